@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Fixtures for the tests that run as root inside the guest."""
+
+import itertools
+import os
+import re
+
+import pytest
+
+pytest.register_assert_rewrite("support.drive")
+
+from support.drive import CONFIGFS, HOSTS, Drive  # noqa: E402
+from support.system import KernelLog  # noqa: E402
+
+KERNEL_REPORT = re.compile(r"BUG:|WARNING:|Oops|KASAN|blocked for more than|rust_kernel: panicked")
+labels = (f"test{os.getpid()}-{number}" for number in itertools.count())
+
+
+def pytest_sessionstart():
+    if not CONFIGFS.is_dir():
+        pytest.exit("secata is not loaded: run these tests through scripts/vm", returncode=2)
+
+
+@pytest.fixture(autouse=True)
+def kernel_log():
+    """The messages logged during this test. A kernel report fails the test that caused it."""
+    log, watch = KernelLog(), KernelLog()
+    yield log
+    reports = [line for line in watch.take() if KERNEL_REPORT.search(line)]
+    log.close()
+    watch.close()
+    assert not reports
+
+
+@pytest.fixture
+def describe(kernel_log):
+    """Makes configfs folders with the given settings, and removes them after the test."""
+    drives = []
+
+    def describe_drive(**settings):
+        drives.append(Drive.describe(next(labels), **settings))
+        return drives[-1]
+
+    yield describe_drive
+    for drive in drives:
+        drive.destroy()
+
+
+@pytest.fixture
+def attach():
+    """The host that `make_drive` uses. `both_hosts` in support.marks runs a test on each."""
+    return HOSTS[0]
+
+
+@pytest.fixture
+def make_drive(describe, attach):
+    """Makes powered drives: of 8 MiB, or of the profile's own size with size_mb=0."""
+    def make(profile="default", **settings):
+        return describe(**{"profile": profile, "size_mb": 8, "attach": attach} | settings
+                        ).power_on()
+
+    return make
+
+
+@pytest.fixture
+def drive(make_drive):
+    return make_drive()

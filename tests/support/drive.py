@@ -1,0 +1,180 @@
+# SPDX-License-Identifier: GPL-2.0
+"""One secata drive, seen as its users see it: configfs, sysfs, the disk and SG_IO."""
+
+import mmap
+import os
+import random
+from pathlib import Path
+
+from . import ata, sgio
+from .system import load, modprobe, opened, run, store, wait_for
+
+CONFIGFS = Path("/sys/kernel/config/secata")
+SYSFS = Path("/sys/class/secata")
+DEBUGFS = Path("/sys/kernel/debug/secata")
+HOSTS = ("block", "libata")
+PROFILES = ("default", "5k160", "7k200", "t7k500", "40gn", "acs4")
+REAL_PROFILES = PROFILES[1:5]
+
+
+def noise(length, seed=0):
+    return random.Random(seed).randbytes(length)
+
+
+class Drive:
+    """`drive["security/state"]` reads a sysfs file, and `drive["reset"] = "hard"` writes one."""
+
+    def __init__(self, name=None, folder=None):
+        """An existing drive such as `secata0`, or a configfs folder that is to become one."""
+        self.name = name
+        self.folder = folder
+
+    @classmethod
+    def describe(cls, label, **settings):
+        """A new configfs folder with these settings, not yet powered."""
+        drive = cls(folder=CONFIGFS / label)
+        drive.folder.mkdir()
+        try:
+            drive.configure(**settings)
+        except OSError:
+            drive.destroy()
+            raise
+        return drive
+
+    def configure(self, **settings):
+        if settings.get("attach") == "libata":
+            modprobe("libata", "sd_mod")
+        for name, value in settings.items():
+            store(self.folder / name, value)
+
+    def setting(self, name):
+        return load(self.folder / name)
+
+    def power_on(self):
+        self.configure(power=1)
+        self.name = self.setting("drive")
+        self._await_disk()
+        return self
+
+    def power_off(self):
+        self.configure(power=0)
+
+    def destroy(self):
+        if self.folder.exists():
+            self.folder.rmdir()
+
+    def _await_disk(self):
+        wait_for(lambda: self["disk"] and os.path.exists(self.dev), f"the disk of {self.name}")
+
+    def __getitem__(self, attribute):
+        return load(SYSFS / self.name / attribute)
+
+    def __setitem__(self, attribute, value):
+        store(SYSFS / self.name / attribute, value)
+
+    @property
+    def on_libata(self):
+        return self["disk"] != self.name
+
+    @property
+    def dev(self):
+        return "/dev/" + self["disk"]
+
+    @property
+    def block(self):
+        return Path("/sys/block", self["disk"])
+
+    @property
+    def size(self):
+        """The capacity in bytes, as the block layer has it."""
+        return int(load(self.block / "size")) * 512
+
+    @property
+    def state(self):
+        return self["security/state"]
+
+    @property
+    def attempts(self):
+        return int(self["security/attempts_left"])
+
+    def commands(self):
+        return (DEBUGFS / self.name / "commands").read_text().splitlines()
+
+    def reset(self, kind="power"):
+        self["reset"] = kind
+        self._await_disk()
+
+    def rescan(self):
+        """Have libata read IDENTIFY again, as its users do after an unlock."""
+        if self.on_libata:
+            host = (self.block / "device").resolve().name.partition(":")[0]
+            store(f"/sys/class/scsi_host/host{host}/scan", "- - -")
+            store(self.block / "device/rescan", 1)
+
+    def scsi(self, cdb, **options):
+        # Read-only, as hdparm does. Closing a writable disk would make udev read from it.
+        with opened(self.dev, os.O_RDONLY | os.O_NONBLOCK) as fd:
+            return sgio.send(fd, cdb, **options)
+
+    def send(self, command, cdb_size=16, **options):
+        return self.scsi(command.cdb(cdb_size), data=command.data, read=command.read, **options)
+
+    def do(self, *commands):
+        """Send commands that must succeed, and return the last reply."""
+        for command in commands:
+            reply = self.send(command)
+            assert reply.ok, f"{command}: {reply}, last_abort {self['last_abort']}"
+        return reply
+
+    def refuses(self, command, reason, before_data=None):
+        """Send a command that must abort. Only the native disk tells when it did, by `resid`."""
+        reply = self.send(command)
+        assert reply.aborted, f"{command} was not aborted: {reply}"
+        assert self["last_abort"] == reason, f"{command}: {self['last_abort']}, not {reason}"
+        if before_data is not None and not self.on_libata:
+            assert reply.resid == len(command.data) * before_data, f"{command}: {reply}"
+        return reply
+
+    def identify(self):
+        return ata.Words(self.do(ata.IDENTIFY).data)
+
+    def lock(self, password, maximum=False):
+        self.do(ata.set_password(password, maximum=maximum))
+        self.reset()
+
+    def erase(self, password, **control):
+        self.do(ata.ERASE_PREPARE, ata.erase_unit(password, **control))
+
+    def await_erase(self, state="done"):
+        wait_for(lambda: self["erase/state"] == state, f"erase/state to be {state}")
+
+    def set_hpa(self, sectors, keep=False, extend=True):
+        self.do(ata.read_native_max(extend), ata.set_max(sectors - 1, keep, extend))
+
+    def set_dco(self, sectors):
+        self.do(ata.dco_set(self.do(ata.DCO_IDENTIFY).data, sectors - 1))
+
+    def read(self, offset=0, length=None):
+        """Read from the disk past the page cache, by default to its end."""
+        length = self.size - offset if length is None else length
+        with opened(self.dev, os.O_RDONLY | os.O_DIRECT) as fd, mmap.mmap(-1, length) as buffer:
+            return buffer[:os.preadv(fd, [buffer], offset)]
+
+    def write(self, offset, data):
+        with opened(self.dev, os.O_WRONLY | os.O_DIRECT) as fd, mmap.mmap(-1, len(data)) as buffer:
+            buffer[:] = data
+            done = os.pwrite(fd, buffer, offset)
+            if done < len(data):  # A short write hides its errno; the next one gives it.
+                self.write(offset + done, data[done:])
+
+    def fill(self, seed=0):
+        """Write noise over the whole disk, and return it."""
+        data = noise(self.size, seed)
+        self.write(0, data)
+        return data
+
+    def hdparm(self, *options, check=True):
+        return run("hdparm", *options, self.dev, check=check)
+
+    def smartctl(self, *options, check=True):
+        return run("smartctl", *options, self.dev, check=check)
