@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The ATA commands that lead to a starting state, sent through SG_IO as any client would."""
+
+import fcntl
+import struct
+from array import array
+
+from .drives import Drive
+from .errors import Failure
+
+SG_IO = 0x2285
+SG_IO_HEADER = struct.Struct("iiBBHIPPPIIiPBBBBHHiII0P")
+SG_INFO_CHECK = 1
+TIMEOUT_MS = 60_000
+BLOCK_BYTES = 512
+
+# SG_IO's direction, then bytes 1 and 2 of ATA PASS-THROUGH (16): the protocol and the transfer.
+NO_DATA = (-1, 3 << 1, 0x00)
+DATA_IN = (-3, 4 << 1, 0x0E)
+DATA_OUT = (-2, 5 << 1, 0x06)
+
+
+class AtaPort:
+    def __init__(self, drive: Drive, fd: int) -> None:
+        self._drive = drive
+        self._fd = fd
+
+    def set_user_password(self, password: bytes, maximum: bool) -> None:
+        block = (struct.pack("<H", maximum << 8) + password).ljust(BLOCK_BYTES, b"\0")
+        self._send("SECURITY SET PASSWORD", 0xF1, DATA_OUT, block=block)
+
+    def freeze(self) -> None:
+        self._send("SECURITY FREEZE LOCK", 0xF5)
+
+    def set_native_sectors(self, sectors: int) -> None:
+        """Hide the rest of the drive behind a device configuration overlay."""
+        block = bytearray(self._send("DCO IDENTIFY", 0xB1, DATA_IN, feature=0xC2))
+        struct.pack_into("<Q", block, 6, sectors - 1)
+        block[-1] = -sum(block[:-1]) & 0xFF
+        self._send("DCO SET", 0xB1, DATA_OUT, feature=0xC3, block=bytes(block))
+
+    def set_visible_sectors(self, sectors: int) -> None:
+        """Hide the rest of the drive for good, by whichever command set it has for that."""
+        words = struct.unpack("<256H", self._send("IDENTIFY DEVICE", 0xEC, DATA_IN))
+        has_amac, has_48_bit = words[119] & 1 << 8, words[83] & 1 << 10
+        last = sectors - 1
+        if has_amac:
+            self._send("SET ACCESSIBLE MAX ADDRESS", 0x78, feature=1, lba=last, extend=True)
+        elif has_48_bit:
+            self._send("READ NATIVE MAX ADDRESS EXT", 0x27, extend=True)
+            self._send("SET MAX ADDRESS EXT", 0x37, count=1, lba=last, extend=True)
+        else:
+            self._send("READ NATIVE MAX ADDRESS", 0xF8)
+            self._send("SET MAX ADDRESS", 0xF9, count=1, lba=last)
+
+    def _send(
+        self,
+        name: str,
+        opcode: int,
+        transfer: tuple[int, int, int] = NO_DATA,
+        *,
+        feature: int = 0,
+        count: int = 0,
+        lba: int = 0,
+        extend: bool = False,
+        block: bytes = bytes(BLOCK_BYTES),
+    ) -> bytes:
+        direction, protocol, flags = transfer
+        length = 0 if transfer is NO_DATA else BLOCK_BYTES
+        device = 0x40
+        if not extend:
+            device, lba = device | lba >> 24, lba & 0xFFFFFF
+        address = lba.to_bytes(6, "little")
+        cdb = array("B", [0x85, protocol | extend, flags, 0, feature, 0, 1 if length else count])
+        cdb.extend([address[index] for index in (3, 0, 4, 1, 5, 2)] + [device, opcode, 0])
+        data, sense = array("B", block), array("B", bytes(32))
+        pointers = [buffer.buffer_info()[0] for buffer in (data, cdb, sense)]
+        request = [ord("S"), direction, len(cdb), len(sense), 0, length, *pointers, TIMEOUT_MS]
+        header = bytearray(SG_IO_HEADER.pack(*request, *[0] * 12))
+        fcntl.ioctl(self._fd, SG_IO, header)
+        if SG_IO_HEADER.unpack(header)[-1] & SG_INFO_CHECK:
+            raise Failure(f"the drive refused {name}: {self._drive.read('last_abort')}")
+        return data.tobytes()

@@ -1,0 +1,166 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The command line: its grammar, and from each failure to a message and an exit status."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+
+from . import create, drives, faults, report, values, watch
+from .errors import Exit, Failure
+
+DRIVE_HELP = "a drive's name (secata1), its disk (/dev/sdb) or the name given to create"
+
+
+def run_create(options: Namespace) -> None:
+    print(create.create(options))
+
+
+def run_list(options: Namespace) -> None:
+    report.show_list(options.json)
+
+
+def run_status(options: Namespace) -> None:
+    report.show_fields(report.describe(drives.find(options.drive)), options.json)
+
+
+def run_reset(options: Namespace) -> None:
+    drive = drives.find(options.drive)
+    if drive.device is None:
+        raise Failure(f"{drive.name} is powered off")
+    drive.write("reset", options.kind)
+
+
+def run_fault(options: Namespace) -> None:
+    drive = drives.find(options.drive)
+    if options.changes or options.clear:
+        faults.change(drive, options.changes, clear_first=options.clear)
+    if options.json or not (options.changes or options.clear):
+        report.show_fields(report.typed(drive.folder("faults")), options.json)
+
+
+def run_watch(options: Namespace) -> None:
+    watch.watch(drives.find(options.drive), options.wait)
+
+
+def run_log(options: Namespace) -> None:
+    report.show_log(drives.find(options.drive), options.json)
+
+
+def run_destroy(options: Namespace) -> None:
+    drives.require_mount(drives.CONFIGFS, "configfs")
+    folders = set()
+    for drive in map(drives.find, options.drives):
+        if drive.config is None:
+            raise Failure(f"{drive.name} was made by nr_devices, and goes with 'rmmod secata'")
+        folders.add(drive.config)
+    for folder in folders:
+        folder.rmdir()
+
+
+def absolute_path(text: str) -> str:
+    return os.path.join(os.getcwd(), text) if text else text
+
+
+def add_create_options(parser: ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", help="its folder in configfs (default: driveN)")
+
+    add = parser.add_argument_group("what the drive is").add_argument
+    add("--profile", help="the model of drive, such as default, 5k160 or acs4")
+    add("--size", dest="size_mb", metavar="SIZE", type=values.size_in_mib, help="64M, 2TiB, ...")
+    add("--sector-size", metavar="BYTES", help="512 or 4096")
+    add("--physical-sector-size", metavar="BYTES", help="512 or 4096")
+    add("--model", metavar="TEXT", help="the model that it reports")
+    add("--serial", metavar="TEXT", help="its serial number")
+    add("--rev", metavar="TEXT", help="its firmware revision")
+    add("--features", metavar="CHANGES", help="such as --features='-trim -dco'")
+    add(
+        "--master-password",
+        metavar="PASSWORD",
+        type=lambda text: values.password(text).hex(),
+        help="the factory master password",
+    )
+    add("--backing-file", metavar="FILE", type=absolute_path, help="a raw image, in place of RAM")
+    add("--attach", metavar="HOST", help="block for /dev/secataN, libata for /dev/sdX")
+
+    add = parser.add_argument_group("how it starts").add_argument
+    add("--state", type=values.keyword, choices=create.STATES, metavar="STATE", help="%(choices)s")
+    add(
+        "--password",
+        type=values.password,
+        help=f"the user password: text, NULL or hex:DIGITS (default: {create.DEFAULT_PASSWORD})",
+    )
+    add("--level", type=values.keyword, choices=("high", "maximum"), help="(default: high)")
+    add("--fill", metavar="TEXT", help="repeat TEXT over the drive, hidden areas included")
+    add("--hpa", metavar="SIZE", type=values.size, default=0, help="hide SIZE by HPA or AMAC")
+    add("--dco", metavar="SIZE", type=values.size, default=0, help="hide SIZE by DCO")
+    add("--erase-rate", metavar="SIZE", type=values.size_in_mib, help="erase only SIZE a second")
+    add(
+        "--fault",
+        metavar="NAME=VALUE",
+        type=values.assignment,
+        action="append",
+        default=[],
+        help="as the fault command; may be repeated",
+    )
+
+
+def parse_arguments() -> Namespace:
+    parser = ArgumentParser(
+        prog="secatactl", description="Make, inspect and break secata's virtual ATA drives."
+    )
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(
+        run: Callable[[Namespace], None], summary: str, drive: bool = True, json: bool = False
+    ) -> ArgumentParser:
+        name = run.__name__.removeprefix("run_")
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        subparser.set_defaults(run=run)
+        if drive:
+            subparser.add_argument("drive", help=DRIVE_HELP)
+        if json:
+            subparser.add_argument("--json", action="store_true", help="print JSON")
+        return subparser
+
+    add_create_options(command(run_create, "make a drive, and print its disk", drive=False))
+    command(run_list, "show every drive", drive=False, json=True)
+    command(run_status, "show all about one drive", json=True)
+    command(run_reset, "reset a drive").add_argument(
+        "kind", nargs="?", default="power", help="power (the default), hard or soft"
+    )
+    fault = command(run_fault, "show or change a drive's faults", json=True)
+    fault.add_argument("changes", nargs="*", metavar="NAME=VALUE", type=values.assignment)
+    fault.add_argument("--clear", action="store_true", help="first turn every fault off")
+    command(run_watch, "follow an erase or sanitize to its end").add_argument(
+        "--wait", action="store_true", help="if none is running, wait for the next"
+    )
+    command(run_log, "show the latest ATA commands", json=True)
+    command(run_destroy, "remove drives", drive=False).add_argument(
+        "drives", nargs="+", metavar="drive", help=DRIVE_HELP
+    )
+    return parser.parse_args()
+
+
+def main() -> int:
+    options = parse_arguments()
+    try:
+        drives.require_module()
+        options.run(options)
+        sys.stdout.flush()
+    except Failure as failure:
+        return complain(str(failure), failure.status)
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        os._exit(Exit.BROKEN_PIPE)  # A normal exit would flush, and fail again.
+    except PermissionError:
+        return complain(f"{options.command} needs root", Exit.UNAVAILABLE)
+    except OSError as error:
+        return complain(f"{error.filename or options.command}: {error.strerror}", Exit.REFUSED)
+    return 0
+
+
+def complain(cause: str, status: Exit) -> int:
+    print(f"secatactl: {cause}", file=sys.stderr)
+    return status

@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What list, status, fault and log print: tables for people, JSON for programs."""
+
+import json
+from collections.abc import Mapping, Sequence
+
+from . import attributes, drives, values
+from .drives import Drive, Fields
+
+FOLDERS = ("security", "erase", "faults")
+# Opcodes such as "20" only look like numbers.
+ALWAYS_TEXT = ("fail_commands", "bad_sectors")
+
+
+def typed(files: dict[str, str]) -> Fields:
+    return {
+        name: int(value) if value.isdecimal() and name not in ALWAYS_TEXT else value
+        for name, value in files.items()
+    }
+
+
+def describe(drive: Drive) -> dict[str, object]:
+    return {**drive.summary(), **{name: typed(drive.folder(name)) for name in FOLDERS}}
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2))
+
+
+def print_table(rows: Sequence[Sequence[object]]) -> None:
+    cells = [["-" if cell in (None, "") else str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def show_list(as_json: bool) -> None:
+    if as_json:
+        print_json([describe(drive) for drive in drives.every_drive()])
+        return
+    rows: list[list[object]] = [["DRIVE", "NAME", "DEVICE", "PROFILE", "SIZE", "SECURITY", "ERASE"]]
+    for drive in drives.every_drive():
+        fields = drive.summary()
+        size = fields["size_bytes"]
+        rows.append(
+            [
+                *(fields[name] for name in ("drive", "name", "device", "profile")),
+                values.format_size(size) if isinstance(size, int) else None,
+                drive.read("security/state"),
+                drive.read("erase/state"),
+            ]
+        )
+    print_table(rows)
+
+
+def show_fields(fields: Mapping[str, object], as_json: bool) -> None:
+    if as_json:
+        print_json(fields)
+        return
+    rows: list[tuple[str, object]] = []
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            rows += [(f"{name}/{file}", content) for file, content in value.items()]
+        else:
+            rows.append((name, value))
+    print_table(rows)
+
+
+def show_log(drive: Drive, as_json: bool) -> None:
+    drives.require_mount(drives.DEBUGFS, "debugfs")
+    lines = attributes.read(drives.DEBUGFS / drive.name / "commands").splitlines()
+    if as_json:
+        print_json([parse_log_line(line) for line in lines])
+    elif lines:
+        print(*lines, sep="\n")
+
+
+def parse_log_line(line: str) -> dict[str, object]:
+    seconds, *pairs = line.split()
+    return {"time": float(seconds), **dict(pair.split("=", 1) for pair in pairs)}

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Sizes, passwords and keywords, as people type them."""
+
+import os
+import re
+import unicodedata
+from argparse import ArgumentTypeError
+
+MIB = 1 << 20
+PASSWORD_BYTES = 32
+UNITS = "kmgt"
+
+
+def keyword(text: str) -> str:
+    """Drop what pasting adds: letter case, spaces, line ends, no-break and wide characters."""
+    return unicodedata.normalize("NFKC", text).strip().lower()
+
+
+def size(text: str) -> int:
+    """Bytes in `64`, `64M` or `1.5 GiB`. A bare number counts MiB, as the module's sizes do."""
+    match = re.fullmatch(rf"([0-9]+)(?:\.([0-9]+))?\s*(?:([{UNITS}])(ib|b)?)?", keyword(text))
+    if not match:
+        raise ArgumentTypeError(f"{text!r} is not a size: write it like 64M, 1.5G or 2TiB")
+    whole, fraction, unit, suffix = match.groups("")
+    if suffix == "b":
+        raise ArgumentTypeError(
+            f"{text!r} could count in 1000s or in 1024s: write {unit.upper()}iB for 1024s"
+        )
+    unit_bytes = 1 << 10 * (UNITS.index(unit or "m") + 1)
+    count, remainder = divmod(int(whole + fraction) * unit_bytes, 10 ** len(fraction))
+    if remainder:
+        raise ArgumentTypeError(f"{text!r} is not a whole number of bytes")
+    return int(count)
+
+
+def size_in_mib(text: str) -> int:
+    count, remainder = divmod(size(text), MIB)
+    if remainder:
+        raise ArgumentTypeError(f"{text!r} is not a whole number of MiB")
+    return count
+
+
+def password(text: str) -> bytes:
+    """The 32 bytes that hdparm sends for the same text. Errors never repeat the text."""
+    if text == "NULL":
+        return bytes(PASSWORD_BYTES)
+    if text.startswith("hex:"):
+        if not re.fullmatch(r"[0-9a-fA-F]{64}", text[4:]):
+            raise ArgumentTypeError("hex: takes exactly 64 hex digits")
+        return bytes.fromhex(text[4:])
+    typed = os.fsencode(text)
+    if len(typed) > PASSWORD_BYTES:
+        raise ArgumentTypeError(f"a password has at most 32 bytes, and this one has {len(typed)}")
+    return typed.ljust(PASSWORD_BYTES, b"\0")
+
+
+def assignment(text: str) -> tuple[str, str]:
+    """The two sides of NAME=VALUE, with the name spelled as sysfs spells it."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} has no value: write NAME=VALUE, such as erase=abort")
+    return keyword(name).replace("-", "_"), value
+
+
+def format_size(count: float) -> str:
+    for unit in ("B", "KiB", "MiB", "GiB", "TiB"):
+        if count < 1024 or unit == "TiB":
+            break
+        count /= 1024
+    return f"{count:.1f}".removesuffix(".0") + f" {unit}"
