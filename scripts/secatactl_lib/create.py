@@ -14,7 +14,6 @@ from .ata import AtaPort
 from .drives import Drive
 from .errors import Exit, Failure
 
-# In the order written: the profile decides what the rest start from.
 SETTINGS = (
     "profile",
     "size_mb",
@@ -41,10 +40,12 @@ def create(options: Namespace) -> str:
         raise Failure(f"--password and --level need a --state of {states}", Exit.USAGE)
     drives.require_mount(drives.CONFIGFS, "configfs")
     with ExitStack() as undo:
-        if options.backing_file:
-            for file in (options.backing_file, options.backing_file + ".secata"):
+        if image := options.backing_file:
+            for file in (Path(image), Path(image + ".secata")):
                 if not os.path.lexists(file):
-                    undo.callback(remove_if_made, file)
+                    undo.callback(file.unlink, missing_ok=True)
+            if options.size_mb and not os.path.lexists(image):
+                Path(image).touch(mode=0o600)  # The module grows an empty image to the size.
         config = make_folder(options.name)
         undo.callback(config.rmdir)
         for setting in SETTINGS:
@@ -56,11 +57,6 @@ def create(options: Namespace) -> str:
         device = wait_for_disk(drive)
         undo.pop_all()
     return device
-
-
-def remove_if_made(file: str) -> None:
-    if os.path.lexists(file):
-        os.unlink(file)
 
 
 def make_folder(name: str | None) -> Path:

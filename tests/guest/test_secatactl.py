@@ -1,0 +1,208 @@
+# SPDX-License-Identifier: GPL-2.0
+"""secatactl, run as a user runs it, and checked through sysfs and ATA commands."""
+
+import json
+import os
+import pty
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import ata
+from support.drive import CONFIGFS, SYSFS, Drive
+from support.marks import both_hosts
+from support.system import MIB, modprobe
+
+SECATACTL = Path(__file__).parents[2] / "scripts/secatactl"
+
+
+def secatactl(*arguments, status=0, **options):
+    result = subprocess.run([SECATACTL, *map(str, arguments)], capture_output=True, text=True,
+                            timeout=120, **options)
+    assert result.returncode == status, result.stderr
+    assert "Traceback" not in result.stderr
+    return result.stderr if status else result.stdout
+
+
+@pytest.fixture
+def create():
+    before = set(CONFIGFS.glob("*/"))
+
+    def create_drive(*arguments, **options):
+        printed = secatactl("create", "made", "--size=8M", *arguments, **options)
+        drive = Drive(folder=CONFIGFS / "made")
+        drive.name = drive.setting("drive")
+        assert printed == drive.dev + "\n"
+        return drive
+
+    yield create_drive
+    for folder in set(CONFIGFS.glob("*/")) - before:
+        folder.rmdir()
+
+
+def test_create_passes_on_each_setting(create):
+    drive = create("--profile", " ACS4\r", "--size", "1.5 TiB", "--sector-size",
+                   4096, "--model", "A Model", "--serial", "S1", "--rev", "R2", "--features=-trim",
+                   "--master-password", "boss", "--erase-rate", "1G", "--fault", "Erase=abort")
+    assert drive.size == 3 << 39
+    assert [drive[name] for name in ("profile", "model", "serial", "rev")] == [
+        "acs4", "A Model", "S1", "R2"]
+    assert drive.identify().number(117, 2) == 2048
+    assert "trim" not in drive.setting("features")
+    assert (drive["erase/rate_limit_mb"], drive["faults/erase"]) == ("1024", "abort")
+    drive.do(ata.unlock("boss", master=True))
+
+
+@pytest.mark.parametrize("asked, state", [
+    ("Frozen", "disabled-frozen"), ("unlocked", "unlocked"), ("unlocked-frozen", "unlocked-frozen")])
+def test_create_reaches_a_state(create, asked, state):
+    assert create("--state", asked).state == state
+
+
+@both_hosts
+def test_create_fills_then_hides_then_locks(create, attach):
+    modprobe("libata", "sd_mod")
+    drive = create("--attach", attach, "--fill=data", "--hpa=1M", "--dco=2M", "--state=locked",
+                   "--password=hex:" + "00ff" * 16, "--level=maximum")
+    assert (drive.state, drive["security/level"]) == ("locked", "maximum")
+    drive.do(ata.unlock(b"\0\xff" * 16))
+    assert drive.identify().sectors * 512 == 5 * MIB
+    assert drive.do(ata.read_native_max()).registers.lba == 6 * MIB // 512 - 1
+    drive.set_hpa(6 * MIB // 512, keep=True)
+    assert drive.do(ata.read(6 * MIB // 512 - 1)).data == b"data" * 128
+
+
+@pytest.mark.parametrize("profile", ["40gn", "acs4"])
+def test_create_hides_by_the_commands_that_the_drive_has(create, profile):
+    assert create("--profile", profile, "--hpa", "512K").size == 7.5 * MIB
+
+
+def test_a_backing_file_keeps_its_lock_from_one_create_to_the_next(create, tmp_path):
+    create("--backing-file", "é 1.img", "--state=locked", "--fill=x", cwd=tmp_path)
+    secatactl("destroy", "made")
+    assert "locked" in secatactl("create", "--backing-file", tmp_path / "é 1.img", "--fill=y",
+                                 status=1)
+    drive = create("--backing-file", tmp_path / "é 1.img")
+    drive.do(ata.unlock("secata"))
+    assert drive.read() == b"x" * 8 * MIB
+
+
+@pytest.mark.parametrize("arguments, status, cause", [
+    ("--profile=nope", 1, "5k160"),
+    ("--profile=40gn --size=200G", 1, "48-bit"),
+    ("--features=-security --state=locked", 1, "refused SECURITY SET PASSWORD: unsupported"),
+    ("--state=locked --fault=erase=maybe", 1, "skip-all"),
+    ("--hpa=8M", 1, "leave nothing of 8 MiB"),
+    ("--size=1GB", 2, "write GiB"),
+    ("--password=pw", 2, "--state"),
+])
+def test_a_failed_create_names_the_cause_and_leaves_nothing(tmp_path, arguments, status, cause):
+    before = os.listdir(CONFIGFS), os.listdir(SYSFS)
+    assert cause in secatactl("create", "--size=8", "--backing-file", tmp_path / "image",
+                              *arguments.split(), status=status)
+    assert (os.listdir(CONFIGFS), os.listdir(SYSFS)) == before
+    assert not os.listdir(tmp_path)
+
+
+def test_create_leaves_a_drive_of_the_same_name_alone(drive):
+    assert "exists" in secatactl("create", drive.folder.name, status=1)
+    assert drive.state == "disabled"
+
+
+def test_list_and_status(make_drive):
+    locked, off = make_drive("7k200", serial="007"), make_drive()
+    locked.lock("pw")
+    locked["faults/fail_commands"] = "20"
+    off.power_off()
+
+    rows = [line.split() for line in secatactl("list").splitlines()]
+    assert [locked.name, locked.folder.name, locked.dev, "7k200", "8", "MiB", "locked",
+            "idle"] in rows
+    assert re.search(r"^security/state +locked$", secatactl("status", locked.dev), re.M)
+
+    listed = {entry["drive"]: entry for entry in json.loads(secatactl("list", "--json"))}
+    status = json.loads(secatactl("status", "--json", locked.folder.name))
+    assert status == listed[locked.name]
+    assert (status["size_bytes"], status["serial"]) == (8 * MIB, "007")
+    assert status["security"] == {
+        "state": "locked", "level": "high", "attempts_left": 5, "master_id": "0xfffe"}
+    assert status["faults"]["fail_commands"] == "20"
+    assert listed[off.name]["device"] is None
+    assert "powered off" in secatactl("reset", off.name, status=1)
+
+
+def test_reset_and_log(drive):
+    drive.do(ata.set_password("pw"))
+    secatactl("reset", drive.name, "soft")
+    assert drive.state == "unlocked"
+    secatactl("reset", drive.name)
+    drive.refuses(ata.unlock("guess"), "wrong-password")
+    assert secatactl("log", drive.name).splitlines() == drive.commands()
+    *_, reset, unlock = json.loads(secatactl("log", "--json", drive.name))
+    assert (reset["reset"], unlock["cmd"], unlock["reason"]) == ("power", "f2", "wrong-password")
+
+
+def test_fault_makes_every_change_or_none(drive):
+    secatactl("fault", drive.dev, "erase=hang", "bad-sectors=+5-9", "fail_commands=f3 f4")
+    wanted = {"erase": "hang", "bad_sectors": "5-9", "fail_commands": "f3 f4", "sense": "descriptor",
+              "freeze_at_power_on": 0, "power_cut_percent": 0}
+    assert "fixed" in secatactl("fault", "--clear", drive.dev, "bad_sectors=+1", "sense=x", status=1)
+    assert "power_cut_percent" in secatactl("fault", drive.dev, "erase=none", "x=1", status=2)
+    assert json.loads(secatactl("fault", drive.dev, "--json")) == wanted
+    assert json.loads(secatactl("fault", drive.dev, "--clear", "--json")) == wanted | {
+        "erase": "none", "bad_sectors": "", "fail_commands": ""}
+
+
+def watching(drive, stdout):
+    watcher = subprocess.Popen([SECATACTL, "watch", "--wait", drive.dev], text=True,
+                               stdout=stdout, stderr=subprocess.PIPE)
+    assert "waiting" in watcher.stderr.readline()
+    return watcher
+
+
+def test_watch_shows_the_rate_and_the_time_left(drive):
+    assert "no erase" in secatactl("watch", drive.dev, status=1)
+    drive["erase/rate_limit_mb"] = 2
+    with watching(drive, subprocess.PIPE) as watcher:
+        drive.erase(ata.FACTORY_MASTER, master=True)
+        *running, last = watcher.communicate(timeout=60)[0].splitlines()
+    assert watcher.returncode == 0
+    assert re.fullmatch(r"\[#+\.*\] +\d+% of 8 MiB  [\d.]+ [KM]iB/s  0:00:\d\d left", running[-1])
+    assert last == f"[{'#' * 24}] 100% of 8 MiB  done"
+
+
+def test_watch_redraws_on_a_terminal_and_reports_an_interruption(drive):
+    drive["erase/rate_limit_mb"] = 2
+    drive["faults/power_cut_percent"] = 40
+    screen, terminal = pty.openpty()
+    with open(screen, "rb", buffering=0) as shown, open(terminal), watching(drive, terminal) as tool:
+        drive.do(ata.ERASE_PREPARE)
+        drive.send(ata.erase_unit(ata.FACTORY_MASTER, master=True))
+        assert "interrupted" in tool.communicate(timeout=60)[1]
+        drawn = shown.read(4096)
+    assert tool.returncode == 5
+    assert drawn.count(b"\r") > 1 and drawn.count(b"\n") == 1
+
+
+def test_destroy_removes_every_drive_or_none(make_drive):
+    first, second = make_drive(), make_drive()
+    assert first.name in secatactl("destroy", first.dev, "/dev/null", status=3)
+    assert "nr_devices" in secatactl("destroy", first.dev, "secata0", status=1)
+    assert first.folder.exists()
+    secatactl("destroy", first.dev, first.name, second.folder.name)
+    assert not first.folder.exists() and not second.folder.exists()
+
+
+def test_a_name_that_means_two_drives_is_refused(drive):
+    secatactl("create", drive.name, "--size=1")
+    try:
+        assert "means both" in secatactl("destroy", drive.name, status=2)
+    finally:
+        (CONFIGFS / drive.name).rmdir()
+
+
+def test_without_root_it_shows_but_does_not_change(drive):
+    assert drive.dev in secatactl("list", user=65534)
+    assert "needs root" in secatactl("reset", drive.dev, user=65534, status=4)

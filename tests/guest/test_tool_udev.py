@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-2.0
+"""udev and lsblk know a native disk as well as they know one behind libata."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from support import ata, services
+from support.marks import both_hosts
+from support.system import run, wait_for
+
+
+@pytest.fixture(scope="module", autouse=True)
+def udev():
+    with services.udev():
+        yield
+
+
+def properties(device):
+    return json.loads(run("udevadm", "info", "--json=short", device).stdout)
+
+
+def await_link(link, target):
+    wait_for(lambda: os.path.realpath(f"/dev/disk/{link}") == target, f"{link} to be {target}")
+
+
+@both_hosts
+def test_model_serial_wwn_and_links(make_drive):
+    drive = make_drive(model="Test Model 9", serial="SN-42")
+    words = drive.identify()
+    wwn = "0x" + "".join(f"{word:04x}" for word in words[108:112])
+    await_link("by-id/ata-Test_Model_9_SN-42", drive.dev)
+    await_link(f"by-id/wwn-{wwn}", drive.dev)
+    services.settle()
+    shown = json.loads(run("lsblk", "--json", "-o", "MODEL,SERIAL,WWN", drive.dev).stdout)
+    assert shown["blockdevices"] == [{"model": "Test Model 9", "serial": "SN-42", "wwn": wwn}]
+    assert properties(drive.dev)["ID_ATA_FEATURE_SET_SECURITY"] == "1"
+
+    drive.power_off()
+    wait_for(lambda: not Path(f"/dev/disk/by-id/wwn-{wwn}").is_symlink(), "the link to go")
+
+
+@both_hosts
+def test_partitions_and_file_systems_get_links(make_drive):
+    drive = make_drive(model="M", serial="S")
+    run("sfdisk", "--lock", drive.dev, input="label: gpt\nname=first\n")
+    partition = drive.dev + ("1" if drive.on_libata else "p1")
+    await_link("by-id/ata-M_S-part1", partition)
+    await_link("by-partlabel/first", partition)
+    run("mkfs.ext4", "-q", "-L", "files", partition)
+    await_link("by-label/files", partition)
+    assert properties(partition)["ID_SERIAL_SHORT"] == "S"
+    await_link("by-id/ata-M_S", drive.dev)
+
+
+def test_the_native_disk_s_properties_follow_its_security_state(drive):
+    services.settle()
+    assert properties(drive.dev)["ID_ATA_FEATURE_SET_SECURITY_ENABLED"] == "0"
+    drive.do(ata.set_password("pw"))
+    wait_for(lambda: properties(drive.dev)["ID_ATA_FEATURE_SET_SECURITY_ENABLED"] == "1",
+             "udev to see the password")

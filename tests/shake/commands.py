@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Fuzzing the commands: on locked drives, which must hold, and on drives in any state."""
+
+import errno
+import os
+
+from support import ata
+from support.drive import SYSFS
+from support.system import opened
+
+from .requests import DATA_AT, Requests
+from .round import SECRET, assert_answers, described, locked_drive
+
+BATCH = 250
+FIRST_BYTES = DATA_AT + 8192
+
+
+def near_misses(shake, passwords):
+    """Each password with one bit wrong in each of several bytes: too far off to be hit by luck."""
+    for password in passwords:
+        wrong = bytearray(password)
+        for at in shake.random.sample(range(32), 3):
+            wrong[at] ^= 1 << shake.random.randrange(8)
+        yield bytes(wrong)
+
+
+def send_batch(shake, requests, kinds, size, check):
+    for kind in kinds:
+        send = getattr(requests, kind)
+        for _ in range(size // len(kinds)):
+            check(send())
+        shake.count("fuzzed", kind, size // len(kinds))
+
+
+def shuffled_kinds(shake):
+    return shake.random.sample(Requests.KINDS, len(Requests.KINDS))
+
+
+def fuzz_locked(shake):
+    with locked_drive(shake) as (drive, passwords):
+        guesses = [*near_misses(shake, passwords), bytes(32), ata.FACTORY_MASTER]
+        with (opened(drive.dev) as disk, opened(SYSFS / drive.name / "security/state") as state):
+            requests = Requests(shake, disk, guesses, int(drive.setting("sector_size")))
+
+            def check(_taken):
+                assert os.pread(state, 32, 0) == b"locked\n", requests.describe_last()
+                assert requests.arena.find(SECRET, 0, FIRST_BYTES) < 0, requests.describe_last()
+
+            for _ in range(shake.repeats(40)):
+                send_batch(shake, requests, shuffled_kinds(shake), BATCH, check)
+                for secret in (SECRET, *passwords):
+                    assert requests.arena.find(secret, 0) < 0, "a locked drive gave up a secret"
+                assert_unreadable(disk)
+                # With no attempts left, passwords would no longer be compared.
+                drive.reset()
+
+
+def assert_unreadable(disk):
+    try:
+        data = os.pread(disk, 4096, 0)
+    except OSError as error:
+        assert error.errno == errno.EIO, error
+    else:
+        raise AssertionError(f"a locked drive was read: {data[:32]}")
+
+
+def fuzz_open(shake):
+    """The fuzzer knows these passwords, so it gets to every state, and erases and hides."""
+    model = shake.any_model()
+    passwords = [bytes(32), ata.FACTORY_MASTER]
+    with described(size_mb=2, **model) as drive:
+        drive.power_on()
+        drive.fill()
+        with opened(drive.dev, os.O_RDWR) as disk:
+            requests = Requests(shake, disk, passwords, model["sector_size"])
+            for _ in range(shake.repeats(12)):
+                send_batch(shake, requests, shuffled_kinds(shake), BATCH, bool)
+                shake.count("states fuzzed", drive.state)
+                drive.reset()
+                assert_answers(drive)
+                for password in passwords:
+                    drive.send(ata.unlock(password))
+
+
+def fuzz_libata(shake):
+    """Only registers and payloads: on this host, headers and CDBs are the kernel's to parse."""
+    with locked_drive(shake, attach="libata") as (drive, passwords):
+        guesses = list(near_misses(shake, passwords))
+        with opened(drive.dev, os.O_RDONLY | os.O_NONBLOCK) as disk:
+            requests = Requests(shake, disk, guesses, int(drive.setting("sector_size")))
+
+            def check(_taken):
+                assert drive.state == "locked", requests.describe_last()
+                assert requests.arena.find(SECRET, 0) < 0, requests.describe_last()
+
+            send_batch(shake, requests, ("ata_taskfile", "ata_payload"), shake.repeats(400), check)

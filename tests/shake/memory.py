@@ -1,0 +1,270 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Memory that fails, runs out, is shared by 64 drives, and must all come back."""
+
+import errno
+import itertools
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from support import ata
+from support.drive import SYSFS, Drive, noise
+from support.sgio import libc
+from support.system import KIB, MIB, load, opened, run, store, wait_for
+
+from .round import assert_answers, described, empty_image, powered, reloaded
+
+DEBUG = Path("/sys/kernel/debug")
+PASSWORD = "memory"
+KMEMLEAK_MINIMUM_AGE = 5
+FINIT_MODULE = 313
+
+
+@contextmanager
+def fault_injection(**settings):
+    """Lets every kind of allocation fail, those that may sleep and single pages included."""
+    common = {"ignore-gfp-wait": "N", "verbose": 0, "times": -1, **settings}
+    files = {DEBUG / kind / name: value
+             for kind in ("failslab", "fail_page_alloc") for name, value in common.items()}
+    files |= {DEBUG / "fail_page_alloc/ignore-gfp-highmem": "N",
+              DEBUG / "fail_page_alloc/min-order": 0, DEBUG / "fail_usercopy/verbose": 0}
+    before = {file: load(file) for file in files}
+    try:
+        for file, value in files.items():
+            store(file, value)
+        yield
+    finally:
+        for file, value in reversed(before.items()):
+            store(file, value)
+
+
+def each_failure(shake, name, action, check=lambda worked: None):
+    """Run `action` with its first allocation failing, then its second, and so on to its last.
+
+    `action` returns False, or raises OSError, if it failed. The quick form skips some.
+    """
+    stride = max(1, round(1 / shake.effort))
+    with opened("/proc/thread-self/fail-nth", os.O_RDWR) as fail_nth:
+        nth = shake.random.randint(1, stride)
+        while True:
+            os.write(fail_nth, b"%d" % nth)
+            try:
+                worked = action() is not False
+            except OSError:
+                worked = False
+            finally:
+                left = int(os.pread(fail_nth, 16, 0))
+                os.write(fail_nth, b"0")
+            check(worked)
+            if left:
+                assert worked, f"{name} fails with no allocation failing"
+                return
+            shake.count("allocations failed", name)
+            # Long paths are mostly the kernel's own, so go through them in growing steps.
+            nth += shake.random.randint(1, stride * (1 + nth // 40))
+
+
+def fail_creation(shake, name, **settings):
+    with described(size_mb=2, **settings) as drive:
+        def check(worked):
+            assert drive.setting("power") == str(int(worked))
+            if worked:
+                assert_answers(drive.power_on())
+            # A new folder, so that the next try is a first power-on too.
+            drive.destroy()
+            if image := settings.get("backing_file"):
+                image.with_suffix(".secata").unlink(missing_ok=True)
+            Drive.describe(drive.folder.name, size_mb=2, **settings)
+
+        each_failure(shake, name, lambda: drive.configure(power=1), check)
+
+
+def fail_commands(shake, drive):
+    """A command may fail, but then nothing is half done."""
+    content = drive.fill()
+
+    def is_in(state_if_done, state_if_not, undo):
+        def check(worked):
+            # The reply can be lost after the work is done, but never made up.
+            assert drive.state in (state_if_done, *([] if worked else [state_if_not]))
+            if drive.state == state_if_done:
+                undo()
+        return check
+
+    def succeeds(*commands):
+        return lambda: all(drive.send(command).ok for command in commands)
+
+    def intact(_worked):
+        assert drive.read(0, 64 * KIB) == content[:64 * KIB]
+
+    def refill():
+        assert not drive.read().strip(b"\0")
+        drive.write(0, content[:64 * KIB])
+        drive.do(ata.set_password(PASSWORD))
+
+    each_failure(shake, "IDENTIFY", succeeds(ata.IDENTIFY))
+    each_failure(shake, "SMART", succeeds(ata.smart(0xD0, read=512)))
+    each_failure(shake, "read", lambda: drive.read(0, 64 * KIB), intact)
+    each_failure(shake, "ATA read", succeeds(ata.read(0, 16)), intact)
+    each_failure(shake, "SET MAX", succeeds(ata.read_native_max(), ata.set_max(3000)),
+                 lambda _: drive.reset())
+    each_failure(shake, "SET PASSWORD", succeeds(ata.set_password(PASSWORD)),
+                 is_in("unlocked", "disabled", lambda: drive.do(ata.disable_password(PASSWORD))))
+    drive.lock(PASSWORD)
+    each_failure(shake, "UNLOCK", succeeds(ata.unlock(PASSWORD)),
+                 is_in("unlocked", "locked", drive.reset))
+    drive.do(ata.unlock(PASSWORD))
+    each_failure(shake, "reset", lambda: store(SYSFS / drive.name / "reset", "power"),
+                 is_in("locked", "unlocked", lambda: drive.do(ata.unlock(PASSWORD))))
+    assert drive.read() == content
+    each_failure(shake, "ERASE UNIT", succeeds(ata.ERASE_PREPARE, ata.erase_unit(PASSWORD)),
+                 is_in("disabled", "unlocked", refill))
+
+    def written(worked):
+        assert not worked or drive.read(MIB, 16 * KIB) == content[:16 * KIB]
+        drive.do(ata.trim((MIB // 512, 2048)))
+
+    each_failure(shake, "write", lambda: drive.write(MIB, content[:16 * KIB]), written)
+    each_failure(shake, "ATA write", succeeds(ata.write(MIB // 512, content[:16 * KIB])), written)
+    each_failure(shake, "SANITIZE", succeeds(ata.overwrite(0x5A5A5A5A)),
+                 lambda _: await_idle(drive))
+    each_failure(shake, "TRIM", succeeds(ata.trim((3, 9))))
+    sectors = itertools.count(0, 2)
+    each_failure(shake, "bad_sectors",
+                 lambda: store(SYSFS / drive.name / "faults/bad_sectors", f"+{next(sectors)}"))
+    each_failure(shake, "sysfs read", lambda: drive["faults/bad_sectors"])
+    each_failure(shake, "command log", drive.commands)
+    each_failure(shake, "power off", drive.power_off, lambda _: drive.power_on())
+
+
+def await_idle(drive):
+    wait_for(lambda: drive["erase/state"] != "running", "the erase to end")
+
+
+def fail_each_allocation(shake):
+    with empty_image() as image, fault_injection():
+        for backing_file in ("", image):
+            with powered(size_mb=2, backing_file=backing_file) as drive:
+                fail_commands(shake, drive)
+        with described() as drive:
+            each_failure(shake, "configfs value", lambda: drive.configure(backing_file="/a/path"))
+            drive.destroy()
+            each_failure(shake, "mkdir", drive.folder.mkdir, lambda _: drive.destroy())
+
+
+def fail_each_creation(shake):
+    with empty_image() as image, fault_injection():
+        fail_creation(shake, "power on")
+        fail_creation(shake, "power on, file", backing_file=image)
+
+
+def fail_loading(shake):
+    module = run("modinfo", "-n", "secata").stdout.strip()
+    with reloaded(), opened(module) as fd, fault_injection():
+        def unload(loaded):
+            assert SYSFS.exists() == loaded
+            if loaded:
+                assert libc.delete_module(b"secata", 0) == 0
+
+        unload(True)
+        each_failure(shake, "module load",
+                     lambda: libc.syscall(FINIT_MODULE, fd, b"size_mb=2", 0) == 0, unload)
+
+
+def fail_in_workers(shake):
+    """fail-nth reaches only the calling task; here the kernel's workers fail at random too."""
+    with empty_image() as image:
+        with powered(size_mb=4, backing_file=shake.random.choice(("", image))) as drive:
+            for _ in range(shake.repeats(20)):
+                drive.fill()
+                drive.do(ata.set_password(PASSWORD))
+                erased = False
+                with failing_workers(), suppress(OSError):
+                    drive.write(0, noise(64 * KIB))
+                    drive.send(ata.overwrite(0x5A5A5A5A))
+                    await_idle(drive)
+                    drive.send(ata.ERASE_PREPARE)
+                    erased = drive.send(ata.erase_unit(PASSWORD)).ok
+                assert drive.state == "disabled" or not erased
+                if drive.state == "disabled":
+                    assert not drive.read().strip(b"\0"), "security is off, and data is left"
+                await_idle(drive)
+                drive.do(ata.BLOCK_ERASE)
+                drive.await_erase()
+                shake.count("allocations failed", "rounds at random, in workers")
+
+
+@contextmanager
+def failing_workers():
+    def mark(value):
+        for task in Path("/proc").glob("[0-9]*"):
+            with suppress(FileNotFoundError, ProcessLookupError):
+                if load(task / "comm").startswith("kworker"):
+                    store(task / "make-it-fail", value)
+
+    mark(1)
+    try:
+        with fault_injection(**{"task-filter": "Y", "probability": 20}):
+            yield
+    finally:
+        mark(0)
+
+
+def fill_ram_limit(shake):
+    limit = 8
+    with reloaded(nr_devices=2, size_mb=64, ram_limit_mb=limit):
+        drives, chunk = [Drive("secata0"), Drive("secata1")], noise(256 * KIB)
+        for _ in range(shake.repeats(3)):
+            written = []
+            try:
+                for place in shake.random.sample(range(0, 64 * MIB, len(chunk)), 128):
+                    drive = shake.random.choice(drives)
+                    drive.write(place, chunk)
+                    written.append((drive, place))
+            except OSError as error:
+                assert error.errno == errno.ENOSPC, error
+            assert limit * MIB // 2 <= len(written) * len(chunk) <= limit * MIB
+            for drive, place in written:
+                assert drive.read(place, len(chunk)) == chunk
+            # An erase needs no room, and gives all of it back for the next turn.
+            for drive in drives:
+                drive.erase(ata.FACTORY_MASTER, master=True)
+            shake.count("limits", "ram_limit_mb filled")
+
+
+def run_64_drives(shake):
+    def life_of(number):
+        drive, password = Drive(f"secata{number}"), f"password {number}"
+        content = noise(64 * KIB, number)
+        drive.write(MIB, content)
+        drive.lock(password)
+        drive.refuses(ata.unlock(f"password {(number + 1) % 64}"), "wrong-password")
+        drive.do(ata.unlock(password))
+        if number % 2:
+            drive.erase(password)
+            content = bytes(len(content))
+        return drive, content
+
+    with reloaded(nr_devices=64, size_mb=2), ThreadPoolExecutor(64) as pool:
+        lives = list(pool.map(life_of, range(64)))
+        assert len({drive["serial"] for drive, _ in lives}) == 64
+        for drive, content in lives:
+            assert drive.read(MIB, len(content)) == content
+    shake.count("limits", "64 drives at once")
+
+
+def find_leaks(shake):
+    run("rmmod", "secata")
+    try:
+        time.sleep(KMEMLEAK_MINIMUM_AGE)
+        # A leak shows once two scans find it unchanged. The write fails if kmemleak is off.
+        for _ in range(2):
+            store(DEBUG / "kmemleak", "scan")
+        leaks = (DEBUG / "kmemleak").read_text()
+        store(DEBUG / "kmemleak", "clear")
+    finally:
+        run("modprobe", "secata")
+    assert not leaks, leaks
+    shake.count("limits", "leak scans after unload")

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Fuzzing FILE.secata, with its checksum left wrong and with it mended."""
+
+import errno
+import struct
+import zlib
+from contextlib import ExitStack
+
+from support import ata
+from support.system import KIB
+
+from .round import assert_answers, described, empty_image, powered
+
+LENGTH_AT, BODY_AT = 12, 16
+
+
+def save_busy_drive(shake, image):
+    """Leave the state file of a locked drive with something in each of its lists."""
+    model = shake.any_model()
+    with powered(size_mb=2, backing_file=image, **model) as drive:
+        drive["faults/bad_sectors"] = "+40-50"
+        drive["faults/bad_sectors"] = "+90"
+        drive.write(40 * model["sector_size"], bytes(4 * KIB))
+        if model["profile"] == "acs4":
+            drive.do(ata.amac_set(300))
+        else:
+            drive.set_dco(400)
+            drive.set_hpa(300, keep=True, extend=False)
+        drive.lock(shake.random.randbytes(32))
+
+
+def damage(shake, good):
+    at = shake.random.randrange(len(good))
+    pick = shake.random.getrandbits(3)
+    if pick == 0:
+        return bytearray(good[:at])
+    if pick == 1:
+        return bytearray(good[:at] + shake.random.randbytes(1 + at % 40) + good[at:])
+    if pick < 5:
+        width = shake.random.choice((1, 2, 4, 8))
+        field = shake.number(8 * width).to_bytes(width, "little")
+        return bytearray(good[:at] + field + good[at + width:])
+    return shake.mutate(good)
+
+
+def mend(state):
+    if len(state) >= BODY_AT + 4:
+        struct.pack_into("<I", state, LENGTH_AT, len(state))
+        struct.pack_into("<I", state, len(state) - 4, zlib.crc32(state[:-4]))
+    return state
+
+
+def is_taken(drive, path, state):
+    path.write_bytes(state)
+    try:
+        drive.power_on()
+    except OSError as error:
+        assert error.errno == errno.EINVAL, f"{error}: {state.hex()}"
+        assert path.read_bytes() == state, f"a refused file was changed: {state.hex()}"
+        return False
+    return True
+
+
+def fuzz_state_file(shake):
+    with empty_image() as image, ExitStack() as drives:
+        path = image.with_suffix(".secata")
+        save_busy_drive(shake, image)
+        good = path.read_bytes()
+
+        drive = drives.enter_context(described(backing_file=image))
+        for _ in range(shake.repeats(500)):
+            if (state := damage(shake, good)) != good:
+                assert not is_taken(drive, path, state), f"damage went unseen: {state.hex()}"
+                shake.count("fuzzed", "state_file")
+
+        # Whoever can mend the checksum can read the image too, so the lock need not hold here.
+        for _ in range(shake.repeats(40)):
+            shake.count("fuzzed", "state_file_mended")
+            if is_taken(drive, path, mend(damage(shake, good))):
+                shake.count("mended state files", "taken")
+                assert_answers(drive)
+                for command in (ata.smart(0xD0, read=512), ata.DCO_IDENTIFY, ata.SANITIZE_STATUS,
+                                ata.read_native_max(), ata.verify(0, 200), ata.unlock("guess")):
+                    drive.send(command)
+                drives.close()
+                drive = drives.enter_context(described(backing_file=image))
+            else:
+                shake.count("mended state files", "refused")
+
+        assert is_taken(drive, path, good) and drive.state == "locked"

@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Fuzzing what is written to sysfs and configfs."""
+
+import errno
+import os
+
+from support.drive import PROFILES, SYSFS
+from support.system import opened
+
+from .round import EDGES, assert_answers, described, locked_drive
+
+NUMBERS = [str(number) for number in (*EDGES, -1, 100, 101, 2 ** 24, 2 ** 24 + 1, 10 ** 30)]
+SYSFS_VALUES = {
+    "reset": ["power", "hard", "soft"],
+    "erase/workers": NUMBERS,
+    "erase/rate_limit_mb": NUMBERS,
+    "faults/erase": ["none", "skip-all", "skip-hidden", "skip-last", "abort", "hang"],
+    "faults/power_cut_percent": NUMBERS,
+    "faults/freeze_at_power_on": ["0", "1"],
+    "faults/fail_commands": ["f3 f4", "0xec", "00 ff", ""],
+    "faults/sense": ["descriptor", "fixed", "none"],
+    "faults/bad_sectors": ["+0-7", "-3-4", "+9", "+100-4095", "-0-4095", f"+5-{2 ** 64 - 1}"],
+}
+CONFIGFS_VALUES = {
+    "profile": PROFILES,
+    "size_mb": NUMBERS,
+    "sector_size": ["512", "4096"],
+    "physical_sector_size": ["512", "4096"],
+    "model": ["A model", "m" * 40],
+    "serial": ["SN-1", "s" * 20],
+    "rev": ["1.0", "r" * 8],
+    "features": ["-security", "+amac -hpa -dco", "+hpa", "-trim -ssp", "+sanitize -enhanced-erase"],
+    "master_password": ["5a" * 32],
+    "backing_file": ["/tmp/an image", ""],
+    "attach": ["block", "libata"],
+    "power": ["0", "2", "off"],
+}
+WRITE_ONLY = ("reset", "master_password")
+REFUSALS = (errno.EINVAL, errno.EBUSY, errno.ENOSPC, errno.ENAMETOOLONG)
+SPLICES = (b"", b" ", b"\r\n", b"\t", b"\0", b"-", b"+", b",", b"0x", b"%s%n", b"\xff\xfe",
+           "\ufeff".encode(), "é\u00a0".encode(), b"9" * 25)
+
+
+def malformed(shake, examples):
+    choice = shake.random.choice
+    value = choice(examples).encode() + b"\n"
+    pick = shake.random.getrandbits(4)
+    if pick < 6:
+        return shake.mutate(value, 2)
+    if pick < 12:
+        at = shake.random.randrange(len(value))
+        return value[:at] + choice(SPLICES) + value[at + (pick & 1):] or b"\n"
+    if pick == 12:
+        return value.upper()
+    if pick == 13:
+        return value[:-1] + choice(SPLICES) + choice(examples).encode() + b"\n"
+    if pick == 14:
+        return (value[:-1] + b" ") * choice((2, 40, 700))
+    return shake.random.randbytes(choice((1, 8, 64, 4095, 4096, 5000)))
+
+
+def write_values(shake, kind, folder, examples_by_name, writes):
+    """A refused value must get a fitting errno, and leave the file as it was."""
+    for name, examples in examples_by_name.items():
+        with opened(folder / name, os.O_WRONLY) as fd:
+            before, refused = read_back(folder, name), []
+            for _ in range(writes):
+                value = malformed(shake, examples)
+                if name == "power" and b"1" in value:
+                    value = value.replace(b"1", b"2")  # It would make a file of a random name.
+                try:
+                    os.pwrite(fd, value, 0)
+                except OSError as error:
+                    assert error.errno in REFUSALS, f"{name} <- {value}: {error}"
+                    refused.append(value)
+                    if len(refused) % 8 == 1:
+                        assert read_back(folder, name) == before, f"{name} <- one of {refused}"
+                else:
+                    before, refused = read_back(folder, name), []
+            shake.count("fuzzed", kind, writes)
+
+
+def read_back(folder, name):
+    if name in WRITE_ONLY:
+        return None
+    with opened(folder / name) as fd:
+        return os.read(fd, 8192)
+
+
+def fuzz_sysfs(shake):
+    with locked_drive(shake) as (drive, _):
+        write_values(shake, "sysfs_value", SYSFS / drive.name, SYSFS_VALUES, shake.repeats(400))
+        assert drive.state == "locked"
+        for name, value in (("erase", "none"), ("power_cut_percent", 0), ("fail_commands", ""),
+                            ("freeze_at_power_on", 0), ("sense", "descriptor")):
+            drive[f"faults/{name}"] = value
+        while bad := drive["faults/bad_sectors"]:
+            drive["faults/bad_sectors"] = "-" + bad.partition(",")[0]
+        drive["erase/rate_limit_mb"] = 0
+
+
+def fuzz_configfs(shake):
+    """Whatever settings were taken, the drive is then either refused or sound."""
+    for _ in range(shake.repeats(6)):
+        names = shake.random.sample(list(CONFIGFS_VALUES), 6)
+        chosen = {name: CONFIGFS_VALUES[name] for name in names}
+        with described() as drive:
+            write_values(shake, "configfs_value", drive.folder, chosen, 100)
+            drive.configure(backing_file="", attach="block")
+            try:
+                drive.power_on()
+            except OSError as error:
+                assert error.errno == errno.EINVAL, error
+                shake.count("fuzzed settings", "refused")
+                continue
+            assert_answers(drive)
+            shake.count("fuzzed settings", "made a drive")
+            write_values(shake, "configfs_value", drive.folder, chosen, 5)

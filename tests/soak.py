@@ -1,0 +1,78 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""soak.py MINUTES SEED [PART...]: the long shake, inside the guest. scripts/soak starts it."""
+
+import multiprocessing
+import sys
+import time
+import traceback
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+from shake.memory import find_leaks
+from shake.parts import FUZZERS, SHARES
+from shake.round import Round
+from support.system import KERNEL_REPORT, KernelLog
+
+# More than the guest has CPUs, because a fuzzer often waits for the queue to drain.
+FUZZERS_AT_ONCE = 3
+
+
+def play(part, seed):
+    shake = Round(seed)
+    part(shake)
+    return shake.counts
+
+
+def play_round(part, seed):
+    if part not in FUZZERS:
+        return play(part, seed)
+    seeds = [f"{seed}/{worker}" for worker in range(FUZZERS_AT_ONCE)]
+    with ProcessPoolExecutor(len(seeds), multiprocessing.get_context("fork")) as pool:
+        return sum(pool.map(play, [part] * len(seeds), seeds), Counter())
+
+
+def schedule(parts, seconds, spent):
+    """Always the part that is furthest behind its share, and a leak scan to end with."""
+    while sum(spent.values()) < seconds:
+        yield min(parts, key=lambda part: spent[part] / SHARES[part])
+    yield find_leaks
+
+
+def print_counts(counts):
+    for group in sorted({group for group, _ in counts}):
+        kinds = {kind: number for (its, kind), number in counts.items() if its == group}
+        print(f"{group}: {sum(kinds.values()):,}")
+        for kind, number in sorted(kinds.items()):
+            print(f"  {kind:32}{number:>12,}")
+
+
+def main(minutes, seed, *names):
+    by_name = {part.__name__: part for part in SHARES}
+    if unknown := set(names) - set(by_name):
+        sys.exit(f"soak: no part {', '.join(unknown)}; there are: {', '.join(by_name)}")
+    parts = [by_name[name] for name in names or by_name]
+    log, counts, spent, rounds, failed = KernelLog(), Counter(), Counter(), Counter(), False
+    for part in schedule(parts, float(minutes) * 60, spent):
+        started, name = time.monotonic(), f"{part.__name__}/{rounds[part]}"
+        try:
+            new = play_round(part, f"{seed}/{name}")
+            assert not list(filter(KERNEL_REPORT.search, log.take())), "the kernel made a report"
+        except Exception:
+            traceback.print_exc()
+            print(f"FAILED in {name}. Again: SOAK_SEED={seed} scripts/soak {part.__name__}")
+            failed = True
+            break
+        took = time.monotonic() - started
+        counts += new
+        spent[part] += took
+        rounds[part] += 1
+        print(f"{sum(spent.values()):6.0f} s  {name:26}{took:5.0f} s {new.total():>8,}", flush=True)
+    print(f"\nseed {seed}, {sum(spent.values()) / 60:.1f} minutes, {rounds.total()} rounds")
+    print_counts(counts)
+    print(f"{rounds.total()} passed, {int(failed)} failed")
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The daemons that real tools expect: udev, D-Bus and udisks."""
+
+import shutil
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+
+from .system import run, wait_for
+
+RULE = Path(__file__).parents[2] / "scripts/package/60-secata.rules"
+
+
+@contextmanager
+def daemon(*command, ready):
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as process:
+        try:
+            wait_for(lambda: process.poll() is not None or ready(), f"{command[0]} to start")
+            assert process.poll() is None, f"{command[0]} exited {process.returncode}"
+            yield
+        finally:
+            process.terminate()
+
+
+@contextmanager
+def udev():
+    """Stop it before other tests: its reads would disarm their ERASE PREPARE."""
+    rules = Path("/run/udev/rules.d")
+    rules.mkdir(parents=True, exist_ok=True)
+    shutil.copy(RULE, rules)
+    try:
+        with daemon("/usr/lib/systemd/systemd-udevd", "--resolve-names=never",
+                    ready=Path("/run/udev/control").exists):
+            settle()
+            yield
+    finally:
+        # lsblk would go on believing what udev last knew.
+        shutil.rmtree("/run/udev")
+        shutil.rmtree("/dev/disk", ignore_errors=True)
+
+
+def settle():
+    run("udevadm", "settle")
+
+
+@contextmanager
+def udisks():
+    socket = Path("/run/dbus/system_bus_socket")
+    socket.parent.mkdir(exist_ok=True)
+    socket.unlink(missing_ok=True)
+
+    def udisks_is_on_the_bus():
+        return "true" in dbus_call("org.freedesktop.DBus", "/", "NameHasOwner", "s",
+                                   "org.freedesktop.UDisks2").stdout
+
+    with (daemon("dbus-daemon", "--system", "--nofork", "--nopidfile", ready=socket.exists),
+          daemon("/usr/libexec/udisks2/udisksd", ready=udisks_is_on_the_bus)):
+        yield
+
+
+def dbus_call(service, path, method, *arguments, interface=None, check=True):
+    return run("busctl", "--json=short", "call", service, path, interface or service, method,
+               *arguments, check=check)
