@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash source-path=SCRIPTDIR
+# The whole toolchain library.
+
+. "$(dirname "${BASH_SOURCE[0]}")/common.sh"
+. "$CHECKOUT/scripts/lib/privilege.sh"
+. "$CHECKOUT/scripts/lib/roots.sh"
+. "$CHECKOUT/scripts/lib/kernels.sh"
+. "$CHECKOUT/scripts/lib/module.sh"
+. "$CHECKOUT/scripts/lib/boot.sh"

@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# The two kernels. A kernel's folder holds vmlinuz, release, the tree to build modules against in
+# build/, and its own modules in usr/lib/modules/.
+
+SERIES=7.3
+declare -A KERNEL_ROOT=([stock]=base [debug]=clang)
+
+# Prints SERIES, or the newest series that Debian has once that one is gone.
+available_series() {
+	local all newest
+	all=$(in_root "$1" -- apt-cache pkgnames linux-source- | sed 's/^linux-source-//' | sort -V)
+	grep -Fx "$SERIES" <<<"$all" && return
+	newest=$(tail -n 1 <<<"$all")
+	[[ $newest ]] || die "Debian's mirror has no linux-source package"
+	echo "$newest"
+}
+
+# The source and Debian's build of it are fetched together, so that their versions agree.
+fill_source() {
+	local dir=$1 base=$2 series version release
+	apt_in "$base" update --error-on=any
+	series=$(available_series "$base")
+	version=$(in_root "$base" -- apt-cache show --no-all-versions "linux-source-$series" |
+		sed -n 's/^Version: //p')
+	release=$(in_root "$base" -- apt-cache show "linux-headers-amd64=$version" |
+		sed -n 's/^Depends: linux-headers-\([^ ,]*\).*/\1/p')
+	[[ $release ]] || release=$(in_root "$base" -- apt-cache pkgnames "linux-headers-${version%%-*}+" |
+		sed -n 's/^linux-headers-\([^-]*-amd64\)$/\1/p')
+	[[ $release ]] || die "Debian's mirror has no amd64 kernel at version $version"
+	echo "$series" >"$dir/series"
+	echo "$version" >"$dir/version"
+	echo "$release" >"$dir/release"
+	in_root "$base" -- env -C "$dir" apt-get download "linux-source-$series=$version" \
+		"linux-"{headers,binary,modules}"-$release=$version"
+	echo "unpacking linux-source-$series"
+	mkdir "$dir/linux"
+	in_root "$base" -- bash -o pipefail -c "dpkg-deb --fsys-tarfile $dir/linux-source-*.deb |
+		tar -xO ./usr/src/linux-source-$series.tar.xz | xz -dT0 |
+		tar -x --no-same-owner --strip-components=1 -C $dir/linux"
+	rm "$dir"/linux-source-*.deb
+}
+
+# Prints the folder that holds the kernel's source, in linux/, and Debian's packages of it.
+kernel_source() {
+	local base dir=$SECATA_CACHE/source-$SERIES
+	base=$(root base)
+	cached "${dir##*/}" "fetching Linux $SERIES" fill_source "$base"
+	[[ $(<"$dir/series") == "$SERIES" ]] ||
+		say "Debian no longer has Linux $SERIES: going on with $(<"$dir/series")"
+	echo "$dir"
+}
+
+# Debian's headers lack the Rust metadata, so it is made again from the source and Debian's config.
+fill_stock() {
+	local dir=$1 root=$2 source=$3 release deb
+	release=$(<"$source/release")
+	for deb in "$source"/*.deb; do in_root "$root" -- dpkg-deb -x "$deb" "$dir"; done
+	mkdir "$dir/build"
+	cp -L "$dir/usr/src/linux-headers-$release"/{.config,Module.symvers} "$dir/build/"
+	in_root "$root" -- make -C "$source/linux" "O=$dir/build" "KERNELRELEASE=$release" \
+		"-j$(nproc)" olddefconfig modules_prepare
+	grep -qx CONFIG_RUST=y "$dir/build/.config" || die "error: the root's rustc cannot build this kernel"
+	echo "$release" | tee "$dir/release" >"$dir/build/include/config/kernel.release"
+	ln -s "usr/lib/modules/$release/vmlinuz" "$dir/vmlinuz"
+	in_root "$root" -- depmod -b "$dir/usr" "$release"
+}
+
+# Fails if Kconfig dropped a setting, as it does without a word when a dependency is not met.
+check_config() {
+	local wanted=$1 got=$2 lost
+	lost=$(
+		grep '^CONFIG_' "$wanted" | grep -vFx -f "$got" || true
+		sed -n 's/^# \(CONFIG_.*\) is not set/^\1=/p' "$wanted" | grep -f - "$got" || true
+	)
+	[[ -z $lost ]] || die "error: these settings of ${wanted##*/} did not hold: ${lost//$'\n'/ }"
+}
+
+fill_debug() {
+	local dir=$1 root=$2 source=$3
+	local make=(in_root "$root" -- make -C "$source/linux" "O=$dir/build" LLVM=1 "-j$(nproc)")
+	"${make[@]}" tinyconfig
+	in_root "$root" -- env -C "$dir/build" "$source/linux/scripts/kconfig/merge_config.sh" \
+		-m .config "$CONFIG/debug.config"
+	"${make[@]}" olddefconfig
+	check_config "$CONFIG/debug.config" "$dir/build/.config"
+	"${make[@]}" bzImage modules
+	"${make[@]}" "INSTALL_MOD_PATH=$dir/usr" modules_install
+	cp "$dir/build/include/config/kernel.release" "$dir/release"
+	ln -s build/arch/x86/boot/bzImage "$dir/vmlinuz"
+}
+
+# kernel stock|debug: prints that kernel's folder, and makes it first if need be.
+kernel() {
+	local name=$1 root source inputs folder
+	root=$(root "${KERNEL_ROOT[$name]}")
+	source=$(kernel_source)
+	inputs=$(cat "$source/version" && versions_in "$root" rustc bindgen gcc-14 clang)
+	[[ $name == stock ]] || inputs+=$(settings_in "$CONFIG/debug.config" | LC_ALL=C sort)
+	folder=kernel-$name-$(key_of "$inputs")
+	cached "$folder" "building the $name kernel" "fill_$name" "$root" "$source"
+	echo "$SECATA_CACHE/$folder"
+}
