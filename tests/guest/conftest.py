@@ -3,16 +3,14 @@
 
 import itertools
 import os
-import re
 
 import pytest
 
 pytest.register_assert_rewrite("support.drive")
 
 from support.drive import CONFIGFS, HOSTS, Drive  # noqa: E402
-from support.system import KernelLog  # noqa: E402
+from support.system import KERNEL_REPORT, MIB, KernelLog  # noqa: E402
 
-KERNEL_REPORT = re.compile(r"BUG:|WARNING:|Oops|KASAN|blocked for more than|rust_kernel: panicked")
 labels = (f"test{os.getpid()}-{number}" for number in itertools.count())
 
 
@@ -65,3 +63,12 @@ def make_drive(describe, attach):
 @pytest.fixture
 def drive(make_drive):
     return make_drive()
+
+
+@pytest.fixture
+def image(tmp_path):
+    """A sparse raw image of 8 MiB."""
+    path = tmp_path / "disk.img"
+    path.touch()
+    os.truncate(path, 8 * MIB)
+    return path

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 NON_DATA, PIO_IN, PIO_OUT, DMA = 3, 4, 5, 6
 ABRT, IDNF, UNC = 0x04, 0x10, 0x40
 FACTORY_MASTER = b" " * 32
+USER, MASTER, WRONG = "user secret", "master secret", "not the password"
 SMART_KEY = 0xC24F00
 SANITIZE_DONE, SANITIZE_RUNNING, SANITIZE_FROZEN, SANITIZE_ANTIFREEZE = (
     0x8000, 0x4000, 0x2000, 0x1000)

@@ -7,7 +7,7 @@ import random
 from pathlib import Path
 
 from . import ata, sgio
-from .system import load, modprobe, opened, run, store, wait_for
+from .system import MIB, in_background, load, modprobe, opened, run, store, wait_for
 
 CONFIGFS = Path("/sys/kernel/config/secata")
 SYSFS = Path("/sys/class/secata")
@@ -15,10 +15,22 @@ DEBUGFS = Path("/sys/kernel/debug/secata")
 HOSTS = ("block", "libata")
 PROFILES = ("default", "5k160", "7k200", "t7k500", "40gn", "acs4")
 REAL_PROFILES = PROFILES[1:5]
+SECTORS = 8 * MIB // 512  # Of the drives that the fixtures make.
 
 
 def noise(length, seed=0):
     return random.Random(seed).randbytes(length)
+
+
+def state_file(image):
+    return Path(f"{image}.secata")
+
+
+def sector_fates(data, old, new=bytes(512)):
+    """Which of "old", "new" and "other" the sectors of `data` are."""
+    return {"new" if data[at:at + 512] == new else
+            "old" if data[at:at + 512] == old[at:at + 512] else "other"
+            for at in range(0, len(data), 512)}
 
 
 class Drive:
@@ -145,6 +157,39 @@ class Drive:
     def erase(self, password, **control):
         self.do(ata.ERASE_PREPARE, ata.erase_unit(password, **control))
 
+    def start_erase(self, password, timeout_ms=60_000):
+        """A Future of ERASE UNIT's reply, once the erase runs. Slow the erase down first."""
+        self.do(ata.ERASE_PREPARE)
+        reply = in_background(self.send, ata.erase_unit(password), timeout_ms=timeout_ms)
+        self.await_erase("running")
+        return reply
+
+    def sanitize(self, command):
+        self.do(command)
+        self.await_sanitize()
+
+    def sanitize_flags(self):
+        return self.do(ata.SANITIZE_STATUS).registers.count & 0xF000
+
+    def await_sanitize(self):
+        wait_for(lambda: self.sanitize_flags() & ata.SANITIZE_DONE, "the sanitize to end")
+
+    def enter(self, state, password):
+        """Take a drive fresh from the factory to a security state."""
+        if not state.startswith("disabled"):
+            self.do(ata.set_password(password))
+        if state == "locked":
+            self.reset()
+        if state.endswith("frozen"):
+            self.do(ata.FREEZE_LOCK)
+        assert self.state == state
+
+    def smart_counts(self):
+        """The raw value of each SMART attribute."""
+        block = self.do(ata.smart(0xD0, read=512)).data
+        return {block[at]: int.from_bytes(block[at + 5:at + 11], "little")
+                for at in range(2, 362, 12) if block[at]}
+
     def await_erase(self, state="done"):
         wait_for(lambda: self["erase/state"] == state, f"erase/state to be {state}")
 
@@ -154,24 +199,39 @@ class Drive:
     def set_dco(self, sectors):
         self.do(ata.dco_set(self.do(ata.DCO_IDENTIFY).data, sectors - 1))
 
+    def peek(self, lba, count=1):
+        """Read by pass-through, whatever capacity the block layer believes in."""
+        return self.do(ata.read(lba, count, extend=lba >= 1 << 27)).data
+
+    def poke(self, lba, data):
+        self.do(ata.write(lba, data, extend=lba >= 1 << 27))
+
     def read(self, offset=0, length=None):
         """Read from the disk past the page cache, by default to its end."""
         length = self.size - offset if length is None else length
         with opened(self.dev, os.O_RDONLY | os.O_DIRECT) as fd, mmap.mmap(-1, length) as buffer:
             return buffer[:os.preadv(fd, [buffer], offset)]
 
-    def write(self, offset, data):
-        with opened(self.dev, os.O_WRONLY | os.O_DIRECT) as fd, mmap.mmap(-1, len(data)) as buffer:
+    def write(self, offset, data, flags=0):
+        flags |= os.O_WRONLY | os.O_DIRECT
+        with opened(self.dev, flags) as fd, mmap.mmap(-1, len(data)) as buffer:
             buffer[:] = data
             done = os.pwrite(fd, buffer, offset)
             if done < len(data):  # A short write hides its errno; the next one gives it.
-                self.write(offset + done, data[done:])
+                self.write(offset + done, data[done:], flags)
 
     def fill(self, seed=0):
         """Write noise over the whole disk, and return it."""
         data = noise(self.size, seed)
         self.write(0, data)
         return data
+
+    def partition(self):
+        """Write a table of two partitions, of 2 MiB and of the rest."""
+        run("sfdisk", "--quiet", "--no-reread", self.dev, input=",2M\n,\n")
+
+    def partitions(self):
+        return sorted(path.name for path in self.block.glob(self["disk"] + "*"))
 
     def hdparm(self, *options, check=True):
         return run("hdparm", *options, self.dev, check=check)

@@ -2,12 +2,16 @@
 """The guest itself: its programs, its kernel log and its clock."""
 
 import os
+import re
 import subprocess
+import threading
 import time
+from concurrent.futures import Future
 from contextlib import contextmanager
 from pathlib import Path
 
 KIB, MIB, GIB = 1 << 10, 1 << 20, 1 << 30
+KERNEL_REPORT = re.compile(r"BUG:|WARNING:|Oops|KASAN|blocked for more than|rust_kernel: panicked")
 
 
 def run(*command, check=True, timeout=120, **options):
@@ -20,13 +24,39 @@ def run(*command, check=True, timeout=120, **options):
     return result
 
 
-def wait_for(condition, what, timeout=60):
+def wait_for(condition, what, timeout=60, interval=0.01):
     """Return the first true value of `condition()`."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, f"waited {timeout} s for {what}"
-        time.sleep(0.01)
+        time.sleep(interval)
     return value
+
+
+def in_background(function, *arguments, **options):
+    """A Future of the call. Its thread is a daemon, so a call that hangs cannot hang the run."""
+    future = Future()
+
+    def call():
+        try:
+            future.set_result(function(*arguments, **options))
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=call, daemon=True).start()
+    return future
+
+
+@contextmanager
+def fails(*numbers):
+    """The body must raise OSError with one of these errnos."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in numbers:
+            raise
+    else:
+        raise AssertionError(f"no error, expected: {os.strerror(numbers[0])}")
 
 
 @contextmanager
@@ -65,6 +95,13 @@ def modprobe(*modules):
         run("modprobe", "-a", *missing)
 
 
+def available_memory():
+    """Bytes that are free or in the page cache, with the free pages that each CPU holds back."""
+    kib = re.findall(r"^(?:MemFree|Buffers|Cached): +(\d+)", load("/proc/meminfo"), re.M)
+    pages = re.findall(r"count: +(\d+)", Path("/proc/zoneinfo").read_text())
+    return sum(map(int, kib)) * KIB + sum(map(int, pages)) * 4 * KIB
+
+
 class KernelLog:
     """The kernel's messages since this object was made."""
 
@@ -86,3 +123,14 @@ class KernelLog:
             except BrokenPipeError:  # The ring wrapped; the next read goes on.
                 continue
             lines.append(record.partition(";")[2].partition("\n")[0])
+
+    def refusal(self, action, *numbers):
+        """Run an action that must fail with one of these errnos, and return what secata logged."""
+        def attempt():
+            self.take()
+            with fails(*numbers):
+                action()
+            return "\n".join(line for line in self.take() if line.startswith("secata"))
+
+        # The line is rate-limited, so earlier refusals can silence it for a while.
+        return wait_for(attempt, "a log line about the refusal", timeout=15, interval=0.5)

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Documentation/ABI lists just the attributes that exist."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from support.drive import DEBUGFS, SYSFS
+
+ABI = Path(__file__).parents[2] / "Documentation/ABI"
+DRIVER_CORE = {"uevent", "power", "subsystem", "device", "block"}
+
+
+def attributes(folder):
+    """Each file below the folder, less those that the driver core adds to every device."""
+    found = set()
+    for path in folder.iterdir():
+        if folder.parent == SYSFS and path.name in DRIVER_CORE:
+            continue
+        found |= attributes(path) if path.is_dir() else {path}
+    return found
+
+
+@pytest.mark.parametrize("name", ["sysfs-class-secata", "configfs-secata", "debugfs-secata"])
+def test_the_abi_file_lists_what_exists(drive, name):
+    folder = {"sysfs": SYSFS / drive.name, "configfs": drive.folder,
+              "debugfs": DEBUGFS / drive.name}[name.partition("-")[0]]
+    listed = re.findall(rf"^What:\s+{folder.parent}/[^/\s]+/(\S+)$", (ABI / name).read_text(), re.M)
+    assert sorted(listed) == sorted(str(path.relative_to(folder)) for path in attributes(folder))

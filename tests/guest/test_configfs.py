@@ -1,0 +1,209 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Making, setting, powering and removing drives through configfs."""
+
+import errno
+import os
+
+import pytest
+
+from support import ata, sgio
+from support.ata import USER, WRONG
+from support.drive import DEBUGFS, SECTORS, SYSFS, Drive, noise
+from support.marks import both_hosts
+from support.system import GIB, MIB, fails, in_background, load, mounted, opened, run
+
+FEATURES = {"security", "enhanced-erase", "hpa", "dco", "sanitize", "trim", "ssp"}
+FRESH = {"profile": "default", "size_mb": "0", "sector_size": "512", "backing_file": "",
+         "physical_sector_size": "512", "attach": "block", "power": "0", "drive": ""}
+
+
+def settings(drive):
+    return {name: drive.setting(name) for name in [*FRESH, "features", "model", "serial", "rev"]}
+
+
+def test_a_new_folder_makes_the_default_drive(describe):
+    drive = describe()
+    assert FRESH.items() <= settings(drive).items()
+    assert set(drive.setting("features").split()) == FEATURES
+    drive.power_on()
+    assert (drive.size, drive.setting("power")) == (GIB, "1")
+
+
+def test_rmdir_frees_the_number_for_the_next_drive(make_drive):
+    first, second = make_drive(), make_drive()
+    assert (first.name, second.name) == ("secata1", "secata2")
+    first.fill()
+    first.destroy()
+    assert not any(map(os.path.exists, ["/dev/secata1", SYSFS / "secata1", DEBUGFS / "secata1"]))
+    third = make_drive()
+    assert (third.name, third.read()) == ("secata1", bytes(8 * MIB))
+
+
+def test_serial_and_wwn_are_unique(make_drive):
+    drives = [Drive("secata0"), make_drive(), make_drive()]
+    assert len({drive["serial"] for drive in drives}) == 3
+    assert len({drive.identify().number(108, 4) for drive in drives} - {0}) == 3
+
+
+def test_the_identity_can_fill_its_fields(make_drive):
+    words = make_drive(model="Mm" * 20, serial="Ss" * 10, rev="Rr" * 4).identify()
+    assert (words.text(27, 20), words.text(10, 10), words.text(23, 4)) == (
+        "Mm" * 20, "Ss" * 10, "Rr" * 4)
+
+
+def test_the_factory_master_password_can_be_set_but_not_read(make_drive):
+    drive = make_drive(master_password=noise(32).hex().upper())
+    with fails(errno.EACCES):
+        drive.setting("master_password")
+    drive.lock(USER)
+    drive.refuses(ata.unlock(ata.FACTORY_MASTER, master=True), "wrong-password")
+    drive.do(ata.unlock(noise(32), master=True))
+
+
+def test_writes_take_line_ends_spaces_and_any_case(describe):
+    drive = describe(profile=b" ACS4 \r\n", size_mb=b"8", attach=b"Block\r\n",
+                     serial=b" Ab 1\r\n", features=b" -TRIM  -Ssp +ssp\r\n", power=b" 1\r\n")
+    assert [drive.setting(name) for name in ("profile", "size_mb", "serial", "power")] == [
+        "acs4", "8", "Ab 1", "1"]
+    assert {"trim", "ssp"} & set(drive.setting("features").split()) == {"ssp"}
+
+
+@pytest.mark.parametrize("feature, word, bit, command", [
+    ("security", 82, 1, ata.FREEZE_LOCK), ("hpa", 82, 10, ata.read_native_max()),
+    ("dco", 83, 11, ata.DCO_IDENTIFY), ("sanitize", 59, 12, ata.SANITIZE_STATUS),
+    ("trim", 169, 0, ata.trim((0, 1))), ("ssp", 78, 6, ata.ENABLE_SSP)])
+def test_a_removed_feature_is_neither_claimed_nor_done(make_drive, feature, word, bit, command):
+    drive = make_drive(features=f"-{feature}")
+    assert not drive.identify().bit(word, bit)
+    drive.refuses(command, "unsupported")
+
+
+def test_enhanced_erase_can_be_removed_and_features_added(make_drive):
+    assert make_drive(features="-enhanced-erase").identify()[128] == 0x01
+    drive = make_drive("5k160", features="+sanitize +enhanced-erase")
+    assert drive.identify()[128] == 0x21
+    drive.sanitize(ata.BLOCK_ERASE)
+    make_drive(features="-hpa -dco +amac").do(ata.AMAC_GET_NATIVE)
+
+
+@both_hosts
+@pytest.mark.parametrize("logical, physical, word_106", [
+    (512, 512, 0x4000), (512, 4096, 0x6003), (4096, 4096, 0x5000)], ids=["512", "512e", "4Kn"])
+def test_sector_sizes(make_drive, logical, physical, word_106):
+    drive = make_drive(sector_size=logical, physical_sector_size=physical)
+    assert [int(load(drive.block / f"queue/{kind}_block_size"))
+            for kind in ("logical", "physical")] == [logical, physical]
+    words = drive.identify()
+    assert (words[106], words.sectors) == (word_106, 8 * MIB // logical)
+    assert logical == 512 or words.number(117, 2) == 2048
+    drive.do(ata.write(3, noise(logical), sector_size=logical), ata.set_password(USER))
+    assert drive.read(3 * logical, logical) == noise(logical)
+    drive.erase(USER)
+    assert drive.do(ata.read(3, sector_size=logical)).data == bytes(logical)
+    assert int(drive["erase/sectors_total"]) == words.sectors
+
+
+@pytest.mark.parametrize("name, values, valid", [
+    ("profile", ["7k201", ""], "7k200"),
+    ("size_mb", [16 * MIB + 1, "-1", "1G", 1 << 64], ""),
+    ("sector_size", [1024, 0, 520], "4096"), ("physical_sector_size", [8192], "4096"),
+    ("model", ["m" * 41, "modèle"], "40"), ("serial", ["s" * 21, "a\x01b"], "20"),
+    ("rev", ["r" * 9], "8"), ("features", ["-trim +ncq", "trim", "+"], "sanitize"),
+    ("master_password", ["ab" * 31, "ab" * 33, "zz" * 32], "64"),
+    ("attach", ["scsi"], "libata"), ("power", [2, "maybe"], "1")])
+def test_a_bad_value_is_refused_with_the_valid_ones(describe, kernel_log, name, values, valid):
+    drive = describe()
+    before = settings(drive)
+    line = kernel_log.refusal(lambda: drive.configure(**{name: values[0]}), errno.EINVAL)
+    assert name in line and valid in line and "abab" not in line
+    for value in values[1:]:
+        with fails(errno.EINVAL):
+            drive.configure(**{name: value})
+    assert settings(drive) == before
+
+
+@pytest.mark.parametrize("impossible, why", [
+    ({"profile": "40gn", "size_mb": 128 * 1024 + 1}, "48"),
+    ({"size_mb": 128 * 1024 + 1, "profile": "40gn"}, "48"),
+    ({"features": "+amac"}, "amac"), ({"profile": "acs4", "features": "+hpa"}, "amac"),
+    ({"sector_size": 4096, "physical_sector_size": 512}, "physical")])
+def test_settings_at_odds_make_no_drive(describe, kernel_log, impossible, why):
+    drive = describe()
+    line = kernel_log.refusal(lambda: drive.configure(**impossible, power=1), errno.EINVAL)
+    assert why in line.lower()
+    assert (drive.setting("power"), drive.setting("drive")) == ("0", "")
+
+
+def test_a_made_drive_keeps_its_settings(drive):
+    changes = {"profile": "acs4", "size_mb": 9, "sector_size": 4096, "model": "m", "serial": "s",
+               "rev": "r", "physical_sector_size": 4096, "features": "-trim",
+               "master_password": "00" * 32, "backing_file": "/tmp/image"}
+    with fails(errno.EBUSY):
+        drive.configure(attach="libata")
+    for power in (1, 0):
+        drive.configure(power=power)
+        before = settings(drive)
+        for name, value in changes.items():
+            with fails(errno.EBUSY):
+                drive.configure(**{name: value})
+        assert settings(drive) == before
+
+
+@both_hosts
+@pytest.mark.debug
+def test_power_off_keeps_what_a_drive_keeps(drive):
+    data, dev = drive.fill(), drive.dev
+    drive.do(ata.set_password(USER, maximum=True))
+    drive.refuses(ata.unlock(WRONG), "wrong-password")
+    drive.set_hpa(SECTORS // 2)
+    drive.do(ata.FREEZE_LOCK)
+    drive.power_off()
+    assert (drive["disk"], os.path.exists(dev)) == ("", False)
+    with fails(errno.ENODEV):
+        drive["reset"] = "power"
+    drive.power_on()
+    assert (drive.state, drive["security/level"], drive.attempts) == ("locked", "maximum", 5)
+    drive.do(ata.unlock(USER))
+    drive.rescan()
+    assert drive.read() == data
+
+
+REMOVALS = pytest.mark.parametrize("remove", [Drive.power_off, Drive.destroy])
+
+
+@both_hosts
+@REMOVALS
+@pytest.mark.debug
+def test_removal_fails_io_on_an_open_disk(drive, remove):
+    with opened(drive.dev, os.O_RDWR | os.O_SYNC) as fd:
+        remove(drive)
+        with fails(errno.EIO, errno.ENOSPC, errno.ENODEV):
+            os.pwrite(fd, bytes(4096), 0)
+        with fails(errno.EIO, errno.ENODEV, errno.ENXIO):
+            sgio.send(fd, ata.IDENTIFY.cdb(), read=512)
+
+
+@REMOVALS
+@pytest.mark.debug
+def test_removal_fails_io_on_a_mounted_disk(drive, remove, tmp_path):
+    run("mkfs.ext4", "-q", drive.dev)
+    with mounted(drive.dev, tmp_path):
+        remove(drive)
+        with fails(errno.EIO, errno.EROFS), opened(tmp_path / "f", os.O_WRONLY | os.O_CREAT) as fd:
+            os.fsync(fd)
+
+
+@both_hosts
+@REMOVALS
+@pytest.mark.debug
+def test_removal_ends_an_erase_and_the_io_behind_it(make_drive, remove):
+    drive = make_drive(size_mb=1024)
+    drive.write(0, noise(MIB))
+    drive.do(ata.set_password(USER))
+    drive["erase/rate_limit_mb"] = 1
+    with opened(drive.dev) as fd:
+        reply = drive.start_erase(USER)
+        read = in_background(os.pread, fd, 512, 512 * MIB)
+        remove(drive)
+        assert reply.exception(30) or not reply.result().ok
+        assert read.exception(30) or read.result() == b""

@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The erase worker: what it clears, its progress, and what waits for it or stops it."""
+
+import time
+
+import pytest
+
+from support import ata, sgio
+from support.ata import USER
+from support.drive import SECTORS, noise
+from support.marks import both_hosts
+from support.system import GIB, MIB, in_background, wait_for
+
+
+@pytest.fixture
+def slow(drive):
+    """A full drive with a password, whose erase takes 8 seconds."""
+    drive.fill()
+    drive.do(ata.set_password(USER))
+    drive["erase/rate_limit_mb"] = 1
+    return drive
+
+
+@pytest.mark.debug
+@pytest.mark.parametrize("workers", [0, 1, 3])
+def test_every_sector_is_zero_afterwards(make_drive, workers):
+    drive = make_drive(size_mb=13)
+    drive.fill()
+    drive["erase/workers"] = workers
+    drive.lock(USER)
+    drive.erase(USER)
+    assert drive.read() == bytes(13 * MIB)
+    assert [drive[f"erase/{name}"] for name in ("state", "sectors_done", "sectors_total")] == [
+        "done", "26624", "26624"]
+
+
+@pytest.mark.debug
+def test_16_tib_with_little_data_is_erased_within_an_ordinary_timeout(make_drive):
+    drive = make_drive(size_mb=16 * MIB)
+    offsets = [0, 4 * GIB - 2048, 2048 * GIB - 2048, drive.size - 4096]
+    for offset in offsets:
+        drive.write(offset, noise(4096, offset))
+    assert all(drive.read(offset, 4096) == noise(4096, offset) for offset in offsets)
+    drive.lock(USER)
+    drive.erase(USER)
+    assert all(drive.read(offset, 4096) == bytes(4096) for offset in offsets)
+    assert int(drive["erase/sectors_done"]) == drive.size // 512
+
+
+def test_progress_rises_at_the_rate_limit(slow):
+    slow["erase/rate_limit_mb"] = 8
+    started = time.monotonic()
+    reply, seen = slow.start_erase(USER), []
+    while not reply.done():
+        state, done = slow.state, int(slow["erase/sectors_done"])
+        assert state == "unlocked" or done == SECTORS
+        seen.append(done)
+        time.sleep(0.02)
+    assert reply.result().ok and time.monotonic() - started > 0.8
+    assert seen == sorted(seen) and any(0 < done < SECTORS for done in seen)
+
+
+def test_identify_gives_the_time_that_the_rate_limit_takes(make_drive):
+    drive = make_drive(size_mb=1200)
+    for rate, units in [(1, 10), (2, 5), (1200, 1)]:
+        drive["erase/rate_limit_mb"] = rate
+        assert drive.identify()[89:91] == (units, units)
+    drive = make_drive(size_mb=120_000)
+    drive["erase/rate_limit_mb"] = 1
+    assert drive.identify()[89] in (255, 0x8000 | 1000)
+
+
+@both_hosts
+@pytest.mark.debug
+@pytest.mark.parametrize("kind, state", [
+    ("soft", "unlocked"), ("hard", "unlocked"), ("power", "locked")])
+def test_a_reset_interrupts_it_and_security_stays_on(slow, kind, state):
+    reply = slow.start_erase(USER)
+    slow.reset(kind)
+    assert not reply.result(60).ok
+    assert (slow["erase/state"], slow.state) == ("interrupted", state)
+    slow.do(ata.unlock(USER))
+    assert any(slow.peek(SECTORS - 1))
+
+
+@both_hosts
+@pytest.mark.debug
+def test_a_timeout_interrupts_it_with_a_hard_reset(slow):
+    slow["erase/rate_limit_mb"] = 0
+    slow["faults/erase"] = "hang"
+    slow.do(ata.DISABLE_SSP)
+    reply = slow.start_erase(USER, timeout_ms=500).result(60)
+    assert reply.host_status == sgio.DID_TIME_OUT
+    assert (slow["erase/state"], slow.state) == ("interrupted", "locked")
+
+
+@both_hosts
+@pytest.mark.debug
+def test_other_commands_wait_for_it(slow):
+    slow["erase/rate_limit_mb"] = 4
+    reply = slow.start_erase(USER)
+    identify = in_background(slow.identify)
+    read = in_background(slow.read, 7 * MIB, MIB)
+    write = in_background(slow.write, 6 * MIB, noise(4096))
+    assert reply.result(60).ok
+    assert not identify.result(60).bit(128, 1)
+    assert read.result(60) == bytes(MIB)
+    write.result(60)
+    assert slow.read(6 * MIB, 4096) == noise(4096)
+
+
+def test_waiting_io_outlasts_the_queues_own_timeout(slow):
+    (slow.block / "queue/io_timeout").write_text("100")
+    slow["erase/rate_limit_mb"] = 4
+    reply = slow.start_erase(USER)
+    assert slow.read(7 * MIB, MIB) == bytes(MIB)
+    assert reply.result(60).ok
+
+
+@pytest.mark.debug
+def test_io_that_waited_fails_if_the_power_is_cut(slow):
+    reply = slow.start_erase(USER)
+    read = in_background(slow.read, 7 * MIB, MIB)
+    wait_for(lambda: slow["erase/sectors_done"] != "0", "progress")
+    slow.reset()
+    assert isinstance(read.exception(60), OSError)
+    assert not reply.result(60).ok
+
+
+def test_another_drive_works_meanwhile(slow, make_drive):
+    other = make_drive()
+    other.do(ata.set_password(USER))
+    slow.start_erase(USER)
+    assert other.fill() == other.read()
+    other.erase(USER)
+    assert slow["erase/state"] == "running"

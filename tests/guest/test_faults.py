@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Each file in faults/, and the command log, on both hosts."""
+
+import re
+
+import pytest
+
+from support import ata
+from support.ata import MASTER, USER, WRONG
+from support.drive import DEBUGFS, SECTORS, noise, sector_fates
+from support.marks import both_hosts
+from support.system import MIB
+
+pytestmark = both_hosts
+LOG_LINE = re.compile(
+    r"\d+\.\d{6} (reset=(power|hard|soft)|cmd=\w\w feature=\w{4} count=\w{4} lba=\w{12} "
+    r"device=\w\w status=\w\w error=\w\w reason=[a-z-]+ name=\S+)")
+
+
+def erase(drive):
+    drive.do(ata.set_password(USER))
+    drive.erase(USER)
+    assert drive.state == "disabled"
+
+
+@pytest.mark.parametrize("wipe", [erase, lambda drive: drive.sanitize(ata.BLOCK_ERASE)],
+                         ids=["erase", "sanitize"])
+@pytest.mark.parametrize("fault, hpa, cleared_mib", [
+    ("skip-all", False, 0), ("skip-hidden", True, 4), ("skip-last", False, 7)])
+def test_a_lying_drive_reports_success_and_leaves_data(drive, wipe, fault, hpa, cleared_mib):
+    data = drive.fill()
+    drive.set_hpa(SECTORS // 2 if hpa else SECTORS)
+    drive["faults/erase"] = fault
+    wipe(drive)
+    assert drive["erase/state"] == "done"
+    drive.set_hpa(SECTORS)
+    assert drive.read() == bytes(cleared_mib * MIB) + data[cleared_mib * MIB:]
+
+
+def test_abort_fails_the_erase_and_touches_nothing(drive):
+    data = drive.fill()
+    drive["faults/erase"] = "abort"
+    drive.do(ata.set_password(USER), ata.ERASE_PREPARE)
+    drive.refuses(ata.erase_unit(USER), "injected")
+    assert (drive.state, drive["erase/state"], drive.read()) == ("unlocked", "failed", data)
+    drive["faults/erase"] = "none"
+    drive.erase(USER)
+
+
+@pytest.mark.debug
+def test_hang_lasts_until_a_reset(drive):
+    drive["faults/erase"] = "hang"
+    drive.do(ata.set_password(USER))
+    reply = drive.start_erase(USER)
+    with pytest.raises(TimeoutError):
+        reply.result(0.5)
+    drive.reset("soft")
+    assert not reply.result(60).ok
+    assert (drive.state, drive["erase/state"]) == ("unlocked", "interrupted")
+
+
+@pytest.mark.debug
+@pytest.mark.parametrize("percent", [10, 90])
+def test_the_power_is_cut_once_and_about_where_asked(drive, percent):
+    data = drive.fill()
+    drive["faults/power_cut_percent"] = percent
+    drive.do(ata.set_password(USER), ata.ERASE_PREPARE)
+    assert not drive.send(ata.erase_unit(USER)).ok
+    assert (drive.state, drive["faults/power_cut_percent"]) == ("locked", "0")
+    drive.do(ata.unlock(USER))
+    drive.rescan()
+    left = drive.read()
+    assert sector_fates(left, data) == {"old", "new"}
+    assert abs(100 * left.count(0) / len(left) - percent) < 8
+
+
+def test_freeze_at_power_on_spares_a_locked_drive(drive):
+    drive["faults/freeze_at_power_on"] = 1
+    assert drive.state == "disabled"
+    drive.power_off()
+    assert drive.power_on().state == "disabled-frozen"
+    drive.do(ata.DISABLE_SSP)
+    drive.reset("hard")
+    drive.lock(USER)
+    assert drive.state == "locked"
+
+
+def test_fail_commands_aborts_those_opcodes_until_cleared(drive):
+    drive["faults/fail_commands"] = "f1 40"
+    drive.refuses(ata.set_password(USER), "injected")
+    drive.refuses(ata.verify(0), "injected")
+    drive.do(ata.verify(0, extend=True))
+    assert drive.state == "disabled"
+    drive["faults/fail_commands"] = ""
+    drive.do(ata.set_password(USER), ata.verify(0))
+
+
+@pytest.mark.debug
+def test_the_log_has_registers_results_and_resets_but_no_plain_io(drive):
+    drive.lock(USER)
+    drive.send(ata.unlock(WRONG))
+    drive.do(ata.unlock(USER))
+    drive.rescan()
+    drive.set_hpa(0x1235)
+    lines = drive.commands()
+    drive.write(0, noise(4096))
+    drive.read(0, 4096)
+    assert [line for line in drive.commands() if "FLUSH" not in line] == [
+        line for line in lines if "FLUSH" not in line]
+    assert all(LOG_LINE.fullmatch(line) for line in lines)
+    times = [float(line.split()[0]) for line in lines]
+    assert times == sorted(times)
+    assert re.search(
+        r"cmd=f1 .* reason=none .*\n(.*\n)*.* reset=power\n(.*\n)*"
+        r".* cmd=f2 feature=0000 count=0001 lba=0{12} device=40 status=51 error=04 "
+        r"reason=wrong-password name=SECURITY-UNLOCK\n(.*\n)*.* cmd=37 .* lba=000000001234 ",
+        "\n".join(lines))
+
+
+def test_the_log_keeps_the_last_128(drive):
+    for count in range(140):
+        drive.do(ata.Command(0xE3, count=count))
+    assert [line.split()[3] for line in drive.commands()] == [
+        f"count={count:04x}" for count in range(12, 140)]
+
+
+def test_no_log_shows_a_password(drive, kernel_log):
+    drive.do(ata.set_password(MASTER, master=True), ata.set_password(USER))
+    drive.send(ata.unlock(WRONG))
+    drive.erase(USER)
+    logged = (DEBUGFS / drive.name / "commands").read_text() + "".join(kernel_log.take())
+    assert "cmd=f4" in logged
+    for password in (USER, MASTER, WRONG):
+        assert password not in logged and password.encode().hex() not in logged

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The HDIO_ ioctls that older clients use, on both hosts."""
+
+import errno
+import fcntl
+
+import pytest
+
+from support import ata, sgio
+from support.ata import USER
+from support.marks import both_hosts
+from support.system import fails, opened
+
+pytestmark = [both_hosts, pytest.mark.debug]
+GET_IDENTITY, DRIVE_TASK, DRIVE_CMD = 0x030D, 0x031E, 0x031F
+
+
+@pytest.fixture
+def fd(drive):
+    with opened(drive.dev) as fd:
+        yield fd
+
+
+def call(fd, request, argument):
+    argument = bytearray(argument)
+    fcntl.ioctl(fd, request, argument)
+    return bytes(argument)
+
+
+def test_get_identity_has_its_strings_in_reading_order(drive, fd):
+    identity, words = call(fd, GET_IDENTITY, 512), drive.identify()
+    for first, length in [(10, 10), (23, 4), (27, 20)]:
+        text = identity[2 * first:2 * (first + length)]
+        assert text.strip(b" \0").decode() == words.text(first, length)
+    assert ata.Words(identity)[60:62] == words[60:62]
+
+
+def test_drive_cmd_reads_data_and_registers(drive, fd):
+    assert call(fd, DRIVE_CMD, b"\xec\0\0\x01" + bytes(512))[4:] == drive.do(ata.IDENTIFY).data
+    assert call(fd, DRIVE_CMD, b"\xe5\0\0\0")[:3] == b"\x50\x00\xff"
+    smart = call(fd, DRIVE_CMD, b"\xb0\0\xd1\x01" + bytes(512))[4:]
+    assert smart == drive.do(ata.smart(0xD1, read=512)).data
+
+
+def test_drive_task_returns_the_registers(fd):
+    registers = call(fd, DRIVE_TASK, b"\xb0\xda\0\0\x4f\xc2\0")
+    assert registers[:2] + registers[4:6] == b"\x50\x00\x4f\xc2"
+
+
+def test_an_abort_is_eio(drive, fd):
+    drive.lock(USER)
+    for request, length in [(DRIVE_CMD, 4), (DRIVE_TASK, 7)]:
+        with fails(errno.EIO):
+            call(fd, request, b"\xf5".ljust(length, b"\0"))
+    assert (drive.state, drive["last_abort"]) == ("locked", "locked")
+
+
+def test_bad_pointers(drive, fd):
+    for request in (GET_IDENTITY, DRIVE_CMD, DRIVE_TASK):
+        with fails(errno.EFAULT):
+            sgio.ioctl(fd, request, 0x10)
+    if not drive.on_libata:  # hdparm sends this to wait for the drive; libata gives EINVAL.
+        sgio.ioctl(fd, DRIVE_CMD, None)

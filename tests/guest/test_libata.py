@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The libata host: its devices, its resets, and moving a drive to and from it."""
+
+import errno
+import os
+from pathlib import Path
+
+import pytest
+
+from support import ata, sgio
+from support.ata import USER
+from support.drive import SECTORS, noise
+from support.marks import on_libata
+from support.module import reloaded, unload
+from support.system import MIB, modprobe, opened, run, store, wait_for
+
+
+@on_libata
+def test_each_drive_has_a_port_a_disk_and_a_generic_device(make_drive):
+    modprobe("sg")
+    drives = [make_drive(), make_drive("40gn")]
+    ports = set()
+    for drive in drives:
+        assert drive["disk"].startswith("sd") and not os.path.exists(f"/dev/{drive.name}")
+        ports |= {part for part in drive.block.resolve().parts if part.startswith("ata")}
+        (generic,) = (drive.block / "device/scsi_generic").iterdir()
+        assert drive["serial"].strip() in run("sg_inq", f"/dev/{generic.name}").stdout
+    assert len(ports) == 2
+
+
+@on_libata
+@pytest.mark.parametrize("profile, size_mb", [("5k160", 0), ("t7k500", 0), ("40gn", 0),
+                                              ("acs4", 16 * MIB)])
+def test_libata_reaches_the_last_sector(make_drive, profile, size_mb):
+    drive = make_drive(profile, size_mb=size_mb)
+    assert drive.size == drive.identify().sectors * 512
+    drive.write(drive.size - 512, noise(512))
+    assert drive.peek(drive.size // 512 - 1) == noise(512)
+
+
+@on_libata
+@pytest.mark.debug
+def test_a_locked_drive_has_no_capacity_until_it_is_unlocked_and_scanned(drive):
+    data = drive.fill()
+    drive.do(ata.set_password(USER))
+    drive.power_off()
+    assert drive.power_on().size == 0
+    drive.hdparm("--security-unlock", USER)
+    assert drive.size == 0
+    drive.rescan()
+    assert drive.read() == data
+
+
+@on_libata
+@pytest.mark.debug
+def test_libatas_own_reset_reaches_the_drive(drive):
+    drive.do(ata.set_password(USER), ata.DISABLE_SSP)
+    drive.rescan()
+    assert any(line.endswith("reset=hard") for line in drive.commands()[-20:])
+    assert drive.state == "locked"
+
+
+@on_libata
+def test_libata_notices_a_power_reset_and_identifies_the_drive_again(drive, kernel_log):
+    kernel_log.take()
+    drive.reset()
+    commands = " ".join(drive.commands())
+    assert "cmd=ec" in commands.rpartition("reset=power")[2]
+    assert any("SATA link up" in line for line in kernel_log.take())
+
+
+@on_libata
+def test_discard_becomes_trim(drive):
+    drive.fill()
+    run("blkdiscard", "-f", "--offset", MIB, "--length", MIB, drive.dev)
+    assert drive.read(MIB, MIB) == bytes(MIB) and any(drive.read(2 * MIB, 512))
+    assert any("cmd=06" in line for line in drive.commands())
+
+
+@on_libata
+@pytest.mark.debug
+def test_the_drive_works_again_after_a_timeout(drive):
+    drive["faults/erase"] = "hang"
+    drive.do(ata.set_password(USER))
+    assert drive.start_erase(USER, timeout_ms=500).result(60).host_status == sgio.DID_TIME_OUT
+    assert drive.fill() == drive.read()
+
+
+@on_libata
+@pytest.mark.debug
+def test_deleting_the_scsi_device_by_hand_does_no_harm(drive):
+    data, dev = drive.fill(), drive.dev
+    with opened(dev):
+        store(drive.block / "device/delete", 1)
+    wait_for(lambda: not os.path.exists(dev), "the disk to go")
+    assert drive["disk"] == ""
+    drive.power_off()
+    assert drive.power_on().read() == data
+
+
+@pytest.mark.debug
+@pytest.mark.parametrize("backed", [False, True], ids=["RAM", "file"])
+def test_a_drive_moves_between_hosts_with_its_data_and_its_lock(make_drive, image, backed):
+    drive = make_drive(backing_file=image if backed else "")
+    drive.set_hpa(SECTORS // 2, keep=True)
+    drive.do(ata.set_password(USER))
+    for seed, host in enumerate(["libata", "block"]):
+        data = drive.fill(seed)
+        drive.power_off()
+        drive.configure(attach=host)
+        drive.power_on()
+        assert (drive.on_libata, drive.state) == (host == "libata", "locked")
+        drive.do(ata.unlock(USER))
+        drive.rescan()
+        assert drive.read() == data
+
+
+def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kernel_log):
+    with reloaded():
+        unload()
+        if Path("/sys/module/libata").exists():
+            run("rmmod", "libata")
+        run("modprobe", "secata")
+        assert not Path("/sys/module/libata").exists()
+        drive = describe()
+        store(drive.folder / "attach", "libata")
+        line = kernel_log.refusal(drive.power_on, errno.ENODEV)
+        drive.configure(attach="libata")
+        attached = drive.power_on().on_libata
+        drive.destroy()
+    assert "modprobe" in line and "libata" in line and attached

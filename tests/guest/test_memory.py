@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a RAM drive costs, the limit on it, and getting it back."""
+
+import errno
+
+import pytest
+
+from support import ata
+from support.ata import USER
+from support.drive import Drive, noise
+from support.module import reloaded
+from support.system import GIB, MIB, available_memory, fails, run, wait_for
+
+SLACK = 8 * MIB  # What the rest of the guest may take meanwhile.
+
+
+def fill(drive, mib):
+    data = noise(MIB)
+    for offset in range(0, mib * MIB, MIB):
+        drive.write(offset, data)
+
+
+@pytest.mark.debug
+def test_the_limit_is_over_all_drives_and_an_erase_makes_room():
+    with reloaded("nr_devices=2", "size_mb=64", "ram_limit_mb=16") as (first, second):
+        fill(first, 12)
+        with fails(errno.ENOSPC):
+            fill(second, 6)
+        second.refuses(ata.write(100_000, noise(65536)), "no-space")
+        first.write(0, noise(MIB, 1))
+        assert first.read(0, 2 * MIB) == noise(MIB, 1) + noise(MIB)
+        first.do(ata.set_password(USER))
+        first.erase(USER)
+        fill(second, 12)
+
+
+def erase(drive):
+    drive.do(ata.set_password(USER))
+    drive.erase(USER)
+
+
+@pytest.mark.parametrize("release", [
+    erase, Drive.destroy, lambda drive: drive.sanitize(ata.overwrite(0x55AA55AA)),
+    lambda drive: run("blkdiscard", "-f", drive.dev)],
+    ids=["erase", "rmdir", "sanitize", "discard"])
+def test_memory_is_returned(make_drive, release):
+    drive = make_drive(size_mb=128)
+    before = available_memory()
+    fill(drive, 64)
+    assert 64 * MIB - SLACK < before - available_memory() < 64 * MIB * 1.05 + SLACK
+    release(drive)
+    wait_for(lambda: before - available_memory() < SLACK, "the memory", timeout=10)
+
+
+def test_empty_drives_cost_under_2_mib_each_even_when_read(make_drive):
+    before = available_memory()
+    for _ in range(16):
+        make_drive(size_mb=16 * MIB).read(GIB, 4 * MIB)
+    assert before - available_memory() < 16 * 2 * MIB
+
+
+@pytest.mark.parametrize("command", [ata.overwrite(0x55AA55AA), ata.CRYPTO_SCRAMBLE],
+                         ids=["pattern", "noise"])
+def test_filling_a_sparse_drive_allocates_nothing(make_drive, command):
+    drive = make_drive(size_mb=16 * MIB)
+    before = available_memory()
+    drive.sanitize(command)
+    assert any(drive.read(drive.size - 512))
+    assert before - available_memory() < SLACK

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Loading and unloading the module, and its parameters."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from support import ata
+from support.ata import USER
+from support.drive import CONFIGFS, SYSFS, Drive
+from support.module import reloaded, unload
+from support.system import GIB, MIB, load, opened, run
+
+
+def test_by_default_there_is_one_drive_of_1_gib():
+    with reloaded() as (drive,):
+        assert (drive.dev, drive.size, drive["profile"]) == ("/dev/secata0", GIB, "default")
+        assert os.major(os.stat(drive.dev).st_rdev) != 259
+        assert not [path for path in CONFIGFS.iterdir() if path.is_dir()]
+
+
+def test_parameters_apply_to_each_of_64_drives():
+    with reloaded("nr_devices=64", "profile=40gn", "size_mb=3") as drives:
+        assert {drive.dev for drive in drives} == {f"/dev/secata{n}" for n in range(64)}
+        assert {(drive["profile"], drive.size) for drive in drives} == {("40gn", 3 * MIB)}
+        assert len({drive["serial"] for drive in drives}) == 64
+
+
+def test_no_drives_at_load():
+    with reloaded("nr_devices=0") as drives:
+        assert drives == []
+
+
+def test_a_bad_parameter_fails_the_load_and_is_named(kernel_log):
+    with reloaded():
+        unload()
+        for parameters in ["nr_devices=65", "nr_devices=-1", "profile=7k201", "size_mb=big",
+                           "size_mb=16777217", "profile=40gn size_mb=131073", "ram_limit_mb=x"]:
+            kernel_log.take()
+            assert run("modprobe", "secata", *parameters.split(), check=False).returncode
+            assert parameters.split()[-1].partition("=")[0] in "".join(kernel_log.take())
+            assert not SYSFS.exists()
+
+
+@pytest.mark.debug
+def test_it_cannot_be_unloaded_while_a_disk_is_open():
+    with opened(Drive("secata0").dev) as fd:
+        assert "in use" in run("rmmod", "secata", check=False).stdout
+        assert len(os.read(fd, 512)) == 512
+
+
+def test_it_cannot_be_unloaded_while_a_configfs_drive_exists(drive):
+    assert "in use" in run("rmmod", "secata", check=False).stdout
+    assert drive.state == "disabled"
+
+
+@pytest.mark.debug
+def test_unloading_stops_a_running_sanitize_and_leaves_nothing():
+    with reloaded("size_mb=1024", "nr_devices=2") as (busy, locked):
+        busy.write(0, b"\xff" * MIB)
+        busy["erase/rate_limit_mb"] = 1
+        busy.do(ata.BLOCK_ERASE)
+        locked.lock(USER)
+        assert busy["erase/state"] == "running"
+        unload()
+        assert "secata" not in load("/proc/devices")
+        for folder in ("/dev", "/sys/class", "/sys/kernel/config", "/sys/kernel/debug",
+                       "/sys/devices/platform"):
+            assert not list(Path(folder).glob("secata*"))

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Races, for the debug kernel's sanitizers to watch."""
+
+import contextlib
+import itertools
+import random
+import threading
+
+import pytest
+
+from support import ata, fio
+from support.ata import USER
+from support.drive import noise
+from support.marks import both_hosts
+from support.system import KIB, MIB, in_background, wait_for
+
+pytestmark = pytest.mark.debug_only
+
+
+@contextlib.contextmanager
+def repeated(*actions):
+    """Repeat each action in its own thread. Gives the counts of those that ran with no OSError."""
+    stop, counts = threading.Event(), [0] * len(actions)
+
+    def repeat(index):
+        while not stop.is_set():
+            try:
+                actions[index]()
+                counts[index] += 1
+            except OSError:
+                stop.wait(0.02)
+
+    threads = [in_background(repeat, index) for index in range(len(actions))]
+    try:
+        yield counts
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.result(120)
+
+
+@both_hosts
+def test_100_attach_and_detach_cycles_under_io(drive):
+    data = noise(64 * KIB)
+    drive.write(0, data)
+
+    def read():
+        if drive["disk"]:
+            assert data.startswith(drive.read(0, len(data)))
+
+    def write():
+        if drive["disk"]:
+            drive.write(0, data)
+
+    with repeated(read, write) as counts:
+        for _ in range(100):
+            before = sum(counts)
+            wait_for(lambda: sum(counts) > before, "I/O")
+            drive.power_off()
+            drive.power_on()
+    assert drive.read(0, len(data)) == data
+
+
+@pytest.mark.parametrize("backed", [False, True], ids=["RAM", "file"])
+def test_fio_verifies_among_discards_resets_and_erases(make_drive, image, backed):
+    """fio has the half of the drive behind what the discards hit, and erases hit a second drive."""
+    drive, other = make_drive(backing_file=image if backed else ""), make_drive()
+    rng = random.Random(1)
+    resets = itertools.cycle(["soft", "hard", "power"])
+
+    def discard():
+        lba = rng.randrange(8192 - 64)
+        drive.write(lba * 512, noise(32 * KIB))
+        drive.send(ata.trim((lba, 64)))
+
+    def erase():
+        other.write(0, noise(MIB))
+        other.erase(ata.FACTORY_MASTER, master=True)
+        assert other.read(0, MIB) == bytes(MIB)
+
+    with repeated(discard, lambda: drive.reset(next(resets)), erase) as counts:
+        fio.write_and_verify(drive.dev, "--ioengine=libaio", "--iodepth=8", "--offset=4m",
+                             "--bsrange=512-64k", "--verify_backlog=64", "--loops=2")
+    assert min(counts) > 0
+
+
+def test_no_write_from_before_a_wipe_lands_after_it(drive):
+    """Writers race each wipe. A sector that is not zero afterwards must be a later write's."""
+    begun, finished = itertools.count(1), set()
+
+    def write():
+        number = next(begun)
+        drive.write(number % 64 * 64 * KIB, number.to_bytes(4) * 16 * KIB)
+        finished.add(number)
+
+    def erase():
+        drive.lock(USER)
+        # A write between the two commands disarms the erase, as it should.
+        wait_for(lambda: drive.do(ata.ERASE_PREPARE) and drive.send(ata.erase_unit(USER)).ok,
+                 "an erase that no write disarms")
+
+    with repeated(write, write):
+        for wipe in [erase, lambda: drive.sanitize(ata.BLOCK_ERASE)] * 5:
+            count = len(finished)
+            wait_for(lambda: len(finished) > count + 8, "writes")
+            earlier = set(finished)
+            wipe()
+            data = drive.read(0, 4 * MIB)
+            assert not earlier & {int.from_bytes(data[at:at + 4]) for at in range(0, 4 * MIB, 512)}

@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The drive's sysfs folder: values, input forms, refusals, poll and uevents."""
+
+import errno
+import os
+import select
+import socket
+from contextlib import contextmanager
+
+import pytest
+
+from support import ata
+from support.ata import USER
+from support.drive import SYSFS
+from support.marks import both_hosts
+from support.system import fails, in_background, opened, run
+
+NETLINK_KOBJECT_UEVENT = 15
+FRESH = {
+    "vendor": "ATA", "profile": "default", "last_abort": "none", "security/state": "disabled",
+    "security/level": "high", "security/attempts_left": "5", "security/master_id": "0xfffe",
+    "erase/state": "idle", "erase/sectors_done": "0", "erase/workers": "0",
+    "erase/rate_limit_mb": "0", "faults/erase": "none", "faults/power_cut_percent": "0",
+    "faults/freeze_at_power_on": "0", "faults/fail_commands": "", "faults/sense": "descriptor",
+    "faults/bad_sectors": ""}
+
+
+@both_hosts
+def test_a_new_drive(drive):
+    assert {name: drive[name].strip() for name in FRESH} == FRESH
+    words = drive.identify()
+    assert [drive[name].strip() for name in ("serial", "rev", "model")] == [
+        words.text(10, 10), words.text(23, 4), words.text(27, 20)]
+
+
+def test_lsblk_finds_the_identity(make_drive):
+    drive = make_drive(model="Some Model", serial="SN42", rev="R7")
+    assert (drive.block / "device").resolve() == (SYSFS / drive.name).resolve()
+    shown = run("lsblk", "-dno", "VENDOR,MODEL,SERIAL,REV", drive.dev).stdout
+    assert shown.split() == ["ATA", "Some", "Model", "SN42", "R7"]
+
+
+@pytest.mark.parametrize("name, value", [
+    ("erase/workers", "2"), ("erase/rate_limit_mb", "100"), ("faults/erase", "skip-hidden"),
+    ("faults/power_cut_percent", "40"), ("faults/freeze_at_power_on", "1"),
+    ("faults/fail_commands", "f3 f4"), ("faults/sense", "fixed")])
+def test_writes_take_line_ends_spaces_and_any_case(drive, name, value):
+    for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
+        drive[name] = FRESH[name]
+        assert drive[name] == FRESH[name]
+        drive[name] = form.encode()
+        assert drive[name] == value
+
+
+def test_reset_takes_them_too(drive):
+    drive.do(ata.set_password(USER))
+    drive["reset"] = b" PoWeR \r\n"
+    assert drive.state == "locked"
+
+
+@pytest.mark.parametrize("name, values, valid", [
+    ("reset", ["warm", "", "power hard"], "soft"),
+    ("erase/workers", ["-1", "two", "1.5", 1 << 64], ""),
+    ("erase/rate_limit_mb", ["-1", "", 1 << 64], ""),
+    ("faults/erase", ["skip", b"\xff\xfe", "x" * 4000], "skip-hidden"),
+    ("faults/power_cut_percent", ["101", "-1", "40%"], "100"),
+    ("faults/freeze_at_power_on", ["2", "maybe"], "1"),
+    ("faults/fail_commands", ["f3 zz", "100", "-1"], "hex"),
+    ("faults/sense", ["short"], "descriptor"),
+    ("faults/bad_sectors", ["5", "+9-3", "+1-", "+x", "+16384", f"+0-{1 << 64}"], "")])
+def test_a_bad_value_is_refused_with_the_valid_ones(drive, kernel_log, name, values, valid):
+    drive.do(ata.set_password(USER))
+    line = kernel_log.refusal(lambda: drive.__setitem__(name, values[0]), errno.EINVAL)
+    assert name.split("/")[-1] in line and valid in line
+    for value in values[1:]:
+        with fails(errno.EINVAL):
+            drive[name] = value
+    expected = FRESH | {"security/state": "unlocked"}
+    assert {name: drive[name].strip() for name in FRESH} == expected
+
+
+def test_refusals_do_not_flood_the_log(drive, kernel_log):
+    for _ in range(200):
+        with fails(errno.EINVAL):
+            drive["faults/sense"] = "bad"
+    assert len(kernel_log.take()) < 50
+
+
+@contextmanager
+def polled(drive, name):
+    """Gives a function that returns the attribute's next value, or None if none comes."""
+    with opened(SYSFS / drive.name / name) as fd:
+        os.read(fd, 64)
+        poller = select.poll()
+        poller.register(fd, select.POLLPRI)
+
+        def next_value(timeout_ms=30_000):
+            return os.pread(fd, 64, 0).decode().strip() if poller.poll(timeout_ms) else None
+
+        yield next_value
+
+
+@both_hosts
+def test_poll_wakes_when_the_security_state_changes(drive):
+    with polled(drive, "security/state") as next_value:
+        drive.identify()
+        assert next_value(100) is None
+        waiting = in_background(next_value)
+        drive.do(ata.set_password(USER))
+        assert waiting.result(60) == "unlocked"
+        drive.reset()
+        assert next_value() == "locked"
+
+
+def test_poll_wakes_when_the_erase_state_changes(drive):
+    drive["erase/rate_limit_mb"] = 8
+    with polled(drive, "erase/state") as next_value:
+        drive.do(ata.BLOCK_ERASE)
+        assert [next_value(), next_value()] == ["running", "done"]
+
+
+@both_hosts
+@pytest.mark.debug
+def test_each_change_of_state_sends_one_uevent(drive):
+    with socket.socket(socket.AF_NETLINK, socket.SOCK_DGRAM, NETLINK_KOBJECT_UEVENT) as events:
+        events.bind((0, 1))
+        events.settimeout(30)
+        drive.lock(USER)
+        drive.reset()
+        drive.do(ata.unlock(USER), ata.disable_password(USER), ata.FREEZE_LOCK)
+        states = []
+        while "disabled-frozen" not in states:
+            event = dict(line.split("=", 1) for line in events.recv(8192).decode().split("\0")
+                         if "=" in line)
+            if "SECATA_STATE" in event:
+                assert event["ACTION"] == "change" and event["DEVPATH"].endswith(drive.name)
+                states.append(event["SECATA_STATE"])
+    assert states == ["unlocked", "locked", "unlocked", "disabled", "disabled-frozen"]

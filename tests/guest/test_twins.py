@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-2.0
+"""libata as a second opinion: twin drives, one on each host, must answer alike."""
+
+import pytest
+
+from support import ata, scsi
+from support.ata import USER, WRONG
+from support.drive import HOSTS, SECTORS, noise
+
+# MODE SELECT of the control page, which turns libata's descriptor sense on.
+SELECT_CONTROL_PAGE = bytes([0x15, 0x10, 0, 0, 16, 0])
+D_SENSE = bytes.fromhex("00000000 0a0a0600 00000000 ffff001e")
+
+
+def passed(command, size=16):
+    return command.cdb(size), command.data, command.read
+
+
+def fetch(cdb, length):
+    return cdb, b"", length
+
+
+COMMANDS = {
+    "TEST UNIT READY": fetch(scsi.TEST_UNIT_READY, 0),
+    "REQUEST SENSE": fetch(scsi.REQUEST_SENSE, 18),
+    "INQUIRY": fetch(scsi.inquiry(96), 96),
+    "INQUIRY, short": fetch(scsi.inquiry(5), 5),
+    **{f"VPD {page:02x}": fetch(scsi.inquiry(1024, page), 1024)
+       for page in (0x00, 0x80, 0x83, 0x89, 0xB0, 0xB1, 0xB2, 0xC7)},
+    "READ CAPACITY (10)": fetch(scsi.READ_CAPACITY_10, 8),
+    "READ CAPACITY (16)": fetch(scsi.READ_CAPACITY_16, 32),
+    **{f"WRITE ({size})": (scsi.write(size, 2, size), noise(1024, size), 0)
+       for size in (6, 10, 16)},
+    **{f"READ ({size})": fetch(scsi.read(size, 3, size), 1536) for size in (6, 10, 16)},
+    "READ of nothing": fetch(scsi.read(0, 0), 0),
+    "READ past the end": fetch(scsi.read(SECTORS, 1), 512),
+    "READ of a bad sector": fetch(scsi.read(4999, 2), 1024),
+    "SYNCHRONIZE CACHE": fetch(scsi.SYNCHRONIZE_CACHE, 0),
+    "unknown SCSI opcode": fetch(b"\x43" + bytes(9), 0),
+    "reserved protocol": fetch(b"\x85\x1a" + ata.FLUSH.cdb()[2:], 0),
+    "IDENTIFY": passed(ata.IDENTIFY),
+    "IDENTIFY (12)": passed(ata.IDENTIFY, 12),
+    "IDENTIFY with CK_COND": passed(ata.IDENTIFY.but(ck_cond=True)),
+    "CHECK POWER MODE": passed(ata.CHECK_POWER_MODE),
+    "READ NATIVE MAX": passed(ata.read_native_max(extend=False)),
+    "READ NATIVE MAX EXT": passed(ata.read_native_max()),
+    "DCO IDENTIFY": passed(ata.DCO_IDENTIFY),
+    "SANITIZE STATUS": passed(ata.SANITIZE_STATUS),
+    "SANITIZE with a wrong key": passed(ata.BLOCK_ERASE.but(lba=1)),
+    "SMART RETURN STATUS": passed(ata.smart(0xDA).but(ck_cond=True)),
+    "SMART READ THRESHOLDS": passed(ata.smart(0xD1, read=512)),
+    "READ LOG EXT": passed(ata.read_log_ext(0)),
+    "WRITE DMA EXT": passed(ata.write(40, noise(1024), extend=True, dma=True)),
+    "TRIM": passed(ata.trim((41, 1))),
+    "READ SECTORS": passed(ata.read(39, 4)),
+    "READ SECTORS past the end": passed(ata.read(SECTORS)),
+    "READ VERIFY of a bad sector": passed(ata.verify(4999, 2, extend=True)),
+    "unknown ATA opcode": passed(ata.Command(0xFF)),
+    "wrong UNLOCK": passed(ata.unlock(WRONG)),
+    "wrong UNLOCK with CK_COND": passed(ata.unlock(WRONG).but(ck_cond=True)),
+    "ERASE UNIT, not prepared": passed(ata.erase_unit(USER)),
+    "UNLOCK": passed(ata.unlock(USER)),
+    "FREEZE LOCK": passed(ata.FREEZE_LOCK),
+    "SET PASSWORD, frozen": passed(ata.set_password(USER)),
+}
+
+# The differences that stay: the bytes of a reply's data that are not compared, and why.
+DIFFERENT_DATA = {}
+
+
+def answer(drive, name):
+    cdb, data, length = COMMANDS[name]
+    reply = drive.scsi(cdb, data=data, read=length)
+    content = bytearray(reply.data if reply.ok else b"")
+    wwn = bytes(drive.do(ata.IDENTIFY).data[216:224])
+    for form in (wwn, bytes(wwn[at ^ 1] for at in range(8))):
+        content = content.replace(form, bytes(8))
+    for span in DIFFERENT_DATA.get(name, ()):
+        content[span] = bytes(len(content[span]))
+    return {"status": (reply.status, reply.host_status, reply.driver_status),
+            "sense": reply.sense.hex(" "), **dict(enumerate(content))}
+
+
+@pytest.mark.parametrize("sense", ["fixed", "descriptor"])
+@pytest.mark.parametrize("profile, state", [("default", "unlocked"), ("default", "locked"),
+                                            ("acs4", "disabled"), ("40gn", "unlocked")])
+def test_twins_answer_alike(make_drive, profile, state, sense):
+    native, libata = twins = [make_drive(profile, attach=host, serial="TWIN") for host in HOSTS]
+    for drive in twins:
+        drive["faults/bad_sectors"] = "+5000"
+        drive.enter(state, USER)
+    native["faults/sense"] = sense
+    if sense == "descriptor":
+        assert libata.scsi(SELECT_CONTROL_PAGE, data=D_SENSE).ok
+    differences = []
+    for name in COMMANDS:
+        ours, theirs = answer(native, name), answer(libata, name)
+        if ours != theirs:
+            differences.append(f"{name}: " + ", ".join(
+                f"[{key}] {ours.get(key)} / {theirs.get(key)}"
+                for key in ours | theirs if ours.get(key) != theirs.get(key))[:400])
+    assert not differences, "native / libata\n" + "\n".join(differences)

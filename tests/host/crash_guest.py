@@ -1,0 +1,146 @@
+#!/usr/bin/env python3
+# SPDX-License-Identifier: GPL-2.0
+"""The guest's side of test_crash.py: crash_guest.py FOLDER [SEED].
+
+Checks each drive against its journal. With a seed, it then keeps them busy until QEMU is killed.
+A drive's content is its password, and the byte that fills each of its chunks.
+"""
+
+import os
+import random
+import sys
+from concurrent.futures import FIRST_EXCEPTION, wait
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from host.journal import DRIVES, Journal  # noqa: E402
+from support import ata  # noqa: E402
+from support.drive import Drive  # noqa: E402
+from support.system import KERNEL_REPORT, KIB, KernelLog, in_background  # noqa: E402
+
+CHUNK, CHUNKS = 64 * KIB, 16
+FRESH = {"password": None, "chunks": [0] * CHUNKS}
+
+
+def expand(chunks):
+    return b"".join(bytes([byte]) * CHUNK for byte in chunks)
+
+
+class Subject:
+    def __init__(self, folder, number):
+        image = Path(f"/mnt/disk/{number}.img")
+        self.journal = Journal(folder, number)
+        if not self.journal.last():
+            image.write_bytes(bytes(CHUNK * CHUNKS))
+            os.sync()
+        self.drive = Drive.describe(f"crash{number}", backing_file=image).power_on()
+        self.content = FRESH
+
+    def check(self):
+        entry = self.journal.last() or {"operation": "none", "stage": "done", "new": FRESH}
+        new = entry["new"]
+        old = new if entry["stage"] == "done" else entry["old"]
+        password = self.unlock(old["password"], new["password"])
+        assert password in (old["password"], new["password"]), f"security is off: {entry}"
+        if self.drive.sanitize_flags() & ata.SANITIZE_RUNNING:
+            assert entry["stage"] != "done", f"a finished sanitize came back: {entry}"
+            self.drive.await_sanitize()
+
+        data, before, after = self.drive.read(), expand(old["chunks"]), expand(new["chunks"])
+        if entry["stage"] != "begun" or entry["operation"] == "erase" and password is None:
+            assert data == after, f"an acknowledged change is lost, or old data is left: {entry}"
+        elif entry["operation"] == "sanitize":
+            assert data in (before, after), f"a sanitize stopped half way: {entry}"
+        for at in range(0, len(data), 512):
+            sector = slice(at, at + 512)
+            assert data[sector] in (before[sector], after[sector]), f"byte {at} is wrong: {entry}"
+
+        self.drive.write(0, after)
+        self.drive.do(ata.FLUSH)
+        self.content = {"password": password, "chunks": new["chunks"]}
+        self.journal.add(operation="check", stage="done", new=self.content)
+
+    def unlock(self, *passwords):
+        if self.drive.state == "disabled":
+            return None
+        assert self.drive.state == "locked"
+        for password in filter(None, passwords):
+            if self.drive.send(ata.unlock(password)).ok:
+                return password
+        raise AssertionError(f"{self.drive.name} is locked, and not by any of {passwords}")
+
+    def work(self, seed):
+        rng = random.Random(seed)
+        while True:
+            choices = [self.write, self.set_password]
+            if any(self.content["chunks"]):
+                choices += [self.sanitize]
+            if self.content["password"]:
+                choices += [self.disable] + [self.erase] * any(self.content["chunks"])
+            # A limit stretches a wipe, so that crashes hit its middle as well as its ends.
+            self.drive["erase/rate_limit_mb"] = rng.choice([0, 10])
+            operation = rng.choice(choices)
+            stages = operation(rng)
+            old, self.content = self.content, self.content | next(stages)
+            entry = {"operation": operation.__name__, "old": old, "new": self.content}
+            self.journal.add(stage="begun", **entry)
+            for stage in stages:
+                self.journal.add(stage=stage, **entry)
+
+    # Each operation yields the change that it will make, and then each stage as it is reached.
+
+    def write(self, rng):
+        chunks = list(self.content["chunks"])
+        first, end = sorted(rng.sample(range(CHUNKS + 1), 2))
+        chunks[first:end] = [rng.randrange(1, 256) for _ in range(first, end)]
+        yield {"chunks": chunks}
+        data = expand(chunks[first:end])
+        if rng.random() < 0.5:
+            self.drive.write(first * CHUNK, data)
+            self.drive.do(ata.FLUSH)
+        else:
+            self.drive.write(first * CHUNK, data, os.O_DSYNC)
+        yield "done"
+
+    def set_password(self, rng):
+        password = rng.randbytes(8).hex()
+        yield {"password": password}
+        self.drive.do(ata.set_password(password))
+        yield "done"
+
+    def disable(self, _):
+        password = self.content["password"]
+        yield {"password": None}
+        self.drive.do(ata.disable_password(password))
+        yield "done"
+
+    def erase(self, _):
+        password = self.content["password"]
+        yield FRESH
+        self.drive.erase(password)
+        yield "done"
+
+    def sanitize(self, rng):
+        byte = rng.choice([0, rng.randrange(1, 256)])
+        yield {"chunks": [byte] * CHUNKS}
+        self.drive.do(ata.overwrite(byte * 0x01010101) if byte else ata.BLOCK_ERASE)
+        yield "accepted"
+        self.drive.await_sanitize()
+        yield "done"
+
+
+def main(folder, seed=None):
+    log, folder = KernelLog(), Path(folder)
+    subjects = [Subject(folder, number) for number in range(DRIVES)]
+    for subject in subjects:
+        subject.check()
+    assert not any(map(KERNEL_REPORT.search, log.take()))
+    if seed:
+        workers = [in_background(subject.work, f"{seed}/{number}")
+                   for number, subject in enumerate(subjects)]
+        (folder / "busy").touch()
+        wait(workers, return_when=FIRST_EXCEPTION).done.pop().result()
+
+
+main(*sys.argv[1:])

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Kills QEMU at seeded moments while file-backed drives are busy, and checks them in the next boot.
+
+One crash is one drive that had an operation under way when QEMU was killed. Several drives work in
+each boot, so one kill gives several crashes; a drive that was between operations is checked too,
+but not counted. SECATA_CRASHES sets how many are wanted, and SECATA_SEED the seed.
+"""
+
+import os
+import random
+import time
+from collections import Counter
+
+from host.journal import DRIVES, Journal
+from host.machine import TIME_LIMIT, Machine
+from support.system import wait_for
+
+CRASHES = int(os.environ.get("SECATA_CRASHES", 8))
+SEED = int(os.environ.get("SECATA_SEED", 1))
+
+
+def test_a_crash_leaves_the_old_state_or_the_new(tmp_path, capsys):
+    rng, crashes, kills = random.Random(SEED), Counter(), 0
+    busy = tmp_path / "busy"
+    while crashes.total() < CRASHES:
+        busy.unlink(missing_ok=True)
+        with Machine(tmp_path, "crash_guest.py", tmp_path, rng.getrandbits(32)) as machine:
+            wait_for(lambda: machine.assert_running() or busy.exists(), "the drives to be busy",
+                     TIME_LIMIT, interval=0.1)
+            time.sleep(rng.uniform(0.2, 3))
+            machine.crash()
+        kills += 1
+        entries = [Journal(tmp_path, number).last() for number in range(DRIVES)]
+        crashes.update(entry["operation"] for entry in entries if entry["stage"] != "done")
+    with Machine(tmp_path, "crash_guest.py", tmp_path) as machine:
+        machine.finish()
+    with capsys.disabled():
+        print(f"\nseed {SEED}: {crashes.total()} crashes in {kills} kills: {dict(crashes)}")
