@@ -53,6 +53,6 @@ prepare_disk() {
 		return
 	fi
 	truncate -s 16G "$file.$$" || die "--disk: cannot make $file"
-	in_root "$root" -- mke2fs -q -t ext4 -m 0 -E lazy_itable_init=0 "/host$file.$$" >&2
+	in_root "$root" -- mke2fs -q -t ext4 -m 0 -E lazy_itable_init=0,lazy_journal_init=1 "/host$file.$$" >&2
 	mv "$file.$$" "$file"
 }
