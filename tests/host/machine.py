@@ -8,24 +8,19 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 TIME_LIMIT = 600
-
-
-def descendants(pid):
-    for children in Path(f"/proc/{pid}/task").glob("*/children"):
-        for child in map(int, children.read_text().split()):
-            yield child
-            yield from descendants(child)
+STOPPED_EARLY = 125  # scripts/vm's status, unless the kernel reported a fault first.
 
 
 class Machine:
     """One boot that runs a script. `folder` is shared with the guest, and holds its disk."""
 
     def __init__(self, folder, script, *arguments):
-        self._log = folder / "boot.log"
+        self._log, self._pid_file = folder / "boot.log", folder / "qemu.pid"
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
                 [ROOT / "scripts/vm", "--disk", folder / "disk", "--share", folder, "--timeout",
-                 str(TIME_LIMIT), Path(__file__).with_name(script), *map(str, arguments)],
+                 str(TIME_LIMIT), "--pid-file", self._pid_file,
+                 Path(__file__).with_name(script), *map(str, arguments)],
                 stdin=subprocess.DEVNULL, stdout=log, stderr=subprocess.STDOUT)
 
     def __enter__(self):
@@ -45,7 +40,5 @@ class Machine:
     def crash(self):
         """SIGKILL this boot's QEMU, which loses all that the guest has not written to its disk."""
         self.assert_running()
-        (qemu,) = [pid for pid in descendants(self._process.pid)
-                   if Path(f"/proc/{pid}/comm").read_text().startswith("qemu-system")]
-        os.kill(qemu, signal.SIGKILL)
-        assert self._process.wait() != 0
+        os.kill(int(self._pid_file.read_text()), signal.SIGKILL)
+        assert self._process.wait() == STOPPED_EARLY, self._log.read_text()
