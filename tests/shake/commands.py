@@ -6,7 +6,7 @@ import os
 
 from support import ata
 from support.drive import SYSFS
-from support.system import opened
+from support.system import fails, opened
 
 from .requests import DATA_AT, Requests
 from .round import SECRET, assert_answers, described, locked_drive
@@ -50,18 +50,10 @@ def fuzz_locked(shake):
                 send_batch(shake, requests, shuffled_kinds(shake), BATCH, check)
                 for secret in (SECRET, *passwords):
                     assert requests.arena.find(secret, 0) < 0, "a locked drive gave up a secret"
-                assert_unreadable(disk)
+                with fails(errno.EIO):
+                    os.pread(disk, 4096, 0)
                 # With no attempts left, passwords would no longer be compared.
                 drive.reset()
-
-
-def assert_unreadable(disk):
-    try:
-        data = os.pread(disk, 4096, 0)
-    except OSError as error:
-        assert error.errno == errno.EIO, error
-    else:
-        raise AssertionError(f"a locked drive was read: {data[:32]}")
 
 
 def fuzz_open(shake):

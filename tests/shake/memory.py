@@ -10,11 +10,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from support import ata
-from support.drive import SYSFS, Drive, noise
+from support.drive import SYSFS, Drive, noise, state_file
+from support.module import reloaded
 from support.sgio import libc
 from support.system import KIB, MIB, load, opened, run, store, wait_for
 
-from .round import assert_answers, described, empty_image, powered, reloaded
+from .round import assert_answers, described, empty_image, powered
 
 DEBUG = Path("/sys/kernel/debug")
 PASSWORD = "memory"
@@ -75,7 +76,7 @@ def fail_creation(shake, name, **settings):
             # A new folder, so that the next try is a first power-on too.
             drive.destroy()
             if image := settings.get("backing_file"):
-                image.with_suffix(".secata").unlink(missing_ok=True)
+                state_file(image).unlink(missing_ok=True)
             Drive.describe(drive.folder.name, size_mb=2, **settings)
 
         each_failure(shake, name, lambda: drive.configure(power=1), check)
@@ -214,8 +215,8 @@ def failing_workers():
 
 def fill_ram_limit(shake):
     limit = 8
-    with reloaded(nr_devices=2, size_mb=64, ram_limit_mb=limit):
-        drives, chunk = [Drive("secata0"), Drive("secata1")], noise(256 * KIB)
+    with reloaded("nr_devices=2", "size_mb=64", f"ram_limit_mb={limit}") as drives:
+        chunk = noise(256 * KIB)
         for _ in range(shake.repeats(3)):
             written = []
             try:
@@ -247,7 +248,7 @@ def run_64_drives(shake):
             content = bytes(len(content))
         return drive, content
 
-    with reloaded(nr_devices=64, size_mb=2), ThreadPoolExecutor(64) as pool:
+    with reloaded("nr_devices=64", "size_mb=2"), ThreadPoolExecutor(64) as pool:
         lives = list(pool.map(life_of, range(64)))
         assert len({drive["serial"] for drive, _ in lives}) == 64
         for drive, content in lives:

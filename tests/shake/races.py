@@ -14,9 +14,10 @@ from contextlib import contextmanager
 
 from support import ata, sgio
 from support.drive import HOSTS, SYSFS, Drive
+from support.module import reloaded
 from support.system import KIB, MIB, opened, run
 
-from .round import described, empty_image, powered, reloaded
+from .round import described, empty_image, powered
 
 PASSWORD = "race"
 ERASE_UNIT = ata.erase_unit(PASSWORD)
@@ -291,7 +292,7 @@ def race_removal(shake):
                 return
             time.sleep(chance.uniform(0, 0.05))
 
-    with reloaded(size_mb=DRIVE_MIB):
+    with reloaded(f"size_mb={DRIVE_MIB}"):
         race(shake, 4 + shake.repeats(16), [
             ("I/O under removal", use, 0.2),
             ("erase under removal", erase, 0.5),

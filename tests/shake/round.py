@@ -11,7 +11,7 @@ from pathlib import Path
 
 from support import ata
 from support.drive import PROFILES, Drive
-from support.system import MIB, run
+from support.system import MIB
 
 SECRET = b"<locked-content>"
 SECRET_MIB = 2
@@ -107,18 +107,6 @@ def locked_drive(shake, **settings):
         drive.do(ata.unlock(user))
         assert drive.read() == content, "a locked drive's data or capacity changed"
         drive.erase(master, master=True)
-
-
-@contextmanager
-def reloaded(**parameters):
-    """The module, loaded afresh with these parameters, and afterwards with none."""
-    run("rmmod", "secata")
-    try:
-        run("modprobe", "secata", *(f"{name}={value}" for name, value in parameters.items()))
-        yield
-    finally:
-        run("rmmod", "secata", check=False)
-        run("modprobe", "secata")
 
 
 def assert_answers(drive):

@@ -7,6 +7,7 @@ import zlib
 from contextlib import ExitStack
 
 from support import ata
+from support.drive import state_file
 from support.system import KIB
 
 from .round import assert_answers, described, empty_image, powered
@@ -63,7 +64,7 @@ def is_taken(drive, path, state):
 
 def fuzz_state_file(shake):
     with empty_image() as image, ExitStack() as drives:
-        path = image.with_suffix(".secata")
+        path = state_file(image)
         save_busy_drive(shake, image)
         good = path.read_bytes()
 

@@ -8,8 +8,6 @@ from pathlib import Path
 
 from .system import run, wait_for
 
-RULE = Path(__file__).parents[2] / "scripts/package/60-secata.rules"
-
 
 @contextmanager
 def daemon(*command, ready):
@@ -25,9 +23,6 @@ def daemon(*command, ready):
 @contextmanager
 def udev():
     """Stop it before other tests: its reads would disarm their ERASE PREPARE."""
-    rules = Path("/run/udev/rules.d")
-    rules.mkdir(parents=True, exist_ok=True)
-    shutil.copy(RULE, rules)
     try:
         with daemon("/usr/lib/systemd/systemd-udevd", "--resolve-names=never",
                     ready=Path("/run/udev/control").exists):

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-2.0
+"""nwipe, which overwrites from the host and looks for hidden areas."""
+
+from support import ata
+from support.marks import both_hosts
+from support.system import MIB, run
+
+
+def nwipe(drive, method, check=True):
+    assert drive["disk"], "with no disk named, --autonuke would wipe them all"
+    return run("nwipe", "--autonuke", "--nogui", "--PDFreportpath=noPDF", "--verify=last",
+               f"--method={method}", drive.dev, check=check)
+
+
+@both_hosts
+def test_finds_the_hpa_and_the_dco_then_wipes_and_verifies(drive):
+    data = drive.fill()
+    drive.set_dco(7 * MIB // 512)
+    drive.set_hpa(6 * MIB // 512, keep=True)
+    drive.power_off()
+    drive.power_on()
+
+    log = nwipe(drive, "zero").stdout
+    assert f"HPA values {6 * MIB // 512} / {7 * MIB // 512}" in log
+    assert f"DCO Real max sectors reported as {8 * MIB // 512}" in log
+    assert "HIDDEN SECTORS DETECTED" in log
+    assert "Verified pass 1/1" in log or "Verified that" in log, log
+    assert drive.read() == bytes(6 * MIB)
+    drive.set_hpa(7 * MIB // 512)
+    assert drive.do(ata.read(6 * MIB // 512)).data == data[6 * MIB:][:512]
+
+
+def test_never_asks_the_drive_to_erase_so_a_lie_does_no_harm(drive):
+    drive.fill()
+    drive["faults/erase"] = "skip-all"
+    assert "No hidden sectors" in nwipe(drive, "zero").stdout
+    assert (drive.read(), drive["erase/state"]) == (bytes(8 * MIB), "idle")
+
+
+def test_verify_zero_catches_a_drive_that_lied(drive):
+    drive.fill()
+    drive["faults/erase"] = "skip-last"
+    drive.erase(ata.FACTORY_MASTER, master=True)
+    result = nwipe(drive, "verify_zero", check=False)
+    assert result.returncode and "FAILED" in result.stdout, result.stdout

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The worked example, run by the command that the manual gives."""
+
+import re
+import subprocess
+
+from host.machine import ROOT, TIME_LIMIT
+from support.system import run
+
+
+def test_the_example_passes_and_prints_what_the_manual_shows():
+    page = (ROOT / "Documentation/own-tool.md").read_text()
+    command, shown = re.search(r"^\$ (scripts/vm .*?)\n(.*?)^```", page, re.M | re.S).groups()
+    vm, *arguments = command.split()
+    printed = run(vm, "--timeout", TIME_LIMIT, *arguments, cwd=ROOT, timeout=None,
+                  stdin=subprocess.DEVNULL).stdout
+    assert set(shown.splitlines()) <= set(printed.splitlines()), printed
+
+
+def test_the_example_fails_a_script_that_wipes_nothing():
+    result = run("scripts/vm", "--timeout", TIME_LIMIT, "examples/test-wipe", "true", cwd=ROOT,
+                 timeout=None, stdin=subprocess.DEVNULL, check=False)
+    assert (result.returncode, result.stdout.count("FAILED")) == (1, 3), result.stdout
