@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-2.0
+
+define HELP
+These set up their own toolchain, kernels and VM:
+  make demo                 watch hdparm lock, unlock and erase a drive
+  make test [T=WHICH]       lint, KUnit, and the tests in the VM; see Documentation/testing.md
+  make lint                 only the linters
+  make bench [LOAD=NAME]    the benchmark; scripts/bench --help lists the loads
+  make soak                 fuzz and race the module for SOAK_MINUTES (30)
+  make deb                  a package for Debian's stock kernel, in build/
+
+These use your own kernel tree and compilers:
+  make KDIR=DIR             only build secata.ko
+  make install [KDIR=DIR]   install the module, secatactl and the udev rule; takes DESTDIR and PREFIX
+  make uninstall [KDIR=DIR]
+
+  make clean                delete what was built; scripts/toolchain purge deletes the cache
+endef
+
+.DEFAULT_GOAL := $(if $(KDIR),modules,help)
+.PHONY: help demo test lint bench soak deb modules install install-tools uninstall clean
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+PREFIX ?= /usr/local
+
+export HELP T
+tree = $(abspath $(patsubst ~/%,$(HOME)/%,$(KDIR)))
+release = $(shell sed 's/.*"\(.*\)"/\1/' '$(tree)/include/generated/utsrelease.h')
+built_by_clang = $(shell grep -sx CONFIG_CC_IS_CLANG=y '$(tree)/.config')
+kbuild = $(MAKE) -C '$(tree)' M='$(CURDIR)' MO='$(CURDIR)/build/kdir' \
+	$(if $(LLVM),,$(if $(built_by_clang),LLVM=1))
+prefix = $(DESTDIR)$(PREFIX)
+
+help:
+	@echo "$$HELP"
+
+demo lint soak:
+	@scripts/$@
+
+test:
+	@scripts/test "$$T"
+
+bench:
+	@scripts/bench $(LOAD)
+
+deb:
+	@scripts/package/build-deb
+
+modules:
+	@scripts/package/check-kernel '$(tree)'
+	+$(kbuild) modules
+	cp build/kdir/secata.ko .
+
+install: modules install-tools
+	+$(kbuild) $(if $(DESTDIR),INSTALL_MOD_PATH='$(abspath $(DESTDIR))') modules_install
+	$(if $(DESTDIR),,depmod '$(release)')
+
+install-tools:
+	install -D -t '$(prefix)/share/secata' scripts/secatactl
+	install -D -m 644 -t '$(prefix)/share/secata/secatactl_lib' scripts/secatactl_lib/*.py
+	install -D -m 644 -t '$(prefix)/share/man/man1' Documentation/secatactl.1
+	install -D -m 644 -t '$(prefix)/lib/udev/rules.d' scripts/package/60-secata.rules
+	install -d '$(prefix)/bin'
+	ln -sf ../share/secata/secatactl '$(prefix)/bin/secatactl'
+
+uninstall:
+	rm -rf '$(prefix)/share/secata'
+	rm -f '$(prefix)/bin/secatactl' '$(prefix)/share/man/man1/secatactl.1' \
+		'$(prefix)/lib/udev/rules.d/60-secata.rules' \
+		'$(DESTDIR)/lib/modules/$(release)/updates/'secata.ko*
+	$(if $(DESTDIR),,depmod '$(release)')
+
+clean:
+	rm -rf build secata.ko

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-2.0
+"""tally.py FOLDER STAGE...: counts what the stages of scripts/test left in FOLDER."""
+
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+
+class Outcome(NamedTuple):
+    name: str
+    passed: bool
+
+
+def junit_outcomes(file: Path) -> Iterator[Outcome]:
+    for case in ElementTree.parse(file).iter("testcase"):
+        passed = not any(child.tag in {"failure", "error", "skipped"} for child in case)
+        yield Outcome(f"{case.get('classname')}::{case.get('name')}", passed)
+
+
+def ktap_outcomes(file: Path) -> Iterator[Outcome]:
+    """The tests of the suites that ran once the module began to load."""
+    log = re.sub(r"(?m)^\[[^]]*\] ", "", file.read_text(errors="replace"))
+    ours = log.partition("secata: loading out-of-tree module")[2]
+    for suite in re.split(r"(?m)^    # Subtest: ", ours)[1:]:
+        name = suite.split()[0]
+        results = re.findall(r"(?m)^    (ok|not ok) \d+ (.*)", suite)
+        for verdict, test in results:
+            yield Outcome(f"{name}.{test}", verdict == "ok" and "# SKIP" not in test)
+        if not re.search(rf"(?m)^    1\.\.{len(results)}$", suite):
+            yield Outcome(f"{name} did not run all of its tests", False)
+
+
+def stage_outcomes(folder: Path, stage: str, status: int) -> list[Outcome]:
+    junit, ktap = folder / f"{stage}.xml", folder / f"{stage}.ktap"
+    if junit.exists():
+        outcomes = list(junit_outcomes(junit))
+    elif ktap.exists():
+        outcomes = list(ktap_outcomes(ktap)) or [Outcome("no KUnit test ran", False)]
+    elif stage == "lint":
+        outcomes = [Outcome("the linters", status == 0)]
+    else:
+        outcomes = [Outcome(f"no results; exit status {status}", False)]
+    if status and all(outcome.passed for outcome in outcomes):
+        outcomes.append(Outcome(f"exit status {status}", False))
+    return outcomes
+
+
+def main(folder: Path, stages: list[str]) -> bool:
+    passed = failed = 0
+    print()
+    for stage in stages:
+        status, seconds = map(int, (folder / f"{stage}.status").read_text().split())
+        outcomes = stage_outcomes(folder, stage, status)
+        failures = [outcome.name for outcome in outcomes if not outcome.passed]
+        passed += len(outcomes) - len(failures)
+        failed += len(failures)
+        print(f"{stage:6}{len(outcomes) - len(failures):5} of {len(outcomes)} in {seconds} s")
+        for name in failures:
+            print(f"  FAILED {name}")
+    if failed:
+        print(f"The logs are in {folder}")
+    elif not passed:
+        print("No test was chosen.")
+    print(f"{passed} passed, {failed} failed")
+    return passed > 0 and failed == 0
+
+
+if __name__ == "__main__":
+    sys.exit(not main(Path(sys.argv[1]), sys.argv[2:]))
