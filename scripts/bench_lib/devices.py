@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-2.0
+"""secata and its peers, each at its best settings. Each lasts for one `with` block."""
+
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from secatactl_lib import attributes
+from secatactl_lib.drives import BLOCK, CONFIGFS
+
+from .data import MIB
+
+CPUS = os.cpu_count() or 1
+MEMSET_MODULE = Path(__file__).parents[2] / "build/bench/memset_limit.ko"
+
+
+def run(*command: str) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
+
+
+def tuned(name: str) -> str:
+    """The disk's path, with no scheduler, statistics, merging or entropy in the way."""
+    queue = BLOCK / name / "queue"
+    settings = {"scheduler": "none", "iostats": "0", "nomerges": "2", "add_random": "0"}
+    for setting, value in settings.items():
+        if (queue / setting).exists():
+            (queue / setting).write_text(value)
+    return f"/dev/{name}"
+
+
+@contextmanager
+def loaded(module: str, **parameters: int) -> Iterator[None]:
+    run("modprobe", module, *(f"{name}={value}" for name, value in parameters.items()))
+    try:
+        yield
+    finally:
+        run("rmmod", module)
+
+
+@contextmanager
+def secata(size_mb: int, backing_file: str = "") -> Iterator[str]:
+    folder = Path(tempfile.mkdtemp(dir=CONFIGFS))
+    try:
+        settings = {"size_mb": str(size_mb), "backing_file": backing_file, "power": "1"}
+        for name, value in settings.items():
+            attributes.write(folder / name, value)
+        yield tuned(attributes.read(folder / "drive"))
+    finally:
+        folder.rmdir()
+
+
+@contextmanager
+def brd(size_mb: int) -> Iterator[str]:
+    with loaded("brd", rd_nr=1, rd_size=size_mb * 1024):
+        yield tuned("ram0")
+
+
+@contextmanager
+def null_blk(size_mb: int) -> Iterator[str]:
+    with loaded(
+        "null_blk", gb=-(-size_mb // 1024), memory_backed=1, irqmode=0, completion_nsec=0,
+        submit_queues=CPUS, no_sched=1, max_sectors=2048,
+    ):
+        yield tuned("nullb0")
+
+
+@contextmanager
+def scsi_debug(size_mb: int) -> Iterator[str]:
+    run("modprobe", "sd_mod")
+    with loaded(
+        "scsi_debug", dev_size_mb=size_mb, delay=0, submit_queues=CPUS, no_rwlock=1, clustering=1,
+        opt_blks=2048,
+    ):
+        # The disk is probed in the background.
+        for _ in range(300):
+            for disk in BLOCK.glob("sd*"):
+                yield tuned(disk.name)
+                return
+            time.sleep(0.1)
+        raise TimeoutError("scsi_debug made no disk")
+
+
+@contextmanager
+def image(size_mb: int) -> Iterator[str]:
+    with tempfile.TemporaryDirectory(dir="/mnt/disk") as folder:
+        path = Path(folder, "image")
+        path.touch()
+        os.truncate(path, size_mb * MIB)
+        yield str(path)
+
+
+@contextmanager
+def secata_file(size_mb: int) -> Iterator[str]:
+    with image(size_mb) as path, secata(size_mb, path) as disk:
+        yield disk
+
+
+@contextmanager
+def loop(size_mb: int, direct_io: str = "off") -> Iterator[str]:
+    run("modprobe", "loop")
+    with image(size_mb) as path:
+        disk = run("losetup", "--find", "--show", f"--direct-io={direct_io}", path)
+        try:
+            yield tuned(Path(disk).name)
+        finally:
+            run("losetup", "--detach", disk)
+
+
+def memset_seconds(size_mb: int, cpus: int) -> float:
+    run("insmod", str(MEMSET_MODULE), f"size_mb={size_mb}", f"cpus={cpus}")
+    nanoseconds = int(Path("/sys/module/memset_limit/parameters/nanoseconds").read_text())
+    run("rmmod", "memset_limit")
+    return nanoseconds / 1e9

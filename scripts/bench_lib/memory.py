@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a drive costs in RAM, as the whole guest's free memory shows it."""
+
+import random
+import re
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from . import data, devices
+from .erase import LARGEST_MB
+from .rounds import Load, Plan, Row, Table
+
+PAGE = 4096
+EMPTY_DRIVES = 8
+# Free memory moves by about this much in an idle guest.
+NOISE_MB = 2
+
+
+def free_mb() -> float:
+    """Free memory, with the pages on each CPU's own list, once deferred freeing has run."""
+    Path("/proc/sys/vm/drop_caches").write_text("1")
+    time.sleep(0.5)
+    Path("/proc/sys/vm/stat_refresh").write_text("1")
+    counts = re.findall(r"(?:pages free|count:) +(\d+)", Path("/proc/zoneinfo").read_text())
+    return sum(map(int, counts)) * PAGE / data.MIB
+
+
+def empty_drive_mb() -> float:
+    before = free_mb()
+    with ExitStack() as stack:
+        for _ in range(EMPTY_DRIVES):
+            stack.enter_context(devices.secata(LARGEST_MB))
+        return (before - free_mb()) / EMPTY_DRIVES
+
+
+def fill_and_erase(size_mb: int, offsets: list[int], length: int) -> tuple[float, float]:
+    """The RAM taken for each byte written, and the MiB still taken after an erase."""
+    with devices.secata(size_mb) as disk:
+        before = free_mb()
+        data.fill(disk, offsets, length)
+        taken = before - free_mb()
+        data.erase_unit_seconds(disk)
+        kept = before - free_mb()
+        data.check(disk, data.in_order(size_mb))
+    return taken * data.MIB / (len(offsets) * length), kept
+
+
+def memory(plan: Plan) -> Table:
+    size_mb = 1024 // plan.shrink
+    pages = range(0, size_mb * data.MIB, PAGE)
+    empty, ordered, scattered = [], [], []
+    for seed in range(plan.rounds):
+        a_tenth = random.Random(seed).sample(pages, len(pages) // 10)
+        empty.append(empty_drive_mb())
+        ordered.append(fill_and_erase(size_mb, list(data.in_order(size_mb)), data.MIB))
+        scattered.append(fill_and_erase(size_mb, a_tenth, PAGE))
+    rows = [Row("an empty drive of 16 TiB", empty, "MiB", at_most=2)]
+    for label, results, target in (
+        ("filled in order", ordered, 1.05),
+        ("a random tenth of its 4 KiB blocks", scattered, 3),
+    ):
+        rows.append(Row(label, [cost for cost, _ in results], "x", at_most=target))
+        rows.append(Row("  left after an erase", [kept for _, kept in results], "MiB",
+                        at_most=NOISE_MB))
+    return Table("memory: RAM taken by a drive of 1 GiB, against its data", {}, "", rows)
+
+
+LOADS: dict[str, Load] = {"memory": memory}

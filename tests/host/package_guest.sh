@@ -1,0 +1,33 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# In a guest without the checkout: installs ./secata.deb, runs ./demo, and uninstalls.
+set -eux
+cd "$1"
+release=$(uname -r)
+
+# The guest runs Debian's kernel without its package. Stand in for that, with only the modules
+# that secata needs, because depmod takes minutes over all of them here.
+mkdir -p /tmp/kernel/DEBIAN "/tmp/modules/$release"
+printf '%s\n' "Package: linux-image-$release" "Version: 1" "Architecture: all" \
+	"Maintainer: none" "Description: the running kernel" >/tmp/kernel/DEBIAN/control
+dpkg-deb --build /tmp/kernel /tmp/kernel.deb
+(cd "/usr/lib/modules/$release" &&
+	cp --parents -t "/tmp/modules/$release" modules.order modules.builtin* kernel/fs/configfs/*)
+mount --bind /tmp/modules /usr/lib/modules
+depmod
+
+if modprobe secata; then exit 1; fi
+dpkg --install /tmp/kernel.deb secata.deb
+modprobe secata
+./demo
+secatactl list | grep /dev/secata0
+test -s /usr/lib/udev/rules.d/60-secata.rules
+test -s /usr/share/man/man1/secatactl.1.gz
+
+modprobe --remove secata
+mapfile -t installed < <(dpkg --listfiles secata | grep secata)
+dpkg --purge secata
+if modprobe secata; then exit 1; fi
+for path in "${installed[@]}"; do
+	test ! -e "$path"
+done

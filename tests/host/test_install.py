@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The ways onto another machine: make install, the Debian package and DKMS."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support.checkout import CHECKOUT, VM, output, run
+
+
+@pytest.fixture(scope="module")
+def tree():
+    return Path(output(CHECKOUT / "scripts/toolchain", "kernel", "stock"))
+
+
+@pytest.fixture(scope="module")
+def release(tree):
+    return (tree.parent / "release").read_text().strip()
+
+
+@pytest.fixture
+def source(tmp_path):
+    """A copy of the checkout with nothing built."""
+    return shutil.copytree(CHECKOUT, tmp_path / "source",
+                           ignore=shutil.ignore_patterns(".git", "build", "*.ko"))
+
+
+def kernel_of(module):
+    return output("modinfo", "--field", "vermagic", module).split()[0]
+
+
+def test_the_package_installs_runs_the_demo_and_uninstalls(tmp_path):
+    shutil.copy(output("make", "deb"), tmp_path / "secata.deb")
+    shutil.copy(CHECKOUT / "scripts/demo", tmp_path)
+    shown = output(VM, "--bare", "--timeout", 600, "--share", tmp_path,
+                   Path(__file__).with_name("package_guest.sh"), tmp_path)
+    assert "ok: every byte is zero" in shown
+
+
+def test_make_install_and_uninstall(source, tree, release, tmp_path):
+    target = tmp_path / "target"
+    settings = [f"KDIR={tree}", f"DESTDIR={target}"]
+    output("make", "install", *settings, cwd=source)
+    assert kernel_of(source / "secata.ko") == release
+    (module,) = target.glob(f"lib/modules/{release}/updates/secata.ko*")
+    assert kernel_of(module) == release
+    assert "create" in output(target / "usr/local/bin/secatactl", "--help")
+    output("make", "uninstall", *settings, cwd=source)
+    assert [path for path in target.rglob("*") if not path.is_dir()] == []
+
+
+def test_dkms_builds_against_a_prepared_tree(source, tree, release, tmp_path):
+    folders = []
+    for name in ("dkmstree", "sourcetree", "installtree"):
+        (tmp_path / name).mkdir()
+        folders += [f"--{name}", tmp_path / name]
+    output("dkms", "build", source, "-k", release, "--kernelsourcedir", tree, *folders)
+    (module,) = tmp_path.glob(f"dkmstree/secata/*/{release}/*/module/secata.ko*")
+    assert kernel_of(module) == release
+
+
+def refusal(*settings):
+    result = run("make", *settings)
+    assert result.returncode != 0
+    return result.stderr
+
+
+def test_a_folder_that_is_no_kernel_tree_is_refused(tmp_path):
+    assert "not a configured kernel tree" in refusal(f"KDIR={tmp_path}")
+
+
+def test_a_kernel_without_rust_is_refused(tmp_path):
+    (tmp_path / "Makefile").touch()
+    (tmp_path / ".config").write_text("CONFIG_MODULES=y\n# CONFIG_RUST is not set\n")
+    assert "CONFIG_RUST=y" in refusal(f"KDIR={tmp_path}")
+
+
+def test_debians_headers_are_refused_for_their_lack_of_rust_metadata(tree, release):
+    message = refusal(f"KDIR={tree.parent}/usr/src/linux-headers-{release}")
+    assert "Rust metadata" in message and "modules_prepare" in message
+
+
+def test_another_rustc_is_refused_with_both_versions(tree, tmp_path):
+    rustc = tmp_path / "rustc"
+    rustc.write_text("#!/bin/sh\necho rustc 1.0.0\n")
+    rustc.chmod(0o755)
+    message = refusal(f"KDIR={tree}", f"RUSTC={rustc}")
+    assert output("rustc", "--version") in message
+    assert "rustc 1.0.0" in message and "RUSTC=" in message

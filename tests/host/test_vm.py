@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What scripts/vm promises to those who call it. A boot is slow, so each checks several things."""
+
+import subprocess
+
+import pytest
+
+from support.checkout import VM, run
+
+
+def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(tmp_path):
+    share = tmp_path / "a folder, é"
+    share.mkdir()
+    (share / "in").write_text("from the host\n")
+    script = tmp_path / "script"
+    script.write_text("""#!/bin/bash
+        cat "$1/in"
+        echo "$(id -u) $(nproc) $(cat /sys/class/secata/secata0/disk) [$2]" >/dev/stdout
+        echo "from the guest" >"$1/out"
+        echo "a complaint" >/dev/stderr
+        head -c 300000 /dev/zero
+        sleep 1000 &
+        exit 42
+    """)
+    script.chmod(0o755)
+    result = run(VM, "--timeout", 300, "--cpus", 3, "--share", share, script, share, "a 'b' $c")
+    assert result.returncode == 42, result.stderr
+    assert result.stdout == "from the host\n0 3 secata0 [a 'b' $c]\n" + "\0" * 300000
+    assert "a complaint\n" in result.stderr
+    assert (share / "out").read_text() == "from the guest\n"
+
+
+def test_a_kernel_warning_fails_a_script_that_succeeded(tmp_path):
+    log = tmp_path / "kernel.log"
+    warn = "dmesg -n 1; echo '<4>WARNING: made.c:1 at up' >/dev/kmsg"
+    result = run(VM, "--timeout", 300, "--log", log, input=warn)
+    assert (result.returncode, result.stdout) == (123, "")
+    assert "WARNING: made.c:1" in result.stderr and str(log) in result.stderr
+
+
+def test_time_runs_out_and_qemu_ends(tmp_path):
+    pid_file = tmp_path / "pid"
+    result = run(VM, "--timeout", 1, "--pid-file", pid_file, "sleep", 1000)
+    assert result.returncode == 124
+    assert "time ran out" in result.stderr
+    with pytest.raises(FileNotFoundError):
+        open(f"/proc/{int(pid_file.read_text())}/comm")
+
+
+def test_output_comes_while_the_script_runs():
+    command = [VM, "--timeout", "300", "sh", "-c", "echo early; sleep 1000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as vm:
+        assert vm.stdout.readline() == "early\n"
+        assert vm.poll() is None
+        vm.terminate()
+
+
+def test_a_file_with_other_content_is_not_made_a_disk(tmp_path):
+    file = tmp_path / "thesis"
+    file.write_text("precious")
+    result = run(VM, "--timeout", 300, "--disk", file, "true")
+    assert result.returncode == 125
+    assert "other than an ext4" in result.stderr
+    assert file.read_text() == "precious"
+
+
+@pytest.mark.parametrize("arguments, cause", [
+    (["--kernel", "newest"], "stock or debug"),
+    (["--cpus", "0"], "--cpus"),
+    (["--memory=lots"], "--memory"),
+    (["--timeout", "-1"], "--timeout"),
+    (["--timeout"], "needs a value"),
+    (["--share", "/no/such/folder"], "not a folder"),
+    (["--package", "Not A Name"], "--package"),
+    (["--colour"], "unknown option"),
+    (["./no-such-script"], "not an executable file"),
+])
+def test_a_bad_argument_is_named(arguments, cause):
+    result = run(VM, *arguments)
+    assert (result.returncode, result.stdout) == (125, "")
+    assert cause in result.stderr
