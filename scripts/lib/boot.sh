@@ -10,7 +10,8 @@ fill_initramfs() {
 	in_root "$root" -- modprobe -d "$kernel/usr" -S "$(<"$kernel/release")" --show-depends \
 		-a 9pnet_virtio 9p overlay configfs >"$dir/needed"
 	while read -r module; do
-		in_root "$root" -- xz -dcf "$module" >"$dir/tree/modules/$((number++)).ko"
+		in_root "$root" -- xz -dcf "$module" >"$dir/tree/modules/$number.ko"
+		number=$((number + 1))
 	done < <(awk '$1 == "insmod" && !seen[$2]++ { print $2 }' "$dir/needed")
 	in_root "$root" -- env -C "$dir/tree" sh -c 'find . | cpio -o -H newc' >"$dir/initramfs"
 }

@@ -7,7 +7,7 @@ shopt -s inherit_errexit
 umask 022
 
 CHECKOUT=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
-CONFIG=$CHECKOUT/scripts/config
+FAILURE_STATUS=1
 SECATA_CACHE=$(realpath -m "${SECATA_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/secata}")
 export SECATA_CACHE
 PATH=$PATH:/usr/sbin:/sbin
@@ -16,7 +16,7 @@ say() { printf 'secata: %s\n' "$*" >&2; }
 
 die() {
 	say "$@"
-	exit "${FAILURE_STATUS:-1}"
+	exit "$FAILURE_STATUS"
 }
 
 # Prints a short digest of its arguments.

@@ -2,8 +2,9 @@
 # shellcheck shell=bash
 # The Debian roots. Each is its parent plus scripts/config/NAME.packages.
 
+CONFIG=$CHECKOUT/scripts/config
 SUITE=trixie
-declare -A PARENT_ROOT=([clang]=base [lint]=clang [tools]=base [test]=tools)
+declare -A PARENT_ROOT=([clang]=base [lint]=base [tools]=base [test]=tools)
 
 # in_root ROOT [DIR...] -- COMMAND...
 in_root() { unshare --mount "$CHECKOUT/scripts/lib/enter" "$@"; }
