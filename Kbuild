@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-2.0
+
+obj-m := secata.o
+secata-y := rust/secata.o rust/sys/shims.o
+
+# KUnit suites run at every insmod, so they are built only on request.
+ifeq ($(SECATA_KUNIT),1)
+rustflags-y += --cfg secata_kunit
+endif
+
+# Bindings for the shims, and for the headers that the kernel crate leaves out.
+secata_bindings := rust/sys/bindings_generated.rs
+targets += $(secata_bindings)
+
+# rust/sys/ffi.rs takes these types from the kernel crate, so that pointers need no cast.
+secata_shared_types := attribute|bio_vec|block_device|dentry|device|file|gendisk|iov_iter
+secata_shared_types := $(secata_shared_types)|mnt_idmap|module|path|platform_device|request
+secata_shared_types := $(secata_shared_types)|request_queue|scatterlist|spinlock|task_struct
+secata_shared_types := $(secata_shared_types)|vfsmount|work_struct|workqueue_struct|blk_mq_tag_set
+secata_shared_types := $(secata_shared_types)|queue_limits|inode|attribute_group|renamedata
+
+# libclang need not understand the C compiler's code generation flags, only what shapes types.
+secata_bindgen_cflags = $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
+	-include $(srctree)/include/linux/compiler_types.h \
+	$(filter -D% -std=% -fms-% -funsigned-char -fshort-wchar, $(KBUILD_CPPFLAGS) $(KBUILD_CFLAGS)) \
+	-DMODULE -D__BINDGEN__ -DKBUILD_MODNAME='"secata"' -Wp,-MMD,$(depfile) -w
+
+quiet_cmd_secata_bindgen = BINDGEN $@
+      cmd_secata_bindgen = mkdir -p $(@D); $(BINDGEN) $< -o $@ --rust-target 1.85 --use-core \
+	--ctypes-prefix kernel::ffi --no-layout-tests --no-doc-comments --no-derive-debug \
+	--no-prepend-enum-name --formatter none \
+	--allowlist-item '(secata|SECATA|SG|HDIO)_.*|sg_io_hdr|sg_iovec|hd_geometry' \
+	--allowlist-function 'hmac_sha256_usingrawkey|__crypto_memneq|crc32_le' \
+	--allowlist-function 'kern_path|(start|end)_renaming|start_removing|locks_init_lock' \
+	--allowlist-var '(ATA|SCR|FALLOC_FL|FL)_.*|LOOKUP_FOLLOW' \
+	--allowlist-type 'ata_(completion_errors|quirks)' \
+	--blocklist-type '$(secata_shared_types)' --opaque-type '$(secata_shared_types)' \
+	-- $(secata_bindgen_cflags)
+
+$(obj)/$(secata_bindings): $(src)/rust/sys/shims.h FORCE
+	$(call if_changed_dep,secata_bindgen)
+
+$(obj)/rust/secata.o: $(obj)/$(secata_bindings)
+$(obj)/rust/secata.o: export SECATA_BINDINGS = $(abspath $(obj)/$(secata_bindings))

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The commands that a drive may know.
+
+macro_rules! opcodes {
+    ($($name:ident = $code:literal, $bits:literal;)+) => {
+        $(pub(crate) const $name: u8 = $code;)+
+
+        /// The command's name, with underscores.
+        pub(crate) fn name(opcode: u8) -> &'static str {
+            match opcode {
+                $($name => stringify!($name),)+
+                _ => "UNKNOWN",
+            }
+        }
+
+        /// Whether the command uses the 48-bit registers.
+        pub(crate) fn is_extended(opcode: u8) -> bool {
+            match opcode {
+                $($name => $bits == 48,)+
+                _ => false,
+            }
+        }
+    };
+}
+
+opcodes! {
+    DATA_SET_MANAGEMENT = 0x06, 48;
+    READ_SECTORS = 0x20, 28;
+    READ_SECTORS_NO_RETRY = 0x21, 28;
+    READ_SECTORS_EXT = 0x24, 48;
+    READ_DMA_EXT = 0x25, 48;
+    READ_NATIVE_MAX_EXT = 0x27, 48;
+    READ_MULTIPLE_EXT = 0x29, 48;
+    READ_LOG_EXT = 0x2f, 48;
+    WRITE_SECTORS = 0x30, 28;
+    WRITE_SECTORS_NO_RETRY = 0x31, 28;
+    WRITE_SECTORS_EXT = 0x34, 48;
+    WRITE_DMA_EXT = 0x35, 48;
+    SET_MAX_EXT = 0x37, 48;
+    WRITE_MULTIPLE_EXT = 0x39, 48;
+    WRITE_DMA_FUA_EXT = 0x3d, 48;
+    READ_VERIFY = 0x40, 28;
+    READ_VERIFY_NO_RETRY = 0x41, 28;
+    READ_VERIFY_EXT = 0x42, 48;
+    ACCESSIBLE_MAX_ADDRESS = 0x78, 48;
+    SMART = 0xb0, 28;
+    DEVICE_CONFIGURATION = 0xb1, 28;
+    SANITIZE = 0xb4, 48;
+    READ_MULTIPLE = 0xc4, 28;
+    WRITE_MULTIPLE = 0xc5, 28;
+    SET_MULTIPLE = 0xc6, 28;
+    READ_DMA = 0xc8, 28;
+    WRITE_DMA = 0xca, 28;
+    WRITE_MULTIPLE_FUA_EXT = 0xce, 48;
+    STANDBY_IMMEDIATE = 0xe0, 28;
+    IDLE_IMMEDIATE = 0xe1, 28;
+    STANDBY = 0xe2, 28;
+    IDLE = 0xe3, 28;
+    CHECK_POWER_MODE = 0xe5, 28;
+    SLEEP = 0xe6, 28;
+    FLUSH_CACHE = 0xe7, 28;
+    FLUSH_CACHE_EXT = 0xea, 48;
+    IDENTIFY = 0xec, 28;
+    SET_FEATURES = 0xef, 28;
+    SECURITY_SET_PASSWORD = 0xf1, 28;
+    SECURITY_UNLOCK = 0xf2, 28;
+    SECURITY_ERASE_PREPARE = 0xf3, 28;
+    SECURITY_ERASE_UNIT = 0xf4, 28;
+    SECURITY_FREEZE_LOCK = 0xf5, 28;
+    SECURITY_DISABLE_PASSWORD = 0xf6, 28;
+    READ_NATIVE_MAX = 0xf8, 28;
+    SET_MAX = 0xf9, 28;
+}

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The registers that carry a command and its result.
+
+use crate::keyword::keywords;
+
+/// The highest value of a 28-bit address.
+pub(crate) const MAX_LBA28: u64 = (1 << 28) - 1;
+
+keywords! {
+    enum Reset {
+        Power = "power",
+        Hard = "hard",
+        Soft = "soft",
+    }
+}
+
+/// A command, as the host wrote it. A 28-bit command ignores the upper half of each register.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Taskfile {
+    pub(crate) command: u8,
+    pub(crate) feature: u16,
+    pub(crate) count: u16,
+    pub(crate) lba: u64,
+    pub(crate) device: u8,
+}
+
+impl Taskfile {
+    /// The bit of `device` that says that the address is an LBA.
+    pub(crate) const LBA_MODE: u8 = 0x40;
+
+    /// A 28-bit address has its top four bits in the device register.
+    pub(crate) fn lba28(&self) -> u64 {
+        (self.lba & 0xff_ffff) | (u64::from(self.device & 0x0f) << 24)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum ErrorBit {
+    Aborted = 0x04,
+    IdNotFound = 0x10,
+    Uncorrectable = 0x40,
+}
+
+/// What the drive leaves in the registers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Registers {
+    pub(crate) status: u8,
+    pub(crate) error: u8,
+    pub(crate) count: u16,
+    pub(crate) lba: u64,
+    pub(crate) device: u8,
+}
+
+impl Registers {
+    /// Ready, and seek complete.
+    const READY: u8 = 0x50;
+    const ERROR: u8 = 0x01;
+
+    /// Success, with every register as the host wrote it.
+    pub(crate) fn echo(taskfile: &Taskfile) -> Self {
+        Self {
+            status: Self::READY,
+            error: 0,
+            count: taskfile.count,
+            lba: taskfile.lba,
+            device: taskfile.device,
+        }
+    }
+
+    pub(crate) fn fail(&mut self, error: ErrorBit) {
+        self.status |= Self::ERROR;
+        self.error = error as u8;
+    }
+
+    pub(crate) fn failed(&self) -> bool {
+        self.status & Self::ERROR != 0
+    }
+
+    pub(crate) fn has(&self, error: ErrorBit) -> bool {
+        self.error & error as u8 != 0
+    }
+
+    /// Returns an address. For a 28-bit command its top four bits go both to the device register,
+    /// where the standard has them, and to the LBA, where hdparm looks for them.
+    pub(crate) fn set_lba(&mut self, lba: u64, extended: bool) {
+        self.lba = lba;
+        if !extended {
+            self.lba = lba.min(MAX_LBA28);
+            self.device = (self.device & 0xf0) | (self.lba >> 24) as u8;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a user asks of a drive that is yet to be made.
+
+use super::{features::Features, Credential, FeatureChanges, Profile, Spec};
+use crate::{
+    ata::Text,
+    keyword::Keyword,
+    sys::{
+        crypto,
+        log::{refusal, Refusal},
+    },
+};
+use kernel::{prelude::*, str::CString};
+
+/// Whatever is left unset comes from the state file, the image or the profile.
+#[derive(Default)]
+pub(crate) struct Blueprint {
+    pub(crate) profile: Option<&'static Profile>,
+    /// 0 is unset.
+    pub(crate) size_mb: u64,
+    pub(crate) sector_size: Option<u32>,
+    pub(crate) physical_sector_size: Option<u32>,
+    pub(crate) model: Option<Text<40>>,
+    pub(crate) serial: Option<Text<20>>,
+    pub(crate) rev: Option<Text<8>>,
+    pub(crate) features: FeatureChanges,
+    pub(crate) master_password: Option<Credential>,
+    pub(crate) backing_file: Option<CString>,
+}
+
+impl Blueprint {
+    pub(crate) fn profile(&self) -> &'static Profile {
+        self.profile.unwrap_or(Profile::DEFAULT)
+    }
+
+    pub(crate) fn sector_size(&self) -> u32 {
+        self.sector_size.unwrap_or(512)
+    }
+
+    pub(crate) fn physical_sector_size(&self) -> u32 {
+        self.physical_sector_size.unwrap_or(self.sector_size())
+    }
+
+    pub(crate) fn model(&self) -> &str {
+        self.model.as_ref().map_or(self.profile().model, Text::as_str)
+    }
+
+    pub(crate) fn rev(&self) -> &str {
+        self.rev.as_ref().map_or(self.profile().firmware, Text::as_str)
+    }
+
+    pub(crate) fn features(&self) -> Features {
+        self.features.applied_to(self.profile().features)
+    }
+
+    fn bytes(&self) -> Option<u64> {
+        (self.size_mb != 0).then(|| self.size_mb.saturating_mul(1 << 20))
+    }
+
+    /// Describes a drive fresh from the factory, for an image of `image_bytes` if that is not 0.
+    pub(super) fn spec(&self, image_bytes: u64) -> Result<Spec, Refusal> {
+        let profile = self.profile();
+        let sector_size = self.sector_size();
+        if image_bytes % u64::from(sector_size) != 0 {
+            return Err(refusal!(
+                EINVAL,
+                "the size of backing_file, {image_bytes}, is no whole number of \
+                 {sector_size}-byte sectors"
+            ));
+        }
+        let bytes = match (image_bytes, self.bytes()) {
+            (0, wanted) => wanted.unwrap_or(profile.sectors * 512),
+            (_, Some(wanted)) if wanted != image_bytes => {
+                return Err(refusal!(
+                    EINVAL,
+                    "size_mb is {}, but backing_file has {image_bytes} bytes; 0 takes its size",
+                    self.size_mb
+                ));
+            }
+            _ => image_bytes,
+        };
+
+        // Random, so that images made in different boots can meet in one.
+        let unique = u64::from_le_bytes(crypto::random()) & ((1 << 36) - 1);
+        let serial = CString::try_from_fmt(fmt!("SEC{unique:09X}"))?;
+        let spec = Spec {
+            profile,
+            model: Text::new(self.model().as_bytes()).ok_or(EINVAL)?,
+            serial: self.serial.or(Text::new(serial.to_bytes())).ok_or(EINVAL)?,
+            rev: Text::new(self.rev().as_bytes()).ok_or(EINVAL)?,
+            wwn: (5 << 60) | (u64::from(profile.oui) << 36) | unique,
+            sectors: bytes / u64::from(sector_size),
+            sector_size,
+            physical_sector_size: self.physical_sector_size(),
+            features: self.features(),
+        };
+        spec.check()?;
+        Ok(spec)
+    }
+
+    /// The first setting that the existing drive `spec` contradicts.
+    ///
+    /// The factory master password is not compared: the drive's owner may have changed it.
+    pub(super) fn disagreement(&self, spec: &Spec) -> Option<&'static str> {
+        fn differs<T: PartialEq>(wanted: Option<T>, actual: T) -> bool {
+            wanted.is_some_and(|wanted| wanted != actual)
+        }
+        let physical = self.physical_sector_size;
+        [
+            ("profile", differs(self.profile.map(Keyword::name), spec.profile.name())),
+            ("size_mb", differs(self.bytes(), spec.bytes(spec.sectors))),
+            ("sector_size", differs(self.sector_size, spec.sector_size)),
+            ("physical_sector_size", differs(physical, spec.physical_sector_size)),
+            ("model", differs(self.model, spec.model)),
+            ("serial", differs(self.serial, spec.serial)),
+            ("rev", differs(self.rev, spec.rev)),
+            ("features", self.features.applied_to(spec.features) != spec.features),
+        ]
+        .into_iter()
+        .find_map(|(setting, differs)| differs.then_some(setting))
+    }
+}

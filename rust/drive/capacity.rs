@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Hidden areas: HPA, DCO and AMAC, as plain data and its transitions.
+
+use super::{reason::refuse_if, Feature, Reason, Spec};
+use crate::ata::{Block, CapacityOp, MAX_LBA28};
+use core::ops::Range;
+
+const DCO_LAST_LBA: Range<usize> = 3..7;
+
+/// Sizes in logical sectors. `1 <= kept, host <= native <= ` the factory size.
+#[derive(Clone, Copy)]
+pub(super) struct Capacity {
+    /// What DCO leaves.
+    pub(super) native: u64,
+    /// The host maximum after the next power-on.
+    pub(super) kept: u64,
+    host: u64,
+    /// Whether SET MAX has made its one kept change.
+    changed_for_good: bool,
+    dco_frozen: bool,
+    amac_frozen: bool,
+}
+
+impl CapacityOp {
+    pub(super) fn feature(self) -> Feature {
+        match self {
+            Self::ReadNativeMax | Self::SetMax { .. } => Feature::Hpa,
+            Self::DcoRestore | Self::DcoFreeze | Self::DcoIdentify | Self::DcoSet => Feature::Dco,
+            Self::AmacGetNative | Self::AmacSet { .. } | Self::AmacFreeze => Feature::Amac,
+        }
+    }
+
+    pub(super) fn resizes(self) -> bool {
+        matches!(
+            self,
+            Self::SetMax { .. } | Self::DcoRestore | Self::DcoSet | Self::AmacSet { .. }
+        )
+    }
+}
+
+impl Capacity {
+    /// The state after power-on, given what the drive has kept.
+    pub(super) fn new(native: u64, kept: u64) -> Self {
+        Self {
+            native,
+            kept,
+            host: kept,
+            changed_for_good: false,
+            dco_frozen: false,
+            amac_frozen: false,
+        }
+    }
+
+    /// What the host can reach now.
+    pub(super) fn host(&self) -> u64 {
+        self.host
+    }
+
+    /// The refusals that come before the data. `primed` is whether READ NATIVE MAX came just before.
+    pub(super) fn admit(&self, op: CapacityOp, primed: bool) -> Result<(), Reason> {
+        refuse_if(op.feature() == Feature::Dco && self.dco_frozen, Reason::DcoFrozen)?;
+        match op {
+            CapacityOp::SetMax { keep, .. } => {
+                refuse_if(!primed, Reason::OutOfSequence)?;
+                refuse_if(keep && self.changed_for_good, Reason::MaxAlreadyKept)
+            }
+            CapacityOp::DcoRestore | CapacityOp::DcoSet => {
+                refuse_if(self.host.min(self.kept) < self.native, Reason::HpaExists)
+            }
+            CapacityOp::AmacSet { .. } => refuse_if(self.amac_frozen, Reason::MaxFrozen),
+            _ => Ok(()),
+        }
+    }
+
+    fn set_host(&mut self, last_lba: u64, keep: bool) -> Result<(), Reason> {
+        refuse_if(last_lba >= self.native, Reason::InvalidField)?;
+        self.host = last_lba + 1;
+        if keep {
+            self.kept = self.host;
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_max(&mut self, last_lba: u64, keep: bool, extended: bool) -> Result<(), Reason> {
+        // The 28-bit READ NATIVE MAX gives this for a larger drive, and setting it hides nothing.
+        let all = !extended && last_lba == MAX_LBA28 && self.native > MAX_LBA28;
+        self.set_host(if all { self.native - 1 } else { last_lba }, keep)?;
+        self.changed_for_good |= keep;
+        Ok(())
+    }
+
+    pub(super) fn set_accessible_max(&mut self, last_lba: u64) -> Result<(), Reason> {
+        self.set_host(last_lba, true)
+    }
+
+    pub(super) fn set_native(&mut self, sectors: u64) {
+        (self.native, self.kept, self.host) = (sectors, sectors, sectors);
+    }
+
+    /// DCO SET. Of all that the block could restrict, only the size is taken.
+    pub(super) fn set_overlay(&mut self, block: &Block, spec: &Spec) -> Result<(), Reason> {
+        let last_lba = block.number(DCO_LAST_LBA);
+        refuse_if(!block.is_sealed() || last_lba >= spec.sectors, Reason::InvalidField)?;
+        self.set_native(last_lba + 1);
+        Ok(())
+    }
+
+    pub(super) fn freeze_dco(&mut self) {
+        self.dco_frozen = true;
+    }
+
+    pub(super) fn freeze_amac(&mut self) {
+        self.amac_frozen = true;
+    }
+
+    pub(super) fn hard_reset(&mut self, preserve_settings: bool) {
+        self.changed_for_good = false;
+        if !preserve_settings {
+            self.host = self.kept;
+        }
+    }
+}
+
+/// The data of DCO IDENTIFY: what the drive would be with no overlay.
+pub(super) fn dco_identity(spec: &Spec) -> Block {
+    const SMART_AND_ITS_LOGS: u16 = 0b111;
+    let mut block = Block::zeroed();
+    block.set_word(0, if spec.profile.lba48 { 2 } else { 1 });
+    block.set_word(1, super::settings::MULTIWORD_DMA_MODES);
+    block.set_word(2, super::settings::ultra_dma_modes(spec));
+    block.set_number(DCO_LAST_LBA, spec.sectors - 1);
+    block.set_word(
+        7,
+        SMART_AND_ITS_LOGS
+            | (u16::from(spec.has(Feature::Security)) << 3)
+            | (u16::from(spec.has(Feature::Hpa)) << 7)
+            | (u16::from(spec.profile.lba48) << 8),
+    );
+    block.sealed()
+}

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The ways in which a drive can be told to misbehave.
+
+use crate::keyword::keywords;
+
+keywords! {
+    /// What goes wrong with ERASE UNIT and SANITIZE.
+    #[derive(Default)]
+    enum EraseFault {
+        #[default]
+        None = "none",
+        /// Reports success, and erases nothing.
+        SkipAll = "skip-all",
+        /// Reports success, and leaves what the host cannot reach.
+        SkipHidden = "skip-hidden",
+        /// Reports success, and leaves the last MiB.
+        SkipLast = "skip-last",
+        Abort = "abort",
+        /// Does nothing until a reset.
+        Hang = "hang",
+    }
+}
+
+keywords! {
+    /// How the bridge in front of the drive reports errors.
+    #[derive(Default)]
+    enum SenseFormat {
+        #[default]
+        Descriptor = "descriptor",
+        Fixed = "fixed",
+        None = "none",
+    }
+}
+
+/// A set of opcodes.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Opcodes([u64; 4]);
+
+impl Opcodes {
+    pub(crate) fn insert(&mut self, opcode: u8) {
+        self.0[usize::from(opcode / 64)] |= 1 << (opcode % 64);
+    }
+
+    pub(crate) fn contains(&self, opcode: u8) -> bool {
+        self.0[usize::from(opcode / 64)] & (1 << (opcode % 64)) != 0
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0 == [0; 4]
+    }
+}
+
+/// They belong to the test, not to the drive: no reset clears them, and no state file keeps them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Faults {
+    pub(crate) erase: EraseFault,
+    /// 0 is off. It goes back to 0 when it strikes.
+    pub(crate) power_cut_percent: u8,
+    pub(crate) freeze_at_power_on: bool,
+    pub(crate) fail_commands: Opcodes,
+    pub(crate) sense: SenseFormat,
+}

@@ -1,0 +1,275 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! ERASE UNIT and SANITIZE: the work behind the command, from its start to its end.
+
+use super::{sanitize::Phase, Core, CoreGuard, Drive, EraseFault, Event, Reason};
+use crate::{
+    ata::{Method, Reset},
+    keyword::keywords,
+    media::{Fill, Sweep},
+    sys::{
+        crypto,
+        task::{serving_io, uptime},
+    },
+};
+use kernel::{
+    impl_has_work,
+    prelude::*,
+    sync::Arc,
+    time::{msecs_to_jiffies, Delta},
+    workqueue::WorkItem,
+};
+
+keywords! {
+    enum EraseState {
+        Idle = "idle",
+        Running = "running",
+        Done = "done",
+        Interrupted = "interrupted",
+        Failed = "failed",
+    }
+}
+
+/// How the running or last erase stands.
+#[derive(Clone, Copy)]
+pub(crate) struct EraseStatus {
+    pub(crate) state: EraseState,
+    pub(crate) sectors_done: u64,
+    pub(crate) sectors_total: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// Its command waits for it, and any reset interrupts it.
+    EraseUnit,
+    /// Its command has returned, and only switching the drive off stops it.
+    Sanitize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Job {
+    kind: Kind,
+    sweep: Sweep,
+    fault: EraseFault,
+    /// The position at which the power is to be cut.
+    cut_at: Option<u64>,
+    /// Once this is set, the job has failed, however far it gets.
+    interrupted: Option<Reason>,
+}
+
+/// What outlasts a job.
+#[derive(Default)]
+pub(super) struct Record {
+    sweep: Option<Sweep>,
+    /// `None` until a job has ended.
+    outcome: Option<(EraseState, Result<(), Reason>)>,
+    pub(super) generation: u64,
+}
+
+impl Core {
+    /// Whether an ERASE UNIT is running.
+    pub(super) fn is_erasing(&self) -> bool {
+        self.job.is_some_and(|job| job.kind == Kind::EraseUnit)
+    }
+}
+
+impl_has_work! {
+    impl HasWork<Self> for Drive { self.job_work }
+}
+
+impl WorkItem for Drive {
+    type Pointer = Arc<Self>;
+
+    fn run(drive: Arc<Self>) {
+        serving_io(|| drive.finish_job(drive.carry_out_job()));
+    }
+}
+
+impl Drive {
+    pub(crate) fn erase_status(&self) -> EraseStatus {
+        let core = self.core.lock();
+        let sector_size = u64::from(self.spec.sector_size);
+        let sweep = core.erase.sweep;
+        EraseStatus {
+            state: match (core.job, core.erase.outcome) {
+                (Some(_), _) => EraseState::Running,
+                (None, Some((state, _))) => state,
+                (None, None) => EraseState::Idle,
+            },
+            sectors_done: sweep.map_or(0, |sweep| self.eraser.position() / sweep.passes) / sector_size,
+            sectors_total: sweep.map_or(0, |sweep| sweep.bytes) / sector_size,
+        }
+    }
+
+    /// How far the running or last job has got, out of FFFFh.
+    pub(super) fn progress(&self, core: &Core) -> u16 {
+        // A position has at most 48 bits.
+        let scaled = self.eraser.position() * 0xffff;
+        core.erase.sweep.map_or(0, |sweep| scaled / sweep.end()) as u16
+    }
+
+    /// Erases, and waits for that with `core` released.
+    pub(super) fn erase_unit(
+        self: &Arc<Self>,
+        core: &mut CoreGuard<'_>,
+        enhanced: bool,
+        timeout: Option<Delta>,
+    ) -> Result<(), Reason> {
+        let sectors = if enhanced { self.spec.sectors } else { core.state.capacity.native };
+        let sweep = self.sweep(core, sectors, Fill::Zeros);
+        self.start_job(core, Kind::EraseUnit, sweep, 0);
+
+        let deadline = timeout.map(|timeout| uptime() + timeout);
+        while core.is_erasing() {
+            let millis_left = deadline.map_or(i64::MAX, |deadline| (deadline - uptime()).as_millis());
+            if millis_left <= 0 {
+                self.apply_reset(core, Reset::Hard, Reason::TimedOut);
+                self.wait_for_interrupted_job(core);
+                break;
+            }
+            let jiffies = msecs_to_jiffies(millis_left.min(3_600_000) as u32);
+            let _ = self.job_changed.wait_interruptible_timeout(core, jiffies);
+        }
+        core.erase.outcome.map_or(Err(Reason::Interrupted), |(_, outcome)| outcome)
+    }
+
+    /// Starts a sanitize at `position`, and returns at once.
+    pub(super) fn start_sanitize(self: &Arc<Self>, core: &mut Core, method: Method, position: u64) {
+        let sweep = |fill| self.sweep(core, self.spec.sectors, fill);
+        let sweep = match method {
+            Method::BlockErase => sweep(Fill::Zeros),
+            Method::CryptoScramble => sweep(Fill::Noise(u64::from_le_bytes(crypto::random()))),
+            Method::Overwrite { pattern, passes, invert } => Sweep {
+                passes: passes.into(),
+                invert,
+                ..sweep(Fill::pattern(pattern))
+            },
+        };
+        self.start_job(core, Kind::Sanitize, sweep, position);
+    }
+
+    /// One pass over `sectors`, less what a lying drive leaves.
+    fn sweep(&self, core: &Core, sectors: u64, fill: Fill) -> Sweep {
+        let bytes = self.spec.bytes(sectors);
+        let spare_from = match core.faults.erase {
+            EraseFault::SkipAll => 0,
+            EraseFault::SkipHidden => self.spec.bytes(core.state.capacity.host()),
+            EraseFault::SkipLast => bytes.saturating_sub(1 << 20),
+            EraseFault::None | EraseFault::Abort | EraseFault::Hang => bytes,
+        };
+        Sweep { bytes, spare_from, passes: 1, fill, invert: false }
+    }
+
+    fn start_job(self: &Arc<Self>, core: &mut Core, kind: Kind, sweep: Sweep, position: u64) {
+        let percent = core.faults.power_cut_percent;
+        core.job = Some(Job {
+            kind,
+            sweep,
+            fault: core.faults.erase,
+            cut_at: (percent > 0).then(|| sweep.position_at(percent)),
+            interrupted: None,
+        });
+        core.state.spun_down = false;
+        core.erase.sweep = Some(sweep);
+        core.erase.generation += 1;
+        core.announce(Event::Erase);
+        self.eraser.prepare(position);
+        // The last job has run, or there would still be one, so the work is not pending.
+        let _ = self.eraser.queue().enqueue(self.clone());
+    }
+
+    /// Lets a reset reach the job. `reason` is what an ERASE UNIT will fail with.
+    pub(super) fn reset_job(&self, core: &mut Core, reason: Reason) {
+        match &mut core.job {
+            Some(job) if job.kind == Kind::EraseUnit => self.interrupt_job(core, reason),
+            Some(job) if job.fault == EraseFault::Hang => {
+                job.fault = EraseFault::None;
+                self.job_changed.notify_all();
+            }
+            _ => (),
+        }
+    }
+
+    pub(super) fn interrupt_job(&self, core: &mut Core, reason: Reason) {
+        if let Some(job) = &mut core.job {
+            job.interrupted.get_or_insert(reason);
+            self.eraser.stop();
+            self.job_changed.notify_all();
+        }
+    }
+
+    pub(super) fn wait_for_interrupted_job(&self, core: &mut CoreGuard<'_>) {
+        while core.job.is_some_and(|job| job.interrupted.is_some()) {
+            self.job_changed.wait(core);
+        }
+    }
+
+    fn carry_out_job(&self) -> Result<(), Reason> {
+        let mut core = self.core.lock();
+        let job = loop {
+            match core.job.ok_or(Reason::Interrupted)? {
+                Job { interrupted: Some(reason), .. } => return Err(reason),
+                Job { fault: EraseFault::Abort, .. } => return Err(Reason::Injected),
+                Job { fault: EraseFault::Hang, .. } => {
+                    let _ = self.job_changed.wait_interruptible(&mut core);
+                }
+                job => break job,
+            }
+        };
+        drop(core);
+
+        let run = |until| self.eraser.run(&mut self.platters.close().media, &job.sweep, until);
+        if let Some(position) = job.cut_at {
+            run(position)?;
+            self.cut_power(job.kind);
+        }
+        run(job.sweep.end())?;
+        Ok(self.platters.close().media.flush()?)
+    }
+
+    fn cut_power(&self, kind: Kind) {
+        self.with_io_drained(|core| {
+            core.faults.power_cut_percent = 0;
+            if core.powered {
+                self.apply_reset(core, Reset::Power, Reason::PowerLost);
+            }
+            if kind == Kind::Sanitize {
+                core.announce(Event::PowerCut);
+            }
+        });
+    }
+
+    /// Only here, with every sector erased and durable, does the drive's state say so.
+    fn finish_job(&self, swept: Result<(), Reason>) {
+        let mut core = self.core.lock();
+        let Some(job) = core.job.take() else {
+            return;
+        };
+        let outcome = job.interrupted.map_or(swept, Err).and_then(|()| {
+            self.change_durably(&mut core, |state| {
+                match job.kind {
+                    Kind::EraseUnit => state.security.disable(),
+                    Kind::Sanitize => state.sanitize.phase = Phase::Succeeded,
+                }
+                Ok(())
+            })
+        });
+        let state = match outcome {
+            Ok(()) => EraseState::Done,
+            Err(_) if job.interrupted.is_some() => EraseState::Interrupted,
+            Err(_) => EraseState::Failed,
+        };
+        if job.kind == Kind::Sanitize {
+            if state == EraseState::Failed {
+                core.state.sanitize.phase = Phase::Failed;
+                self.save_quietly(&mut core);
+            }
+            core.announce(Event::SanitizeEnded);
+        }
+        core.erase.outcome = Some((state, outcome));
+        core.erase.generation += 1;
+        core.announce(Event::Erase);
+        self.settle(&mut core);
+        self.job_changed.notify_all();
+    }
+}

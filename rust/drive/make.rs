@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Making a drive, new or from its image.
+
+use super::{
+    access::Platters, history::History, record::Kept, Blueprint, Core, Defects, Drive, Faults,
+    State, StateFile,
+};
+use crate::{
+    media::{Budget, Eraser, Image, Media, Ram},
+    sys::{
+        gate::Gate,
+        log::{refusal, Refusal},
+        task::uptime,
+        workqueue::Workqueue,
+    },
+};
+use kernel::{new_condvar, new_mutex, new_work, prelude::*, sync::Arc};
+
+impl Drive {
+    /// Makes a drive that is switched off. It erases on `queue`, and takes its RAM from `budget`.
+    pub(crate) fn new(
+        blueprint: &Blueprint,
+        queue: Arc<Workqueue>,
+        budget: Arc<Budget>,
+    ) -> Result<Arc<Self>, Refusal> {
+        let (Kept { spec, state, defects }, media, file) = match &blueprint.backing_file {
+            Some(path) => {
+                let image = Image::open(path)?;
+                let (kept, file) = open_state(blueprint, &image)?;
+                (kept, Media::Image(image), Some(file))
+            }
+            None => {
+                let kept = from_factory(blueprint, 0)?;
+                let ram = Ram::new(kept.spec.bytes(kept.spec.sectors), budget)?;
+                (kept, Media::Ram(ram), None)
+            }
+        };
+        let platters = Platters::new(media, spec.sector_size)?;
+        let core = Core {
+            powered: false,
+            state,
+            defects,
+            faults: Faults::default(),
+            job: None,
+            erase: Default::default(),
+            last_abort: None,
+            history: History::new()?,
+            file,
+            observer: None,
+            announced: state.security.state(),
+            counted_until: uptime(),
+        };
+        let drive = try_pin_init!(Self {
+            spec,
+            core <- new_mutex!(core),
+            job_changed <- new_condvar!(),
+            platters <- Gate::new(platters),
+            eraser: Eraser::new(queue),
+            job_work <- new_work!("secata::job"),
+        });
+        Ok(Arc::pin_init(drive, GFP_KERNEL)?)
+    }
+}
+
+fn from_factory(blueprint: &Blueprint, image_bytes: u64) -> Result<Kept, Refusal> {
+    let spec = blueprint.spec(image_bytes)?;
+    Ok(Kept {
+        spec,
+        state: State::from_factory(&spec, blueprint.master_password),
+        defects: Defects::new(),
+    })
+}
+
+/// Reads the image's state file, or starts one. A refusal leaves both files as they were.
+fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile), Refusal> {
+    let image_bytes = image.file().size();
+    let mut file = StateFile::beside(image.file())?;
+    if let Some(kept) = file.load()? {
+        let bytes = kept.spec.bytes(kept.spec.sectors);
+        if bytes != image_bytes {
+            return Err(refusal!(
+                EINVAL,
+                "{file} is at odds with the size of its image: {bytes} bytes, not {image_bytes}"
+            ));
+        }
+        if let Some(setting) = blueprint.disagreement(&kept.spec) {
+            return Err(refusal!(
+                EINVAL,
+                "{file} is at odds with the setting {setting}; leave that unset to take the file's"
+            ));
+        }
+        return Ok((kept, file));
+    }
+
+    // Asked only of a new image: a drive's user may store whatever they like in sector 0.
+    if image.is_qcow2() {
+        return Err(refusal!(EINVAL, "backing_file is a qcow2 image; convert it to raw"));
+    }
+    let kept = from_factory(blueprint, image_bytes)?;
+    let grow = || match image_bytes {
+        0 => image.file().set_size(kept.spec.bytes(kept.spec.sectors)),
+        _ => Ok(()),
+    };
+    // The state file must not be durable before the size that it vouches for.
+    grow()
+        .and_then(|()| image.file().sync())
+        .and_then(|()| file.save(&kept.spec, &kept.state, &kept.defects))
+        .map_err(|error| {
+            if image_bytes == 0 {
+                let _ = image.file().set_size(0);
+            }
+            refusal!(error, "cannot size the image and write {file}: {error:?}")
+        })?;
+    Ok((kept, file))
+}

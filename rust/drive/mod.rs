@@ -1,0 +1,277 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! One drive, and every rule that it follows. A host only translates to and from it.
+//!
+//! # Locking
+//!
+//! `core` orders commands, resets and changes from sysfs. It is released while ERASE UNIT waits,
+//! so that sysfs and the resets still answer.
+//!
+//! `platters` is behind a gate, which is open only while a read or write has no rule to follow but
+//! the capacity. Such I/O takes no lock. Whoever changes anything closes the gate first, under
+//! `core`, and so waits for the I/O in flight. An erase owns the gate without `core`; while there
+//! is a job, nobody else asks for the gate.
+
+mod access;
+mod blueprint;
+mod capacity;
+mod execute;
+mod faults;
+mod features;
+mod health;
+mod history;
+mod identify;
+mod job;
+mod logs;
+mod make;
+mod power;
+mod profile;
+mod reason;
+mod record;
+mod sanitize;
+mod security;
+mod settings;
+mod smart;
+mod spec;
+mod state;
+mod state_file;
+
+pub(crate) use blueprint::Blueprint;
+pub(crate) use execute::Completion;
+pub(crate) use faults::{EraseFault, Faults, Opcodes, SenseFormat};
+pub(crate) use features::{Feature, FeatureChanges};
+pub(crate) use job::{EraseState, EraseStatus};
+pub(crate) use profile::{Link, Profile};
+pub(crate) use reason::Reason;
+pub(crate) use security::{Credential, Security, SecurityState};
+pub(crate) use spec::Spec;
+
+use crate::{
+    ata::Block,
+    media::{Eraser, RangeMap},
+    sys::{gate::Gate, task::uptime},
+};
+use access::Platters;
+use history::History;
+use job::Job;
+use kernel::{
+    prelude::*,
+    sync::{Arc, CondVar, Mutex, MutexGuard},
+    time::Delta,
+    workqueue::Work,
+};
+use state::State;
+use state_file::StateFile;
+
+/// The sectors that cannot be read.
+pub(crate) type Defects = RangeMap<(), MAX_DEFECT_RANGES>;
+pub(crate) const MAX_DEFECT_RANGES: usize = 1024;
+
+/// Something that the outside wants to know without asking.
+#[derive(Clone, Copy)]
+pub(crate) enum Event {
+    Security(SecurityState),
+    /// The [`EraseState`] has changed.
+    Erase,
+    /// A sanitize has ended, with no command to report it.
+    SanitizeEnded,
+    /// A fault has cut the power during a sanitize, with no command to report it.
+    PowerCut,
+}
+
+pub(crate) trait Observer: Send + Sync {
+    /// Called with the drive locked, so it must not call back into it.
+    fn notice(self: Arc<Self>, event: Event);
+}
+
+/// What a host that caches the medium must keep up with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct View {
+    pub(crate) sectors: u64,
+    pub(crate) readable: bool,
+    /// Changes whenever an erase starts or ends.
+    pub(crate) generation: u64,
+}
+
+struct Core {
+    powered: bool,
+    state: State,
+    defects: Defects,
+    faults: Faults,
+    job: Option<Job>,
+    erase: job::Record,
+    last_abort: Option<Reason>,
+    history: History,
+    file: Option<StateFile>,
+    observer: Option<Arc<dyn Observer>>,
+    /// The security state that the observer last heard of.
+    announced: SecurityState,
+    /// The uptime up to which power-on time has been counted.
+    counted_until: Delta,
+}
+
+type CoreGuard<'a> = MutexGuard<'a, Core>;
+
+impl Core {
+    fn announce(&self, event: Event) {
+        if let Some(observer) = &self.observer {
+            observer.clone().notice(event);
+        }
+    }
+}
+
+#[pin_data]
+pub(crate) struct Drive {
+    spec: Spec,
+    #[pin]
+    core: Mutex<Core>,
+    /// Signalled when the job ends, is interrupted, or stops hanging.
+    #[pin]
+    job_changed: CondVar,
+    #[pin]
+    platters: Gate<Platters>,
+    eraser: Eraser,
+    #[pin]
+    job_work: Work<Self>,
+}
+
+impl Drive {
+    pub(crate) fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    pub(crate) fn eraser(&self) -> &Eraser {
+        &self.eraser
+    }
+
+    pub(crate) fn security(&self) -> Security {
+        self.core.lock().state.security
+    }
+
+    pub(crate) fn last_abort(&self) -> Option<Reason> {
+        self.core.lock().last_abort
+    }
+
+    pub(crate) fn faults(&self) -> Faults {
+        self.core.lock().faults
+    }
+
+    pub(crate) fn change_faults(&self, change: impl FnOnce(&mut Faults)) {
+        self.with_io_drained(|core| change(&mut core.faults));
+    }
+
+    pub(crate) fn with_defects<R>(&self, read: impl FnOnce(&Defects) -> R) -> R {
+        read(&self.core.lock().defects)
+    }
+
+    /// Changes the bad sectors. If `change` fails, or the result cannot be kept, nothing changes.
+    pub(crate) fn change_defects<E: From<Error>>(
+        &self,
+        change: impl FnOnce(&mut Defects) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.with_io_drained(|core| {
+            let mut defects = core.defects.try_clone()?;
+            change(&mut defects)?;
+            let state = core.state;
+            Ok(self.commit(core, state, Some(defects))?)
+        })
+    }
+
+    /// Calls `read` for each of the latest commands and resets, oldest first.
+    pub(crate) fn read_history(&self, read: impl FnMut(&history::Entry)) {
+        self.core.lock().history.iter().for_each(read);
+    }
+
+    pub(crate) fn set_observer(&self, observer: Option<Arc<dyn Observer>>) {
+        self.core.lock().observer = observer;
+    }
+
+    /// What IDENTIFY would return, as a host remembers it: this is no command.
+    pub(crate) fn identity(&self) -> Block {
+        self.identify(&self.core.lock().state)
+    }
+
+    pub(crate) fn view(&self) -> View {
+        let core = self.core.lock();
+        View {
+            sectors: core.state.capacity.host(),
+            readable: core.powered && core.state.media_refusal().is_none(),
+            generation: core.erase.generation,
+        }
+    }
+
+    /// Whether a read by the host would come between two commands that belong together, or would
+    /// have to wait for an erase.
+    pub(crate) fn is_mid_sequence(&self) -> bool {
+        let core = self.core.lock();
+        core.state.lead.is_some() || core.is_erasing()
+    }
+
+    fn with_io_drained<R>(&self, change: impl FnOnce(&mut CoreGuard<'_>) -> R) -> R {
+        let mut core = self.core.lock();
+        self.drain_io(&mut core);
+        let result = change(&mut core);
+        self.settle(&mut core);
+        result
+    }
+
+    /// Closes the gate, and brings SMART's counters up to date.
+    fn drain_io(&self, core: &mut Core) {
+        if core.job.is_none() {
+            self.platters.close().collect_traffic(&mut core.state.health);
+        }
+        let seconds = (uptime() - core.counted_until).as_millis() / 1000;
+        core.counted_until += Delta::from_secs(seconds);
+        if core.powered {
+            core.state.health.add_seconds(seconds.unsigned_abs());
+        }
+    }
+
+    /// Ends a change: tells the observer, and opens the gate if I/O has no rule to follow.
+    fn settle(&self, core: &mut Core) {
+        let security = core.state.security.state();
+        if core::mem::replace(&mut core.announced, security) != security {
+            core.announce(Event::Security(security));
+        }
+        // An image is written only from a worker: a file system cannot be entered from below.
+        let plain = core.powered
+            && core.job.is_none()
+            && core.file.is_none()
+            && core.state.is_plain()
+            && core.defects.is_empty()
+            && core.faults.fail_commands.is_empty();
+        if plain {
+            let mut platters = self.platters.close();
+            platters.limit = self.spec.bytes(core.state.capacity.host());
+            platters.open();
+        }
+    }
+
+    /// Adopts `state`, and `defects` if given, but only once they are durable.
+    fn commit(&self, core: &mut Core, state: State, defects: Option<Defects>) -> Result {
+        if let Some(file) = &mut core.file {
+            file.save(&self.spec, &state, defects.as_ref().unwrap_or(&core.defects))?;
+        }
+        core.state = state;
+        if let Some(defects) = defects {
+            core.defects = defects;
+        }
+        Ok(())
+    }
+
+    /// Changes what the drive keeps through power loss. If that fails, nothing changes.
+    fn change_durably(
+        &self,
+        core: &mut Core,
+        change: impl FnOnce(&mut State) -> Result<(), Reason>,
+    ) -> Result<(), Reason> {
+        let mut state = core.state;
+        change(&mut state)?;
+        Ok(self.commit(core, state, None)?)
+    }
+
+    /// Saves counters and logs. Nothing depends on them, so a failure only leaves the old ones.
+    fn save_quietly(&self, core: &mut Core) {
+        let _ = self.change_durably(core, |_| Ok(()));
+    }
+}

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Why a command failed.
+
+use crate::keyword::keywords;
+use kernel::prelude::*;
+
+keywords! {
+    enum Reason {
+        Locked = "locked",
+        Frozen = "frozen",
+        WrongPassword = "wrong-password",
+        NoAttemptsLeft = "no-attempts-left",
+        NotPrepared = "not-prepared",
+        MasterAtMaximum = "master-at-maximum",
+        NoUserPassword = "no-user-password",
+        Unsupported = "unsupported",
+        Injected = "injected",
+        InvalidField = "invalid-field",
+        OutOfRange = "out-of-range",
+        OutOfSequence = "out-of-sequence",
+        HpaExists = "hpa-exists",
+        MaxAlreadyKept = "max-already-kept",
+        MaxFrozen = "max-frozen",
+        DcoFrozen = "dco-frozen",
+        Sanitizing = "sanitizing",
+        SanitizeFrozen = "sanitize-frozen",
+        SanitizeAntifreeze = "sanitize-antifreeze",
+        SanitizeFailed = "sanitize-failed",
+        WrongKey = "wrong-key",
+        SmartDisabled = "smart-disabled",
+        BadSector = "bad-sector",
+        SelfTestFailed = "self-test-failed",
+        NoSpace = "no-space",
+        StorageError = "storage-error",
+        /// By a hard or soft reset.
+        Interrupted = "interrupted",
+        /// The same to the drive, but a host sees the link drop.
+        PowerLost = "interrupted",
+        /// The same to the drive, but the host itself gave up.
+        TimedOut = "interrupted",
+        /// The host's buffer does not fit the command, which therefore never reached the drive.
+        Malformed = "malformed",
+        /// The command never reached the drive.
+        PoweredOff = "powered-off",
+    }
+}
+
+/// Fails with `reason` if `condition` holds.
+pub(super) fn refuse_if(condition: bool, reason: Reason) -> Result<(), Reason> {
+    if condition {
+        Err(reason)
+    } else {
+        Ok(())
+    }
+}
+
+/// Names a failure of the media or of the state file.
+impl From<Error> for Reason {
+    fn from(error: Error) -> Self {
+        match error {
+            ENOSPC | EDQUOT => Self::NoSpace,
+            _ => Self::StorageError,
+        }
+    }
+}

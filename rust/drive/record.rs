@@ -1,0 +1,288 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The format of the state file, which `Documentation/state-file.md` describes.
+//!
+//! Files of a released version must open in every later one: add a version, never change one.
+
+use super::{
+    capacity::Capacity,
+    features::Features,
+    health::Health,
+    sanitize::{Phase, Sanitize},
+    Credential, Defects, Feature, Security, Spec, State,
+};
+use crate::{
+    ata::{Level, Method, Text},
+    keyword::Keyword,
+    sys::crypto,
+};
+use kernel::{fmt, prelude::*};
+use zerocopy::{
+    little_endian::{U16, U32, U64},
+    FromZeros,
+};
+use zerocopy_derive::Immutable;
+
+const MAGIC: [u8; 8] = *b"SECATA\0\0";
+const VERSION: u32 = 1;
+/// Far more than this version needs, so that a later one can still be named as such.
+pub(super) const MAX_LEN: usize = 1 << 20;
+
+/// What a drive keeps through power loss.
+pub(super) struct Kept {
+    pub(super) spec: Spec,
+    pub(super) state: State,
+    pub(super) defects: Defects,
+}
+
+/// What is wrong with a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Flaw {
+    CutShort,
+    Damaged(&'static str),
+    Newer(u32),
+    NoMemory,
+}
+
+impl Flaw {
+    pub(super) fn errno(self) -> Error {
+        match self {
+            Self::NoMemory => ENOMEM,
+            _ => EINVAL,
+        }
+    }
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::CutShort => write!(f, "is cut short"),
+            Self::Damaged(part) => write!(f, "is damaged: bad {part}"),
+            Self::Newer(version) => {
+                write!(f, "has version {version}, newer than this module's {VERSION}")
+            }
+            Self::NoMemory => write!(f, "cannot be read for lack of memory"),
+        }
+    }
+}
+
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Header {
+    magic: [u8; 8],
+    version: U32,
+    /// Of the whole file.
+    len: U32,
+}
+
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Hash {
+    salt: [u8; 16],
+    hash: crypto::Digest,
+}
+
+/// Follows the header. After it come the bad ranges, and then a CRC-32 of all before.
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Body {
+    profile: [u8; 16],
+    model: [u8; 40],
+    serial: [u8; 20],
+    rev: [u8; 8],
+    sector_size: U16,
+    physical_sector_size: U16,
+    wwn: U64,
+    sectors: U64,
+    native_sectors: U64,
+    host_sectors: U64,
+    user: Hash,
+    master: Hash,
+    master_id: U16,
+    /// 0 disabled, 1 High, 2 Maximum.
+    security: u8,
+    features: u8,
+    smart_enabled: u8,
+    /// 0 idle, 1 succeeded, 2 failed; or running: 3 crypto scramble, 4 block erase, 5 overwrite.
+    sanitize: u8,
+    overwrite_passes: u8,
+    overwrite_inverts: u8,
+    overwrite_pattern: U32,
+    health: Health,
+}
+
+/// The first bad sector, and the first good one after it.
+type BadRange = [U64; 2];
+
+impl From<Credential> for Hash {
+    fn from(Credential { salt, hash }: Credential) -> Self {
+        Self { salt, hash }
+    }
+}
+
+impl From<&Hash> for Credential {
+    fn from(&Hash { salt, hash }: &Hash) -> Self {
+        Self { salt, hash }
+    }
+}
+
+fn require(valid: bool, part: &'static str) -> Result<(), Flaw> {
+    valid.then_some(()).ok_or(Flaw::Damaged(part))
+}
+
+impl Body {
+    fn new(spec: &Spec, state: &State) -> Result<Self> {
+        let mut body = Self {
+            profile: *Text::new(spec.profile.name().as_bytes()).ok_or(EINVAL)?.padded(),
+            model: *spec.model.padded(),
+            serial: *spec.serial.padded(),
+            rev: *spec.rev.padded(),
+            sector_size: U16::new(spec.sector_size.try_into()?),
+            physical_sector_size: U16::new(spec.physical_sector_size.try_into()?),
+            wwn: spec.wwn.into(),
+            sectors: spec.sectors.into(),
+            native_sectors: state.capacity.native.into(),
+            host_sectors: state.capacity.kept.into(),
+            master: state.security.master.into(),
+            master_id: state.security.master_id.into(),
+            features: spec.features.0,
+            smart_enabled: state.smart_enabled.into(),
+            health: state.health,
+            ..Self::new_zeroed()
+        };
+        if let Some((user, level)) = state.security.user {
+            body.user = user.into();
+            body.security = if level == Level::High { 1 } else { 2 };
+        }
+        body.sanitize = match state.sanitize.phase {
+            Phase::Idle => 0,
+            Phase::Succeeded => 1,
+            Phase::Failed => 2,
+            Phase::Running(Method::CryptoScramble) => 3,
+            Phase::Running(Method::BlockErase) => 4,
+            Phase::Running(Method::Overwrite { pattern, passes, invert }) => {
+                body.overwrite_pattern = pattern.into();
+                body.overwrite_passes = passes;
+                body.overwrite_inverts = invert.into();
+                5
+            }
+        };
+        Ok(body)
+    }
+
+    fn spec(&self) -> Option<Spec> {
+        let spec = Spec {
+            profile: Keyword::named(self.profile.trim_ascii_end())?,
+            model: Text::new(&self.model)?,
+            serial: Text::new(&self.serial)?,
+            rev: Text::new(&self.rev)?,
+            wwn: self.wwn.get(),
+            sectors: self.sectors.get(),
+            sector_size: self.sector_size.get().into(),
+            physical_sector_size: self.physical_sector_size.get().into(),
+            features: Features(self.features),
+        };
+        spec.check().ok().map(|()| spec)
+    }
+
+    fn security(&self, spec: &Spec) -> Result<Security, Flaw> {
+        let level = match self.security {
+            // A hash that says otherwise must not be passed over.
+            0 if self.user.as_bytes().iter().all(|byte| *byte == 0) => None,
+            1 if spec.has(Feature::Security) => Some(Level::High),
+            2 if spec.has(Feature::Security) => Some(Level::Maximum),
+            _ => return Err(Flaw::Damaged("security state")),
+        };
+        let user = level.map(|level| ((&self.user).into(), level));
+        Ok(Security::new(user, (&self.master).into(), self.master_id.get()))
+    }
+
+    fn phase(&self, spec: &Spec) -> Result<Phase, Flaw> {
+        require(self.sanitize == 0 || spec.has(Feature::Sanitize), "sanitize state")?;
+        Ok(match (self.sanitize, self.overwrite_passes) {
+            (0, _) => Phase::Idle,
+            (1, _) => Phase::Succeeded,
+            (2, _) => Phase::Failed,
+            (3, _) => Phase::Running(Method::CryptoScramble),
+            (4, _) => Phase::Running(Method::BlockErase),
+            (5, passes @ 1..=16) => Phase::Running(Method::Overwrite {
+                pattern: self.overwrite_pattern.get(),
+                passes,
+                invert: self.overwrite_inverts != 0,
+            }),
+            _ => return Err(Flaw::Damaged("sanitize state")),
+        })
+    }
+
+    fn state(&self, spec: &Spec) -> Result<State, Flaw> {
+        let (native, host) = (self.native_sectors.get(), self.host_sectors.get());
+        require(1 <= host && host <= native && native <= spec.sectors, "hidden area")?;
+        Ok(State {
+            security: self.security(spec)?,
+            capacity: Capacity::new(native, host),
+            sanitize: Sanitize::new(self.phase(spec)?),
+            health: self.health,
+            smart_enabled: self.smart_enabled != 0,
+            ..State::from_factory(spec, None)
+        })
+    }
+}
+
+pub(super) fn encode(spec: &Spec, state: &State, defects: &Defects) -> Result<KVVec<u8>> {
+    let ranges = defects.ranges().len() * size_of::<BadRange>();
+    let len = size_of::<Header>() + size_of::<Body>() + ranges + size_of::<U32>();
+    let header = Header {
+        magic: MAGIC,
+        version: VERSION.into(),
+        len: U32::new(len.try_into()?),
+    };
+    let mut bytes = KVVec::with_capacity(len, GFP_KERNEL)?;
+    bytes.extend_from_slice(header.as_bytes(), GFP_KERNEL)?;
+    bytes.extend_from_slice(Body::new(spec, state)?.as_bytes(), GFP_KERNEL)?;
+    for bad in defects.ranges() {
+        let bad: BadRange = [bad.start.into(), bad.end.into()];
+        bytes.extend_from_slice(bad.as_bytes(), GFP_KERNEL)?;
+    }
+    let checksum = crypto::crc32(&bytes);
+    bytes.extend_from_slice(&checksum.to_le_bytes(), GFP_KERNEL)?;
+    Ok(bytes)
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<Kept, Flaw> {
+    let (header, rest) = Header::read_from_prefix(bytes).map_err(|_| Flaw::CutShort)?;
+    require(header.magic == MAGIC, "magic number")?;
+    match header.version.get() {
+        VERSION => (),
+        0 => return Err(Flaw::Damaged("version")),
+        newer => return Err(Flaw::Newer(newer)),
+    }
+    if bytes.len() < header.len.get() as usize {
+        return Err(Flaw::CutShort);
+    }
+    require(bytes.len() == header.len.get() as usize, "length")?;
+    let (rest, checksum) = U32::read_from_suffix(rest).map_err(|_| Flaw::CutShort)?;
+    let summed = &bytes[..size_of::<Header>() + rest.len()];
+    require(crypto::crc32(summed) == checksum.get(), "checksum")?;
+
+    let (body, ranges) = Body::read_from_prefix(rest).map_err(|_| Flaw::CutShort)?;
+    let spec = body.spec().ok_or(Flaw::Damaged("identity"))?;
+    Ok(Kept {
+        spec,
+        state: body.state(&spec)?,
+        defects: decode_defects(ranges, spec.sectors)?,
+    })
+}
+
+fn decode_defects(ranges: &[u8], sectors: u64) -> Result<Defects, Flaw> {
+    const FLAW: Flaw = Flaw::Damaged("list of bad sectors");
+    let mut defects = Defects::new();
+    for range in ranges.chunks(size_of::<BadRange>()) {
+        let [start, end] = BadRange::read_from_bytes(range).map_err(|_| FLAW)?.map(U64::get);
+        if start >= end || end > sectors {
+            return Err(FLAW);
+        }
+        let added = defects.set(start..end, Some(()));
+        added.map_err(|error| if error == ENOMEM { Flaw::NoMemory } else { FLAW })?;
+    }
+    Ok(defects)
+}

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The SANITIZE feature set, as plain data and its transitions.
+
+use super::{reason::refuse_if, Reason};
+use crate::ata::{Method, Registers, SanitizeOp};
+
+/// How the last operation stands. It is kept through power loss.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Phase {
+    Idle,
+    Running(Method),
+    Succeeded,
+    Failed,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sanitize {
+    pub(super) phase: Phase,
+    pub(super) frozen: bool,
+    pub(super) antifreeze: bool,
+}
+
+impl Sanitize {
+    /// The state after power-on, given what the drive has kept.
+    pub(super) fn new(phase: Phase) -> Self {
+        Self {
+            phase,
+            frozen: false,
+            antifreeze: false,
+        }
+    }
+
+    pub(super) fn is_running(&self) -> bool {
+        matches!(self.phase, Phase::Running(_))
+    }
+
+    pub(super) fn clear_failure(&mut self) {
+        if self.phase == Phase::Failed {
+            self.phase = Phase::Idle;
+        }
+    }
+
+    pub(super) fn admit(&self, op: SanitizeOp) -> Result<(), Reason> {
+        match op {
+            SanitizeOp::Status { clear_failure } => {
+                refuse_if(self.phase == Phase::Failed && !clear_failure, Reason::SanitizeFailed)
+            }
+            SanitizeOp::Start(_) | SanitizeOp::Antifreeze => {
+                refuse_if(self.frozen, Reason::SanitizeFrozen)
+            }
+            SanitizeOp::Freeze => refuse_if(self.antifreeze, Reason::SanitizeAntifreeze),
+            SanitizeOp::WrongKey => Err(Reason::WrongKey),
+        }
+    }
+
+    /// Fills in the reply to any SANITIZE command. `progress` is out of FFFFh.
+    pub(super) fn reply(&self, outcome: Result<(), Reason>, progress: u16, reply: &mut Registers) {
+        reply.count = (u16::from(self.phase == Phase::Succeeded) << 15)
+            | (u16::from(self.is_running()) << 14)
+            | (u16::from(self.frozen) << 13)
+            | (u16::from(self.antifreeze) << 12);
+        reply.lba = match outcome {
+            // FFFFh means that nothing is running.
+            Ok(()) if self.is_running() => progress.min(0xfffe).into(),
+            Ok(()) => 0xffff,
+            Err(Reason::SanitizeFailed) => 1,
+            Err(Reason::Unsupported) => 2,
+            Err(Reason::SanitizeFrozen) => 3,
+            Err(Reason::SanitizeAntifreeze) => 4,
+            Err(_) => 0,
+        };
+    }
+}

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The Security feature set, as plain data and its transitions.
+
+use super::{reason::refuse_if, Profile, Reason};
+use crate::{
+    ata::{Level, PasswordBlock, Role, SecurityOp},
+    keyword::keywords,
+    sys::crypto,
+};
+
+const ATTEMPTS: u8 = 5;
+
+/// A password, kept only as a salted hash.
+#[derive(Clone, Copy)]
+pub(crate) struct Credential {
+    pub(super) salt: [u8; 16],
+    pub(super) hash: crypto::Digest,
+}
+
+impl Credential {
+    pub(crate) fn new(password: &[u8]) -> Self {
+        let salt = crypto::random();
+        let hash = crypto::hmac_sha256(&salt, password);
+        Self { salt, hash }
+    }
+
+    fn matches(&self, password: &[u8]) -> bool {
+        crypto::digests_match(&crypto::hmac_sha256(&self.salt, password), &self.hash)
+    }
+}
+
+keywords! {
+    enum SecurityState {
+        Disabled = "disabled",
+        DisabledFrozen = "disabled-frozen",
+        Locked = "locked",
+        Unlocked = "unlocked",
+        UnlockedFrozen = "unlocked-frozen",
+    }
+}
+
+/// What the drive will take until the next power-on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Open,
+    Locked,
+    Frozen,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Security {
+    /// Security is enabled while there is one.
+    pub(super) user: Option<(Credential, Level)>,
+    pub(super) master: Credential,
+    pub(crate) master_id: u16,
+    mode: Mode,
+    attempts_left: u8,
+}
+
+impl Security {
+    /// The state after power-on, given what the drive has kept.
+    pub(super) fn new(user: Option<(Credential, Level)>, master: Credential, master_id: u16) -> Self {
+        Self {
+            user,
+            master,
+            master_id,
+            mode: user.map_or(Mode::Open, |_| Mode::Locked),
+            attempts_left: ATTEMPTS,
+        }
+    }
+
+    pub(super) fn from_factory(master: Option<Credential>) -> Self {
+        Self::new(None, master.unwrap_or_else(|| Credential::new(&[b' '; 32])), 0xfffe)
+    }
+
+    pub(crate) fn state(&self) -> SecurityState {
+        match (self.mode, self.is_enabled()) {
+            (Mode::Locked, _) => SecurityState::Locked,
+            (Mode::Open, false) => SecurityState::Disabled,
+            (Mode::Open, true) => SecurityState::Unlocked,
+            (Mode::Frozen, false) => SecurityState::DisabledFrozen,
+            (Mode::Frozen, true) => SecurityState::UnlockedFrozen,
+        }
+    }
+
+    pub(crate) fn level(&self) -> Level {
+        self.user.map_or(Level::High, |(_, level)| level)
+    }
+
+    pub(crate) fn attempts_left(&self) -> u8 {
+        self.attempts_left
+    }
+
+    pub(super) fn is_enabled(&self) -> bool {
+        self.user.is_some()
+    }
+
+    pub(super) fn is_locked(&self) -> bool {
+        self.mode == Mode::Locked
+    }
+
+    pub(super) fn is_frozen(&self) -> bool {
+        self.mode == Mode::Frozen
+    }
+
+    /// The refusals that come before the data. `armed` is whether ERASE PREPARE came just before.
+    pub(super) fn admit(&self, op: SecurityOp, armed: bool, profile: &Profile) -> Result<(), Reason> {
+        use SecurityOp::*;
+        let needs_unlocked = matches!(op, SetPassword | FreezeLock | DisablePassword);
+        let needs_attempts = match op {
+            Unlock | EraseUnit => true,
+            DisablePassword => profile.rules.expiry_stops_disable,
+            SetPassword | ErasePrepare | FreezeLock => false,
+        };
+        refuse_if(self.is_frozen() && op != FreezeLock, Reason::Frozen)?;
+        refuse_if(self.is_locked() && needs_unlocked, Reason::Locked)?;
+        refuse_if(self.attempts_left == 0 && needs_attempts, Reason::NoAttemptsLeft)?;
+        refuse_if(op == EraseUnit && !armed, Reason::NotPrepared)
+    }
+
+    fn compare(&self, block: &PasswordBlock, master_at_maximum: bool) -> Result<(), Reason> {
+        let credential = match (block.role(), &self.user) {
+            (Role::User, None) => return Err(Reason::NoUserPassword),
+            (Role::User, Some((user, _))) => user,
+            (Role::Master, Some((_, Level::Maximum))) if !master_at_maximum => {
+                return Err(Reason::MasterAtMaximum);
+            }
+            (Role::Master, _) => &self.master,
+        };
+        refuse_if(!credential.matches(block.password()), Reason::WrongPassword)
+    }
+
+    pub(super) fn set_password(&mut self, block: &PasswordBlock, profile: &Profile) {
+        let credential = Credential::new(block.password());
+        match block.role() {
+            Role::User => self.user = Some((credential, block.level())),
+            Role::Master => {
+                self.master = credential;
+                if profile.master_ids.contains(&block.master_id()) {
+                    self.master_id = block.master_id();
+                }
+            }
+        }
+    }
+
+    pub(super) fn unlock(&mut self, block: &PasswordBlock, profile: &Profile) -> Result<(), Reason> {
+        let compared = self.compare(block, false);
+        match compared {
+            Ok(()) => self.mode = Mode::Open,
+            Err(Reason::WrongPassword) if self.is_locked() || profile.rules.every_mismatch_costs => {
+                self.attempts_left = self.attempts_left.saturating_sub(1);
+            }
+            Err(_) => (),
+        }
+        compared
+    }
+
+    pub(super) fn disable_password(
+        &mut self,
+        block: &PasswordBlock,
+        profile: &Profile,
+    ) -> Result<(), Reason> {
+        self.compare(block, profile.rules.master_disables_at_maximum)?;
+        self.disable();
+        Ok(())
+    }
+
+    /// Whether ERASE UNIT may start. Nothing changes until it has finished.
+    pub(super) fn authorize_erase(&self, block: &PasswordBlock, profile: &Profile) -> Result<(), Reason> {
+        if !self.is_enabled() && profile.erases_unchecked_while_disabled {
+            return Ok(());
+        }
+        self.compare(block, true)
+    }
+
+    /// Forgets the user password and its level. The master password stays.
+    pub(super) fn disable(&mut self) {
+        self.user = None;
+        self.mode = Mode::Open;
+    }
+
+    pub(super) fn freeze(&mut self) {
+        self.mode = Mode::Frozen;
+    }
+
+    /// Locks if enabled, and unfreezes.
+    pub(super) fn restart(&mut self, restore_attempts: bool) {
+        let attempts_left = self.attempts_left;
+        *self = Self::new(self.user, self.master, self.master_id);
+        if !restore_attempts {
+            self.attempts_left = attempts_left;
+        }
+    }
+}

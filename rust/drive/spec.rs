@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a drive is: everything that is fixed when it is made.
+
+use super::{features::Features, Feature, Link, Profile};
+use crate::{
+    ata::{Text, MAX_LBA28},
+    keyword::Keyword,
+    sys::log::{refusal, Refusal},
+};
+use kernel::prelude::*;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Spec {
+    pub(crate) profile: &'static Profile,
+    pub(crate) model: Text<40>,
+    pub(crate) serial: Text<20>,
+    pub(crate) rev: Text<8>,
+    pub(super) wwn: u64,
+    /// Logical sectors, as it left the factory.
+    pub(crate) sectors: u64,
+    pub(crate) sector_size: u32,
+    pub(crate) physical_sector_size: u32,
+    pub(crate) features: Features,
+}
+
+impl Spec {
+    pub(crate) const MAX_BYTES: u64 = 16 << 40;
+    pub(crate) const SECTOR_SIZES: [u32; 2] = [512, 4096];
+
+    pub(crate) fn has(&self, feature: Feature) -> bool {
+        self.features.has(feature)
+    }
+
+    /// The size of `sectors`, which the drive has at least.
+    pub(crate) fn bytes(&self, sectors: u64) -> u64 {
+        sectors * u64::from(self.sector_size)
+    }
+
+    pub(crate) fn wwn(&self) -> Option<u64> {
+        self.profile.lba48.then_some(self.wwn)
+    }
+
+    /// Logical sectors in a physical one, as a power of two.
+    pub(crate) fn physical_exponent(&self) -> u8 {
+        (self.physical_sector_size / self.sector_size).trailing_zeros() as u8
+    }
+
+    /// The newest standard that it claims. Tools look for AMAC only from ACS-3 on.
+    pub(super) fn standard(&self) -> u8 {
+        let needed = if self.has(Feature::Amac) { ACS3 } else { 0 };
+        self.profile.standard.max(needed)
+    }
+
+    /// Refuses a drive that could not exist.
+    pub(super) fn check(&self) -> Result<(), Refusal> {
+        let (logical, physical) = (self.sector_size, self.physical_sector_size);
+        let profile = self.profile.name();
+        if !Self::SECTOR_SIZES.contains(&logical) || !Self::SECTOR_SIZES.contains(&physical) {
+            return Err(refusal!(EINVAL, "a sector must have 512 or 4096 bytes"));
+        }
+        if physical < logical {
+            return Err(refusal!(
+                EINVAL,
+                "physical_sector_size {physical} is smaller than the logical sector_size {logical}"
+            ));
+        }
+        if !(1..=Self::MAX_BYTES / u64::from(logical)).contains(&self.sectors) {
+            return Err(refusal!(EINVAL, "the size must be from one sector to 16 TiB"));
+        }
+        if self.has(Feature::Amac) && (self.has(Feature::Hpa) || self.has(Feature::Dco)) {
+            return Err(refusal!(
+                EINVAL,
+                "features: amac replaces hpa and dco, and cannot stand beside them"
+            ));
+        }
+        if self.has(Feature::Ssp) && self.profile.link == Link::Pata {
+            return Err(refusal!(EINVAL, "features: ssp needs SATA, and {profile} is PATA"));
+        }
+        match self.need_for_lba48() {
+            Some(need) if !self.profile.lba48 => Err(refusal!(
+                EINVAL,
+                "{need} needs 48-bit addressing, which profile {profile} lacks"
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    fn need_for_lba48(&self) -> Option<&'static str> {
+        if self.physical_sector_size > 512 {
+            Some("a sector_size or physical_sector_size of 4096")
+        } else if self.sectors > MAX_LBA28 + 1 {
+            Some("a size_mb above 131072 (128 GiB)")
+        } else {
+            [Feature::Amac, Feature::Sanitize, Feature::Trim]
+                .into_iter()
+                .find(|feature| self.has(*feature))
+                .map(Feature::name)
+        }
+    }
+}
+
+/// ACS-3, as a bit of IDENTIFY word 80.
+pub(super) const ACS3: u8 = 10;

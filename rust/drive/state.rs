@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A drive's whole state as plain data: what may run in it, and what the resets do to it.
+
+use super::{
+    capacity::Capacity,
+    health::{self, Health},
+    reason::refuse_if,
+    sanitize::{Phase, Sanitize},
+    settings::Settings,
+    Credential, Feature, Reason, Security, Spec,
+};
+use crate::ata::{opcode, Access, Command, Reset, SanitizeOp, SecurityOp, Setting};
+
+/// A command that counts only for the very next one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lead {
+    ErasePrepare,
+    ReadNativeMax,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct State {
+    pub(super) security: Security,
+    pub(super) capacity: Capacity,
+    pub(super) sanitize: Sanitize,
+    pub(super) settings: Settings,
+    pub(super) health: Health,
+    pub(super) smart_enabled: bool,
+    pub(super) spun_down: bool,
+    pub(super) lead: Option<Lead>,
+}
+
+impl State {
+    pub(super) fn from_factory(spec: &Spec, master: Option<Credential>) -> Self {
+        Self {
+            security: Security::from_factory(master),
+            capacity: Capacity::new(spec.sectors, spec.sectors),
+            sanitize: Sanitize::new(Phase::Idle),
+            settings: Settings::new(spec),
+            health: Health::from_factory(),
+            smart_enabled: true,
+            spun_down: false,
+            lead: None,
+        }
+    }
+
+    /// Why the medium cannot be reached now.
+    pub(super) fn media_refusal(&self) -> Option<Reason> {
+        if self.security.is_locked() {
+            Some(Reason::Locked)
+        } else {
+            self.sanitize.is_running().then_some(Reason::Sanitizing)
+        }
+    }
+
+    /// Whether a read or write would neither be refused nor change the state.
+    pub(super) fn is_plain(&self) -> bool {
+        self.media_refusal().is_none() && self.lead.is_none() && !self.spun_down
+    }
+
+    /// Receives a command, and makes the refusals that come before its data.
+    pub(super) fn admit(&mut self, spec: &Spec, opcode: u8, command: Command) -> Result<(), Reason> {
+        let lead = self.lead.take();
+        refuse_if(!is_supported(spec, opcode, command), Reason::Unsupported)?;
+        let needs_media = match command {
+            Command::Access(_) => true,
+            Command::Capacity(op) => op.resizes(),
+            Command::Sanitize(op) => !matches!(op, SanitizeOp::Status { .. }),
+            _ => false,
+        };
+        if let Some(reason) = self.media_refusal().filter(|_| needs_media) {
+            return Err(reason);
+        }
+        match command {
+            Command::Security(op) => {
+                self.security.admit(op, lead == Some(Lead::ErasePrepare), spec.profile)?;
+                let harmless = matches!(op, SecurityOp::Unlock | SecurityOp::FreezeLock);
+                refuse_if(self.sanitize.is_running() && !harmless, Reason::Sanitizing)
+            }
+            Command::Capacity(op) => self.capacity.admit(op, lead == Some(Lead::ReadNativeMax)),
+            Command::Sanitize(op) => self.sanitize.admit(op),
+            _ => Ok(()),
+        }
+    }
+
+    /// Forgets all that is not kept through power loss.
+    pub(super) fn lose_power(&mut self, spec: &Spec) {
+        self.security.restart(true);
+        self.capacity = Capacity::new(self.capacity.native, self.capacity.kept);
+        self.sanitize = Sanitize::new(self.sanitize.phase);
+        self.settings = Settings::new(spec);
+        self.spun_down = false;
+        self.lead = None;
+    }
+
+    pub(super) fn reset(&mut self, spec: &Spec, reset: Reset) {
+        self.lead = None;
+        match reset {
+            Reset::Power => {
+                self.lose_power(spec);
+                health::add(&mut self.health.power_cycles, 1);
+            }
+            Reset::Hard => {
+                let ssp = self.settings.ssp;
+                self.capacity.hard_reset(ssp);
+                if !ssp {
+                    self.security.restart(spec.profile.hard_reset_restores_attempts);
+                    self.settings = Settings { ssp, ..Settings::new(spec) };
+                }
+            }
+            Reset::Soft => (),
+        }
+    }
+}
+
+fn is_supported(spec: &Spec, opcode: u8, command: Command) -> bool {
+    let feature = match command {
+        Command::Unknown => return false,
+        Command::Access(Access::Trim(_) | Access::Discard(_)) => Some(Feature::Trim),
+        Command::Security(_) => Some(Feature::Security),
+        Command::Capacity(op) => Some(op.feature()),
+        Command::Sanitize(_) => Some(Feature::Sanitize),
+        Command::Set(Setting::Ssp(_)) => Some(Feature::Ssp),
+        _ => None,
+    };
+    feature.is_none_or(|feature| spec.has(feature))
+        && (spec.profile.lba48 || !opcode::is_extended(opcode))
+}

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Values that users know by name.
+
+use core::marker::PhantomData;
+use kernel::fmt;
+
+pub(crate) trait Keyword: Copy + 'static {
+    const ALL: &'static [Self];
+
+    fn name(self) -> &'static str;
+
+    /// Finds the value named `text`, in any letter case.
+    fn named(text: &[u8]) -> Option<Self> {
+        let matches = |value: &Self| value.name().as_bytes().eq_ignore_ascii_case(text);
+        Self::ALL.iter().copied().find(matches)
+    }
+
+    /// Every name, for an error message.
+    fn choices() -> Choices<Self> {
+        Choices(PhantomData)
+    }
+}
+
+pub(crate) struct Choices<K>(PhantomData<K>);
+
+impl<K: Keyword> fmt::Display for Choices<K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for value in K::ALL {
+            write!(f, "{separator}{}", value.name())?;
+            separator = ", ";
+        }
+        Ok(())
+    }
+}
+
+/// Declares an enum that is a [`Keyword`].
+macro_rules! keywords {
+    ($(#[$meta:meta])* enum $type:ident { $($(#[$doc:meta])* $variant:ident = $name:literal,)+ }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum $type {
+            $($(#[$doc])* $variant,)+
+        }
+
+        impl $crate::keyword::Keyword for $type {
+            const ALL: &'static [Self] = &[$(Self::$variant),+];
+
+            fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)+
+                }
+            }
+        }
+    };
+}
+pub(crate) use keywords;

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The erase worker.
+
+use super::{tree::EXTENT, Fill, Media};
+use crate::sys::{
+    task::{cond_resched, online_cpus, serving_io, uptime},
+    workqueue::Workqueue,
+};
+use core::ops::Range;
+use kernel::{
+    new_mutex,
+    prelude::*,
+    sync::{
+        atomic::{Atomic, AtomicFlag, Relaxed},
+        Arc,
+    },
+    time::{delay::fsleep, Delta},
+};
+
+/// How long a rate-limited erase sleeps between steps, and so how soon it notices a stop.
+const STEP: Delta = Delta::from_millis(20);
+
+/// One erase: some passes over the start of the media.
+///
+/// A position in it counts the bytes of all the passes so far.
+#[derive(Clone, Copy)]
+pub(crate) struct Sweep {
+    /// The length of a pass. Never zero.
+    pub(crate) bytes: u64,
+    /// From here on, a pass takes its time but leaves the data.
+    pub(crate) spare_from: u64,
+    pub(crate) passes: u64,
+    pub(crate) fill: Fill,
+    /// Whether every second pass writes the fill inverted.
+    pub(crate) invert: bool,
+}
+
+impl Sweep {
+    pub(crate) fn end(&self) -> u64 {
+        self.bytes * self.passes
+    }
+
+    pub(crate) fn position_at(&self, percent: u8) -> u64 {
+        match percent {
+            100.. => self.end(),
+            _ => self.round_down(self.end() * u64::from(percent) / 100),
+        }
+    }
+
+    /// Stopping inside an extent would leave it allocated.
+    fn round_down(&self, position: u64) -> u64 {
+        position - position % self.bytes % EXTENT as u64
+    }
+}
+
+/// Erases one drive's media, with work items that claim a piece at a time.
+pub(crate) struct Eraser {
+    queue: Arc<Workqueue>,
+    /// Work items in parallel. 0 is one for each online CPU.
+    pub(crate) workers: Atomic<u32>,
+    /// MiB a second, whether there is data or not. 0 is no limit.
+    pub(crate) rate_limit_mb: Atomic<u32>,
+    position: Atomic<u64>,
+    stopping: AtomicFlag,
+}
+
+impl Eraser {
+    pub(crate) fn new(queue: Arc<Workqueue>) -> Self {
+        Self {
+            queue,
+            workers: Atomic::new(0),
+            rate_limit_mb: Atomic::new(0),
+            position: Atomic::new(0),
+            stopping: AtomicFlag::new(false),
+        }
+    }
+
+    pub(crate) fn queue(&self) -> &Workqueue {
+        &self.queue
+    }
+
+    pub(crate) fn position(&self) -> u64 {
+        self.position.load(Relaxed)
+    }
+
+    /// Makes the next `run` start at `position`, and forgets a stop.
+    pub(crate) fn prepare(&self, position: u64) {
+        self.position.store(position, Relaxed);
+        self.stopping.store(false, Relaxed);
+    }
+
+    /// Makes `run` return as soon as the pieces in hand are done.
+    pub(crate) fn stop(&self) {
+        self.stopping.store(true, Relaxed);
+    }
+
+    /// Carries `sweep` on to the position `until`. `EINTR` if it was stopped first.
+    pub(crate) fn run(&self, media: &mut Media, sweep: &Sweep, until: u64) -> Result {
+        let mut pace = Pace::starting_at(self.position());
+        while self.position() < until {
+            if self.stopping.load(Relaxed) {
+                return Err(EINTR);
+            }
+            let goal = match self.rate_limit_mb.load(Relaxed) {
+                0 => until,
+                rate => match pace.wait(rate, self.position()) {
+                    allowed if allowed < until => sweep.round_down(allowed),
+                    _ => until,
+                },
+            };
+            self.advance(media, sweep, goal)?;
+        }
+        Ok(())
+    }
+
+    /// Moves towards the position `goal`, but not into the next pass.
+    fn advance(&self, media: &mut Media, sweep: &Sweep, goal: u64) -> Result {
+        let pass = self.position() / sweep.bytes;
+        let base = pass * sweep.bytes;
+        let range = self.position() - base..goal.saturating_sub(base).min(sweep.bytes);
+        let fill = if sweep.invert && pass % 2 == 1 {
+            sweep.fill.inverted()
+        } else {
+            sweep.fill
+        };
+        if range.start >= sweep.spare_from {
+            self.position.store(base + range.end.max(range.start), Relaxed);
+            return Ok(());
+        }
+        let range = range.start..range.end.min(sweep.spare_from);
+        match media {
+            Media::Ram(ram) => self.share_out(
+                base,
+                range,
+                |range| ram.clear_some(range, fill),
+                |debris| {
+                    drop(debris);
+                    Ok(())
+                },
+            ),
+            Media::Image(image) => self.share_out(
+                base,
+                range,
+                |range| Ok(image.next_piece(range, fill)),
+                |piece| image.clear(piece, fill),
+            ),
+        }
+    }
+
+    /// Has the workers take turns to `claim` the front of `range`, and `finish` their claims side
+    /// by side. `base` is the position of the pass's start.
+    fn share_out<Piece>(
+        &self,
+        base: u64,
+        range: Range<u64>,
+        claim: impl FnMut(&mut Range<u64>) -> Result<Piece> + Send,
+        finish: impl Fn(Piece) -> Result + Sync,
+    ) -> Result {
+        struct Shared<Claim> {
+            left: Range<u64>,
+            claim: Claim,
+            result: Result,
+        }
+
+        let shared = Shared {
+            left: range,
+            claim,
+            result: Ok(()),
+        };
+        let shared = KBox::pin_init(new_mutex!(KBox::new(shared, GFP_KERNEL)?), GFP_KERNEL)?;
+        let next_claim = || {
+            let shared = &mut **shared.lock();
+            if shared.left.is_empty() || shared.result.is_err() || self.stopping.load(Relaxed) {
+                return None;
+            }
+            self.position.store(base + shared.left.start, Relaxed);
+            Some((shared.claim)(&mut shared.left))
+        };
+        let work = || {
+            while let Some(piece) = next_claim() {
+                if let Err(error) = piece.and_then(&finish) {
+                    shared.lock().result = Err(error);
+                }
+                cond_resched();
+            }
+        };
+        let workers = match self.workers.load(Relaxed) {
+            0 => online_cpus(),
+            workers => workers,
+        };
+        self.queue.run_in_parallel(workers as usize, &|| serving_io(work))?;
+
+        let shared = shared.lock();
+        shared.result?;
+        self.position.store(base + shared.left.start, Relaxed);
+        Ok(())
+    }
+}
+
+/// Turns time into the right to advance, at a rate that may change on the way.
+struct Pace {
+    allowed: u64,
+    since: Delta,
+}
+
+impl Pace {
+    fn starting_at(position: u64) -> Self {
+        Self {
+            allowed: position,
+            since: uptime(),
+        }
+    }
+
+    /// Sleeps for a step, and returns the position that may be reached now.
+    fn wait(&mut self, mib_per_second: u32, position: u64) -> u64 {
+        fsleep(STEP);
+        let millis = (uptime() - self.since).as_millis();
+        self.since += Delta::from_millis(millis);
+        let earned = (u64::from(mib_per_second) << 20).saturating_mul(millis.unsigned_abs()) / 1000;
+        self.allowed = self.allowed.max(position).saturating_add(earned);
+        self.allowed
+    }
+}

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A drive in a raw image file.
+
+use super::Fill;
+use crate::sys::{
+    buffer::{Bounce, Sink, Source},
+    file::{File, Kind},
+    log::{refusal, Printable, Refusal},
+    task::cond_resched,
+};
+use core::ops::Range;
+use kernel::prelude::*;
+
+/// What an erase worker claims at a time.
+const PIECE: u64 = 32 << 20;
+/// What it writes at a time.
+const CHUNK: usize = 128 << 10;
+const SECTOR: u64 = 512;
+
+/// An image that no other drive can open.
+pub(crate) struct Image(File);
+
+impl Image {
+    pub(crate) fn open(path: &CStr) -> Result<Self, Refusal> {
+        let refuse = |error: Error, problem: &str| {
+            refusal!(error, "backing_file {} {problem}", Printable(path.to_bytes()))
+        };
+        let explain = |error: Error| match error {
+            ENOENT => refuse(error, "is missing; make it first, as with truncate(1)"),
+            EROFS | EPERM | EACCES => refuse(error, "is read-only"),
+            _ => refuse(error, "cannot be opened"),
+        };
+        match Kind::of(path).map_err(explain)? {
+            // Root may write any file, but one with no write permission is meant to stay as it is.
+            Kind::Regular { writable: false } => return Err(explain(EROFS)),
+            Kind::Regular { writable: true } => (),
+            Kind::Directory => return Err(refuse(EISDIR, "is a directory")),
+            Kind::Other => return Err(refuse(EINVAL, "is not a regular file")),
+        }
+        let file = File::open(path).map_err(explain)?;
+        file.try_lock().map_err(|error| match error {
+            EAGAIN => refuse(EBUSY, "is in use by another drive or program"),
+            _ => refuse(error, "cannot be locked"),
+        })?;
+        Ok(Self(file))
+    }
+
+    pub(crate) fn file(&self) -> &File {
+        &self.0
+    }
+
+    pub(crate) fn is_qcow2(&self) -> bool {
+        let mut magic = [0; 4];
+        self.0.read(0..4, &mut Sink::new(&mut magic)).is_ok() && magic == *b"QFI\xfb"
+    }
+
+    /// Takes the front off `range`, and returns the part of it that `clear` must work on.
+    ///
+    /// Holes are stepped over, so that a sparse image stays sparse and costs only its data. A
+    /// pattern is the exception: other programs could not see it in a hole.
+    pub(super) fn next_piece(&self, range: &mut Range<u64>, fill: Fill) -> Range<u64> {
+        let mut start = range.start;
+        if !matches!(fill, Fill::Pattern(_)) {
+            let data = self.0.next_data(start).unwrap_or(range.end);
+            start = (data - data % SECTOR).max(start).min(range.end);
+        }
+        let mut end = range.end.min(start + PIECE);
+        if let Fill::Noise(_) = fill {
+            let hole = self.0.next_hole(start).filter(|hole| *hole > start);
+            end = hole.map_or(end, |hole| end.min(hole.next_multiple_of(SECTOR)));
+        }
+        range.start = end;
+        start..end
+    }
+
+    /// Makes `piece` read as `fill`.
+    pub(super) fn clear(&self, piece: Range<u64>, fill: Fill) -> Result {
+        if piece.is_empty() {
+            return Ok(());
+        }
+        if fill == Fill::Zeros {
+            match self.0.punch_hole(piece.clone()) {
+                Err(EOPNOTSUPP) => (),
+                punched => return punched,
+            }
+        }
+        let mut buffer = Bounce::zeroed(CHUNK)?;
+        for start in piece.clone().step_by(CHUNK) {
+            let chunk = start..piece.end.min(start + CHUNK as u64);
+            let bytes = &mut buffer[..(chunk.end - start) as usize];
+            if fill != Fill::Zeros || !self.reads_as_zeros(chunk.clone(), bytes) {
+                fill.paint(start, bytes);
+                self.0.write(chunk, &mut Source::new(bytes))?;
+            }
+            cond_resched();
+        }
+        Ok(())
+    }
+
+    /// Finds the holes of a file system that cannot report them.
+    fn reads_as_zeros(&self, range: Range<u64>, scratch: &mut [u8]) -> bool {
+        self.0.read(range, &mut Sink::new(scratch)).is_ok() && scratch.iter().all(|byte| *byte == 0)
+    }
+}

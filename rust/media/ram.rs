@@ -1,0 +1,280 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A sparse drive in RAM.
+
+use super::{
+    budget::Charge,
+    tree::{self, Extent, Leaf, Tree, EXTENT, LEAF, PAGE},
+    Budget, Fill, RangeMap,
+};
+use crate::sys::{
+    buffer::{Sink, Source},
+    memory::Memory,
+    slot::Slot,
+    task::{cond_resched, serving_io},
+};
+use core::ops::Range;
+use kernel::{prelude::*, sync::Arc};
+
+const SECTOR: usize = 512;
+
+/// Data that has left a [`Ram`]. Dropping it overwrites and frees it, which is the slow part of an
+/// erase, and needs no lock.
+pub(super) struct Debris {
+    _leaf: Option<KBox<Leaf>>,
+}
+
+pub(crate) struct Ram {
+    size: usize,
+    tree: Tree,
+    /// What sectors without memory read as, where that is not zeros.
+    background: RangeMap<Fill, { 1 << 20 }>,
+    budget: Arc<Budget>,
+}
+
+/// Cuts `range` at the multiples of `UNIT`. Yields each unit's number, and the part inside it.
+#[inline]
+fn cut<const UNIT: usize>(mut range: Range<usize>) -> impl Iterator<Item = (usize, Range<usize>)> {
+    core::iter::from_fn(move || {
+        let (unit, offset) = (range.start / UNIT, range.start % UNIT);
+        let len = range.len().min(UNIT - offset);
+        range.start += len;
+        (len > 0).then_some((unit, offset..offset + len))
+    })
+}
+
+fn indices(range: Range<u64>) -> Range<usize> {
+    range.start as usize..range.end as usize
+}
+
+impl Ram {
+    pub(crate) fn new(size: u64, budget: Arc<Budget>) -> Result<Self> {
+        let size = size.try_into()?;
+        Ok(Self {
+            size,
+            tree: Tree::new(size)?,
+            background: RangeMap::new(),
+            budget,
+        })
+    }
+
+    #[inline]
+    pub(super) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>) {
+        for (index, part) in cut::<EXTENT>(indices(range)) {
+            let base = index * EXTENT;
+            match self.tree.get(index) {
+                Some(Extent::Whole(memory)) => memory.read(part, sink),
+                Some(Extent::Pages(pages)) => {
+                    for (page, part) in cut::<PAGE>(part) {
+                        match pages[page].get() {
+                            Some(memory) => memory.read(part, sink),
+                            None => self.read_background(base + page * PAGE, part, sink),
+                        }
+                    }
+                }
+                None => self.read_background(base, part, sink),
+            }
+        }
+    }
+
+    fn read_background(&self, base: usize, part: Range<usize>, sink: &mut Sink<'_>) {
+        if self.background.is_empty() {
+            return sink.put_zeros(part.len());
+        }
+        for offset in part.step_by(SECTOR) {
+            let mut sector = [0; SECTOR];
+            self.paint_background(base + offset, &mut sector);
+            sink.put(&sector);
+        }
+    }
+
+    /// Paints the background from `position` on into `zeroed`.
+    fn paint_background(&self, position: usize, zeroed: &mut [u8]) {
+        let position = position as u64;
+        for (part, fill) in self.background.within(position..position + zeroed.len() as u64) {
+            let inside = indices(part.start - position..part.end - position);
+            fill.paint(part.start, &mut zeroed[inside]);
+        }
+    }
+
+    /// Writes `range`. It fails with `ENOSPC` where it needs memory that the budget lacks.
+    #[inline]
+    pub(super) fn write(&self, range: Range<u64>, source: &mut Source<'_>) -> Result {
+        for (index, part) in cut::<EXTENT>(indices(range)) {
+            match self.tree.get(index) {
+                Some(extent) => self.write_extent(index, extent, part, source)?,
+                None => self.write_new_extent(index, part, source)?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn write_extent(
+        &self,
+        index: usize,
+        extent: &Extent,
+        part: Range<usize>,
+        source: &mut Source<'_>,
+    ) -> Result {
+        match extent {
+            Extent::Whole(memory) => memory.write(part, source),
+            Extent::Pages(pages) => {
+                for (page, part) in cut::<PAGE>(part) {
+                    let position = index * EXTENT + page * PAGE;
+                    match pages[page].get() {
+                        Some(memory) => memory.write(part, source),
+                        None => self.write_new_page(&pages[page], position, part, source)?,
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn write_new_extent(&self, index: usize, part: Range<usize>, source: &mut Source<'_>) -> Result {
+        // The index is not charged, so it must not grow for writes that the budget will refuse.
+        drop(self.budget.charge(PAGE)?);
+        let slot = self.tree.slot(index)?;
+        let pages = Extent::Pages([const { Slot::empty() }; EXTENT / PAGE]);
+        let mut new = serving_io(|| KBox::new(pages, GFP_KERNEL | __GFP_NOWARN))?;
+
+        let Some((memory, charge)) = self.take_whole_extent(&part, source) else {
+            return self.write_extent(index, slot.fill(new).0, part, source);
+        };
+        *new = Extent::Whole(memory);
+        let (extent, mut late) = slot.fill(new);
+        match late.as_deref_mut() {
+            // Another write made the extent first, and our copy is all that is left of `source`.
+            Some(Extent::Whole(copy)) => {
+                drop(charge);
+                self.write_extent(index, extent, part, &mut Source::new(copy.bytes_mut()))
+            }
+            _ => {
+                charge.keep();
+                Ok(())
+            }
+        }
+    }
+
+    /// Copies a whole extent out of `source`, if that is what is written and memory is at hand.
+    fn take_whole_extent(
+        &self,
+        part: &Range<usize>,
+        source: &mut Source<'_>,
+    ) -> Option<(KBox<Memory<EXTENT>>, Charge<'_>)> {
+        if part.len() < EXTENT {
+            return None;
+        }
+        let charge = self.budget.charge(EXTENT).ok()?;
+        let memory = Memory::copy_of(source, GFP_NOWAIT | __GFP_NOWARN).ok()?;
+        Some((memory, charge))
+    }
+
+    fn write_new_page(
+        &self,
+        slot: &Slot<Memory<PAGE>>,
+        position: usize,
+        part: Range<usize>,
+        source: &mut Source<'_>,
+    ) -> Result {
+        let allocate = |source: &mut Source<'_>| {
+            serving_io(|| Memory::<PAGE>::copy_of(source, GFP_KERNEL | __GFP_NOWARN))
+        };
+        let charge = self.budget.charge(PAGE)?;
+        let new = if part.len() == PAGE {
+            allocate(source)?
+        } else {
+            let mut new = allocate(&mut Source::new(&[]))?;
+            self.paint_background(position, new.bytes_mut());
+            new.write(part.clone(), source);
+            new
+        };
+        match slot.fill(new) {
+            (_, None) => charge.keep(),
+            (page, Some(mut late)) => {
+                page.write(part.clone(), &mut Source::new(&late.bytes_mut()[part]));
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the front of `range` read as `fill`, up to the end of the first leaf with data in it,
+    /// and takes that off `range`. The work is in proportion to the data, not to the range.
+    pub(super) fn clear_some(&mut self, range: &mut Range<u64>, fill: Fill) -> Result<Debris> {
+        let Range { start, end } = indices(range.clone());
+        let leaf = self.tree.next_leaf(start / LEAF..end.div_ceil(LEAF));
+        let end = leaf.map_or(end, |leaf| end.min((leaf + 1) * LEAF));
+        let background = Some(fill).filter(|fill| *fill != Fill::Zeros);
+        serving_io(|| self.background.set(range.start..end as u64, background))?;
+        range.start = end as u64;
+
+        let taken = leaf.and_then(|leaf| {
+            let base = leaf * LEAF;
+            // What lies past the drive's end must not keep its last extent from being freed.
+            let end = if end < self.size { end - base } else { LEAF };
+            self.clear_leaf(leaf, start.saturating_sub(base)..end, fill)
+        });
+        Ok(Debris { _leaf: taken })
+    }
+
+    /// Returns the leaf if nothing that is in it is to stay.
+    fn clear_leaf(&mut self, index: usize, part: Range<usize>, fill: Fill) -> Option<KBox<Leaf>> {
+        let leaf = self.tree.leaf_mut(index)?;
+        if part.len() == LEAF {
+            let extents = leaf.iter().filter_map(Slot::get);
+            self.budget.refund(extents.map(Extent::bytes).sum());
+            return self.tree.take_leaf(index);
+        }
+        for (extent, part) in cut::<EXTENT>(part) {
+            let position = index * LEAF + extent * EXTENT;
+            self.budget.refund(clear_extent(&mut leaf[extent], position, part, fill));
+        }
+        tree::is_empty(leaf).then(|| self.tree.take_leaf(index))?
+    }
+}
+
+/// Frees what `part` covers of the extent at `position`, and paints the rest of `part`.
+/// Returns the bytes freed.
+fn clear_extent(slot: &mut Slot<Extent>, position: usize, part: Range<usize>, fill: Fill) -> usize {
+    let paint = |bytes: &mut [u8], base: usize, part: Range<usize>| {
+        fill.paint((base + part.start) as u64, &mut bytes[part]);
+    };
+    let Some(extent) = slot.get_mut() else {
+        return 0;
+    };
+    let before = extent.bytes();
+    match extent {
+        _ if part.len() == EXTENT => {
+            slot.take();
+            return before;
+        }
+        Extent::Whole(memory) => paint(memory.bytes_mut(), position, part),
+        Extent::Pages(pages) => {
+            for (page, part) in cut::<PAGE>(part) {
+                match pages[page].get_mut() {
+                    Some(memory) if part.len() < PAGE => {
+                        paint(memory.bytes_mut(), position + page * PAGE, part);
+                    }
+                    _ => drop(pages[page].take()),
+                }
+            }
+        }
+    }
+    let after = extent.bytes();
+    if after == 0 {
+        slot.take();
+    }
+    before - after
+}
+
+impl Drop for Ram {
+    fn drop(&mut self) {
+        let mut leaves = 0..self.size.div_ceil(LEAF);
+        while let Some(leaf) = self.tree.next_leaf(leaves.clone()) {
+            self.clear_leaf(leaf, 0..LEAF, Fill::Zeros);
+            leaves.start = leaf + 1;
+            cond_resched();
+        }
+    }
+}

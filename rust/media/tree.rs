@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The index of a RAM drive: a radix tree that is read and grown without a lock.
+
+use crate::sys::{memory::Memory, slot::Slot, task::serving_io};
+use core::ops::Range;
+use kernel::prelude::*;
+
+pub(super) const PAGE: usize = 4 << 10;
+pub(super) const EXTENT: usize = 64 << 10;
+const LEAF_EXTENTS: usize = 128;
+const BRANCH_LEAVES: usize = 512;
+/// The bytes under one leaf, 8 MiB: what an erase worker claims at a time.
+pub(super) const LEAF: usize = EXTENT * LEAF_EXTENTS;
+
+pub(super) enum Extent {
+    /// First written all at once. One allocation is far quicker to find, and to free, than 16.
+    Whole(KBox<Memory<EXTENT>>),
+    Pages([Slot<Memory<PAGE>>; EXTENT / PAGE]),
+}
+
+impl Extent {
+    /// The bytes of data that it holds.
+    pub(super) fn bytes(&self) -> usize {
+        match self {
+            Self::Whole(_) => EXTENT,
+            Self::Pages(pages) => pages.iter().filter_map(Slot::get).count() * PAGE,
+        }
+    }
+}
+
+pub(super) type Leaf = [Slot<Extent>; LEAF_EXTENTS];
+type Branch = [Slot<Leaf>; BRANCH_LEAVES];
+
+/// Extents by number. Every number given to it is below the size that it was made for.
+pub(super) struct Tree(KVVec<Slot<Branch>>);
+
+/// Returns the node in `slot`, which is made empty if it is missing.
+fn node<T, const N: usize>(slot: &Slot<[Slot<T>; N]>) -> Result<&[Slot<T>; N]> {
+    match slot.get() {
+        Some(node) => Ok(node),
+        None => {
+            let empty = || KBox::init(pin_init::init_zeroed(), GFP_KERNEL | __GFP_NOWARN);
+            Ok(slot.fill(serving_io(empty)?).0)
+        }
+    }
+}
+
+pub(super) fn is_empty<T>(node: &[Slot<T>]) -> bool {
+    node.iter().all(|slot| slot.get().is_none())
+}
+
+impl Tree {
+    pub(super) fn new(bytes: usize) -> Result<Self> {
+        let count = bytes.div_ceil(LEAF * BRANCH_LEAVES);
+        let mut branches = KVVec::with_capacity(count, GFP_KERNEL)?;
+        for _ in 0..count {
+            branches.push(Slot::empty(), GFP_KERNEL)?;
+        }
+        Ok(Self(branches))
+    }
+
+    #[inline]
+    pub(super) fn get(&self, extent: usize) -> Option<&Extent> {
+        let leaf = extent / LEAF_EXTENTS;
+        let branch = self.0.get(leaf / BRANCH_LEAVES)?.get()?;
+        branch[leaf % BRANCH_LEAVES].get()?[extent % LEAF_EXTENTS].get()
+    }
+
+    /// The slot for `extent`, with the nodes above it made.
+    pub(super) fn slot(&self, extent: usize) -> Result<&Slot<Extent>> {
+        let leaf = extent / LEAF_EXTENTS;
+        let branch = node(self.0.get(leaf / BRANCH_LEAVES).ok_or(EINVAL)?)?;
+        Ok(&node(&branch[leaf % BRANCH_LEAVES])?[extent % LEAF_EXTENTS])
+    }
+
+    /// The first of `leaves` that exists. Missing branches are stepped over whole.
+    pub(super) fn next_leaf(&self, mut leaves: Range<usize>) -> Option<usize> {
+        while let Some(leaf) = leaves.next() {
+            match self.0.get(leaf / BRANCH_LEAVES)?.get() {
+                Some(branch) if branch[leaf % BRANCH_LEAVES].get().is_some() => return Some(leaf),
+                Some(_) => (),
+                None => leaves.start = leaves.start.next_multiple_of(BRANCH_LEAVES),
+            }
+        }
+        None
+    }
+
+    pub(super) fn leaf_mut(&mut self, leaf: usize) -> Option<&mut Leaf> {
+        self.0.get_mut(leaf / BRANCH_LEAVES)?.get_mut()?[leaf % BRANCH_LEAVES].get_mut()
+    }
+
+    /// Takes a leaf out, and frees its branch if that is left empty.
+    pub(super) fn take_leaf(&mut self, leaf: usize) -> Option<KBox<Leaf>> {
+        let slot = self.0.get_mut(leaf / BRANCH_LEAVES)?;
+        let branch = slot.get_mut()?;
+        let taken = branch[leaf % BRANCH_LEAVES].take();
+        // An erase goes upwards, so what is left is most likely right after this leaf.
+        let (below, above) = branch.split_at(leaf % BRANCH_LEAVES);
+        if is_empty(above) && is_empty(below) {
+            slot.take();
+        }
+        taken
+    }
+}

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a driver can do with its disk: private requests, capacity, page cache and partitions.
+
+use super::queue;
+use crate::sys::ffi;
+use kernel::{bindings, prelude::*, types::Opaque};
+
+/// A disk that a [`super::Registration`] added. It may have been removed since.
+#[repr(transparent)]
+pub(crate) struct Disk(Opaque<bindings::gendisk>);
+
+impl Disk {
+    /// # Safety
+    ///
+    /// A `Registration` must have made `raw`, and a reference to it must be held for `'a`.
+    pub(super) unsafe fn from_raw<'a>(raw: *mut bindings::gendisk) -> &'a Self {
+        // SAFETY: `Self` is transparent, and the caller vouches for the lifetime.
+        unsafe { &*raw.cast() }
+    }
+
+    /// Runs `task` in its turn among the disk's requests. `ENODEV` once the disk is removed.
+    pub(crate) fn run_in_turn<R: Send>(&self, task: impl FnOnce() -> R + Send) -> Result<R> {
+        let mut task = Some(task);
+        let mut result = None;
+        let mut run = || result = task.take().map(|task| task());
+        // SAFETY: A disk keeps its queue alive, and a `Registration` made it.
+        unsafe { queue::run_private((*self.0.get()).queue, &mut run) }?;
+        result.ok_or(ENODEV)
+    }
+
+    pub(crate) fn set_capacity(&self, bytes: u64) {
+        // SAFETY: The disk is valid.
+        unsafe { bindings::set_capacity_and_notify(self.0.get(), bytes >> 9) };
+    }
+
+    fn with_open_mutex<R>(&self, work: impl FnOnce() -> R) -> R {
+        // SAFETY: The disk is valid, and the mutex is unlocked by the task that locked it.
+        unsafe {
+            let mutex = &raw mut (*self.0.get()).open_mutex;
+            bindings::mutex_lock(mutex);
+            let result = work();
+            bindings::mutex_unlock(mutex);
+            result
+        }
+    }
+
+    /// Calls `visit` for the whole disk and for each partition, with no lock held.
+    fn for_each_part(&self, visit: impl Fn(*mut bindings::block_device)) {
+        let mut index = 0;
+        loop {
+            // SAFETY: The disk is valid. `open_mutex` keeps an entry in the table, and so alive,
+            // until we have a reference of our own.
+            let part = self.with_open_mutex(|| unsafe {
+                let table = &raw mut (*self.0.get()).part_tbl;
+                let part = bindings::xa_find(table, &mut index, usize::MAX, bindings::XA_PRESENT)
+                    .cast::<bindings::block_device>();
+                if !part.is_null() {
+                    bindings::get_device(&raw mut (*part).bd_device);
+                }
+                part
+            });
+            if part.is_null() {
+                return;
+            }
+            visit(part);
+            // SAFETY: The reference was taken above.
+            unsafe { bindings::put_device(&raw mut (*part).bd_device) };
+            index += 1;
+        }
+    }
+
+    /// Writes out the dirty page cache. A failure is left for the writers' own `fsync` to report.
+    pub(crate) fn write_back(&self) {
+        self.for_each_part(|part| {
+            // SAFETY: `part` is alive for the call.
+            unsafe { bindings::sync_blockdev(part) };
+        });
+    }
+
+    /// Empties the page cache, mapped pages included. Only the buffers that a mounted file system
+    /// has pinned stay: taking those from under it would crash it.
+    pub(crate) fn drop_cache(&self) {
+        // SAFETY: `part` is alive for the calls, and keeps its mapping alive.
+        self.for_each_part(|part| unsafe {
+            bindings::sync_blockdev(part);
+            bindings::invalidate_bdev(part);
+            bindings::invalidate_inode_pages2((*part).bd_mapping);
+        });
+    }
+
+    /// Says whether a partition scan may read the disk. If not, it finds no partitions.
+    pub(super) fn allow_partition_scan(&self, allow: bool) {
+        let bit = bindings::GD_SUPPRESS_PART_SCAN as c_long;
+        // SAFETY: The disk is valid, and its state is changed by atomic bit operations.
+        unsafe { ffi::secata_assign_bit(bit, &raw mut (*self.0.get()).state, !allow) }
+    }
+
+    /// Drops the partitions, and if `readable` reads them again. As with `BLKRRPART`, they stay as
+    /// they are while one of them is open.
+    pub(crate) fn rescan_partitions(&self, readable: bool) {
+        self.allow_partition_scan(readable);
+        // SAFETY: The disk is valid, and `open_mutex` is held as `bdev_disk_changed` needs.
+        self.with_open_mutex(|| unsafe {
+            bindings::bdev_disk_changed(self.0.get(), false);
+            // The disk may not be open, and then no close would drop what the scan cached.
+            bindings::invalidate_bdev((*self.0.get()).part0);
+        });
+    }
+}

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A blk-mq disk.
+//!
+//! `kernel::block::mq` gives a driver no access to a request's data, no error completion and no
+//! ioctls, so this wraps the C interface itself.
+
+mod disk;
+mod queue;
+mod registration;
+
+pub(crate) use disk::Disk;
+pub(crate) use queue::{Operation, Request};
+pub(crate) use registration::{Geometry, Major, Registration, MAX_TRANSFER};
+
+use kernel::prelude::*;
+
+/// What stands behind a disk.
+pub(crate) trait Driver: Send + Sync + 'static {
+    /// Serves `request` in the submitter's context, or returns `None` to have it served in turn.
+    /// It may sleep for memory, but must not start I/O.
+    fn serve_now(&self, request: Request<'_>) -> Option<Result>;
+
+    /// Serves `request` on the disk's worker, which takes one request at a time, in order.
+    fn serve_in_turn(&self, request: Request<'_>) -> Result;
+
+    fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result;
+}

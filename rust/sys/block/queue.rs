@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The request path.
+
+use super::Driver;
+use crate::sys::{
+    buffer::{Cursor, Data, Sink, Source},
+    ffi,
+    task::serving_io,
+    workqueue::{init_work, Workqueue},
+};
+use core::ops::Range;
+use kernel::{bindings, error::from_err_ptr, prelude::*, sync::Arc};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Operation {
+    Read,
+    Write,
+    Flush,
+    Discard,
+    WriteZeroes,
+}
+
+/// A request from the block layer.
+pub(crate) struct Request<'a> {
+    pub(crate) operation: Operation,
+    pub(crate) bytes: Range<u64>,
+    pub(crate) fua: bool,
+    pub(crate) data: Data<'a>,
+}
+
+impl Request<'_> {
+    /// Describes `raw`, unless it is a private request or of a kind that the disk never offered.
+    ///
+    /// # Safety
+    ///
+    /// `raw` must stay in flight for the lifetime of the result.
+    #[inline]
+    unsafe fn new(raw: *mut bindings::request) -> Option<Self> {
+        // SAFETY: The request is valid.
+        let (flags, sector, len) = unsafe { ((*raw).cmd_flags, (*raw).__sector, (*raw).__data_len) };
+        // SAFETY: It is called for reads and writes only, whose pages allow their direction.
+        let cursor = || unsafe { Cursor::over_request(raw) };
+        let (operation, data) = match flags & ffi::SECATA_REQ_OP_MASK {
+            bindings::req_op_REQ_OP_READ => (Operation::Read, Data::In(Sink(cursor()))),
+            bindings::req_op_REQ_OP_WRITE => (Operation::Write, Data::Out(Source(cursor()))),
+            bindings::req_op_REQ_OP_FLUSH => (Operation::Flush, Data::None),
+            bindings::req_op_REQ_OP_DISCARD => (Operation::Discard, Data::None),
+            bindings::req_op_REQ_OP_WRITE_ZEROES => (Operation::WriteZeroes, Data::None),
+            _ => return None,
+        };
+        // A flush has no length, and its sector is -1.
+        let start = if len == 0 { 0 } else { sector << 9 };
+        Some(Self {
+            operation,
+            bytes: start..start + u64::from(len),
+            fua: flags & ffi::SECATA_REQ_FUA != 0,
+            data,
+        })
+    }
+}
+
+type Task<'a> = &'a mut (dyn FnMut() + Send);
+
+/// What follows each request in memory.
+#[repr(C)]
+pub(super) struct Payload {
+    work: bindings::work_struct,
+    /// For a private request, the `Task` on its submitter's stack.
+    task: *mut c_void,
+}
+
+/// # Safety
+///
+/// `request` must belong to a tag set whose `cmd_size` is that of a `Payload`.
+unsafe fn payload(request: *mut bindings::request) -> *mut Payload {
+    // SAFETY: The caller vouches for it.
+    unsafe { bindings::blk_mq_rq_to_pdu(request).cast() }
+}
+
+/// Runs `task` as a driver-private request of `queue`, and waits for it.
+///
+/// # Safety
+///
+/// `queue` must be the live queue of a disk whose operations are [`Queue::OPERATIONS`].
+pub(super) unsafe fn run_private(queue: *mut bindings::request_queue, mut task: Task<'_>) -> Result {
+    // SAFETY: A queue that has died refuses the allocation. `blk_execute_rq` returns only when the
+    // worker has finished with `task`.
+    unsafe {
+        let request = bindings::blk_mq_alloc_request(queue, bindings::req_op_REQ_OP_DRV_IN, 0);
+        let request = from_err_ptr(request)?;
+        (*payload(request)).task = (&raw mut task).cast();
+        bindings::blk_execute_rq(request, false);
+        bindings::blk_mq_free_request(request);
+    }
+    Ok(())
+}
+
+/// A queue's `queuedata`. It must outlive every request.
+pub(super) struct Queue<T> {
+    pub(super) worker: Workqueue,
+    pub(super) driver: Arc<T>,
+}
+
+impl<T: Driver> Queue<T> {
+    pub(super) const OPERATIONS: &'static bindings::blk_mq_ops = &bindings::blk_mq_ops {
+        queue_rq: Some(Self::queue_rq),
+        init_request: Some(Self::init_request),
+        timeout: Some(Self::timeout),
+        ..pin_init::zeroed()
+    };
+
+    /// # Safety
+    ///
+    /// `request` must be in flight on a queue whose `queuedata` is a `Self`.
+    unsafe fn of<'a>(request: *mut bindings::request) -> &'a Self {
+        // SAFETY: The caller vouches for it.
+        unsafe { &*(*(*request).q).queuedata.cast() }
+    }
+
+    /// # Safety
+    ///
+    /// Only blk-mq may call this.
+    unsafe extern "C" fn init_request(
+        _set: *mut bindings::blk_mq_tag_set,
+        request: *mut bindings::request,
+        _hctx_index: c_uint,
+        _node: c_int,
+    ) -> c_int {
+        // SAFETY: The request is new, and has a payload.
+        unsafe { init_work!(&raw mut (*payload(request)).work, Self::work) };
+        0
+    }
+
+    /// # Safety
+    ///
+    /// Only blk-mq may call this.
+    unsafe extern "C" fn queue_rq(
+        _hctx: *mut bindings::blk_mq_hw_ctx,
+        queued: *const bindings::blk_mq_queue_data,
+    ) -> bindings::blk_status_t {
+        // SAFETY: The request is ours until it is ended, either here or by the work.
+        unsafe {
+            let raw = (*queued).rq;
+            let this = Self::of(raw);
+            bindings::blk_mq_start_request(raw);
+            match Request::new(raw).and_then(|request| this.driver.serve_now(request)) {
+                Some(result) => end(raw, result),
+                None => this.worker.queue_raw(&raw mut (*payload(raw)).work),
+            }
+        }
+        bindings::BLK_STS_OK as bindings::blk_status_t
+    }
+
+    /// # Safety
+    ///
+    /// `work` must be the payload of a request that `queue_rq` left in flight.
+    unsafe extern "C" fn work(work: *mut bindings::work_struct) {
+        // SAFETY: The request is ours until it is ended. Only `run_private` makes private
+        // requests on this queue, and it has set their task.
+        serving_io(|| unsafe {
+            let raw = bindings::blk_mq_rq_from_pdu(work.cast());
+            let result = match Request::new(raw) {
+                Some(request) => Self::of(raw).driver.serve_in_turn(request),
+                None if (*raw).cmd_flags & ffi::SECATA_REQ_OP_MASK
+                    == bindings::req_op_REQ_OP_DRV_IN =>
+                {
+                    (*(*payload(raw)).task.cast::<Task<'_>>())();
+                    Ok(())
+                }
+                None => Err(EOPNOTSUPP),
+            };
+            end(raw, result);
+        });
+    }
+
+    /// A request waits behind an erase for however long that takes; the driver times the erase.
+    extern "C" fn timeout(_request: *mut bindings::request) -> bindings::blk_eh_timer_return {
+        bindings::blk_eh_timer_return_BLK_EH_RESET_TIMER
+    }
+}
+
+/// # Safety
+///
+/// `request` must be started, and must not be used again.
+#[inline]
+unsafe fn end(request: *mut bindings::request, result: Result) {
+    // SAFETY: The caller vouches for it.
+    unsafe {
+        let status = match result {
+            Ok(()) => bindings::BLK_STS_OK as bindings::blk_status_t,
+            Err(error) => {
+                // A locked drive fails everything, and that must not fill the log.
+                (*request).rq_flags |= ffi::SECATA_RQF_QUIET;
+                bindings::errno_to_blk_status(error.to_errno())
+            }
+        };
+        bindings::blk_mq_end_request(request, status);
+    }
+}

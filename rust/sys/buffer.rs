@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The data of a command, read or written front to back.
+//!
+//! A block request's pages may belong to a running process, so Rust never gets a reference to
+//! them. They are only copied, by the kernel's `memcpy`.
+
+use super::{crypto, ffi};
+use core::{
+    marker::PhantomData,
+    ops::{Deref, DerefMut},
+    ptr,
+};
+use kernel::{bindings, prelude::*};
+
+/// A position in one slice, or in a chain of bios.
+///
+/// # Invariants
+///
+/// `left` bytes are valid for `'a`: `run` bytes at `at`, then `bio_left` bytes in the vectors
+/// from `next_vec` on, then the rest in the bios from `next_bio` on.
+pub(super) struct Cursor<'a> {
+    left: usize,
+    at: *mut u8,
+    run: usize,
+    next_vec: *mut bindings::bio_vec,
+    bio_left: usize,
+    next_bio: *mut bindings::bio,
+    _data: PhantomData<&'a ()>,
+}
+
+impl Cursor<'_> {
+    fn over_bytes(at: *mut u8, len: usize) -> Self {
+        Self {
+            left: len,
+            at,
+            run: len,
+            next_vec: ptr::null_mut(),
+            bio_left: 0,
+            next_bio: ptr::null_mut(),
+            _data: PhantomData,
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `request` must be a read or a write that stays in flight for the cursor's lifetime.
+    pub(super) unsafe fn over_request(request: *mut bindings::request) -> Self {
+        // SAFETY: The request is valid.
+        let (next_bio, len) = unsafe { ((*request).bio, (*request).__data_len) };
+        // INVARIANT: A request's bios hold `__data_len` bytes.
+        Self {
+            left: len as usize,
+            next_bio,
+            ..Self::over_bytes(ptr::null_mut(), 0)
+        }
+    }
+
+    /// Steps over up to `len` bytes, giving `visit` the address of each contiguous piece, the
+    /// count of bytes before it, and its length. Returns the count of bytes visited.
+    #[inline]
+    pub(super) fn advance(
+        &mut self,
+        len: usize,
+        mut visit: impl FnMut(*mut u8, usize, usize),
+    ) -> usize {
+        let len = len.min(self.left);
+        let mut done = 0;
+        while done < len {
+            if self.run == 0 {
+                // SAFETY: `done < len`, so bytes are left.
+                unsafe { self.enter_next_vec() };
+            }
+            let piece = self.run.min(len - done);
+            visit(self.at, done, piece);
+            self.at = self.at.wrapping_add(piece);
+            self.run -= piece;
+            done += piece;
+        }
+        self.left -= len;
+        len
+    }
+
+    /// # Safety
+    ///
+    /// The current run must be used up, and bytes must be left.
+    #[inline]
+    unsafe fn enter_next_vec(&mut self) {
+        let mut skip = 0;
+        // SAFETY: Bytes are left, so by the invariant there is a next vector, in this bio or in
+        // the next. Without highmem, its pages are contiguous in the direct map.
+        unsafe {
+            if self.bio_left == 0 {
+                let bio = self.next_bio;
+                let iter = (*bio).bi_iter;
+                self.next_bio = (*bio).bi_next;
+                self.next_vec = (*bio).bi_io_vec.add(iter.bi_idx as usize);
+                self.bio_left = iter.bi_size as usize;
+                skip = iter.bi_offset as usize;
+            }
+            self.at = ffi::secata_bvec_virt(self.next_vec).cast::<u8>().add(skip);
+            self.run = ((*self.next_vec).bv_len as usize - skip).min(self.bio_left);
+            self.next_vec = self.next_vec.add(1);
+        }
+        self.bio_left -= self.run;
+    }
+
+    /// Steps over `len` bytes, giving them to `transfer` as iterators that are as long as they
+    /// can be, each with its length. `direction` is `ITER_SOURCE` or `ITER_DEST`.
+    pub(super) fn advance_by_iters(
+        &mut self,
+        mut len: usize,
+        direction: u32,
+        mut transfer: impl FnMut(*mut bindings::iov_iter, usize) -> Result,
+    ) -> Result {
+        if len > self.left {
+            return Err(EINVAL);
+        }
+        while len > 0 {
+            let mut iter = bindings::iov_iter::default();
+            let mut kvec = bindings::kvec::default();
+            let piece;
+            if self.run == 0 && self.bio_left == 0 {
+                let bio = self.next_bio;
+                // SAFETY: Bytes are left and the cursor is between bios, so `bio` is valid, and
+                // its vectors from `bi_idx` on hold `bi_offset + bi_size` bytes.
+                unsafe {
+                    let position = (*bio).bi_iter;
+                    let first = (*bio).bi_io_vec.add(position.bi_idx as usize);
+                    let skip = position.bi_offset as usize;
+                    piece = len.min(position.bi_size as usize);
+                    let (mut vecs, mut bytes) = (0, 0);
+                    while bytes < skip + piece {
+                        bytes += (*first.add(vecs)).bv_len as usize;
+                        vecs += 1;
+                    }
+                    bindings::iov_iter_bvec(&mut iter, direction, first, vecs, piece);
+                    iter.iov_offset = skip;
+                }
+            } else {
+                if self.run == 0 {
+                    // SAFETY: `len > 0`, so bytes are left.
+                    unsafe { self.enter_next_vec() };
+                }
+                piece = len.min(self.run);
+                kvec.iov_base = self.at.cast();
+                kvec.iov_len = piece;
+                // SAFETY: `kvec` describes valid bytes, and outlives the use of `iter`.
+                unsafe { bindings::iov_iter_kvec(&mut iter, direction, &kvec, 1, piece) };
+            }
+            transfer(&mut iter, piece)?;
+            len -= self.advance(piece, |_, _, _| ());
+        }
+        Ok(())
+    }
+}
+
+/// Data on its way from the host. Its cursor's bytes are readable.
+pub(crate) struct Source<'a>(pub(super) Cursor<'a>);
+
+impl<'a> Source<'a> {
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        Self(Cursor::over_bytes(bytes.as_ptr().cast_mut(), bytes.len()))
+    }
+
+    pub(crate) fn left(&self) -> usize {
+        self.0.left
+    }
+
+    /// Copies up to `len` bytes to `to`, and returns how many there were.
+    ///
+    /// # Safety
+    ///
+    /// `to` must be valid for writing `len` bytes, and must not overlap the source.
+    #[inline]
+    pub(super) unsafe fn take_raw(&mut self, to: *mut u8, len: usize) -> usize {
+        self.0.advance(len, |from, done, piece| {
+            // SAFETY: The piece is readable, and `done + piece <= len`.
+            unsafe { bindings::memcpy(to.add(done).cast(), from.cast(), piece) };
+        })
+    }
+
+    /// Fills `bytes`, as far as the data goes.
+    pub(crate) fn take(&mut self, bytes: &mut [u8]) {
+        // SAFETY: `bytes` is writable, and exclusive.
+        unsafe { self.take_raw(bytes.as_mut_ptr(), bytes.len()) };
+    }
+}
+
+/// Room for data on its way to the host. Its cursor's bytes are writable.
+pub(crate) struct Sink<'a>(pub(super) Cursor<'a>);
+
+impl<'a> Sink<'a> {
+    pub(crate) fn new(bytes: &'a mut [u8]) -> Self {
+        Self(Cursor::over_bytes(bytes.as_mut_ptr(), bytes.len()))
+    }
+
+    pub(crate) fn left(&self) -> usize {
+        self.0.left
+    }
+
+    /// Appends up to `len` bytes from `from`.
+    ///
+    /// # Safety
+    ///
+    /// `from` must be valid for reading `len` initialised bytes, and must not overlap the sink.
+    #[inline]
+    pub(super) unsafe fn put_raw(&mut self, from: *const u8, len: usize) {
+        self.0.advance(len, |to, done, piece| {
+            // SAFETY: The piece is writable, and `done + piece <= len`.
+            unsafe { bindings::memcpy(to.cast(), from.add(done).cast(), piece) };
+        });
+    }
+
+    /// Appends `bytes`, as far as there is room.
+    pub(crate) fn put(&mut self, bytes: &[u8]) {
+        // SAFETY: `bytes` is readable, and a sink never covers memory that is borrowed shared.
+        unsafe { self.put_raw(bytes.as_ptr(), bytes.len()) }
+    }
+
+    pub(crate) fn put_zeros(&mut self, len: usize) {
+        self.0.advance(len, |to, _, piece| {
+            // SAFETY: The piece is writable.
+            unsafe { bindings::memset(to.cast(), 0, piece) };
+        });
+    }
+}
+
+/// The data phase of a command. The directions are the host's, as in ATA.
+pub(crate) enum Data<'a> {
+    None,
+    In(Sink<'a>),
+    Out(Source<'a>),
+}
+
+impl Data<'_> {
+    /// The bytes that have not been transferred.
+    pub(crate) fn left(&self) -> usize {
+        match self {
+            Self::None => 0,
+            Self::In(sink) => sink.left(),
+            Self::Out(source) => source.left(),
+        }
+    }
+}
+
+/// A heap buffer for passwords and user data: it is wiped before it is freed.
+pub(crate) struct Bounce(KVVec<u8>);
+
+impl Bounce {
+    pub(crate) fn zeroed(len: usize) -> Result<Self> {
+        Ok(Self(KVVec::zeroed(len, GFP_KERNEL | __GFP_NOWARN)?))
+    }
+}
+
+impl Deref for Bounce {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl DerefMut for Bounce {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.0
+    }
+}
+
+impl Drop for Bounce {
+    fn drop(&mut self) {
+        crypto::wipe(&mut self.0);
+    }
+}

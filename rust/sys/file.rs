@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Regular files, read and written from the kernel.
+
+use super::{
+    buffer::{Cursor, Sink, Source},
+    ffi,
+};
+use core::{ops::Range, ptr::NonNull};
+use kernel::{
+    bindings,
+    error::{from_err_ptr, to_result},
+    prelude::*,
+    str::CString,
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Regular { writable: bool },
+    Directory,
+    Other,
+}
+
+impl Kind {
+    fn from_mode(mode: bindings::umode_t) -> Self {
+        let mode = u32::from(mode);
+        match mode & bindings::S_IFMT {
+            bindings::S_IFREG => Self::Regular {
+                writable: mode & 0o222 != 0,
+            },
+            bindings::S_IFDIR => Self::Directory,
+            _ => Self::Other,
+        }
+    }
+
+    /// Looks at `path` without opening it, which for a device could have effects.
+    pub(crate) fn of(path: &CStr) -> Result<Self> {
+        let mut found = bindings::path::default();
+        // SAFETY: Both pointers are valid. On success `found` holds references to a positive
+        // dentry and its mount, which are put again.
+        unsafe {
+            to_result(ffi::kern_path(
+                path.as_char_ptr(),
+                ffi::LOOKUP_FOLLOW,
+                &mut found,
+            ))?;
+            let mode = (*(*found.dentry).d_inode).i_mode;
+            bindings::path_put(&found);
+            Ok(Self::from_mode(mode))
+        }
+    }
+}
+
+/// An open file. Dropping it closes it at once, so that its file system can be unmounted.
+///
+/// # Invariants
+///
+/// The pointer is an open file, to which this value holds a reference.
+pub(crate) struct File(NonNull<bindings::file>);
+
+// SAFETY: A file may be used and closed from any thread.
+unsafe impl Send for File {}
+// SAFETY: The VFS does its own locking, and no method depends on the file position.
+unsafe impl Sync for File {}
+
+fn file_offset(offset: u64) -> Result<bindings::loff_t> {
+    offset.try_into().map_err(|_| EFBIG)
+}
+
+/// Splits a value that is a count or a negative errno.
+fn count_or_error(value: i64) -> Result<u64> {
+    u64::try_from(value).map_err(|_| Error::from_errno(value as c_int))
+}
+
+impl File {
+    /// # Safety
+    ///
+    /// `raw` must be an error, or an open file whose reference the caller gives up.
+    pub(super) unsafe fn from_open(raw: *mut bindings::file) -> Result<Self> {
+        NonNull::new(from_err_ptr(raw)?).map(Self).ok_or(EIO)
+    }
+
+    pub(super) fn open_with(path: &CStr, flags: u32) -> Result<Self> {
+        // SAFETY: `path` is a C string, and `filp_open` returns what `from_open` takes.
+        unsafe { Self::from_open(bindings::filp_open(path.as_char_ptr(), flags as c_int, 0)) }
+    }
+
+    /// Opens an existing regular file to read and write.
+    pub(crate) fn open(path: &CStr) -> Result<Self> {
+        Self::open_with(path, bindings::O_RDWR | bindings::O_LARGEFILE)?.regular()
+    }
+
+    pub(super) fn regular(self) -> Result<Self> {
+        // SAFETY: An open file keeps its inode alive.
+        match Kind::from_mode(unsafe { (*self.inode()).i_mode }) {
+            Kind::Regular { .. } => Ok(self),
+            Kind::Directory => Err(EISDIR),
+            Kind::Other => Err(EINVAL),
+        }
+    }
+
+    fn inode(&self) -> *mut bindings::inode {
+        // SAFETY: The file is open.
+        unsafe { (*self.0.as_ptr()).f_inode }
+    }
+
+    pub(super) fn raw_path(&self) -> *const bindings::path {
+        // SAFETY: The file is open.
+        unsafe { ffi::secata_file_path(self.0.as_ptr()) }
+    }
+
+    /// The file's absolute path, with no symbolic link in it.
+    pub(crate) fn path(&self) -> Result<CString> {
+        let mut buffer = KVec::<u8>::zeroed(bindings::PATH_MAX as usize, GFP_KERNEL)?;
+        // SAFETY: The buffer has the length given. On success the result is a C string inside it.
+        let path = unsafe {
+            let len = buffer.len() as c_int;
+            let start = bindings::d_path(self.raw_path(), buffer.as_mut_ptr(), len);
+            CStr::from_char_ptr(from_err_ptr(start)?)
+        };
+        Ok(path.try_into()?)
+    }
+
+    /// Takes an exclusive `flock`, which lasts until the file is closed. `EAGAIN` if it is taken.
+    pub(crate) fn try_lock(&self) -> Result {
+        // SAFETY: `locks_init_lock` initialises the request in place, the VFS copies it, and with
+        // no `FL_SLEEP` it is never queued.
+        unsafe {
+            let mut request = core::mem::MaybeUninit::<ffi::file_lock>::zeroed();
+            let request = request.as_mut_ptr();
+            ffi::locks_init_lock(request);
+            (*request).c.flc_owner = self.0.as_ptr().cast();
+            (*request).c.flc_file = self.0.as_ptr();
+            (*request).c.flc_flags = ffi::FL_FLOCK;
+            (*request).c.flc_type = bindings::F_WRLCK as u8;
+            (*request).fl_end = bindings::loff_t::MAX;
+            to_result(ffi::secata_locks_lock_file_wait(self.0.as_ptr(), request))
+        }
+    }
+
+    pub(crate) fn size(&self) -> u64 {
+        // SAFETY: An open file keeps its inode alive.
+        unsafe { ffi::secata_i_size_read(self.inode()) }.unsigned_abs()
+    }
+
+    pub(crate) fn set_size(&self, size: u64) -> Result {
+        // SAFETY: An open file keeps its path alive.
+        to_result(unsafe { bindings::vfs_truncate(self.raw_path(), file_offset(size)?) })
+    }
+
+    /// Reads all of `range`, or fails.
+    pub(crate) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>) -> Result {
+        self.transfer(range, &mut sink.0, bindings::READ, bindings::vfs_iter_read)
+    }
+
+    /// Writes all of `range`, or fails.
+    pub(crate) fn write(&self, range: Range<u64>, source: &mut Source<'_>) -> Result {
+        let (direction, write) = (bindings::WRITE, bindings::vfs_iter_write);
+        self.transfer(range, &mut source.0, direction, write)
+    }
+
+    fn transfer(
+        &self,
+        range: Range<u64>,
+        cursor: &mut Cursor<'_>,
+        direction: u32,
+        vfs_call: unsafe extern "C" fn(
+            *mut bindings::file,
+            *mut bindings::iov_iter,
+            *mut bindings::loff_t,
+            bindings::rwf_t,
+        ) -> isize,
+    ) -> Result {
+        let mut position = file_offset(range.start)?;
+        let len = range.end.saturating_sub(range.start) as usize;
+        cursor.advance_by_iters(len, direction, |iter, mut left| {
+            // A short write is followed by the error that explains it.
+            while left > 0 {
+                // SAFETY: The file is open, and both callers pair a call with a cursor that allows
+                // its direction.
+                let done = unsafe { vfs_call(self.0.as_ptr(), iter, &mut position, 0) };
+                match count_or_error(done as i64)? {
+                    0 => return Err(EIO),
+                    done => left = left.saturating_sub(done as usize),
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Makes the data in `range`, and what is needed to find it, durable.
+    pub(crate) fn sync_range(&self, range: Range<u64>) -> Result {
+        let first = file_offset(range.start)?;
+        let last = file_offset(range.end.saturating_sub(1))?;
+        // SAFETY: The file is open.
+        to_result(unsafe { bindings::vfs_fsync_range(self.0.as_ptr(), first, last, 1) })
+    }
+
+    pub(crate) fn sync(&self) -> Result {
+        // SAFETY: The file is open.
+        to_result(unsafe { bindings::vfs_fsync(self.0.as_ptr(), 0) })
+    }
+
+    /// Deallocates `range`. `EOPNOTSUPP` if the file system cannot.
+    pub(crate) fn punch_hole(&self, range: Range<u64>) -> Result {
+        const MODE: u32 = ffi::FALLOC_FL_PUNCH_HOLE | ffi::FALLOC_FL_KEEP_SIZE;
+        let start = file_offset(range.start)?;
+        let len = file_offset(range.end.saturating_sub(range.start))?;
+        // SAFETY: The file is open.
+        to_result(unsafe { bindings::vfs_fallocate(self.0.as_ptr(), MODE as c_int, start, len) })
+    }
+
+    fn seek(&self, from: u64, whence: u32) -> Result<u64> {
+        let from = file_offset(from)?;
+        // SAFETY: The file is open.
+        count_or_error(unsafe { bindings::vfs_llseek(self.0.as_ptr(), from, whence as c_int) })
+    }
+
+    /// Where the next data at or after `from` starts. A file system that cannot tell has no holes.
+    pub(crate) fn next_data(&self, from: u64) -> Option<u64> {
+        match self.seek(from, bindings::SEEK_DATA) {
+            Err(error) if error == ENXIO => None,
+            found => Some(found.unwrap_or(from)),
+        }
+    }
+
+    /// Where the next hole at or after `from` starts.
+    pub(crate) fn next_hole(&self, from: u64) -> Option<u64> {
+        self.seek(from, bindings::SEEK_HOLE).ok()
+    }
+}
+
+impl Drop for File {
+    fn drop(&mut self) {
+        // SAFETY: This value owns a reference.
+        unsafe { bindings::__fput_sync(self.0.as_ptr()) }
+    }
+}

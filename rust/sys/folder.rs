@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A directory in which small files are replaced atomically.
+
+use super::{
+    buffer::{Sink, Source},
+    ffi,
+    file::File,
+};
+use core::ptr;
+use kernel::{
+    bindings,
+    error::{from_err_ptr, to_result},
+    prelude::*,
+};
+
+/// An open directory. Names are looked up in it whatever happens to its path.
+pub(crate) struct Folder(File);
+
+/// Describes `name` for a lookup, which fills in the hash.
+fn qstr(name: &CStr) -> ffi::qstr {
+    // SAFETY: A `qstr` is integers and a pointer, for which zero is valid.
+    let mut qstr: ffi::qstr = unsafe { core::mem::zeroed() };
+    qstr.__bindgen_anon_1.__bindgen_anon_1.len = name.count_bytes() as u32;
+    qstr.name = name.as_char_ptr();
+    qstr
+}
+
+impl Folder {
+    pub(crate) fn open(path: &CStr) -> Result<Self> {
+        File::open_with(path, bindings::O_RDONLY | bindings::O_DIRECTORY).map(Self)
+    }
+
+    fn open_file(&self, name: &CStr, flags: u32) -> Result<File> {
+        // O_NONBLOCK, or a FIFO by that name would hang us before it could be refused.
+        let flags = (flags | bindings::O_NOFOLLOW | bindings::O_NONBLOCK) as c_int;
+        let (root, name) = (self.0.raw_path(), name.as_char_ptr());
+        // SAFETY: The root is open, and `file_open_root` returns what `from_open` takes.
+        unsafe { File::from_open(bindings::file_open_root(root, name, flags, 0o600)) }?.regular()
+    }
+
+    /// Reads the file `name`. `EFBIG` if it has more than `limit` bytes.
+    pub(crate) fn read(&self, name: &CStr, limit: usize) -> Result<KVVec<u8>> {
+        let file = self.open_file(name, bindings::O_RDONLY)?;
+        let size = file.size();
+        if size > limit as u64 {
+            return Err(EFBIG);
+        }
+        let mut bytes = KVVec::zeroed(size as usize, GFP_KERNEL)?;
+        file.read(0..size, &mut Sink::new(&mut bytes))?;
+        Ok(bytes)
+    }
+
+    /// Replaces the file `name` by one of mode 0600 that holds `bytes`, by way of `draft`.
+    /// A crash leaves the old file or the new one, and success means that the new one is durable.
+    pub(crate) fn replace(&self, name: &CStr, draft: &CStr, bytes: &[u8]) -> Result {
+        // A left-over draft may be anyone's, or a link to something else, so it is never reused.
+        match self.remove(draft) {
+            Err(error) if error != ENOENT => return Err(error),
+            _ => (),
+        }
+        self.write_new(draft, bytes)
+            .and_then(|()| self.rename(draft, name))
+            .inspect_err(|_| drop(self.remove(draft)))?;
+        match self.0.sync() {
+            // The file system has no way to sync a directory.
+            Err(error) if error == EINVAL => Ok(()),
+            synced => synced,
+        }
+    }
+
+    fn write_new(&self, name: &CStr, bytes: &[u8]) -> Result {
+        const FLAGS: u32 = bindings::O_WRONLY | bindings::O_CREAT | bindings::O_EXCL;
+        let file = self.open_file(name, FLAGS)?;
+        file.write(0..bytes.len() as u64, &mut Source::new(bytes))?;
+        file.sync()
+    }
+
+    /// Calls `change` with the mount's ID map and the directory, while the mount is writable.
+    fn modify(
+        &self,
+        change: impl FnOnce(*mut bindings::mnt_idmap, *mut bindings::dentry) -> Result,
+    ) -> Result {
+        // SAFETY: The open directory keeps its path alive, and the write access is dropped again.
+        unsafe {
+            let bindings::path { mnt, dentry } = *self.0.raw_path();
+            to_result(bindings::mnt_want_write(mnt))?;
+            let changed = change(ffi::secata_mnt_idmap(mnt), dentry);
+            bindings::mnt_drop_write(mnt);
+            changed
+        }
+    }
+
+    fn remove(&self, name: &CStr) -> Result {
+        // SAFETY: `start_removing` locks the directory and returns a positive child, as
+        // `vfs_unlink` needs, until `end_removing`.
+        self.modify(|idmap, folder| unsafe {
+            let child = from_err_ptr(ffi::start_removing(idmap, folder, &mut qstr(name)))?;
+            let status = bindings::vfs_unlink(idmap, (*folder).d_inode, child, ptr::null_mut());
+            ffi::secata_end_removing(child);
+            to_result(status)
+        })
+    }
+
+    fn rename(&self, from: &CStr, to: &CStr) -> Result {
+        self.modify(|idmap, folder| {
+            let mut rename = bindings::renamedata {
+                mnt_idmap: idmap,
+                old_parent: folder,
+                new_parent: folder,
+                ..Default::default()
+            };
+            // SAFETY: `start_renaming` locks the directory and fills in both children, as
+            // `vfs_rename` needs, until `end_renaming`.
+            unsafe {
+                let (mut from, mut to) = (qstr(from), qstr(to));
+                to_result(ffi::start_renaming(&mut rename, 0, &mut from, &mut to))?;
+                let status = bindings::vfs_rename(&mut rename);
+                ffi::end_renaming(&mut rename);
+                to_result(status)
+            }
+        })
+    }
+}

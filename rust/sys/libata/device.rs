@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What stands behind a software ATA port.
+
+use crate::{
+    ata::{Registers, Reset, Taskfile},
+    sys::buffer::Data,
+};
+
+pub(crate) struct Answer {
+    pub(crate) registers: Registers,
+    /// Whether the link dropped during the command, as it does when the drive loses power.
+    pub(crate) link_dropped: bool,
+}
+
+pub(crate) trait Device: Send + Sync {
+    /// Runs one command on the port's worker. It may sleep until a reset.
+    fn execute(&self, taskfile: &Taskfile, data: &mut Data<'_>) -> Answer;
+
+    /// Resets the device, and makes a running command return.
+    fn reset(&self, reset: Reset);
+
+    /// Whether the host can send it a hard reset, which on a parallel cable it cannot.
+    fn takes_hard_resets(&self) -> bool;
+}

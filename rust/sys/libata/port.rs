@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A port's life: plugged in, disturbed, and unplugged.
+
+use super::{call, link::Link, Device, Libata};
+use crate::sys::{ffi, platform::PlatformDevice};
+use core::ptr;
+use kernel::{
+    bindings,
+    error::to_result,
+    prelude::*,
+    sync::{atomic::Relaxed, Arc},
+};
+
+/// An ATA host with one port, and a device on it. Dropping it unplugs the device.
+///
+/// # Invariants
+///
+/// `host` is activated, and `link` is its port's private data. The host's memory is a managed
+/// resource of `_adapter`.
+pub(crate) struct Port {
+    host: *mut ffi::ata_host,
+    link: Pin<KBox<Link>>,
+    _adapter: PlatformDevice,
+}
+
+// SAFETY: A host may be used and detached from any thread.
+unsafe impl Send for Port {}
+
+impl Port {
+    /// Makes `adapter` an ATA host, and returns when libata and sd have probed `device`.
+    pub(crate) fn new(
+        libata: Arc<Libata>,
+        adapter: PlatformDevice,
+        device: Arc<dyn Device>,
+    ) -> Result<Self> {
+        let mut link_flags = ffi::ATA_LFLAG_NO_DEBOUNCE_DELAY;
+        if !device.takes_hard_resets() {
+            link_flags |= ffi::ATA_LFLAG_NO_HRST;
+        }
+        let info = ffi::ata_port_info {
+            flags: ffi::ATA_FLAG_SATA as c_ulong,
+            link_flags: link_flags as c_ulong,
+            pio_mask: ffi::ATA_PIO4 as c_uint,
+            mwdma_mask: ffi::ATA_MWDMA2 as c_uint,
+            udma_mask: ffi::ATA_UDMA6 as c_uint,
+            port_ops: libata.operations.get(),
+            private_data: ptr::null_mut(),
+        };
+        let infos = [ptr::from_ref(&info), ptr::null()];
+
+        // SAFETY: The host has one port, and lives until `adapter` is dropped, which is after the
+        // link on every path. libata calls no operation before the activation, or after it fails.
+        unsafe {
+            let host = call!(libata, ata_host_alloc_pinfo(adapter.as_raw(), infos.as_ptr(), 1));
+            if host.is_null() {
+                return Err(ENOMEM);
+            }
+            let port = *(&raw const (*host).ports).cast::<*mut ffi::ata_port>();
+            let link = Link::new(libata.clone(), device, port)?;
+            (*port).private_data = ptr::from_ref(&*link).cast_mut().cast();
+            to_result(call!(libata, ata_host_activate(host, 0, None, 0, &libata.template)))?;
+            bindings::wait_for_device_probe();
+            Ok(Self {
+                host,
+                link,
+                _adapter: adapter,
+            })
+        }
+    }
+
+    /// Calls `disturb` under the port's lock, and waits for the error handler that it starts.
+    fn recover_from(&self, disturb: impl FnOnce(*mut ffi::ata_port)) {
+        let port = self.link.port;
+        self.link.with_port_lock(|| disturb(port));
+        // SAFETY: The port is active.
+        unsafe { call!(self.link.libata, ata_port_wait_eh(port)) };
+    }
+
+    /// Drops the link and brings it back, as a drive does that loses power for a moment.
+    pub(crate) fn bounce_link(&self) {
+        // SAFETY: The lock is held.
+        self.recover_from(|_| unsafe { self.link.report_hotplug() });
+    }
+
+    /// Has libata identify the device again.
+    pub(crate) fn revalidate(&self) {
+        // SAFETY: The port is active and locked.
+        self.recover_from(|port| unsafe {
+            (*port).link.eh_info.action |= ffi::ATA_EH_REVALIDATE as c_uint;
+            call!(self.link.libata, ata_port_schedule_eh(port));
+        });
+    }
+}
+
+impl Drop for Port {
+    fn drop(&mut self) {
+        self.link.plugged.store(false, Relaxed);
+        // Told that the device is gone for good, libata does not spend ten seconds looking for it.
+        // SAFETY: The port is active and locked.
+        self.recover_from(|port| unsafe {
+            (*port).link.device[0].flags |= ffi::ATA_DFLAG_DETACH as c_ulong;
+            self.link.report_hotplug();
+        });
+        // SAFETY: The host is active. Once it is detached, libata calls no more operations.
+        unsafe { call!(self.link.libata, ata_host_detach(self.host)) };
+        self.link.wait_for_worker();
+    }
+}

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Errors that carry their cause to the kernel log.
+
+use super::ffi;
+use kernel::{alloc::AllocError, fmt, prelude::*, str::BStr, str::CString};
+
+/// An errno for the caller, and a sentence for the person who reads the log.
+#[derive(Debug)]
+pub(crate) struct Refusal {
+    error: Error,
+    cause: Option<CString>,
+}
+
+/// Makes a [`Refusal`] from an errno and a format string.
+macro_rules! refusal {
+    ($error:expr, $($cause:tt)+) => {
+        $crate::sys::log::Refusal::new($error, ::kernel::prelude::fmt!($($cause)+))
+    };
+}
+pub(crate) use refusal;
+
+impl Refusal {
+    pub(crate) fn new(error: Error, cause: fmt::Arguments<'_>) -> Self {
+        let cause = CString::try_from_fmt(cause).ok();
+        Self { error, cause }
+    }
+
+    /// Logs one rate-limited line about `subject`, and returns the errno.
+    pub(crate) fn report(self, subject: fmt::Arguments<'_>) -> Error {
+        // SAFETY: The shim has no preconditions.
+        if unsafe { ffi::secata_may_log() } {
+            match &self.cause {
+                Some(cause) => pr_err!("{subject}: {}\n", Printable(cause.to_bytes())),
+                None => pr_err!("{subject}: failed with {:?}\n", self.error),
+            }
+        }
+        self.error
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self { error, cause: None }
+    }
+}
+
+impl From<AllocError> for Refusal {
+    fn from(error: AllocError) -> Self {
+        Error::from(error).into()
+    }
+}
+
+/// Shows a user's bytes as they are, accents included, unless they could garble the log.
+pub(crate) struct Printable<'a>(pub(crate) &'a [u8]);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match core::str::from_utf8(self.0) {
+            Ok(text) if !text.bytes().any(|byte| byte.is_ascii_control()) => f.write_str(text),
+            _ => fmt::Display::fmt(BStr::from_bytes(self.0), f),
+        }
+    }
+}

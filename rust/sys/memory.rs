@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! RAM that holds sectors.
+
+use super::{
+    buffer::{Sink, Source},
+    ffi,
+};
+use core::{cell::UnsafeCell, ops::Range};
+use kernel::{alloc::Flags, prelude::*};
+
+/// `N` bytes that any CPU may copy to and from at any time, and that are wiped when dropped.
+///
+/// Overlapping requests leave an unspecified mix of their bytes, as they do on a disk.
+///
+/// # Invariants
+///
+/// The bytes are initialised, and no reference to them exists while `self` is shared.
+#[repr(transparent)]
+pub(crate) struct Memory<const N: usize>(UnsafeCell<[u8; N]>);
+
+// SAFETY: The bytes are touched only by the kernel's `memcpy` and `memset`. The kernel's memory
+// model lets those race, and every mix of bytes is a valid value.
+unsafe impl<const N: usize> Sync for Memory<N> {}
+
+impl<const N: usize> Memory<N> {
+    /// Allocates memory that holds the next `N` bytes of `source`, and zeros where it ends early.
+    /// On failure, `source` is untouched.
+    #[inline]
+    pub(crate) fn copy_of(source: &mut Source<'_>, flags: Flags) -> Result<KBox<Self>> {
+        let mut memory = KBox::<Self>::new_uninit(flags)?;
+        let start = memory.as_mut_ptr().cast::<u8>();
+        // SAFETY: The allocation is new and has `N` bytes. The two calls initialise all of them.
+        unsafe {
+            let copied = source.take_raw(start, N);
+            if copied < N {
+                start.add(copied).write_bytes(0, N - copied);
+            }
+            Ok(memory.assume_init())
+        }
+    }
+
+    /// The address and length of the part of `range` that is inside the memory.
+    #[inline]
+    fn span(&self, range: Range<usize>) -> (*mut u8, usize) {
+        let end = range.end.min(N);
+        let start = range.start.min(end);
+        (self.0.get().cast::<u8>().wrapping_add(start), end - start)
+    }
+
+    #[inline]
+    pub(crate) fn read(&self, range: Range<usize>, sink: &mut Sink<'_>) {
+        let (start, len) = self.span(range);
+        // SAFETY: The span is inside `self`, which no sink can cover.
+        unsafe { sink.put_raw(start, len) }
+    }
+
+    #[inline]
+    pub(crate) fn write(&self, range: Range<usize>, source: &mut Source<'_>) {
+        let (start, len) = self.span(range);
+        // SAFETY: The span is inside `self`, which no source can cover.
+        unsafe { source.take_raw(start, len) };
+    }
+
+    /// The bytes, for as long as nobody else can reach them.
+    pub(crate) fn bytes_mut(&mut self) -> &mut [u8; N] {
+        self.0.get_mut()
+    }
+}
+
+impl<const N: usize> Drop for Memory<N> {
+    fn drop(&mut self) {
+        // SAFETY: `self` is exclusive, and has `N` bytes.
+        unsafe { ffi::secata_memzero_explicit(self.0.get().cast(), N) }
+    }
+}

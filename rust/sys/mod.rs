@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Safe wrappers for what the `kernel` crate lacks. All of the module's `unsafe` is here.
+
+pub(crate) mod block;
+pub(crate) mod buffer;
+pub(crate) mod crypto;
+pub(crate) mod debugfs;
+mod ffi;
+pub(crate) mod file;
+pub(crate) mod folder;
+pub(crate) mod gate;
+#[cfg_attr(all(CONFIG_ATA, CONFIG_SATA_HOST), path = "libata/mod.rs")]
+#[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), path = "libata/absent.rs")]
+pub(crate) mod libata;
+pub(crate) mod log;
+pub(crate) mod memory;
+pub(crate) mod params;
+pub(crate) mod platform;
+pub(crate) mod slot;
+pub(crate) mod sysfs;
+pub(crate) mod task;
+pub(crate) mod uapi;
+pub(crate) mod workqueue;
+
+// Byte offsets are used as `usize`, and a request's pages are reached through the direct map.
+#[cfg(not(CONFIG_64BIT))]
+compile_error!("secata needs a 64-bit kernel");
+
+/// This module, as the owner of operation tables.
+const fn this_module() -> *mut kernel::bindings::module {
+    kernel::module::this_module::<crate::LocalModule>().as_ptr()
+}

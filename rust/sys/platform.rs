@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Platform devices, which give a drive a place on a bus as hardware has.
+
+use core::ptr::NonNull;
+use kernel::{bindings, device::Device, error::from_err_ptr, prelude::*, str::CString};
+
+/// A registered platform device with no driver, that may "DMA" to any address.
+///
+/// # Invariants
+///
+/// The pointer is a registered device that this value owns.
+pub(crate) struct PlatformDevice(NonNull<bindings::platform_device>);
+
+// SAFETY: A device may be used and unregistered from any thread.
+unsafe impl Send for PlatformDevice {}
+// SAFETY: The driver core does its own locking.
+unsafe impl Sync for PlatformDevice {}
+
+impl PlatformDevice {
+    /// Registers `NAME.NUMBER`.
+    pub(crate) fn new(name: &CStr, number: u32, parent: Option<&Self>) -> Result<Self> {
+        let info = bindings::platform_device_info {
+            parent: parent.map_or(core::ptr::null_mut(), Self::as_raw),
+            name: name.as_char_ptr(),
+            id: number.try_into()?,
+            dma_mask: u64::MAX,
+            ..Default::default()
+        };
+        // SAFETY: `info` is valid, and the call copies the name.
+        let device = from_err_ptr(unsafe { bindings::platform_device_register_full(&info) })?;
+        NonNull::new(device).map(Self).ok_or(ENOMEM)
+    }
+
+    pub(super) fn as_raw(&self) -> *mut bindings::device {
+        // SAFETY: The device is live.
+        unsafe { &raw mut (*self.0.as_ptr()).dev }
+    }
+
+    pub(crate) fn device(&self) -> &Device {
+        // SAFETY: The device lives as long as `self`.
+        unsafe { Device::from_raw(self.as_raw()) }
+    }
+
+    /// The name of the first disk below this device, whichever driver made it.
+    pub(crate) fn disk_name(&self) -> Result<Option<CString>> {
+        type Found = Option<Result<CString>>;
+
+        /// # Safety
+        ///
+        /// `device` must be live, and `found` must be an exclusive `Found`.
+        unsafe extern "C" fn visit(device: *mut bindings::device, found: *mut c_void) -> c_int {
+            // SAFETY: The caller vouches for both. A class and its name outlive its devices.
+            unsafe {
+                let class = (*device).class;
+                if class.is_null() || CStr::from_char_ptr((*class).name) != c"block" {
+                    return bindings::device_for_each_child(device, found, Some(visit));
+                }
+                let name = CStr::from_char_ptr((*device).kobj.name);
+                *found.cast::<Found>() = Some(CString::try_from(name).map_err(Error::from));
+            }
+            1
+        }
+
+        let mut found: Found = None;
+        // SAFETY: The device is live, and the walk holds a reference to each child that it visits.
+        unsafe { visit(self.as_raw(), (&raw mut found).cast()) };
+        found.transpose()
+    }
+}
+
+impl Drop for PlatformDevice {
+    fn drop(&mut self) {
+        // SAFETY: The device is registered, and this is its only owner.
+        unsafe { bindings::platform_device_unregister(self.0.as_ptr()) }
+    }
+}

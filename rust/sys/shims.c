@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Macros and inline functions as symbols that Rust can link to. No logic belongs here. */
+
+#include <linux/module.h>
+#include <linux/ratelimit.h>
+
+#include "shims.h"
+
+/* Rust's module! has no string parameters, and does not show the others in sysfs. */
+unsigned int secata_nr_devices = 1;
+module_param_named(nr_devices, secata_nr_devices, uint, 0444);
+MODULE_PARM_DESC(nr_devices, "Drives to make at load, 0 to 64 (default 1)");
+
+char *secata_profile = "default";
+module_param_named(profile, secata_profile, charp, 0444);
+MODULE_PARM_DESC(profile, "Their profile: default, 5k160, 7k200, t7k500, 40gn or acs4");
+
+unsigned long long secata_size_mb;
+module_param_named(size_mb, secata_size_mb, ullong, 0444);
+MODULE_PARM_DESC(size_mb, "Their size in MiB (default 0: the profile's own)");
+
+unsigned long long secata_ram_limit_mb;
+module_param_named(ram_limit_mb, secata_ram_limit_mb, ullong, 0444);
+MODULE_PARM_DESC(ram_limit_mb, "MiB of data that all drives may hold (default 0: half of RAM)");
+
+bool secata_may_log(void)
+{
+	static DEFINE_RATELIMIT_STATE(limit, HZ, 30);
+
+	return ___ratelimit(&limit, "secata");
+}
+
+void secata_cond_resched(void)
+{
+	cond_resched();
+}
+
+unsigned int secata_num_online_cpus(void)
+{
+	return num_online_cpus();
+}
+
+unsigned long secata_totalram_pages(void)
+{
+	return totalram_pages();
+}
+
+void secata_memzero_explicit(void *start, size_t len)
+{
+	memzero_explicit(start, len);
+}
+
+struct workqueue_struct *secata_alloc_workqueue(const char *name)
+{
+	return alloc_workqueue("%s", WQ_UNBOUND, 0, name);
+}
+
+struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name)
+{
+	return alloc_ordered_workqueue("%s", 0, name);
+}
+
+void secata_sysfs_attr_init(struct attribute *attr)
+{
+	sysfs_attr_init(attr);
+}
+
+void *secata_bvec_virt(struct bio_vec *vec)
+{
+	return bvec_virt(vec);
+}
+
+struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
+					 struct queue_limits *limits, void *queuedata)
+{
+	return blk_mq_alloc_disk(set, limits, queuedata);
+}
+
+void secata_assign_bit(long bit, unsigned long *word, bool value)
+{
+	assign_bit(bit, word, value);
+}
+
+const struct path *secata_file_path(struct file *file)
+{
+	return &file->f_path;
+}
+
+loff_t secata_i_size_read(const struct inode *inode)
+{
+	return i_size_read(inode);
+}
+
+struct mnt_idmap *secata_mnt_idmap(const struct vfsmount *mnt)
+{
+	return mnt_idmap(mnt);
+}
+
+void secata_end_removing(struct dentry *child)
+{
+	end_removing(child);
+}
+
+int secata_locks_lock_file_wait(struct file *file, struct file_lock *lock)
+{
+	return locks_lock_file_wait(file, lock);
+}
+
+#ifdef SECATA_LIBATA_SYMBOLS
+#define GET(name) (libata->name = symbol_get(name)) &&
+#define PUT(name) if (libata->name) symbol_put(name);
+
+bool secata_libata_get(struct secata_libata *libata)
+{
+	return SECATA_LIBATA_SYMBOLS(GET) true;
+}
+
+void secata_libata_put(struct secata_libata *libata)
+{
+	SECATA_LIBATA_SYMBOLS(PUT)
+}
+
+void secata_ata_ehi_hotplugged(struct ata_eh_info *info)
+{
+	ata_ehi_hotplugged(info);
+}
+
+unsigned long secata_spin_lock_irqsave(spinlock_t *lock)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(lock, flags);
+	return flags;
+}
+
+void secata_spin_unlock_irqrestore(spinlock_t *lock, unsigned long flags)
+{
+	spin_unlock_irqrestore(lock, flags);
+}
+#endif

@@ -1,0 +1,84 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What bindgen reads: the headers that the kernel crate lacks, and the shims. */
+#ifndef SECATA_SHIMS_H
+#define SECATA_SHIMS_H
+
+#include <crypto/sha2.h>
+#include <crypto/utils.h>
+#include <linux/blk-mq.h>
+#include <linux/crc32.h>
+#include <linux/falloc.h>
+#include <linux/filelock.h>
+#include <linux/hdreg.h>
+#include <linux/namei.h>
+#include <linux/platform_device.h>
+#include <scsi/sg.h>
+
+/* Macros with a cast in them, which bindgen cannot evaluate. */
+static const blk_features_t SECATA_BLK_FEAT_WRITE_CACHE = BLK_FEAT_WRITE_CACHE;
+static const blk_features_t SECATA_BLK_FEAT_FUA = BLK_FEAT_FUA;
+static const blk_opf_t SECATA_REQ_OP_MASK = REQ_OP_MASK;
+static const blk_opf_t SECATA_REQ_FUA = REQ_FUA;
+static const req_flags_t SECATA_RQF_QUIET = RQF_QUIET;
+
+extern unsigned int secata_nr_devices;
+extern char *secata_profile;
+extern unsigned long long secata_size_mb;
+extern unsigned long long secata_ram_limit_mb;
+
+bool secata_may_log(void);
+void secata_cond_resched(void);
+unsigned int secata_num_online_cpus(void);
+unsigned long secata_totalram_pages(void);
+void secata_memzero_explicit(void *start, size_t len);
+struct workqueue_struct *secata_alloc_workqueue(const char *name);
+struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name);
+void secata_sysfs_attr_init(struct attribute *attr);
+
+void *secata_bvec_virt(struct bio_vec *vec);
+struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
+					 struct queue_limits *limits, void *queuedata);
+void secata_assign_bit(long bit, unsigned long *word, bool value);
+
+const struct path *secata_file_path(struct file *file);
+loff_t secata_i_size_read(const struct inode *inode);
+struct mnt_idmap *secata_mnt_idmap(const struct vfsmount *mnt);
+void secata_end_removing(struct dentry *child);
+int secata_locks_lock_file_wait(struct file *file, struct file_lock *lock);
+
+#if IS_ENABLED(CONFIG_ATA) && IS_ENABLED(CONFIG_SATA_HOST)
+#include <linux/libata.h>
+
+/* Everything that secata takes from libata. It is looked up, never linked. */
+#define SECATA_LIBATA_SYMBOLS(X)		\
+	X(ata_common_sdev_groups)		\
+	X(ata_host_activate)			\
+	X(ata_host_alloc_pinfo)			\
+	X(ata_host_detach)			\
+	X(ata_port_freeze)			\
+	X(ata_port_schedule_eh)			\
+	X(ata_port_wait_eh)			\
+	X(ata_qc_complete)			\
+	X(ata_scsi_eh_timed_out)		\
+	X(ata_scsi_ioctl)			\
+	X(ata_scsi_queuecmd)			\
+	X(ata_scsi_sdev_configure)		\
+	X(ata_scsi_sdev_destroy)		\
+	X(ata_scsi_sdev_init)			\
+	X(ata_scsi_unlock_native_capacity)	\
+	X(ata_std_bios_param)			\
+	X(sata_port_ops)
+
+#define SECATA_LIBATA_FIELD(name) typeof(&name) name;
+struct secata_libata {
+	SECATA_LIBATA_SYMBOLS(SECATA_LIBATA_FIELD)
+};
+
+bool secata_libata_get(struct secata_libata *libata);
+void secata_libata_put(struct secata_libata *libata);
+void secata_ata_ehi_hotplugged(struct ata_eh_info *info);
+unsigned long secata_spin_lock_irqsave(spinlock_t *lock);
+void secata_spin_unlock_irqrestore(spinlock_t *lock, unsigned long flags);
+#endif
+
+#endif /* SECATA_SHIMS_H */

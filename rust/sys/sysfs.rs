@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A device class whose files are described by tables.
+
+use super::{ffi, log::Refusal};
+use core::ptr;
+use kernel::{
+    bindings,
+    device::Device,
+    error::from_err_ptr,
+    fmt,
+    page::PAGE_SIZE,
+    prelude::*,
+    str::{CString, Formatter},
+    sync::{aref::ARef, Arc},
+};
+
+/// Writes a file's value, without the final newline.
+pub(crate) type Show<T> = fn(&T, &mut dyn fmt::Write) -> fmt::Result;
+pub(crate) type Store<T> = fn(&T, &[u8]) -> Result<(), Refusal>;
+
+pub(crate) struct File<T> {
+    pub(crate) name: &'static CStr,
+    pub(crate) show: Option<Show<T>>,
+    pub(crate) store: Option<Store<T>>,
+}
+
+pub(crate) struct Folder<T: 'static> {
+    /// `None` for the device's own folder.
+    pub(crate) name: Option<&'static CStr>,
+    pub(crate) files: &'static [File<T>],
+}
+
+#[repr(C)]
+struct Attribute<T: 'static> {
+    raw: bindings::device_attribute,
+    file: &'static File<T>,
+}
+
+impl<T> Attribute<T> {
+    fn new(file: &'static File<T>) -> Self {
+        let mut raw = bindings::device_attribute::default();
+        raw.attr.name = file.name.as_char_ptr();
+        raw.attr.mode = file.show.map_or(0, |_| 0o444) | file.store.map_or(0, |_| 0o200);
+        raw.__bindgen_anon_1.show = Some(Self::show);
+        raw.__bindgen_anon_2.store = Some(Self::store);
+        // SAFETY: The pointer is valid.
+        unsafe { ffi::secata_sysfs_attr_init(&mut raw.attr) };
+        Self { raw, file }
+    }
+
+    /// # Safety
+    ///
+    /// `device` must be a registered [`ClassDevice<T>`], and `raw` one of its attributes.
+    unsafe fn resolve<'a>(
+        device: *mut bindings::device,
+        raw: *mut bindings::device_attribute,
+    ) -> (&'a T, &'static File<T>) {
+        // SAFETY: The driver data is the device's `T`, and `raw` is the first field of `Self`.
+        unsafe {
+            (
+                &*(*device).driver_data.cast::<T>(),
+                (*raw.cast::<Self>()).file,
+            )
+        }
+    }
+
+    /// # Safety
+    ///
+    /// Only sysfs may call this.
+    unsafe extern "C" fn show(
+        device: *mut bindings::device,
+        raw: *mut bindings::device_attribute,
+        page: *mut c_char,
+    ) -> isize {
+        // SAFETY: sysfs keeps the device registered for the call, and gives us a zeroed page.
+        let ((data, file), page) = unsafe {
+            (
+                Self::resolve(device, raw),
+                core::slice::from_raw_parts_mut(page, PAGE_SIZE - 1),
+            )
+        };
+        let mut out = Formatter::new(page);
+        let Some(show) = file.show else {
+            return EACCES.to_errno() as isize;
+        };
+        match show(data, &mut out).and_then(|()| fmt::Write::write_str(&mut out, "\n")) {
+            Ok(()) => out.bytes_written() as isize,
+            Err(_) => EIO.to_errno() as isize,
+        }
+    }
+
+    /// # Safety
+    ///
+    /// Only sysfs may call this.
+    unsafe extern "C" fn store(
+        device: *mut bindings::device,
+        raw: *mut bindings::device_attribute,
+        text: *const c_char,
+        len: usize,
+    ) -> isize {
+        // SAFETY: sysfs keeps the device registered for the call, and gives us `len` bytes.
+        let ((data, file), name, text) = unsafe {
+            (
+                Self::resolve(device, raw),
+                CStr::from_char_ptr((*device).kobj.name),
+                core::slice::from_raw_parts(text, len),
+            )
+        };
+        let stored = match file.store {
+            Some(store) => store(data, text),
+            None => Err(EACCES.into()),
+        };
+        match stored {
+            Ok(()) => len as isize,
+            Err(refusal) => refusal.report(fmt!("{name}: {}", file.name)).to_errno() as isize,
+        }
+    }
+}
+
+/// What the C side needs of one folder. The vectors never change, so pointers into them hold.
+#[repr(C)]
+struct Group<T: 'static> {
+    raw: bindings::attribute_group,
+    _attributes: KVec<Attribute<T>>,
+    _list: KVec<*mut bindings::attribute>,
+}
+
+impl<T> Group<T> {
+    fn new(folder: &Folder<T>) -> Result<Self> {
+        let mut attributes = KVec::new();
+        for file in folder.files {
+            attributes.push(Attribute::new(file), GFP_KERNEL)?;
+        }
+        let mut list = null_terminated(&attributes)?;
+        let mut raw = bindings::attribute_group {
+            name: folder.name.map_or(ptr::null(), CStr::as_char_ptr),
+            ..Default::default()
+        };
+        raw.__bindgen_anon_2.attrs = list.as_mut_ptr();
+        Ok(Self {
+            raw,
+            _attributes: attributes,
+            _list: list,
+        })
+    }
+}
+
+/// Lists the addresses of `items`, as the type that they begin with.
+fn null_terminated<T, First>(items: &[T]) -> Result<KVec<*mut First>> {
+    let mut list = KVec::new();
+    for item in items {
+        list.push(ptr::from_ref(item).cast_mut().cast(), GFP_KERNEL)?;
+    }
+    list.push(ptr::null_mut(), GFP_KERNEL)?;
+    Ok(list)
+}
+
+/// A folder in `/sys/class` whose devices each show a `T`.
+///
+/// # Invariants
+///
+/// `raw` is a live class that this value owns, and `list` lists `_groups`.
+pub(crate) struct Class<T: 'static> {
+    raw: *mut bindings::class,
+    list: KVec<*mut bindings::attribute_group>,
+    _groups: KVec<Group<T>>,
+}
+
+// SAFETY: The tables never change, and the driver core locks the class.
+unsafe impl<T> Send for Class<T> {}
+// SAFETY: As above.
+unsafe impl<T> Sync for Class<T> {}
+
+impl<T> Class<T> {
+    pub(crate) fn new(name: &'static CStr, folders: &[Folder<T>]) -> Result<Self> {
+        let mut groups = KVec::new();
+        for folder in folders {
+            groups.push(Group::new(folder)?, GFP_KERNEL)?;
+        }
+        Ok(Self {
+            list: null_terminated(&groups)?,
+            _groups: groups,
+            // SAFETY: The name is a C string that outlives the class.
+            raw: from_err_ptr(unsafe { bindings::class_create(name.as_char_ptr()) })?,
+        })
+    }
+}
+
+impl<T> Drop for Class<T> {
+    fn drop(&mut self) {
+        // SAFETY: The class is live, and has no devices: each of them holds a reference to `self`.
+        unsafe { bindings::class_destroy(self.raw) }
+    }
+}
+
+/// A device of a [`Class`]. Dropping it waits for the reads and writes of its files.
+///
+/// # Invariants
+///
+/// `device` is registered, with the address of `_data` as its driver data.
+pub(crate) struct ClassDevice<T: 'static> {
+    device: Notifier,
+    _data: Arc<T>,
+    _class: Arc<Class<T>>,
+}
+
+impl<T: Send + Sync> ClassDevice<T> {
+    pub(crate) fn new(
+        class: Arc<Class<T>>,
+        parent: &super::platform::PlatformDevice,
+        name: &CStr,
+        data: Arc<T>,
+    ) -> Result<Self> {
+        // SAFETY: The class, its groups and the data outlive the registration, since `Self` keeps
+        // them. The format takes one C string.
+        let raw = from_err_ptr(unsafe {
+            bindings::device_create_with_groups(
+                class.raw,
+                parent.as_raw(),
+                0,
+                Arc::as_ptr(&data).cast_mut().cast(),
+                class.list.as_ptr().cast_mut().cast(),
+                c"%s".as_char_ptr(),
+                name.as_char_ptr(),
+            )
+        })?;
+        Ok(Self {
+            // SAFETY: The device was just made.
+            device: Notifier(unsafe { Device::get_device(raw) }),
+            _data: data,
+            _class: class,
+        })
+    }
+
+    pub(crate) fn notifier(&self) -> Notifier {
+        self.device.clone()
+    }
+
+    pub(crate) fn device(&self) -> &Device {
+        &self.device.0
+    }
+}
+
+impl<T> Drop for ClassDevice<T> {
+    fn drop(&mut self) {
+        // SAFETY: The device is registered, and this is its only owner.
+        unsafe { bindings::device_unregister(raw_device(&self.device.0)) }
+    }
+}
+
+/// The C device behind `device`.
+pub(super) fn raw_device(device: &Device) -> *mut bindings::device {
+    // `Device` is a transparent wrapper around an `Opaque` of it.
+    ptr::from_ref(device).cast_mut().cast()
+}
+
+/// Tells user space that a device's files have changed.
+#[derive(Clone)]
+pub(crate) struct Notifier(ARef<Device>);
+
+impl Notifier {
+    fn kobject(&self) -> *mut bindings::kobject {
+        // SAFETY: The reference keeps the device alive.
+        unsafe { &raw mut (*raw_device(&self.0)).kobj }
+    }
+
+    /// Wakes whoever polls `folder/file`.
+    pub(crate) fn wake_pollers(&self, folder: &CStr, file: &CStr) {
+        // SAFETY: The kobject is live, and both names are C strings.
+        unsafe { bindings::sysfs_notify(self.kobject(), folder.as_char_ptr(), file.as_char_ptr()) }
+    }
+
+    /// Sends a `change` uevent with one `NAME=VALUE`. Like any uevent, it is lost without memory.
+    pub(crate) fn send_change(&self, variable: fmt::Arguments<'_>) {
+        let Ok(variable) = CString::try_from_fmt(variable) else {
+            return;
+        };
+        let mut list = [variable.as_char_ptr().cast_mut(), ptr::null_mut()];
+        // SAFETY: The kobject is live, and the list is null-terminated and only read.
+        unsafe {
+            bindings::kobject_uevent_env(
+                self.kobject(),
+                bindings::kobject_action_KOBJ_CHANGE,
+                list.as_mut_ptr(),
+            );
+        }
+    }
+}

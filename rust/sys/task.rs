@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The running task, and the machine that it runs on.
+
+use super::ffi;
+use kernel::{
+    bindings,
+    cpu::{nr_cpu_ids, CpuId},
+    page::PAGE_SIZE,
+    prelude::*,
+    task::Task,
+    time::Delta,
+};
+
+pub(crate) fn cond_resched() {
+    // SAFETY: The shim has no preconditions.
+    unsafe { ffi::secata_cond_resched() }
+}
+
+pub(crate) fn online_cpus() -> u32 {
+    // SAFETY: The shim has no preconditions.
+    unsafe { ffi::secata_num_online_cpus() }
+}
+
+pub(crate) fn ram_bytes() -> usize {
+    // SAFETY: The shim has no preconditions.
+    unsafe { ffi::secata_totalram_pages() * PAGE_SIZE }
+}
+
+/// The time since boot.
+pub(crate) fn uptime() -> Delta {
+    // SAFETY: The call has no preconditions.
+    Delta::from_nanos(unsafe { bindings::ktime_get() })
+}
+
+/// Whether the caller has `CAP_SYS_RAWIO`.
+pub(crate) fn may_use_raw_io() -> bool {
+    // SAFETY: The argument is a valid capability.
+    unsafe { bindings::capable(bindings::CAP_SYS_RAWIO as c_int) }
+}
+
+/// Runs `work` as part of the I/O path: its allocations start no I/O, which could come back to
+/// this driver, and its writes are not throttled for the dirty pages that wait on it.
+pub(crate) fn serving_io<R>(work: impl FnOnce() -> R) -> R {
+    const FLAGS: u32 = bindings::PF_MEMALLOC_NOIO | bindings::PF_LOCAL_THROTTLE;
+    let task = Task::current_raw();
+    // SAFETY: The current task is valid, and only a task itself writes its flags.
+    let added = unsafe {
+        let added = FLAGS & !(*task).flags;
+        (*task).flags |= added;
+        added
+    };
+    let result = work();
+    // SAFETY: As above.
+    unsafe { (*task).flags &= !added };
+    result
+}
+
+#[repr(align(64))]
+struct CacheLine<T>(T);
+
+/// One `T` for each CPU, each in a cache line of its own.
+pub(crate) struct PerCpu<T>(KVec<CacheLine<T>>);
+
+impl<T> PerCpu<T> {
+    pub(crate) fn new(make: impl Fn() -> T) -> Result<Self> {
+        let mut values = KVec::with_capacity(nr_cpu_ids() as usize, GFP_KERNEL)?;
+        for _ in 0..nr_cpu_ids() {
+            values.push(CacheLine(make()), GFP_KERNEL)?;
+        }
+        Ok(Self(values))
+    }
+
+    /// The current CPU's value. The task may migrate, so this is a hint and no exclusion.
+    #[inline]
+    pub(crate) fn local(&self) -> &T {
+        &self.0[CpuId::current().as_u32() as usize].0
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
+        self.0.iter().map(|line| &line.0)
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.0.iter_mut().map(|line| &mut line.0)
+    }
+}

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Workqueues of the module's own.
+
+use super::ffi;
+use core::{ops::Deref, ptr::NonNull};
+use kernel::{
+    bindings,
+    prelude::*,
+    types::Opaque,
+    workqueue::{Queue, Work},
+};
+
+/// An unbound workqueue. Dropping it waits for all its work.
+///
+/// # Invariants
+///
+/// The pointer is a live workqueue that this value owns.
+pub(crate) struct Workqueue(NonNull<bindings::workqueue_struct>);
+
+// SAFETY: A workqueue may be used and destroyed from any thread.
+unsafe impl Send for Workqueue {}
+// SAFETY: A workqueue does its own locking.
+unsafe impl Sync for Workqueue {}
+
+/// Prepares the `work_struct` at `$work` to call `$run`. Each use has its own lockdep class.
+/// The caller vouches that `$work` is valid and idle.
+macro_rules! init_work {
+    ($work:expr, $run:expr) => {
+        ::kernel::bindings::init_work_with_key(
+            $work,
+            Some($run),
+            false,
+            ::kernel::str::as_char_ptr_in_const_context(::kernel::optional_name!()),
+            ::kernel::static_lock_class!().as_ptr(),
+        )
+    };
+}
+pub(super) use init_work;
+
+impl Workqueue {
+    /// Makes a queue whose items run side by side.
+    pub(crate) fn parallel(name: &CStr) -> Result<Self> {
+        // SAFETY: `name` is a C string, which the call copies.
+        let queue = unsafe { ffi::secata_alloc_workqueue(name.as_char_ptr()) };
+        NonNull::new(queue).map(Self).ok_or(ENOMEM)
+    }
+
+    /// Makes a queue whose items run one at a time, in the order they were queued.
+    pub(super) fn ordered(name: &CStr) -> Result<Self> {
+        // SAFETY: `name` is a C string, which the call copies.
+        let queue = unsafe { ffi::secata_alloc_ordered_workqueue(name.as_char_ptr()) };
+        NonNull::new(queue).map(Self).ok_or(ENOMEM)
+    }
+
+    /// # Safety
+    ///
+    /// `work` must be initialised, and it and all it uses must stay valid until it has run.
+    pub(super) unsafe fn queue_raw(&self, work: *mut bindings::work_struct) {
+        const ANY_CPU: c_int = bindings::wq_misc_consts_WORK_CPU_UNBOUND as c_int;
+        // SAFETY: The queue is live, and the caller vouches for `work`.
+        unsafe { bindings::queue_work_on(ANY_CPU, self.0.as_ptr(), work) };
+    }
+
+    /// Runs `task` in `count` work items at once, and returns when all of them have.
+    pub(crate) fn run_in_parallel(&self, count: usize, task: &(dyn Fn() + Sync)) -> Result {
+        #[repr(C)]
+        struct Item<'a> {
+            work: Opaque<bindings::work_struct>,
+            task: &'a (dyn Fn() + Sync),
+        }
+
+        /// # Safety
+        ///
+        /// `work` must be the first field of a live `Item`.
+        unsafe extern "C" fn run(work: *mut bindings::work_struct) {
+            // SAFETY: The caller vouches for it.
+            (unsafe { (*work.cast::<Item<'_>>()).task })();
+        }
+
+        let mut items = KVVec::with_capacity(count, GFP_KERNEL)?;
+        for _ in 0..count {
+            let work = Opaque::zeroed();
+            items.push(Item { work, task }, GFP_KERNEL)?;
+        }
+        for item in &items {
+            let work = core::ptr::from_ref(item).cast_mut().cast();
+            // SAFETY: The item is idle. It does not move, and it and `task` outlive the flush.
+            unsafe {
+                init_work!(work, run);
+                self.queue_raw(work);
+            }
+        }
+        for item in &items {
+            // SAFETY: The work was initialised above.
+            unsafe { bindings::flush_work(item.work.get()) };
+        }
+        Ok(())
+    }
+}
+
+impl Deref for Workqueue {
+    type Target = Queue;
+
+    fn deref(&self) -> &Queue {
+        // SAFETY: The queue lives as long as `self`.
+        unsafe { Queue::from_raw(self.0.as_ptr()) }
+    }
+}
+
+impl Drop for Workqueue {
+    fn drop(&mut self) {
+        // SAFETY: The queue is live, and nothing can queue to it any more.
+        unsafe { bindings::destroy_workqueue(self.0.as_ptr()) }
+    }
+}
+
+/// Waits until `work` is neither queued nor running, and has let go of its owner.
+pub(crate) fn flush<T>(work: &Work<T>) {
+    // SAFETY: A `Work` is always initialised, and the reference keeps it alive.
+    unsafe { bindings::flush_work(Work::raw_get(work)) };
+}
