@@ -32,8 +32,8 @@ quiet_cmd_secata_bindgen = BINDGEN $@
 	--allowlist-item '(secata|SECATA|SG|HDIO)_.*|sg_io_hdr|sg_iovec|hd_geometry' \
 	--allowlist-function 'hmac_sha256_usingrawkey|__crypto_memneq|crc32_le' \
 	--allowlist-function 'kern_path|(start|end)_renaming|start_removing|locks_init_lock' \
-	--allowlist-var '(ATA|SCR|FALLOC_FL|FL)_.*|LOOKUP_FOLLOW' \
-	--allowlist-type 'ata_(completion_errors|quirks)' \
+	--allowlist-var '(ATA|SCR|FALLOC_FL)_.*' \
+	--allowlist-type 'ata_(completion_errors|prot_flags)' \
 	--blocklist-type '$(secata_shared_types)' --opaque-type '$(secata_shared_types)' \
 	-- $(secata_bindgen_cflags)
 

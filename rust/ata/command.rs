@@ -15,7 +15,10 @@ pub(crate) struct Span {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Access {
     Read(Span),
-    Write { span: Span, fua: bool },
+    Write {
+        span: Span,
+        fua: bool,
+    },
     Verify(Span),
     Flush,
     /// TRIM, with this many blocks of ranges to follow.
@@ -23,7 +26,10 @@ pub(crate) enum Access {
     /// A TRIM of one range, which the block layer gives in place of a list.
     Discard(Span),
     /// A write of zeros with no data phase, which only the block layer can ask for.
-    WriteZeros { span: Span, fua: bool },
+    WriteZeros {
+        span: Span,
+        fua: bool,
+    },
 }
 
 impl Access {
@@ -76,7 +82,11 @@ pub(crate) enum CapacityOp {
 pub(crate) enum Method {
     CryptoScramble,
     BlockErase,
-    Overwrite { pattern: u32, passes: u8, invert: bool },
+    Overwrite {
+        pattern: u32,
+        passes: u8,
+        invert: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +106,10 @@ pub(crate) enum SmartOp {
     Automate,
     Save,
     SelfTest(u8),
-    ReadLog { log: u8, pages: u16 },
+    ReadLog {
+        log: u8,
+        pages: u16,
+    },
     Enable(bool),
     Status,
     WrongKey,
@@ -157,12 +170,20 @@ impl Command {
             keep: count & 1 != 0,
         };
         match taskfile.command {
-            READ_SECTORS | READ_SECTORS_NO_RETRY | READ_SECTORS_EXT | READ_DMA | READ_DMA_EXT
-            | READ_MULTIPLE | READ_MULTIPLE_EXT => Self::Access(Access::Read(span)),
-            WRITE_SECTORS | WRITE_SECTORS_NO_RETRY | WRITE_SECTORS_EXT | WRITE_DMA
-            | WRITE_DMA_EXT | WRITE_MULTIPLE | WRITE_MULTIPLE_EXT => {
-                Self::Access(Access::Write { span, fua: false })
-            }
+            READ_SECTORS
+            | READ_SECTORS_NO_RETRY
+            | READ_SECTORS_EXT
+            | READ_DMA
+            | READ_DMA_EXT
+            | READ_MULTIPLE
+            | READ_MULTIPLE_EXT => Self::Access(Access::Read(span)),
+            WRITE_SECTORS
+            | WRITE_SECTORS_NO_RETRY
+            | WRITE_SECTORS_EXT
+            | WRITE_DMA
+            | WRITE_DMA_EXT
+            | WRITE_MULTIPLE
+            | WRITE_MULTIPLE_EXT => Self::Access(Access::Write { span, fua: false }),
             WRITE_DMA_FUA_EXT | WRITE_MULTIPLE_FUA_EXT => {
                 Self::Access(Access::Write { span, fua: true })
             }
@@ -269,7 +290,11 @@ fn sanitize(feature: u16, count: u16, lba: u64) -> Option<SanitizeOp> {
         0x40 => (SanitizeOp::Antifreeze, keyed(b"Anti")),
         _ => return None,
     };
-    Some(if right_key { operation } else { SanitizeOp::WrongKey })
+    Some(if right_key {
+        operation
+    } else {
+        SanitizeOp::WrongKey
+    })
 }
 
 impl SmartOp {
@@ -286,14 +311,21 @@ fn smart(feature: u8, pages: u16, lba: u64) -> Option<SmartOp> {
         0xd2 | 0xdb => SmartOp::Automate,
         0xd3 => SmartOp::Save,
         0xd4 => SmartOp::SelfTest(lba as u8),
-        0xd5 => SmartOp::ReadLog { log: lba as u8, pages },
+        0xd5 => SmartOp::ReadLog {
+            log: lba as u8,
+            pages,
+        },
         0xd8 => SmartOp::Enable(true),
         0xd9 => SmartOp::Enable(false),
         0xda => SmartOp::Status,
         _ => return None,
     };
     let right_key = lba & 0xff_ff00 == SmartOp::KEY;
-    Some(if right_key { operation } else { SmartOp::WrongKey })
+    Some(if right_key {
+        operation
+    } else {
+        SmartOp::WrongKey
+    })
 }
 
 fn setting(feature: u8, count: u8) -> Option<Setting> {

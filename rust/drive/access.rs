@@ -56,7 +56,10 @@ impl Platters {
     #[inline]
     fn read(&self, bytes: Range<u64>, sink: &mut Sink<'_>) -> Result {
         self.media.read(bytes.clone(), sink)?;
-        self.traffic.local().read.add(bytes.end - bytes.start, Relaxed);
+        self.traffic
+            .local()
+            .read
+            .add(bytes.end - bytes.start, Relaxed);
         Ok(())
     }
 
@@ -69,13 +72,22 @@ impl Platters {
 
     #[inline]
     fn count_written(&self, bytes: Range<u64>) {
-        self.traffic.local().written.add(bytes.end - bytes.start, Relaxed);
+        self.traffic
+            .local()
+            .written
+            .add(bytes.end - bytes.start, Relaxed);
     }
 
     pub(super) fn collect_traffic(&mut self, health: &mut Health) {
         for Traffic { read, written } in self.traffic.iter_mut() {
-            health::add(&mut health.sectors_read, take(read.get_mut()) / self.sector_size);
-            health::add(&mut health.sectors_written, take(written.get_mut()) / self.sector_size);
+            health::add(
+                &mut health.sectors_read,
+                take(read.get_mut()) / self.sector_size,
+            );
+            health::add(
+                &mut health.sectors_written,
+                take(written.get_mut()) / self.sector_size,
+            );
         }
     }
 }
@@ -154,12 +166,18 @@ impl Drive {
         exchange: &mut Exchange<'_, '_, '_>,
     ) -> Result<Range<u64>, Reason> {
         let bytes = self.reachable(core, span)?;
-        let Some((bad, ())) = core.defects.within(span.lba..span.lba + span.sectors).next() else {
+        let Some((bad, ())) = core
+            .defects
+            .within(span.lba..span.lba + span.sectors)
+            .next()
+        else {
             return Ok(bytes);
         };
         exchange.return_lba(bad.start);
         let error = ErrorBit::Uncorrectable as u8;
-        core.state.health.log_read_error(exchange.opcode, error, bad.start);
+        core.state
+            .health
+            .log_read_error(exchange.opcode, error, bad.start);
         self.save_quietly(core);
         Err(Reason::BadSector)
     }
@@ -184,13 +202,19 @@ impl Drive {
 
     /// Trims every range, or none if one is out of reach.
     fn trim(&self, core: &Core, blocks: u16, source: &mut Source<'_>) -> Result<(), Reason> {
-        refuse_if(!(1..=MAX_TRIM_BLOCKS).contains(&blocks), Reason::InvalidField)?;
+        refuse_if(
+            !(1..=MAX_TRIM_BLOCKS).contains(&blocks),
+            Reason::InvalidField,
+        )?;
         let mut list = Bounce::zeroed(usize::from(blocks) * Block::LEN)?;
         source.take(&mut list);
         let ranges = || {
             list.chunks_exact(8)
                 .map(|entry| u64::from_le_bytes(entry.try_into().unwrap_or_default()))
-                .map(|entry| Span { lba: entry & ((1 << 48) - 1), sectors: entry >> 48 })
+                .map(|entry| Span {
+                    lba: entry & ((1 << 48) - 1),
+                    sectors: entry >> 48,
+                })
                 .filter(|span| span.sectors > 0)
                 .map(|span| self.reachable(core, span))
         };

@@ -43,11 +43,20 @@ impl Blueprint {
     }
 
     pub(crate) fn model(&self) -> &str {
-        self.model.as_ref().map_or(self.profile().model, Text::as_str)
+        self.model
+            .as_ref()
+            .map_or(self.profile().model, Text::as_str)
+    }
+
+    /// Empty if the drive is to get a unique one.
+    pub(crate) fn serial(&self) -> &str {
+        self.serial.as_ref().map_or("", Text::as_str)
     }
 
     pub(crate) fn rev(&self) -> &str {
-        self.rev.as_ref().map_or(self.profile().firmware, Text::as_str)
+        self.rev
+            .as_ref()
+            .map_or(self.profile().firmware, Text::as_str)
     }
 
     pub(crate) fn features(&self) -> Features {
@@ -56,6 +65,11 @@ impl Blueprint {
 
     fn bytes(&self) -> Option<u64> {
         (self.size_mb != 0).then(|| self.size_mb.saturating_mul(1 << 20))
+    }
+
+    /// Refuses what could not be made as a drive in RAM.
+    pub(crate) fn check(&self) -> Result<(), Refusal> {
+        self.spec(0).map(drop)
     }
 
     /// Describes a drive fresh from the factory, for an image of `image_bytes` if that is not 0.
@@ -108,14 +122,23 @@ impl Blueprint {
         }
         let physical = self.physical_sector_size;
         [
-            ("profile", differs(self.profile.map(Keyword::name), spec.profile.name())),
+            (
+                "profile",
+                differs(self.profile.map(Keyword::name), spec.profile.name()),
+            ),
             ("size_mb", differs(self.bytes(), spec.bytes(spec.sectors))),
             ("sector_size", differs(self.sector_size, spec.sector_size)),
-            ("physical_sector_size", differs(physical, spec.physical_sector_size)),
+            (
+                "physical_sector_size",
+                differs(physical, spec.physical_sector_size),
+            ),
             ("model", differs(self.model, spec.model)),
             ("serial", differs(self.serial, spec.serial)),
             ("rev", differs(self.rev, spec.rev)),
-            ("features", self.features.applied_to(spec.features) != spec.features),
+            (
+                "features",
+                self.features.applied_to(spec.features) != spec.features,
+            ),
         ]
         .into_iter()
         .find_map(|(setting, differs)| differs.then_some(setting))

@@ -59,7 +59,10 @@ impl Capacity {
 
     /// The refusals that come before the data. `primed` is whether READ NATIVE MAX came just before.
     pub(super) fn admit(&self, op: CapacityOp, primed: bool) -> Result<(), Reason> {
-        refuse_if(op.feature() == Feature::Dco && self.dco_frozen, Reason::DcoFrozen)?;
+        refuse_if(
+            op.feature() == Feature::Dco && self.dco_frozen,
+            Reason::DcoFrozen,
+        )?;
         match op {
             CapacityOp::SetMax { keep, .. } => {
                 refuse_if(!primed, Reason::OutOfSequence)?;
@@ -82,7 +85,12 @@ impl Capacity {
         Ok(())
     }
 
-    pub(super) fn set_max(&mut self, last_lba: u64, keep: bool, extended: bool) -> Result<(), Reason> {
+    pub(super) fn set_max(
+        &mut self,
+        last_lba: u64,
+        keep: bool,
+        extended: bool,
+    ) -> Result<(), Reason> {
         // The 28-bit READ NATIVE MAX gives this for a larger drive, and setting it hides nothing.
         let all = !extended && last_lba == MAX_LBA28 && self.native > MAX_LBA28;
         self.set_host(if all { self.native - 1 } else { last_lba }, keep)?;
@@ -101,7 +109,10 @@ impl Capacity {
     /// DCO SET. Of all that the block could restrict, only the size is taken.
     pub(super) fn set_overlay(&mut self, block: &Block, spec: &Spec) -> Result<(), Reason> {
         let last_lba = block.number(DCO_LAST_LBA);
-        refuse_if(!block.is_sealed() || last_lba >= spec.sectors, Reason::InvalidField)?;
+        refuse_if(
+            !block.is_sealed() || last_lba >= spec.sectors,
+            Reason::InvalidField,
+        )?;
         self.set_native(last_lba + 1);
         Ok(())
     }

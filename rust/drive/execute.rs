@@ -86,12 +86,20 @@ impl Drive {
             Data::Out(source) => (&mut no_sink, source),
         };
         let opcode = taskfile.command;
-        let mut exchange = Exchange { opcode, sink, source, reply: &mut reply, timeout };
+        let mut exchange = Exchange {
+            opcode,
+            sink,
+            source,
+            reply: &mut reply,
+            timeout,
+        };
         let outcome = self
             .admit(&mut core, opcode, command)
             .and_then(|()| self.dispatch(&mut core, command, &mut exchange));
         if opcode == opcode::SANITIZE {
-            core.state.sanitize.reply(outcome, self.progress(&core), &mut reply);
+            core.state
+                .sanitize
+                .reply(outcome, self.progress(&core), &mut reply);
         }
 
         let completion = self.complete(reply, outcome);
@@ -100,7 +108,11 @@ impl Drive {
             command,
             Command::Access(Access::Read(_) | Access::Write { .. } | Access::WriteZeros { .. })
         ) {
-            core.history.push(Happening::Command(*taskfile, completion.registers, outcome.err()));
+            core.history.push(Happening::Command(
+                *taskfile,
+                completion.registers,
+                outcome.err(),
+            ));
         }
         self.settle(&mut core);
         completion
@@ -177,7 +189,9 @@ impl Drive {
                 Ok(())
             })?,
             SecurityOp::DisablePassword => self.change_durably(core, |state| {
-                PasswordBlock::with(source, |block| state.security.disable_password(block, profile))
+                PasswordBlock::with(source, |block| {
+                    state.security.disable_password(block, profile)
+                })
             })?,
             SecurityOp::Unlock => {
                 PasswordBlock::with(source, |block| core.state.security.unlock(block, profile))?;
@@ -190,7 +204,10 @@ impl Drive {
                     // To a model that never had the enhanced erase, its bit is reserved.
                     Ok::<_, Reason>(block.enhanced() && self.knows_enhanced_erase())
                 })?;
-                refuse_if(enhanced && !self.spec.has(Feature::EnhancedErase), Reason::Unsupported)?;
+                refuse_if(
+                    enhanced && !self.spec.has(Feature::EnhancedErase),
+                    Reason::Unsupported,
+                )?;
                 self.erase_unit(core, enhanced, exchange.timeout)?;
             }
         }
@@ -214,11 +231,19 @@ impl Drive {
                 exchange.return_lba(core.state.capacity.native - 1);
                 core.state.lead = Some(Lead::ReadNativeMax);
             }
-            CapacityOp::SetMax { last_lba, keep: false } => {
+            CapacityOp::SetMax {
+                last_lba,
+                keep: false,
+            } => {
                 core.state.capacity.set_max(last_lba, false, extended)?;
             }
-            CapacityOp::SetMax { last_lba, keep: true } => {
-                self.change_durably(core, |state| state.capacity.set_max(last_lba, true, extended))?;
+            CapacityOp::SetMax {
+                last_lba,
+                keep: true,
+            } => {
+                self.change_durably(core, |state| {
+                    state.capacity.set_max(last_lba, true, extended)
+                })?;
             }
             CapacityOp::DcoIdentify => exchange.sink.put(&capacity::dco_identity(&self.spec).0),
             CapacityOp::DcoSet => {
@@ -249,7 +274,9 @@ impl Drive {
                 })?;
                 self.start_sanitize(core, method, 0);
             }
-            SanitizeOp::Status { clear_failure: true } => self.change_durably(core, |state| {
+            SanitizeOp::Status {
+                clear_failure: true,
+            } => self.change_durably(core, |state| {
                 state.sanitize.clear_failure();
                 Ok(())
             })?,
@@ -260,7 +287,12 @@ impl Drive {
         Ok(())
     }
 
-    fn power_command(&self, core: &mut Core, op: PowerOp, reply: &mut Registers) -> Result<(), Reason> {
+    fn power_command(
+        &self,
+        core: &mut Core,
+        op: PowerOp,
+        reply: &mut Registers,
+    ) -> Result<(), Reason> {
         match op {
             PowerOp::SpinDown => {
                 self.flush_cache(core)?;

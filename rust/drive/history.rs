@@ -30,7 +30,13 @@ impl fmt::Display for Entry {
             Happening::Command(taskfile, registers, reason) => (taskfile, registers, reason),
             Happening::Reset(reset) => return write!(f, "reset={}", reset.name()),
         };
-        let Taskfile { command, feature, count, lba, device } = taskfile;
+        let Taskfile {
+            command,
+            feature,
+            count,
+            lba,
+            device,
+        } = taskfile;
         write!(
             f,
             "cmd={command:02x} feature={feature:04x} count={count:04x} lba={lba:012x} \
@@ -62,6 +68,6 @@ impl History {
     /// Oldest first.
     pub(super) fn iter(&self) -> impl Iterator<Item = &Entry> {
         let (newer, older) = self.ring.split_at(self.next);
-        older.iter().chain(newer).flatten()
+        Iterator::chain(older.iter(), newer).flatten()
     }
 }

@@ -15,7 +15,8 @@ const VALID: u16 = 0x4000;
 
 /// A word with those of the numbered bits set that are true.
 fn bits<const N: usize>(bits: [(u8, bool); N]) -> u16 {
-    bits.iter().fold(0, |word, (bit, set)| word | (u16::from(*set) << bit))
+    bits.iter()
+        .fold(0, |word, (bit, set)| word | (u16::from(*set) << bit))
 }
 
 impl Drive {
@@ -61,9 +62,14 @@ fn describe_size(block: &mut Block, spec: &Spec, sectors: u64) {
     for (words, value) in [
         ([word::CYLINDERS, word::CURRENT_CYLINDERS], cylinders as u16),
         ([word::HEADS, word::CURRENT_HEADS], HEADS),
-        ([word::TRACK_SECTORS, word::CURRENT_TRACK_SECTORS], TRACK_SECTORS),
+        (
+            [word::TRACK_SECTORS, word::CURRENT_TRACK_SECTORS],
+            TRACK_SECTORS,
+        ),
     ] {
-        words.into_iter().for_each(|word| block.set_word(word, value));
+        words
+            .into_iter()
+            .for_each(|word| block.set_word(word, value));
     }
     block.set_number(word::CURRENT_CHS_SECTORS, cylinders * cylinder_sectors);
 
@@ -92,8 +98,14 @@ fn describe_link(block: &mut Block, spec: &Spec, settings: &Settings) {
     const PIO_3_AND_4: u16 = 0b11;
     const CYCLE_NANOSECONDS: u16 = 120;
     const DEVICE_0_ON_80_WIRES: u16 = 0x200b;
-    block.set_word(word::MAX_MULTIPLE, 0x8000 | u16::from(settings::MAX_MULTIPLE));
-    block.set_number(word::CAPABILITIES, (u64::from(VALID) << 16) | DMA_LBA_AND_IORDY);
+    block.set_word(
+        word::MAX_MULTIPLE,
+        0x8000 | u16::from(settings::MAX_MULTIPLE),
+    );
+    block.set_number(
+        word::CAPABILITIES,
+        (u64::from(VALID) << 16) | DMA_LBA_AND_IORDY,
+    );
     block.set_word(word::VALID_FIELDS, CHS_PIO_AND_UDMA_WORDS);
     block.set_word(word::PIO_MODES, PIO_3_AND_4);
     word::CYCLE_TIMES.for_each(|word| block.set_word(word, CYCLE_NANOSECONDS));
@@ -101,8 +113,14 @@ fn describe_link(block: &mut Block, spec: &Spec, settings: &Settings) {
         Dma::Multiword(mode) => (mode, 0),
         Dma::Ultra(mode) => (0, mode),
     };
-    block.set_word(word::MULTIWORD_DMA, settings::MULTIWORD_DMA_MODES | (multiword << 8));
-    block.set_word(word::ULTRA_DMA, settings::ultra_dma_modes(spec) | (ultra << 8));
+    block.set_word(
+        word::MULTIWORD_DMA,
+        settings::MULTIWORD_DMA_MODES | (multiword << 8),
+    );
+    block.set_word(
+        word::ULTRA_DMA,
+        settings::ultra_dma_modes(spec) | (ultra << 8),
+    );
 
     let Link::Sata(generation) = spec.profile.link else {
         return block.set_word(word::RESET_RESULT, VALID | DEVICE_0_ON_80_WIRES);
@@ -112,7 +130,10 @@ fn describe_link(block: &mut Block, spec: &Spec, settings: &Settings) {
     block.set_word(word::SATA_ENABLED, bits([(6, settings.ssp)]));
     if spec.standard() >= 8 {
         // Serial, up to SATA 3.1 or to SATA 2.6.
-        block.set_word(word::TRANSPORT, if generation >= 3 { 0x107f } else { 0x101f });
+        block.set_word(
+            word::TRANSPORT,
+            if generation >= 3 { 0x107f } else { 0x101f },
+        );
     }
 }
 
@@ -122,9 +143,21 @@ fn describe_features(block: &mut Block, spec: &Spec, state: &State) {
     // Power management and FLUSH CACHE are always there, as are SMART's error log and self-test.
     let first = |smart, security, write_cache, look_ahead| {
         let hpa = has(Feature::Hpa);
-        bits([(0, smart), (1, security), (3, true), (5, write_cache), (6, look_ahead), (10, hpa)])
+        bits([
+            (0, smart),
+            (1, security),
+            (3, true),
+            (5, write_cache),
+            (6, look_ahead),
+            (10, hpa),
+        ])
     };
-    let second = bits([(10, lba48), (11, has(Feature::Dco)), (12, true), (13, lba48)]);
+    let second = bits([
+        (10, lba48),
+        (11, has(Feature::Dco)),
+        (12, true),
+        (13, lba48),
+    ]);
     // The general-purpose log, FUA and the WWN.
     let third = VALID | 0b11 | bits([(5, lba48), (6, lba48), (8, lba48)]);
     let has_fourth = spec.standard() >= 8;
@@ -133,7 +166,12 @@ fn describe_features(block: &mut Block, spec: &Spec, state: &State) {
     let supported = first(true, has(Feature::Security), true, true);
     let supported = [supported, VALID | second, third, fourth];
     let secured = state.security.is_enabled();
-    let enabled = first(state.smart_enabled, secured, settings.write_cache, settings.look_ahead);
+    let enabled = first(
+        state.smart_enabled,
+        secured,
+        settings.write_cache,
+        settings.look_ahead,
+    );
     let enabled = [enabled, second | bits([(15, has_fourth)]), third, fourth];
     let words = word::SUPPORTED.into_iter().chain(word::ENABLED);
     for (word, value) in words.zip(supported.into_iter().chain(enabled)) {
@@ -142,7 +180,10 @@ fn describe_features(block: &mut Block, spec: &Spec, state: &State) {
 
     // The feature set with its three methods, and antifreeze.
     let sanitize = if has(Feature::Sanitize) { 0xf400 } else { 0 };
-    block.set_word(word::MULTIPLE_AND_SANITIZE, sanitize | 0x0100 | u16::from(settings.multiple));
+    block.set_word(
+        word::MULTIPLE_AND_SANITIZE,
+        sanitize | 0x0100 | u16::from(settings.multiple),
+    );
     if has(Feature::Trim) {
         // A trimmed sector always reads the same, and that is zeros.
         block.set_word(word::ADDITIONAL, bits([(14, true), (5, true)]));
@@ -154,7 +195,10 @@ fn describe_features(block: &mut Block, spec: &Spec, state: &State) {
 fn describe_security(block: &mut Block, spec: &Spec, security: &Security, erase_time: u16) {
     let enhanced = spec.has(Feature::EnhancedErase);
     block.set_word(word::ERASE_TIME, erase_time);
-    block.set_word(word::ENHANCED_ERASE_TIME, if enhanced { erase_time } else { 0 });
+    block.set_word(
+        word::ENHANCED_ERASE_TIME,
+        if enhanced { erase_time } else { 0 },
+    );
     block.set_word(word::MASTER_ID, security.master_id);
     block.set_word(
         word::SECURITY,
@@ -175,7 +219,9 @@ fn erase_time(spec: &Spec, mib_per_second: u32) -> u16 {
     if mib_per_second == 0 {
         return spec.profile.erase_time;
     }
-    let units = spec.bytes(spec.sectors).div_ceil((u64::from(mib_per_second) << 20) * 120);
+    let units = spec
+        .bytes(spec.sectors)
+        .div_ceil((u64::from(mib_per_second) << 20) * 120);
     if units >= 0xff && spec.profile.rules.long_erase_times {
         0x8000 | units.min(0x7fff) as u16
     } else {

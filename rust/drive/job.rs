@@ -96,7 +96,8 @@ impl Drive {
                 (None, Some((state, _))) => state,
                 (None, None) => EraseState::Idle,
             },
-            sectors_done: sweep.map_or(0, |sweep| self.eraser.position() / sweep.passes) / sector_size,
+            sectors_done: sweep.map_or(0, |sweep| self.eraser.position() / sweep.passes)
+                / sector_size,
             sectors_total: sweep.map_or(0, |sweep| sweep.bytes) / sector_size,
         }
     }
@@ -115,13 +116,18 @@ impl Drive {
         enhanced: bool,
         timeout: Option<Delta>,
     ) -> Result<(), Reason> {
-        let sectors = if enhanced { self.spec.sectors } else { core.state.capacity.native };
+        let sectors = if enhanced {
+            self.spec.sectors
+        } else {
+            core.state.capacity.native
+        };
         let sweep = self.sweep(core, sectors, Fill::Zeros);
         self.start_job(core, Kind::EraseUnit, sweep, 0);
 
         let deadline = timeout.map(|timeout| uptime() + timeout);
         while core.is_erasing() {
-            let millis_left = deadline.map_or(i64::MAX, |deadline| (deadline - uptime()).as_millis());
+            let millis_left =
+                deadline.map_or(i64::MAX, |deadline| (deadline - uptime()).as_millis());
             if millis_left <= 0 {
                 self.apply_reset(core, Reset::Hard, Reason::TimedOut);
                 self.wait_for_interrupted_job(core);
@@ -130,7 +136,9 @@ impl Drive {
             let jiffies = msecs_to_jiffies(millis_left.min(3_600_000) as u32);
             let _ = self.job_changed.wait_interruptible_timeout(core, jiffies);
         }
-        core.erase.outcome.map_or(Err(Reason::Interrupted), |(_, outcome)| outcome)
+        core.erase
+            .outcome
+            .map_or(Err(Reason::Interrupted), |(_, outcome)| outcome)
     }
 
     /// Starts a sanitize at `position`, and returns at once.
@@ -139,7 +147,11 @@ impl Drive {
         let sweep = match method {
             Method::BlockErase => sweep(Fill::Zeros),
             Method::CryptoScramble => sweep(Fill::Noise(u64::from_le_bytes(crypto::random()))),
-            Method::Overwrite { pattern, passes, invert } => Sweep {
+            Method::Overwrite {
+                pattern,
+                passes,
+                invert,
+            } => Sweep {
                 passes: passes.into(),
                 invert,
                 ..sweep(Fill::pattern(pattern))
@@ -157,7 +169,13 @@ impl Drive {
             EraseFault::SkipLast => bytes.saturating_sub(1 << 20),
             EraseFault::None | EraseFault::Abort | EraseFault::Hang => bytes,
         };
-        Sweep { bytes, spare_from, passes: 1, fill, invert: false }
+        Sweep {
+            bytes,
+            spare_from,
+            passes: 1,
+            fill,
+            invert: false,
+        }
     }
 
     fn start_job(self: &Arc<Self>, core: &mut Core, kind: Kind, sweep: Sweep, position: u64) {
@@ -208,9 +226,18 @@ impl Drive {
         let mut core = self.core.lock();
         let job = loop {
             match core.job.ok_or(Reason::Interrupted)? {
-                Job { interrupted: Some(reason), .. } => return Err(reason),
-                Job { fault: EraseFault::Abort, .. } => return Err(Reason::Injected),
-                Job { fault: EraseFault::Hang, .. } => {
+                Job {
+                    interrupted: Some(reason),
+                    ..
+                } => return Err(reason),
+                Job {
+                    fault: EraseFault::Abort,
+                    ..
+                } => return Err(Reason::Injected),
+                Job {
+                    fault: EraseFault::Hang,
+                    ..
+                } => {
                     let _ = self.job_changed.wait_interruptible(&mut core);
                 }
                 job => break job,
@@ -218,7 +245,10 @@ impl Drive {
         };
         drop(core);
 
-        let run = |until| self.eraser.run(&mut self.platters.close().media, &job.sweep, until);
+        let run = |until| {
+            self.eraser
+                .run(&mut self.platters.close().media, &job.sweep, until)
+        };
         if let Some(position) = job.cut_at {
             run(position)?;
             self.cut_power(job.kind);

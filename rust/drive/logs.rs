@@ -49,7 +49,11 @@ impl Ring {
         let mut block = Block::zeroed();
         block.put(0, &[1]);
         for (number, incident) in incidents.latest().take(self.entries) {
-            put(&mut block, self.first_entry + number % self.entries * self.entry_len, incident);
+            put(
+                &mut block,
+                self.first_entry + number % self.entries * self.entry_len,
+                incident,
+            );
         }
         if let Some((number, _)) = incidents.latest().next() {
             block.put(self.newest, &[(number % self.entries) as u8 + 1]);
@@ -59,13 +63,21 @@ impl Ring {
 }
 
 fn errors(incidents: &Incidents) -> Block {
-    let ring = Ring { first_entry: 2, entry_len: 90, entries: 5, newest: 1 };
+    let ring = Ring {
+        first_entry: 2,
+        entry_len: 90,
+        entries: 5,
+        newest: 1,
+    };
     let mut block = ring.block(incidents, |block, at, error| {
         let [low, mid, high, top, ..] = error.lba.to_bytes();
         let device = Taskfile::LBA_MODE | (top & 0x0f);
         // The last of five commands, and then what it left in the registers.
         block.put(at + 48, &[0, 0, 1, low, mid, high, device, error.command]);
-        block.put(at + 60, &[0, error.result, 1, low, mid, high, device, ERROR_STATUS]);
+        block.put(
+            at + 60,
+            &[0, error.result, 1, low, mid, high, device, ERROR_STATUS],
+        );
         block.put(at + 87, &[ACTIVE]);
         block.put(at + 88, &error.hours.to_bytes());
     });
@@ -74,7 +86,12 @@ fn errors(incidents: &Incidents) -> Block {
 }
 
 fn extended_errors(incidents: &Incidents) -> Block {
-    let ring = Ring { first_entry: 4, entry_len: 124, entries: 4, newest: 2 };
+    let ring = Ring {
+        first_entry: 4,
+        entry_len: 124,
+        entries: 4,
+        newest: 2,
+    };
     let mut block = ring.block(incidents, |block, at, error| {
         let [l0, l1, l2, l3, l4, l5, ..] = error.lba.to_bytes();
         let count_to_device = [1, 0, l0, l3, l1, l4, l2, l5, Taskfile::LBA_MODE];
@@ -102,7 +119,12 @@ fn self_tests(incidents: &Incidents, ring: Ring, lba_len: usize) -> Block {
 
 /// One of the one-page logs of SMART READ LOG.
 pub(super) fn smart_log(log: u8, health: &Health) -> Option<Block> {
-    let ring = Ring { first_entry: 2, entry_len: 24, entries: 21, newest: 508 };
+    let ring = Ring {
+        first_entry: 2,
+        entry_len: 24,
+        entries: 21,
+        newest: 508,
+    };
     match log {
         DIRECTORY => Some(directory(&[(ERRORS, 1), (SELF_TESTS, 1)])),
         ERRORS => Some(errors(&health.read_errors)),
@@ -121,17 +143,29 @@ impl Drive {
         sink: &mut Sink<'_>,
     ) -> Result<(), Reason> {
         let identify_pages = if self.spec.standard() >= ACS3 { 2 } else { 0 };
-        let logs = [(EXTENDED_ERRORS, 1), (EXTENDED_SELF_TESTS, 1), (IDENTIFY_DATA, identify_pages)];
+        let logs = [
+            (EXTENDED_ERRORS, 1),
+            (EXTENDED_SELF_TESTS, 1),
+            (IDENTIFY_DATA, identify_pages),
+        ];
         let directory = directory(&logs);
         // Word 0 is the directory's version, which is also its length.
         let len = directory.word(log.into());
-        refuse_if(pages.is_empty() || pages.end > len.into(), Reason::InvalidField)?;
+        refuse_if(
+            pages.is_empty() || pages.end > len.into(),
+            Reason::InvalidField,
+        )?;
 
         for page in pages {
             let block = match (log, page) {
                 (EXTENDED_ERRORS, _) => extended_errors(&state.health.read_errors),
                 (EXTENDED_SELF_TESTS, _) => {
-                    let ring = Ring { first_entry: 4, entry_len: 26, entries: 19, newest: 2 };
+                    let ring = Ring {
+                        first_entry: 4,
+                        entry_len: 26,
+                        entries: 19,
+                        newest: 2,
+                    };
                     self_tests(&state.health.self_tests, ring, 6)
                 }
                 (IDENTIFY_DATA, 0) => {

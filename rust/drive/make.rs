@@ -24,7 +24,15 @@ impl Drive {
         queue: Arc<Workqueue>,
         budget: Arc<Budget>,
     ) -> Result<Arc<Self>, Refusal> {
-        let (Kept { spec, state, defects }, media, file) = match &blueprint.backing_file {
+        let (
+            Kept {
+                spec,
+                state,
+                defects,
+            },
+            media,
+            file,
+        ) = match &blueprint.backing_file {
             Some(path) => {
                 let image = Image::open(path)?;
                 let (kept, file) = open_state(blueprint, &image)?;
@@ -95,7 +103,10 @@ fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile),
 
     // Asked only of a new image: a drive's user may store whatever they like in sector 0.
     if image.is_qcow2() {
-        return Err(refusal!(EINVAL, "backing_file is a qcow2 image; convert it to raw"));
+        return Err(refusal!(
+            EINVAL,
+            "backing_file is a qcow2 image; convert it to raw"
+        ));
     }
     let kept = from_factory(blueprint, image_bytes)?;
     let grow = || match image_bytes {

@@ -40,7 +40,6 @@ pub(crate) use blueprint::Blueprint;
 pub(crate) use execute::Completion;
 pub(crate) use faults::{EraseFault, Faults, Opcodes, SenseFormat};
 pub(crate) use features::{Feature, FeatureChanges};
-pub(crate) use job::{EraseState, EraseStatus};
 pub(crate) use profile::{Link, Profile};
 pub(crate) use reason::Reason;
 pub(crate) use security::{Credential, Security, SecurityState};
@@ -71,7 +70,7 @@ pub(crate) const MAX_DEFECT_RANGES: usize = 1024;
 #[derive(Clone, Copy)]
 pub(crate) enum Event {
     Security(SecurityState),
-    /// The [`EraseState`] has changed.
+    /// The state in [`Drive::erase_status`] has changed.
     Erase,
     /// A sanitize has ended, with no command to report it.
     SanitizeEnded,
@@ -204,7 +203,8 @@ impl Drive {
     /// have to wait for an erase.
     pub(crate) fn is_mid_sequence(&self) -> bool {
         let core = self.core.lock();
-        core.state.lead.is_some() || core.is_erasing()
+        let readable = core.state.media_refusal().is_none();
+        (readable && core.state.lead.is_some()) || core.is_erasing()
     }
 
     fn with_io_drained<R>(&self, change: impl FnOnce(&mut CoreGuard<'_>) -> R) -> R {
@@ -218,7 +218,9 @@ impl Drive {
     /// Closes the gate, and brings SMART's counters up to date.
     fn drain_io(&self, core: &mut Core) {
         if core.job.is_none() {
-            self.platters.close().collect_traffic(&mut core.state.health);
+            self.platters
+                .close()
+                .collect_traffic(&mut core.state.health);
         }
         let seconds = (uptime() - core.counted_until).as_millis() / 1000;
         core.counted_until += Delta::from_secs(seconds);
@@ -250,7 +252,11 @@ impl Drive {
     /// Adopts `state`, and `defects` if given, but only once they are durable.
     fn commit(&self, core: &mut Core, state: State, defects: Option<Defects>) -> Result {
         if let Some(file) = &mut core.file {
-            file.save(&self.spec, &state, defects.as_ref().unwrap_or(&core.defects))?;
+            file.save(
+                &self.spec,
+                &state,
+                defects.as_ref().unwrap_or(&core.defects),
+            )?;
         }
         core.state = state;
         if let Some(defects) = defects {

@@ -79,9 +79,17 @@ impl Drive {
             command: opcode::SECURITY_FREEZE_LOCK,
             ..Default::default()
         };
-        if core.state.admit(&self.spec, taskfile.command, Command::decode(&taskfile)).is_ok() {
+        if core
+            .state
+            .admit(&self.spec, taskfile.command, Command::decode(&taskfile))
+            .is_ok()
+        {
             core.state.security.freeze();
-            core.history.push(Happening::Command(taskfile, Registers::echo(&taskfile), None));
+            core.history.push(Happening::Command(
+                taskfile,
+                Registers::echo(&taskfile),
+                None,
+            ));
         }
     }
 }

@@ -59,7 +59,10 @@ impl fmt::Display for Flaw {
             Self::CutShort => write!(f, "is cut short"),
             Self::Damaged(part) => write!(f, "is damaged: bad {part}"),
             Self::Newer(version) => {
-                write!(f, "has version {version}, newer than this module's {VERSION}")
+                write!(
+                    f,
+                    "has version {version}, newer than this module's {VERSION}"
+                )
             }
             Self::NoMemory => write!(f, "cannot be read for lack of memory"),
         }
@@ -133,7 +136,9 @@ fn require(valid: bool, part: &'static str) -> Result<(), Flaw> {
 impl Body {
     fn new(spec: &Spec, state: &State) -> Result<Self> {
         let mut body = Self {
-            profile: *Text::new(spec.profile.name().as_bytes()).ok_or(EINVAL)?.padded(),
+            profile: *Text::new(spec.profile.name().as_bytes())
+                .ok_or(EINVAL)?
+                .padded(),
             model: *spec.model.padded(),
             serial: *spec.serial.padded(),
             rev: *spec.rev.padded(),
@@ -160,7 +165,11 @@ impl Body {
             Phase::Failed => 2,
             Phase::Running(Method::CryptoScramble) => 3,
             Phase::Running(Method::BlockErase) => 4,
-            Phase::Running(Method::Overwrite { pattern, passes, invert }) => {
+            Phase::Running(Method::Overwrite {
+                pattern,
+                passes,
+                invert,
+            }) => {
                 body.overwrite_pattern = pattern.into();
                 body.overwrite_passes = passes;
                 body.overwrite_inverts = invert.into();
@@ -194,11 +203,18 @@ impl Body {
             _ => return Err(Flaw::Damaged("security state")),
         };
         let user = level.map(|level| ((&self.user).into(), level));
-        Ok(Security::new(user, (&self.master).into(), self.master_id.get()))
+        Ok(Security::new(
+            user,
+            (&self.master).into(),
+            self.master_id.get(),
+        ))
     }
 
     fn phase(&self, spec: &Spec) -> Result<Phase, Flaw> {
-        require(self.sanitize == 0 || spec.has(Feature::Sanitize), "sanitize state")?;
+        require(
+            self.sanitize == 0 || spec.has(Feature::Sanitize),
+            "sanitize state",
+        )?;
         Ok(match (self.sanitize, self.overwrite_passes) {
             (0, _) => Phase::Idle,
             (1, _) => Phase::Succeeded,
@@ -216,7 +232,10 @@ impl Body {
 
     fn state(&self, spec: &Spec) -> Result<State, Flaw> {
         let (native, host) = (self.native_sectors.get(), self.host_sectors.get());
-        require(1 <= host && host <= native && native <= spec.sectors, "hidden area")?;
+        require(
+            1 <= host && host <= native && native <= spec.sectors,
+            "hidden area",
+        )?;
         Ok(State {
             security: self.security(spec)?,
             capacity: Capacity::new(native, host),
@@ -277,12 +296,20 @@ fn decode_defects(ranges: &[u8], sectors: u64) -> Result<Defects, Flaw> {
     const FLAW: Flaw = Flaw::Damaged("list of bad sectors");
     let mut defects = Defects::new();
     for range in ranges.chunks(size_of::<BadRange>()) {
-        let [start, end] = BadRange::read_from_bytes(range).map_err(|_| FLAW)?.map(U64::get);
+        let [start, end] = BadRange::read_from_bytes(range)
+            .map_err(|_| FLAW)?
+            .map(U64::get);
         if start >= end || end > sectors {
             return Err(FLAW);
         }
         let added = defects.set(start..end, Some(()));
-        added.map_err(|error| if error == ENOMEM { Flaw::NoMemory } else { FLAW })?;
+        added.map_err(|error| {
+            if error == ENOMEM {
+                Flaw::NoMemory
+            } else {
+                FLAW
+            }
+        })?;
     }
     Ok(defects)
 }

@@ -43,9 +43,10 @@ impl Sanitize {
 
     pub(super) fn admit(&self, op: SanitizeOp) -> Result<(), Reason> {
         match op {
-            SanitizeOp::Status { clear_failure } => {
-                refuse_if(self.phase == Phase::Failed && !clear_failure, Reason::SanitizeFailed)
-            }
+            SanitizeOp::Status { clear_failure } => refuse_if(
+                self.phase == Phase::Failed && !clear_failure,
+                Reason::SanitizeFailed,
+            ),
             SanitizeOp::Start(_) | SanitizeOp::Antifreeze => {
                 refuse_if(self.frozen, Reason::SanitizeFrozen)
             }

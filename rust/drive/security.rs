@@ -60,7 +60,11 @@ pub(crate) struct Security {
 
 impl Security {
     /// The state after power-on, given what the drive has kept.
-    pub(super) fn new(user: Option<(Credential, Level)>, master: Credential, master_id: u16) -> Self {
+    pub(super) fn new(
+        user: Option<(Credential, Level)>,
+        master: Credential,
+        master_id: u16,
+    ) -> Self {
         Self {
             user,
             master,
@@ -71,7 +75,11 @@ impl Security {
     }
 
     pub(super) fn from_factory(master: Option<Credential>) -> Self {
-        Self::new(None, master.unwrap_or_else(|| Credential::new(&[b' '; 32])), 0xfffe)
+        Self::new(
+            None,
+            master.unwrap_or_else(|| Credential::new(&[b' '; 32])),
+            0xfffe,
+        )
     }
 
     pub(crate) fn state(&self) -> SecurityState {
@@ -105,7 +113,12 @@ impl Security {
     }
 
     /// The refusals that come before the data. `armed` is whether ERASE PREPARE came just before.
-    pub(super) fn admit(&self, op: SecurityOp, armed: bool, profile: &Profile) -> Result<(), Reason> {
+    pub(super) fn admit(
+        &self,
+        op: SecurityOp,
+        armed: bool,
+        profile: &Profile,
+    ) -> Result<(), Reason> {
         use SecurityOp::*;
         let needs_unlocked = matches!(op, SetPassword | FreezeLock | DisablePassword);
         let needs_attempts = match op {
@@ -115,7 +128,10 @@ impl Security {
         };
         refuse_if(self.is_frozen() && op != FreezeLock, Reason::Frozen)?;
         refuse_if(self.is_locked() && needs_unlocked, Reason::Locked)?;
-        refuse_if(self.attempts_left == 0 && needs_attempts, Reason::NoAttemptsLeft)?;
+        refuse_if(
+            self.attempts_left == 0 && needs_attempts,
+            Reason::NoAttemptsLeft,
+        )?;
         refuse_if(op == EraseUnit && !armed, Reason::NotPrepared)
     }
 
@@ -144,11 +160,17 @@ impl Security {
         }
     }
 
-    pub(super) fn unlock(&mut self, block: &PasswordBlock, profile: &Profile) -> Result<(), Reason> {
+    pub(super) fn unlock(
+        &mut self,
+        block: &PasswordBlock,
+        profile: &Profile,
+    ) -> Result<(), Reason> {
         let compared = self.compare(block, false);
         match compared {
             Ok(()) => self.mode = Mode::Open,
-            Err(Reason::WrongPassword) if self.is_locked() || profile.rules.every_mismatch_costs => {
+            Err(Reason::WrongPassword)
+                if self.is_locked() || profile.rules.every_mismatch_costs =>
+            {
                 self.attempts_left = self.attempts_left.saturating_sub(1);
             }
             Err(_) => (),
@@ -167,7 +189,11 @@ impl Security {
     }
 
     /// Whether ERASE UNIT may start. Nothing changes until it has finished.
-    pub(super) fn authorize_erase(&self, block: &PasswordBlock, profile: &Profile) -> Result<(), Reason> {
+    pub(super) fn authorize_erase(
+        &self,
+        block: &PasswordBlock,
+        profile: &Profile,
+    ) -> Result<(), Reason> {
         if !self.is_enabled() && profile.erases_unchecked_while_disabled {
             return Ok(());
         }

@@ -51,7 +51,10 @@ fn attributes(health: &Health, defects: &Defects) -> [Attribute; 7] {
 fn attribute_table(core: &Core, entry: impl Fn(&Attribute) -> [u8; 12]) -> Block {
     let mut block = Block::zeroed();
     block.set_word(0, 0x10);
-    for (index, attribute) in attributes(&core.state.health, &core.defects).iter().enumerate() {
+    for (index, attribute) in attributes(&core.state.health, &core.defects)
+        .iter()
+        .enumerate()
+    {
         block.put(2 + 12 * index, &entry(attribute));
     }
     block
@@ -92,7 +95,10 @@ impl Drive {
         reply: &mut Registers,
     ) -> Result<(), Reason> {
         refuse_if(op == SmartOp::WrongKey, Reason::WrongKey)?;
-        refuse_if(!core.state.smart_enabled && op != SmartOp::Enable(true), Reason::SmartDisabled)?;
+        refuse_if(
+            !core.state.smart_enabled && op != SmartOp::Enable(true),
+            Reason::SmartDisabled,
+        )?;
         match op {
             SmartOp::ReadData => sink.put(&data(core).0),
             SmartOp::ReadThresholds => sink.put(&thresholds(core).0),
@@ -104,7 +110,11 @@ impl Drive {
                 let failing = attributes(&core.state.health, &core.defects)
                     .iter()
                     .any(|attribute| attribute.value <= attribute.threshold);
-                reply.lba = if failing { SmartOp::FAILING } else { SmartOp::KEY };
+                reply.lba = if failing {
+                    SmartOp::FAILING
+                } else {
+                    SmartOp::KEY
+                };
             }
             SmartOp::Enable(on) => self.change_durably(core, |state| {
                 state.smart_enabled = on;

@@ -66,7 +66,10 @@ impl Spec {
             ));
         }
         if !(1..=Self::MAX_BYTES / u64::from(logical)).contains(&self.sectors) {
-            return Err(refusal!(EINVAL, "the size must be from one sector to 16 TiB"));
+            return Err(refusal!(
+                EINVAL,
+                "the size must be from one sector to 16 TiB"
+            ));
         }
         if self.has(Feature::Amac) && (self.has(Feature::Hpa) || self.has(Feature::Dco)) {
             return Err(refusal!(
@@ -75,7 +78,10 @@ impl Spec {
             ));
         }
         if self.has(Feature::Ssp) && self.profile.link == Link::Pata {
-            return Err(refusal!(EINVAL, "features: ssp needs SATA, and {profile} is PATA"));
+            return Err(refusal!(
+                EINVAL,
+                "features: ssp needs SATA, and {profile} is PATA"
+            ));
         }
         match self.need_for_lba48() {
             Some(need) if !self.profile.lba48 => Err(refusal!(

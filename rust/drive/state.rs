@@ -60,7 +60,12 @@ impl State {
     }
 
     /// Receives a command, and makes the refusals that come before its data.
-    pub(super) fn admit(&mut self, spec: &Spec, opcode: u8, command: Command) -> Result<(), Reason> {
+    pub(super) fn admit(
+        &mut self,
+        spec: &Spec,
+        opcode: u8,
+        command: Command,
+    ) -> Result<(), Reason> {
         let lead = self.lead.take();
         refuse_if(!is_supported(spec, opcode, command), Reason::Unsupported)?;
         let needs_media = match command {
@@ -74,7 +79,8 @@ impl State {
         }
         match command {
             Command::Security(op) => {
-                self.security.admit(op, lead == Some(Lead::ErasePrepare), spec.profile)?;
+                self.security
+                    .admit(op, lead == Some(Lead::ErasePrepare), spec.profile)?;
                 let harmless = matches!(op, SecurityOp::Unlock | SecurityOp::FreezeLock);
                 refuse_if(self.sanitize.is_running() && !harmless, Reason::Sanitizing)
             }
@@ -105,8 +111,12 @@ impl State {
                 let ssp = self.settings.ssp;
                 self.capacity.hard_reset(ssp);
                 if !ssp {
-                    self.security.restart(spec.profile.hard_reset_restores_attempts);
-                    self.settings = Settings { ssp, ..Settings::new(spec) };
+                    self.security
+                        .restart(spec.profile.hard_reset_restores_attempts);
+                    self.settings = Settings {
+                        ssp,
+                        ..Settings::new(spec)
+                    };
                 }
             }
             Reset::Soft => (),

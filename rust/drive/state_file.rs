@@ -7,7 +7,7 @@ use super::{
     Defects, Spec, State,
 };
 use crate::sys::{
-    file::File,
+    file::{join, File},
     folder::Folder,
     log::{refusal, Printable, Refusal},
 };
@@ -21,13 +21,6 @@ pub(super) struct StateFile {
     contents: Option<KVVec<u8>>,
 }
 
-fn concat(start: &[u8], end: &CStr) -> Result<CString> {
-    let mut bytes = KVec::new();
-    bytes.extend_from_slice(start, GFP_KERNEL)?;
-    bytes.extend_from_slice(end.to_bytes_with_nul(), GFP_KERNEL)?;
-    Ok(CStr::from_bytes_with_nul(&bytes)?.try_into()?)
-}
-
 impl StateFile {
     /// Names the state file of `image`. It lies beside the real file, so that opening the image
     /// through a symbolic link does not find a drive with no lock.
@@ -37,9 +30,9 @@ impl StateFile {
         let slash = path.iter().rposition(|byte| *byte == b'/').ok_or(ENOENT)?;
         let (folder, name) = path.split_at(slash + 1);
         Ok(Self {
-            folder: Folder::open(&concat(folder, c"")?)?,
-            name: concat(name, c".secata")?,
-            draft: concat(name, c".secata.new")?,
+            folder: Folder::open(&join(folder, c"")?)?,
+            name: join(name, c".secata")?,
+            draft: join(name, c".secata.new")?,
             contents: None,
         })
     }
@@ -49,7 +42,10 @@ impl StateFile {
             Ok(bytes) => Ok(Some(bytes)),
             Err(ENOENT) => Ok(None),
             Err(EFBIG) => Err(refusal!(EINVAL, "{self} is damaged: it is too long")),
-            Err(error) => Err(refusal!(error, "{self} cannot be read as a regular file: {error:?}")),
+            Err(error) => Err(refusal!(
+                error,
+                "{self} cannot be read as a regular file: {error:?}"
+            )),
         }
     }
 
@@ -57,7 +53,7 @@ impl StateFile {
     pub(super) fn load(&mut self) -> Result<Option<Kept>, Refusal> {
         self.contents = self.read()?;
         let decoded = self.contents.as_deref().map(record::decode).transpose();
-        decoded.map_err(|flaw| refusal!(flaw.errno(), "{self} {flaw}"))
+        decoded.map_err(|flaw| refusal!(flaw.errno(), "{} {flaw}", &*self))
     }
 
     /// Refuses to go on, and so to overwrite the file, if someone else has changed it.

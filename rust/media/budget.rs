@@ -35,7 +35,12 @@ impl Budget {
         loop {
             let total = used.checked_add(bytes).filter(|total| *total <= self.limit);
             match self.used.cmpxchg(used, total.ok_or(ENOSPC)?, Relaxed) {
-                Ok(_) => return Ok(Charge { budget: self, bytes }),
+                Ok(_) => {
+                    return Ok(Charge {
+                        budget: self,
+                        bytes,
+                    })
+                }
                 Err(now) => used = now,
             }
         }

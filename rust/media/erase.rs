@@ -125,7 +125,8 @@ impl Eraser {
             sweep.fill
         };
         if range.start >= sweep.spare_from {
-            self.position.store(base + range.end.max(range.start), Relaxed);
+            self.position
+                .store(base + range.end.max(range.start), Relaxed);
             return Ok(());
         }
         let range = range.start..range.end.min(sweep.spare_from);
@@ -189,7 +190,8 @@ impl Eraser {
             0 => online_cpus(),
             workers => workers,
         };
-        self.queue.run_in_parallel(workers as usize, &|| serving_io(work))?;
+        self.queue
+            .run_in_parallel(workers as usize, &|| serving_io(work))?;
 
         let shared = shared.lock();
         shared.result?;

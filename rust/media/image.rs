@@ -24,7 +24,11 @@ pub(crate) struct Image(File);
 impl Image {
     pub(crate) fn open(path: &CStr) -> Result<Self, Refusal> {
         let refuse = |error: Error, problem: &str| {
-            refusal!(error, "backing_file {} {problem}", Printable(path.to_bytes()))
+            refusal!(
+                error,
+                "backing_file {} {problem}",
+                Printable(path.to_bytes())
+            )
         };
         let explain = |error: Error| match error {
             ENOENT => refuse(error, "is missing; make it first, as with truncate(1)"),

@@ -91,7 +91,10 @@ impl Ram {
     /// Paints the background from `position` on into `zeroed`.
     fn paint_background(&self, position: usize, zeroed: &mut [u8]) {
         let position = position as u64;
-        for (part, fill) in self.background.within(position..position + zeroed.len() as u64) {
+        for (part, fill) in self
+            .background
+            .within(position..position + zeroed.len() as u64)
+        {
             let inside = indices(part.start - position..part.end - position);
             fill.paint(part.start, &mut zeroed[inside]);
         }
@@ -132,7 +135,12 @@ impl Ram {
         Ok(())
     }
 
-    fn write_new_extent(&self, index: usize, part: Range<usize>, source: &mut Source<'_>) -> Result {
+    fn write_new_extent(
+        &self,
+        index: usize,
+        part: Range<usize>,
+        source: &mut Source<'_>,
+    ) -> Result {
         // The index is not charged, so it must not grow for writes that the budget will refuse.
         drop(self.budget.charge(PAGE)?);
         let slot = self.tree.slot(index)?;
@@ -228,7 +236,8 @@ impl Ram {
         }
         for (extent, part) in cut::<EXTENT>(part) {
             let position = index * LEAF + extent * EXTENT;
-            self.budget.refund(clear_extent(&mut leaf[extent], position, part, fill));
+            self.budget
+                .refund(clear_extent(&mut leaf[extent], position, part, fill));
         }
         tree::is_empty(leaf).then(|| self.tree.take_leaf(index))?
     }

@@ -40,7 +40,12 @@ impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
         self.0
             .iter()
             .skip(first)
-            .map(move |run| (run.start.max(range.start)..run.end.min(range.end), run.value))
+            .map(move |run| {
+                (
+                    run.start.max(range.start)..run.end.min(range.end),
+                    run.value,
+                )
+            })
             .take_while(|(part, _)| !part.is_empty())
     }
 
@@ -55,8 +60,14 @@ impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
         let first = self.0.partition_point(|run| run.end < start);
         let after = self.0.partition_point(|run| run.start <= end);
         let touched = &self.0[first..after];
-        let mut left = touched.first().filter(|run| run.start < start).map(|run| Run { end: start, ..*run });
-        let mut right = touched.last().filter(|run| run.end > end).map(|run| Run { start: end, ..*run });
+        let mut left = touched
+            .first()
+            .filter(|run| run.start < start)
+            .map(|run| Run { end: start, ..*run });
+        let mut right = touched
+            .last()
+            .filter(|run| run.end > end)
+            .map(|run| Run { start: end, ..*run });
         let middle = value.map(|value| {
             let same = |run: &mut Run<V>| run.value == value;
             Run {
@@ -78,7 +89,8 @@ impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
         if let Some(filler) = new().next().filter(|_| new_len > old_len) {
             self.0.resize(new_len, *filler, GFP_KERNEL | __GFP_NOWARN)?;
         }
-        self.0.copy_within(old.end..old_len, old.start + new().count());
+        self.0
+            .copy_within(old.end..old_len, old.start + new().count());
         self.0.truncate(new_len);
         for (place, run) in self.0.iter_mut().skip(old.start).zip(new()) {
             *place = *run;

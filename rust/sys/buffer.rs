@@ -226,14 +226,30 @@ impl<'a> Sink<'a> {
     }
 }
 
-/// The data phase of a command. The directions are the host's, as in ATA.
+/// The directions are the host's, as in ATA.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    None,
+    In,
+    Out,
+}
+
+/// The data phase of a command.
 pub(crate) enum Data<'a> {
     None,
     In(Sink<'a>),
     Out(Source<'a>),
 }
 
-impl Data<'_> {
+impl<'a> Data<'a> {
+    pub(crate) fn over(bytes: &'a mut [u8], direction: Direction) -> Self {
+        match direction {
+            Direction::In => Self::In(Sink::new(bytes)),
+            Direction::Out => Self::Out(Source::new(bytes)),
+            Direction::None => Self::None,
+        }
+    }
+
     /// The bytes that have not been transferred.
     pub(crate) fn left(&self) -> usize {
         match self {

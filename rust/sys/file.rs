@@ -14,6 +14,16 @@ use kernel::{
     str::CString,
 };
 
+/// A path or a name, from its two parts.
+pub(crate) fn join(start: &[u8], end: &CStr) -> Result<CString> {
+    let mut bytes = KVec::new();
+    bytes.extend_from_slice(start, GFP_KERNEL)?;
+    bytes.extend_from_slice(end.to_bytes_with_nul(), GFP_KERNEL)?;
+    Ok(CStr::from_bytes_with_nul(&bytes)
+        .map_err(|_| EINVAL)?
+        .try_into()?)
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Regular { writable: bool },
@@ -41,7 +51,7 @@ impl Kind {
         unsafe {
             to_result(ffi::kern_path(
                 path.as_char_ptr(),
-                ffi::LOOKUP_FOLLOW,
+                ffi::SECATA_LOOKUP_FOLLOW,
                 &mut found,
             ))?;
             let mode = (*(*found.dentry).d_inode).i_mode;
@@ -131,7 +141,7 @@ impl File {
             ffi::locks_init_lock(request);
             (*request).c.flc_owner = self.0.as_ptr().cast();
             (*request).c.flc_file = self.0.as_ptr();
-            (*request).c.flc_flags = ffi::FL_FLOCK;
+            (*request).c.flc_flags = ffi::SECATA_FL_FLOCK;
             (*request).c.flc_type = bindings::F_WRLCK as u8;
             (*request).fl_end = bindings::loff_t::MAX;
             to_result(ffi::secata_locks_lock_file_wait(self.0.as_ptr(), request))

@@ -61,7 +61,7 @@ impl Folder {
         }
         self.write_new(draft, bytes)
             .and_then(|()| self.rename(draft, name))
-            .inspect_err(|_| drop(self.remove(draft)))?;
+            .inspect_err(|_| _ = self.remove(draft))?;
         match self.0.sync() {
             // The file system has no way to sync a directory.
             Err(error) if error == EINVAL => Ok(()),

@@ -3,7 +3,7 @@
 //! Errors that carry their cause to the kernel log.
 
 use super::ffi;
-use kernel::{alloc::AllocError, fmt, prelude::*, str::BStr, str::CString};
+use kernel::{fmt, prelude::*, str::BStr, str::CString};
 
 /// An errno for the caller, and a sentence for the person who reads the log.
 #[derive(Debug)]
@@ -26,6 +26,14 @@ impl Refusal {
         Self { error, cause }
     }
 
+    /// Says which setting is refused.
+    pub(crate) fn about(self, setting: &str) -> Self {
+        match &self.cause {
+            Some(cause) => refusal!(self.error, "{setting}: {}", Printable(cause.to_bytes())),
+            None => self,
+        }
+    }
+
     /// Logs one rate-limited line about `subject`, and returns the errno.
     pub(crate) fn report(self, subject: fmt::Arguments<'_>) -> Error {
         // SAFETY: The shim has no preconditions.
@@ -39,15 +47,12 @@ impl Refusal {
     }
 }
 
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        Self { error, cause: None }
-    }
-}
-
-impl From<AllocError> for Refusal {
-    fn from(error: AllocError) -> Self {
-        Error::from(error).into()
+impl<E: Into<Error>> From<E> for Refusal {
+    fn from(error: E) -> Self {
+        Self {
+            error: error.into(),
+            cause: None,
+        }
     }
 }
 

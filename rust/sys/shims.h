@@ -14,11 +14,13 @@
 #include <linux/platform_device.h>
 #include <scsi/sg.h>
 
-/* Macros with a cast in them, which bindgen cannot evaluate. */
+/* Macros that bindgen cannot evaluate. */
 static const blk_features_t SECATA_BLK_FEAT_WRITE_CACHE = BLK_FEAT_WRITE_CACHE;
 static const blk_features_t SECATA_BLK_FEAT_FUA = BLK_FEAT_FUA;
 static const blk_opf_t SECATA_REQ_OP_MASK = REQ_OP_MASK;
 static const blk_opf_t SECATA_REQ_FUA = REQ_FUA;
+static const unsigned int SECATA_LOOKUP_FOLLOW = LOOKUP_FOLLOW;
+static const unsigned int SECATA_FL_FLOCK = FL_FLOCK;
 static const req_flags_t SECATA_RQF_QUIET = RQF_QUIET;
 
 extern unsigned int secata_nr_devices;

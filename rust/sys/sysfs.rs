@@ -20,9 +20,35 @@ pub(crate) type Show<T> = fn(&T, &mut dyn fmt::Write) -> fmt::Result;
 pub(crate) type Store<T> = fn(&T, &[u8]) -> Result<(), Refusal>;
 
 pub(crate) struct File<T> {
-    pub(crate) name: &'static CStr,
-    pub(crate) show: Option<Show<T>>,
-    pub(crate) store: Option<Store<T>>,
+    name: &'static CStr,
+    show: Option<Show<T>>,
+    store: Option<Store<T>>,
+}
+
+impl<T> File<T> {
+    pub(crate) const fn read_only(name: &'static CStr, show: Show<T>) -> Self {
+        Self {
+            name,
+            show: Some(show),
+            store: None,
+        }
+    }
+
+    pub(crate) const fn write_only(name: &'static CStr, store: Store<T>) -> Self {
+        Self {
+            name,
+            show: None,
+            store: Some(store),
+        }
+    }
+
+    pub(crate) const fn read_write(name: &'static CStr, show: Show<T>, store: Store<T>) -> Self {
+        Self {
+            name,
+            show: Some(show),
+            store: Some(store),
+        }
+    }
 }
 
 pub(crate) struct Folder<T: 'static> {

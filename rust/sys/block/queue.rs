@@ -38,7 +38,8 @@ impl Request<'_> {
     #[inline]
     unsafe fn new(raw: *mut bindings::request) -> Option<Self> {
         // SAFETY: The request is valid.
-        let (flags, sector, len) = unsafe { ((*raw).cmd_flags, (*raw).__sector, (*raw).__data_len) };
+        let (flags, sector, len) =
+            unsafe { ((*raw).cmd_flags, (*raw).__sector, (*raw).__data_len) };
         // SAFETY: It is called for reads and writes only, whose pages allow their direction.
         let cursor = || unsafe { Cursor::over_request(raw) };
         let (operation, data) = match flags & ffi::SECATA_REQ_OP_MASK {
@@ -83,7 +84,10 @@ unsafe fn payload(request: *mut bindings::request) -> *mut Payload {
 /// # Safety
 ///
 /// `queue` must be the live queue of a disk whose operations are [`Queue::OPERATIONS`].
-pub(super) unsafe fn run_private(queue: *mut bindings::request_queue, mut task: Task<'_>) -> Result {
+pub(super) unsafe fn run_private(
+    queue: *mut bindings::request_queue,
+    mut task: Task<'_>,
+) -> Result {
     // SAFETY: A queue that has died refuses the allocation. `blk_execute_rq` returns only when the
     // worker has finished with `task`.
     unsafe {

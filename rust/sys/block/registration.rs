@@ -159,7 +159,8 @@ impl<T: Driver> Registration<T> {
         let first_minor = number.checked_mul(MINORS_PER_DISK).ok_or(EINVAL)?;
         let first_minor = first_minor.try_into()?;
 
-        let link: Pin<KBox<Link<T>>> = KBox::pin_init(new_mutex!(Some(driver.clone())), GFP_KERNEL)?;
+        let link: Pin<KBox<Link<T>>> =
+            KBox::pin_init(new_mutex!(Some(driver.clone())), GFP_KERNEL)?;
         let tag_set = TagSet::new::<T>()?;
         let worker = Workqueue::ordered(name)?;
         let queue = KBox::new(Queue { worker, driver }, GFP_KERNEL)?;
@@ -180,8 +181,12 @@ impl<T: Driver> Registration<T> {
             (*disk).private_data = ptr::from_ref(&*link).cast_mut().cast();
             bindings::set_capacity(disk, geometry.bytes >> 9);
             Disk::from_raw(disk).allow_partition_scan(geometry.readable);
-            to_result(bindings::device_add_disk(raw_device(parent), disk, ptr::null_mut()))
-                .inspect_err(|_| bindings::put_disk(disk))?;
+            to_result(bindings::device_add_disk(
+                raw_device(parent),
+                disk,
+                ptr::null_mut(),
+            ))
+            .inspect_err(|_| bindings::put_disk(disk))?;
             core::mem::forget(link);
             disk
         };
@@ -220,7 +225,8 @@ impl<T: Driver> Registration<T> {
         argument: c_ulong,
     ) -> c_int {
         // SAFETY: The caller has `part` open, which holds a reference to its disk.
-        let (disk, link) = unsafe { (Disk::from_raw((*part).bd_disk), Self::link((*part).bd_disk)) };
+        let (disk, link) =
+            unsafe { (Disk::from_raw((*part).bd_disk), Self::link((*part).bd_disk)) };
         let driver = link.lock().clone();
         from_result(|| {
             let driver = driver.ok_or(ENODEV)?;

@@ -9,7 +9,7 @@ use super::{call, Answer, Device, Libata};
 use crate::{
     ata::{Registers, Reset, Taskfile},
     sys::{
-        buffer::{Bounce, Data, Sink, Source},
+        buffer::{Bounce, Data, Direction},
         ffi,
         task::serving_io,
         workqueue::{init_work, Workqueue},
@@ -146,15 +146,16 @@ impl Link {
 
     fn run_issued_command(&self) -> Option<()> {
         // SAFETY: `with_command` vouches for the command.
-        let (serial, taskfile, len, to_device) = self.with_command(None, |command, serial| unsafe {
-            let raw = &(*command).tf;
-            let moves_data = u32::from(raw.protocol)
-                & (ffi::ATA_PROT_FLAG_PIO | ffi::ATA_PROT_FLAG_DMA) as u32
-                != 0;
-            let len = if moves_data { (*command).nbytes } else { 0 };
-            let to_device = raw.flags & ffi::ATA_TFLAG_WRITE as c_ulong != 0;
-            (serial, read_taskfile(raw), len as usize, to_device)
-        })?;
+        let (serial, taskfile, len, to_device) =
+            self.with_command(None, |command, serial| unsafe {
+                let raw = &(*command).tf;
+                let moves_data = u32::from(raw.protocol)
+                    & (ffi::ATA_PROT_FLAG_PIO | ffi::ATA_PROT_FLAG_DMA) as u32
+                    != 0;
+                let len = if moves_data { (*command).nbytes } else { 0 };
+                let to_device = raw.flags & ffi::ATA_TFLAG_WRITE as c_ulong != 0;
+                (serial, read_taskfile(raw), len as usize, to_device)
+            })?;
 
         let Ok(mut buffer) = Bounce::zeroed(len) else {
             // SAFETY: `with_command` vouches for the command, and holds the lock.
@@ -171,11 +172,12 @@ impl Link {
             }
         })?;
 
-        let mut data = match (len, to_device) {
-            (0, _) => Data::None,
-            (_, true) => Data::Out(Source::new(&buffer)),
-            (_, false) => Data::In(Sink::new(&mut buffer)),
+        let direction = if to_device {
+            Direction::Out
+        } else {
+            Direction::In
         };
+        let mut data = Data::over(&mut buffer, direction);
         let Answer {
             registers,
             link_dropped,
@@ -217,7 +219,8 @@ fn read_taskfile(raw: &ffi::ata_taskfile) -> Taskfile {
         _ => byte,
     };
     // SAFETY: Both unions only give one byte two names.
-    let (feature, command) = unsafe { (raw.__bindgen_anon_1.feature, raw.__bindgen_anon_2.command) };
+    let (feature, command) =
+        unsafe { (raw.__bindgen_anon_1.feature, raw.__bindgen_anon_2.command) };
     let [lba3, lba4, lba5] = [raw.hob_lbal, raw.hob_lbam, raw.hob_lbah].map(high);
     Taskfile {
         command,
@@ -318,7 +321,8 @@ unsafe extern "C" fn reset<const HARD: bool>(
     let (link, class) = unsafe { (Link::of((*raw).ap), &mut *class) };
     *class = ffi::ATA_DEV_NONE as c_uint;
     if link.plugged.load(Relaxed) {
-        link.device.reset(if HARD { Reset::Hard } else { Reset::Soft });
+        link.device
+            .reset(if HARD { Reset::Hard } else { Reset::Soft });
         *class = ffi::ATA_DEV_ATA as c_uint;
     }
     0
@@ -344,7 +348,9 @@ unsafe extern "C" fn scr_read(raw: *mut ffi::ata_link, register: c_uint, value: 
 unsafe extern "C" fn scr_write(raw: *mut ffi::ata_link, register: c_uint, value: u32) -> c_int {
     if register == SCONTROL {
         // SAFETY: The pointer is valid for the call.
-        unsafe { Link::of((*raw).ap) }.scontrol.store(value, Relaxed);
+        unsafe { Link::of((*raw).ap) }
+            .scontrol
+            .store(value, Relaxed);
     }
     0
 }

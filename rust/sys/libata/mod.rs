@@ -51,7 +51,8 @@ unsafe impl Sync for Libata {}
 impl Libata {
     pub(crate) fn find() -> Result<Arc<Self>, Refusal> {
         // SAFETY: All three are C structures, for which zeros are valid.
-        let mut libata = kernel::sync::UniqueArc::<Self>::new(unsafe { core::mem::zeroed() }, GFP_KERNEL)?;
+        let mut libata =
+            kernel::sync::UniqueArc::<Self>::new(unsafe { core::mem::zeroed() }, GFP_KERNEL)?;
         // SAFETY: The pointer is valid, and `drop` puts what this gets.
         if !unsafe { ffi::secata_libata_get(&mut libata.symbols) } {
             return Err(refusal!(

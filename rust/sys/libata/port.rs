@@ -52,14 +52,20 @@ impl Port {
         // SAFETY: The host has one port, and lives until `adapter` is dropped, which is after the
         // link on every path. libata calls no operation before the activation, or after it fails.
         unsafe {
-            let host = call!(libata, ata_host_alloc_pinfo(adapter.as_raw(), infos.as_ptr(), 1));
+            let host = call!(
+                libata,
+                ata_host_alloc_pinfo(adapter.as_raw(), infos.as_ptr(), 1)
+            );
             if host.is_null() {
                 return Err(ENOMEM);
             }
             let port = *(&raw const (*host).ports).cast::<*mut ffi::ata_port>();
             let link = Link::new(libata.clone(), device, port)?;
             (*port).private_data = ptr::from_ref(&*link).cast_mut().cast();
-            to_result(call!(libata, ata_host_activate(host, 0, None, 0, &libata.template)))?;
+            to_result(call!(
+                libata,
+                ata_host_activate(host, 0, None, 0, &libata.template)
+            ))?;
             bindings::wait_for_device_probe();
             Ok(Self {
                 host,

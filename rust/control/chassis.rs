@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What all drives share.
+
+use super::{sysfs, unit::Bay};
+use crate::{
+    media::Budget,
+    sys::{
+        block::Major,
+        debugfs,
+        libata::Libata,
+        log::{refusal, Refusal},
+        sysfs::Class,
+        workqueue::Workqueue,
+    },
+};
+use kernel::{
+    new_mutex,
+    prelude::*,
+    sync::{Arc, Mutex},
+};
+
+const NAME: &CStr = c"secata";
+const MAX_DRIVES: usize = 256;
+
+#[pin_data]
+pub(crate) struct Chassis {
+    pub(super) erasers: Arc<Workqueue>,
+    pub(super) budget: Arc<Budget>,
+    pub(super) class: Arc<Class<Bay>>,
+    pub(super) major: Arc<Major>,
+    pub(super) debugfs: Arc<debugfs::Folder>,
+    #[pin]
+    numbers_taken: Mutex<[bool; MAX_DRIVES]>,
+    /// Kept from its first use until the module is unloaded, as [`Libata`] needs.
+    #[pin]
+    libata: Mutex<Option<Arc<Libata>>>,
+}
+
+/// The N of `secataN`. It is free again when dropped.
+pub(super) struct Number {
+    pub(super) chassis: Arc<Chassis>,
+    index: usize,
+}
+
+impl Chassis {
+    /// `ram_limit` is the bytes of data that all drives together may hold.
+    pub(crate) fn new(ram_limit: usize) -> Result<Arc<Self>> {
+        let chassis = try_pin_init!(Self {
+            erasers: Arc::new(Workqueue::parallel(c"secata_erase")?, GFP_KERNEL)?,
+            budget: Arc::new(Budget::new(ram_limit), GFP_KERNEL)?,
+            class: Arc::new(Class::new(NAME, sysfs::FOLDERS)?, GFP_KERNEL)?,
+            major: Arc::new(Major::register(NAME)?, GFP_KERNEL)?,
+            debugfs: Arc::new(debugfs::Folder::new(NAME), GFP_KERNEL)?,
+            numbers_taken <- new_mutex!([false; MAX_DRIVES]),
+            libata <- new_mutex!(None),
+        });
+        Arc::pin_init(chassis, GFP_KERNEL)
+    }
+
+    /// Takes the lowest free number.
+    pub(super) fn take_number(self: &Arc<Self>) -> Result<Number, Refusal> {
+        let mut taken = self.numbers_taken.lock();
+        let index = taken.iter().position(|taken| !taken);
+        let index =
+            index.ok_or_else(|| refusal!(ENOSPC, "there are {MAX_DRIVES} drives already"))?;
+        taken[index] = true;
+        Ok(Number {
+            chassis: self.clone(),
+            index,
+        })
+    }
+
+    pub(super) fn libata(&self) -> Result<Arc<Libata>, Refusal> {
+        let mut libata = self.libata.lock();
+        match &*libata {
+            Some(found) => Ok(found.clone()),
+            None => Ok(libata.insert(Libata::find()?).clone()),
+        }
+    }
+}
+
+impl Number {
+    pub(super) fn get(&self) -> u32 {
+        self.index as u32
+    }
+}
+
+impl Drop for Number {
+    fn drop(&mut self) {
+        self.chassis.numbers_taken.lock()[self.index] = false;
+    }
+}

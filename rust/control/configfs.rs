@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `/sys/kernel/config/secata/NAME/`: drives made and removed at run time.
+
+use super::{parse, Attach, Chassis, Unit};
+use crate::{
+    drive::{Blueprint, Spec},
+    keyword::Keyword,
+    sys::log::{refusal, Printable, Refusal},
+};
+use kernel::{
+    configfs::{AttributeOperations, Group, GroupOperations, Subsystem},
+    configfs_attrs,
+    fmt::Write,
+    new_mutex,
+    page::PAGE_SIZE,
+    prelude::*,
+    str::{CString, Formatter},
+    sync::{Arc, Mutex},
+};
+
+/// The folder in which `mkdir` describes a drive.
+pub(crate) struct Configfs(Arc<Chassis>);
+
+impl Configfs {
+    pub(crate) fn register(chassis: Arc<Chassis>) -> Result<Pin<KBox<Subsystem<Self>>>> {
+        let item_type = configfs_attrs! {
+            container: Subsystem<Configfs>,
+            data: Configfs,
+            child: Folder,
+            attributes: [],
+        };
+        KBox::pin_init(
+            Subsystem::new(c"secata", item_type, Ok(Self(chassis))),
+            GFP_KERNEL,
+        )
+    }
+}
+
+/// One drive's folder.
+#[pin_data]
+pub(crate) struct Folder {
+    label: CString,
+    #[pin]
+    settings: Mutex<Settings>,
+}
+
+struct Settings {
+    chassis: Arc<Chassis>,
+    blueprint: Blueprint,
+    attach: Attach,
+    /// The drive, once it has been made.
+    unit: Option<Unit>,
+}
+
+impl Settings {
+    /// What the drive is or, until it is made, what is asked of it.
+    fn get<'a, T>(
+        &'a self,
+        made: impl FnOnce(&'a Spec) -> T,
+        asked: impl FnOnce(&'a Blueprint) -> T,
+    ) -> T {
+        match &self.unit {
+            Some(unit) => made(unit.drive().spec()),
+            None => asked(&self.blueprint),
+        }
+    }
+
+    fn blueprint_mut(&mut self) -> Result<&mut Blueprint, Refusal> {
+        match self.unit {
+            Some(_) => Err(refusal!(
+                EBUSY,
+                "the drive is made; only power and attach can change"
+            )),
+            None => Ok(&mut self.blueprint),
+        }
+    }
+
+    fn is_on(&self) -> bool {
+        self.unit.as_ref().is_some_and(Unit::is_on)
+    }
+
+    fn set_attach(&mut self, text: &[u8]) -> Result<(), Refusal> {
+        if self.is_on() {
+            return Err(refusal!(EBUSY, "the drive is on; write 0 to power first"));
+        }
+        self.attach = parse::keyword(text)?;
+        Ok(())
+    }
+
+    fn set_power(&mut self, text: &[u8]) -> Result<(), Refusal> {
+        match (parse::flag(text)?, &self.unit) {
+            (true, None) => {
+                self.unit = Some(Unit::new(&self.chassis, &self.blueprint, self.attach)?)
+            }
+            (true, Some(unit)) => unit.power_on(self.attach)?,
+            (false, Some(unit)) => unit.power_off(),
+            (false, None) => (),
+        }
+        Ok(())
+    }
+}
+
+type Show = fn(&Settings, &mut Formatter<'_>) -> Result;
+type Store = fn(&mut Settings, &[u8]) -> Result<(), Refusal>;
+
+impl Folder {
+    fn show_with(&self, page: &mut [u8], show: Show) -> Result<usize> {
+        let mut out = Formatter::new(page);
+        show(&self.settings.lock(), &mut out)?;
+        out.write_str("\n")?;
+        Ok(out.bytes_written())
+    }
+
+    fn store_with(&self, name: &str, text: &[u8], store: Store) -> Result {
+        let label = Printable(self.label.to_bytes());
+        store(&mut self.settings.lock(), text)
+            .map_err(|refusal| refusal.report(fmt!("{label}: {name}")))
+    }
+}
+
+/// Gives a [`Folder`] its files, each with a [`Show`] and, unless it is read-only, a [`Store`].
+macro_rules! files {
+    ($($id:literal $name:ident: $show:expr $(, $store:expr)?;)+) => {
+        $(
+            #[vtable]
+            impl AttributeOperations<$id> for Folder {
+                type Data = Self;
+
+                fn show(folder: &Self, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
+                    folder.show_with(page, $show)
+                }
+
+                $(fn store(folder: &Self, text: &[u8]) -> Result {
+                    folder.store_with(stringify!($name), text, $store)
+                })?
+            }
+        )+
+
+        fn folder_type() -> &'static kernel::configfs::ItemType<Group<Folder>, Folder> {
+            configfs_attrs! {
+                container: Group<Folder>,
+                data: Folder,
+                attributes: [$($name: $id),+],
+            }
+        }
+    };
+}
+
+/// A [`Store`] for a field of the blueprint.
+macro_rules! set {
+    ($field:ident, $parse:expr) => {
+        |settings, text| {
+            let blueprint = settings.blueprint_mut()?;
+            blueprint.$field = $parse(text)?;
+            Ok(())
+        }
+    };
+}
+
+fn print(out: &mut Formatter<'_>, value: impl kernel::fmt::Display) -> Result {
+    Ok(out.write_fmt(fmt!("{value}"))?)
+}
+
+files! {
+    0 profile:
+        |drive, out| print(out, drive.get(|spec| spec.profile, Blueprint::profile).name()),
+        set!(profile, |text| parse::keyword(text).map(Some));
+    1 size_mb:
+        |drive, out| print(out, drive.blueprint.size_mb),
+        set!(size_mb, |text| parse::number(text, Spec::MAX_BYTES >> 20));
+    2 sector_size:
+        |drive, out| print(out, drive.get(|spec| spec.sector_size, Blueprint::sector_size)),
+        set!(sector_size, |text| parse::sector_size(text).map(Some));
+    3 physical_sector_size:
+        |drive, out| {
+            print(out, drive.get(|spec| spec.physical_sector_size, Blueprint::physical_sector_size))
+        },
+        set!(physical_sector_size, |text| parse::sector_size(text).map(Some));
+    4 model:
+        |drive, out| print(out, drive.get(|spec| spec.model.as_str(), Blueprint::model)),
+        set!(model, parse::identity);
+    5 serial:
+        |drive, out| print(out, drive.get(|spec| spec.serial.as_str(), Blueprint::serial)),
+        set!(serial, parse::identity);
+    6 rev:
+        |drive, out| print(out, drive.get(|spec| spec.rev.as_str(), Blueprint::rev)),
+        set!(rev, parse::identity);
+    7 features:
+        |drive, out| print(out, drive.get(|spec| spec.features, Blueprint::features)),
+        |drive, text| {
+            let blueprint = drive.blueprint_mut()?;
+            blueprint.features = parse::features(text, blueprint.features)?;
+            Ok(())
+        };
+    8 master_password:
+        |_, _| Err(EACCES),
+        set!(master_password, |text| parse::credential(text).map(Some));
+    9 backing_file:
+        |drive, out| match &drive.blueprint.backing_file {
+            Some(path) => print(out, Printable(path.to_bytes())),
+            None => Ok(()),
+        },
+        set!(backing_file, parse::path);
+    10 attach: |drive, out| print(out, drive.attach.name()), Settings::set_attach;
+    11 power: |drive, out| print(out, u8::from(drive.is_on())), Settings::set_power;
+    12 drive: |drive, out| print(out, drive.unit.as_ref().map_or(c"", Unit::name));
+}
+
+#[vtable]
+impl GroupOperations for Configfs {
+    type Child = Folder;
+
+    fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<Folder>, Error>> {
+        let label = name.try_into()?;
+        let settings = Settings {
+            chassis: self.0.clone(),
+            blueprint: Blueprint::default(),
+            attach: Attach::Block,
+            unit: None,
+        };
+        let folder = try_pin_init!(Folder { label, settings <- new_mutex!(settings) });
+        Ok(Group::new(name.try_into()?, folder_type(), folder))
+    }
+}

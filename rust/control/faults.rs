@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The files in a drive's `faults/` folder.
+
+use super::{parse, unit::Bay};
+use crate::{
+    drive::{Faults, MAX_DEFECT_RANGES},
+    keyword::Keyword,
+    sys::{
+        log::{refusal, Refusal},
+        sysfs::File,
+    },
+};
+use kernel::{fmt, prelude::*};
+
+pub(super) const FILES: &[File<Bay>] = &[
+    File::read_write(
+        c"erase",
+        |bay, out| out.write_str(bay.drive.faults().erase.name()),
+        |bay, text| set(bay, |faults| &mut faults.erase, parse::keyword(text)),
+    ),
+    File::read_write(
+        c"power_cut_percent",
+        |bay, out| write!(out, "{}", bay.drive.faults().power_cut_percent),
+        |bay, text| {
+            set(
+                bay,
+                |faults| &mut faults.power_cut_percent,
+                parse::number(text, 100),
+            )
+        },
+    ),
+    File::read_write(
+        c"freeze_at_power_on",
+        |bay, out| write!(out, "{}", u8::from(bay.drive.faults().freeze_at_power_on)),
+        |bay, text| {
+            set(
+                bay,
+                |faults| &mut faults.freeze_at_power_on,
+                parse::flag(text),
+            )
+        },
+    ),
+    File::read_write(c"fail_commands", show_fail_commands, |bay, text| {
+        set(
+            bay,
+            |faults| &mut faults.fail_commands,
+            parse::opcodes(text),
+        )
+    }),
+    File::read_write(
+        c"sense",
+        |bay, out| out.write_str(bay.drive.faults().sense.name()),
+        |bay, text| set(bay, |faults| &mut faults.sense, parse::keyword(text)),
+    ),
+    File::read_write(c"bad_sectors", show_bad_sectors, store_bad_sectors),
+];
+
+fn set<T>(
+    bay: &Bay,
+    field: fn(&mut Faults) -> &mut T,
+    parsed: Result<T, Refusal>,
+) -> Result<(), Refusal> {
+    parsed.map(|value| bay.drive.change_faults(|faults| *field(faults) = value))
+}
+
+fn show_fail_commands(bay: &Bay, out: &mut dyn fmt::Write) -> fmt::Result {
+    let opcodes = bay.drive.faults().fail_commands;
+    let mut separator = "";
+    for opcode in (0..=u8::MAX).filter(|opcode| opcodes.contains(*opcode)) {
+        write!(out, "{separator}{opcode:02x}")?;
+        separator = " ";
+    }
+    Ok(())
+}
+
+fn show_bad_sectors(bay: &Bay, out: &mut dyn fmt::Write) -> fmt::Result {
+    // A sysfs file has one page, and the longest range has 24 characters.
+    const ROOM: u32 = 4096 - 32;
+    let width = |number: u64| number.checked_ilog10().unwrap_or(0) + 2;
+    bay.drive.with_defects(|defects| {
+        let mut used = 0;
+        for bad in defects.ranges() {
+            let separator = if used == 0 { "" } else { "," };
+            used += width(bad.start) + width(bad.end - 1);
+            if used > ROOM {
+                return out.write_str(",...");
+            }
+            write!(out, "{separator}{}-{}", bad.start, bad.end - 1)?;
+        }
+        Ok(())
+    })
+}
+
+fn store_bad_sectors(bay: &Bay, text: &[u8]) -> Result<(), Refusal> {
+    bay.drive.change_defects(|defects| {
+        for change in parse::sector_changes(text, bay.drive.spec().sectors) {
+            let (adds, sectors) = change?;
+            defects
+                .set(sectors, adds.then_some(()))
+                .map_err(|error| match error {
+                    ENOSPC => refusal!(
+                        error,
+                        "a drive can have at most {MAX_DEFECT_RANGES} bad ranges"
+                    ),
+                    _ => error.into(),
+                })?;
+        }
+        Ok(())
+    })
+}

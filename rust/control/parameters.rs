@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The module parameters, checked.
+
+use super::parse;
+use crate::{
+    drive::Blueprint,
+    sys::{
+        log::{refusal, Refusal},
+        params,
+        task::ram_bytes,
+    },
+};
+use kernel::prelude::*;
+
+const MAX_DRIVES: u32 = 64;
+
+pub(crate) struct Parameters {
+    pub(crate) drives: u32,
+    pub(crate) blueprint: Blueprint,
+    /// In bytes.
+    pub(crate) ram_limit: usize,
+}
+
+impl Parameters {
+    pub(crate) fn get() -> Result<Self, Refusal> {
+        let params::Params {
+            nr_devices,
+            profile,
+            size_mb,
+            ram_limit_mb,
+        } = params::get();
+        if nr_devices > MAX_DRIVES {
+            return Err(refusal!(
+                EINVAL,
+                "nr_devices: {nr_devices} is not from 0 to {MAX_DRIVES}"
+            ));
+        }
+        let profile = parse::keyword(profile).map_err(|refusal| refusal.about("profile"))?;
+        let blueprint = Blueprint {
+            profile: Some(profile),
+            size_mb,
+            ..Default::default()
+        };
+        blueprint
+            .check()
+            .map_err(|refusal| refusal.about("size_mb"))?;
+        let ram_limit = match usize::try_from(ram_limit_mb)?.checked_mul(1 << 20) {
+            Some(0) => ram_bytes() / 2,
+            Some(bytes) => bytes,
+            None => {
+                return Err(refusal!(
+                    EINVAL,
+                    "ram_limit_mb: {ram_limit_mb} is too large"
+                ))
+            }
+        };
+        Ok(Self {
+            drives: nr_devices,
+            blueprint,
+            ram_limit,
+        })
+    }
+}

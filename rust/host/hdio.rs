@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The `HDIO_` ioctls, which older clients use in place of SG_IO.
+
+use super::native::NativeDisk;
+use crate::{
+    ata::{opcode, word, Block, Command, Registers, SmartOp, Taskfile},
+    drive::{Drive, Reason},
+    sys::{
+        block::Disk,
+        buffer::{Bounce, Data, Sink},
+        task::may_use_raw_io,
+        uapi::writable,
+    },
+};
+use kernel::{prelude::*, uaccess::UserSlice};
+
+pub(super) fn get_identity(drive: &Drive, argument: UserPtr) -> Result {
+    let mut identity = drive.identity();
+    for text in [word::SERIAL, word::FIRMWARE, word::MODEL] {
+        identity.swap_bytes(text);
+    }
+    UserSlice::new(argument, Block::LEN)
+        .writer()
+        .write_slice(&identity.0)
+}
+
+/// Takes a command, its count or log number, a feature, and a count of blocks to read. Gives back
+/// the status, the error and the count, with the blocks after them.
+pub(super) fn drive_cmd(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
+    require_raw_io()?;
+    if argument.as_const_ptr().is_null() {
+        // hdparm's way to wait until the drive is idle.
+        return host.pass_through(disk, None, || ());
+    }
+    let [command, number, feature, blocks] = UserSlice::new(argument, 4).reader().read()?;
+    let (count, lba) = match command {
+        opcode::SMART => (blocks, SmartOp::KEY | u64::from(number)),
+        _ => (number, 0),
+    };
+    let taskfile = Taskfile {
+        command,
+        feature: feature.into(),
+        count: count.into(),
+        lba,
+        device: 0,
+    };
+    let mut buffer = Bounce::zeroed(usize::from(blocks) * Block::LEN)?;
+    let mut reply = writable(argument, 4 + buffer.len())?;
+
+    let registers = execute(host, disk, &taskfile, &mut buffer)?;
+    reply.write_slice(&[
+        registers.status,
+        registers.error,
+        registers.count as u8,
+        blocks,
+    ])?;
+    if registers.failed() {
+        return Err(EIO);
+    }
+    reply.write_slice(&buffer)
+}
+
+/// Takes and gives back the seven registers of a 28-bit command with no data.
+pub(super) fn drive_task(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
+    require_raw_io()?;
+    let [command, feature, count, low, mid, high, device] =
+        UserSlice::new(argument, 7).reader().read()?;
+    let taskfile = Taskfile {
+        command,
+        feature: feature.into(),
+        count: count.into(),
+        lba: u32::from_le_bytes([low, mid, high, 0]).into(),
+        device: device & (Taskfile::LBA_MODE | 0x0f),
+    };
+    let mut reply = writable(argument, 7)?;
+
+    let registers = execute(host, disk, &taskfile, &mut [])?;
+    let Registers {
+        status,
+        error,
+        count,
+        lba,
+        device,
+    } = registers;
+    let [low, mid, high, ..] = lba.to_le_bytes();
+    reply.write_slice(&[status, error, count as u8, low, mid, high, device])?;
+    if registers.failed() {
+        return Err(EIO);
+    }
+    Ok(())
+}
+
+fn require_raw_io() -> Result {
+    may_use_raw_io().then_some(()).ok_or(EACCES)
+}
+
+fn execute(
+    host: &NativeDisk,
+    disk: &Disk,
+    taskfile: &Taskfile,
+    room: &mut [u8],
+) -> Result<Registers> {
+    let completion = host.pass_through(disk, Some(Command::decode(taskfile)), || {
+        host.drive
+            .execute(taskfile, &mut Data::In(Sink::new(room)), None)
+    })?;
+    match completion.outcome {
+        Err(Reason::PoweredOff) => Err(ENODEV),
+        _ => Ok(completion.registers),
+    }
+}

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The drive behind a libata port, as `/dev/sdX`.
+
+use super::Host;
+use crate::{
+    ata::{Reset, Taskfile},
+    drive::{Drive, Link, Reason},
+    sys::{
+        buffer::Data,
+        libata::{Answer, Device, Libata, Port},
+        platform::PlatformDevice,
+    },
+};
+use kernel::{prelude::*, sync::Arc};
+
+struct Cable(Arc<Drive>);
+
+impl Device for Cable {
+    fn execute(&self, taskfile: &Taskfile, data: &mut Data<'_>) -> Answer {
+        // libata times the command itself, and then sends a reset.
+        let completion = self.0.execute(taskfile, data, None);
+        Answer {
+            registers: completion.registers,
+            link_dropped: completion.outcome == Err(Reason::PowerLost),
+        }
+    }
+
+    fn reset(&self, reset: Reset) {
+        // It fails only if the drive is off, and then the port is about to go.
+        let _ = self.0.reset(reset);
+    }
+
+    fn takes_hard_resets(&self) -> bool {
+        self.0.spec().profile.link != Link::Pata
+    }
+}
+
+/// Gives `drive` a port of its own, on an adapter below `parent`.
+pub(crate) fn attach(
+    drive: Arc<Drive>,
+    libata: Arc<Libata>,
+    number: u32,
+    parent: &PlatformDevice,
+) -> Result<Host> {
+    let adapter = PlatformDevice::new(c"secata-hba", number, Some(parent))?;
+    let cable = Arc::new(Cable(drive), GFP_KERNEL)?;
+    Port::new(libata, adapter, cable).map(Host::Libata)
+}

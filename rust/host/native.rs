@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The drive as a disk of its own, `/dev/secataN`.
+
+use super::{hdio, sg_io, Host};
+use crate::{
+    ata::{Access, Command, SanitizeOp, SecurityOp, Span},
+    drive::{Drive, Feature, Reason, View},
+    sys::{
+        block::{Disk, Driver, Geometry, Major, Operation, Registration, Request},
+        uapi,
+    },
+};
+use kernel::{
+    device::Device,
+    new_mutex,
+    prelude::*,
+    sync::{Arc, Mutex},
+};
+
+#[pin_data]
+pub(crate) struct NativeDisk {
+    pub(super) drive: Arc<Drive>,
+    /// What the capacity, the page cache and the partitions were last brought in line with.
+    #[pin]
+    shown: Mutex<View>,
+}
+
+/// Adds the `number`th disk of `major`, below `parent`.
+pub(crate) fn attach(
+    drive: Arc<Drive>,
+    major: Arc<Major>,
+    number: u32,
+    name: &CStr,
+    parent: &Device,
+) -> Result<Host> {
+    let (spec, view) = (drive.spec(), drive.view());
+    let geometry = Geometry {
+        bytes: spec.bytes(view.sectors),
+        sector_size: spec.sector_size,
+        physical_sector_size: spec.physical_sector_size,
+        rotational: spec.profile.rpm.is_some(),
+        discard: spec.has(Feature::Trim),
+        readable: view.readable,
+    };
+    let driver = pin_init!(NativeDisk {
+        drive,
+        shown <- new_mutex!(view),
+    });
+    let driver = Arc::pin_init(driver, GFP_KERNEL)?;
+    Registration::new(major, number, name, parent, &geometry, driver).map(Host::Native)
+}
+
+impl NativeDisk {
+    /// Leaves nothing stale after a lock, an unlock, an erase or a change of capacity.
+    pub(super) fn refresh(&self, disk: &Disk) {
+        let mut shown = self.shown.lock();
+        let view = self.drive.view();
+        // What is put off here is done when the sequence's next command returns.
+        if view == *shown || self.drive.is_mid_sequence() {
+            return;
+        }
+        disk.set_capacity(self.drive.spec().bytes(view.sectors));
+        disk.drop_cache();
+        disk.rescan_partitions(view.readable);
+        *shown = view;
+    }
+
+    /// Runs `task` in its turn among the disk's requests. `command` is what it sends to the drive.
+    pub(super) fn pass_through<R: Send>(
+        &self,
+        disk: &Disk,
+        command: Option<Command>,
+        task: impl FnOnce() -> R + Send,
+    ) -> Result<R> {
+        self.refresh(disk);
+        match command {
+            // What was written earlier must not land later, nor be read while the erase runs.
+            Some(
+                Command::Security(SecurityOp::EraseUnit) | Command::Sanitize(SanitizeOp::Start(_)),
+            ) => disk.drop_cache(),
+            // Doing this before the first of two commands leaves nothing to come between them.
+            Some(Command::Access(_) | Command::Security(_) | Command::Capacity(_)) => {
+                disk.write_back();
+            }
+            _ => (),
+        }
+        let result = disk.run_in_turn(task);
+        self.refresh(disk);
+        result
+    }
+}
+
+impl Driver for NativeDisk {
+    #[inline]
+    fn serve_now(&self, mut request: Request<'_>) -> Option<Result> {
+        let served = self.drive.try_plain_io(request.bytes, &mut request.data);
+        served.then_some(Ok(()))
+    }
+
+    fn serve_in_turn(&self, mut request: Request<'_>) -> Result {
+        let sector_size = u64::from(self.drive.spec().sector_size);
+        let Request { ref bytes, fua, .. } = request;
+        let span = Span {
+            lba: bytes.start / sector_size,
+            sectors: (bytes.end - bytes.start) / sector_size,
+        };
+        let access = match request.operation {
+            Operation::Read => Access::Read(span),
+            Operation::Write => Access::Write { span, fua },
+            Operation::Flush => Access::Flush,
+            Operation::Discard => Access::Discard(span),
+            Operation::WriteZeroes => Access::WriteZeros { span, fua },
+        };
+        match self.drive.access(access, &mut request.data).outcome {
+            Ok(()) => Ok(()),
+            Err(Reason::NoSpace) => Err(ENOSPC),
+            Err(_) => Err(EIO),
+        }
+    }
+
+    fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result {
+        match command {
+            uapi::SG_IO => sg_io::serve(self, disk, argument),
+            uapi::SG_GET_VERSION_NUM => sg_io::report_version(argument),
+            uapi::HDIO_GET_IDENTITY => hdio::get_identity(&self.drive, argument),
+            uapi::HDIO_DRIVE_CMD => hdio::drive_cmd(self, disk, argument),
+            uapi::HDIO_DRIVE_TASK => hdio::drive_task(self, disk, argument),
+            _ => Err(ENOTTY),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Virtual ATA drives that lock, freeze and erase as real ones do.
+
+#[forbid(unsafe_code)]
+mod ata;
+#[forbid(unsafe_code)]
+mod control;
+#[forbid(unsafe_code)]
+mod drive;
+#[forbid(unsafe_code)]
+mod host;
+#[forbid(unsafe_code)]
+mod keyword;
+#[forbid(unsafe_code)]
+mod media;
+mod sys;
+
+use control::{Attach, Chassis, Configfs, Parameters, Unit};
+use kernel::{configfs::Subsystem, prelude::*, sync::Arc};
+use sys::log::Refusal;
+
+module! {
+    type: Secata,
+    name: "secata",
+    description: "Virtual ATA drives with the Security feature set",
+    license: "GPL v2",
+}
+
+/// Dropped in this order: the drives go before what they share.
+struct Secata {
+    _configfs: Pin<KBox<Subsystem<Configfs>>>,
+    _units: KVec<Unit>,
+    _chassis: Arc<Chassis>,
+}
+
+impl Secata {
+    fn new() -> Result<Self, Refusal> {
+        let parameters = Parameters::get()?;
+        let chassis = Chassis::new(parameters.ram_limit)?;
+        let mut units = KVec::new();
+        for _ in 0..parameters.drives {
+            let unit = Unit::new(&chassis, &parameters.blueprint, Attach::Block)?;
+            units.push(unit, GFP_KERNEL)?;
+        }
+        Ok(Self {
+            _configfs: Configfs::register(chassis.clone())?,
+            _units: units,
+            _chassis: chassis,
+        })
+    }
+}
+
+impl kernel::Module for Secata {
+    fn init(_module: &'static ThisModule) -> Result<Self> {
+        Self::new().map_err(|refusal| refusal.report(fmt!("cannot load")))
+    }
+}
