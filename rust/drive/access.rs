@@ -6,7 +6,7 @@ use super::{
     execute::Exchange,
     health::{self, Health},
     reason::refuse_if,
-    Core, Drive, Reason,
+    Core, Drive, Reason, Spec,
 };
 use crate::{
     ata::{Access, Block, ErrorBit, Span},
@@ -36,16 +36,14 @@ pub(super) struct Platters {
     pub(super) media: Media,
     /// The host maximum in bytes, as of when the gate was opened.
     pub(super) limit: u64,
-    sector_size: u64,
     traffic: PerCpu<Traffic>,
 }
 
 impl Platters {
-    pub(super) fn new(media: Media, sector_size: u32) -> Result<Self> {
+    pub(super) fn new(media: Media) -> Result<Self> {
         Ok(Self {
             media,
             limit: 0,
-            sector_size: sector_size.into(),
             traffic: PerCpu::new(|| Traffic {
                 read: Atomic::new(0),
                 written: Atomic::new(0),
@@ -78,15 +76,15 @@ impl Platters {
             .add(bytes.end - bytes.start, Relaxed);
     }
 
-    pub(super) fn collect_traffic(&mut self, health: &mut Health) {
+    pub(super) fn collect_traffic(&mut self, spec: &Spec, health: &mut Health) {
         for Traffic { read, written } in self.traffic.iter_mut() {
             health::add(
                 &mut health.sectors_read,
-                take(read.get_mut()) / self.sector_size,
+                spec.sectors_in(take(read.get_mut())),
             );
             health::add(
                 &mut health.sectors_written,
-                take(written.get_mut()) / self.sector_size,
+                spec.sectors_in(take(written.get_mut())),
             );
         }
     }

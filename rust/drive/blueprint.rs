@@ -76,7 +76,7 @@ impl Blueprint {
     pub(super) fn spec(&self, image_bytes: u64) -> Result<Spec, Refusal> {
         let profile = self.profile();
         let sector_size = self.sector_size();
-        if image_bytes % u64::from(sector_size) != 0 {
+        if image_bytes.trailing_zeros() < sector_size.trailing_zeros() {
             return Err(refusal!(
                 EINVAL,
                 "the size of backing_file, {image_bytes}, is no whole number of \
@@ -104,7 +104,7 @@ impl Blueprint {
             serial: self.serial.or(Text::new(serial.to_bytes())).ok_or(EINVAL)?,
             rev: Text::new(self.rev().as_bytes()).ok_or(EINVAL)?,
             wwn: (5 << 60) | (u64::from(profile.oui) << 36) | unique,
-            sectors: bytes / u64::from(sector_size),
+            sectors: bytes >> sector_size.trailing_zeros(),
             sector_size,
             physical_sector_size: self.physical_sector_size(),
             features: self.features(),

@@ -88,17 +88,16 @@ impl WorkItem for Drive {
 impl Drive {
     pub(crate) fn erase_status(&self) -> EraseStatus {
         let core = self.core.lock();
-        let sector_size = u64::from(self.spec.sector_size);
         let sweep = core.erase.sweep;
+        let done = sweep.and_then(|sweep| self.eraser.position().checked_div(sweep.passes));
         EraseStatus {
             state: match (core.job, core.erase.outcome) {
                 (Some(_), _) => EraseState::Running,
                 (None, Some((state, _))) => state,
                 (None, None) => EraseState::Idle,
             },
-            sectors_done: sweep.map_or(0, |sweep| self.eraser.position() / sweep.passes)
-                / sector_size,
-            sectors_total: sweep.map_or(0, |sweep| sweep.bytes) / sector_size,
+            sectors_done: self.spec.sectors_in(done.unwrap_or(0)),
+            sectors_total: self.spec.sectors_in(sweep.map_or(0, |sweep| sweep.bytes)),
         }
     }
 
@@ -106,7 +105,11 @@ impl Drive {
     pub(super) fn progress(&self, core: &Core) -> u16 {
         // A position has at most 48 bits.
         let scaled = self.eraser.position() * 0xffff;
-        core.erase.sweep.map_or(0, |sweep| scaled / sweep.end()) as u16
+        let progress = core
+            .erase
+            .sweep
+            .and_then(|sweep| scaled.checked_div(sweep.end()));
+        progress.unwrap_or(0) as u16
     }
 
     /// Erases, and waits for that with `core` released.

@@ -48,15 +48,16 @@ impl Ring {
     fn block(&self, incidents: &Incidents, put: impl Fn(&mut Block, usize, &Incident)) -> Block {
         let mut block = Block::zeroed();
         block.put(0, &[1]);
+        let place = |number: usize| number.checked_rem(self.entries).unwrap_or(0);
         for (number, incident) in incidents.latest().take(self.entries) {
             put(
                 &mut block,
-                self.first_entry + number % self.entries * self.entry_len,
+                self.first_entry + place(number) * self.entry_len,
                 incident,
             );
         }
         if let Some((number, _)) = incidents.latest().next() {
-            block.put(self.newest, &[(number % self.entries) as u8 + 1]);
+            block.put(self.newest, &[place(number) as u8 + 1]);
         }
         block
     }

@@ -44,7 +44,7 @@ impl Drive {
                 (kept, Media::Ram(ram), None)
             }
         };
-        let platters = Platters::new(media, spec.sector_size)?;
+        let platters = Platters::new(media)?;
         let core = Core {
             powered: false,
             state,

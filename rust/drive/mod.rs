@@ -220,7 +220,7 @@ impl Drive {
         if core.job.is_none() {
             self.platters
                 .close()
-                .collect_traffic(&mut core.state.health);
+                .collect_traffic(&self.spec, &mut core.state.health);
         }
         let seconds = (uptime() - core.counted_until).as_millis() / 1000;
         core.counted_until += Delta::from_secs(seconds);

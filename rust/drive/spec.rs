@@ -37,13 +37,19 @@ impl Spec {
         sectors * u64::from(self.sector_size)
     }
 
+    /// The whole sectors in `bytes`.
+    pub(crate) fn sectors_in(&self, bytes: u64) -> u64 {
+        bytes >> self.sector_size.trailing_zeros()
+    }
+
     pub(crate) fn wwn(&self) -> Option<u64> {
         self.profile.lba48.then_some(self.wwn)
     }
 
     /// Logical sectors in a physical one, as a power of two.
     pub(crate) fn physical_exponent(&self) -> u8 {
-        (self.physical_sector_size / self.sector_size).trailing_zeros() as u8
+        self.sectors_in(self.physical_sector_size.into())
+            .trailing_zeros() as u8
     }
 
     /// The newest standard that it claims. Tools look for AMAC only from ACS-3 on.
@@ -65,7 +71,7 @@ impl Spec {
                 "physical_sector_size {physical} is smaller than the logical sector_size {logical}"
             ));
         }
-        if !(1..=Self::MAX_BYTES / u64::from(logical)).contains(&self.sectors) {
+        if !(1..=self.sectors_in(Self::MAX_BYTES)).contains(&self.sectors) {
             return Err(refusal!(
                 EINVAL,
                 "the size must be from one sector to 16 TiB"

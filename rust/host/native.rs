@@ -99,11 +99,11 @@ impl Driver for NativeDisk {
     }
 
     fn serve_in_turn(&self, mut request: Request<'_>) -> Result {
-        let sector_size = u64::from(self.drive.spec().sector_size);
+        let spec = self.drive.spec();
         let Request { ref bytes, fua, .. } = request;
         let span = Span {
-            lba: bytes.start / sector_size,
-            sectors: (bytes.end - bytes.start) / sector_size,
+            lba: spec.sectors_in(bytes.start),
+            sectors: spec.sectors_in(bytes.end - bytes.start),
         };
         let access = match request.operation {
             Operation::Read => Access::Read(span),

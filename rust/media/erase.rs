@@ -50,7 +50,11 @@ impl Sweep {
 
     /// Stopping inside an extent would leave it allocated.
     fn round_down(&self, position: u64) -> u64 {
-        position - position % self.bytes % EXTENT as u64
+        position - (position - self.pass_at(position) * self.bytes) % EXTENT as u64
+    }
+
+    fn pass_at(&self, position: u64) -> u64 {
+        position.checked_div(self.bytes).unwrap_or(0)
     }
 }
 
@@ -116,7 +120,7 @@ impl Eraser {
 
     /// Moves towards the position `goal`, but not into the next pass.
     fn advance(&self, media: &mut Media, sweep: &Sweep, goal: u64) -> Result {
-        let pass = self.position() / sweep.bytes;
+        let pass = sweep.pass_at(self.position());
         let base = pass * sweep.bytes;
         let range = self.position() - base..goal.saturating_sub(base).min(sweep.bytes);
         let fill = if sweep.invert && pass % 2 == 1 {
