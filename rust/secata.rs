@@ -15,6 +15,9 @@ mod keyword;
 #[forbid(unsafe_code)]
 mod media;
 mod sys;
+#[cfg(secata_kunit)]
+#[forbid(unsafe_code)]
+mod testing;
 
 use control::{Attach, Chassis, Configfs, Parameters, Unit};
 use kernel::{configfs::Subsystem, prelude::*, sync::Arc};

@@ -7,6 +7,8 @@ mod command;
 pub(crate) mod opcode;
 mod password;
 mod taskfile;
+#[cfg(secata_kunit)]
+mod tests;
 mod text;
 pub(crate) mod word;
 
