@@ -2,6 +2,9 @@
 
 //! The erase worker.
 
+#[cfg(secata_kunit)]
+mod tests;
+
 use super::{tree::EXTENT, Fill, Media};
 use crate::sys::{
     task::{cond_resched, online_cpus, serving_io, uptime},

@@ -8,6 +8,8 @@ mod fill;
 mod image;
 mod ram;
 mod ranges;
+#[cfg(secata_kunit)]
+mod tests;
 mod tree;
 
 pub(crate) use budget::Budget;

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A drive's worth of RAM, with a budget of its own.
+
+use crate::{
+    media::{Budget, Fill, Media, Ram},
+    sys::buffer::{Sink, Source},
+    testing::*,
+};
+use core::ops::Range;
+use kernel::{prelude::*, sync::Arc};
+
+pub(crate) struct Store {
+    pub(crate) media: Media,
+    pub(crate) budget: Arc<Budget>,
+}
+
+impl Store {
+    pub(crate) fn new(size: u64, limit: u64) -> Result<Self> {
+        Self::sharing(size, Arc::new(Budget::new(limit as usize), GFP_KERNEL)?)
+    }
+
+    pub(crate) fn sharing(size: u64, budget: Arc<Budget>) -> Result<Self> {
+        let media = Media::Ram(Ram::new(size, budget.clone())?);
+        Ok(Self { media, budget })
+    }
+
+    pub(crate) fn used(&self) -> u64 {
+        self.budget.used() as u64
+    }
+
+    pub(crate) fn write(&self, start: u64, bytes: &[u8]) -> Result {
+        self.media
+            .write(start..start + bytes.len() as u64, &mut Source::new(bytes))
+    }
+
+    pub(crate) fn read(&self, range: Range<u64>) -> Result<KVVec<u8>> {
+        let mut bytes = filled(range.end - range.start, 0xee)?;
+        self.media.read(range, &mut Sink::new(&mut bytes))?;
+        Ok(bytes)
+    }
+
+    /// The byte that fills the sector at `start`, if one does.
+    pub(crate) fn byte_at(&self, start: u64) -> Option<u8> {
+        let sector = self.read(start..start + 512).ok()?;
+        (sector[1..] == sector[..511]).then_some(sector[0])
+    }
+
+    /// Returns the number of pieces that it took.
+    pub(crate) fn clear(&mut self, mut range: Range<u64>, fill: Fill) -> Result<usize> {
+        let Media::Ram(ram) = &mut self.media else {
+            return Err(EINVAL);
+        };
+        let mut pieces = 0;
+        while !range.is_empty() {
+            ram.clear_some(&mut range, fill)?;
+            pieces += 1;
+        }
+        Ok(pieces)
+    }
+}
