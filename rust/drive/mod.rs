@@ -35,6 +35,8 @@ mod smart;
 mod spec;
 mod state;
 mod state_file;
+#[cfg(secata_kunit)]
+pub(crate) mod tests;
 
 pub(crate) use blueprint::Blueprint;
 pub(crate) use execute::Completion;

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Commands and expected values are spelt as numbers here, so that no constant checks itself.
+
+mod capacity;
+mod erase;
+pub(crate) mod facts;
+mod identify;
+mod model;
+mod passwords;
+mod record;
+pub(crate) mod rig;
+mod sanitize;
+mod walk;

@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The format of the state file.
+
+use super::{facts::*, rig::*};
+use crate::{
+    ata::Text,
+    drive::{
+        record::{decode, encode, Flaw},
+        Defects,
+    },
+    sys::crypto::crc32,
+    testing::*,
+};
+use kernel::prelude::*;
+
+/// A drive on which everything that is kept differs from the factory's.
+fn used_drive() -> Result<Rig> {
+    let rig = Rig::with(&DEFAULT, |blueprint| {
+        blueprint.physical_sector_size = Some(4096);
+        blueprint.model = Text::new(b"Model");
+        blueprint.serial = Text::new(b"Serial");
+        blueprint.rev = Text::new(b"Rev");
+    })?;
+    rig.give(DCO_SET, &overlay(0x3000)).done()?;
+    rig.set_max(0x2000, true).done()?;
+    rig.give(SET_PASSWORD, &password_block(MASTER, [b'm'; 32], 0x1234))
+        .done()?;
+    rig.present(SET_PASSWORD, MAXIMUM, SECRET).done()?;
+    rig.change_defects(|defects| {
+        defects
+            .set(5..7, Some(()))
+            .and(defects.set(9..10, Some(())))
+    })?;
+    check(rig.send(taskfile(0x40, 0, 1, 5)).outcome.is_err())?;
+    // SMART off.
+    rig.send(taskfile(0xb0, 0xd9, 0, 0xc2_4f00)).done()?;
+    Ok(rig)
+}
+
+fn record_of(rig: &Rig) -> Result<KVVec<u8>> {
+    let core = rig.core.lock();
+    encode(rig.spec(), &core.state, &core.defects)
+}
+
+fn flaw(record: &[u8]) -> Option<Flaw> {
+    decode(record).err()
+}
+
+fn mend_checksum(record: &mut [u8]) {
+    let (summed, checksum) = record.split_at_mut(record.len() - 4);
+    checksum.copy_from_slice(&crc32(summed).to_le_bytes());
+}
+
+/// A copy with `bytes` at `offset`, and a checksum that covers for them.
+fn forged(record: &[u8], offset: usize, bytes: &[u8]) -> Result<KVVec<u8>> {
+    let mut copy = KVVec::new();
+    copy.extend_from_slice(record, GFP_KERNEL)?;
+    copy[offset..][..bytes.len()].copy_from_slice(bytes);
+    mend_checksum(&mut copy);
+    Ok(copy)
+}
+
+#[kunit_tests(secata_state_record)]
+mod suite {
+    use super::*;
+    use crate::{
+        ata::{Method, Reset},
+        drive::{sanitize::Phase, SecurityState},
+    };
+
+    #[test]
+    fn it_brings_back_the_drive_as_after_power_on() -> Result {
+        let rig = used_drive()?;
+        // None of this is kept.
+        rig.set_max(0x1000, false).done()?;
+        rig.present(UNLOCK, USER, [0; 32]);
+        rig.send(FREEZE_LOCK).done()?;
+        let record = record_of(&rig)?;
+        let kept = decode(&record).map_err(Flaw::errno)?;
+        check(encode(&kept.spec, &kept.state, &kept.defects)? == record)?;
+        check(kept.defects.ranges().eq([5..7, 9..10]))?;
+        check_eq(kept.state.health.read_errors.count(), 1)?;
+
+        rig.reset(Reset::Power)?;
+        let expected = rig.identity();
+        rig.with_io_drained(|core| core.state = kept.state);
+        check(rig.identity().0 == expected.0)?;
+        let security = rig.security();
+        check_eq(
+            (security.state(), security.attempts_left()),
+            (SecurityState::Locked, 5),
+        )?;
+        check_eq(rig.send(READ_NATIVE_MAX).done()?.lba, 0x2fff)?;
+        rig.present(UNLOCK, USER, SECRET).done()?;
+        rig.present(DISABLE_PASSWORD, MASTER, [b'm'; 32])
+            .done()
+            .map(drop)
+    }
+
+    #[test]
+    fn every_profile_survives() -> Result {
+        each(PROFILES, |facts| {
+            let rig = Rig::new(facts)?;
+            let kept = decode(&record_of(&rig)?).map_err(Flaw::errno)?;
+            check(core::ptr::eq(kept.spec.profile, rig.spec().profile))?;
+            check_eq(
+                (kept.spec.sectors, kept.spec.features),
+                (facts.sectors, rig.spec().features),
+            )?;
+            check_eq(kept.state.security.state(), SecurityState::Disabled)
+        })
+    }
+
+    #[test]
+    fn every_phase_of_a_sanitize_survives() -> Result {
+        let rig = Rig::new(&DEFAULT)?;
+        let mut state = rig.core.lock().state;
+        let overwrite = |pattern, passes, invert| Method::Overwrite {
+            pattern,
+            passes,
+            invert,
+        };
+        let phases = [
+            Phase::Idle,
+            Phase::Succeeded,
+            Phase::Failed,
+            Phase::Running(Method::CryptoScramble),
+            Phase::Running(Method::BlockErase),
+            Phase::Running(overwrite(0x1234_5678, 16, true)),
+            Phase::Running(overwrite(0, 1, false)),
+        ];
+        each(0..phases.len(), |index| {
+            state.sanitize.phase = phases[index];
+            let record = encode(rig.spec(), &state, &Defects::new())?;
+            check(decode(&record).map_err(Flaw::errno)?.state.sanitize.phase == phases[index])
+        })
+    }
+
+    #[test]
+    fn version_1_keeps_its_layout() -> Result {
+        let record = record_of(&used_drive()?)?;
+        check_eq(record.len(), 444)?;
+        let fields: [(usize, &[u8]); 12] = [
+            (0, b"SECATA\0\0\x01\0\0\0\xbc\x01\0\0"),
+            (16, b"default "),
+            (32, b"Model "),
+            (72, b"Serial "),
+            (92, b"Rev "),
+            (100, &[0x00, 0x02, 0x00, 0x10]),
+            (112, &DEFAULT.sectors.to_le_bytes()),
+            (120, &0x3000u64.to_le_bytes()),
+            (128, &0x2000u64.to_le_bytes()),
+            // The identifier, Maximum, all features but AMAC, SMART off, no sanitize.
+            (232, &[0x34, 0x12, 2, 0xef, 0, 0]),
+            (408, &5u64.to_le_bytes()),
+            (432, &10u64.to_le_bytes()),
+        ];
+        each(fields, |(offset, bytes)| {
+            check_eq(&record[offset..][..bytes.len()], bytes)
+        })?;
+        check_eq(&record[440..], &crc32(&record[..440]).to_le_bytes())?;
+        // The usual check value, which tells this CRC from its relatives.
+        check_eq(crc32(b"123456789"), 0xcbf4_3926)
+    }
+
+    #[test]
+    fn it_holds_no_password() -> Result {
+        let record = record_of(&used_drive()?)?;
+        check(
+            !record
+                .windows(8)
+                .any(|bytes| bytes == &SECRET[..8] || bytes == [b'm'; 8]),
+        )
+    }
+
+    #[test]
+    fn every_truncation_is_refused() -> Result {
+        let mut record = record_of(&used_drive()?)?;
+        each(0..record.len(), |len| {
+            check_eq(flaw(&record[..len]), Some(Flaw::CutShort))
+        })?;
+        record.push(0, GFP_KERNEL)?;
+        check_eq(flaw(&record), Some(Flaw::Damaged("length")))
+    }
+
+    #[test]
+    fn every_flipped_bit_is_refused() -> Result {
+        let mut record = record_of(&used_drive()?)?;
+        each(0..8 * record.len(), |bit| {
+            record[bit / 8] ^= 1 << (bit % 8);
+            let found = flaw(&record);
+            record[bit / 8] ^= 1 << (bit % 8);
+            check(found.is_some())
+        })?;
+        check_eq(flaw(&record), None)
+    }
+
+    #[test]
+    fn a_newer_version_is_named_whatever_follows() -> Result {
+        let newer = forged(&record_of(&used_drive()?)?, 8, &[2])?;
+        check_eq(
+            [flaw(&newer), flaw(&newer[..16])],
+            [Some(Flaw::Newer(2)); 2],
+        )
+    }
+
+    #[test]
+    fn a_good_checksum_does_not_excuse_an_impossible_drive() -> Result {
+        let record = record_of(&used_drive()?)?;
+        let cases: [(usize, &[u8], &str); 15] = [
+            (0, b"s", "magic number"),
+            (8, &[0], "version"),
+            (16, b"x", "identity"),
+            (32, b"\n", "identity"),
+            (100, &[0, 0], "identity"),
+            (112, &[0xff; 8], "identity"),
+            (120, &[0xff; 8], "hidden area"),
+            (128, &[0; 8], "hidden area"),
+            (128, &[0x01, 0x30], "hidden area"),
+            // Disabled, or without the feature set, though there is a password.
+            (234, &[0], "security state"),
+            (235, &[0xee], "security state"),
+            (234, &[3], "security state"),
+            (237, &[5, 17], "sanitize state"),
+            (408, &[7], "list of bad sectors"),
+            (432, &[0xff; 8], "list of bad sectors"),
+        ];
+        each(cases, |(offset, bytes, part)| {
+            check_eq(
+                flaw(&forged(&record, offset, bytes)?),
+                Some(Flaw::Damaged(part)),
+            )
+        })
+    }
+
+    #[test]
+    fn a_forged_byte_never_unlocks_or_oversizes_the_drive() -> Result {
+        let record = record_of(&used_drive()?)?;
+        let mut random = Random(1);
+        each(0..record.len() - 4, |offset| {
+            each([0, 0xff, random.below(256) as u8], |byte| {
+                let Ok(kept) = decode(&forged(&record, offset, &[byte])?) else {
+                    return Ok(());
+                };
+                check_eq(kept.state.security.state(), SecurityState::Locked)?;
+                check((1..=kept.spec.sectors).contains(&kept.state.capacity.host()))?;
+                check(kept.spec.bytes(kept.spec.sectors) <= 16 * TIB)
+            })
+        })
+    }
+}

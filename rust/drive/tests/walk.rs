@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Takes every step from every security state that a drive can reach, beside the model.
+
+use super::{facts::*, model::*, rig::*};
+use crate::{
+    ata::{Block, Level, Role, Taskfile},
+    drive::{
+        state::{Lead, State},
+        Credential, SecurityState,
+    },
+    sys::{
+        buffer::{Data, Sink},
+        crypto::hmac_sha256,
+        task::cond_resched,
+    },
+    testing::*,
+};
+use kernel::prelude::*;
+
+/// The model, and the drive's state that matched it.
+#[derive(Clone, Copy)]
+struct Place {
+    model: Model,
+    state: State,
+}
+
+/// Returns the number of states.
+fn walk(facts: &'static Facts) -> Result<usize> {
+    let rig = Rig::new(facts)?;
+    let mut places = KVVec::new();
+    let start = Place {
+        model: Model::from_factory(facts),
+        state: rig.core.lock().state,
+    };
+    check_standing(&rig, &start)?;
+    check_passwords(&start, None)?;
+    places.push(start, GFP_KERNEL)?;
+
+    let mut visited = 0;
+    while let Some(from) = places.get(visited).copied() {
+        each(
+            STEPS.iter().map(|step| (from.model.standing, *step)),
+            |(_, step)| {
+                let to = take(&rig, &from, step)?;
+                let seen = |place: &Place| place.model.standing == to.model.standing;
+                if !seen(&from) && !places.iter().any(seen) {
+                    places.push(to, GFP_KERNEL)?;
+                }
+                Ok(())
+            },
+        )?;
+        visited += 1;
+        cond_resched();
+    }
+    Ok(visited)
+}
+
+fn take(rig: &Rig, from: &Place, step: Step) -> Result<Place> {
+    rig.with_io_drained(|core| core.state = from.state);
+    let mut model = from.model;
+    let expected = model.take(step);
+
+    let erases = matches!(step, Step::Erase(..) | Step::EraseEnhanced);
+    if erases {
+        rig.mark(&[0])?;
+    }
+    if let Some((reply, len)) = perform(rig, step, &from.model, &model)? {
+        match expected {
+            Ok(()) => check_eq(reply.left, 0).and(reply.done())?,
+            Err(Abort::Before(reason)) => check_eq(reply.left, len).and(reply.aborted(reason))?,
+            Err(Abort::After(reason)) => check_eq(reply.left, 0).and(reply.aborted(reason))?,
+        };
+    }
+    if erases {
+        check_eq(rig.peek([0]), [Some(expected.map_or(MARK, |()| 0))])?;
+    }
+
+    let state = rig.core.lock().state;
+    let to = Place { model, state };
+    check_standing(rig, &to)?;
+    check_passwords(&to, Some(from))?;
+    Ok(to)
+}
+
+/// Returns a command's reply, and the length of its data.
+fn perform(rig: &Rig, step: Step, before: &Model, after: &Model) -> Result<Option<(Reply, usize)>> {
+    let bare = |taskfile| (rig.send(taskfile), 0);
+    let give = |taskfile, block: &Block| (rig.give(taskfile, block), 512);
+    let set = |control, byte| {
+        give(
+            SET_PASSWORD,
+            &password_block(control, [byte; 32], after.master_id),
+        )
+    };
+    let offer = |taskfile: Taskfile, role, guess, flags: u16| {
+        let (control, byte) = match (role, guess) {
+            (Role::User, Guess::Right) => (USER, before.user),
+            (Role::User, Guess::Wrong) => (USER, before.master),
+            (Role::Master, Guess::Right) => (MASTER, before.master),
+            (Role::Master, Guess::Wrong) => (MASTER, before.user),
+        };
+        give(taskfile, &password_block(control | flags, [byte; 32], 0))
+    };
+    Ok(Some(match step {
+        Step::SetUser(Level::High) => set(USER, before.user ^ 1),
+        Step::SetUser(Level::Maximum) => set(USER | MAXIMUM, before.user ^ 1),
+        // The level bit asks for the other level, and must be ignored.
+        Step::SetMaster if before.standing.level == Level::High => {
+            set(MASTER | MAXIMUM, before.master ^ 1)
+        }
+        Step::SetMaster => set(MASTER, before.master ^ 1),
+        Step::Unlock(role, guess) => offer(UNLOCK, role, guess, 0),
+        Step::Prepare => bare(ERASE_PREPARE),
+        Step::Erase(role, guess) => offer(ERASE_UNIT, role, guess, 0),
+        Step::EraseEnhanced => offer(ERASE_UNIT, Role::User, Guess::Right, ENHANCED),
+        Step::Freeze => bare(FREEZE_LOCK),
+        Step::Disable(role, guess) => offer(DISABLE_PASSWORD, role, guess, 0),
+        Step::Ssp(on) => bare(if on { SSP_ON } else { SSP_OFF }),
+        Step::Reset(reset) => return rig.reset(reset).map(|()| None),
+        Step::Guarded(taskfile, payload, _) | Step::Free(taskfile, payload, _) => {
+            if taskfile == SET_MAX {
+                rig.send(READ_NATIVE_MAX);
+            }
+            let reply = match payload {
+                Payload::None => bare(taskfile),
+                Payload::In => (rig.ask(taskfile), 512),
+                Payload::Zeros => give(taskfile, &Block::zeroed()),
+                Payload::Overlay => give(taskfile, &overlay(1000)),
+            };
+            if taskfile == BLOCK_ERASE {
+                rig.wait_for_job();
+            }
+            reply
+        }
+    }))
+}
+
+fn check_standing(rig: &Rig, Place { model, state }: &Place) -> Result {
+    let identity = rig.identity();
+    let standing = Standing {
+        state: state.security.state(),
+        level: state.security.level(),
+        attempts: state.security.attempts_left(),
+        armed: state.lead == Some(Lead::ErasePrepare),
+        ssp: identity.word(79) & 0x40 != 0,
+    };
+    check_eq(standing, model.standing)?;
+    check_eq(identity.word(128), model.word_128())?;
+    check_eq(identity.word(85) & 2 != 0, model.is_enabled())?;
+    check_eq(identity.word(92), model.master_id)?;
+
+    // The path with no rules could neither refuse a read nor let it disarm.
+    if standing.state == SecurityState::Locked || standing.armed {
+        check(!rig.try_plain_io(0..512, &mut Data::In(Sink::new(&mut [0; 512]))))?;
+    }
+    Ok(())
+}
+
+/// Passwords do not tell states apart, so the steps after this one would not show a wrong one.
+fn check_passwords(place: &Place, earlier: Option<&Place>) -> Result {
+    let pairs = |Place { model, state }: &Place| {
+        let user = state.security.user.map(|(user, _)| (user, model.user));
+        [user, Some((state.security.master, model.master))]
+            .into_iter()
+            .flatten()
+    };
+    for (Credential { salt, hash }, byte) in pairs(place) {
+        // Hashing is most of the walk's time, unless it is done only for a change.
+        let same = |(old, old_byte): (Credential, u8)| {
+            (old.salt, old.hash, old_byte) == (salt, hash, byte)
+        };
+        if !earlier.into_iter().flat_map(pairs).any(same) {
+            check_eq(hash, hmac_sha256(&salt, &[byte; 32]))?;
+        }
+    }
+    Ok(())
+}
+
+#[kunit_tests(secata_security_walk)]
+mod suite {
+    use super::*;
+
+    /// Disabled: idle, armed or frozen. At either level: locked or unlocked, each also armed, or
+    /// frozen.
+    const SHAPES: usize = 3 + 2 * 5;
+    /// Each with 0 to 5 attempts.
+    const PATA_STATES: usize = SHAPES * 6;
+    /// Each with SSP on and off.
+    const SATA_STATES: usize = PATA_STATES * 2;
+
+    #[test]
+    fn default() -> Result {
+        check_eq(walk(&DEFAULT)?, SATA_STATES)
+    }
+
+    #[test]
+    fn travelstar_5k160() -> Result {
+        check_eq(walk(&TRAVELSTAR_5K160)?, SATA_STATES)
+    }
+
+    #[test]
+    fn travelstar_7k200() -> Result {
+        check_eq(walk(&TRAVELSTAR_7K200)?, SATA_STATES)
+    }
+
+    #[test]
+    fn deskstar_t7k500() -> Result {
+        check_eq(walk(&DESKSTAR_T7K500)?, PATA_STATES)
+    }
+
+    #[test]
+    fn travelstar_40gn() -> Result {
+        check_eq(walk(&TRAVELSTAR_40GN)?, PATA_STATES)
+    }
+
+    #[test]
+    fn acs4() -> Result {
+        // By the standard's rules only the four locked shapes can have no attempts left.
+        check_eq(walk(&ACS4)?, (SHAPES * 5 + 4) * 2)
+    }
+}
