@@ -5,6 +5,8 @@
 mod cdb;
 mod inquiry;
 mod sense;
+#[cfg(secata_kunit)]
+mod tests;
 
 pub(super) use cdb::{Request, MAX_CDB_LEN, MIN_CDB_LEN};
 pub(super) use sense::Sense;
