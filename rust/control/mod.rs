@@ -8,6 +8,8 @@ mod faults;
 mod parameters;
 mod parse;
 mod sysfs;
+#[cfg(secata_kunit)]
+mod tests;
 mod unit;
 mod watcher;
 
