@@ -29,13 +29,14 @@ struct Place {
 fn walk(facts: &'static Facts) -> Result<usize> {
     let rig = Rig::new(facts)?;
     let mut places = KVVec::new();
-    let start = Place {
+    let factory = Place {
         model: Model::from_factory(facts),
         state: rig.core.lock().state,
     };
-    check_standing(&rig, &start)?;
-    check_passwords(&start, None)?;
-    places.push(start, GFP_KERNEL)?;
+    check_standing(&rig, &factory)?;
+    check_passwords(&factory, None)?;
+    // With the factory's master password, a step that forgot the owner's would go unnoticed.
+    places.push(take(&rig, &factory, Step::SetMaster)?, GFP_KERNEL)?;
 
     let mut visited = 0;
     while let Some(from) = places.get(visited).copied() {
