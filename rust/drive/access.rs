@@ -119,7 +119,7 @@ impl Drive {
                 let bytes = self.readable(core, span, exchange)?;
                 self.platters.close().read(bytes, exchange.sink)?;
             }
-            Access::Verify(span) => drop(self.readable(core, span, exchange)?),
+            Access::Verify(span) => _ = self.readable(core, span, exchange)?,
             Access::Write { span, fua } => {
                 let bytes = self.reachable(core, span)?;
                 self.platters.close().write(bytes, exchange.source)?;

@@ -79,7 +79,7 @@ impl Blueprint {
         if image_bytes.trailing_zeros() < sector_size.trailing_zeros() {
             return Err(refusal!(
                 EINVAL,
-                "the size of backing_file, {image_bytes}, is no whole number of \
+                "the image's size, {image_bytes}, is no whole number of \
                  {sector_size}-byte sectors"
             ));
         }
@@ -88,7 +88,7 @@ impl Blueprint {
             (_, Some(wanted)) if wanted != image_bytes => {
                 return Err(refusal!(
                     EINVAL,
-                    "size_mb is {}, but backing_file has {image_bytes} bytes; 0 takes its size",
+                    "size_mb is {}, but the image has {image_bytes} bytes; 0 takes its size",
                     self.size_mb
                 ));
             }

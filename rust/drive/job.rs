@@ -297,6 +297,8 @@ impl Drive {
                 core.state.sanitize.phase = Phase::Failed;
                 self.save_quietly(&mut core);
             }
+            // The host is about to read the medium, which would come between two commands anyway.
+            core.state.lead = None;
             core.announce(Event::SanitizeEnded);
         }
         core.erase.outcome = Some((state, outcome));

@@ -10,7 +10,7 @@ use crate::{
     media::{Budget, Eraser, Image, Media, Ram},
     sys::{
         gate::Gate,
-        log::{refusal, Refusal},
+        log::{refusal, Printable, Refusal},
         task::uptime,
         workqueue::Workqueue,
     },
@@ -34,8 +34,11 @@ impl Drive {
             file,
         ) = match &blueprint.backing_file {
             Some(path) => {
-                let image = Image::open(path)?;
-                let (kept, file) = open_state(blueprint, &image)?;
+                let name = |refusal: Refusal| {
+                    refusal.about(fmt!("backing_file {}", Printable(path.to_bytes())))
+                };
+                let image = Image::open(path).map_err(name)?;
+                let (kept, file) = open_state(blueprint, &image).map_err(name)?;
                 (kept, Media::Image(image), Some(file))
             }
             None => {
@@ -103,10 +106,7 @@ fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile),
 
     // Asked only of a new image: a drive's user may store whatever they like in sector 0.
     if image.is_qcow2() {
-        return Err(refusal!(
-            EINVAL,
-            "backing_file is a qcow2 image; convert it to raw"
-        ));
+        return Err(refusal!(EINVAL, "it is a qcow2 image; convert it to raw"));
     }
     let kept = from_factory(blueprint, image_bytes)?;
     let grow = || match image_bytes {

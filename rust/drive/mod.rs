@@ -50,7 +50,10 @@ pub(crate) use spec::Spec;
 use crate::{
     ata::Block,
     media::{Eraser, RangeMap},
-    sys::{gate::Gate, task::uptime},
+    sys::{
+        gate::Gate,
+        task::{serving_io, uptime},
+    },
 };
 use access::Platters;
 use history::History;
@@ -201,20 +204,23 @@ impl Drive {
         }
     }
 
-    /// Whether a read by the host would come between two commands that belong together, or would
-    /// have to wait for an erase.
-    pub(crate) fn is_mid_sequence(&self) -> bool {
+    /// Whether a host may read the medium of its own accord. It may not if the drive is off, or if
+    /// the read would come between two commands that belong together, or wait for an erase.
+    pub(crate) fn is_at_rest(&self) -> bool {
         let core = self.core.lock();
-        let readable = core.state.media_refusal().is_none();
-        (readable && core.state.lead.is_some()) || core.is_erasing()
+        let mid_sequence = core.state.lead.is_some() && core.state.media_refusal().is_none();
+        core.powered && !mid_sequence && !core.is_erasing()
     }
 
     fn with_io_drained<R>(&self, change: impl FnOnce(&mut CoreGuard<'_>) -> R) -> R {
-        let mut core = self.core.lock();
-        self.drain_io(&mut core);
-        let result = change(&mut core);
-        self.settle(&mut core);
-        result
+        // Reclaim must not wait for I/O to this drive while that I/O waits for us.
+        serving_io(|| {
+            let mut core = self.core.lock();
+            self.drain_io(&mut core);
+            let result = change(&mut core);
+            self.settle(&mut core);
+            result
+        })
     }
 
     /// Closes the gate, and brings SMART's counters up to date.

@@ -36,7 +36,10 @@ impl Drive {
                 self.interrupt_job(core, Reason::PoweredOff);
                 self.wait_for_interrupted_job(core);
                 // A power cut owes nobody this, but whoever switches off may next copy the image.
-                let _ = self.flush_cache(core);
+                if self.flush_cache(core).is_err() {
+                    // A sanitize cannot go on from a point that the storage may not have reached.
+                    self.eraser.prepare(0);
+                }
                 self.save_quietly(core);
                 core.state.lose_power(&self.spec);
             }

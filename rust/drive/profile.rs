@@ -73,7 +73,7 @@ pub(crate) struct Profile {
 const DEFAULT: Profile = Profile {
     name: "default",
     model: "secata virtual drive",
-    firmware: "SEC1.0",
+    firmware: "SEC01.00",
     sectors: 1 << 21,
     link: Link::Sata(3),
     lba48: true,

@@ -39,3 +39,12 @@ impl Host {
         }
     }
 }
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        // A refresh could otherwise give the removed disk its capacity back.
+        if let Self::Native(registration) = self {
+            registration.driver().finish_refreshing();
+        }
+    }
+}

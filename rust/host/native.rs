@@ -57,13 +57,18 @@ impl NativeDisk {
         let mut shown = self.shown.lock();
         let view = self.drive.view();
         // What is put off here is done when the sequence's next command returns.
-        if view == *shown || self.drive.is_mid_sequence() {
+        if view == *shown || !self.drive.is_at_rest() {
             return;
         }
         disk.set_capacity(self.drive.spec().bytes(view.sectors));
         disk.drop_cache();
         disk.rescan_partitions(view.readable);
         *shown = view;
+    }
+
+    /// Waits for a refresh that began before the drive was switched off.
+    pub(super) fn finish_refreshing(&self) {
+        drop(self.shown.lock());
     }
 
     /// Runs `task` in its turn among the disk's requests. `command` is what it sends to the drive.
@@ -74,20 +79,32 @@ impl NativeDisk {
         task: impl FnOnce() -> R + Send,
     ) -> Result<R> {
         self.refresh(disk);
-        match command {
-            // What was written earlier must not land later, nor be read while the erase runs.
-            Some(
-                Command::Security(SecurityOp::EraseUnit) | Command::Sanitize(SanitizeOp::Start(_)),
-            ) => disk.drop_cache(),
-            // Doing this before the first of two commands leaves nothing to come between them.
-            Some(Command::Access(_) | Command::Security(_) | Command::Capacity(_)) => {
-                disk.write_back();
-            }
-            _ => (),
+        if let Some(command) = command {
+            self.order_cache_before(disk, command);
         }
         let result = disk.run_in_turn(task);
         self.refresh(disk);
         result
+    }
+
+    /// What was written before `command` must not land after it.
+    fn order_cache_before(&self, disk: &Disk, command: Command) {
+        match command {
+            // A file system ends its sync with a flush, which after this command would disarm it.
+            Command::Security(SecurityOp::ErasePrepare) => disk.sync_file_systems(),
+            Command::Security(SecurityOp::EraseUnit) => disk.drop_cache(),
+            Command::Sanitize(SanitizeOp::Start(_)) => {
+                disk.sync_file_systems();
+                disk.drop_cache();
+            }
+            // A locked drive would only fail the writes, which after an UNLOCK could succeed.
+            Command::Access(_) | Command::Security(_) | Command::Capacity(_)
+                if self.drive.view().readable =>
+            {
+                disk.write_back();
+            }
+            _ => (),
+        }
     }
 }
 

@@ -56,7 +56,7 @@ impl Transfer {
             (piece, rest) = rest.split_at_mut(len);
             match direction {
                 Direction::Out => UserSlice::new(start, len).reader().read_slice(piece)?,
-                _ => drop(writable(start, len)?),
+                Direction::In | Direction::None => _ = writable(start, len)?,
             }
         }
         Ok(Self {

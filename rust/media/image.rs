@@ -6,11 +6,14 @@ use super::Fill;
 use crate::sys::{
     buffer::{Bounce, Sink, Source},
     file::{File, Kind},
-    log::{refusal, Printable, Refusal},
+    log::{refusal, Refusal},
     task::cond_resched,
 };
 use core::ops::Range;
-use kernel::prelude::*;
+use kernel::{
+    prelude::*,
+    sync::atomic::{AtomicFlag, Relaxed},
+};
 
 /// What an erase worker claims at a time.
 const PIECE: u64 = 32 << 20;
@@ -19,44 +22,53 @@ const CHUNK: usize = 128 << 10;
 const SECTOR: u64 = 512;
 
 /// An image that no other drive can open.
-pub(crate) struct Image(File);
+pub(crate) struct Image {
+    file: File,
+    /// After a failed write-back the page cache may show zeros that the storage lacks.
+    cache_in_doubt: AtomicFlag,
+}
 
 impl Image {
     pub(crate) fn open(path: &CStr) -> Result<Self, Refusal> {
-        let refuse = |error: Error, problem: &str| {
-            refusal!(
-                error,
-                "backing_file {} {problem}",
-                Printable(path.to_bytes())
-            )
-        };
         let explain = |error: Error| match error {
-            ENOENT => refuse(error, "is missing; make it first, as with truncate(1)"),
-            EROFS | EPERM | EACCES => refuse(error, "is read-only"),
-            _ => refuse(error, "cannot be opened"),
+            ENOENT => refusal!(
+                error,
+                "the image is missing; make it first, as with truncate(1)"
+            ),
+            EROFS | EPERM | EACCES => refusal!(error, "the image is read-only"),
+            _ => refusal!(error, "the image cannot be opened: {error:?}"),
         };
         match Kind::of(path).map_err(explain)? {
             // Root may write any file, but one with no write permission is meant to stay as it is.
             Kind::Regular { writable: false } => return Err(explain(EROFS)),
             Kind::Regular { writable: true } => (),
-            Kind::Directory => return Err(refuse(EISDIR, "is a directory")),
-            Kind::Other => return Err(refuse(EINVAL, "is not a regular file")),
+            Kind::Directory => return Err(refusal!(EISDIR, "it is a directory")),
+            Kind::Other => return Err(refusal!(EINVAL, "it is not a regular file")),
         }
         let file = File::open(path).map_err(explain)?;
         file.try_lock().map_err(|error| match error {
-            EAGAIN => refuse(EBUSY, "is in use by another drive or program"),
-            _ => refuse(error, "cannot be locked"),
+            EAGAIN => refusal!(EBUSY, "the image is in use by another drive or program"),
+            _ => refusal!(error, "the image cannot be locked: {error:?}"),
         })?;
-        Ok(Self(file))
+        Ok(Self {
+            file,
+            cache_in_doubt: AtomicFlag::new(false),
+        })
     }
 
     pub(crate) fn file(&self) -> &File {
-        &self.0
+        &self.file
+    }
+
+    /// Makes `range` durable, or all of the image.
+    pub(super) fn sync(&self, range: Option<Range<u64>>) -> Result {
+        let synced = range.map_or_else(|| self.file.sync(), |range| self.file.sync_range(range));
+        synced.inspect_err(|_| self.cache_in_doubt.store(true, Relaxed))
     }
 
     pub(crate) fn is_qcow2(&self) -> bool {
         let mut magic = [0; 4];
-        self.0.read(0..4, &mut Sink::new(&mut magic)).is_ok() && magic == *b"QFI\xfb"
+        self.file.read(0..4, &mut Sink::new(&mut magic)).is_ok() && magic == *b"QFI\xfb"
     }
 
     /// Takes the front off `range`, and returns the part of it that `clear` must work on.
@@ -66,12 +78,12 @@ impl Image {
     pub(super) fn next_piece(&self, range: &mut Range<u64>, fill: Fill) -> Range<u64> {
         let mut start = range.start;
         if !matches!(fill, Fill::Pattern(_)) {
-            let data = self.0.next_data(start).unwrap_or(range.end);
+            let data = self.file.next_data(start).unwrap_or(range.end);
             start = (data - data % SECTOR).max(start).min(range.end);
         }
         let mut end = range.end.min(start + PIECE);
         if let Fill::Noise(_) = fill {
-            let hole = self.0.next_hole(start).filter(|hole| *hole > start);
+            let hole = self.file.next_hole(start).filter(|hole| *hole > start);
             end = hole.map_or(end, |hole| end.min(hole.next_multiple_of(SECTOR)));
         }
         range.start = end;
@@ -84,7 +96,7 @@ impl Image {
             return Ok(());
         }
         if fill == Fill::Zeros {
-            match self.0.punch_hole(piece.clone()) {
+            match self.file.punch_hole(piece.clone()) {
                 Err(EOPNOTSUPP) => (),
                 punched => return punched,
             }
@@ -95,7 +107,7 @@ impl Image {
             let bytes = &mut buffer[..(chunk.end - start) as usize];
             if fill != Fill::Zeros || !self.reads_as_zeros(chunk.clone(), bytes) {
                 fill.paint(start, bytes);
-                self.0.write(chunk, &mut Source::new(bytes))?;
+                self.file.write(chunk, &mut Source::new(bytes))?;
             }
             cond_resched();
         }
@@ -104,6 +116,8 @@ impl Image {
 
     /// Finds the holes of a file system that cannot report them.
     fn reads_as_zeros(&self, range: Range<u64>, scratch: &mut [u8]) -> bool {
-        self.0.read(range, &mut Sink::new(scratch)).is_ok() && scratch.iter().all(|byte| *byte == 0)
+        !self.cache_in_doubt.load(Relaxed)
+            && self.file.read(range, &mut Sink::new(scratch)).is_ok()
+            && scratch.iter().all(|byte| *byte == 0)
     }
 }

@@ -70,7 +70,7 @@ impl Media {
     pub(crate) fn sync(&self, range: Range<u64>) -> Result {
         match self {
             Self::Ram(_) => Ok(()),
-            Self::Image(image) => image.file().sync_range(range),
+            Self::Image(image) => image.sync(Some(range)),
         }
     }
 
@@ -78,7 +78,7 @@ impl Media {
     pub(crate) fn flush(&self) -> Result {
         match self {
             Self::Ram(_) => Ok(()),
-            Self::Image(image) => image.file().sync(),
+            Self::Image(image) => image.sync(None),
         }
     }
 }

@@ -27,7 +27,7 @@ impl Refusal {
     }
 
     /// Says which setting is refused.
-    pub(crate) fn about(self, setting: &str) -> Self {
+    pub(crate) fn about(self, setting: fmt::Arguments<'_>) -> Self {
         match &self.cause {
             Some(cause) => refusal!(self.error, "{setting}: {}", Printable(cause.to_bytes())),
             None => self,

@@ -125,6 +125,11 @@ void secata_ata_ehi_hotplugged(struct ata_eh_info *info)
 	ata_ehi_hotplugged(info);
 }
 
+void secata_dma_unmap_sg(struct device *dev, struct scatterlist *sg, int nents, int dir)
+{
+	dma_unmap_sg(dev, sg, nents, dir);
+}
+
 unsigned long secata_spin_lock_irqsave(spinlock_t *lock)
 {
 	unsigned long flags;

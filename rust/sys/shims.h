@@ -79,6 +79,7 @@ struct secata_libata {
 bool secata_libata_get(struct secata_libata *libata);
 void secata_libata_put(struct secata_libata *libata);
 void secata_ata_ehi_hotplugged(struct ata_eh_info *info);
+void secata_dma_unmap_sg(struct device *dev, struct scatterlist *sg, int nents, int dir);
 unsigned long secata_spin_lock_irqsave(spinlock_t *lock);
 void secata_spin_unlock_irqrestore(spinlock_t *lock, unsigned long flags);
 #endif

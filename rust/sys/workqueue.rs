@@ -62,7 +62,7 @@ impl Workqueue {
         unsafe { bindings::queue_work_on(ANY_CPU, self.0.as_ptr(), work) };
     }
 
-    /// Runs `task` in `count` work items at once, and returns when all of them have.
+    /// Runs `task` `count` times at once, here and in work items, and returns when all have ended.
     pub(crate) fn run_in_parallel(&self, count: usize, task: &(dyn Fn() + Sync)) -> Result {
         #[repr(C)]
         struct Item<'a> {
@@ -78,8 +78,8 @@ impl Workqueue {
             (unsafe { (*work.cast::<Item<'_>>()).task })();
         }
 
-        let mut items = KVVec::with_capacity(count, GFP_KERNEL)?;
-        for _ in 0..count {
+        let mut items = KVVec::with_capacity(count.saturating_sub(1), GFP_KERNEL)?;
+        for _ in 1..count {
             let work = Opaque::zeroed();
             items.push(Item { work, task }, GFP_KERNEL)?;
         }
@@ -91,6 +91,8 @@ impl Workqueue {
                 self.queue_raw(work);
             }
         }
+        // Taking a share keeps the wait below short, so it is never reported as a hung task.
+        task();
         for item in &items {
             // SAFETY: The work was initialised above.
             unsafe { bindings::flush_work(item.work.get()) };

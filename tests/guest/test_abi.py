@@ -9,14 +9,14 @@ import pytest
 from support.drive import DEBUGFS, SYSFS
 
 ABI = Path(__file__).parents[2] / "Documentation/ABI"
-DRIVER_CORE = {"uevent", "power", "subsystem", "device", "block"}
+DRIVER_CORE = {"uevent", "power", "subsystem", "device"}
 
 
 def attributes(folder):
-    """Each file below the folder, less those that the driver core adds to every device."""
+    """Each file below the folder, less the disk and what the driver core adds to every device."""
     found = set()
     for path in folder.iterdir():
-        if folder.parent == SYSFS and path.name in DRIVER_CORE:
+        if folder.parent == SYSFS and path.name in DRIVER_CORE | {folder.name}:
             continue
         found |= attributes(path) if path.is_dir() else {path}
     return found

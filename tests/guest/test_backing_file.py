@@ -120,7 +120,7 @@ def qcow2(image):
 
 @pytest.mark.debug
 @pytest.mark.parametrize("spoil, number, cause", [
-    (missing, errno.ENOENT, "exist"), (a_directory, errno.EISDIR, "directory"),
+    (missing, errno.ENOENT, "missing"), (a_directory, errno.EISDIR, "directory"),
     (a_fifo, errno.EINVAL, "regular"), (part_of_a_sector, errno.EINVAL, "sectors"),
     (qcow2, errno.EINVAL, "qcow2")])
 def test_a_bad_image_is_refused_by_name(describe, image, kernel_log, spoil, number, cause):

@@ -131,6 +131,20 @@ def test_a_wipe_empties_the_page_cache_and_no_earlier_write_lands_after_it(drive
     assert drive.read() == bytes(drive.size)
 
 
+@pytest.mark.debug
+@pytest.mark.parametrize("wipe", [lambda drive: drive.erase(USER),
+                                  lambda drive: drive.sanitize(ata.BLOCK_ERASE)],
+                         ids=["erase", "sanitize"])
+def test_what_a_mounted_file_system_held_back_does_not_land_after_a_wipe(drive, wipe, tmp_path):
+    run("mkfs.ext4", "-q", "-E", "lazy_itable_init=0", drive.dev)
+    drive.do(ata.set_password(USER))
+    with mounted(drive.dev, tmp_path):
+        (tmp_path / "file").write_bytes(b"held back" * 1000)
+        wipe(drive)
+        os.sync()
+        assert b"held back" not in drive.read()
+
+
 def test_a_smaller_capacity_hides_what_the_page_cache_held(drive):
     drive.fill()
     with opened(drive.dev) as fd:

@@ -90,7 +90,8 @@ def test_a_timeout_interrupts_it_with_a_hard_reset(slow):
     slow["faults/erase"] = "hang"
     slow.do(ata.DISABLE_SSP)
     reply = slow.start_erase(USER, timeout_ms=500).result(60)
-    assert reply.host_status == sgio.DID_TIME_OUT
+    # libata reports a timeout as an aborted command.
+    assert reply.code == (0xB, 0, 0) if slow.on_libata else reply.host_status == sgio.DID_TIME_OUT
     assert (slow["erase/state"], slow.state) == ("interrupted", "locked")
 
 

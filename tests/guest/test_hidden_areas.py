@@ -46,7 +46,7 @@ def test_set_max_must_come_straight_after_read_native_max(drive):
 def test_set_max_cannot_pass_the_native_maximum(drive):
     drive.do(ata.read_native_max())
     assert not drive.send(ata.set_max(SECTORS)).ok
-    assert (drive["last_abort"], capacity(drive)) == ("out-of-range", SECTORS)
+    assert (drive["last_abort"], capacity(drive)) == ("invalid-field", SECTORS)
 
 
 def test_power_loss_goes_back_to_the_kept_maximum(drive):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ata, sgio
+from support import ata
 from support.ata import USER
 from support.drive import SECTORS, noise
 from support.marks import on_libata
@@ -24,7 +24,7 @@ def test_each_drive_has_a_port_a_disk_and_a_generic_device(make_drive):
         assert drive["disk"].startswith("sd") and not os.path.exists(f"/dev/{drive.name}")
         ports |= {part for part in drive.block.resolve().parts if part.startswith("ata")}
         (generic,) = (drive.block / "device/scsi_generic").iterdir()
-        assert drive["serial"].strip() in run("sg_inq", f"/dev/{generic.name}").stdout
+        assert drive["serial"].strip() in run("sg_vpd", "-p", "sn", f"/dev/{generic.name}").stdout
     assert len(ports) == 2
 
 
@@ -82,7 +82,8 @@ def test_discard_becomes_trim(drive):
 def test_the_drive_works_again_after_a_timeout(drive):
     drive["faults/erase"] = "hang"
     drive.do(ata.set_password(USER))
-    assert drive.start_erase(USER, timeout_ms=500).result(60).host_status == sgio.DID_TIME_OUT
+    assert not drive.start_erase(USER, timeout_ms=500).result(60).ok
+    assert drive["erase/state"] == "interrupted"
     assert drive.fill() == drive.read()
 
 

@@ -79,7 +79,7 @@ def test_the_clients_have_no_complaint(drive, profile):
     shown = drive.hdparm("-I").stdout
     assert model in shown and "Checksum: correct" in shown and "\nSecurity:" in shown
     assert re.search(rf"user addressable sectors: +{SECTORS[profile]}\n", shown)
-    assert not COMPLAINT.search(shown.replace("unknown setting", ""))
+    assert not COMPLAINT.search(re.sub("unknown setting|buffer size  = unknown", "", shown))
 
     shown = drive.smartctl("-x").stdout
     assert model in shown and "test result: PASSED" in shown

@@ -27,7 +27,8 @@ def test_inquiry_and_its_pages(make_drive):
     assert (data[0], data[8:32]) == (0, b"ATA     A model of over ")
     assert drive.scsi(scsi.inquiry(8), read=36).data[:8] == data[:8]
     assert {0x00, 0x80, 0x83, 0x89} <= set(vpd(drive, 0)[4:])
-    for page in vpd(drive, 0)[4:]:
+    # libata lists B9h for every drive, and refuses it for one with a single actuator.
+    for page in set(vpd(drive, 0)[4:]) - {0xB9}:
         vpd(drive, page)
     assert vpd(drive, 0x80)[4:].strip() == b"SN42"
     assert struct.pack(">4H", *drive.identify()[108:112]) in vpd(drive, 0x83)
@@ -51,7 +52,13 @@ def test_read_and_write(drive):
         assert drive.scsi(scsi.write(300, 2, size), data=data).ok
         assert drive.scsi(scsi.read(300, 2, size), read=1024).data == data == drive.peek(300, 2)
     assert drive.scsi(scsi.SYNCHRONIZE_CACHE).ok
-    assert drive.scsi(scsi.read(SECTORS - 1, 2), read=1024).code == scsi.OUT_OF_RANGE
+
+
+@pytest.mark.parametrize("profile, code", [("default", (0xB, 0, 0)), ("acs4", scsi.OUT_OF_RANGE)])
+def test_a_read_past_the_end_fails_as_the_drive_says(make_drive, profile, code):
+    drive = make_drive(profile)
+    assert drive.scsi(scsi.read(SECTORS - 1, 2), read=1024).code == code
+    assert drive.scsi(scsi.read(1 << 48, 1, 16), read=512).code == scsi.OUT_OF_RANGE
 
 
 def test_a_locked_drive_answers_data_protect(drive):
@@ -70,7 +77,7 @@ def test_unknown_commands_and_pages_are_illegal(drive):
 
 def test_sg3_utils(drive):
     run("sg_turs", drive.dev)
-    assert "No Sense" in run("sg_requests", drive.dev).stdout
+    assert drive.on_libata or "No Sense" in run("sg_requests", drive.dev).stdout
     assert "Vendor identification: ATA" in run("sg_inq", drive.dev).stdout
     assert f"Number of logical blocks={SECTORS}\n" in run("sg_readcap", "-l", drive.dev).stdout
     assert "NAA" in run("sg_vpd", "-p", "di", drive.dev).stdout

@@ -119,7 +119,7 @@ def test_without_it_the_drive_is_fresh_from_the_factory(describe, image, saved):
 @pytest.mark.debug
 @pytest.mark.parametrize("spoil, cause", [
     (lambda content: b"", "short"), (lambda content: content[:-1], "short"),
-    (lambda content: content + b"\0", "damaged"), (lambda content: noise(len(content)), "not a"),
+    (lambda content: content + b"\0", "damaged"), (lambda content: noise(len(content)), "magic"),
     (lambda content: content[:40] + bytes([content[40] ^ 1]) + content[41:], "damaged"),
     (lambda content: sealed(content[:8] + b"\2" + content[9:-4]), "version")],
     ids=["empty", "cut", "longer", "noise", "flipped", "newer"])

@@ -64,21 +64,42 @@ COMMANDS = {
     "SET PASSWORD, frozen": passed(ata.set_password(USER)),
 }
 
-# The differences that stay: the bytes of a reply's data that are not compared, and why.
-DIFFERENT_DATA = {}
+# The differences that stay. Documentation/libata.md gives the reason for each.
+DIFFERENT_COMMANDS = {"REQUEST SENSE", "VPD 00", "VPD b2"}
+DIFFERENT_WHILE_LOCKED = {"READ CAPACITY (10)", "READ CAPACITY (16)"}
+DIFFERENT_DATA = {"VPD 89": slice(16, 36), "VPD b0": slice(28, 44),
+                  "READ CAPACITY (16)": slice(14, 15)}
+FIXED_SENSE_LENGTH = 18
 
 
-def answer(drive, name):
-    cdb, data, length = COMMANDS[name]
-    reply = drive.scsi(cdb, data=data, read=length)
-    content = bytearray(reply.data if reply.ok else b"")
-    wwn = bytes(drive.do(ata.IDENTIFY).data[216:224])
+def without_wwn(drive, content):
+    """Twins cannot share a WWN, and so not the checksum of IDENTIFY either."""
+    identity = drive.do(ata.IDENTIFY).data
+    content = content.replace(identity, identity[:-1] + bytes(1))
+    wwn = identity[216:224]
     for form in (wwn, bytes(wwn[at ^ 1] for at in range(8))):
         content = content.replace(form, bytes(8))
-    for span in DIFFERENT_DATA.get(name, ()):
-        content[span] = bytes(len(content[span]))
+    return bytearray(content)
+
+
+def fixed_sense(reply):
+    """libata pads a field pointer, and gives the registers of a success in a descriptor."""
+    if reply.code == (1, 0, 0x1D):
+        registers = reply.registers
+        return (registers.status, registers.error, registers.device, registers.count & 0xFF,
+                registers.lba & 0xFFFFFF, registers.extend)
+    return (reply.sense[:7] + reply.sense[8:FIXED_SENSE_LENGTH]).hex(" ")
+
+
+def answer(drive, name, sense):
+    cdb, data, length = COMMANDS[name]
+    reply = drive.scsi(cdb, data=data, read=length)
+    content = without_wwn(drive, reply.data if reply.ok else b"")
+    span = DIFFERENT_DATA.get(name, slice(0))
+    content[span] = bytes(len(content[span]))
     return {"status": (reply.status, reply.host_status, reply.driver_status),
-            "sense": reply.sense.hex(" "), **dict(enumerate(content))}
+            "sense": reply.sense.hex(" ") if sense == "descriptor" else fixed_sense(reply),
+            **dict(enumerate(content))}
 
 
 @pytest.mark.parametrize("sense", ["fixed", "descriptor"])
@@ -89,14 +110,17 @@ def test_twins_answer_alike(make_drive, profile, state, sense):
     for drive in twins:
         drive["faults/bad_sectors"] = "+5000"
         drive.enter(state, USER)
+    libata.rescan()  # VPD page 89h holds the IDENTIFY that libata last read.
     native["faults/sense"] = sense
     if sense == "descriptor":
         assert libata.scsi(SELECT_CONTROL_PAGE, data=D_SENSE).ok
-    differences = []
+    differences = {}
     for name in COMMANDS:
-        ours, theirs = answer(native, name), answer(libata, name)
+        ours, theirs = answer(native, name, sense), answer(libata, name, sense)
         if ours != theirs:
-            differences.append(f"{name}: " + ", ".join(
+            differences[name] = ", ".join(
                 f"[{key}] {ours.get(key)} / {theirs.get(key)}"
-                for key in ours | theirs if ours.get(key) != theirs.get(key))[:400])
-    assert not differences, "native / libata\n" + "\n".join(differences)
+                for key in ours | theirs if ours.get(key) != theirs.get(key))[:400]
+    expected = DIFFERENT_COMMANDS | (DIFFERENT_WHILE_LOCKED if state == "locked" else set())
+    assert set(differences) == expected, "native / libata\n" + "\n".join(
+        f"{name}: {text}" for name, text in differences.items() if name not in expected)

@@ -3,7 +3,7 @@
 //! What a drive is, in SCSI's terms: INQUIRY, its pages, and READ CAPACITY.
 
 use crate::{
-    ata::{opcode, Block},
+    ata::{opcode, word, Block},
     drive::{Drive, Spec},
 };
 
@@ -13,6 +13,8 @@ const SUPPORTED_PAGES: u8 = 0x00;
 const SERIAL_NUMBER: u8 = 0x80;
 const IDENTIFICATION: u8 = 0x83;
 const ATA_INFORMATION: u8 = 0x89;
+const BLOCK_LIMITS: u8 = 0xb0;
+const CHARACTERISTICS: u8 = 0xb1;
 
 /// The data of INQUIRY. No part of it has a length that comes from outside.
 pub(super) struct Answer {
@@ -88,11 +90,18 @@ pub(super) fn answer(drive: &Drive, page: Option<u8>) -> Option<Answer> {
                 SERIAL_NUMBER,
                 IDENTIFICATION,
                 ATA_INFORMATION,
+                BLOCK_LIMITS,
+                CHARACTERISTICS,
             ]]);
         }
         SERIAL_NUMBER => answer.push(&[spec.serial.padded()]),
         IDENTIFICATION => answer.identification(spec),
         ATA_INFORMATION => answer.ata_information(&drive.identity()),
+        BLOCK_LIMITS => answer.push(&[&[0, 0, 0, 1 << spec.physical_exponent()], &[0; 56]]),
+        CHARACTERISTICS => {
+            let rotation = drive.identity().word(word::ROTATION);
+            answer.push(&[&rotation.to_be_bytes(), &[0; 58]]);
+        }
         _ => return None,
     }
     let page_len = answer.len as u16 - 4;

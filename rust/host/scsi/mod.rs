@@ -12,7 +12,7 @@ pub(super) use cdb::{Request, MAX_CDB_LEN, MIN_CDB_LEN};
 pub(super) use sense::Sense;
 
 use crate::{
-    ata::{Access, Span, MAX_LBA28},
+    ata::{opcode, Access, Span, MAX_LBA28},
     drive::{Completion, Drive, Reason},
     sys::buffer::Data,
 };
@@ -80,9 +80,11 @@ fn pass_through(
         &mut Data::None
     };
     let completion = drive.execute(&command.taskfile, data, Some(timeout));
+    // Clients read a SANITIZE reply's upper halves, however they sent the command.
+    let extended = command.extended || command.taskfile.command == opcode::SANITIZE;
     unanswered(&completion).unwrap_or(match completion.outcome {
         Ok(()) if !command.wants_registers => Outcome::Good,
-        _ => Outcome::Check(Sense::registers(completion.registers, command.extended)),
+        _ => Outcome::Check(Sense::registers(completion.registers, extended)),
     })
 }
 
@@ -104,7 +106,7 @@ fn reach_media(drive: &Arc<Drive>, access: Access, data: &mut Data<'_>) -> Outco
     let completion = drive.access(access, data);
     unanswered(&completion).unwrap_or(match completion.outcome {
         Ok(()) => Outcome::Good,
-        Err(Reason::Locked) => Outcome::Check(Sense::LOCKED),
+        Err(Reason::Locked) => Outcome::Check(Sense::locked(&completion.registers)),
         Err(_) => Outcome::Check(Sense::media_error(&completion.registers)),
     })
 }

@@ -78,6 +78,25 @@ impl Disk {
         });
     }
 
+    /// As `write_back`, with the dirty data of every file system that is mounted on the disk.
+    pub(crate) fn sync_file_systems(&self) {
+        // SAFETY: `part` is alive for the call. A holder's `sync` is called with the holder lock
+        // held, and releases it.
+        self.for_each_part(|part| unsafe {
+            let lock = &raw mut (*part).bd_holder_lock;
+            bindings::mutex_lock(lock);
+            match (*part)
+                .bd_holder_ops
+                .as_ref()
+                .and_then(|holder| holder.sync)
+            {
+                Some(sync) => sync(part),
+                None => bindings::mutex_unlock(lock),
+            }
+        });
+        self.write_back();
+    }
+
     /// Empties the page cache, mapped pages included. Only the buffers that a mounted file system
     /// has pinned stay: taking those from under it would crash it.
     pub(crate) fn drop_cache(&self) {

@@ -145,12 +145,12 @@ impl Link {
     }
 
     fn run_issued_command(&self) -> Option<()> {
-        // SAFETY: `with_command` vouches for the command.
         let (serial, taskfile, len, to_device) =
+            // SAFETY: `with_command` vouches for the command.
             self.with_command(None, |command, serial| unsafe {
                 let raw = &(*command).tf;
                 let moves_data = u32::from(raw.protocol)
-                    & (ffi::ATA_PROT_FLAG_PIO | ffi::ATA_PROT_FLAG_DMA) as u32
+                    & (ffi::ATA_PROT_FLAG_PIO | ffi::ATA_PROT_FLAG_DMA)
                     != 0;
                 let len = if moves_data { (*command).nbytes } else { 0 };
                 let to_device = raw.flags & ffi::ATA_TFLAG_WRITE as c_ulong != 0;
@@ -251,12 +251,33 @@ unsafe extern "C" fn work(work: *mut bindings::work_struct) {
     serving_io(|| link.run_issued_command());
 }
 
+/// Gives a DMA command's pages back to the CPU, which does the copying here. Left mapped, a bounce
+/// buffer would overwrite what was read when libata completes the command.
+///
+/// # Safety
+///
+/// libata must be issuing `command`.
+unsafe fn unmap(command: *mut ffi::ata_queued_cmd) {
+    const MAPPED: c_ulong = ffi::ATA_QCFLAG_DMAMAP as c_ulong;
+    // SAFETY: The command is ours. The flag says that its list is mapped with these arguments, and
+    // without the flag libata does not unmap it again.
+    unsafe {
+        if (*command).flags & MAPPED != 0 {
+            let (device, entries) = ((*(*command).ap).dev, (*command).orig_n_elem);
+            ffi::secata_dma_unmap_sg(device, (*command).sg, entries as c_int, (*command).dma_dir);
+            (*command).n_elem = entries;
+            (*command).flags &= !MAPPED;
+        }
+    }
+}
+
 /// # Safety
 ///
 /// Only libata may call this, with the port's lock held.
 unsafe extern "C" fn qc_issue(command: *mut ffi::ata_queued_cmd) -> c_uint {
     // SAFETY: The lock is held, and `Port` waits for the worker before it frees the link.
     unsafe {
+        unmap(command);
         let link = Link::of((*command).ap);
         let issued = link.issued.get();
         (*issued).command = command;

@@ -17,7 +17,10 @@ use super::{
     this_module,
 };
 use core::cell::UnsafeCell;
-use kernel::{prelude::*, sync::Arc};
+use kernel::{
+    prelude::*,
+    sync::{Arc, UniqueArc},
+};
 
 /// Calls a function of a [`Libata`]. The caller vouches for the call itself.
 macro_rules! call {
@@ -51,8 +54,8 @@ unsafe impl Sync for Libata {}
 impl Libata {
     pub(crate) fn find() -> Result<Arc<Self>, Refusal> {
         // SAFETY: All three are C structures, for which zeros are valid.
-        let mut libata =
-            kernel::sync::UniqueArc::<Self>::new(unsafe { core::mem::zeroed() }, GFP_KERNEL)?;
+        let blank: Self = unsafe { core::mem::zeroed() };
+        let mut libata = UniqueArc::new(blank, GFP_KERNEL)?;
         // SAFETY: The pointer is valid, and `drop` puts what this gets.
         if !unsafe { ffi::secata_libata_get(&mut libata.symbols) } {
             return Err(refusal!(
