@@ -128,13 +128,9 @@ fn describe_link(block: &mut Block, spec: &Spec, settings: &Settings) {
     block.set_word(word::SATA_CAPABILITIES, (2 << generation) - 2);
     block.set_word(word::SATA_SUPPORTED, bits([(6, spec.has(Feature::Ssp))]));
     block.set_word(word::SATA_ENABLED, bits([(6, settings.ssp)]));
-    if spec.standard() >= 8 {
-        // Serial, up to SATA 3.1 or to SATA 2.6.
-        block.set_word(
-            word::TRANSPORT,
-            if generation >= 3 { 0x107f } else { 0x101f },
-        );
-    }
+    // Serial, up to SATA 3.1 or to SATA 2.6. Tools know a SATA drive by this, even an older one.
+    let transport = if generation >= 3 { 0x107f } else { 0x101f };
+    block.set_word(word::TRANSPORT, transport);
 }
 
 fn describe_features(block: &mut Block, spec: &Spec, state: &State) {

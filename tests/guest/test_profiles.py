@@ -32,6 +32,8 @@ CLAIMS = [
 ]
 COMPLAINT = re.compile(r"bad/missing|questionable|failed|invalid|incorrect|warning|unknown",
                        re.IGNORECASE)
+# Legends, a word that the standard has retired, and AMAC's bit, for which hdparm has no name.
+NO_COMPLAINT = re.compile(r"prefailure warning|buffer size  = unknown|unknown 119\[8\]")
 
 
 @pytest.fixture
@@ -79,12 +81,12 @@ def test_the_clients_have_no_complaint(drive, profile):
     shown = drive.hdparm("-I").stdout
     assert model in shown and "Checksum: correct" in shown and "\nSecurity:" in shown
     assert re.search(rf"user addressable sectors: +{SECTORS[profile]}\n", shown)
-    assert not COMPLAINT.search(re.sub("unknown setting|buffer size  = unknown", "", shown))
+    assert not COMPLAINT.search(NO_COMPLAINT.sub("", shown))
 
     shown = drive.smartctl("-x").stdout
     assert model in shown and "test result: PASSED" in shown
     assert ("SATA Version is" in shown) == (profile in SATA)
-    assert not COMPLAINT.search(shown.replace("WHEN_FAILED", ""))
+    assert not COMPLAINT.search(NO_COMPLAINT.sub("", shown))
 
     shown = run("sg_sat_identify", "-HHH", drive.dev).stdout
     assert tuple(int(word, 16) for word in shown.split()) == drive.identify()

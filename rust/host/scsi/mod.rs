@@ -104,9 +104,13 @@ fn reach_media(drive: &Arc<Drive>, access: Access, data: &mut Data<'_>) -> Outco
         return Outcome::Check(Sense::OUT_OF_RANGE);
     }
     let completion = drive.access(access, data);
-    unanswered(&completion).unwrap_or(match completion.outcome {
-        Ok(()) => Outcome::Good,
-        Err(Reason::Locked) => Outcome::Check(Sense::locked(&completion.registers)),
-        Err(_) => Outcome::Check(Sense::media_error(&completion.registers)),
-    })
+    let sense = match completion.outcome {
+        Ok(()) => return Outcome::Good,
+        Err(Reason::Locked) => Sense::LOCKED,
+        Err(_) => Sense::media_error(&completion.registers),
+    };
+    unanswered(&completion).unwrap_or(Outcome::Check(match access {
+        Access::Flush => sense,
+        _ => sense.at(completion.registers.lba),
+    }))
 }

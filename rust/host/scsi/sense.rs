@@ -14,7 +14,6 @@ type Code = [u8; 3];
 const REGISTERS_FOLLOW: Code = [0x01, 0x00, 0x1d];
 const UNREADABLE: Code = [0x03, 0x11, 0x04];
 const LBA_OUT_OF_RANGE: Code = [0x05, 0x21, 0x00];
-const LOCKED: Code = [0x07, 0x74, 0x71];
 const ABORTED: Code = [0x0b, 0x00, 0x00];
 
 /// A field pointer that is valid, and points into the CDB.
@@ -86,6 +85,7 @@ impl Sense {
 
     pub(super) const NONE: Self = Self([0; 3], Detail::None);
     pub(super) const INVALID_OPCODE: Self = Self([0x05, 0x20, 0x00], Detail::None);
+    pub(super) const LOCKED: Self = Self([0x07, 0x74, 0x71], Detail::None);
     pub(super) const OUT_OF_RANGE: Self = Self(LBA_OUT_OF_RANGE, Detail::None);
 
     pub(super) const fn invalid_field(offset: u8) -> Self {
@@ -105,12 +105,12 @@ impl Sense {
 
     /// The failure of a SCSI read, write, verify or flush.
     pub(super) fn media_error(registers: &Registers) -> Self {
-        Self(code_for(registers), Detail::Lba(registers.lba))
+        Self(code_for(registers), Detail::None)
     }
 
-    /// The same, where the cause is the lock.
-    pub(super) fn locked(registers: &Registers) -> Self {
-        Self(LOCKED, Detail::Lba(registers.lba))
+    /// The same failure, at a sector.
+    pub(super) fn at(self, lba: u64) -> Self {
+        Self(self.0, Detail::Lba(lba))
     }
 
     /// `None` if the command is to end as GOOD: a bridge with no sense data ignores CK_COND.

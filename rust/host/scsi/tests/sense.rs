@@ -157,6 +157,7 @@ mod suite {
                 lba,
                 ..ABORTED
             })
+            .at(lba)
         };
         let header = [0x72, 0x03, 0x11, 0x04, 0, 0, 0, 12, 0x00, 10, 0x80, 0];
         check_bytes(
