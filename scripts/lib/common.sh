@@ -6,6 +6,7 @@ set -euo pipefail
 shopt -s inherit_errexit
 umask 022
 
+# shellcheck disable=SC2034 # for the scripts that source this
 CHECKOUT=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 FAILURE_STATUS=1
 SECATA_CACHE=$(realpath -m "${SECATA_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/secata}")

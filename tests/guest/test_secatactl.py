@@ -56,7 +56,8 @@ def test_create_passes_on_each_setting(create):
 
 
 @pytest.mark.parametrize("asked, state", [
-    ("Frozen", "disabled-frozen"), ("unlocked", "unlocked"), ("unlocked-frozen", "unlocked-frozen")])
+    ("Frozen", "disabled-frozen"), ("unlocked", "unlocked"),
+    ("unlocked-frozen", "unlocked-frozen")])
 def test_create_reaches_a_state(create, asked, state):
     assert create("--state", asked).state == state
 
@@ -146,9 +147,10 @@ def test_reset_and_log(drive):
 
 def test_fault_makes_every_change_or_none(drive):
     secatactl("fault", drive.dev, "erase=hang", "bad-sectors=+5-9", "fail_commands=f3 f4")
-    wanted = {"erase": "hang", "bad_sectors": "5-9", "fail_commands": "f3 f4", "sense": "descriptor",
-              "freeze_at_power_on": 0, "power_cut_percent": 0}
-    assert "fixed" in secatactl("fault", "--clear", drive.dev, "bad_sectors=+1", "sense=x", status=1)
+    wanted = {"erase": "hang", "bad_sectors": "5-9", "fail_commands": "f3 f4",
+              "sense": "descriptor", "freeze_at_power_on": 0, "power_cut_percent": 0}
+    assert "fixed" in secatactl("fault", "--clear", drive.dev, "bad_sectors=+1", "sense=x",
+                                status=1)
     assert "power_cut_percent" in secatactl("fault", drive.dev, "erase=none", "x=1", status=2)
     assert json.loads(secatactl("fault", drive.dev, "--json")) == wanted
     assert json.loads(secatactl("fault", drive.dev, "--clear", "--json")) == wanted | {
@@ -177,7 +179,8 @@ def test_watch_redraws_on_a_terminal_and_reports_an_interruption(drive):
     drive["erase/rate_limit_mb"] = 2
     drive["faults/power_cut_percent"] = 40
     screen, terminal = pty.openpty()
-    with open(screen, "rb", buffering=0) as shown, open(terminal), watching(drive, terminal) as tool:
+    with (open(screen, "rb", buffering=0) as shown, open(terminal),
+          watching(drive, terminal) as tool):
         drive.do(ata.ERASE_PREPARE)
         drive.send(ata.erase_unit(ata.FACTORY_MASTER, master=True))
         assert "interrupted" in tool.communicate(timeout=60)[1]

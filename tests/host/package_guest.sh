@@ -12,7 +12,7 @@ printf '%s\n' "Package: linux-image-$release" "Version: 1" "Architecture: all" \
 	"Maintainer: none" "Description: the running kernel" >/tmp/kernel/DEBIAN/control
 dpkg-deb --build /tmp/kernel /tmp/kernel.deb
 (cd "/usr/lib/modules/$release" &&
-	cp --parents -t "/tmp/modules/$release" modules.order modules.builtin* kernel/fs/configfs/*)
+	cp --parents -t "/tmp/modules/$release" modules.builtin* kernel/fs/configfs/*)
 mount --bind /tmp/modules /usr/lib/modules
 depmod
 
