@@ -14,6 +14,7 @@ use crate::{
 };
 use kernel::{prelude::*, sync::Arc};
 
+#[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
 struct Cable(Arc<Drive>);
 
 impl Device for Cable {

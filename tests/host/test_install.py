@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The ways onto another machine: make install, the Debian package and DKMS."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -58,6 +59,23 @@ def test_dkms_builds_against_a_prepared_tree(source, tree, release, tmp_path):
     output("dkms", "build", source, "-k", release, "--kernelsourcedir", tree, *folders)
     (module,) = tmp_path.glob(f"dkmstree/secata/*/{release}/*/module/secata.ko*")
     assert kernel_of(module) == release
+
+
+def test_it_builds_for_a_kernel_without_libata(source, tree, tmp_path):
+    plain = tmp_path / "plain"
+    shutil.copytree(tree / "include/generated", plain / "include/generated")
+    for path in [*tree.iterdir(), tree / "include/config"]:
+        if path.name not in ("include", "Makefile"):
+            (plain / path.relative_to(tree)).symlink_to(path)
+    (plain / "Makefile").write_text((tree / "Makefile").read_text().replace(str(tree), str(plain)))
+    for name in ("autoconf.h", "rustc_cfg"):
+        options = plain / "include/generated" / name
+        options.write_text(re.sub(r".*CONFIG_(ATA|SATA_HOST)(_MODULE)?\b.*\n", "",
+                                  options.read_text()))
+    result = run("make", f"KDIR={plain}", "CONFIG_DEBUG_INFO_BTF_MODULES=", cwd=source)
+    assert result.returncode == 0 and "warning" not in result.stderr, result.stderr
+    module = (source / "secata.ko").read_bytes()
+    assert b"needs a kernel with CONFIG_ATA" in module and b"ata_host_activate" not in module
 
 
 def refusal(*settings):
