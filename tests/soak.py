@@ -3,19 +3,18 @@
 """soak.py MINUTES SEED [PART...]: the long shake, inside the guest. scripts/soak starts it."""
 
 import multiprocessing
+import os
 import sys
 import time
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from shake.memory import find_leaks
 from shake.parts import FUZZERS, SHARES
 from shake.round import Round
 from support.system import KERNEL_REPORT, KernelLog
-
-# More than the guest has CPUs, because a fuzzer often waits for the queue to drain.
-FUZZERS_AT_ONCE = 3
 
 
 def play(part, seed):
@@ -24,12 +23,18 @@ def play(part, seed):
     return shake.counts
 
 
+def play_on_cpu(cpu, part, seed):
+    """Each fuzzer keeps a CPU to itself: an emulated one is slow to switch between processes."""
+    os.sched_setaffinity(0, [cpu])
+    return play(part, f"{seed}/{cpu}")
+
+
 def play_round(part, seed):
     if part not in FUZZERS:
         return play(part, seed)
-    seeds = [f"{seed}/{worker}" for worker in range(FUZZERS_AT_ONCE)]
-    with ProcessPoolExecutor(len(seeds), multiprocessing.get_context("fork")) as pool:
-        return sum(pool.map(play, [part] * len(seeds), seeds), Counter())
+    cpus = os.sched_getaffinity(0)
+    with ProcessPoolExecutor(len(cpus), multiprocessing.get_context("fork")) as pool:
+        return sum(pool.map(partial(play_on_cpu, part=part, seed=seed), cpus), Counter())
 
 
 def schedule(parts, seconds, spent):

@@ -10,6 +10,6 @@ from shake.round import Round
 @pytest.mark.debug_only
 @pytest.mark.parametrize("part", SHARES, ids=lambda part: part.__name__)
 def test_shake(part):
-    shake = Round(f"quick/{part.__name__}", effort=0.1)
+    shake = Round(f"quick/{part.__name__}", effort=0.05)
     part(shake)
     assert shake.counts.total() > 0

@@ -12,7 +12,7 @@ from support import ata, fio
 from support.ata import USER
 from support.drive import noise
 from support.marks import both_hosts
-from support.system import KIB, MIB, in_background, wait_for
+from support.system import KIB, MIB, in_background, no_autoloading, wait_for
 
 pytestmark = pytest.mark.debug_only
 
@@ -45,14 +45,12 @@ def test_100_attach_and_detach_cycles_under_io(drive):
     drive.write(0, data)
 
     def read():
-        if drive["disk"]:
-            assert data.startswith(drive.read(0, len(data)))
+        assert data.startswith(drive.read(0, len(data)))
 
     def write():
-        if drive["disk"]:
-            drive.write(0, data)
+        drive.write(0, data)
 
-    with repeated(read, write) as counts:
+    with no_autoloading(), repeated(read, write) as counts:
         for _ in range(100):
             before = sum(counts)
             wait_for(lambda: sum(counts) > before, "I/O")

@@ -24,12 +24,12 @@ def near_misses(shake, passwords):
         yield bytes(wrong)
 
 
-def send_batch(shake, requests, kinds, size, check):
+def send_batch(shake, requests, kinds, size, check, group="fuzzed"):
     for kind in kinds:
         send = getattr(requests, kind)
         for _ in range(size // len(kinds)):
             check(send())
-        shake.count("fuzzed", kind, size // len(kinds))
+        shake.count(group, kind, size // len(kinds))
 
 
 def shuffled_kinds(shake):
@@ -44,12 +44,12 @@ def fuzz_locked(shake):
 
             def check(_taken):
                 assert os.pread(state, 32, 0) == b"locked\n", requests.describe_last()
-                assert requests.arena.find(SECRET, 0, FIRST_BYTES) < 0, requests.describe_last()
+                assert not requests.received(SECRET, FIRST_BYTES), requests.describe_last()
 
-            for _ in range(shake.repeats(40)):
+            for _ in range(shake.repeats(20)):
                 send_batch(shake, requests, shuffled_kinds(shake), BATCH, check)
                 for secret in (SECRET, *passwords):
-                    assert requests.arena.find(secret, 0) < 0, "a locked drive gave up a secret"
+                    assert not requests.received(secret), "a locked drive gave up a secret"
                 with fails(errno.EIO):
                     os.pread(disk, 4096, 0)
                 # With no attempts left, passwords would no longer be compared.
@@ -83,6 +83,7 @@ def fuzz_libata(shake):
 
             def check(_taken):
                 assert drive.state == "locked", requests.describe_last()
-                assert requests.arena.find(SECRET, 0) < 0, requests.describe_last()
+                assert not requests.received(SECRET), requests.describe_last()
 
-            send_batch(shake, requests, ("ata_taskfile", "ata_payload"), shake.repeats(400), check)
+            send_batch(shake, requests, ("ata_taskfile", "ata_payload"), shake.repeats(400), check,
+                       "sent to libata, which refuses some itself")

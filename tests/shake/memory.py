@@ -41,6 +41,17 @@ def fault_injection(**settings):
             store(file, value)
 
 
+def disarm(fail_nth):
+    """Whether the failure was still to come. It may strike one of these two calls instead."""
+    try:
+        left = int(os.pread(fail_nth, 16, 0))
+        os.write(fail_nth, b"0")
+    except OSError as error:
+        assert error.errno == errno.EFAULT, error
+        return True
+    return left > 0
+
+
 def each_failure(shake, name, action, check=lambda worked: None):
     """Run `action` with its first allocation failing, then its second, and so on to its last.
 
@@ -48,7 +59,7 @@ def each_failure(shake, name, action, check=lambda worked: None):
     """
     stride = max(1, round(1 / shake.effort))
     with opened("/proc/thread-self/fail-nth", os.O_RDWR) as fail_nth:
-        nth = shake.random.randint(1, stride)
+        nth = shake.random.randint(1, min(stride, 3))
         while True:
             os.write(fail_nth, b"%d" % nth)
             try:
@@ -56,10 +67,9 @@ def each_failure(shake, name, action, check=lambda worked: None):
             except OSError:
                 worked = False
             finally:
-                left = int(os.pread(fail_nth, 16, 0))
-                os.write(fail_nth, b"0")
+                unspent = disarm(fail_nth)
             check(worked)
-            if left:
+            if unspent:
                 assert worked, f"{name} fails with no allocation failing"
                 return
             shake.count("allocations failed", name)

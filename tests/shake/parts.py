@@ -5,23 +5,23 @@ from . import commands, memory, races, state_file, values
 
 # These leave the module loaded and keep to their own drives, so several can run at once.
 FUZZERS = {
-    commands.fuzz_locked: 28,
-    commands.fuzz_open: 16,
+    commands.fuzz_locked: 34,
+    commands.fuzz_open: 18,
     commands.fuzz_libata: 2,
     values.fuzz_sysfs: 5,
     values.fuzz_configfs: 5,
-    state_file.fuzz_state_file: 6,
+    state_file.fuzz_state_file: 3,
 }
 SHARES = FUZZERS | {
-    races.race_io: 6,
+    races.race_io: 5,
     races.race_io_on_file: 3,
     races.race_io_on_libata: 3,
-    races.race_removal: 5,
+    races.race_removal: 4,
     memory.fail_each_allocation: 4,
     memory.fail_each_creation: 4,
     memory.fail_loading: 3,
     memory.fail_in_workers: 2,
     memory.fill_ram_limit: 1,
-    memory.run_64_drives: 3,
-    memory.find_leaks: 4,
+    memory.run_64_drives: 2,
+    memory.find_leaks: 2,
 }

@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from support import ata, sgio
 from support.drive import HOSTS, SYSFS, Drive
 from support.module import reloaded
-from support.system import KIB, MIB, opened, run
+from support.system import KIB, MIB, no_autoloading, opened, run
 
 from .round import described, empty_image, powered
 
@@ -29,7 +29,7 @@ ZEROS = 0
 HANG_SECONDS = 180
 # What a disk that is locked, shrunk, unplugged or gone may answer.
 EXPECTED = (errno.EIO, errno.ENODEV, errno.ENXIO, errno.ENOENT, errno.ENOSPC, errno.EBUSY,
-            errno.ENOMEDIUM, errno.EREMOTEIO, errno.EISDIR, errno.EACCES)
+            errno.ENOMEDIUM, errno.EREMOTEIO, errno.EACCES)
 
 
 @contextmanager
@@ -41,6 +41,7 @@ def may_fail():
             raise
 
 
+@no_autoloading()
 def race(shake, seconds, actors):
     """Run each `(name, step, pause)` in a thread of its own, again and again."""
     stop, failures = threading.Event(), []
@@ -207,9 +208,9 @@ class Disturbances:
 
     def observe(self, chance):
         self.drive["erase/workers"] = chance.randrange(5)
-        for file in (SYSFS / self.drive.name).glob("[esf]*/*"):
-            with opened(file) as fd:
-                os.read(fd, 4 * KIB)
+        for group in ("security", "erase", "faults"):
+            for name in os.listdir(SYSFS / self.drive.name / group):
+                self.drive[f"{group}/{name}"]
         self.drive.commands()
 
 

@@ -8,8 +8,8 @@ import struct
 
 from support import ata, sgio
 
-HDIO_GETGEO, HDIO_GET_IDENTITY, HDIO_DRIVE_TASK, HDIO_DRIVE_CMD = 0x301, 0x30D, 0x31E, 0x31F
-HDIO_REQUESTS = range(0x301, 0x330)
+HDIO_GET_IDENTITY, HDIO_DRIVE_TASK, HDIO_DRIVE_CMD = 0x30D, 0x31E, 0x31F
+HDIO_REQUESTS = range(0x302, 0x330)  # Not HDIO_GETGEO, whose argument the block layer handles.
 
 # The fields of the SG_IO header that a caller sets, and each one's width in bits.
 HEADER = struct.Struct("IIBBHIQQQIIIQ24x")
@@ -100,6 +100,9 @@ class Requests:
             *((*command, sector_size, b"") for command in SCSI_TRANSFERS * 4),
         ]
         self.last = None
+
+    def received(self, secret, end=END_AT):
+        return self.arena.find(secret, 0, end) >= 0
 
     def describe_last(self):
         return f"{self.last}, CDB {self.arena[CDB_AT:CDB_AT + 16].hex(' ')}"
@@ -194,7 +197,7 @@ class Requests:
     def hdio_ioctl(self):
         command = self.choice(self.commands)
         request = self.choice((HDIO_DRIVE_CMD, HDIO_DRIVE_TASK) * 3 + (
-            HDIO_GET_IDENTITY, HDIO_GETGEO, self.choice(HDIO_REQUESTS)))
+            HDIO_GET_IDENTITY, self.choice(HDIO_REQUESTS)))
         opcode, feature, count = command.opcode, command.feature, command.count & 0xFF
         lba = (command.lba & 0xFFFFFF).to_bytes(3, "little")
         if request == HDIO_DRIVE_CMD:

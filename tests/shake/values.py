@@ -3,6 +3,7 @@
 
 import errno
 import os
+from mmap import PAGESIZE
 
 from support.drive import PROFILES, SYSFS
 from support.system import opened
@@ -33,8 +34,9 @@ CONFIGFS_VALUES = {
     "master_password": ["5a" * 32],
     "backing_file": ["/tmp/an image", ""],
     "attach": ["block", "libata"],
-    "power": ["0", "2", "off"],
 }
+# Fuzzed apart: a power-on with a fuzzed backing_file would make a file of a random name.
+POWER_VALUES = {"power": ["0", "1", "2", "off"]}
 WRITE_ONLY = ("reset", "master_password")
 REFUSALS = (errno.EINVAL, errno.EBUSY, errno.ENOSPC, errno.ENAMETOOLONG)
 SPLICES = (b"", b" ", b"\r\n", b"\t", b"\0", b"-", b"+", b",", b"0x", b"%s%n", b"\xff\xfe",
@@ -62,34 +64,31 @@ def malformed(shake, examples):
 def write_values(shake, kind, folder, examples_by_name, writes):
     """A refused value must get a fitting errno, and leave the file as it was."""
     for name, examples in examples_by_name.items():
-        with opened(folder / name, os.O_WRONLY) as fd:
-            before, refused = read_back(folder, name), []
+        readable = name not in WRITE_ONLY
+        # configfs shows an open file's value anew only after a write to that same file.
+        with opened(folder / name, os.O_RDWR if readable else os.O_WRONLY) as fd:
+            shown = readable and os.pread(fd, PAGESIZE, 0)
             for _ in range(writes):
                 value = malformed(shake, examples)
-                if name == "power" and b"1" in value:
-                    value = value.replace(b"1", b"2")  # It would make a file of a random name.
-                try:
-                    os.pwrite(fd, value, 0)
-                except OSError as error:
-                    assert error.errno in REFUSALS, f"{name} <- {value}: {error}"
-                    refused.append(value)
-                    if len(refused) % 8 == 1:
-                        assert read_back(folder, name) == before, f"{name} <- one of {refused}"
-                else:
-                    before, refused = read_back(folder, name), []
+                taken = is_taken(fd, name, value)
+                before, shown = shown, readable and os.pread(fd, PAGESIZE, 0)
+                assert taken or shown == before, f"{name} <- {value}: refused, but changed"
+            assert not readable or shown == (folder / name).read_bytes(), f"stale {name}"
             shake.count("fuzzed", kind, writes)
 
 
-def read_back(folder, name):
-    if name in WRITE_ONLY:
-        return None
-    with opened(folder / name) as fd:
-        return os.read(fd, 8192)
+def is_taken(fd, name, value):
+    try:
+        os.pwrite(fd, value, 0)
+    except OSError as error:
+        assert error.errno in REFUSALS, f"{name} <- {value}: {error}"
+        return False
+    return True
 
 
 def fuzz_sysfs(shake):
     with locked_drive(shake) as (drive, _):
-        write_values(shake, "sysfs_value", SYSFS / drive.name, SYSFS_VALUES, shake.repeats(400))
+        write_values(shake, "sysfs_value", SYSFS / drive.name, SYSFS_VALUES, shake.repeats(2000))
         assert drive.state == "locked"
         for name, value in (("erase", "none"), ("power_cut_percent", 0), ("fail_commands", ""),
                             ("freeze_at_power_on", 0), ("sense", "descriptor")):
@@ -101,11 +100,11 @@ def fuzz_sysfs(shake):
 
 def fuzz_configfs(shake):
     """Whatever settings were taken, the drive is then either refused or sound."""
-    for _ in range(shake.repeats(6)):
+    for _ in range(1 + shake.repeats(3)):
         names = shake.random.sample(list(CONFIGFS_VALUES), 6)
         chosen = {name: CONFIGFS_VALUES[name] for name in names}
         with described() as drive:
-            write_values(shake, "configfs_value", drive.folder, chosen, 100)
+            write_values(shake, "configfs_value", drive.folder, chosen, shake.repeats(1000))
             drive.configure(backing_file="", attach="block")
             try:
                 drive.power_on()
@@ -113,6 +112,7 @@ def fuzz_configfs(shake):
                 assert error.errno == errno.EINVAL, error
                 shake.count("fuzzed settings", "refused")
                 continue
-            assert_answers(drive)
+            write_values(shake, "configfs_value", drive.folder, POWER_VALUES, 10)
+            assert_answers(drive.power_on())
             shake.count("fuzzed settings", "made a drive")
             write_values(shake, "configfs_value", drive.folder, chosen, 5)

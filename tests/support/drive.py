@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """One secata drive, seen as its users see it: configfs, sysfs, the disk and SG_IO."""
 
+import errno
 import mmap
 import os
 import random
@@ -90,7 +91,9 @@ class Drive:
 
     @property
     def dev(self):
-        return "/dev/" + self["disk"]
+        if not (disk := self["disk"]):
+            raise OSError(errno.ENODEV, f"{self.name} has no disk")
+        return f"/dev/{disk}"
 
     @property
     def block(self):

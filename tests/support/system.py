@@ -95,6 +95,18 @@ def modprobe(*modules):
         run("modprobe", "-a", *missing)
 
 
+@contextmanager
+def no_autoloading():
+    """Opening a disk just as it goes makes the kernel run modprobe, which is slow and futile."""
+    setting = "/proc/sys/kernel/modprobe"
+    before = load(setting)
+    store(setting, "")
+    try:
+        yield
+    finally:
+        store(setting, before)
+
+
 def available_memory():
     """Bytes that are free or in the page cache, with the free pages that each CPU holds back."""
     kib = re.findall(r"^(?:MemFree|Buffers|Cached): +(\d+)", load("/proc/meminfo"), re.M)
