@@ -58,6 +58,13 @@ def test_partitions_and_file_systems_get_links(make_drive):
 def test_the_native_disk_s_properties_follow_its_security_state(drive):
     services.settle()
     assert properties(drive.dev)["ID_ATA_FEATURE_SET_SECURITY_ENABLED"] == "0"
-    drive.do(ata.set_password("pw"))
-    wait_for(lambda: properties(drive.dev)["ID_ATA_FEATURE_SET_SECURITY_ENABLED"] == "1",
-             "udev to see the password")
+    drive.lock("pw")
+    wait_for(lambda: properties(drive.dev).get("ID_ATA_FEATURE_SET_SECURITY_LOCKED") == "1",
+             "udev to see the lock")
+
+
+def test_setting_a_password_brings_no_probe_that_would_disarm_the_erase(drive):
+    services.settle()
+    drive.do(ata.set_password("pw"), ata.ERASE_PREPARE)
+    services.settle()
+    drive.do(ata.erase_unit("pw"))
