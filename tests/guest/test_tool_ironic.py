@@ -10,7 +10,7 @@ import pytest
 
 from support import ata, services
 from support.marks import both_hosts
-from support.wiping import assert_erased, assert_lie_went_unseen, every_lie, lying
+from support.wiping import assert_erased, unseen_lie
 
 NULL = bytes(32)
 
@@ -18,13 +18,15 @@ NULL = bytes(32)
 @pytest.fixture(scope="module")
 def erase():
     """Erases a drive, and returns the agent's error, or None."""
-    command = [sys.executable, "-m", "support.ironic_agent"]
+    # eventlet's own resolver is a third of the agent's import time, and no name is looked up.
+    command = ["env", "EVENTLET_NO_GREENDNS=yes", sys.executable, "-m", "support.ironic_agent"]
     with services.udev(), subprocess.Popen(command, cwd=Path(__file__).parents[1], text=True,
                                            stdin=subprocess.PIPE, stdout=subprocess.PIPE) as agent:
-        def erase_drive(drive):
+        def erase_drive(drive, listed=True):
+            services.settle()
             print(drive.dev, file=agent.stdin, flush=True)
             result = json.loads(agent.stdout.readline())
-            assert result["serial"] == drive["serial"]
+            assert (result["serial"], result["listed"]) == (drive["serial"], listed)
             return result["error"]
 
         yield erase_drive
@@ -41,7 +43,7 @@ def test_erases(erase, drive):
 def test_recovers_a_drive_left_locked_with_null(erase, drive):
     drive.fill()
     drive.lock(NULL)
-    assert erase(drive) is None
+    assert erase(drive, listed=not drive.on_libata) is None
     assert_erased(drive)
 
 
@@ -53,11 +55,9 @@ def test_reports_a_frozen_drive(erase, drive):
     assert drive.read() == data
 
 
-@every_lie
-def test_believes_a_drive_that_lies(erase, drive, lie):
-    data = lying(drive, lie)
-    assert erase(drive) is None
-    assert_lie_went_unseen(drive, lie, data)
+def test_believes_a_drive_that_lies(erase, drive):
+    with unseen_lie(drive):
+        assert erase(drive) is None
 
 
 @both_hosts

@@ -7,7 +7,7 @@ import pytest
 
 from support import ata
 from support.system import MIB, modprobe, run, wait_for
-from support.wiping import assert_erased, assert_lie_went_unseen, every_lie, lying
+from support.wiping import assert_erased, unseen_lie
 
 CONFIRM = ("--confirm", "this-will-erase-data")
 
@@ -37,9 +37,14 @@ def test_ata_security_erase(drive):
     assert_erased(drive)
 
 
+def test_believes_a_drive_that_lies(drive):
+    with unseen_lie(drive):
+        seachest("Erase", drive, "--ataSecureErase", "normal", *CONFIRM)
+
+
 def test_sanitize_with_progress(drive):
     drive.fill()
-    drive["erase/rate_limit_mb"] = 1
+    drive["erase/rate_limit_mb"] = 2
     shown = seachest("Erase", drive, "--sanitize", "blockerase", "--poll", *CONFIRM).stdout
     assert any(0 < float(percent) < 100 for percent in re.findall(r"([\d.]+)%", shown)), shown
     assert_erased(drive)

@@ -2,21 +2,23 @@
 """udisks2, over D-Bus."""
 
 import json
+import subprocess
 
 import pytest
 
 from support import ata, services
 from support.marks import both_hosts
 from support.system import wait_for
-from support.wiping import assert_erased, assert_lie_went_unseen, every_lie, lying
+from support.wiping import assert_erased, unseen_lie
 
 UDISKS = "org.freedesktop.UDisks2"
 
 
-@pytest.fixture(scope="module", autouse=True)
-def daemons():
-    with services.udev(), services.udisks():
-        yield
+@pytest.fixture(scope="module")
+def udisks_log(tmp_path_factory):
+    log = tmp_path_factory.mktemp("udisks") / "log"
+    with services.udev(), services.udisks(log):
+        yield log
 
 
 def find(drive):
@@ -34,40 +36,54 @@ def find(drive):
     return wait_for(look, f"udisks to know {drive.dev} as an ATA drive")
 
 
-def erase(drive, enhanced=False):
-    return services.dbus_call(UDISKS, find(drive)[0], "SecurityEraseUnit", "a{sv}", 1, "enhanced",
-                              "b", int(enhanced), interface=f"{UDISKS}.Drive.Ata", check=False)
+@pytest.fixture
+def erase(udisks_log):
+    """Calls SecurityEraseUnit, and returns udisks's error, or None.
+
+    udisks 2.10.1 replies only to a call that fails, so success is taken from its log.
+    """
+    def erase_drive(drive, enhanced=False):
+        def finished():
+            return f"Finished securely erasing {drive.dev} " in udisks_log.read_text()
+
+        command = services.dbus_command(UDISKS, find(drive)[0], "SecurityEraseUnit", "a{sv}", "1",
+                                        "enhanced", "b", str(int(enhanced)),
+                                        interface=f"{UDISKS}.Drive.Ata")
+        udisks_log.write_text("")
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as call:
+            wait_for(lambda: call.poll() is not None or finished(), "udisks to end the erase",
+                     interval=0.05)
+            call.terminate()
+            return None if finished() else call.stderr.read()
+
+    return erase_drive
 
 
 @both_hosts
-def test_shows_the_security_properties_and_erases(drive):
+def test_shows_the_security_properties_and_erases(erase, drive):
     words, properties = drive.identify(), find(drive)[1]
     assert properties["SecurityEraseUnitMinutes"] == 2 * words[89] > 0
     assert properties["SecurityEnhancedEraseUnitMinutes"] == 2 * words[90] > 0
     assert properties["SecurityFrozen"] is False
     drive.fill()
-    result = erase(drive)
-    assert result.returncode == 0, result.stdout
+    assert erase(drive) is None
     assert_erased(drive)
 
 
-def test_sees_a_freeze_and_refuses(drive):
+def test_sees_a_freeze_and_refuses(erase, drive):
     find(drive)
     drive.do(ata.FREEZE_LOCK)
     wait_for(lambda: find(drive)[1]["SecurityFrozen"], "udisks to see the freeze")
-    assert "Drive is frozen" in erase(drive).stdout
+    assert "Drive is frozen" in erase(drive)
 
 
-@every_lie
-def test_believes_a_drive_that_lies(drive, lie):
-    data = lying(drive, lie)
-    result = erase(drive, enhanced=True)
-    assert result.returncode == 0, result.stdout
-    assert_lie_went_unseen(drive, lie, data)
+def test_believes_a_drive_that_lies(erase, drive):
+    with unseen_lie(drive):
+        assert erase(drive, enhanced=True) is None
 
 
 @both_hosts
-def test_reports_an_aborted_erase_and_removes_its_password(drive):
+def test_reports_an_aborted_erase_and_removes_its_password(erase, drive):
     drive["faults/erase"] = "abort"
-    assert "SECURITY ERASE UNIT" in erase(drive).stdout
+    assert "SECURITY ERASE UNIT" in erase(drive)
     assert drive.state == "disabled"

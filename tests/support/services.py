@@ -10,8 +10,8 @@ from .system import run, wait_for
 
 
 @contextmanager
-def daemon(*command, ready):
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as process:
+def daemon(*command, ready, **options):
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, **options) as process:
         try:
             wait_for(lambda: process.poll() is not None or ready(), f"{command[0]} to start")
             assert process.poll() is None, f"{command[0]} exited {process.returncode}"
@@ -39,7 +39,8 @@ def settle():
 
 
 @contextmanager
-def udisks():
+def udisks(log):
+    """Runs udisksd, with its messages going to the file `log`."""
     socket = Path("/run/dbus/system_bus_socket")
     socket.parent.mkdir(exist_ok=True)
     socket.unlink(missing_ok=True)
@@ -49,10 +50,15 @@ def udisks():
                                    "org.freedesktop.UDisks2").stdout
 
     with (daemon("dbus-daemon", "--system", "--nofork", "--nopidfile", ready=socket.exists),
-          daemon("/usr/libexec/udisks2/udisksd", ready=udisks_is_on_the_bus)):
+          log.open("a") as messages,
+          daemon("/usr/libexec/udisks2/udisksd", ready=udisks_is_on_the_bus, stderr=messages)):
         yield
 
 
-def dbus_call(service, path, method, *arguments, interface=None, check=True):
-    return run("busctl", "--json=short", "call", service, path, interface or service, method,
-               *arguments, check=check)
+def dbus_command(service, path, method, *arguments, interface=None):
+    return ["busctl", "--json=short", "call", service, path, interface or service, method,
+            *arguments]
+
+
+def dbus_call(*call, interface=None):
+    return run(*dbus_command(*call, interface=interface))
