@@ -2,6 +2,7 @@
 """The daemons that real tools expect: udev, D-Bus and udisks."""
 
 import shutil
+import socket
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,8 +11,8 @@ from .system import run, wait_for
 
 
 @contextmanager
-def daemon(*command, ready, **options):
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, **options) as process:
+def daemon(*command, ready, stdin=subprocess.DEVNULL, **options):
+    with subprocess.Popen(command, stdin=stdin, **options) as process:
         try:
             wait_for(lambda: process.poll() is not None or ready(), f"{command[0]} to start")
             assert process.poll() is None, f"{command[0]} exited {process.returncode}"
@@ -23,11 +24,19 @@ def daemon(*command, ready, **options):
 @contextmanager
 def udev():
     """Stop it before other tests: its reads would disarm their ERASE PREPARE."""
+    start = ("LISTEN_PID=$$ LISTEN_FDS=1 exec /usr/lib/systemd/systemd-udevd "
+             "--resolve-names=never 3<&0 </dev/null")
+    Path("/run/udev").mkdir(exist_ok=True)
     try:
-        with daemon("/usr/lib/systemd/systemd-udevd", "--resolve-names=never",
-                    ready=Path("/run/udev/control").exists):
-            settle()
-            yield
+        # Hand over the socket as systemd does. On one of its own, udevd asks for credentials
+        # only after accept(2), and drops a request that was sent in between.
+        with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as control:
+            control.setsockopt(socket.SOL_SOCKET, socket.SO_PASSCRED, 1)
+            control.bind("/run/udev/control")
+            control.listen()
+            with daemon("sh", "-c", start, stdin=control,
+                        ready=lambda: run("udevadm", "control", "--ping")):
+                yield
     finally:
         # lsblk would go on believing what udev last knew.
         shutil.rmtree("/run/udev")
@@ -41,15 +50,15 @@ def settle():
 @contextmanager
 def udisks(log):
     """Runs udisksd, with its messages going to the file `log`."""
-    socket = Path("/run/dbus/system_bus_socket")
-    socket.parent.mkdir(exist_ok=True)
-    socket.unlink(missing_ok=True)
+    bus = Path("/run/dbus/system_bus_socket")
+    bus.parent.mkdir(exist_ok=True)
+    bus.unlink(missing_ok=True)
 
     def udisks_is_on_the_bus():
         return "true" in dbus_call("org.freedesktop.DBus", "/", "NameHasOwner", "s",
                                    "org.freedesktop.UDisks2").stdout
 
-    with (daemon("dbus-daemon", "--system", "--nofork", "--nopidfile", ready=socket.exists),
+    with (daemon("dbus-daemon", "--system", "--nofork", "--nopidfile", ready=bus.exists),
           log.open("a") as messages,
           daemon("/usr/libexec/udisks2/udisksd", ready=udisks_is_on_the_bus, stderr=messages)):
         yield
