@@ -5,11 +5,11 @@ from . import commands, memory, races, state_file, values
 
 # These leave the module loaded and keep to their own drives, so several can run at once.
 FUZZERS = {
-    commands.fuzz_locked: 34,
+    commands.fuzz_locked: 31,
     commands.fuzz_open: 18,
-    commands.fuzz_libata: 2,
-    values.fuzz_sysfs: 5,
-    values.fuzz_configfs: 5,
+    commands.fuzz_libata: 1,
+    values.fuzz_sysfs: 6,
+    values.fuzz_configfs: 8,
     state_file.fuzz_state_file: 3,
 }
 SHARES = FUZZERS | {
