@@ -12,6 +12,7 @@ use crate::{
     ata::{Access, Block, ErrorBit, Span},
     media::Media,
     sys::{
+        block::Context,
         buffer::{Bounce, Data, Sink, Source},
         task::PerCpu,
     },
@@ -52,8 +53,8 @@ impl Platters {
     }
 
     #[inline]
-    fn read(&self, bytes: Range<u64>, sink: &mut Sink<'_>) -> Result {
-        self.media.read(bytes.clone(), sink)?;
+    fn read(&self, bytes: Range<u64>, sink: &mut Sink<'_>, context: Context) -> Result {
+        self.media.read(bytes.clone(), sink, context)?;
         self.traffic
             .local()
             .read
@@ -62,8 +63,8 @@ impl Platters {
     }
 
     #[inline]
-    fn write(&self, bytes: Range<u64>, source: &mut Source<'_>) -> Result {
-        self.media.write(bytes.clone(), source)?;
+    fn write(&self, bytes: Range<u64>, source: &mut Source<'_>, context: Context) -> Result {
+        self.media.write(bytes.clone(), source, context)?;
         self.count_written(bytes);
         Ok(())
     }
@@ -91,16 +92,21 @@ impl Platters {
 }
 
 impl Drive {
-    /// Reads or writes `bytes`, as `data` says, in the caller's context and with no lock.
+    /// Reads or writes `bytes`, as `data` says, with no lock and no promise of durability.
     ///
     /// Returns false if that needs a rule, or fails. The caller must then start again with
     /// [`Self::access`], which has the rules and does the bookkeeping.
     #[inline]
-    pub(crate) fn try_plain_io(&self, bytes: Range<u64>, data: &mut Data<'_>) -> bool {
+    pub(crate) fn try_plain_io(
+        &self,
+        bytes: Range<u64>,
+        data: &mut Data<'_>,
+        context: Context,
+    ) -> bool {
         match (self.platters.try_enter(), data) {
             (Some(platters), _) if bytes.end > platters.limit => false,
-            (Some(platters), Data::In(sink)) => platters.read(bytes, sink).is_ok(),
-            (Some(platters), Data::Out(source)) => platters.write(bytes, source).is_ok(),
+            (Some(platters), Data::In(sink)) => platters.read(bytes, sink, context).is_ok(),
+            (Some(platters), Data::Out(source)) => platters.write(bytes, source, context).is_ok(),
             _ => false,
         }
     }
@@ -117,12 +123,16 @@ impl Drive {
         match access {
             Access::Read(span) => {
                 let bytes = self.readable(core, span, exchange)?;
-                self.platters.close().read(bytes, exchange.sink)?;
+                self.platters
+                    .close()
+                    .read(bytes, exchange.sink, Context::Worker)?;
             }
             Access::Verify(span) => _ = self.readable(core, span, exchange)?,
             Access::Write { span, fua } => {
                 let bytes = self.reachable(core, span)?;
-                self.platters.close().write(bytes, exchange.source)?;
+                self.platters
+                    .close()
+                    .write(bytes, exchange.source, Context::Worker)?;
                 self.finish_write(core, span, fua)?;
             }
             Access::WriteZeros { span, fua } => {

@@ -243,10 +243,10 @@ impl Drive {
         if core::mem::replace(&mut core.announced, security) != security {
             core.announce(Event::Security(security));
         }
-        // An image is written only from a worker: a file system cannot be entered from below.
+        // Without the write cache, each write to an image must be followed by a sync.
         let plain = core.powered
             && core.job.is_none()
-            && core.file.is_none()
+            && (core.file.is_none() || core.state.settings.write_cache)
             && core.state.is_plain()
             && core.defects.is_empty()
             && core.faults.fail_commands.is_empty();

@@ -7,7 +7,7 @@ use crate::{
     ata::{Access, Command, SanitizeOp, SecurityOp, Span},
     drive::{Drive, Feature, Reason, View},
     sys::{
-        block::{Disk, Driver, Geometry, Major, Operation, Registration, Request},
+        block::{Context, Disk, Driver, Geometry, Major, Operation, Registration, Request},
         uapi,
     },
 };
@@ -110,9 +110,11 @@ impl NativeDisk {
 
 impl Driver for NativeDisk {
     #[inline]
-    fn serve_now(&self, mut request: Request<'_>) -> Option<Result> {
-        let served = self.drive.try_plain_io(request.bytes, &mut request.data);
-        served.then_some(Ok(()))
+    fn try_serve(&self, mut request: Request<'_>, context: Context) -> bool {
+        !request.fua
+            && self
+                .drive
+                .try_plain_io(request.bytes, &mut request.data, context)
     }
 
     fn serve_in_turn(&self, mut request: Request<'_>) -> Result {

@@ -96,6 +96,8 @@ impl Image {
             return Ok(());
         }
         if fill == Fill::Zeros {
+            // Most of a hole's cost, and the only part that workers can do side by side.
+            self.file.forget_cached(piece.clone());
             match self.file.punch_hole(piece.clone()) {
                 Err(EOPNOTSUPP) => (),
                 punched => return punched,

@@ -20,6 +20,7 @@ pub(crate) use ram::Ram;
 pub(crate) use ranges::RangeMap;
 
 use crate::sys::{
+    block::Context,
     buffer::{Sink, Source},
     task::cond_resched,
 };
@@ -34,20 +35,29 @@ pub(crate) enum Media {
 
 impl Media {
     #[inline]
-    pub(crate) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>) -> Result {
+    pub(crate) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>, context: Context) -> Result {
         match self {
             Self::Ram(ram) => {
                 ram.read(range, sink);
                 Ok(())
+            }
+            Self::Image(image) if context == Context::Submitter => {
+                image.file().read_cached(range, sink)
             }
             Self::Image(image) => image.file().read(range, sink),
         }
     }
 
     #[inline]
-    pub(crate) fn write(&self, range: Range<u64>, source: &mut Source<'_>) -> Result {
+    pub(crate) fn write(
+        &self,
+        range: Range<u64>,
+        source: &mut Source<'_>,
+        context: Context,
+    ) -> Result {
         match self {
             Self::Ram(ram) => ram.write(range, source),
+            Self::Image(_) if context == Context::Submitter => Err(EAGAIN),
             Self::Image(image) => image.file().write(range, source),
         }
     }

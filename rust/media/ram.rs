@@ -4,13 +4,16 @@
 
 use super::{
     budget::Charge,
-    tree::{self, Extent, Leaf, Tree, EXTENT, LEAF, PAGE},
+    tree::{self, Extent, ExtentSlot, Leaf, Tree, EXTENT, LEAF, PAGE},
     Budget, Fill, RangeMap,
 };
 use crate::sys::{
     buffer::{Sink, Source},
     memory::Memory,
-    slot::Slot,
+    slot::{
+        Either::{Left as Whole, Right as Pages},
+        Slot,
+    },
     task::{cond_resched, serving_io},
 };
 use core::ops::Range;
@@ -63,8 +66,8 @@ impl Ram {
         for (index, part) in cut::<EXTENT>(indices(range)) {
             let base = index * EXTENT;
             match self.tree.get(index) {
-                Some(Extent::Whole(memory)) => memory.read(part, sink),
-                Some(Extent::Pages(pages)) => {
+                Some(Whole(memory)) => memory.read(part, sink),
+                Some(Pages(pages)) => {
                     for (page, part) in cut::<PAGE>(part) {
                         match pages[page].get() {
                             Some(memory) => memory.read(part, sink),
@@ -116,13 +119,13 @@ impl Ram {
     fn write_extent(
         &self,
         index: usize,
-        extent: &Extent,
+        extent: Extent<'_>,
         part: Range<usize>,
         source: &mut Source<'_>,
     ) -> Result {
         match extent {
-            Extent::Whole(memory) => memory.write(part, source),
-            Extent::Pages(pages) => {
+            Whole(memory) => memory.write(part, source),
+            Pages(pages) => {
                 for (page, part) in cut::<PAGE>(part) {
                     let position = index * EXTENT + page * PAGE;
                     match pages[page].get() {
@@ -144,19 +147,18 @@ impl Ram {
         // The index is not charged, so it must not grow for writes that the budget will refuse.
         drop(self.budget.charge(PAGE)?);
         let slot = self.tree.slot(index)?;
-        let pages = Extent::Pages([const { Slot::empty() }; EXTENT / PAGE]);
-        let mut new = serving_io(|| KBox::new(pages, GFP_KERNEL | __GFP_NOWARN))?;
-
-        let Some((memory, charge)) = self.take_whole_extent(&part, source) else {
-            return self.write_extent(index, slot.fill(new).0, part, source);
+        let write = |source: &mut Source<'_>| {
+            self.write_extent(index, slot.get().ok_or(EIO)?, part.clone(), source)
         };
-        *new = Extent::Whole(memory);
-        let (extent, mut late) = slot.fill(new);
-        match late.as_deref_mut() {
+        let Some((memory, charge)) = self.take_whole_extent(&part, source) else {
+            slot.fill(Pages(tree::empty_node()?));
+            return write(source);
+        };
+        match slot.fill(Whole(memory)) {
             // Another write made the extent first, and our copy is all that is left of `source`.
-            Some(Extent::Whole(copy)) => {
+            Some(Whole(mut copy)) => {
                 drop(charge);
-                self.write_extent(index, extent, part, &mut Source::new(copy.bytes_mut()))
+                write(&mut Source::new(copy.bytes_mut()))
             }
             _ => {
                 charge.keep();
@@ -230,8 +232,7 @@ impl Ram {
     fn clear_leaf(&mut self, index: usize, part: Range<usize>, fill: Fill) -> Option<KBox<Leaf>> {
         let leaf = self.tree.leaf_mut(index)?;
         if part.len() == LEAF {
-            let extents = leaf.iter().filter_map(Slot::get);
-            self.budget.refund(extents.map(Extent::bytes).sum());
+            self.budget.refund(leaf.iter().map(tree::bytes_in).sum());
             return self.tree.take_leaf(index);
         }
         for (extent, part) in cut::<EXTENT>(part) {
@@ -239,27 +240,29 @@ impl Ram {
             self.budget
                 .refund(clear_extent(&mut leaf[extent], position, part, fill));
         }
-        tree::is_empty(leaf).then(|| self.tree.take_leaf(index))?
+        leaf.iter()
+            .all(|slot| slot.get().is_none())
+            .then(|| self.tree.take_leaf(index))?
     }
 }
 
 /// Frees what `part` covers of the extent at `position`, and paints the rest of `part`.
 /// Returns the bytes freed.
-fn clear_extent(slot: &mut Slot<Extent>, position: usize, part: Range<usize>, fill: Fill) -> usize {
+fn clear_extent(slot: &mut ExtentSlot, position: usize, part: Range<usize>, fill: Fill) -> usize {
     let paint = |bytes: &mut [u8], base: usize, part: Range<usize>| {
         fill.paint((base + part.start) as u64, &mut bytes[part]);
     };
+    let before = tree::bytes_in(slot);
     let Some(extent) = slot.get_mut() else {
         return 0;
     };
-    let before = extent.bytes();
     match extent {
         _ if part.len() == EXTENT => {
-            slot.take();
+            slot.clear();
             return before;
         }
-        Extent::Whole(memory) => paint(memory.bytes_mut(), position, part),
-        Extent::Pages(pages) => {
+        Whole(memory) => paint(memory.bytes_mut(), position, part),
+        Pages(pages) => {
             for (page, part) in cut::<PAGE>(part) {
                 match pages[page].get_mut() {
                     Some(memory) if part.len() < PAGE => {
@@ -270,9 +273,9 @@ fn clear_extent(slot: &mut Slot<Extent>, position: usize, part: Range<usize>, fi
             }
         }
     }
-    let after = extent.bytes();
+    let after = tree::bytes_in(slot);
     if after == 0 {
-        slot.take();
+        slot.clear();
     }
     before - after
 }

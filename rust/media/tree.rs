@@ -2,7 +2,11 @@
 
 //! The index of a RAM drive: a radix tree that is read and grown without a lock.
 
-use crate::sys::{memory::Memory, slot::Slot, task::serving_io};
+use crate::sys::{
+    memory::Memory,
+    slot::{Either, EitherSlot, Slot},
+    task::serving_io,
+};
 use core::ops::Range;
 use kernel::prelude::*;
 
@@ -13,41 +17,42 @@ const BRANCH_LEAVES: usize = 512;
 /// The bytes under one leaf, 8 MiB: what an erase worker claims at a time.
 pub(super) const LEAF: usize = EXTENT * LEAF_EXTENTS;
 
-pub(super) enum Extent {
-    /// First written all at once. One allocation is far quicker to find, and to free, than 16.
-    Whole(KBox<Memory<EXTENT>>),
-    Pages([Slot<Memory<PAGE>>; EXTENT / PAGE]),
-}
+/// An extent that was first written all at once. One allocation is far quicker to find, and to
+/// free, than 16.
+pub(super) type Whole = Memory<EXTENT>;
+pub(super) type Pages = [Slot<Memory<PAGE>>; EXTENT / PAGE];
+pub(super) type ExtentSlot = EitherSlot<Whole, Pages>;
+pub(super) type Extent<'a> = Either<&'a Whole, &'a Pages>;
 
-impl Extent {
-    /// The bytes of data that it holds.
-    pub(super) fn bytes(&self) -> usize {
-        match self {
-            Self::Whole(_) => EXTENT,
-            Self::Pages(pages) => pages.iter().filter_map(Slot::get).count() * PAGE,
-        }
+/// The bytes of data in an extent.
+pub(super) fn bytes_in(slot: &ExtentSlot) -> usize {
+    match slot.get() {
+        Some(Either::Left(_)) => EXTENT,
+        Some(Either::Right(pages)) => pages.iter().filter_map(Slot::get).count() * PAGE,
+        None => 0,
     }
 }
 
-pub(super) type Leaf = [Slot<Extent>; LEAF_EXTENTS];
+pub(super) type Leaf = [ExtentSlot; LEAF_EXTENTS];
 type Branch = [Slot<Leaf>; BRANCH_LEAVES];
 
 /// Extents by number. Every number given to it is below the size that it was made for.
 pub(super) struct Tree(KVVec<Slot<Branch>>);
 
+pub(super) fn empty_node<T: Zeroable>() -> Result<KBox<T>> {
+    serving_io(|| KBox::init(pin_init::init_zeroed(), GFP_KERNEL | __GFP_NOWARN))
+}
+
 /// Returns the node in `slot`, which is made empty if it is missing.
-fn node<T, const N: usize>(slot: &Slot<[Slot<T>; N]>) -> Result<&[Slot<T>; N]> {
+fn node<T: Zeroable>(slot: &Slot<T>) -> Result<&T> {
     match slot.get() {
         Some(node) => Ok(node),
-        None => {
-            let empty = || KBox::init(pin_init::init_zeroed(), GFP_KERNEL | __GFP_NOWARN);
-            Ok(slot.fill(serving_io(empty)?).0)
-        }
+        None => Ok(slot.fill(empty_node()?).0),
     }
 }
 
-pub(super) fn is_empty<T>(node: &[Slot<T>]) -> bool {
-    node.iter().all(|slot| slot.get().is_none())
+fn is_empty(leaves: &[Slot<Leaf>]) -> bool {
+    leaves.iter().all(|slot| slot.get().is_none())
 }
 
 impl Tree {
@@ -61,14 +66,14 @@ impl Tree {
     }
 
     #[inline]
-    pub(super) fn get(&self, extent: usize) -> Option<&Extent> {
+    pub(super) fn get(&self, extent: usize) -> Option<Extent<'_>> {
         let leaf = extent / LEAF_EXTENTS;
         let branch = self.0.get(leaf / BRANCH_LEAVES)?.get()?;
         branch[leaf % BRANCH_LEAVES].get()?[extent % LEAF_EXTENTS].get()
     }
 
     /// The slot for `extent`, with the nodes above it made.
-    pub(super) fn slot(&self, extent: usize) -> Result<&Slot<Extent>> {
+    pub(super) fn slot(&self, extent: usize) -> Result<&ExtentSlot> {
         let leaf = extent / LEAF_EXTENTS;
         let branch = node(self.0.get(leaf / BRANCH_LEAVES).ok_or(EINVAL)?)?;
         Ok(&node(&branch[leaf % BRANCH_LEAVES])?[extent % LEAF_EXTENTS])

@@ -10,6 +10,7 @@ use core::{ops::Range, ptr::NonNull};
 use kernel::{
     bindings,
     error::{from_err_ptr, to_result},
+    page::PAGE_SIZE,
     prelude::*,
     str::CString,
 };
@@ -95,9 +96,13 @@ impl File {
         unsafe { Self::from_open(bindings::filp_open(path.as_char_ptr(), flags as c_int, 0)) }
     }
 
-    /// Opens an existing regular file to read and write.
+    /// Opens an existing regular file to read and write. Reading it never dirties its inode.
     pub(crate) fn open(path: &CStr) -> Result<Self> {
-        Self::open_with(path, bindings::O_RDWR | bindings::O_LARGEFILE)?.regular()
+        Self::open_with(
+            path,
+            bindings::O_RDWR | bindings::O_LARGEFILE | bindings::O_NOATIME,
+        )?
+        .regular()
     }
 
     pub(super) fn regular(self) -> Result<Self> {
@@ -163,6 +168,23 @@ impl File {
         self.transfer(range, &mut sink.0, bindings::READ, bindings::vfs_iter_read)
     }
 
+    /// As `read`, from the page cache alone: it enters no file system and starts no I/O, and so is
+    /// safe in a block submitter's context. It fails if a page is missing.
+    pub(crate) fn read_cached(&self, range: Range<u64>, sink: &mut Sink<'_>) -> Result {
+        let mut request = bindings::kiocb {
+            ki_filp: self.0.as_ptr(),
+            ki_pos: file_offset(range.start)?,
+            ki_flags: ffi::SECATA_IOCB_CACHED_ONLY,
+            ..Default::default()
+        };
+        let len = range.end.saturating_sub(range.start) as usize;
+        sink.0.advance_by_iters(len, bindings::READ, |iter, len| {
+            // SAFETY: The file is open, and the iterator's bytes are writable.
+            let done = unsafe { bindings::filemap_read(&mut request, iter, 0) };
+            (done == len as isize).then_some(()).ok_or(EAGAIN)
+        })
+    }
+
     /// Writes all of `range`, or fails.
     pub(crate) fn write(&self, range: Range<u64>, source: &mut Source<'_>) -> Result {
         let (direction, write) = (bindings::WRITE, bindings::vfs_iter_write);
@@ -209,6 +231,20 @@ impl File {
     pub(crate) fn sync(&self) -> Result {
         // SAFETY: The file is open.
         to_result(unsafe { bindings::vfs_fsync(self.0.as_ptr(), 0) })
+    }
+
+    /// Drops the clean cached pages of `range`, without the locks that a file system would take.
+    pub(crate) fn forget_cached(&self, range: Range<u64>) {
+        let page = |offset: u64| offset as usize / PAGE_SIZE;
+        // SAFETY: An open file keeps its mapping alive.
+        unsafe {
+            let mapping = (*self.0.as_ptr()).f_mapping;
+            bindings::invalidate_mapping_pages(
+                mapping,
+                page(range.start),
+                page(range.end.saturating_sub(1)),
+            );
+        }
     }
 
     /// Deallocates `range`. `EOPNOTSUPP` if the file system cannot.

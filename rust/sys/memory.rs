@@ -16,7 +16,7 @@ use kernel::{alloc::Flags, prelude::*};
 /// # Invariants
 ///
 /// The bytes are initialised, and no reference to them exists while `self` is shared.
-#[repr(transparent)]
+#[repr(align(8))]
 pub(crate) struct Memory<const N: usize>(UnsafeCell<[u8; N]>);
 
 // SAFETY: The bytes are touched only by the kernel's `memcpy` and `memset`. The kernel's memory

@@ -21,6 +21,8 @@ static const blk_opf_t SECATA_REQ_OP_MASK = REQ_OP_MASK;
 static const blk_opf_t SECATA_REQ_FUA = REQ_FUA;
 static const unsigned int SECATA_LOOKUP_FOLLOW = LOOKUP_FOLLOW;
 static const unsigned int SECATA_FL_FLOCK = FL_FLOCK;
+static const unsigned int SECATA_QUEUE_FLAG_DISABLE_WBT_DEF = QUEUE_FLAG_DISABLE_WBT_DEF;
+static const int SECATA_IOCB_CACHED_ONLY = IOCB_NOWAIT | IOCB_NOIO;
 static const req_flags_t SECATA_RQF_QUIET = RQF_QUIET;
 
 extern unsigned int secata_nr_devices;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A pointer that is filled without a lock.
+//! Pointers that are filled without a lock.
 
 use core::{marker::PhantomData, ptr};
 use kernel::{
@@ -66,5 +66,96 @@ impl<T> Slot<T> {
 impl<T> Drop for Slot<T> {
     fn drop(&mut self) {
         self.take();
+    }
+}
+
+pub(crate) enum Either<A, B> {
+    Left(A),
+    Right(B),
+}
+
+/// A [`Slot`] for one of two types. The pointer says which, so finding out costs no cache miss.
+///
+/// # Invariants
+///
+/// The pointer is null, or is owned by the slot: it is that of a `KBox<A>`, or that of a `KBox<B>`
+/// with its lowest bit set.
+#[repr(transparent)]
+pub(crate) struct EitherSlot<A, B>(Atomic<*mut c_void>, PhantomData<*mut (A, B)>);
+
+// SAFETY: As for `Slot`.
+unsafe impl<A: Send, B: Send> Send for EitherSlot<A, B> {}
+// SAFETY: As for `Slot`.
+unsafe impl<A: Send + Sync, B: Send + Sync> Sync for EitherSlot<A, B> {}
+// SAFETY: As for `Slot`.
+unsafe impl<A, B> Zeroable for EitherSlot<A, B> {}
+
+type Boxed<A, B> = Either<KBox<A>, KBox<B>>;
+
+impl<A, B> EitherSlot<A, B> {
+    #[inline]
+    fn untag(pointer: *mut c_void) -> Option<Either<*mut A, *mut B>> {
+        const { assert!(align_of::<A>() > 1 && align_of::<B>() > 1) };
+        match pointer as usize {
+            0 => None,
+            address if address & 1 == 0 => Some(Either::Left(pointer.cast())),
+            _ => Some(Either::Right(pointer.wrapping_byte_sub(1).cast())),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `pointer` must be as the invariant says, and the caller must own it.
+    unsafe fn own(pointer: *mut c_void) -> Option<Boxed<A, B>> {
+        // SAFETY: The caller vouches for it.
+        Self::untag(pointer).map(|pointer| unsafe {
+            match pointer {
+                Either::Left(a) => Either::Left(KBox::from_raw(a)),
+                Either::Right(b) => Either::Right(KBox::from_raw(b)),
+            }
+        })
+    }
+
+    #[inline]
+    pub(crate) fn get(&self) -> Option<Either<&A, &B>> {
+        // SAFETY: As in `Slot::get`.
+        Self::untag(self.0.load(Acquire)).map(|pointer| unsafe {
+            match pointer {
+                Either::Left(a) => Either::Left(&*a),
+                Either::Right(b) => Either::Right(&*b),
+            }
+        })
+    }
+
+    /// Fills the slot if it is empty, and returns `value` if that came too late.
+    pub(crate) fn fill(&self, value: Boxed<A, B>) -> Option<Boxed<A, B>> {
+        let new = match value {
+            Either::Left(a) => KBox::into_raw(a).cast::<c_void>(),
+            Either::Right(b) => KBox::into_raw(b).cast::<c_void>().wrapping_byte_add(1),
+        };
+        self.0.cmpxchg(ptr::null_mut(), new, Full).err()?;
+        // SAFETY: `new` was not published, so it is still ours.
+        unsafe { Self::own(new) }
+    }
+
+    pub(crate) fn get_mut(&mut self) -> Option<Either<&mut A, &mut B>> {
+        // SAFETY: By the invariant the pointer is valid, and the slot is exclusive.
+        Self::untag(*self.0.get_mut()).map(|pointer| unsafe {
+            match pointer {
+                Either::Left(a) => Either::Left(&mut *a),
+                Either::Right(b) => Either::Right(&mut *b),
+            }
+        })
+    }
+
+    pub(crate) fn clear(&mut self) {
+        // SAFETY: The slot gives up its pointer.
+        drop(unsafe { Self::own(core::mem::replace(self.0.get_mut(), ptr::null_mut())) });
+    }
+}
+
+impl<A, B> Drop for EitherSlot<A, B> {
+    fn drop(&mut self) {
+        self.clear();
     }
 }

@@ -20,7 +20,8 @@ def main() -> None:
     run("modprobe", "secata", "nr_devices=0", f"ram_limit_mb={RAM_MB}")
     cpus = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"Linux {os.uname().release} on {len(cpus)} x {cpus[0]}")
-    print(f"Median (lowest to highest) of {plan.rounds} interleaved rounds.", flush=True)
+    print(f"Median (lowest to highest) of {plan.rounds} interleaved rounds, or thrice that for fio.",
+          flush=True)
     if plan.shrink > 1:
         print(f"A trial run: every size is 1/{plan.shrink} of what it says.")
     # The host faults each page in at its first use, which must not count against any one device.

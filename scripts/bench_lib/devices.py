@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from secatactl_lib import attributes
@@ -23,12 +23,16 @@ def run(*command: str) -> str:
 
 
 def tuned(name: str) -> str:
-    """The disk's path, with no scheduler, statistics, merging or entropy in the way."""
+    """The disk's path, with no scheduler, statistics, merging, entropy or throttling in the way."""
     queue = BLOCK / name / "queue"
     settings = {"scheduler": "none", "iostats": "0", "nomerges": "2", "add_random": "0"}
     for setting, value in settings.items():
         if (queue / setting).exists():
             (queue / setting).write_text(value)
+    # Reading fails on a disk that has no throttling, and writing would give it some.
+    with suppress(OSError):
+        if (queue / "wbt_lat_usec").read_text():
+            (queue / "wbt_lat_usec").write_text("0")
     return f"/dev/{name}"
 
 

@@ -24,7 +24,7 @@ def parse() -> tuple[list[Load], Plan]:
     )
     parser.add_argument("--rounds", type=positive, default=5, help="default 5")
     parser.add_argument(
-        "--milliseconds", type=positive, default=1000, help="of each fio run; default 1000"
+        "--milliseconds", type=positive, default=250, help="of each fio run; default 250"
     )
     parser.add_argument(
         "--shrink", type=int, choices=(1, 2, 4, 8, 16), default=1,

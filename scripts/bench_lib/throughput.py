@@ -35,9 +35,11 @@ PATTERNS = {
 }
 FILE_PATTERNS = ("seq-read", "seq-write", "rand-read", "rand-write", "uring-read", "uring-write")
 
+# The host's speed drifts, so many short runs compare better than a few long ones.
+RUNS_PER_ROUND = 3
 COMMON_OPTIONS = (
     "thread direct=1 ioengine=psync time_based norandommap gtod_reduce=1 disk_util=0 "
-    "group_reporting ramp_time=100ms clocksource=clock_gettime"
+    "group_reporting ramp_time=50ms clocksource=clock_gettime"
 )
 
 
@@ -51,7 +53,7 @@ def measure(
             data.fill(disk, data.in_order(size_mb))
         lines = ["[global]", f"size={size_mb}M", f"runtime={plan.milliseconds}ms"]
         lines += COMMON_OPTIONS.split() + options.split()
-        for name in plan.order(disks):
+        for name in plan.order(disks) * RUNS_PER_ROUND:
             lines += [f"[{name}]", "stonewall", f"filename={disks[name]}"]
         jobs, output = Path("/tmp/jobs.fio"), Path("/tmp/fio.json")
         jobs.write_text("\n".join(lines) + "\n")
@@ -60,7 +62,10 @@ def measure(
     samples: Samples = {name: [] for name in disks}
     report = output.read_text()
     for job in json.loads(report[report.index("{"):])["jobs"]:
-        samples[job["jobname"]].append(job["read"]["iops"] + job["write"]["iops"])
+        iops = job["read"]["iops"] + job["write"]["iops"]
+        if job["error"] or not iops:
+            raise SystemExit(f"fio did no I/O on {job['jobname']}")
+        samples[job["jobname"]].append(iops)
     return samples
 
 
@@ -81,13 +86,13 @@ def on_file(name: str, plan: Plan) -> Table:
     subjects = {
         "secata": devices.secata_file(size_mb),
         "loop": devices.loop(size_mb),
-        "loop, direct I/O": devices.loop(size_mb, direct_io="on"),
+        "loop-dio": devices.loop(size_mb, direct_io="on"),
     }
     # The sync keeps one disk's dirty pages from being written back in the next one's time.
     samples = measure(plan, f"{pattern.fio_options} exec_prerun=sync", size_mb, subjects)
     table = Table(f"file-{name}: {pattern.title}, to an image on ext4", samples, "IOPS")
     table.ratio("secata", "loop", at_least=1)
-    table.ratio("secata", "loop, direct I/O", at_least=1)
+    table.ratio("secata", "loop-dio", at_least=1)
     return table
 
 

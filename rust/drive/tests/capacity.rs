@@ -12,7 +12,10 @@ mod suite {
             tests::{facts::*, rig::*},
             Reason,
         },
-        sys::buffer::{Data, Sink},
+        sys::{
+            block::Context,
+            buffer::{Data, Sink},
+        },
         testing::*,
     };
     use kernel::prelude::*;
@@ -35,6 +38,7 @@ mod suite {
             rig.try_plain_io(
                 lba * 512..(lba + 1) * 512,
                 &mut Data::In(Sink::new(&mut [0; 512])),
+                Context::Submitter,
             )
         };
         check_eq([sectors - 1, sectors].map(read), [true, false])

@@ -9,6 +9,7 @@ use crate::{
     keyword::Keyword,
     media::Budget,
     sys::{
+        block::Context,
         buffer::{Data, Sink, Source},
         workqueue::flush,
     },
@@ -196,6 +197,7 @@ impl Rig {
                 media.write(
                     lba * 512..(lba + 1) * 512,
                     &mut Source::new(&[MARK as u8; 512]),
+                    Context::Worker,
                 )
             };
             lbas.iter().try_for_each(write)
@@ -208,7 +210,11 @@ impl Rig {
             let mut sector = [0xee; 512];
             let media = &self.platters.close().media;
             media
-                .read(lba * 512..(lba + 1) * 512, &mut Sink::new(&mut sector))
+                .read(
+                    lba * 512..(lba + 1) * 512,
+                    &mut Sink::new(&mut sector),
+                    Context::Worker,
+                )
                 .ok()?;
             let [a, b, c, d, ..] = sector;
             (sector[4..] == sector[..508]).then_some(u32::from_le_bytes([a, b, c, d]))

@@ -10,6 +10,7 @@ use crate::{
         Credential, SecurityState,
     },
     sys::{
+        block::Context,
         buffer::{Data, Sink},
         crypto::hmac_sha256,
         task::cond_resched,
@@ -153,7 +154,11 @@ fn check_standing(rig: &Rig, Place { model, state }: &Place) -> Result {
 
     // The path with no rules could neither refuse a read nor let it disarm.
     if standing.state == SecurityState::Locked || standing.armed {
-        check(!rig.try_plain_io(0..512, &mut Data::In(Sink::new(&mut [0; 512]))))?;
+        check(!rig.try_plain_io(
+            0..512,
+            &mut Data::In(Sink::new(&mut [0; 512])),
+            Context::Submitter,
+        ))?;
     }
     Ok(())
 }

@@ -4,7 +4,10 @@
 
 use crate::{
     media::{Budget, Fill, Media, Ram},
-    sys::buffer::{Sink, Source},
+    sys::{
+        block::Context,
+        buffer::{Sink, Source},
+    },
     testing::*,
 };
 use core::ops::Range;
@@ -30,13 +33,17 @@ impl Store {
     }
 
     pub(crate) fn write(&self, start: u64, bytes: &[u8]) -> Result {
-        self.media
-            .write(start..start + bytes.len() as u64, &mut Source::new(bytes))
+        self.media.write(
+            start..start + bytes.len() as u64,
+            &mut Source::new(bytes),
+            Context::Submitter,
+        )
     }
 
     pub(crate) fn read(&self, range: Range<u64>) -> Result<KVVec<u8>> {
         let mut bytes = filled(range.end - range.start, 0xee)?;
-        self.media.read(range, &mut Sink::new(&mut bytes))?;
+        self.media
+            .read(range, &mut Sink::new(&mut bytes), Context::Submitter)?;
         Ok(bytes)
     }
 

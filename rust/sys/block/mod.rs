@@ -15,11 +15,19 @@ pub(crate) use registration::{Geometry, Major, Registration, MAX_TRANSFER};
 
 use kernel::prelude::*;
 
+/// Where a request is being served.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Context {
+    /// It may sleep for memory, but must not start I/O or enter a file system.
+    Submitter,
+    Worker,
+}
+
 /// What stands behind a disk.
 pub(crate) trait Driver: Send + Sync + 'static {
-    /// Serves `request` in the submitter's context, or returns `None` to have it served in turn.
-    /// It may sleep for memory, but must not start I/O.
-    fn serve_now(&self, request: Request<'_>) -> Option<Result>;
+    /// Tries a short cut, first in the submitter's context and then on the worker. If it returns
+    /// false, the request starts again from its first byte.
+    fn try_serve(&self, request: Request<'_>, context: Context) -> bool;
 
     /// Serves `request` on the disk's worker, which takes one request at a time, in order.
     fn serve_in_turn(&self, request: Request<'_>) -> Result;

@@ -2,7 +2,7 @@
 
 //! The request path.
 
-use super::Driver;
+use super::{Context, Driver};
 use crate::sys::{
     buffer::{Cursor, Data, Sink, Source},
     ffi,
@@ -124,6 +124,15 @@ impl<T: Driver> Queue<T> {
 
     /// # Safety
     ///
+    /// `raw` must stay in flight for the call.
+    #[inline]
+    unsafe fn try_serve(&self, raw: *mut bindings::request, context: Context) -> bool {
+        // SAFETY: The caller vouches for it.
+        unsafe { Request::new(raw) }.is_some_and(|request| self.driver.try_serve(request, context))
+    }
+
+    /// # Safety
+    ///
     /// Only blk-mq may call this.
     unsafe extern "C" fn init_request(
         _set: *mut bindings::blk_mq_tag_set,
@@ -148,9 +157,10 @@ impl<T: Driver> Queue<T> {
             let raw = (*queued).rq;
             let this = Self::of(raw);
             bindings::blk_mq_start_request(raw);
-            match Request::new(raw).and_then(|request| this.driver.serve_now(request)) {
-                Some(result) => end(raw, result),
-                None => this.worker.queue_raw(&raw mut (*payload(raw)).work),
+            if this.try_serve(raw, Context::Submitter) {
+                end(raw, Ok(()));
+            } else {
+                this.worker.queue_raw(&raw mut (*payload(raw)).work);
             }
         }
         bindings::BLK_STS_OK as bindings::blk_status_t
@@ -164,8 +174,10 @@ impl<T: Driver> Queue<T> {
         // requests on this queue, and it has set their task.
         serving_io(|| unsafe {
             let raw = bindings::blk_mq_rq_from_pdu(work.cast());
+            let this = Self::of(raw);
             let result = match Request::new(raw) {
-                Some(request) => Self::of(raw).driver.serve_in_turn(request),
+                Some(_) if this.try_serve(raw, Context::Worker) => Ok(()),
+                Some(request) => this.driver.serve_in_turn(request),
                 None if (*raw).cmd_flags & ffi::SECATA_REQ_OP_MASK
                     == bindings::req_op_REQ_OP_DRV_IN =>
                 {

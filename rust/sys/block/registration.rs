@@ -179,6 +179,8 @@ impl<T: Driver> Registration<T> {
             (*disk).disk_name = disk_name;
             (*disk).fops = Self::OPERATIONS;
             (*disk).private_data = ptr::from_ref(&*link).cast_mut().cast();
+            // Throttling only costs time here: it reads the clock for every request.
+            bindings::blk_queue_flag_set(ffi::SECATA_QUEUE_FLAG_DISABLE_WBT_DEF, (*disk).queue);
             bindings::set_capacity(disk, geometry.bytes >> 9);
             Disk::from_raw(disk).allow_partition_scan(geometry.readable);
             to_result(bindings::device_add_disk(
