@@ -20,7 +20,7 @@ def main() -> None:
     run("modprobe", "secata", "nr_devices=0", f"ram_limit_mb={RAM_MB}")
     cpus = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"Linux {os.uname().release} on {len(cpus)} x {cpus[0]}")
-    print(f"Median (lowest to highest) of {plan.rounds} interleaved rounds, or thrice that for fio.",
+    print(f"Median (lowest to highest) of {plan.rounds} interleaved rounds, or twice that for fio.",
           flush=True)
     if plan.shrink > 1:
         print(f"A trial run: every size is 1/{plan.shrink} of what it says.")

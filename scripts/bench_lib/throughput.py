@@ -36,7 +36,7 @@ PATTERNS = {
 FILE_PATTERNS = ("seq-read", "seq-write", "rand-read", "rand-write", "uring-read", "uring-write")
 
 # The host's speed drifts, so many short runs compare better than a few long ones.
-RUNS_PER_ROUND = 3
+RUNS_PER_ROUND = 2
 COMMON_OPTIONS = (
     "thread direct=1 ioengine=psync time_based norandommap gtod_reduce=1 disk_util=0 "
     "group_reporting ramp_time=50ms clocksource=clock_gettime"
