@@ -5,6 +5,7 @@ import errno
 import os
 import select
 import socket
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -80,10 +81,13 @@ def test_a_bad_value_is_refused_with_the_valid_ones(drive, kernel_log, name, val
 
 
 def test_refusals_do_not_flood_the_log(drive, kernel_log):
-    for _ in range(200):
-        with fails(errno.EINVAL):
-            drive["faults/sense"] = "bad"
-    assert len(kernel_log.take()) < 50
+    started = time.monotonic()
+    with opened(SYSFS / drive.name / "faults/sense", os.O_WRONLY) as fd:
+        for _ in range(1000):
+            with fails(errno.EINVAL):
+                os.write(fd, b"bad")
+    # Each second has room for 30 lines, and for one that counts the rest.
+    assert len(kernel_log.take()) <= 31 * (time.monotonic() - started + 2)
 
 
 @contextmanager
