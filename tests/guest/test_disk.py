@@ -74,6 +74,12 @@ def test_an_erase_takes_the_partitions_away(drive):
     assert drive.partitions() == []
 
 
+def test_the_partitions_are_there_when_power_on_returns(drive):
+    drive.partition()
+    drive.power_off()
+    assert drive.power_on().partitions() == [f"{drive.name}p1", f"{drive.name}p2"]
+
+
 def test_the_disk_has_a_geometry_and_a_parent_that_is_not_virtual(drive):
     with opened(drive.dev) as fd:
         heads, sectors, cylinders, start = struct.unpack(

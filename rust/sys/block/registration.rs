@@ -182,7 +182,9 @@ impl<T: Driver> Registration<T> {
             // Throttling only costs time here: it reads the clock for every request.
             bindings::blk_queue_flag_set(ffi::SECATA_QUEUE_FLAG_DISABLE_WBT_DEF, (*disk).queue);
             bindings::set_capacity(disk, geometry.bytes >> 9);
-            Disk::from_raw(disk).allow_partition_scan(geometry.readable);
+            // The block layer's own scan opens the disk, and closes it only on the way back to user
+            // space. If the module's load fails later on, its code is gone by then.
+            Disk::from_raw(disk).allow_partition_scan(false);
             to_result(bindings::device_add_disk(
                 raw_device(parent),
                 disk,
@@ -190,6 +192,7 @@ impl<T: Driver> Registration<T> {
             ))
             .inspect_err(|_| bindings::put_disk(disk))?;
             core::mem::forget(link);
+            Disk::from_raw(disk).rescan_partitions(geometry.readable);
             disk
         };
         Ok(Self {
