@@ -3,10 +3,7 @@
 //! The block that carries a password.
 
 use super::Block;
-use crate::{
-    keyword::keywords,
-    sys::{buffer::Source, crypto},
-};
+use crate::keyword::keywords;
 
 pub(crate) type Password = [u8; 32];
 
@@ -23,18 +20,10 @@ keywords! {
     }
 }
 
-/// The data of SET PASSWORD, UNLOCK, ERASE UNIT and DISABLE PASSWORD. It is wiped when dropped.
-pub(crate) struct PasswordBlock(Block);
+/// The data of SET PASSWORD, UNLOCK, ERASE UNIT and DISABLE PASSWORD.
+pub(crate) struct PasswordBlock<'a>(pub(crate) &'a Block);
 
-impl PasswordBlock {
-    /// Takes a block from `source` and lends it to `user`. It is never moved, since a move could
-    /// leave a copy that nothing wipes.
-    pub(crate) fn with<R>(source: &mut Source<'_>, user: impl FnOnce(&Self) -> R) -> R {
-        let mut block = Self(Block::zeroed());
-        source.take(&mut block.0 .0);
-        user(&block)
-    }
-
+impl PasswordBlock<'_> {
     fn control_bit(&self, bit: u32) -> bool {
         self.0.word(0) & (1 << bit) != 0
     }
@@ -68,11 +57,5 @@ impl PasswordBlock {
     /// The identifier that SET PASSWORD gives a master password.
     pub(crate) fn master_id(&self) -> u16 {
         self.0.word(17)
-    }
-}
-
-impl Drop for PasswordBlock {
-    fn drop(&mut self) {
-        crypto::wipe(&mut self.0 .0);
     }
 }

@@ -11,7 +11,10 @@ use crate::{
         opcode, Access, Block, CapacityOp, Command, DataPhase, ErrorBit, PasswordBlock, PowerOp,
         Registers, SanitizeOp, SecurityOp, Setting, Taskfile,
     },
-    sys::buffer::{Data, Sink, Source},
+    sys::{
+        buffer::{Data, Sink, Source},
+        crypto,
+    },
 };
 use kernel::{sync::Arc, time::Delta};
 
@@ -36,6 +39,16 @@ impl Exchange<'_, '_, '_> {
     pub(super) fn return_lba(&mut self, lba: u64) {
         self.reply.set_lba(lba, opcode::is_extended(self.opcode));
     }
+}
+
+/// Takes a block from `source`, lends it to `user`, and wipes it. It is never moved, since a move
+/// could leave a copy behind.
+fn with_password<R>(source: &mut Source<'_>, user: impl FnOnce(&PasswordBlock<'_>) -> R) -> R {
+    let mut block = Block::zeroed();
+    source.take(&mut block.0);
+    let result = user(&PasswordBlock(&block));
+    crypto::wipe(&mut block.0);
+    result
 }
 
 impl Drive {
@@ -185,21 +198,21 @@ impl Drive {
         let (profile, source) = (self.spec.profile, &mut *exchange.source);
         match op {
             SecurityOp::SetPassword => self.change_durably(core, |state| {
-                PasswordBlock::with(source, |block| state.security.set_password(block, profile));
+                with_password(source, |block| state.security.set_password(block, profile));
                 Ok(())
             })?,
             SecurityOp::DisablePassword => self.change_durably(core, |state| {
-                PasswordBlock::with(source, |block| {
+                with_password(source, |block| {
                     state.security.disable_password(block, profile)
                 })
             })?,
             SecurityOp::Unlock => {
-                PasswordBlock::with(source, |block| core.state.security.unlock(block, profile))?;
+                with_password(source, |block| core.state.security.unlock(block, profile))?;
             }
             SecurityOp::ErasePrepare => core.state.lead = Some(Lead::ErasePrepare),
             SecurityOp::FreezeLock => core.state.security.freeze(),
             SecurityOp::EraseUnit => {
-                let enhanced = PasswordBlock::with(source, |block| {
+                let enhanced = with_password(source, |block| {
                     core.state.security.authorize_erase(block, profile)?;
                     // To a model that never had the enhanced erase, its bit is reserved.
                     Ok::<_, Reason>(block.enhanced() && self.knows_enhanced_erase())

@@ -135,7 +135,7 @@ impl Security {
         refuse_if(op == EraseUnit && !armed, Reason::NotPrepared)
     }
 
-    fn compare(&self, block: &PasswordBlock, master_at_maximum: bool) -> Result<(), Reason> {
+    fn compare(&self, block: &PasswordBlock<'_>, master_at_maximum: bool) -> Result<(), Reason> {
         let credential = match (block.role(), &self.user) {
             (Role::User, None) => return Err(Reason::NoUserPassword),
             (Role::User, Some((user, _))) => user,
@@ -147,7 +147,7 @@ impl Security {
         refuse_if(!credential.matches(block.password()), Reason::WrongPassword)
     }
 
-    pub(super) fn set_password(&mut self, block: &PasswordBlock, profile: &Profile) {
+    pub(super) fn set_password(&mut self, block: &PasswordBlock<'_>, profile: &Profile) {
         let credential = Credential::new(block.password());
         match block.role() {
             Role::User => self.user = Some((credential, block.level())),
@@ -162,7 +162,7 @@ impl Security {
 
     pub(super) fn unlock(
         &mut self,
-        block: &PasswordBlock,
+        block: &PasswordBlock<'_>,
         profile: &Profile,
     ) -> Result<(), Reason> {
         let compared = self.compare(block, false);
@@ -180,7 +180,7 @@ impl Security {
 
     pub(super) fn disable_password(
         &mut self,
-        block: &PasswordBlock,
+        block: &PasswordBlock<'_>,
         profile: &Profile,
     ) -> Result<(), Reason> {
         self.compare(block, profile.rules.master_disables_at_maximum)?;
@@ -191,7 +191,7 @@ impl Security {
     /// Whether ERASE UNIT may start. Nothing changes until it has finished.
     pub(super) fn authorize_erase(
         &self,
-        block: &PasswordBlock,
+        block: &PasswordBlock<'_>,
         profile: &Profile,
     ) -> Result<(), Reason> {
         if !self.is_enabled() && profile.erases_unchecked_while_disabled {

@@ -8,7 +8,6 @@ use kernel::prelude::*;
 mod suite {
     use crate::{
         ata::{Block, Level, PasswordBlock, Role, Text},
-        sys::buffer::Source,
         testing::*,
     };
     use kernel::prelude::*;
@@ -48,28 +47,25 @@ mod suite {
         each(0..16, |bit| {
             let mut bytes = [0; 512];
             bytes[bit / 8] = 1 << (bit % 8);
-            let meaning = PasswordBlock::with(&mut Source::new(&bytes), |block| {
-                [
-                    block.role() == Role::Master,
-                    block.enhanced(),
-                    block.level() == Level::Maximum,
-                ]
-            });
+            let sent = Block(bytes);
+            let block = PasswordBlock(&sent);
+            let meaning = [
+                block.role() == Role::Master,
+                block.enhanced(),
+                block.level() == Level::Maximum,
+            ];
             check_eq(meaning, [bit == 0, bit == 1, bit == 8])
         })
     }
 
     #[test]
     fn the_password_is_words_1_to_16_and_the_identifier_word_17() -> Result {
-        let bytes: [u8; 600] = core::array::from_fn(|index| index as u8);
-        let mut source = Source::new(&bytes);
-        PasswordBlock::with(&mut source, |block| {
-            check_eq(
-                (block.password(), block.master_id()),
-                (&bytes[2..34], 0x2322),
-            )
-        })?;
-        check_eq(source.left(), 600 - 512)
+        let sent = Block(core::array::from_fn(|index| index as u8));
+        let block = PasswordBlock(&sent);
+        check_eq(
+            (block.password(), block.master_id()),
+            (&sent.0[2..34], 0x2322),
+        )
     }
 
     #[test]
