@@ -56,6 +56,8 @@ impl Secata {
 
 impl kernel::Module for Secata {
     fn init(_module: &'static ThisModule) -> Result<Self> {
-        Self::new().map_err(|refusal| refusal.report(fmt!("cannot load")))
+        Self::new()
+            .map_err(|refusal| refusal.report(fmt!("cannot load")))
+            .inspect_err(|_| sys::module::wait_for_users())
     }
 }

@@ -85,9 +85,7 @@ pub(crate) fn together<T: Send + Sync + 'static>(
     let passed = Arc::new(AtomicFlag::new(false), GFP_KERNEL)?;
     let (shared, verdict) = (shared.clone(), passed.clone());
     let queue = workqueue()?;
-    queue.try_spawn(GFP_KERNEL, move || {
-        verdict.store(background(&shared).is_ok(), Relaxed)
-    })?;
+    queue.spawn(move || verdict.store(background(&shared).is_ok(), Relaxed))?;
     let result = foreground();
     // This waits for the work item.
     drop(queue);

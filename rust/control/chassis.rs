@@ -6,7 +6,7 @@ use super::{sysfs, unit::Bay};
 use crate::{
     media::Budget,
     sys::{
-        block::Major,
+        block::{Leftover, Major, MAX_DISKS},
         debugfs,
         libata::Libata,
         log::{refusal, Refusal},
@@ -21,7 +21,6 @@ use kernel::{
 };
 
 const NAME: &CStr = c"secata";
-const MAX_DRIVES: usize = 256;
 
 #[pin_data]
 pub(crate) struct Chassis {
@@ -31,7 +30,7 @@ pub(crate) struct Chassis {
     pub(super) major: Arc<Major>,
     pub(super) debugfs: Arc<debugfs::Folder>,
     #[pin]
-    numbers_taken: Mutex<[bool; MAX_DRIVES]>,
+    numbers_taken: Mutex<[bool; MAX_DISKS]>,
     /// Kept from its first use until the module is unloaded, as [`Libata`] needs.
     #[pin]
     libata: Mutex<Option<Arc<Libata>>>,
@@ -52,7 +51,7 @@ impl Chassis {
             class: Arc::new(Class::new(NAME, sysfs::FOLDERS)?, GFP_KERNEL)?,
             major: Arc::new(Major::register(NAME)?, GFP_KERNEL)?,
             debugfs: Arc::new(debugfs::Folder::new(NAME), GFP_KERNEL)?,
-            numbers_taken <- new_mutex!([false; MAX_DRIVES]),
+            numbers_taken <- new_mutex!([false; MAX_DISKS]),
             libata <- new_mutex!(None),
         });
         Arc::pin_init(chassis, GFP_KERNEL)
@@ -61,9 +60,9 @@ impl Chassis {
     /// Takes the lowest free number.
     pub(super) fn take_number(self: &Arc<Self>) -> Result<Number, Refusal> {
         let mut taken = self.numbers_taken.lock();
-        let index = taken.iter().position(|taken| !taken);
+        let index = (0..MAX_DISKS).find(|index| !taken[*index] && !Leftover::has_number(*index));
         let index =
-            index.ok_or_else(|| refusal!(ENOSPC, "there are {MAX_DRIVES} drives already"))?;
+            index.ok_or_else(|| refusal!(ENOSPC, "there are {MAX_DISKS} drives already"))?;
         taken[index] = true;
         Ok(Number {
             chassis: self.clone(),

@@ -6,7 +6,10 @@ use super::{parse, Attach, Chassis, Unit};
 use crate::{
     drive::{Blueprint, Spec},
     keyword::Keyword,
-    sys::log::{refusal, Printable, Refusal},
+    sys::{
+        configfs,
+        log::{refusal, Printable, Refusal},
+    },
 };
 use kernel::{
     configfs::{AttributeOperations, Group, GroupOperations, Subsystem},
@@ -30,10 +33,7 @@ impl Configfs {
             child: Folder,
             attributes: [],
         };
-        KBox::pin_init(
-            Subsystem::new(c"secata", item_type, Ok(Self(chassis))),
-            GFP_KERNEL,
-        )
+        configfs::register(c"secata", item_type, Self(chassis))
     }
 }
 

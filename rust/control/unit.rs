@@ -147,7 +147,11 @@ impl Unit {
                 self.device.device(),
             ),
         };
-        *host = Some(attached.inspect_err(|_| self.bay.drive.power_off())?);
+        let attached = attached.inspect_err(|_| self.bay.drive.power_off());
+        *host = Some(attached.map_err(|error| match error {
+            EEXIST => refusal!(error, "a disk named {} exists already", self.name()),
+            _ => error.into(),
+        })?);
         Ok(())
     }
 

@@ -23,7 +23,7 @@ use kernel::{
 #[pin_data]
 pub(super) struct Watcher {
     bay: Arc<Bay>,
-    notifier: Notifier,
+    notifier: Notifier<Bay>,
     power_was_cut: AtomicFlag,
     /// Tells the host, which may do I/O and so cannot be told with the drive locked.
     #[pin]
@@ -32,7 +32,7 @@ pub(super) struct Watcher {
 
 impl Watcher {
     /// The drive and its watcher keep each other alive until [`Self::stop`].
-    pub(super) fn start(bay: Arc<Bay>, notifier: Notifier) -> Result<Arc<Self>> {
+    pub(super) fn start(bay: Arc<Bay>, notifier: Notifier<Bay>) -> Result<Arc<Self>> {
         let watcher = pin_init!(Self {
             bay,
             notifier,
@@ -51,7 +51,7 @@ impl Watcher {
 
     fn tell_host(self: Arc<Self>) {
         // If the work is pending already, that run will do.
-        let _ = self.bay.drive.eraser().queue().enqueue(self.clone());
+        self.bay.drive.eraser().queue().enqueue(self.clone());
     }
 }
 

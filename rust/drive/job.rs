@@ -196,7 +196,7 @@ impl Drive {
         core.announce(Event::Erase);
         self.eraser.prepare(position);
         // The last job has run, or there would still be one, so the work is not pending.
-        let _ = self.eraser.queue().enqueue(self.clone());
+        self.eraser.queue().enqueue(self.clone());
     }
 
     /// Lets a reset reach the job. `reason` is what an ERASE UNIT will fail with.

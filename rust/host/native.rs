@@ -7,7 +7,9 @@ use crate::{
     ata::{Access, Command, SanitizeOp, SecurityOp, Span},
     drive::{Drive, Feature, Reason, View},
     sys::{
-        block::{Context, Disk, Driver, Geometry, Major, Operation, Registration, Request},
+        block::{
+            Context, Disk, Driver, Geometry, Leftover, Major, Operation, Registration, Request,
+        },
         uapi,
     },
 };
@@ -34,6 +36,9 @@ pub(crate) fn attach(
     name: &CStr,
     parent: &Device,
 ) -> Result<Host> {
+    if Leftover::has_number(number as usize) {
+        pr_warn!("{name}: the last disk is still mounted; unmount it before you mount this one\n");
+    }
     let (spec, view) = (drive.spec(), drive.view());
     let geometry = Geometry {
         bytes: spec.bytes(view.sectors),

@@ -64,7 +64,7 @@ pub(crate) struct File<T> {
 #[cfg_attr(not(CONFIG_DEBUG_FS), allow(dead_code, unused_variables))]
 impl<T: Show> File<T> {
     const OPERATIONS: &'static bindings::file_operations = &bindings::file_operations {
-        owner: super::this_module(),
+        owner: super::module::this_module(),
         open: Some(Self::open),
         read: Some(bindings::seq_read),
         llseek: Some(bindings::seq_lseek),

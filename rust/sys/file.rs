@@ -56,8 +56,13 @@ impl Kind {
                 &mut found,
             ))?;
             let mode = (*(*found.dentry).d_inode).i_mode;
+            let magic = (*(*found.dentry).d_sb).s_magic;
             bindings::path_put(&found);
-            Ok(Self::from_mode(mode))
+            Ok(match Self::from_mode(mode) {
+                // Opening or reading one could take a lock that our caller holds.
+                Self::Regular { .. } if magic == bindings::CONFIGFS_MAGIC as c_ulong => Self::Other,
+                kind => kind,
+            })
         }
     }
 }
@@ -168,8 +173,8 @@ impl File {
         self.transfer(range, &mut sink.0, bindings::READ, bindings::vfs_iter_read)
     }
 
-    /// As `read`, from the page cache alone: it enters no file system and starts no I/O, and so is
-    /// safe in a block submitter's context. It fails if a page is missing.
+    /// As `read`, from the page cache alone. With the `O_NOATIME` of [`Self::open`] it enters no file
+    /// system and starts no I/O, and so suits a block submitter. It fails if a page is missing.
     pub(crate) fn read_cached(&self, range: Range<u64>, sink: &mut Sink<'_>) -> Result {
         let mut request = bindings::kiocb {
             ki_filp: self.0.as_ptr(),

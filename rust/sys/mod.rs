@@ -4,6 +4,7 @@
 
 pub(crate) mod block;
 pub(crate) mod buffer;
+pub(crate) mod configfs;
 pub(crate) mod crypto;
 pub(crate) mod debugfs;
 mod ffi;
@@ -15,6 +16,7 @@ pub(crate) mod gate;
 pub(crate) mod libata;
 pub(crate) mod log;
 pub(crate) mod memory;
+pub(crate) mod module;
 pub(crate) mod params;
 pub(crate) mod platform;
 pub(crate) mod slot;
@@ -26,8 +28,3 @@ pub(crate) mod workqueue;
 // Byte offsets are used as `usize`, and a request's pages are reached through the direct map.
 #[cfg(not(CONFIG_64BIT))]
 compile_error!("secata needs a 64-bit kernel");
-
-/// This module, as the owner of operation tables.
-const fn this_module() -> *mut kernel::bindings::module {
-    kernel::module::this_module::<crate::LocalModule>().as_ptr()
-}

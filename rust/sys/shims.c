@@ -23,6 +23,20 @@ unsigned long long secata_ram_limit_mb;
 module_param_named(ram_limit_mb, secata_ram_limit_mb, ullong, 0444);
 MODULE_PARM_DESC(ram_limit_mb, "MiB of data that all drives may hold (default 0: half of RAM)");
 
+bool secata_module_is_coming(void)
+{
+	return module_is_coming(THIS_MODULE);
+}
+
+int secata_module_refcount(void)
+{
+#ifdef CONFIG_MODULE_UNLOAD
+	return module_refcount(THIS_MODULE);
+#else
+	return 0;
+#endif
+}
+
 bool secata_may_log(void)
 {
 	static DEFINE_RATELIMIT_STATE(limit, HZ, 30);
@@ -74,6 +88,11 @@ struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
 					 struct queue_limits *limits, void *queuedata)
 {
 	return blk_mq_alloc_disk(set, limits, queuedata);
+}
+
+int secata_bdev_holders(struct block_device *bdev)
+{
+	return READ_ONCE(bdev->bd_holders);
 }
 
 void secata_assign_bit(long bit, unsigned long *word, bool value)

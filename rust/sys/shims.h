@@ -30,6 +30,8 @@ extern char *secata_profile;
 extern unsigned long long secata_size_mb;
 extern unsigned long long secata_ram_limit_mb;
 
+bool secata_module_is_coming(void);
+int secata_module_refcount(void);
 bool secata_may_log(void);
 void secata_cond_resched(void);
 unsigned int secata_num_online_cpus(void);
@@ -42,6 +44,7 @@ void secata_sysfs_attr_init(struct attribute *attr);
 void *secata_bvec_virt(struct bio_vec *vec);
 struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
 					 struct queue_limits *limits, void *queuedata);
+int secata_bdev_holders(struct block_device *bdev);
 void secata_assign_bit(long bit, unsigned long *word, bool value);
 
 const struct path *secata_file_path(struct file *file);

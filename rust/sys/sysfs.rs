@@ -224,11 +224,10 @@ impl<T> Drop for Class<T> {
 ///
 /// # Invariants
 ///
-/// `device` is registered, with the address of `_data` as its driver data.
+/// The device is registered, with the address of `_data` as its driver data.
 pub(crate) struct ClassDevice<T: 'static> {
-    device: Notifier,
+    notifier: Notifier<T>,
     _data: Arc<T>,
-    _class: Arc<Class<T>>,
 }
 
 impl<T: Send + Sync> ClassDevice<T> {
@@ -252,26 +251,31 @@ impl<T: Send + Sync> ClassDevice<T> {
             )
         })?;
         Ok(Self {
-            // SAFETY: The device was just made.
-            device: Notifier(unsafe { Device::get_device(raw) }),
+            notifier: Notifier {
+                // SAFETY: The device was just made.
+                device: unsafe { Device::get_device(raw) },
+                class,
+            },
             _data: data,
-            _class: class,
         })
     }
 
-    pub(crate) fn notifier(&self) -> Notifier {
-        self.device.clone()
+    pub(crate) fn notifier(&self) -> Notifier<T> {
+        Notifier {
+            device: self.notifier.device.clone(),
+            class: self.notifier.class.clone(),
+        }
     }
 
     pub(crate) fn device(&self) -> &Device {
-        &self.device.0
+        &self.notifier.device
     }
 }
 
 impl<T> Drop for ClassDevice<T> {
     fn drop(&mut self) {
         // SAFETY: The device is registered, and this is its only owner.
-        unsafe { bindings::device_unregister(raw_device(&self.device.0)) }
+        unsafe { bindings::device_unregister(raw_device(&self.notifier.device)) }
     }
 }
 
@@ -282,13 +286,16 @@ pub(super) fn raw_device(device: &Device) -> *mut bindings::device {
 }
 
 /// Tells user space that a device's files have changed.
-#[derive(Clone)]
-pub(crate) struct Notifier(ARef<Device>);
+pub(crate) struct Notifier<T: 'static> {
+    device: ARef<Device>,
+    /// A uevent reads the device's class, even once the device is unregistered.
+    class: Arc<Class<T>>,
+}
 
-impl Notifier {
+impl<T> Notifier<T> {
     fn kobject(&self) -> *mut bindings::kobject {
         // SAFETY: The reference keeps the device alive.
-        unsafe { &raw mut (*raw_device(&self.0)).kobj }
+        unsafe { &raw mut (*raw_device(&self.device)).kobj }
     }
 
     /// Wakes whoever polls `folder/file`.
@@ -303,7 +310,7 @@ impl Notifier {
             return;
         };
         let mut list = [variable.as_char_ptr().cast_mut(), ptr::null_mut()];
-        // SAFETY: The kobject is live, and the list is null-terminated and only read.
+        // SAFETY: The kobject and its class are live, and the list is null-terminated and only read.
         unsafe {
             bindings::kobject_uevent_env(
                 self.kobject(),

@@ -29,7 +29,10 @@ pub(crate) fn user_ptr<T>(pointer: *mut T) -> UserPtr {
 /// Checks that `len` bytes at `start` can be written, and leaves them as they are. The user can
 /// still unmap them afterwards, but an honest mistake is found before anything is done.
 pub(crate) fn writable(start: UserPtr, len: usize) -> Result<UserSliceWriter> {
-    // SAFETY: The call takes any address, and only looks it up in the caller's address space.
+    if current!().mm().is_none() {
+        return Err(EFAULT);
+    }
+    // SAFETY: The task has an address space. The call takes any address, and only looks it up there.
     match unsafe { bindings::fault_in_safe_writeable(start.as_const_ptr().cast(), len) } {
         0 => Ok(UserSlice::new(start, len).writer()),
         _ => Err(EFAULT),

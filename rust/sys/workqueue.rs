@@ -3,12 +3,12 @@
 //! Workqueues of the module's own.
 
 use super::ffi;
-use core::{ops::Deref, ptr::NonNull};
+use core::ptr::NonNull;
 use kernel::{
     bindings,
     prelude::*,
     types::Opaque,
-    workqueue::{Queue, Work},
+    workqueue::{Queue, RawWorkItem, Work},
 };
 
 /// An unbound workqueue. Dropping it waits for all its work.
@@ -51,6 +51,22 @@ impl Workqueue {
         // SAFETY: `name` is a C string, which the call copies.
         let queue = unsafe { ffi::secata_alloc_ordered_workqueue(name.as_char_ptr()) };
         NonNull::new(queue).map(Self).ok_or(ENOMEM)
+    }
+
+    /// It stays private because it also takes delayed work, which a drop does not wait for.
+    fn queue(&self) -> &Queue {
+        // SAFETY: The queue lives as long as `self`.
+        unsafe { Queue::from_raw(self.0.as_ptr()) }
+    }
+
+    /// Queues `item`, unless it is pending already.
+    pub(crate) fn enqueue(&self, item: impl RawWorkItem<0> + Send + 'static) {
+        let _ = self.queue().enqueue(item);
+    }
+
+    #[cfg(secata_kunit)]
+    pub(crate) fn spawn(&self, work: impl FnOnce() + Send + 'static) -> Result {
+        Ok(self.queue().try_spawn(GFP_KERNEL, work)?)
     }
 
     /// # Safety
@@ -98,15 +114,6 @@ impl Workqueue {
             unsafe { bindings::flush_work(item.work.get()) };
         }
         Ok(())
-    }
-}
-
-impl Deref for Workqueue {
-    type Target = Queue;
-
-    fn deref(&self) -> &Queue {
-        // SAFETY: The queue lives as long as `self`.
-        unsafe { Queue::from_raw(self.0.as_ptr()) }
     }
 }
 

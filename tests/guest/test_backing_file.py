@@ -2,6 +2,7 @@
 """Drives whose sectors live in a raw image."""
 
 import errno
+import mmap
 import os
 import struct
 
@@ -11,7 +12,7 @@ from support import ata, fio, scsi
 from support.ata import USER
 from support.drive import SECTORS, noise, sector_fates, state_file
 from support.marks import both_hosts
-from support.system import KIB, MIB, fails, mounted, run
+from support.system import KIB, MIB, fails, mounted, opened, run
 
 
 @pytest.fixture
@@ -132,6 +133,13 @@ def test_a_bad_image_is_refused_by_name(describe, image, kernel_log, spoil, numb
     assert (drive.setting("drive"), sorted(image.parent.iterdir())) == ("", before)
 
 
+@pytest.mark.debug
+def test_a_file_of_its_own_folder_is_no_image(describe, kernel_log):
+    drive = describe()
+    drive.configure(backing_file=drive.folder / "power")
+    assert "regular" in kernel_log.refusal(drive.power_on, errno.EINVAL)
+
+
 def test_the_size_must_suit_the_settings(describe, image, kernel_log):
     os.truncate(image, 8 * MIB + 512)
     for settings in ({"sector_size": 4096}, {"size_mb": 8}, {"size_mb": 9}):
@@ -208,3 +216,24 @@ def test_an_erase_whose_storage_fails_leaves_security_on(make_drive, image, tmp_
         outcome = drive.send(ata.erase_unit(USER)).ok, drive["last_abort"], drive.state
         drive.destroy()
     assert outcome == (False, "storage-error", "unlocked")
+
+
+def test_a_second_erase_reaches_storage_that_failed_the_first(make_drive, image, tmp_path):
+    """FAT cannot punch holes, so the first erase leaves zeros in the page cache alone."""
+    storage, sector = make_drive(size_mb=16), noise(512)
+    run("mkfs.fat", storage.dev)
+    with mounted(storage.dev, tmp_path):
+        image.touch()
+        drive = make_drive(backing_file=image)
+        drive.write(0, sector * 2048)
+        drive.do(ata.set_password(USER), ata.FLUSH, ata.ERASE_PREPARE)
+        # Mapped pages stay cached, whatever the erase asks.
+        with opened(image) as fd, mmap.mmap(fd, MIB, mmap.MAP_SHARED | mmap.MAP_POPULATE,
+                                            mmap.PROT_READ):
+            storage.lock(USER)
+            drive.refuses(ata.erase_unit(USER), "storage-error")
+            storage.do(ata.unlock(USER))
+            assert sector in storage.read()
+            drive.erase(USER)
+        drive.destroy()
+    assert sector not in storage.read()

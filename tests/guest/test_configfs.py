@@ -193,6 +193,40 @@ def test_removal_fails_io_on_a_mounted_disk(drive, remove, tmp_path):
             os.fsync(fd)
 
 
+@pytest.mark.parametrize("part", ["", "p1"])
+@pytest.mark.debug
+def test_a_new_drive_never_shows_the_file_system_of_a_destroyed_one(make_drive, part, tmp_path):
+    def formatted():
+        drive = make_drive()
+        if part:
+            drive.partition()
+        run("mkfs.ext4", "-q", drive.dev + part)
+        return drive
+
+    old = formatted()
+    name = old.name
+    with mounted(old.dev + part, tmp_path / "old") as folder:
+        (folder / "secret").touch()
+        old.destroy()
+        with mounted(formatted().dev + part, tmp_path / "new") as folder:
+            assert os.listdir(folder) == ["lost+found"]
+    assert make_drive().name == name
+
+
+def test_power_on_warns_while_the_last_disk_is_mounted(drive, tmp_path, kernel_log):
+    def warns():
+        drive.power_off()
+        kernel_log.take()
+        drive.power_on()
+        return any("still mounted" in line for line in kernel_log.take())
+
+    run("mkfs.ext4", "-q", drive.dev)
+    with mounted(drive.dev, tmp_path):
+        assert warns()
+    with opened(drive.dev):
+        assert not warns()
+
+
 @both_hosts
 @REMOVALS
 @pytest.mark.debug

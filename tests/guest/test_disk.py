@@ -3,6 +3,7 @@
 
 import errno
 import fcntl
+import itertools
 import os
 import struct
 
@@ -12,7 +13,7 @@ from support import ata, fio
 from support.ata import USER
 from support.drive import SECTORS, noise
 from support.marks import both_hosts
-from support.system import KIB, MIB, fails, load, mounted, opened, run
+from support.system import KIB, MIB, fails, load, mounted, opened, run, uevents
 
 BLKDISCARD, BLKZEROOUT, HDIO_GETGEO = 0x1277, 0x127F, 0x0301
 
@@ -78,6 +79,18 @@ def test_the_partitions_are_there_when_power_on_returns(drive):
     drive.partition()
     drive.power_off()
     assert drive.power_on().partitions() == [f"{drive.name}p1", f"{drive.name}p2"]
+
+
+def test_a_disk_is_announced_once_with_its_partitions(drive):
+    drive.partition()
+    drive.power_off()
+    with uevents() as events:
+        name = drive.power_on().name
+        drive.power_off()
+        of_disks = ((event["ACTION"], event["DEVNAME"]) for event in events
+                    if event["SUBSYSTEM"] == "block")
+        before_removal = list(itertools.takewhile(lambda event: event[0] != "remove", of_disks))
+    assert before_removal == [("add", name), ("add", f"{name}p1"), ("add", f"{name}p2")]
 
 
 def test_the_disk_has_a_geometry_and_a_parent_that_is_not_virtual(drive):

@@ -4,7 +4,6 @@
 import errno
 import os
 import select
-import socket
 import time
 from contextlib import contextmanager
 
@@ -14,9 +13,8 @@ from support import ata
 from support.ata import USER
 from support.drive import SYSFS
 from support.marks import both_hosts
-from support.system import fails, in_background, opened, run
+from support.system import fails, in_background, opened, run, uevents
 
-NETLINK_KOBJECT_UEVENT = 15
 FRESH = {
     "vendor": "ATA", "profile": "default", "last_abort": "none", "security/state": "disabled",
     "security/level": "high", "security/attempts_left": "5", "security/master_id": "0xfffe",
@@ -126,16 +124,13 @@ def test_poll_wakes_when_the_erase_state_changes(drive):
 @both_hosts
 @pytest.mark.debug
 def test_each_change_of_state_sends_one_uevent(drive):
-    with socket.socket(socket.AF_NETLINK, socket.SOCK_DGRAM, NETLINK_KOBJECT_UEVENT) as events:
-        events.bind((0, 1))
-        events.settimeout(30)
+    with uevents() as events:
         drive.lock(USER)
         drive.reset()
         drive.do(ata.unlock(USER), ata.disable_password(USER), ata.FREEZE_LOCK)
         states = []
         while "disabled-frozen" not in states:
-            event = dict(line.split("=", 1) for line in events.recv(8192).decode().split("\0")
-                         if "=" in line)
+            event = next(events)
             if "SECATA_STATE" in event:
                 assert event["ACTION"] == "change" and event["DEVPATH"].endswith(drive.name)
                 states.append(event["SECATA_STATE"])

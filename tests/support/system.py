@@ -3,6 +3,7 @@
 
 import os
 import re
+import socket
 import subprocess
 import threading
 import time
@@ -11,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 KIB, MIB, GIB = 1 << 10, 1 << 20, 1 << 30
+NETLINK_KOBJECT_UEVENT = 15
 KERNEL_REPORT = re.compile(r"BUG:|WARNING:|Oops|KASAN|blocked for more than|rust_kernel: panicked")
 
 
@@ -89,22 +91,38 @@ def load(path):
         return os.read(fd, 64 * KIB).decode().removesuffix("\n")
 
 
+@contextmanager
+def stored(files):
+    """Gives these attributes these values for a while."""
+    before = {file: load(file) for file in files}
+    try:
+        for file, value in files.items():
+            store(file, value)
+        yield
+    finally:
+        for file, value in reversed(before.items()):
+            store(file, value)
+
+
 def modprobe(*modules):
     missing = [name for name in modules if not Path("/sys/module", name).exists()]
     if missing:
         run("modprobe", "-a", *missing)
 
 
-@contextmanager
 def no_autoloading():
     """Opening a disk just as it goes makes the kernel run modprobe, which is slow and futile."""
-    setting = "/proc/sys/kernel/modprobe"
-    before = load(setting)
-    store(setting, "")
-    try:
-        yield
-    finally:
-        store(setting, before)
+    return stored({"/proc/sys/kernel/modprobe": ""})
+
+
+@contextmanager
+def uevents():
+    """An iterator over the kernel's uevents from now on, each a dict."""
+    with socket.socket(socket.AF_NETLINK, socket.SOCK_DGRAM, NETLINK_KOBJECT_UEVENT) as events:
+        events.bind((0, 1))
+        events.settimeout(30)
+        yield (dict(line.split("=", 1) for line in message.decode().split("\0") if "=" in line)
+               for message in iter(lambda: events.recv(8 * KIB), None))
 
 
 def available_memory():

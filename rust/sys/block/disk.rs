@@ -24,7 +24,7 @@ impl Disk {
         let mut task = Some(task);
         let mut result = None;
         let mut run = || result = task.take().map(|task| task());
-        // SAFETY: A disk keeps its queue alive, and a `Registration` made it.
+        // SAFETY: A disk holds a reference to its queue, and a `Registration` made it.
         unsafe { queue::run_private((*self.0.get()).queue, &mut run) }?;
         result.ok_or(ENODEV)
     }
@@ -32,6 +32,12 @@ impl Disk {
     pub(crate) fn set_capacity(&self, bytes: u64) {
         // SAFETY: The disk is valid.
         unsafe { bindings::set_capacity_and_notify(self.0.get(), bytes >> 9) };
+    }
+
+    /// Whether the disk or a partition is mounted, or otherwise open exclusively.
+    pub(super) fn is_claimed(&self) -> bool {
+        // SAFETY: A disk keeps its `part0` alive.
+        unsafe { ffi::secata_bdev_holders((*self.0.get()).part0) > 0 }
     }
 
     fn with_open_mutex<R>(&self, work: impl FnOnce() -> R) -> R {

@@ -6,12 +6,14 @@
 //! ioctls, so this wraps the C interface itself.
 
 mod disk;
+mod major;
 mod queue;
 mod registration;
 
 pub(crate) use disk::Disk;
+pub(crate) use major::{Leftover, Major, MAX_DISKS};
 pub(crate) use queue::{Operation, Request};
-pub(crate) use registration::{Geometry, Major, Registration, MAX_TRANSFER};
+pub(crate) use registration::{Geometry, Registration, MAX_TRANSFER};
 
 use kernel::prelude::*;
 

@@ -83,7 +83,7 @@ unsafe fn payload(request: *mut bindings::request) -> *mut Payload {
 ///
 /// # Safety
 ///
-/// `queue` must be the live queue of a disk whose operations are [`Queue::OPERATIONS`].
+/// A reference to `queue` must be held, and its operations must be [`Queue::OPERATIONS`].
 pub(super) unsafe fn run_private(
     queue: *mut bindings::request_queue,
     mut task: Task<'_>,

@@ -4,9 +4,14 @@
 
 use super::{
     queue::{Payload, Queue},
-    Disk, Driver,
+    Disk, Driver, Leftover, Major,
 };
-use crate::sys::{ffi, sysfs::raw_device, this_module, workqueue::Workqueue};
+use crate::sys::{
+    ffi,
+    module::{self, this_module},
+    sysfs::raw_device,
+    workqueue::Workqueue,
+};
 use core::ptr;
 use kernel::{
     bindings,
@@ -25,28 +30,6 @@ const MINORS_PER_DISK: u32 = 64;
 const QUEUE_DEPTH: u32 = 64;
 /// Bounds what an empty drive costs on a large machine.
 const MAX_HW_QUEUES: u32 = 32;
-
-/// A block major. Tools guess a disk's kind from it, so the shared extended one will not do.
-pub(crate) struct Major {
-    number: u32,
-    name: &'static CStr,
-}
-
-impl Major {
-    pub(crate) fn register(name: &'static CStr) -> Result<Self> {
-        // SAFETY: `name` is a C string, and 0 asks for a free major.
-        let number = unsafe { bindings::__register_blkdev(0, name.as_char_ptr(), None) };
-        let number = u32::try_from(number).map_err(|_| Error::from_errno(number))?;
-        Ok(Self { number, name })
-    }
-}
-
-impl Drop for Major {
-    fn drop(&mut self) {
-        // SAFETY: The major is registered under this name.
-        unsafe { bindings::unregister_blkdev(self.number, self.name.as_char_ptr()) }
-    }
-}
 
 /// What the block layer is told about a disk.
 pub(crate) struct Geometry {
@@ -112,9 +95,14 @@ impl Drop for TagSet {
     }
 }
 
-/// A disk's `private_data`. An open disk outlives its removal; emptying this then lets the driver
-/// go at once, rather than at the last close.
-type Link<T> = Mutex<Option<Arc<T>>>;
+/// An open disk outlives its removal. The driver goes at once, rather than at the last close.
+enum Life<T> {
+    Added(Arc<T>),
+    Removed { _leftover: Option<Leftover> },
+}
+
+/// A disk's `private_data`.
+type Link<T> = Mutex<Life<T>>;
 
 /// A disk that user space can see. Dropping it removes the disk as if it were unplugged.
 ///
@@ -124,6 +112,7 @@ type Link<T> = Mutex<Option<Arc<T>>>;
 /// and this value holds a reference to it.
 pub(crate) struct Registration<T: Driver> {
     disk: *mut bindings::gendisk,
+    number: u32,
     // Dropped in this order: the worker must be idle before the requests' memory goes.
     queue: KBox<Queue<T>>,
     _tag_set: TagSet,
@@ -160,11 +149,14 @@ impl<T: Driver> Registration<T> {
         let first_minor = first_minor.try_into()?;
 
         let link: Pin<KBox<Link<T>>> =
-            KBox::pin_init(new_mutex!(Some(driver.clone())), GFP_KERNEL)?;
+            KBox::pin_init(new_mutex!(Life::Added(driver.clone())), GFP_KERNEL)?;
         let tag_set = TagSet::new::<T>()?;
         let worker = Workqueue::ordered(name)?;
         let queue = KBox::new(Queue { worker, driver }, GFP_KERNEL)?;
         let queue_data = ptr::from_ref(&*queue).cast_mut().cast();
+        // The block layer's own scan opens the disk, and closes it only on the way back to user
+        // space. That is too late for a load that fails, which must outlast every open disk.
+        let scan_later = module::is_loading();
 
         // SAFETY: The tag set and the queue data outlive the disk's requests: either `Self` keeps
         // them, or the disk is put here without having had any. `free_disk` is called only for a
@@ -182,9 +174,7 @@ impl<T: Driver> Registration<T> {
             // Throttling only costs time here: it reads the clock for every request.
             bindings::blk_queue_flag_set(ffi::SECATA_QUEUE_FLAG_DISABLE_WBT_DEF, (*disk).queue);
             bindings::set_capacity(disk, geometry.bytes >> 9);
-            // The block layer's own scan opens the disk, and closes it only on the way back to user
-            // space. If the module's load fails later on, its code is gone by then.
-            Disk::from_raw(disk).allow_partition_scan(false);
+            Disk::from_raw(disk).allow_partition_scan(geometry.readable && !scan_later);
             to_result(bindings::device_add_disk(
                 raw_device(parent),
                 disk,
@@ -192,11 +182,14 @@ impl<T: Driver> Registration<T> {
             ))
             .inspect_err(|_| bindings::put_disk(disk))?;
             core::mem::forget(link);
-            Disk::from_raw(disk).rescan_partitions(geometry.readable);
+            if scan_later {
+                Disk::from_raw(disk).rescan_partitions(geometry.readable);
+            }
             disk
         };
         Ok(Self {
             disk,
+            number,
             queue,
             _tag_set: tag_set,
             _major: major,
@@ -232,9 +225,11 @@ impl<T: Driver> Registration<T> {
         // SAFETY: The caller has `part` open, which holds a reference to its disk.
         let (disk, link) =
             unsafe { (Disk::from_raw((*part).bd_disk), Self::link((*part).bd_disk)) };
-        let driver = link.lock().clone();
         from_result(|| {
-            let driver = driver.ok_or(ENODEV)?;
+            let driver = match &*link.lock() {
+                Life::Added(driver) => driver.clone(),
+                Life::Removed { .. } => return Err(ENODEV),
+            };
             driver.ioctl(disk, command, UserPtr::from_addr(argument))?;
             Ok(0)
         })
@@ -272,12 +267,17 @@ impl<T: Driver> Registration<T> {
 impl<T: Driver> Drop for Registration<T> {
     fn drop(&mut self) {
         // SAFETY: The disk is added, and the reference is ours. `del_gendisk` waits for every
-        // request and admits no more, so the fields may be dropped after it.
+        // request, admits no more, and quiesces the queue so that no `queue_rq` is still running.
+        // So the fields may be dropped after it.
         unsafe {
             bindings::blk_mark_disk_dead(self.disk);
             bindings::del_gendisk(self.disk);
-            let driver = Self::link(self.disk).lock().take();
-            drop(driver);
+            let claimed = self.disk().is_claimed();
+            *Self::link(self.disk).lock() = Life::Removed {
+                _leftover: claimed
+                    .then(|| Leftover::new(self.number as usize))
+                    .flatten(),
+            };
             bindings::put_disk(self.disk);
         }
     }

@@ -14,7 +14,7 @@ pub(crate) use port::Port;
 use super::{
     ffi,
     log::{refusal, Refusal},
-    this_module,
+    module::this_module,
 };
 use core::cell::UnsafeCell;
 use kernel::{
