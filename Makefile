@@ -6,7 +6,7 @@ These set up their own toolchain, kernels and VM:
   make test [T=WHICH]       lint, KUnit, and the tests in the VM; see Documentation/testing.md
   make lint                 only the linters
   make bench [LOAD=NAME]    the benchmark; scripts/bench --help lists the loads
-  make soak                 fuzz and race the module for SOAK_MINUTES (30)
+  make soak                 fuzz and race the module, for 30 minutes and a million inputs
   make deb                  a package for Debian's stock kernel, in build/
 
 These use your own kernel tree and compilers:

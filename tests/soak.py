@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""soak.py MINUTES SEED [PART...]: the long shake, inside the guest. scripts/soak starts it."""
+"""soak.py MINUTES INPUTS SEED [PART...]: the long shake, in the guest. scripts/soak starts it."""
 
 import multiprocessing
 import os
@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from shake.memory import find_leaks
-from shake.parts import FUZZERS, SHARES
+from shake.parts import COUNTED_FUZZERS, FUZZERS, SHARES
 from shake.round import Round
 from support.system import KERNEL_REPORT, KernelLog
 
@@ -37,10 +37,19 @@ def play_round(part, seed):
         return sum(pool.map(partial(play_on_cpu, part=part, seed=seed), cpus), Counter())
 
 
-def schedule(parts, seconds, spent):
-    """Always the part that is furthest behind its share, and a leak scan to end with."""
+def fuzzed(counts):
+    return sum(number for (group, _), number in counts.items() if group == "fuzzed")
+
+
+def schedule(parts, seconds, inputs, spent, counts):
+    """All parts for the time, then the fuzzers until the inputs are sent, then a leak scan."""
+    def furthest_behind(choices):
+        return min(choices, key=lambda part: spent[part] / SHARES[part])
+
     while sum(spent.values()) < seconds:
-        yield min(parts, key=lambda part: spent[part] / SHARES[part])
+        yield furthest_behind(parts)
+    while fuzzed(counts) < inputs:
+        yield furthest_behind(part for part in parts if part in COUNTED_FUZZERS)
     yield find_leaks
 
 
@@ -52,13 +61,15 @@ def print_counts(counts):
             print(f"  {kind:32}{number:>12,}")
 
 
-def main(minutes, seed, *names):
+def main(minutes, inputs, seed, *names):
     by_name = {part.__name__: part for part in SHARES}
     if unknown := set(names) - set(by_name):
         sys.exit(f"soak: no part {', '.join(unknown)}; there are: {', '.join(by_name)}")
     parts = [by_name[name] for name in names or by_name]
+    if int(inputs) and COUNTED_FUZZERS.isdisjoint(parts):
+        sys.exit("soak: SOAK_INPUTS is set, but none of these parts counts fuzzed inputs")
     log, counts, spent, rounds, failed = KernelLog(), Counter(), Counter(), Counter(), False
-    for part in schedule(parts, float(minutes) * 60, spent):
+    for part in schedule(parts, float(minutes) * 60, int(inputs), spent, counts):
         started, name = time.monotonic(), f"{part.__name__}/{rounds[part]}"
         try:
             new = play_round(part, f"{seed}/{name}")
@@ -72,7 +83,8 @@ def main(minutes, seed, *names):
         counts += new
         spent[part] += took
         rounds[part] += 1
-        print(f"{sum(spent.values()):6.0f} s  {name:26}{took:5.0f} s {new.total():>8,}", flush=True)
+        print(f"{sum(spent.values()):6.0f} s  {name:26}{took:5.0f} s {fuzzed(counts):>10,} fuzzed",
+              flush=True)
     print(f"\nseed {seed}, {sum(spent.values()) / 60:.1f} minutes, {rounds.total()} rounds")
     print_counts(counts)
     print(f"{rounds.total()} passed, {int(failed)} failed")

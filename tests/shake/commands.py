@@ -9,10 +9,11 @@ from support.drive import SYSFS
 from support.system import fails, opened
 
 from .requests import DATA_AT, Requests
-from .round import SECRET, assert_answers, described, locked_drive
+from .round import SECRET, STATES, assert_answers, locked_drive, powered
 
 BATCH = 250
 FIRST_BYTES = DATA_AT + 8192
+KNOWN_PASSWORDS = (bytes(32), ata.FACTORY_MASTER)
 
 
 def near_misses(shake, passwords):
@@ -57,21 +58,32 @@ def fuzz_locked(shake):
 
 
 def fuzz_open(shake):
-    """The fuzzer knows these passwords, so it gets to every state, and erases and hides."""
-    model = shake.any_model()
-    passwords = [bytes(32), ata.FACTORY_MASTER]
-    with described(size_mb=2, **model) as drive:
-        drive.power_on()
-        drive.fill()
-        with opened(drive.dev, os.O_RDWR) as disk:
-            requests = Requests(shake, disk, passwords, model["sector_size"])
-            for _ in range(shake.repeats(12)):
-                send_batch(shake, requests, shuffled_kinds(shake), BATCH, bool)
-                shake.count("states fuzzed", drive.state)
-                drive.reset()
-                assert_answers(drive)
-                for password in passwords:
-                    drive.send(ata.unlock(password))
+    """Starts from each state in turn: left alone, a fuzzer soon sets a password and loses it."""
+    for state in STATES:
+        with powered(size_mb=2, **shake.any_model()) as drive:
+            drive.fill()
+            drive.enter(state, KNOWN_PASSWORDS[0])
+            fuzz_with_passwords(shake, drive)
+
+
+def fuzz_with_passwords(shake, drive):
+    with (opened(drive.dev, os.O_RDWR) as disk,
+          opened(SYSFS / drive.name / "security/state") as state_file):
+        requests = Requests(shake, disk, KNOWN_PASSWORDS, int(drive.setting("sector_size")))
+
+        def check(_taken):
+            nonlocal state
+            before, state = state, os.pread(state_file, 32, 0).decode().rstrip()
+            assert state == before or not before.endswith("frozen"), requests.describe_last()
+            shake.count("states that fuzz_open's inputs met", before)
+
+        for _ in range(shake.repeats(2)):
+            state = drive.state
+            send_batch(shake, requests, shuffled_kinds(shake), BATCH, check)
+            drive.reset()
+            assert_answers(drive)
+            for password in KNOWN_PASSWORDS:
+                drive.send(ata.unlock(password))
 
 
 def fuzz_libata(shake):

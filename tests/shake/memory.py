@@ -6,14 +6,14 @@ import itertools
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from support import ata
 from support.drive import SYSFS, Drive, noise, state_file
 from support.module import reloaded
 from support.sgio import libc
-from support.system import KIB, MIB, load, opened, run, store, wait_for
+from support.system import KIB, MIB, load, opened, run, store, stored, wait_for
 
 from .round import assert_answers, described, empty_image, powered
 
@@ -31,14 +31,19 @@ def fault_injection(**settings):
              for kind in ("failslab", "fail_page_alloc") for name, value in common.items()}
     files |= {DEBUG / "fail_page_alloc/ignore-gfp-highmem": "N",
               DEBUG / "fail_page_alloc/min-order": 0, DEBUG / "fail_usercopy/verbose": 0}
-    before = {file: load(file) for file in files}
-    try:
-        for file, value in files.items():
-            store(file, value)
+    with stored(files):
         yield
-    finally:
-        for file, value in reversed(before.items()):
-            store(file, value)
+
+
+def only_below(function):
+    """Lets only what this function of the kernel calls fail."""
+    with open("/proc/kallsyms") as lines:
+        symbols = map(str.split, lines)
+        start = next(address for address, _, name, *_ in symbols if name == function)
+        end = next(address for address, *_ in symbols if address != start)
+    return stored({DEBUG / kind / name: "0x" + address
+                   for kind in ("failslab", "fail_page_alloc", "fail_usercopy")
+                   for name, address in (("require-start", start), ("require-end", end))})
 
 
 def disarm(fail_nth):
@@ -52,12 +57,12 @@ def disarm(fail_nth):
     return left > 0
 
 
-def each_failure(shake, name, action, check=lambda worked: None):
+def each_failure(shake, name, action, check=lambda worked: None, skip=True):
     """Run `action` with its first allocation failing, then its second, and so on to its last.
 
-    `action` returns False, or raises OSError, if it failed. The quick form skips some.
+    `action` returns False, or raises OSError, if it failed. With `skip`, some are left out.
     """
-    stride = max(1, round(1 / shake.effort))
+    stride = max(1, round(1 / shake.effort)) if skip else 1
     with opened("/proc/thread-self/fail-nth", os.O_RDWR) as fail_nth:
         nth = shake.random.randint(1, min(stride, 3))
         while True:
@@ -74,7 +79,7 @@ def each_failure(shake, name, action, check=lambda worked: None):
                 return
             shake.count("allocations failed", name)
             # Long paths are mostly the kernel's own, so go through them in growing steps.
-            nth += shake.random.randint(1, stride * (1 + nth // 40))
+            nth += shake.random.randint(1, stride * (1 + nth // 40)) if skip else 1
 
 
 def fail_creation(shake, name, **settings):
@@ -171,17 +176,26 @@ def fail_each_creation(shake):
         fail_creation(shake, "power on, file", backing_file=image)
 
 
-def fail_loading(shake):
+def fail_load(shake, name, parameters, choice, skip):
     module = run("modinfo", "-n", "secata").stdout.strip()
-    with reloaded(), opened(module) as fd, fault_injection():
+    with reloaded(), opened(module) as fd, fault_injection(), choice:
         def unload(loaded):
             assert SYSFS.exists() == loaded
             if loaded:
                 assert libc.delete_module(b"secata", 0) == 0
 
         unload(True)
-        each_failure(shake, "module load",
-                     lambda: libc.syscall(FINIT_MODULE, fd, b"size_mb=2", 0) == 0, unload)
+        each_failure(shake, name, lambda: libc.syscall(FINIT_MODULE, fd, parameters, 0) == 0,
+                     unload, skip)
+
+
+def fail_loading(shake):
+    fail_load(shake, "module load", b"size_mb=2", nullcontext(), skip=True)
+
+
+def fail_registering(shake):
+    """Every allocation of the module's own start, which `fail_loading` only samples."""
+    fail_load(shake, "module start", b"nr_devices=0", only_below("do_one_initcall"), skip=False)
 
 
 def fail_in_workers(shake):

@@ -12,6 +12,7 @@ FUZZERS = {
     values.fuzz_configfs: 8,
     state_file.fuzz_state_file: 3,
 }
+COUNTED_FUZZERS = set(FUZZERS) - {commands.fuzz_libata}
 SHARES = FUZZERS | {
     races.race_io: 5,
     races.race_io_on_file: 3,
@@ -19,7 +20,8 @@ SHARES = FUZZERS | {
     races.race_removal: 4,
     memory.fail_each_allocation: 4,
     memory.fail_each_creation: 4,
-    memory.fail_loading: 3,
+    memory.fail_loading: 2,
+    memory.fail_registering: 1,
     memory.fail_in_workers: 2,
     memory.fill_ram_limit: 1,
     memory.run_64_drives: 2,
