@@ -16,18 +16,28 @@ available_series() {
 	echo "$newest"
 }
 
+# newest_build ROOT SERIES: prints the version and the release of the newest kernel that is complete.
+# Debian publishes a version's source and headers days before its signed binary.
+newest_build() {
+	local root=$1 series=$2 version release
+	for version in $(in_root "$root" -- apt-cache madison "linux-source-$series" | awk '{ print $3 }'); do
+		release=$(in_root "$root" -- apt-cache pkgnames "linux-binary-${version%%-*}+" |
+			sed -n 's/^linux-binary-\([^-]*-amd64\)$/\1/p')
+		if [[ $release && $(in_root "$root" -- apt-cache madison "linux-binary-$release") == *" $version "* ]]; then
+			echo "$version $release"
+			return
+		fi
+	done
+	die "Debian's mirror has no amd64 build of Linux $series"
+}
+
 # The source and Debian's build of it are fetched together, so that their versions agree.
 fill_source() {
-	local dir=$1 base=$2 series version release
+	local dir=$1 base=$2 series build version release
 	apt_in "$base" update --error-on=any
 	series=$(available_series "$base")
-	version=$(in_root "$base" -- apt-cache show --no-all-versions "linux-source-$series" |
-		sed -n 's/^Version: //p')
-	release=$(in_root "$base" -- apt-cache show "linux-headers-amd64=$version" |
-		sed -n 's/^Depends: linux-headers-\([^ ,]*\).*/\1/p')
-	[[ $release ]] || release=$(in_root "$base" -- apt-cache pkgnames "linux-headers-${version%%-*}+" |
-		sed -n 's/^linux-headers-\([^-]*-amd64\)$/\1/p')
-	[[ $release ]] || die "Debian's mirror has no amd64 kernel at version $version"
+	build=$(newest_build "$base" "$series")
+	read -r version release <<<"$build"
 	echo "$series" >"$dir/series"
 	echo "$version" >"$dir/version"
 	echo "$release" >"$dir/release"
