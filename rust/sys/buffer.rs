@@ -106,12 +106,15 @@ impl Cursor<'_> {
     }
 
     /// Steps over `len` bytes, giving them to `transfer` as iterators that are as long as they
-    /// can be, each with its length. `direction` is `ITER_SOURCE` or `ITER_DEST`.
+    /// can be. `direction` is `ITER_SOURCE` or `ITER_DEST`.
+    ///
+    /// `transfer` returns how many bytes it moved, and gets a new iterator for the rest: a file
+    /// system may leave the old one anywhere, and netfs does not advance it at all.
     pub(super) fn advance_by_iters(
         &mut self,
         mut len: usize,
         direction: u32,
-        mut transfer: impl FnMut(*mut bindings::iov_iter, usize) -> Result,
+        mut transfer: impl FnMut(*mut bindings::iov_iter) -> Result<usize>,
     ) -> Result {
         if len > self.left {
             return Err(EINVAL);
@@ -148,8 +151,10 @@ impl Cursor<'_> {
                 // SAFETY: `kvec` describes valid bytes, and outlives the use of `iter`.
                 unsafe { bindings::iov_iter_kvec(&mut iter, direction, &kvec, 1, piece) };
             }
-            transfer(&mut iter, piece)?;
-            len -= self.advance(piece, |_, _, _| ());
+            match transfer(&mut iter)? {
+                0 => return Err(EIO),
+                moved => len -= self.advance(moved.min(piece), |_, _, _| ()),
+            }
         }
         Ok(())
     }

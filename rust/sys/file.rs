@@ -183,10 +183,10 @@ impl File {
             ..Default::default()
         };
         let len = range.end.saturating_sub(range.start) as usize;
-        sink.0.advance_by_iters(len, bindings::READ, |iter, len| {
+        sink.0.advance_by_iters(len, bindings::READ, |iter| {
             // SAFETY: The file is open, and the iterator's bytes are writable.
             let done = unsafe { bindings::filemap_read(&mut request, iter, 0) };
-            (done == len as isize).then_some(()).ok_or(EAGAIN)
+            Ok(count_or_error(done as i64)? as usize)
         })
     }
 
@@ -208,20 +208,17 @@ impl File {
             bindings::rwf_t,
         ) -> isize,
     ) -> Result {
-        let mut position = file_offset(range.start)?;
+        let mut offset = range.start;
         let len = range.end.saturating_sub(range.start) as usize;
-        cursor.advance_by_iters(len, direction, |iter, mut left| {
-            // A short write is followed by the error that explains it.
-            while left > 0 {
-                // SAFETY: The file is open, and both callers pair a call with a cursor that allows
-                // its direction.
-                let done = unsafe { vfs_call(self.0.as_ptr(), iter, &mut position, 0) };
-                match count_or_error(done as i64)? {
-                    0 => return Err(EIO),
-                    done => left = left.saturating_sub(done as usize),
-                }
-            }
-            Ok(())
+        // What cut a transfer short is an error at the next try, unless it has passed.
+        cursor.advance_by_iters(len, direction, |iter| {
+            let mut position = file_offset(offset)?;
+            // SAFETY: The file is open, and both callers pair a call with a cursor that allows its
+            // direction.
+            let done = unsafe { vfs_call(self.0.as_ptr(), iter, &mut position, 0) };
+            let done = count_or_error(done as i64)?;
+            offset += done;
+            Ok(done as usize)
         })
     }
 

@@ -9,6 +9,7 @@ import pytest
 pytest.register_assert_rewrite("support.drive")
 
 from support.drive import CONFIGFS, HOSTS, Drive  # noqa: E402
+from support.file_server import FileServer  # noqa: E402
 from support.system import KERNEL_REPORT, MIB, KernelLog  # noqa: E402
 
 labels = (f"test{os.getpid()}-{number}" for number in itertools.count())
@@ -72,3 +73,16 @@ def image(tmp_path):
     path.touch()
     os.truncate(path, 8 * MIB)
     return path
+
+
+@pytest.fixture
+def server(tmp_path, image):
+    """A file server that has `image` in its folder."""
+    (tmp_path / "mount").mkdir()
+    with FileServer(tmp_path, tmp_path / "mount").mounted() as mounted:
+        yield mounted
+
+
+@pytest.fixture
+def served_drive(make_drive, server, image):
+    return make_drive(backing_file=server.folder / image.name)
