@@ -31,7 +31,8 @@ quiet_cmd_secata_bindgen = BINDGEN $@
 	--no-prepend-enum-name --formatter none \
 	--allowlist-item '(secata|SECATA|SG|HDIO)_.*|sg_io_hdr|sg_iovec|hd_geometry' \
 	--allowlist-function 'hmac_sha256_usingrawkey|__crypto_memneq|crc32_le' \
-	--allowlist-function 'kern_path|(start|end)_renaming|start_removing|locks_init_lock' \
+	--allowlist-function 'kern_path|(start|end)_renaming|start_removing' \
+	--allowlist-function 'locks_(init_lock|release_private)' \
 	--allowlist-var '(ATA|SCR|FALLOC_FL)_.*' \
 	--allowlist-type 'ata_(completion_errors|prot_flags)' \
 	--blocklist-type '$(secata_shared_types)' --opaque-type '$(secata_shared_types)' \

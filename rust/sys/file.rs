@@ -141,20 +141,29 @@ impl File {
         Ok(path.try_into()?)
     }
 
-    /// Takes an exclusive `flock`, which lasts until the file is closed. `EAGAIN` if it is taken.
+    /// Takes an exclusive lock as `flock(2)` does, on the server too if there is one. It lasts
+    /// until the file is closed. `EAGAIN` if it is taken.
     pub(crate) fn try_lock(&self) -> Result {
-        // SAFETY: `locks_init_lock` initialises the request in place, the VFS copies it, and with
-        // no `FL_SLEEP` it is never queued.
+        let file = self.0.as_ptr();
+        let mut request = core::mem::MaybeUninit::<ffi::file_lock>::zeroed();
+        let request = request.as_mut_ptr();
+        // SAFETY: The file is open. `locks_init_lock` initialises the request in place, the VFS
+        // copies it, and with no `FL_SLEEP` it is never queued. What a file system attaches to it
+        // is released again.
         unsafe {
-            let mut request = core::mem::MaybeUninit::<ffi::file_lock>::zeroed();
-            let request = request.as_mut_ptr();
             ffi::locks_init_lock(request);
-            (*request).c.flc_owner = self.0.as_ptr().cast();
-            (*request).c.flc_file = self.0.as_ptr();
+            (*request).c.flc_owner = file.cast();
+            (*request).c.flc_file = file;
+            (*request).c.flc_pid = current!().tgid();
             (*request).c.flc_flags = ffi::SECATA_FL_FLOCK;
             (*request).c.flc_type = bindings::F_WRLCK as u8;
             (*request).fl_end = bindings::loff_t::MAX;
-            to_result(ffi::secata_locks_lock_file_wait(self.0.as_ptr(), request))
+            let status = match (*(*file).f_op).flock {
+                Some(flock) => flock(file, bindings::F_SETLK as c_int, request.cast()),
+                None => ffi::secata_locks_lock_file_wait(file, request),
+            };
+            ffi::locks_release_private(request);
+            to_result(status)
         }
     }
 
