@@ -86,8 +86,8 @@ fn from_factory(blueprint: &Blueprint, image_bytes: u64) -> Result<Kept, Refusal
 /// Reads the image's state file, or starts one. A refusal leaves both files as they were.
 fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile), Refusal> {
     let image_bytes = image.file().size();
-    let mut file = StateFile::beside(image.file())?;
-    if let Some(kept) = file.load()? {
+    let (mut file, kept) = StateFile::load(image.file().clone())?;
+    if let Some(kept) = kept {
         let bytes = kept.spec.bytes(kept.spec.sectors);
         if bytes != image_bytes {
             return Err(refusal!(

@@ -16,7 +16,7 @@ impl Drive {
             if core.powered {
                 return Ok(());
             }
-            if let Some(file) = &core.file {
+            if let Some(file) = &mut core.file {
                 file.check_unchanged()?;
             }
             core.powered = true;

@@ -11,34 +11,98 @@ use crate::sys::{
     folder::Folder,
     log::{refusal, Printable, Refusal},
 };
-use kernel::{fmt, prelude::*, str::CString};
+use kernel::{fmt, prelude::*, str::CString, sync::Arc};
 
-pub(super) struct StateFile {
+/// Where a state file lies.
+struct Place {
     folder: Folder,
     name: CString,
     draft: CString,
-    /// What the file holds, unless a failed save has left that in doubt.
+}
+
+impl Place {
+    fn beside(image: &File) -> Result<Self> {
+        let (folder, name) = Folder::holding(image)?;
+        Ok(Self {
+            folder,
+            name: join(name.to_bytes(), c".secata")?,
+            draft: join(name.to_bytes(), c".secata.new")?,
+        })
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        self.folder.is_same(&other.folder) && *self.name == *other.name
+    }
+}
+
+/// It is read and written with the credentials of whoever made the drive, not with those of the
+/// worker or the user that happens to do so.
+pub(super) struct StateFile {
+    image: Arc<File>,
+    place: Place,
+    /// What the file holds, unless a failed save or a move has left that in doubt.
     contents: Option<KVVec<u8>>,
 }
 
 impl StateFile {
-    /// Names the state file of `image`. It lies beside the real file, so that opening the image
-    /// through a symbolic link does not find a drive with no lock.
-    pub(super) fn beside(image: &File) -> Result<Self> {
-        let path = image.path()?;
-        let path = path.to_bytes();
-        let slash = path.iter().rposition(|byte| *byte == b'/').ok_or(ENOENT)?;
-        let (folder, name) = path.split_at(slash + 1);
-        Ok(Self {
-            folder: Folder::open(&join(folder, c"")?)?,
-            name: join(name, c".secata")?,
-            draft: join(name, c".secata.new")?,
+    /// Finds the state file of `image`, and reads it if there is one. It lies beside the file
+    /// itself, so that no path to a locked image leads to a drive with no lock.
+    ///
+    /// A file that is not exactly right is refused.
+    pub(super) fn load(image: Arc<File>) -> Result<(Self, Option<Kept>), Refusal> {
+        let place = Place::beside(&image).map_err(|error| match error {
+            ENOENT => refusal!(
+                error,
+                "the image is in no folder, so its state file has no place; give it a name"
+            ),
+            EXDEV => refusal!(
+                error,
+                "the image is mounted without its folder, which has its state file; mount that"
+            ),
+            _ => refusal!(error, "the image's folder cannot be opened: {error:?}"),
+        })?;
+        let mut file = Self {
+            image,
+            place,
             contents: None,
-        })
+        };
+        file.contents = file.read()?;
+        file.check_links()?;
+        let decoded = file.contents.as_deref().map(record::decode).transpose();
+        let kept = decoded.map_err(|flaw| refusal!(flaw.errno(), "{} {flaw}", &file))?;
+        Ok((file, kept))
+    }
+
+    fn open(&self) -> Result<File> {
+        self.image
+            .as_opener(|| self.place.folder.open(&self.place.name))
+    }
+
+    /// The other names of an image cannot be found, and one of them may have the state.
+    fn check_links(&self) -> Result<(), Refusal> {
+        if self.image.links() < 2 {
+            Ok(())
+        } else if self.contents.is_none() {
+            Err(refusal!(
+                EMLINK,
+                "the image has hard links, and no {self}; use the name that has one, or a copy"
+            ))
+        } else if self.open()?.links() > 1 {
+            // A save would replace one name's state, and leave the other's out of date.
+            Err(refusal!(
+                EMLINK,
+                "the image and {self} both have hard links; use a copy of the two"
+            ))
+        } else {
+            Ok(())
+        }
     }
 
     fn read(&self) -> Result<Option<KVVec<u8>>, Refusal> {
-        match self.folder.read(&self.name, record::MAX_LEN) {
+        match self
+            .open()
+            .and_then(|file| file.read_whole(record::MAX_LEN))
+        {
             Ok(bytes) => Ok(Some(bytes)),
             Err(ENOENT) => Ok(None),
             Err(EFBIG) => Err(refusal!(EINVAL, "{self} is damaged: it is too long")),
@@ -49,19 +113,29 @@ impl StateFile {
         }
     }
 
-    /// `None` if there is no file. A file that is not exactly right is refused.
-    pub(super) fn load(&mut self) -> Result<Option<Kept>, Refusal> {
-        self.contents = self.read()?;
-        let decoded = self.contents.as_deref().map(record::decode).transpose();
-        decoded.map_err(|flaw| refusal!(flaw.errno(), "{} {flaw}", &*self))
+    /// Catches up with an image that was moved or deleted, as its old name may be another's now.
+    /// Returns whether there is still an image to keep a state for.
+    fn follow_image(&mut self) -> Result<bool> {
+        match self.image.as_opener(|| Place::beside(&self.image)) {
+            Ok(place) if place.is_same(&self.place) => (),
+            Ok(place) => (self.place, self.contents) = (place, None),
+            // A network file system may also forget a name that is still good.
+            Err(ENOENT) => return Ok(self.image.links() > 0),
+            Err(error) => return Err(error),
+        }
+        Ok(true)
     }
 
     /// Refuses to go on, and so to overwrite the file, if someone else has changed it.
-    pub(super) fn check_unchanged(&self) -> Result<(), Refusal> {
+    pub(super) fn check_unchanged(&mut self) -> Result<(), Refusal> {
+        if !self.follow_image()? {
+            return Ok(());
+        }
         match (&self.contents, self.read()?) {
             (Some(known), found) if found.as_ref() != Some(known) => Err(refusal!(
                 EINVAL,
-                "{self} was changed or damaged while the drive was off; make the drive anew"
+                "{} was changed or damaged while the drive was off; make the drive anew",
+                &*self
             )),
             _ => Ok(()),
         }
@@ -69,8 +143,11 @@ impl StateFile {
 
     /// Replaces the file atomically, and returns when the new one is durable.
     pub(super) fn save(&mut self, spec: &Spec, state: &State, defects: &Defects) -> Result {
+        if !self.follow_image()? {
+            return Ok(());
+        }
         let bytes = record::encode(spec, state, defects)?;
-        if let Err(error) = self.folder.replace(&self.name, &self.draft, &bytes) {
+        if let Err(error) = self.replace(&bytes) {
             self.restore();
             return Err(error);
         }
@@ -78,18 +155,29 @@ impl StateFile {
         Ok(())
     }
 
+    fn replace(&self, bytes: &[u8]) -> Result {
+        let Place {
+            folder,
+            name,
+            draft,
+        } = &self.place;
+        self.image.as_opener(|| folder.replace(name, draft, bytes))
+    }
+
     /// A save can fail after its rename. The command fails too, so the old state must stand.
     fn restore(&mut self) {
-        if let (Some(old), Err(_)) = (&self.contents, self.check_unchanged()) {
-            if self.folder.replace(&self.name, &self.draft, old).is_err() {
-                self.contents = None;
-            }
+        let Some(old) = &self.contents else {
+            return;
+        };
+        let stands = self.read().is_ok_and(|found| found.as_ref() == Some(old));
+        if !stands && self.replace(old).is_err() {
+            self.contents = None;
         }
     }
 }
 
 impl fmt::Display for StateFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_fmt(fmt!("state file {}", Printable(self.name.to_bytes())))
+        f.write_fmt(fmt!("state file {}", Printable(self.place.name.to_bytes())))
     }
 }

@@ -12,7 +12,10 @@ use crate::sys::{
 use core::ops::Range;
 use kernel::{
     prelude::*,
-    sync::atomic::{AtomicFlag, Relaxed},
+    sync::{
+        atomic::{AtomicFlag, Relaxed},
+        Arc,
+    },
 };
 
 /// What an erase worker claims at a time.
@@ -23,7 +26,7 @@ const SECTOR: u64 = 512;
 
 /// An image that no other drive can open.
 pub(crate) struct Image {
-    file: File,
+    file: Arc<File>,
     /// After a failed write-back the page cache may show zeros that the storage lacks.
     cache_in_doubt: AtomicFlag,
 }
@@ -51,12 +54,12 @@ impl Image {
             _ => refusal!(error, "the image cannot be locked: {error:?}"),
         })?;
         Ok(Self {
-            file,
+            file: Arc::new(file, GFP_KERNEL)?,
             cache_in_doubt: AtomicFlag::new(false),
         })
     }
 
-    pub(crate) fn file(&self) -> &File {
+    pub(crate) fn file(&self) -> &Arc<File> {
         &self.file
     }
 

@@ -96,7 +96,7 @@ impl File {
         NonNull::new(from_err_ptr(raw)?).map(Self).ok_or(EIO)
     }
 
-    pub(super) fn open_with(path: &CStr, flags: u32) -> Result<Self> {
+    fn open_with(path: &CStr, flags: u32) -> Result<Self> {
         // SAFETY: `path` is a C string, and `filp_open` returns what `from_open` takes.
         unsafe { Self::from_open(bindings::filp_open(path.as_char_ptr(), flags as c_int, 0)) }
     }
@@ -129,16 +129,25 @@ impl File {
         unsafe { ffi::secata_file_path(self.0.as_ptr()) }
     }
 
-    /// The file's absolute path, with no symbolic link in it.
-    pub(crate) fn path(&self) -> Result<CString> {
-        let mut buffer = KVec::<u8>::zeroed(bindings::PATH_MAX as usize, GFP_KERNEL)?;
-        // SAFETY: The buffer has the length given. On success the result is a C string inside it.
-        let path = unsafe {
-            let len = buffer.len() as c_int;
-            let start = bindings::d_path(self.raw_path(), buffer.as_mut_ptr(), len);
-            CStr::from_char_ptr(from_err_ptr(start)?)
-        };
-        Ok(path.try_into()?)
+    /// How many names the file has.
+    pub(crate) fn links(&self) -> u32 {
+        // SAFETY: An open file keeps its inode alive.
+        unsafe { ffi::secata_inode_nlink(self.inode()) }
+    }
+
+    pub(super) fn raw_cred(&self) -> *const bindings::cred {
+        // SAFETY: The file is open.
+        unsafe { (*self.0.as_ptr()).f_cred }
+    }
+
+    /// Runs `work` with the credentials of whoever opened the file.
+    pub(crate) fn as_opener<R>(&self, work: impl FnOnce() -> R) -> R {
+        // SAFETY: The open file keeps its credentials alive until they are reverted.
+        let own = unsafe { ffi::secata_override_creds(self.raw_cred()) };
+        let result = work();
+        // SAFETY: These are the credentials that this task had before.
+        unsafe { ffi::secata_revert_creds(own) };
+        result
     }
 
     /// Takes an exclusive lock as `flock(2)` does, on the server too if there is one. It lasts
@@ -180,6 +189,17 @@ impl File {
     /// Reads all of `range`, or fails.
     pub(crate) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>) -> Result {
         self.transfer(range, &mut sink.0, bindings::READ, bindings::vfs_iter_read)
+    }
+
+    /// Reads the whole file. `EFBIG` if it has more than `limit` bytes.
+    pub(crate) fn read_whole(&self, limit: usize) -> Result<KVVec<u8>> {
+        let size = self.size();
+        if size > limit as u64 {
+            return Err(EFBIG);
+        }
+        let mut bytes = KVVec::zeroed(size as usize, GFP_KERNEL)?;
+        self.read(0..size, &mut Sink::new(&mut bytes))?;
+        Ok(bytes)
     }
 
     /// As `read`, from the page cache alone. With the `O_NOATIME` of [`Self::open`] it enters no file

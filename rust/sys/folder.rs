@@ -2,16 +2,13 @@
 
 //! A directory in which small files are replaced atomically.
 
-use super::{
-    buffer::{Sink, Source},
-    ffi,
-    file::File,
-};
-use core::ptr;
+use super::{buffer::Source, ffi, file::File};
+use core::{mem::MaybeUninit, ptr};
 use kernel::{
     bindings,
     error::{from_err_ptr, to_result},
     prelude::*,
+    str::CString,
 };
 
 /// An open directory. Names are looked up in it whatever happens to its path.
@@ -27,8 +24,56 @@ fn qstr(name: &CStr) -> ffi::qstr {
 }
 
 impl Folder {
-    pub(crate) fn open(path: &CStr) -> Result<Self> {
-        File::open_with(path, bindings::O_RDONLY | bindings::O_DIRECTORY).map(Self)
+    /// The directory that `file` is in now, and its name there, whatever path led to it.
+    ///
+    /// `ENOENT` if it has no name, and `EXDEV` if its mount does not reach the directory.
+    pub(crate) fn holding(file: &File) -> Result<(Self, CString)> {
+        const FLAGS: u32 = bindings::O_RDONLY | bindings::O_DIRECTORY;
+        // SAFETY: An open file keeps its path alive.
+        let bindings::path { mnt, dentry } = unsafe { *file.raw_path() };
+        // SAFETY: As above.
+        if unsafe { ffi::secata_d_unlinked(dentry) } {
+            return Err(ENOENT);
+        }
+        // SAFETY: The dentry is alive, and the reference to its parent is put again. The parent is
+        // opened only as a directory inside the mount, and `dentry_open` returns what `from_open`
+        // takes.
+        let folder = unsafe {
+            let parent = bindings::dget_parent(dentry);
+            let folder = if parent == dentry {
+                Err(ENOENT)
+            } else if !bindings::is_subdir(parent, (*mnt).mnt_root) {
+                Err(EXDEV)
+            } else {
+                let path = bindings::path {
+                    mnt,
+                    dentry: parent,
+                };
+                File::from_open(bindings::dentry_open(
+                    &path,
+                    FLAGS as c_int,
+                    file.raw_cred(),
+                ))
+            };
+            bindings::dput(parent);
+            folder?
+        };
+        let mut snapshot = MaybeUninit::<bindings::name_snapshot>::uninit();
+        let snapshot = snapshot.as_mut_ptr();
+        // SAFETY: The dentry is alive. The snapshot is initialised in place, and its name is a C
+        // string that no rename can change or free until the release.
+        let name = unsafe {
+            bindings::take_dentry_name_snapshot(snapshot, dentry);
+            let name = CString::try_from(CStr::from_char_ptr((*snapshot).name.name));
+            bindings::release_dentry_name_snapshot(snapshot);
+            name?
+        };
+        Ok((Self(folder), name))
+    }
+
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        // SAFETY: An open file keeps its path alive.
+        unsafe { (*self.0.raw_path()).dentry == (*other.0.raw_path()).dentry }
     }
 
     fn open_file(&self, name: &CStr, flags: u32) -> Result<File> {
@@ -39,16 +84,9 @@ impl Folder {
         unsafe { File::from_open(bindings::file_open_root(root, name, flags, 0o600)) }?.regular()
     }
 
-    /// Reads the file `name`. `EFBIG` if it has more than `limit` bytes.
-    pub(crate) fn read(&self, name: &CStr, limit: usize) -> Result<KVVec<u8>> {
-        let file = self.open_file(name, bindings::O_RDONLY)?;
-        let size = file.size();
-        if size > limit as u64 {
-            return Err(EFBIG);
-        }
-        let mut bytes = KVVec::zeroed(size as usize, GFP_KERNEL)?;
-        file.read(0..size, &mut Sink::new(&mut bytes))?;
-        Ok(bytes)
+    /// Opens the regular file `name` for reading.
+    pub(crate) fn open(&self, name: &CStr) -> Result<File> {
+        self.open_file(name, bindings::O_RDONLY)
     }
 
     /// Replaces the file `name` by one of mode 0600 that holds `bytes`, by way of `draft`.

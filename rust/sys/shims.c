@@ -110,6 +110,26 @@ loff_t secata_i_size_read(const struct inode *inode)
 	return i_size_read(inode);
 }
 
+unsigned int secata_inode_nlink(const struct inode *inode)
+{
+	return READ_ONCE(inode->i_nlink);
+}
+
+bool secata_d_unlinked(const struct dentry *dentry)
+{
+	return d_unlinked(dentry);
+}
+
+const struct cred *secata_override_creds(const struct cred *cred)
+{
+	return override_creds(cred);
+}
+
+void secata_revert_creds(const struct cred *cred)
+{
+	revert_creds(cred);
+}
+
 struct mnt_idmap *secata_mnt_idmap(const struct vfsmount *mnt)
 {
 	return mnt_idmap(mnt);

@@ -7,6 +7,7 @@
 #include <crypto/utils.h>
 #include <linux/blk-mq.h>
 #include <linux/crc32.h>
+#include <linux/cred.h>
 #include <linux/falloc.h>
 #include <linux/filelock.h>
 #include <linux/hdreg.h>
@@ -49,6 +50,10 @@ void secata_assign_bit(long bit, unsigned long *word, bool value);
 
 const struct path *secata_file_path(struct file *file);
 loff_t secata_i_size_read(const struct inode *inode);
+unsigned int secata_inode_nlink(const struct inode *inode);
+bool secata_d_unlinked(const struct dentry *dentry);
+const struct cred *secata_override_creds(const struct cred *cred);
+void secata_revert_creds(const struct cred *cred);
 struct mnt_idmap *secata_mnt_idmap(const struct vfsmount *mnt);
 void secata_end_removing(struct dentry *child);
 int secata_locks_lock_file_wait(struct file *file, struct file_lock *lock);

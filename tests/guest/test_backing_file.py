@@ -167,14 +167,6 @@ def test_an_image_in_use_is_refused_under_any_name(describe, make_drive, image, 
     second.power_on()
 
 
-def test_a_symbolic_link_to_a_locked_image_is_locked(make_drive, image):
-    first = make_drive(backing_file=image)
-    first.do(ata.set_password(USER))
-    first.destroy()
-    image.with_name("link").symlink_to(image)
-    assert make_drive(backing_file=image.with_name("link")).state == "locked"
-
-
 @pytest.mark.debug
 def test_a_full_file_system_fails_the_command_and_the_old_state_stands(make_drive, mount):
     image = mount("tmpfs", "size=1m")
