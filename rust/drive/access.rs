@@ -103,6 +103,9 @@ impl Drive {
         data: &mut Data<'_>,
         context: Context,
     ) -> bool {
+        if self.fails_commands.load(Relaxed) {
+            return false;
+        }
         match (self.platters.try_enter(), data) {
             (Some(platters), _) if bytes.end > platters.limit => false,
             (Some(platters), Data::In(sink)) => platters.read(bytes, sink, context).is_ok(),

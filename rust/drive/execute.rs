@@ -116,12 +116,14 @@ impl Drive {
         }
 
         let completion = self.complete(reply, outcome);
-        core.last_abort = outcome.err().or(core.last_abort);
+        if let Err(reason) = outcome {
+            self.set_last_abort(reason);
+        }
         if !matches!(
             command,
             Command::Access(Access::Read(_) | Access::Write { .. } | Access::WriteZeros { .. })
         ) {
-            core.history.push(Happening::Command(
+            self.add_to_history(Happening::Command(
                 *taskfile,
                 completion.registers,
                 outcome.err(),
@@ -143,7 +145,11 @@ impl Drive {
 
     fn admit(&self, core: &mut Core, opcode: u8, command: Command) -> Result<(), Reason> {
         let admitted = core.state.admit(&self.spec, opcode, command);
-        refuse_if(core.faults.fail_commands.contains(opcode), Reason::Injected).and(admitted)
+        refuse_if(
+            self.faults().fail_commands.contains(opcode),
+            Reason::Injected,
+        )
+        .and(admitted)
     }
 
     fn complete(&self, mut registers: Registers, outcome: Result<(), Reason>) -> Completion {

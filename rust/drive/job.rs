@@ -2,7 +2,7 @@
 
 //! ERASE UNIT and SANITIZE: the work behind the command, from its start to its end.
 
-use super::{sanitize::Phase, Core, CoreGuard, Drive, EraseFault, Event, Reason};
+use super::{sanitize::Phase, Core, CoreGuard, Drive, EraseFault, Event, Reason, Spec};
 use crate::{
     ata::{Method, Reset},
     keyword::keywords,
@@ -21,7 +21,9 @@ use kernel::{
 };
 
 keywords! {
+    #[derive(Default)]
     enum EraseState {
+        #[default]
         Idle = "idle",
         Running = "running",
         Done = "done",
@@ -58,12 +60,26 @@ pub(super) struct Job {
 }
 
 /// What outlasts a job.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Record {
+    state: EraseState,
     sweep: Option<Sweep>,
-    /// `None` until a job has ended.
-    outcome: Option<(EraseState, Result<(), Reason>)>,
+    /// Why the last job that ended did not succeed.
+    failure: Option<Reason>,
     pub(super) generation: u64,
+}
+
+impl Record {
+    pub(super) fn status(&self, spec: &Spec, position: u64) -> EraseStatus {
+        let done = self
+            .sweep
+            .and_then(|sweep| position.checked_div(sweep.passes));
+        EraseStatus {
+            state: self.state,
+            sectors_done: spec.sectors_in(done.unwrap_or(0)),
+            sectors_total: spec.sectors_in(self.sweep.map_or(0, |sweep| sweep.bytes)),
+        }
+    }
 }
 
 impl Core {
@@ -86,21 +102,6 @@ impl WorkItem for Drive {
 }
 
 impl Drive {
-    pub(crate) fn erase_status(&self) -> EraseStatus {
-        let core = self.core.lock();
-        let sweep = core.erase.sweep;
-        let done = sweep.and_then(|sweep| self.eraser.position().checked_div(sweep.passes));
-        EraseStatus {
-            state: match (core.job, core.erase.outcome) {
-                (Some(_), _) => EraseState::Running,
-                (None, Some((state, _))) => state,
-                (None, None) => EraseState::Idle,
-            },
-            sectors_done: self.spec.sectors_in(done.unwrap_or(0)),
-            sectors_total: self.spec.sectors_in(sweep.map_or(0, |sweep| sweep.bytes)),
-        }
-    }
-
     /// How far the running or last job has got, out of FFFFh.
     pub(super) fn progress(&self, core: &Core) -> u16 {
         // A position has at most 48 bits.
@@ -124,7 +125,7 @@ impl Drive {
         } else {
             core.state.capacity.native
         };
-        let sweep = self.sweep(core, sectors, Fill::Zeros);
+        let sweep = self.sweep(sectors, Fill::Zeros);
         self.start_job(core, Kind::EraseUnit, sweep, 0);
 
         let deadline = timeout.map(|timeout| uptime() + timeout);
@@ -139,14 +140,12 @@ impl Drive {
             let jiffies = msecs_to_jiffies(millis_left.min(3_600_000) as u32);
             let _ = self.job_changed.wait_interruptible_timeout(core, jiffies);
         }
-        core.erase
-            .outcome
-            .map_or(Err(Reason::Interrupted), |(_, outcome)| outcome)
+        core.erase.failure.map_or(Ok(()), Err)
     }
 
     /// Starts a sanitize at `position`, and returns at once.
     pub(super) fn start_sanitize(self: &Arc<Self>, core: &mut Core, method: Method, position: u64) {
-        let sweep = |fill| self.sweep(core, self.spec.sectors, fill);
+        let sweep = |fill| self.sweep(self.spec.sectors, fill);
         let sweep = match method {
             Method::BlockErase => sweep(Fill::Zeros),
             Method::CryptoScramble => sweep(Fill::Noise(u64::from_le_bytes(crypto::random()))),
@@ -163,38 +162,40 @@ impl Drive {
         self.start_job(core, Kind::Sanitize, sweep, position);
     }
 
-    /// One pass over `sectors`, less what a lying drive leaves.
-    fn sweep(&self, core: &Core, sectors: u64, fill: Fill) -> Sweep {
+    /// One pass over `sectors`.
+    fn sweep(&self, sectors: u64, fill: Fill) -> Sweep {
         let bytes = self.spec.bytes(sectors);
-        let spare_from = match core.faults.erase {
-            EraseFault::SkipAll => 0,
-            EraseFault::SkipHidden => self.spec.bytes(core.state.capacity.host()),
-            EraseFault::SkipLast => bytes.saturating_sub(1 << 20),
-            EraseFault::None | EraseFault::Abort | EraseFault::Hang => bytes,
-        };
         Sweep {
             bytes,
-            spare_from,
+            spare_from: bytes,
             passes: 1,
             fill,
             invert: false,
         }
     }
 
-    fn start_job(self: &Arc<Self>, core: &mut Core, kind: Kind, sweep: Sweep, position: u64) {
-        let percent = core.faults.power_cut_percent;
+    fn start_job(self: &Arc<Self>, core: &mut Core, kind: Kind, mut sweep: Sweep, position: u64) {
+        let faults = self.faults();
+        sweep.spare_from = match faults.erase {
+            EraseFault::SkipAll => 0,
+            EraseFault::SkipHidden => self.spec.bytes(core.state.capacity.host()),
+            EraseFault::SkipLast => sweep.bytes.saturating_sub(1 << 20),
+            EraseFault::None | EraseFault::Abort | EraseFault::Hang => sweep.bytes,
+        };
+        let percent = faults.power_cut_percent;
         core.job = Some(Job {
             kind,
             sweep,
-            fault: core.faults.erase,
+            fault: faults.erase,
             cut_at: (percent > 0).then(|| sweep.position_at(percent)),
             interrupted: None,
         });
         core.state.spun_down = false;
         core.erase.sweep = Some(sweep);
+        core.erase.state = EraseState::Running;
         core.erase.generation += 1;
-        core.announce(Event::Erase);
         self.eraser.prepare(position);
+        self.announce(core, Event::Erase);
         // The last job has run, or there would still be one, so the work is not pending.
         self.eraser.queue().enqueue(self.clone());
     }
@@ -262,12 +263,12 @@ impl Drive {
 
     fn cut_power(&self, kind: Kind) {
         self.with_io_drained(|core| {
-            core.faults.power_cut_percent = 0;
+            self.change_faults(|faults| faults.power_cut_percent = 0);
             if core.powered {
                 self.apply_reset(core, Reset::Power, Reason::PowerLost);
             }
             if kind == Kind::Sanitize {
-                core.announce(Event::PowerCut);
+                self.announce(core, Event::PowerCut);
             }
         });
     }
@@ -299,11 +300,13 @@ impl Drive {
             }
             // The host is about to read the medium, which would come between two commands anyway.
             core.state.lead = None;
-            core.announce(Event::SanitizeEnded);
         }
-        core.erase.outcome = Some((state, outcome));
+        (core.erase.state, core.erase.failure) = (state, outcome.err());
         core.erase.generation += 1;
-        core.announce(Event::Erase);
+        if job.kind == Kind::Sanitize {
+            self.announce(&core, Event::SanitizeEnded);
+        }
+        self.announce(&core, Event::Erase);
         self.settle(&mut core);
         self.job_changed.notify_all();
     }

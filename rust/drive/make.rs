@@ -3,8 +3,7 @@
 //! Making a drive, new or from its image.
 
 use super::{
-    access::Platters, history::History, record::Kept, Blueprint, Core, Defects, Drive, Faults,
-    State, StateFile,
+    access::Platters, record::Kept, Blueprint, Core, Defects, Drive, State, StateFile, Status,
 };
 use crate::{
     media::{Budget, Eraser, Image, Media, Ram},
@@ -15,7 +14,11 @@ use crate::{
         workqueue::Workqueue,
     },
 };
-use kernel::{new_condvar, new_mutex, new_work, prelude::*, sync::Arc};
+use kernel::{
+    new_condvar, new_mutex, new_work,
+    prelude::*,
+    sync::{atomic::AtomicFlag, Arc},
+};
 
 impl Drive {
     /// Makes a drive that is switched off. It erases on `queue`, and takes its RAM from `budget`.
@@ -51,20 +54,20 @@ impl Drive {
         let core = Core {
             powered: false,
             state,
-            defects,
-            faults: Faults::default(),
+            defects: Arc::new(defects, GFP_KERNEL)?,
             job: None,
             erase: Default::default(),
-            last_abort: None,
-            history: History::new()?,
             file,
             observer: None,
             announced: state.security.state(),
             counted_until: uptime(),
         };
+        let status = Status::new(&core)?;
         let drive = try_pin_init!(Self {
             spec,
             core <- new_mutex!(core),
+            status <- new_mutex!(status),
+            fails_commands: AtomicFlag::new(false),
             job_changed <- new_condvar!(),
             platters <- Gate::new(platters),
             eraser: Eraser::new(queue),

@@ -4,8 +4,10 @@
 //!
 //! # Locking
 //!
-//! `core` orders commands, resets and changes from sysfs. It is released while ERASE UNIT waits,
-//! so that sysfs and the resets still answer.
+//! `core` orders commands, resets and changes of the defects, and is held across their I/O. It is
+//! released while ERASE UNIT waits, so that the resets still answer.
+//!
+//! `status` is all that sysfs needs for anything else. It nests inside every other lock.
 //!
 //! `platters` is behind a gate, which is open only while a read or write has no rule to follow but
 //! the capacity. Such I/O takes no lock. Whoever changes anything closes the gate first, under
@@ -35,6 +37,7 @@ mod smart;
 mod spec;
 mod state;
 mod state_file;
+mod status;
 #[cfg(secata_kunit)]
 pub(crate) mod tests;
 
@@ -46,9 +49,9 @@ pub(crate) use profile::{Link, Profile};
 pub(crate) use reason::Reason;
 pub(crate) use security::{Credential, Security, SecurityState};
 pub(crate) use spec::Spec;
+pub(crate) use status::View;
 
 use crate::{
-    ata::Block,
     media::{Eraser, RangeMap},
     sys::{
         gate::Gate,
@@ -56,16 +59,16 @@ use crate::{
     },
 };
 use access::Platters;
-use history::History;
 use job::Job;
 use kernel::{
     prelude::*,
-    sync::{Arc, CondVar, Mutex, MutexGuard},
+    sync::{atomic::AtomicFlag, Arc, CondVar, Mutex, MutexGuard},
     time::Delta,
     workqueue::Work,
 };
 use state::State;
 use state_file::StateFile;
+use status::Status;
 
 /// The sectors that cannot be read.
 pub(crate) type Defects = RangeMap<(), MAX_DEFECT_RANGES>;
@@ -88,24 +91,12 @@ pub(crate) trait Observer: Send + Sync {
     fn notice(self: Arc<Self>, event: Event);
 }
 
-/// What a host that caches the medium must keep up with.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct View {
-    pub(crate) sectors: u64,
-    pub(crate) readable: bool,
-    /// Changes whenever an erase starts or ends.
-    pub(crate) generation: u64,
-}
-
 struct Core {
     powered: bool,
     state: State,
-    defects: Defects,
-    faults: Faults,
+    defects: Arc<Defects>,
     job: Option<Job>,
     erase: job::Record,
-    last_abort: Option<Reason>,
-    history: History,
     file: Option<StateFile>,
     observer: Option<Arc<dyn Observer>>,
     /// The security state that the observer last heard of.
@@ -116,19 +107,15 @@ struct Core {
 
 type CoreGuard<'a> = MutexGuard<'a, Core>;
 
-impl Core {
-    fn announce(&self, event: Event) {
-        if let Some(observer) = &self.observer {
-            observer.clone().notice(event);
-        }
-    }
-}
-
 #[pin_data]
 pub(crate) struct Drive {
     spec: Spec,
     #[pin]
     core: Mutex<Core>,
+    #[pin]
+    status: Mutex<Status>,
+    /// Whether a fault fails some commands. Plain I/O checks it, and leaves the gate to `core`.
+    fails_commands: AtomicFlag,
     /// Signalled when the job ends, is interrupted, or stops hanging.
     #[pin]
     job_changed: CondVar,
@@ -148,26 +135,6 @@ impl Drive {
         &self.eraser
     }
 
-    pub(crate) fn security(&self) -> Security {
-        self.core.lock().state.security
-    }
-
-    pub(crate) fn last_abort(&self) -> Option<Reason> {
-        self.core.lock().last_abort
-    }
-
-    pub(crate) fn faults(&self) -> Faults {
-        self.core.lock().faults
-    }
-
-    pub(crate) fn change_faults(&self, change: impl FnOnce(&mut Faults)) {
-        self.with_io_drained(|core| change(&mut core.faults));
-    }
-
-    pub(crate) fn with_defects<R>(&self, read: impl FnOnce(&Defects) -> R) -> R {
-        read(&self.core.lock().defects)
-    }
-
     /// Changes the bad sectors. If `change` fails, or the result cannot be kept, nothing changes.
     pub(crate) fn change_defects<E: From<Error>>(
         &self,
@@ -181,35 +148,16 @@ impl Drive {
         })
     }
 
-    /// Calls `read` for each of the latest commands and resets, oldest first.
-    pub(crate) fn read_history(&self, read: impl FnMut(&history::Entry)) {
-        self.core.lock().history.iter().for_each(read);
-    }
-
     pub(crate) fn set_observer(&self, observer: Option<Arc<dyn Observer>>) {
         self.core.lock().observer = observer;
     }
 
-    /// What IDENTIFY would return, as a host remembers it: this is no command.
-    pub(crate) fn identity(&self) -> Block {
-        self.identify(&self.core.lock().state)
-    }
-
-    pub(crate) fn view(&self) -> View {
-        let core = self.core.lock();
-        View {
-            sectors: core.state.capacity.host(),
-            readable: core.powered && core.state.media_refusal().is_none(),
-            generation: core.erase.generation,
+    /// Whoever is woken by `event` finds the change made.
+    fn announce(&self, core: &Core, event: Event) {
+        self.publish(core);
+        if let Some(observer) = &core.observer {
+            observer.clone().notice(event);
         }
-    }
-
-    /// Whether a host may read the medium of its own accord. It may not if the drive is off, or if
-    /// the read would come between two commands that belong together, or wait for an erase.
-    pub(crate) fn is_at_rest(&self) -> bool {
-        let core = self.core.lock();
-        let mid_sequence = core.state.lead.is_some() && core.state.media_refusal().is_none();
-        core.powered && !mid_sequence && !core.is_erasing()
     }
 
     fn with_io_drained<R>(&self, change: impl FnOnce(&mut CoreGuard<'_>) -> R) -> R {
@@ -239,17 +187,17 @@ impl Drive {
 
     /// Ends a change: tells the observer, and opens the gate if I/O has no rule to follow.
     fn settle(&self, core: &mut Core) {
+        self.publish(core);
         let security = core.state.security.state();
         if core::mem::replace(&mut core.announced, security) != security {
-            core.announce(Event::Security(security));
+            self.announce(core, Event::Security(security));
         }
         // Without the write cache, each write to an image must be followed by a sync.
         let plain = core.powered
             && core.job.is_none()
             && (core.file.is_none() || core.state.settings.write_cache)
             && core.state.is_plain()
-            && core.defects.is_empty()
-            && core.faults.fail_commands.is_empty();
+            && core.defects.is_empty();
         if plain {
             let mut platters = self.platters.close();
             platters.limit = self.spec.bytes(core.state.capacity.host());
@@ -259,17 +207,14 @@ impl Drive {
 
     /// Adopts `state`, and `defects` if given, but only once they are durable.
     fn commit(&self, core: &mut Core, state: State, defects: Option<Defects>) -> Result {
+        let defects = match defects {
+            Some(defects) => Arc::new(defects, GFP_KERNEL)?,
+            None => core.defects.clone(),
+        };
         if let Some(file) = &mut core.file {
-            file.save(
-                &self.spec,
-                &state,
-                defects.as_ref().unwrap_or(&core.defects),
-            )?;
+            file.save(&self.spec, &state, &defects)?;
         }
-        core.state = state;
-        if let Some(defects) = defects {
-            core.defects = defects;
-        }
+        (core.state, core.defects) = (state, defects);
         Ok(())
     }
 

@@ -67,10 +67,10 @@ impl Drive {
     pub(super) fn apply_reset(&self, core: &mut Core, reset: Reset, reason: Reason) {
         self.reset_job(core, reason);
         core.state.reset(&self.spec, reset);
-        core.history.push(Happening::Reset(reset));
+        self.add_to_history(Happening::Reset(reset));
         if reset == Reset::Power {
             self.save_quietly(core);
-            if core.faults.freeze_at_power_on {
+            if self.faults().freeze_at_power_on {
                 self.freeze_as_firmware(core);
             }
         }
@@ -88,7 +88,7 @@ impl Drive {
             .is_ok()
         {
             core.state.security.freeze();
-            core.history.push(Happening::Command(
+            self.add_to_history(Happening::Command(
                 taskfile,
                 Registers::echo(&taskfile),
                 None,
