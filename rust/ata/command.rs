@@ -3,12 +3,19 @@
 //! What a taskfile asks for.
 
 use super::{opcode::*, Block, Taskfile};
+use core::ops::Range;
 
 /// A run of logical sectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Span {
     pub(crate) lba: u64,
     pub(crate) sectors: u64,
+}
+
+impl Span {
+    pub(crate) fn lbas(self) -> Range<u64> {
+        self.lba..self.lba.saturating_add(self.sectors)
+    }
 }
 
 /// A command for the medium.

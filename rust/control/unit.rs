@@ -74,7 +74,6 @@ pub(crate) struct Unit {
     _commands: debugfs::File<Drive>,
     device: ClassDevice<Bay>,
     bay: Arc<Bay>,
-    name: CString,
     number: Number,
 }
 
@@ -92,22 +91,27 @@ impl Unit {
         let number = chassis.take_number()?;
         let name = CString::try_from_fmt(fmt!("secata{}", number.get()))?;
         let platform = PlatformDevice::new(c"secata", number.get(), None)?;
-        let drive = Drive::new(blueprint, chassis.erasers.clone(), chassis.budget.clone())?;
+        let drive = Drive::new(
+            name,
+            blueprint,
+            chassis.erasers.clone(),
+            chassis.budget.clone(),
+        )?;
 
         let bay = pin_init!(Bay { drive, host <- new_mutex!(None), platform });
         let bay = Arc::pin_init(bay, GFP_KERNEL)?;
-        let device = ClassDevice::new(chassis.class.clone(), &bay.platform, &name, bay.clone())?;
+        let name = bay.drive.name();
+        let device = ClassDevice::new(chassis.class.clone(), &bay.platform, name, bay.clone())?;
         let unit = Self {
             watcher: Watcher::start(bay.clone(), device.notifier())?,
             _commands: debugfs::File::new(
                 chassis.debugfs.clone(),
-                &name,
+                name,
                 c"commands",
                 bay.drive.clone(),
             ),
             device,
             bay,
-            name,
             number,
         };
         unit.power_on(attach)?;
@@ -115,7 +119,7 @@ impl Unit {
     }
 
     pub(super) fn name(&self) -> &CStr {
-        &self.name
+        self.bay.drive.name()
     }
 
     pub(super) fn drive(&self) -> &Drive {
@@ -143,7 +147,7 @@ impl Unit {
                 drive,
                 chassis.major.clone(),
                 number,
-                &self.name,
+                self.name(),
                 self.device.device(),
             ),
         };

@@ -4,9 +4,10 @@
 
 use super::{
     execute::Exchange,
+    failure::StorageFailure,
     health::{self, Health},
     reason::refuse_if,
-    Core, Drive, Reason, Spec,
+    Core, Defects, Drive, Reason, Spec,
 };
 use crate::{
     ata::{Access, Block, ErrorBit, Span},
@@ -106,12 +107,33 @@ impl Drive {
         if self.fails_commands.load(Relaxed) {
             return false;
         }
-        match (self.platters.try_enter(), data) {
-            (Some(platters), _) if bytes.end > platters.limit => false,
-            (Some(platters), Data::In(sink)) => platters.read(bytes, sink, context).is_ok(),
-            (Some(platters), Data::Out(source)) => platters.write(bytes, source, context).is_ok(),
-            _ => false,
+        let Some(platters) = self.platters.try_enter() else {
+            return false;
+        };
+        let (verb, result) = match data {
+            _ if bytes.end > platters.limit => return false,
+            Data::None => return false,
+            Data::In(sink) => ("read", platters.read(bytes.clone(), sink, context)),
+            Data::Out(source) => ("write", platters.write(bytes.clone(), source, context)),
+        };
+        // The next try may work, and would hide that an image's storage is failing.
+        if let (Err(error), Context::Worker, Media::Image(_)) = (result, context, &platters.media) {
+            self.failed_on(verb, &bytes, " at the first try", error);
         }
+        result.is_ok()
+    }
+
+    #[cold]
+    fn failed_on(
+        &self,
+        verb: &str,
+        bytes: &Range<u64>,
+        note: &str,
+        error: Error,
+    ) -> StorageFailure {
+        let first = self.spec.sectors_in(bytes.start);
+        let last = self.spec.sectors_in(bytes.end).saturating_sub(1);
+        self.failed_to(fmt!("{verb} sectors {first}-{last}{note}"), error)
     }
 
     pub(super) fn reach_media(
@@ -128,25 +150,24 @@ impl Drive {
                 let bytes = self.readable(core, span, exchange)?;
                 self.platters
                     .close()
-                    .read(bytes, exchange.sink, Context::Worker)?;
+                    .read(bytes.clone(), exchange.sink, Context::Worker)
+                    .map_err(|error| self.failed_on("read", &bytes, "", error))?;
             }
             Access::Verify(span) => _ = self.readable(core, span, exchange)?,
             Access::Write { span, fua } => {
                 let bytes = self.reachable(core, span)?;
-                self.platters
-                    .close()
-                    .write(bytes, exchange.source, Context::Worker)?;
+                self.write(bytes, exchange.source)?;
                 self.finish_write(core, span, fua)?;
             }
             Access::WriteZeros { span, fua } => {
                 let bytes = self.reachable(core, span)?;
-                self.platters.close().media.discard(bytes.clone())?;
+                self.discard(bytes.clone())?;
                 self.platters.close().count_written(bytes);
                 self.finish_write(core, span, fua)?;
             }
             Access::Discard(span) => {
                 let bytes = self.reachable(core, span)?;
-                self.platters.close().media.discard(bytes)?;
+                self.discard(bytes)?;
             }
             Access::Trim(blocks) => self.trim(core, blocks, exchange.source)?,
             Access::Flush => self.flush_cache(core)?,
@@ -154,17 +175,40 @@ impl Drive {
         Ok(())
     }
 
+    fn write(&self, bytes: Range<u64>, source: &mut Source<'_>) -> Result<(), StorageFailure> {
+        let platters = self.platters.close();
+        let written = platters.write(bytes.clone(), source, Context::Worker);
+        written.map_err(|error| {
+            let note = match (&platters.media, error) {
+                (Media::Ram(_), ENOSPC) => ", as ram_limit_mb is reached",
+                _ => "",
+            };
+            self.failed_on("write", &bytes, note, error)
+        })
+    }
+
+    fn discard(&self, bytes: Range<u64>) -> Result<(), StorageFailure> {
+        let discarded = self.platters.close().media.discard(bytes.clone());
+        discarded.map_err(|error| self.failed_on("zero", &bytes, "", error))
+    }
+
+    /// Makes `bytes` durable, or all that was written.
+    pub(super) fn sync(&self, bytes: Option<Range<u64>>) -> Result<(), StorageFailure> {
+        let synced = self.platters.close().media.sync(bytes);
+        synced.map_err(|error| self.failed_to(fmt!("flush the image"), error))
+    }
+
     /// While a sanitize owns the media there is nothing to flush: it does that at its end.
-    pub(super) fn flush_cache(&self, core: &Core) -> Result {
+    pub(super) fn flush_cache(&self, core: &Core) -> Result<(), StorageFailure> {
         match core.job {
             Some(_) => Ok(()),
-            None => self.platters.close().media.flush(),
+            None => self.sync(None),
         }
     }
 
     /// The bytes of `span`, if the host may reach all of them.
     fn reachable(&self, core: &Core, span: Span) -> Result<Range<u64>, Reason> {
-        let end = span.lba.saturating_add(span.sectors);
+        let end = span.lbas().end;
         refuse_if(end > core.state.capacity.host(), Reason::OutOfRange)?;
         Ok(self.spec.bytes(span.lba)..self.spec.bytes(end))
     }
@@ -177,11 +221,7 @@ impl Drive {
         exchange: &mut Exchange<'_, '_, '_>,
     ) -> Result<Range<u64>, Reason> {
         let bytes = self.reachable(core, span)?;
-        let Some((bad, ())) = core
-            .defects
-            .within(span.lba..span.lba + span.sectors)
-            .next()
-        else {
+        let Some((bad, ())) = core.defects.within(span.lbas()).next() else {
             return Ok(bytes);
         };
         exchange.return_lba(bad.start);
@@ -195,16 +235,22 @@ impl Drive {
 
     /// Makes the write durable if it must be, and reallocates the bad sectors that it hit.
     fn finish_write(&self, core: &mut Core, span: Span, fua: bool) -> Result<(), Reason> {
-        let sectors = span.lba..span.lba + span.sectors;
+        let (sectors, bytes) = (span.lbas(), self.reachable(core, span)?);
         let bad = core.defects.within(sectors.clone());
         let mended: u64 = bad.map(|(bad, ())| bad.end - bad.start).sum();
         if fua || mended > 0 || !core.state.settings.write_cache {
-            let bytes = self.reachable(core, span)?;
-            self.platters.close().media.sync(bytes)?;
+            self.sync(Some(bytes.clone()))?;
         }
         if mended > 0 {
-            let (mut state, mut defects) = (core.state, core.defects.try_clone()?);
-            defects.set(sectors, None)?;
+            let mend = |mut defects: Defects| defects.set(sectors, None).map(|()| defects);
+            let defects = core.defects.try_clone().and_then(mend).map_err(|error| {
+                let note = match error {
+                    ENOSPC => ", as that would make too many bad ranges",
+                    _ => "",
+                };
+                self.failed_on("reallocate", &bytes, note, error)
+            })?;
+            let mut state = core.state;
             health::add(&mut state.health.reallocated, mended);
             self.commit(core, state, Some(defects))?;
         }
@@ -217,7 +263,8 @@ impl Drive {
             !(1..=MAX_TRIM_BLOCKS).contains(&blocks),
             Reason::InvalidField,
         )?;
-        let mut list = Bounce::zeroed(usize::from(blocks) * Block::LEN)?;
+        let mut list = Bounce::zeroed(usize::from(blocks) * Block::LEN)
+            .map_err(|error| self.failed_to(fmt!("take the ranges of a TRIM"), error))?;
         source.take(&mut list);
         let ranges = || {
             list.chunks_exact(8)
@@ -230,7 +277,6 @@ impl Drive {
                 .map(|span| self.reachable(core, span))
         };
         ranges().try_for_each(|bytes| bytes.map(drop))?;
-        let media = &mut self.platters.close().media;
-        ranges().try_for_each(|bytes| Ok(media.discard(bytes?)?))
+        ranges().try_for_each(|bytes| Ok(self.discard(bytes?)?))
     }
 }

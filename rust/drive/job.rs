@@ -250,15 +250,19 @@ impl Drive {
         drop(core);
 
         let run = |until| {
-            self.eraser
-                .run(&mut self.platters.close().media, &job.sweep, until)
+            let media = &mut self.platters.close().media;
+            match self.eraser.run(media, &job.sweep, until) {
+                Ok(()) => Ok(()),
+                Err(EINTR) => Err(Reason::Interrupted),
+                Err(error) => Err(self.failed_to(fmt!("erase the medium"), error).into()),
+            }
         };
         if let Some(position) = job.cut_at {
             run(position)?;
             self.cut_power(job.kind);
         }
         run(job.sweep.end())?;
-        Ok(self.platters.close().media.flush()?)
+        Ok(self.sync(None)?)
     }
 
     fn cut_power(&self, kind: Kind) {

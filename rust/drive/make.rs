@@ -9,7 +9,7 @@ use crate::{
     media::{Budget, Eraser, Image, Media, Ram},
     sys::{
         gate::Gate,
-        log::{refusal, Printable, Refusal},
+        log::{refusal, Printable, RateLimit, Refusal},
         task::uptime,
         workqueue::Workqueue,
     },
@@ -17,12 +17,14 @@ use crate::{
 use kernel::{
     new_condvar, new_mutex, new_work,
     prelude::*,
+    str::CString,
     sync::{atomic::AtomicFlag, Arc},
 };
 
 impl Drive {
     /// Makes a drive that is switched off. It erases on `queue`, and takes its RAM from `budget`.
     pub(crate) fn new(
+        name: CString,
         blueprint: &Blueprint,
         queue: Arc<Workqueue>,
         budget: Arc<Budget>,
@@ -37,11 +39,11 @@ impl Drive {
             file,
         ) = match &blueprint.backing_file {
             Some(path) => {
-                let name = |refusal: Refusal| {
+                let about = |refusal: Refusal| {
                     refusal.about(fmt!("backing_file {}", Printable(path.to_bytes())))
                 };
-                let image = Image::open(path).map_err(name)?;
-                let (kept, file) = open_state(blueprint, &image).map_err(name)?;
+                let image = Image::open(path).map_err(about)?;
+                let (kept, file) = open_state(blueprint, &image).map_err(about)?;
                 (kept, Media::Image(image), Some(file))
             }
             None => {
@@ -64,6 +66,8 @@ impl Drive {
         };
         let status = Status::new(&core)?;
         let drive = try_pin_init!(Self {
+            name,
+            log_limit <- RateLimit::new(),
             spec,
             core <- new_mutex!(core),
             status <- new_mutex!(status),
@@ -108,7 +112,7 @@ fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile),
     }
 
     // Asked only of a new image: a drive's user may store whatever they like in sector 0.
-    if image.is_qcow2() {
+    if image.is_qcow2()? {
         return Err(refusal!(EINVAL, "it is a qcow2 image; convert it to raw"));
     }
     let kept = from_factory(blueprint, image_bytes)?;
@@ -121,10 +125,16 @@ fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile),
         .and_then(|()| image.file().sync())
         .and_then(|()| file.save(&kept.spec, &kept.state, &kept.defects))
         .map_err(|error| {
-            if image_bytes == 0 {
-                let _ = image.file().set_size(0);
-            }
-            refusal!(error, "cannot size the image and write {file}: {error:?}")
+            let grew = image.file().size() != image_bytes;
+            let harm = if grew && image.file().set_size(image_bytes).is_err() {
+                "; the image stays grown"
+            } else {
+                ""
+            };
+            refusal!(
+                error,
+                "cannot size the image and write {file}: {error:?}{harm}"
+            )
         })?;
     Ok((kept, file))
 }

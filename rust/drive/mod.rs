@@ -18,6 +18,7 @@ mod access;
 mod blueprint;
 mod capacity;
 mod execute;
+mod failure;
 mod faults;
 mod features;
 mod health;
@@ -55,13 +56,16 @@ use crate::{
     media::{Eraser, RangeMap},
     sys::{
         gate::Gate,
+        log::RateLimit,
         task::{serving_io, uptime},
     },
 };
 use access::Platters;
+use failure::StorageFailure;
 use job::Job;
 use kernel::{
     prelude::*,
+    str::CString,
     sync::{atomic::AtomicFlag, Arc, CondVar, Mutex, MutexGuard},
     time::Delta,
     workqueue::Work,
@@ -109,6 +113,9 @@ type CoreGuard<'a> = MutexGuard<'a, Core>;
 
 #[pin_data]
 pub(crate) struct Drive {
+    name: CString,
+    #[pin]
+    log_limit: RateLimit,
     spec: Spec,
     #[pin]
     core: Mutex<Core>,
@@ -127,6 +134,10 @@ pub(crate) struct Drive {
 }
 
 impl Drive {
+    pub(crate) fn name(&self) -> &CStr {
+        &self.name
+    }
+
     pub(crate) fn spec(&self) -> &Spec {
         &self.spec
     }
@@ -144,7 +155,9 @@ impl Drive {
             let mut defects = core.defects.try_clone()?;
             change(&mut defects)?;
             let state = core.state;
-            Ok(self.commit(core, state, Some(defects))?)
+            Ok(self
+                .commit(core, state, Some(defects))
+                .map_err(Error::from)?)
         })
     }
 
@@ -206,13 +219,20 @@ impl Drive {
     }
 
     /// Adopts `state`, and `defects` if given, but only once they are durable.
-    fn commit(&self, core: &mut Core, state: State, defects: Option<Defects>) -> Result {
+    fn commit(
+        &self,
+        core: &mut Core,
+        state: State,
+        defects: Option<Defects>,
+    ) -> Result<(), StorageFailure> {
         let defects = match defects {
-            Some(defects) => Arc::new(defects, GFP_KERNEL)?,
+            Some(defects) => Arc::new(defects, GFP_KERNEL)
+                .map_err(|_| self.failed_to(fmt!("keep the bad sectors"), ENOMEM))?,
             None => core.defects.clone(),
         };
         if let Some(file) = &mut core.file {
-            file.save(&self.spec, &state, &defects)?;
+            file.save(&self.spec, &state, &defects)
+                .map_err(|error| self.failed_to(fmt!("save {}", &*file), error))?;
         }
         (core.state, core.defects) = (state, defects);
         Ok(())
@@ -229,7 +249,7 @@ impl Drive {
         Ok(self.commit(core, state, None)?)
     }
 
-    /// Saves counters and logs. Nothing depends on them, so a failure only leaves the old ones.
+    /// Saves counters and logs. Nothing depends on them, so a failure is only logged.
     fn save_quietly(&self, core: &mut Core) {
         let _ = self.change_durably(core, |_| Ok(()));
     }

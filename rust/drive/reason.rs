@@ -3,7 +3,6 @@
 //! Why a command failed.
 
 use crate::keyword::keywords;
-use kernel::prelude::*;
 
 keywords! {
     enum Reason {
@@ -52,15 +51,5 @@ pub(super) fn refuse_if(condition: bool, reason: Reason) -> Result<(), Reason> {
         Err(reason)
     } else {
         Ok(())
-    }
-}
-
-/// Names a failure of the media or of the state file.
-impl From<Error> for Reason {
-    fn from(error: Error) -> Self {
-        match error {
-            ENOSPC | EDQUOT => Self::NoSpace,
-            _ => Self::StorageError,
-        }
     }
 }

@@ -8,7 +8,8 @@ use crate::{
     drive::{Drive, Feature, Reason, View},
     sys::{
         block::{
-            Context, Disk, Driver, Geometry, Leftover, Major, Operation, Registration, Request,
+            Context, Disk, Driver, Failure, Geometry, Leftover, Major, Operation, Registration,
+            Request,
         },
         uapi,
     },
@@ -122,7 +123,7 @@ impl Driver for NativeDisk {
                 .try_plain_io(request.bytes, &mut request.data, context)
     }
 
-    fn serve_in_turn(&self, mut request: Request<'_>) -> Result {
+    fn serve_in_turn(&self, mut request: Request<'_>) -> Result<(), Failure> {
         let spec = self.drive.spec();
         let Request { ref bytes, fua, .. } = request;
         let span = Span {
@@ -136,11 +137,16 @@ impl Driver for NativeDisk {
             Operation::Discard => Access::Discard(span),
             Operation::WriteZeroes => Access::WriteZeros { span, fua },
         };
-        match self.drive.access(access, &mut request.data).outcome {
-            Ok(()) => Ok(()),
-            Err(Reason::NoSpace) => Err(ENOSPC),
-            Err(_) => Err(EIO),
-        }
+        let outcome = self.drive.access(access, &mut request.data).outcome;
+        outcome.map_err(|reason| Failure {
+            error: if reason == Reason::NoSpace {
+                ENOSPC
+            } else {
+                EIO
+            },
+            // A locked drive fails everything, and that must not fill the log.
+            quiet: reason == Reason::Locked,
+        })
     }
 
     fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result {

@@ -69,9 +69,13 @@ impl Image {
         synced.inspect_err(|_| self.cache_in_doubt.store(true, Relaxed))
     }
 
-    pub(crate) fn is_qcow2(&self) -> bool {
+    pub(crate) fn is_qcow2(&self) -> Result<bool, Refusal> {
         let mut magic = [0; 4];
-        self.file.read(0..4, &mut Sink::new(&mut magic)).is_ok() && magic == *b"QFI\xfb"
+        let len = self.file.size().min(magic.len() as u64);
+        self.file
+            .read(0..len, &mut Sink::new(&mut magic))
+            .map_err(|error| refusal!(error, "the image cannot be read: {error:?}"))?;
+        Ok(magic == *b"QFI\xfb")
     }
 
     /// Takes the front off `range`, and returns the part of it that `clear` must work on.

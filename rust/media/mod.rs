@@ -76,19 +76,11 @@ impl Media {
         Ok(())
     }
 
-    /// Makes what was written to `range` durable.
-    pub(crate) fn sync(&self, range: Range<u64>) -> Result {
+    /// Makes the writes and discards in `range` durable, or all of them.
+    pub(crate) fn sync(&self, range: Option<Range<u64>>) -> Result {
         match self {
             Self::Ram(_) => Ok(()),
-            Self::Image(image) => image.sync(Some(range)),
-        }
-    }
-
-    /// Makes all writes and discards durable.
-    pub(crate) fn flush(&self) -> Result {
-        match self {
-            Self::Ram(_) => Ok(()),
-            Self::Image(image) => image.sync(None),
+            Self::Image(image) => image.sync(range),
         }
     }
 }

@@ -3,7 +3,7 @@
 //! Errors that carry their cause to the kernel log.
 
 use super::ffi;
-use kernel::{fmt, prelude::*, str::BStr, str::CString};
+use kernel::{bindings, fmt, prelude::*, str::BStr, str::CString, types::Opaque};
 
 /// An errno for the caller, and a sentence for the person who reads the log.
 #[derive(Debug)]
@@ -53,6 +53,33 @@ impl<E: Into<Error>> From<E> for Refusal {
             error: error.into(),
             cause: None,
         }
+    }
+}
+
+/// Lets a source of messages log ten lines in five seconds.
+#[pin_data]
+pub(crate) struct RateLimit {
+    #[pin]
+    state: Opaque<bindings::ratelimit_state>,
+}
+
+// SAFETY: The state is not tied to a thread.
+unsafe impl Send for RateLimit {}
+// SAFETY: `___ratelimit` does its own locking.
+unsafe impl Sync for RateLimit {}
+
+impl RateLimit {
+    pub(crate) fn new() -> impl PinInit<Self> {
+        pin_init!(Self {
+            // SAFETY: `slot` is valid for writes, and the shim initialises all of it.
+            state <- Opaque::ffi_init(|slot| unsafe { ffi::secata_ratelimit_default_init(slot) }),
+        })
+    }
+
+    /// Whether a line may be logged now. The count of those that were not is logged under `name`.
+    pub(crate) fn allows(&self, name: &CStr) -> bool {
+        // SAFETY: The state is initialised and pinned, and `name` is a C string.
+        unsafe { bindings::___ratelimit(self.state.get(), name.as_char_ptr()) != 0 }
     }
 }
 

@@ -2,7 +2,6 @@
 /* Macros and inline functions as symbols that Rust can link to. No logic belongs here. */
 
 #include <linux/module.h>
-#include <linux/ratelimit.h>
 
 #include "shims.h"
 
@@ -42,6 +41,11 @@ bool secata_may_log(void)
 	static DEFINE_RATELIMIT_STATE(limit, HZ, 30);
 
 	return ___ratelimit(&limit, "secata");
+}
+
+void secata_ratelimit_default_init(struct ratelimit_state *state)
+{
+	ratelimit_default_init(state);
 }
 
 void secata_cond_resched(void)

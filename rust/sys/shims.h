@@ -13,6 +13,7 @@
 #include <linux/hdreg.h>
 #include <linux/namei.h>
 #include <linux/platform_device.h>
+#include <linux/ratelimit.h>
 #include <scsi/sg.h>
 
 /* Macros that bindgen cannot evaluate. */
@@ -34,6 +35,7 @@ extern unsigned long long secata_ram_limit_mb;
 bool secata_module_is_coming(void);
 int secata_module_refcount(void);
 bool secata_may_log(void);
+void secata_ratelimit_default_init(struct ratelimit_state *state);
 void secata_cond_resched(void);
 unsigned int secata_num_online_cpus(void);
 unsigned long secata_totalram_pages(void);

@@ -120,7 +120,7 @@ impl Rig {
         adjust(&mut blueprint);
         // Far less than any capacity, so that an erase which allocates it fails.
         let budget = Arc::new(Budget::new(MIB as usize), GFP_KERNEL)?;
-        Drive::new(&blueprint, workqueue()?, budget)
+        Drive::new(c"test".try_into()?, &blueprint, workqueue()?, budget)
             .and_then(|drive| drive.power_on().map(|()| Self(drive)))
             .map_err(|refusal| refusal.report(fmt!("{}", facts.name)))
     }

@@ -25,6 +25,22 @@ pub(crate) enum Context {
     Worker,
 }
 
+/// How a request failed.
+pub(crate) struct Failure {
+    pub(crate) error: Error,
+    /// Whether to keep the block layer from logging it.
+    pub(crate) quiet: bool,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self {
+            error,
+            quiet: false,
+        }
+    }
+}
+
 /// What stands behind a disk.
 pub(crate) trait Driver: Send + Sync + 'static {
     /// Tries a short cut, first in the submitter's context and then on the worker. If it returns
@@ -32,7 +48,7 @@ pub(crate) trait Driver: Send + Sync + 'static {
     fn try_serve(&self, request: Request<'_>, context: Context) -> bool;
 
     /// Serves `request` on the disk's worker, which takes one request at a time, in order.
-    fn serve_in_turn(&self, request: Request<'_>) -> Result;
+    fn serve_in_turn(&self, request: Request<'_>) -> Result<(), Failure>;
 
     fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result;
 }

@@ -2,7 +2,7 @@
 
 //! The request path.
 
-use super::{Context, Driver};
+use super::{Context, Driver, Failure};
 use crate::sys::{
     buffer::{Cursor, Data, Sink, Source},
     ffi,
@@ -184,7 +184,7 @@ impl<T: Driver> Queue<T> {
                     (*(*payload(raw)).task.cast::<Task<'_>>())();
                     Ok(())
                 }
-                None => Err(EOPNOTSUPP),
+                None => Err(EOPNOTSUPP.into()),
             };
             end(raw, result);
         });
@@ -200,14 +200,15 @@ impl<T: Driver> Queue<T> {
 ///
 /// `request` must be started, and must not be used again.
 #[inline]
-unsafe fn end(request: *mut bindings::request, result: Result) {
+unsafe fn end(request: *mut bindings::request, result: Result<(), Failure>) {
     // SAFETY: The caller vouches for it.
     unsafe {
         let status = match result {
             Ok(()) => bindings::BLK_STS_OK as bindings::blk_status_t,
-            Err(error) => {
-                // A locked drive fails everything, and that must not fill the log.
-                (*request).rq_flags |= ffi::SECATA_RQF_QUIET;
+            Err(Failure { error, quiet }) => {
+                if quiet {
+                    (*request).rq_flags |= ffi::SECATA_RQF_QUIET;
+                }
                 bindings::errno_to_blk_status(error.to_errno())
             }
         };

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Failures of the storage. An errno becomes a [`Reason`] only here, and so only through the log.
+
+use super::{Drive, Reason};
+use kernel::{fmt, prelude::*};
+
+/// A failure of the media or of the state file, which has been logged.
+#[derive(Clone, Copy)]
+pub(super) struct StorageFailure(Error);
+
+impl From<StorageFailure> for Reason {
+    fn from(failure: StorageFailure) -> Self {
+        match failure.0 {
+            ENOSPC | EDQUOT => Self::NoSpace,
+            _ => Self::StorageError,
+        }
+    }
+}
+
+impl From<StorageFailure> for Error {
+    fn from(failure: StorageFailure) -> Self {
+        failure.0
+    }
+}
+
+impl Drive {
+    /// Logs that the drive cannot do `action`.
+    #[cold]
+    pub(super) fn failed_to(&self, action: fmt::Arguments<'_>, error: Error) -> StorageFailure {
+        if self.log_limit.allows(&self.name) {
+            let (name, errno) = (&*self.name, -error.to_errno());
+            pr_err!("{name}: cannot {action}: {error:?} (errno {errno})\n");
+        }
+        StorageFailure(error)
+    }
+}
