@@ -38,6 +38,9 @@ pub(super) struct Platters {
     pub(super) media: Media,
     /// The host maximum in bytes, as of when the gate was opened.
     pub(super) limit: u64,
+    /// A failed sync that no FLUSH has reported. A file tells of lost writes only once, and maybe
+    /// not to whoever made them.
+    pub(super) lost_writes: Option<Error>,
     traffic: PerCpu<Traffic>,
 }
 
@@ -46,6 +49,7 @@ impl Platters {
         Ok(Self {
             media,
             limit: 0,
+            lost_writes: None,
             traffic: PerCpu::new(|| Traffic {
                 read: Atomic::new(0),
                 written: Atomic::new(0),
@@ -170,7 +174,7 @@ impl Drive {
                 self.discard(bytes)?;
             }
             Access::Trim(blocks) => self.trim(core, blocks, exchange.source)?,
-            Access::Flush => self.flush_cache(core)?,
+            Access::Flush => self.flush_and_report()?,
         }
         Ok(())
     }
@@ -194,8 +198,22 @@ impl Drive {
 
     /// Makes `bytes` durable, or all that was written.
     pub(super) fn sync(&self, bytes: Option<Range<u64>>) -> Result<(), StorageFailure> {
-        let synced = self.platters.close().media.sync(bytes);
-        synced.map_err(|error| self.failed_to(fmt!("flush the image"), error))
+        let mut platters = self.platters.close();
+        platters.media.sync(bytes).map_err(|error| {
+            platters.lost_writes = Some(error);
+            self.failed_to(fmt!("flush the image"), error)
+        })
+    }
+
+    /// FLUSH CACHE vouches for all writes since the last one.
+    fn flush_and_report(&self) -> Result<(), StorageFailure> {
+        let synced = self.sync(None);
+        match self.platters.close().lost_writes.take() {
+            Some(error) if synced.is_ok() => {
+                Err(self.failed_to(fmt!("flush writes that an earlier sync lost"), error))
+            }
+            _ => synced,
+        }
     }
 
     /// While a sanitize owns the media there is nothing to flush: it does that at its end.

@@ -262,7 +262,10 @@ impl Drive {
             self.cut_power(job.kind);
         }
         run(job.sweep.end())?;
-        Ok(self.sync(None)?)
+        self.sync(None)?;
+        // Nobody will miss them now.
+        self.platters.close().lost_writes = None;
+        Ok(())
     }
 
     fn cut_power(&self, kind: Kind) {
@@ -283,6 +286,10 @@ impl Drive {
         let Some(job) = core.job.take() else {
             return;
         };
+        if job.interrupted.is_some() && swept.is_err_and(Reason::is_storage_failure) {
+            // A sanitize cannot go on from a point that the storage may not have reached.
+            self.eraser.prepare(0);
+        }
         let outcome = job.interrupted.map_or(swept, Err).and_then(|()| {
             self.change_durably(&mut core, |state| {
                 match job.kind {

@@ -45,6 +45,12 @@ keywords! {
     }
 }
 
+impl Reason {
+    pub(crate) fn is_storage_failure(self) -> bool {
+        self == Self::NoSpace || self == Self::StorageError
+    }
+}
+
 /// Fails with `reason` if `condition` holds.
 pub(super) fn refuse_if(condition: bool, reason: Reason) -> Result<(), Reason> {
     if condition {

@@ -4,7 +4,7 @@
 
 use super::Host;
 use crate::{
-    ata::{Reset, Taskfile},
+    ata::{Access, Command, Reset, Taskfile},
     drive::{Drive, Link, Reason},
     sys::{
         buffer::Data,
@@ -24,6 +24,9 @@ impl Device for Cable {
         Answer {
             registers: completion.registers,
             link_dropped: completion.outcome == Err(Reason::PowerLost),
+            // A flush reports lost writes once.
+            final_error: completion.outcome.is_err_and(Reason::is_storage_failure)
+                && Command::decode(taskfile) == Command::Access(Access::Flush),
         }
     }
 

@@ -11,6 +11,8 @@ pub(crate) struct Answer {
     pub(crate) registers: Registers,
     /// Whether the link dropped during the command, as it does when the drive loses power.
     pub(crate) link_dropped: bool,
+    /// Whether the command failed in a way that a second try would hide.
+    pub(crate) final_error: bool,
 }
 
 pub(crate) trait Device: Send + Sync {

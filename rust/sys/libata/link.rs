@@ -181,6 +181,7 @@ impl Link {
         let Answer {
             registers,
             link_dropped,
+            final_error,
         } = self.device.execute(&taskfile, &mut data);
         let moved = len - data.left();
 
@@ -192,6 +193,10 @@ impl Link {
             }
             if registers.failed() {
                 (*command).err_mask |= ffi::AC_ERR_DEV;
+            }
+            if final_error {
+                // libata tries a disk's commands again after any other kind of error.
+                (*command).err_mask |= ffi::AC_ERR_MEDIA;
             }
             self.complete(command, registers);
             if link_dropped {
