@@ -36,6 +36,8 @@ pub(crate) enum Access {
     WriteZeros {
         span: Span,
         fua: bool,
+        /// Whether the space that the sectors take may be freed.
+        unmap: bool,
     },
 }
 

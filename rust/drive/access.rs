@@ -3,18 +3,19 @@
 //! Reads, writes and the other commands for the medium.
 
 use super::{
+    discard::OnReset,
     execute::Exchange,
     failure::StorageFailure,
     health::{self, Health},
     reason::refuse_if,
-    Core, Defects, Drive, Reason, Spec,
+    Core, CoreGuard, Defects, Drive, Reason, Spec,
 };
 use crate::{
-    ata::{Access, Block, ErrorBit, Span},
-    media::Media,
+    ata::{Access, ErrorBit, Span},
+    media::{Media, Space},
     sys::{
         block::Context,
-        buffer::{Bounce, Data, Sink, Source},
+        buffer::{Data, Sink, Source},
         task::PerCpu,
     },
 };
@@ -23,9 +24,6 @@ use kernel::{
     prelude::*,
     sync::atomic::{Atomic, Relaxed},
 };
-
-/// The blocks of ranges that one TRIM may carry.
-pub(super) const MAX_TRIM_BLOCKS: u16 = 8;
 
 /// Bytes moved since SMART last counted them.
 struct Traffic {
@@ -128,7 +126,7 @@ impl Drive {
     }
 
     #[cold]
-    fn failed_on(
+    pub(super) fn failed_on(
         &self,
         verb: &str,
         bytes: &Range<u64>,
@@ -142,7 +140,7 @@ impl Drive {
 
     pub(super) fn reach_media(
         &self,
-        core: &mut Core,
+        core: &mut CoreGuard<'_>,
         access: Access,
         exchange: &mut Exchange<'_, '_, '_>,
     ) -> Result<(), Reason> {
@@ -163,16 +161,14 @@ impl Drive {
                 self.write(bytes, exchange.source)?;
                 self.finish_write(core, span, fua)?;
             }
-            Access::WriteZeros { span, fua } => {
+            Access::WriteZeros { span, fua, unmap } => {
+                let space = if unmap { Space::Free } else { Space::Keep };
+                self.zero(core, span, space, OnReset::GoOn)?;
                 let bytes = self.reachable(core, span)?;
-                self.discard(bytes.clone())?;
                 self.platters.close().count_written(bytes);
                 self.finish_write(core, span, fua)?;
             }
-            Access::Discard(span) => {
-                let bytes = self.reachable(core, span)?;
-                self.discard(bytes)?;
-            }
+            Access::Discard(span) => self.zero(core, span, Space::Free, OnReset::GoOn)?,
             Access::Trim(blocks) => self.trim(core, blocks, exchange.source)?,
             Access::Flush => self.flush_and_report()?,
         }
@@ -189,11 +185,6 @@ impl Drive {
             };
             self.failed_on("write", &bytes, note, error)
         })
-    }
-
-    fn discard(&self, bytes: Range<u64>) -> Result<(), StorageFailure> {
-        let discarded = self.platters.close().media.discard(bytes.clone());
-        discarded.map_err(|error| self.failed_on("zero", &bytes, "", error))
     }
 
     /// Makes `bytes` durable, or all that was written.
@@ -225,7 +216,7 @@ impl Drive {
     }
 
     /// The bytes of `span`, if the host may reach all of them.
-    fn reachable(&self, core: &Core, span: Span) -> Result<Range<u64>, Reason> {
+    pub(super) fn reachable(&self, core: &Core, span: Span) -> Result<Range<u64>, Reason> {
         let end = span.lbas().end;
         refuse_if(end > core.state.capacity.host(), Reason::OutOfRange)?;
         Ok(self.spec.bytes(span.lba)..self.spec.bytes(end))
@@ -273,28 +264,5 @@ impl Drive {
             self.commit(core, state, Some(defects))?;
         }
         Ok(())
-    }
-
-    /// Trims every range, or none if one is out of reach.
-    fn trim(&self, core: &Core, blocks: u16, source: &mut Source<'_>) -> Result<(), Reason> {
-        refuse_if(
-            !(1..=MAX_TRIM_BLOCKS).contains(&blocks),
-            Reason::InvalidField,
-        )?;
-        let mut list = Bounce::zeroed(usize::from(blocks) * Block::LEN)
-            .map_err(|error| self.failed_to(fmt!("take the ranges of a TRIM"), error))?;
-        source.take(&mut list);
-        let ranges = || {
-            list.chunks_exact(8)
-                .map(|entry| u64::from_le_bytes(entry.try_into().unwrap_or_default()))
-                .map(|entry| Span {
-                    lba: entry & ((1 << 48) - 1),
-                    sectors: entry >> 48,
-                })
-                .filter(|span| span.sectors > 0)
-                .map(|span| self.reachable(core, span))
-        };
-        ranges().try_for_each(|bytes| bytes.map(drop))?;
-        ranges().try_for_each(|bytes| Ok(self.discard(bytes?)?))
     }
 }

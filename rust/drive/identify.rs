@@ -3,7 +3,7 @@
 //! The data of IDENTIFY DEVICE. It claims just what the drive does.
 
 use super::{
-    access::MAX_TRIM_BLOCKS,
+    discard::MAX_TRIM_BLOCKS,
     settings::{self, Dma, Settings},
     Drive, Feature, Link, Security, Spec, State,
 };

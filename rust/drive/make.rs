@@ -18,7 +18,10 @@ use kernel::{
     new_condvar, new_mutex, new_work,
     prelude::*,
     str::CString,
-    sync::{atomic::AtomicFlag, Arc},
+    sync::{
+        atomic::{Atomic, AtomicFlag},
+        Arc,
+    },
 };
 
 impl Drive {
@@ -55,6 +58,7 @@ impl Drive {
         let platters = Platters::new(media)?;
         let core = Core {
             powered: false,
+            resets: 0,
             state,
             defects: Arc::new(defects, GFP_KERNEL)?,
             job: None,
@@ -72,6 +76,8 @@ impl Drive {
             core <- new_mutex!(core),
             status <- new_mutex!(status),
             fails_commands: AtomicFlag::new(false),
+            waiting_changes: Atomic::new(0),
+            change_started <- new_condvar!(),
             job_changed <- new_condvar!(),
             platters <- Gate::new(platters),
             eraser: Eraser::new(queue),

@@ -5,7 +5,7 @@
 //! # Locking
 //!
 //! `core` orders commands, resets and changes of the defects, and is held across their I/O. It is
-//! released while ERASE UNIT waits, so that the resets still answer.
+//! released while ERASE UNIT waits and between the pieces of a discard, so that resets answer.
 //!
 //! `status` is all that sysfs needs for anything else. It nests inside every other lock.
 //!
@@ -17,6 +17,7 @@
 mod access;
 mod blueprint;
 mod capacity;
+mod discard;
 mod execute;
 mod failure;
 mod faults;
@@ -66,7 +67,10 @@ use job::Job;
 use kernel::{
     prelude::*,
     str::CString,
-    sync::{atomic::AtomicFlag, Arc, CondVar, Mutex, MutexGuard},
+    sync::{
+        atomic::{Atomic, AtomicFlag, Relaxed},
+        Arc, CondVar, Mutex, MutexGuard,
+    },
     time::Delta,
     workqueue::Work,
 };
@@ -97,6 +101,8 @@ pub(crate) trait Observer: Send + Sync {
 
 struct Core {
     powered: bool,
+    /// Counts them, so that a command which released `core` can tell that there was one.
+    resets: u64,
     state: State,
     defects: Arc<Defects>,
     job: Option<Job>,
@@ -123,6 +129,11 @@ pub(crate) struct Drive {
     status: Mutex<Status>,
     /// Whether a fault fails some commands. Plain I/O checks it, and leaves the gate to `core`.
     fails_commands: AtomicFlag,
+    /// The resets and other changes that wait for `core`.
+    waiting_changes: Atomic<u32>,
+    /// Signalled when one of them has got it.
+    #[pin]
+    change_started: CondVar,
     /// Signalled when the job ends, is interrupted, or stops hanging.
     #[pin]
     job_changed: CondVar,
@@ -176,7 +187,10 @@ impl Drive {
     fn with_io_drained<R>(&self, change: impl FnOnce(&mut CoreGuard<'_>) -> R) -> R {
         // Reclaim must not wait for I/O to this drive while that I/O waits for us.
         serving_io(|| {
+            self.waiting_changes.add(1, Relaxed);
             let mut core = self.core.lock();
+            self.waiting_changes.fetch_sub(1, Relaxed);
+            self.change_started.notify_all();
             self.drain_io(&mut core);
             let result = change(&mut core);
             self.settle(&mut core);

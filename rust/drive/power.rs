@@ -65,6 +65,7 @@ impl Drive {
 
     /// Resets the drive without waiting for its job. `reason` is what an ERASE UNIT fails with.
     pub(super) fn apply_reset(&self, core: &mut Core, reset: Reset, reason: Reason) {
+        core.resets += 1;
         self.reset_job(core, reason);
         core.state.reset(&self.spec, reset);
         self.add_to_history(Happening::Reset(reset));

@@ -135,7 +135,7 @@ impl Driver for NativeDisk {
             Operation::Write => Access::Write { span, fua },
             Operation::Flush => Access::Flush,
             Operation::Discard => Access::Discard(span),
-            Operation::WriteZeroes => Access::WriteZeros { span, fua },
+            Operation::WriteZeroes { unmap } => Access::WriteZeros { span, fua, unmap },
         };
         let outcome = self.drive.access(access, &mut request.data).outcome;
         outcome.map_err(|reason| Failure {

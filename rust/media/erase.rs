@@ -5,7 +5,7 @@
 #[cfg(secata_kunit)]
 mod tests;
 
-use super::{tree::EXTENT, Fill, Media};
+use super::{tree::EXTENT, Fill, Media, Space};
 use crate::sys::{
     task::{cond_resched, online_cpus, serving_io, uptime},
     workqueue::Workqueue,
@@ -97,7 +97,7 @@ impl Eraser {
         self.stopping.store(false, Relaxed);
     }
 
-    /// Makes `run` return as soon as the pieces in hand are done.
+    /// Makes `run` return as soon as the pieces in hand are done, or can be left.
     pub(crate) fn stop(&self) {
         self.stopping.store(true, Relaxed);
     }
@@ -150,14 +150,22 @@ impl Eraser {
             Media::Image(image) => self.share_out(
                 base,
                 range,
-                |range| Ok(image.next_piece(range, fill)),
-                |piece| image.clear(piece, fill),
+                |range| Ok(image.next_piece(range, fill, Space::Free)),
+                |mut piece| {
+                    image.clear(&mut piece, fill, Space::Free, &|| {
+                        self.stopping.load(Relaxed)
+                    })?;
+                    piece.is_empty().then_some(()).ok_or(EINTR)
+                },
             ),
         }
     }
 
     /// Has the workers take turns to `claim` the front of `range`, and `finish` their claims side
     /// by side. `base` is the position of the pass's start.
+    ///
+    /// A piece that is left unfinished gives `EINTR`. The position ends before all such pieces, and
+    /// before any that failed.
     fn share_out<Piece>(
         &self,
         base: u64,
@@ -182,13 +190,18 @@ impl Eraser {
             if shared.left.is_empty() || shared.result.is_err() || self.stopping.load(Relaxed) {
                 return None;
             }
-            self.position.store(base + shared.left.start, Relaxed);
-            Some((shared.claim)(&mut shared.left))
+            let start = shared.left.start;
+            self.position.store(base + start, Relaxed);
+            Some((start, (shared.claim)(&mut shared.left)))
         };
         let work = || {
-            while let Some(piece) = next_claim() {
+            while let Some((start, piece)) = next_claim() {
                 if let Err(error) = piece.and_then(&finish) {
-                    shared.lock().result = Err(error);
+                    let mut shared = shared.lock();
+                    shared.left.start = shared.left.start.min(start);
+                    if matches!(shared.result, Ok(()) | Err(EINTR)) {
+                        shared.result = Err(error);
+                    }
                 }
                 cond_resched();
             }
@@ -201,9 +214,8 @@ impl Eraser {
             .run_in_parallel(workers as usize, &|| serving_io(work))?;
 
         let shared = shared.lock();
-        shared.result?;
         self.position.store(base + shared.left.start, Relaxed);
-        Ok(())
+        shared.result
     }
 }
 

@@ -2,7 +2,7 @@
 
 //! A drive in a raw image file.
 
-use super::Fill;
+use super::{Fill, Space};
 use crate::sys::{
     buffer::{Bounce, Sink, Source},
     file::{File, Kind},
@@ -20,7 +20,7 @@ use kernel::{
 
 /// What an erase worker claims at a time.
 const PIECE: u64 = 32 << 20;
-/// What it writes at a time.
+/// What it writes at a time, and so how soon it can halt.
 const CHUNK: usize = 128 << 10;
 const SECTOR: u64 = 512;
 
@@ -82,14 +82,19 @@ impl Image {
     ///
     /// Holes are stepped over, so that a sparse image stays sparse and costs only its data. A
     /// pattern is the exception: other programs could not see it in a hole.
-    pub(super) fn next_piece(&self, range: &mut Range<u64>, fill: Fill) -> Range<u64> {
+    pub(super) fn next_piece(
+        &self,
+        range: &mut Range<u64>,
+        fill: Fill,
+        space: Space,
+    ) -> Range<u64> {
         let mut start = range.start;
         if !matches!(fill, Fill::Pattern(_)) {
             let data = self.file.next_data(start).unwrap_or(range.end);
             start = (data - data % SECTOR).max(start).min(range.end);
         }
         let mut end = range.end.min(start + PIECE);
-        if let Fill::Noise(_) = fill {
+        if matches!(fill, Fill::Noise(_)) || space == Space::Keep {
             let hole = self.file.next_hole(start).filter(|hole| *hole > start);
             end = hole.map_or(end, |hole| end.min(hole.next_multiple_of(SECTOR)));
         }
@@ -97,30 +102,46 @@ impl Image {
         start..end
     }
 
-    /// Makes `piece` read as `fill`.
-    pub(super) fn clear(&self, piece: Range<u64>, fill: Fill) -> Result {
-        if piece.is_empty() {
+    /// Makes `piece` read as `fill`, and takes off it what is done: all, unless it is `halted`.
+    pub(super) fn clear(
+        &self,
+        piece: &mut Range<u64>,
+        fill: Fill,
+        space: Space,
+        halted: &dyn Fn() -> bool,
+    ) -> Result {
+        if piece.is_empty() || (fill == Fill::Zeros && self.try_fallocate(piece.clone(), space)?) {
+            piece.start = piece.end;
             return Ok(());
         }
-        if fill == Fill::Zeros {
-            // Most of a hole's cost, and the only part that workers can do side by side.
-            self.file.forget_cached(piece.clone());
-            match self.file.punch_hole(piece.clone()) {
-                Err(EOPNOTSUPP) => (),
-                punched => return punched,
-            }
-        }
         let mut buffer = Bounce::zeroed(CHUNK)?;
-        for start in piece.clone().step_by(CHUNK) {
-            let chunk = start..piece.end.min(start + CHUNK as u64);
-            let bytes = &mut buffer[..(chunk.end - start) as usize];
+        loop {
+            let chunk = piece.start..piece.end.min(piece.start + CHUNK as u64);
+            let bytes = &mut buffer[..(chunk.end - chunk.start) as usize];
             if fill != Fill::Zeros || !self.reads_as_zeros(chunk.clone(), bytes) {
-                fill.paint(start, bytes);
-                self.file.write(chunk, &mut Source::new(bytes))?;
+                fill.paint(chunk.start, bytes);
+                self.file.write(chunk.clone(), &mut Source::new(bytes))?;
+            }
+            piece.start = chunk.end;
+            if piece.is_empty() || halted() {
+                return Ok(());
             }
             cond_resched();
         }
-        Ok(())
+    }
+
+    /// Has the file system zero `range`, and returns whether it can.
+    fn try_fallocate(&self, range: Range<u64>, space: Space) -> Result<bool> {
+        // Most of a hole's cost, and the only part that workers can do side by side.
+        self.file.forget_cached(range.clone());
+        let zeroed = match space {
+            Space::Free => self.file.punch_hole(range),
+            Space::Keep => self.file.zero_range(range),
+        };
+        match zeroed {
+            Err(EOPNOTSUPP) => Ok(false),
+            zeroed => zeroed.map(|()| true),
+        }
     }
 
     /// Finds the holes of a file system that cannot report them.

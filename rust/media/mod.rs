@@ -22,10 +22,16 @@ pub(crate) use ranges::RangeMap;
 use crate::sys::{
     block::Context,
     buffer::{Sink, Source},
-    task::cond_resched,
 };
 use core::ops::Range;
 use kernel::prelude::*;
+
+/// What becomes of the space that zeroed sectors took. Those that took none are given none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Space {
+    Free,
+    Keep,
+}
 
 /// A drive's storage. Every range given to it is a whole number of 512-byte sectors.
 pub(crate) enum Media {
@@ -62,18 +68,24 @@ impl Media {
         }
     }
 
-    /// Makes `range` read as zeros, and frees what it can of it.
-    pub(crate) fn discard(&mut self, mut range: Range<u64>) -> Result {
-        while !range.is_empty() {
-            match self {
-                Self::Ram(ram) => drop(ram.clear_some(&mut range, Fill::Zeros)?),
-                Self::Image(image) => {
-                    image.clear(image.next_piece(&mut range, Fill::Zeros), Fill::Zeros)?;
-                }
+    /// Makes the front of `range` read as zeros, and takes that off `range`. It does at most one
+    /// piece, and less once it is `halted`.
+    pub(crate) fn zero_some(
+        &mut self,
+        range: &mut Range<u64>,
+        space: Space,
+        halted: &dyn Fn() -> bool,
+    ) -> Result {
+        match (self, space) {
+            (Self::Ram(ram), Space::Free) => ram.clear_some(range, Fill::Zeros).map(drop),
+            (Self::Ram(ram), Space::Keep) => ram.zero_some_in_place(range),
+            (Self::Image(image), _) => {
+                let mut piece = image.next_piece(range, Fill::Zeros, space);
+                image.clear(&mut piece, Fill::Zeros, space, halted)?;
+                range.start = piece.start;
+                Ok(())
             }
-            cond_resched();
         }
-        Ok(())
     }
 
     /// Makes the writes and discards in `range` durable, or all of them.

@@ -212,6 +212,41 @@ impl Ram {
     /// Makes the front of `range` read as `fill`, up to the end of the first leaf with data in it,
     /// and takes that off `range`. The work is in proportion to the data, not to the range.
     pub(super) fn clear_some(&mut self, range: &mut Range<u64>, fill: Fill) -> Result<Debris> {
+        let part = self.take_front(range, fill)?;
+        let taken = part.and_then(|(leaf, part)| self.clear_leaf(leaf, part, fill));
+        Ok(Debris { _leaf: taken })
+    }
+
+    /// As `clear_some` with zeros, but frees nothing.
+    pub(super) fn zero_some_in_place(&mut self, range: &mut Range<u64>) -> Result {
+        let part = self.take_front(range, Fill::Zeros)?;
+        let part = part.and_then(|(leaf, part)| Some((self.tree.leaf_mut(leaf)?, part)));
+        let Some((leaf, part)) = part else {
+            return Ok(());
+        };
+        for (extent, part) in cut::<EXTENT>(part) {
+            match leaf[extent].get_mut() {
+                Some(Whole(memory)) => memory.bytes_mut()[part].fill(0),
+                Some(Pages(pages)) => {
+                    for (page, part) in cut::<PAGE>(part) {
+                        if let Some(memory) = pages[page].get_mut() {
+                            memory.bytes_mut()[part].fill(0);
+                        }
+                    }
+                }
+                None => (),
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the front off `range`, and gives it the background `fill`. Returns the leaf that is
+    /// left to clear, if there is one, and the part of it.
+    fn take_front(
+        &mut self,
+        range: &mut Range<u64>,
+        fill: Fill,
+    ) -> Result<Option<(usize, Range<usize>)>> {
         let Range { start, end } = indices(range.clone());
         let leaf = self.tree.next_leaf(start / LEAF..end.div_ceil(LEAF));
         let end = leaf.map_or(end, |leaf| end.min((leaf + 1) * LEAF));
@@ -219,13 +254,12 @@ impl Ram {
         serving_io(|| self.background.set(range.start..end as u64, background))?;
         range.start = end as u64;
 
-        let taken = leaf.and_then(|leaf| {
+        Ok(leaf.map(|leaf| {
             let base = leaf * LEAF;
             // What lies past the drive's end must not keep its last extent from being freed.
             let end = if end < self.size { end - base } else { LEAF };
-            self.clear_leaf(leaf, start.saturating_sub(base)..end, fill)
-        });
-        Ok(Debris { _leaf: taken })
+            (leaf, start.saturating_sub(base)..end)
+        }))
     }
 
     /// Returns the leaf if nothing that is in it is to stay.

@@ -21,6 +21,7 @@ static const blk_features_t SECATA_BLK_FEAT_WRITE_CACHE = BLK_FEAT_WRITE_CACHE;
 static const blk_features_t SECATA_BLK_FEAT_FUA = BLK_FEAT_FUA;
 static const blk_opf_t SECATA_REQ_OP_MASK = REQ_OP_MASK;
 static const blk_opf_t SECATA_REQ_FUA = REQ_FUA;
+static const blk_opf_t SECATA_REQ_NOUNMAP = REQ_NOUNMAP;
 static const unsigned int SECATA_LOOKUP_FOLLOW = LOOKUP_FOLLOW;
 static const unsigned int SECATA_FL_FLOCK = FL_FLOCK;
 static const unsigned int SECATA_QUEUE_FLAG_DISABLE_WBT_DEF = QUEUE_FLAG_DISABLE_WBT_DEF;

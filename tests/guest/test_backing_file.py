@@ -73,6 +73,18 @@ def test_discard_and_the_wipes_reach_the_image_with_or_without_fallocate(make_dr
     assert image.read_bytes() == bytes(8 * MIB)
 
 
+@pytest.mark.parametrize("kind", ["tmpfs", "ext4"])
+def test_write_zeroes_frees_blocks_only_if_it_may(make_drive, mount, kind):
+    image = mount(kind)
+    drive = make_drive(backing_file=image)
+    drive.write(MIB, noise(2 * MIB), os.O_DSYNC)
+    run("blkdiscard", "--force", "--zeroout", drive.dev)
+    assert (image.stat().st_blocks * 512, image.read_bytes()) == (2 * MIB, bytes(8 * MIB))
+    drive.write(MIB, noise(2 * MIB), os.O_DSYNC)
+    run("fallocate", "--punch-hole", "--length", drive.size, drive.dev)
+    assert (image.stat().st_blocks, image.read_bytes()) == (0, bytes(8 * MIB))
+
+
 def test_fio_verifies_what_it_wrote(make_drive, mount):
     fio.write_and_verify(make_drive(backing_file=mount("ext4")).dev, "--ioengine=libaio",
                          "--iodepth=16", "--bsrange=512-128k", "--fsync=32")

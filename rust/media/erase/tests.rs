@@ -104,6 +104,18 @@ mod suite {
     }
 
     #[test]
+    fn the_position_ends_before_a_piece_that_others_overtook() -> Result {
+        let eraser = eraser(2)?;
+        let fail_three_late = |piece| match piece {
+            3 => eventually(|| eraser.position() == 9).and(Err(EIO)),
+            9 => Err(EINTR),
+            _ => Ok(()),
+        };
+        let result = eraser.share_out(0, 0..10, claim_one, fail_three_late);
+        check_eq((result, eraser.position()), (Err(EIO), 3))
+    }
+
+    #[test]
     fn the_largest_drive_is_erased_with_any_number_of_workers() -> Result {
         let starts = [0, 8 * MIB, 4 * GIB - 512, 4 * GIB, 9 * TIB, 16 * TIB - 512];
         each([1, 2, 16], |workers| {

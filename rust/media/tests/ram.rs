@@ -3,7 +3,7 @@
 //! The sparse store in RAM, and its budget.
 
 use super::store::Store;
-use crate::{media::Fill, testing::*};
+use crate::{media::{Fill, Space}, testing::*};
 use core::ops::Range;
 use kernel::prelude::*;
 
@@ -28,7 +28,7 @@ fn compare_with_flat(size: u64, window: Range<u64>, seed: u64) -> Result {
         match random.below(6) {
             0 => {
                 bytes.fill(0);
-                store.media.discard(range)?;
+                store.zero(range, random.pick(&[Space::Free, Space::Keep]))?;
             }
             1 => {
                 let fill = random.pick(&[Fill::Pattern(0x0403_0201), Fill::Noise(7)]);
@@ -46,7 +46,7 @@ fn compare_with_flat(size: u64, window: Range<u64>, seed: u64) -> Result {
         }
         Ok(())
     })?;
-    store.media.discard(window)?;
+    store.zero(window, Space::Free)?;
     check_eq(store.used(), 0)
 }
 
@@ -88,8 +88,17 @@ mod suite {
         store.write(4 * KIB - 512, &[1; 1024])?;
         store.write(0, &[2; 512])?;
         check_eq(store.used(), 8 * KIB)?;
-        store.media.discard(512..8 * KIB)?;
+        store.zero(512..8 * KIB, Space::Free)?;
         check_eq((store.used(), store.byte_at(0)), (4 * KIB, Some(2)))
+    }
+
+    #[test]
+    fn zeroing_that_keeps_the_space_neither_frees_nor_takes_any() -> Result {
+        let mut store = Store::new(16 * TIB, MIB)?;
+        store.write(0, &filled(68 * KIB, 1)?)?;
+        store.zero(512..16 * TIB, Space::Keep)?;
+        let bytes = [0, 512, 64 * KIB].map(|start| store.byte_at(start));
+        check_eq((store.used(), bytes), (68 * KIB, [1, 0, 0].map(Some)))
     }
 
     #[test]
@@ -101,7 +110,7 @@ mod suite {
             check_eq((store.used(), store.byte_at(start)), (68 * KIB, Some(0)))
         })?;
         store.write(0, &[3; 512])?;
-        store.media.discard(64 * KIB..68 * KIB)?;
+        store.zero(64 * KIB..68 * KIB, Space::Free)?;
         store.write(512 * MIB, &[4; 512])?;
         check_eq(
             [0, 512, 512 * MIB].map(|start| store.byte_at(start)),

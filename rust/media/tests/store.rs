@@ -3,7 +3,7 @@
 //! A drive's worth of RAM, with a budget of its own.
 
 use crate::{
-    media::{Budget, Fill, Media, Ram},
+    media::{Budget, Fill, Media, Ram, Space},
     sys::{
         block::Context,
         buffer::{Sink, Source},
@@ -51,6 +51,13 @@ impl Store {
     pub(crate) fn byte_at(&self, start: u64) -> Option<u8> {
         let sector = self.read(start..start + 512).ok()?;
         (sector[1..] == sector[..511]).then_some(sector[0])
+    }
+
+    pub(crate) fn zero(&mut self, mut range: Range<u64>, space: Space) -> Result {
+        while !range.is_empty() {
+            self.media.zero_some(&mut range, space, &|| false)?;
+        }
+        Ok(())
     }
 
     /// Returns the number of pieces that it took.

@@ -18,7 +18,10 @@ pub(crate) enum Operation {
     Write,
     Flush,
     Discard,
-    WriteZeroes,
+    WriteZeroes {
+        /// Whether the blocks may be freed.
+        unmap: bool,
+    },
 }
 
 /// A request from the block layer.
@@ -47,7 +50,10 @@ impl Request<'_> {
             bindings::req_op_REQ_OP_WRITE => (Operation::Write, Data::Out(Source(cursor()))),
             bindings::req_op_REQ_OP_FLUSH => (Operation::Flush, Data::None),
             bindings::req_op_REQ_OP_DISCARD => (Operation::Discard, Data::None),
-            bindings::req_op_REQ_OP_WRITE_ZEROES => (Operation::WriteZeroes, Data::None),
+            bindings::req_op_REQ_OP_WRITE_ZEROES => {
+                let unmap = flags & ffi::SECATA_REQ_NOUNMAP == 0;
+                (Operation::WriteZeroes { unmap }, Data::None)
+            }
             _ => return None,
         };
         // A flush has no length, and its sector is -1.

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Storage that stands still holds up no sysfs file, and a reset only for the piece in hand."""
+
+import os
+import threading
+import time
+from contextlib import contextmanager
+
+import pytest
+
+from support import ata
+from support.ata import USER
+from support.drive import SYSFS, noise
+from support.marks import both_hosts
+from support.system import MIB, in_background, run, wait_for
+
+pytestmark = pytest.mark.debug
+
+
+@contextmanager
+def stalled(server, request):
+    """The server stops at the first such request. Gives a function that waits for that."""
+    reached, released = threading.Event(), threading.Event()
+
+    def stall(asked, name, offset):
+        if asked == request:
+            reached.set()
+            released.wait()
+
+    server.before = stall
+    try:
+        yield lambda: wait_for(reached.is_set, f"a {request}")
+    finally:
+        released.set()
+
+
+def slow_down(server):
+    """Returns the offsets of the reads from now on, each of which takes a while."""
+    offsets = []
+
+    def read_slowly(request, name, offset):
+        if (request, name) == ("read", "disk.img"):
+            offsets.append(offset)
+            time.sleep(0.1)
+
+    server.before = read_slowly
+    return offsets
+
+
+@pytest.fixture
+def image(image):
+    """Large enough that reading it slowly takes most of a minute."""
+    os.truncate(image, 64 * MIB)
+    return image
+
+
+@pytest.fixture
+def drive(make_drive, server, image):
+    return make_drive(backing_file=server.folder / image.name, size_mb=0)
+
+
+def use_sysfs(drive):
+    folder = SYSFS / drive.name
+    files = [path for pattern in ("*", "security/*", "erase/*", "faults/*")
+             for path in folder.glob(pattern) if path.is_file() and path.name != "reset"]
+    values = {str(path.relative_to(folder)): path.read_text().strip() for path in files}
+    for name in values:
+        if name.startswith("faults/") and name != "faults/bad_sectors":
+            drive[name] = values[name]
+    drive["erase/workers"] = 1
+    return values["security/state"], drive.commands()[0].split()[1]
+
+
+@pytest.mark.parametrize("request_name, action", [
+    ("read", lambda drive: drive.do(ata.trim((0, 8)))),
+    ("write", lambda drive: drive.poke(0, noise(512))),
+    ("fsync", lambda drive: drive.do(ata.FLUSH)),
+    ("create", lambda drive: drive.do(ata.set_password(USER))),
+    ("create", lambda drive: drive.reset()),
+    ("write", lambda drive: drive.write(0, noise(512)))],
+    ids=["trim", "write", "flush", "state file", "reset", "block write"])
+def test_sysfs_answers_while_the_storage_stands_still(drive, server, request_name, action):
+    with stalled(server, request_name) as wait_for_stall:
+        busy = in_background(action, drive)
+        wait_for_stall()
+        assert in_background(use_sysfs, drive).result(20) == ("disabled", "reset=power")
+        assert not busy.done()
+    busy.result(60)
+
+
+def test_a_reset_comes_between_the_pieces_of_a_discard_which_goes_on(drive, server, image):
+    drive.write(drive.size - 512, noise(512))
+    offsets = slow_down(server)
+    discard = in_background(run, "blkdiscard", "-f", drive.dev)
+    wait_for(lambda: any(MIB < offset < 2 * MIB for offset in offsets), "the discard")
+    drive.reset("hard")
+    assert offsets[-1] < 16 * MIB
+    server.recover()
+    discard.result(60)
+    assert image.read_bytes()[-512:] == bytes(512)
+
+
+def test_a_discard_ends_where_a_reset_locks_the_drive(drive, server, image):
+    drive.write(drive.size - 512, noise(512))
+    drive.do(ata.set_password(USER))
+    offsets = slow_down(server)
+    discard = in_background(run, "blkdiscard", "-f", drive.dev, check=False)
+    wait_for(lambda: any(MIB < offset < 2 * MIB for offset in offsets), "the discard")
+    drive.reset()
+    server.recover()
+    discard.result(60)
+    assert (drive["last_abort"], image.read_bytes()[-512:]) == ("locked", noise(512))
+
+
+@both_hosts
+@pytest.mark.parametrize("commands", [[ata.trim((0, 0xFFFF))],
+                                      [ata.ERASE_PREPARE, ata.erase_unit(USER)]],
+                         ids=["TRIM", "ERASE UNIT"])
+def test_a_reset_interrupts_a_command_within_a_piece(drive, server, commands):
+    drive["erase/workers"] = 1
+    drive.do(ata.set_password(USER), *commands[:-1])
+    offsets = slow_down(server)
+    reply = in_background(drive.send, commands[-1])
+    wait_for(lambda: offsets, "the command")
+    drive.reset("soft")
+    assert max(offsets) < 16 * MIB
+    assert reply.result(60).aborted and drive["last_abort"] == "interrupted"
