@@ -4,12 +4,13 @@
 
 use super::{sysfs, unit::Bay};
 use crate::{
-    media::Budget,
+    media::{Budget, Eraser, Pause},
     sys::{
         block::{Leftover, Major, MAX_DISKS},
         debugfs,
         libata::Libata,
         log::{refusal, Refusal},
+        sleep::SleepNotifier,
         sysfs::Class,
         workqueue::Workqueue,
     },
@@ -24,7 +25,9 @@ const NAME: &CStr = c"secata";
 
 #[pin_data]
 pub(crate) struct Chassis {
-    pub(super) erasers: Arc<Workqueue>,
+    erasers: Arc<Workqueue>,
+    pause: Arc<Pause>,
+    _sleep_notifier: SleepNotifier<Pause>,
     pub(super) budget: Arc<Budget>,
     pub(super) class: Arc<Class<Bay>>,
     pub(super) major: Arc<Major>,
@@ -45,8 +48,11 @@ pub(super) struct Number {
 impl Chassis {
     /// `ram_limit` is the bytes of data that all drives together may hold.
     pub(crate) fn new(ram_limit: usize) -> Result<Arc<Self>> {
+        let pause = Pause::new()?;
         let chassis = try_pin_init!(Self {
             erasers: Arc::new(Workqueue::parallel(c"secata_erase")?, GFP_KERNEL)?,
+            _sleep_notifier: SleepNotifier::register(pause.clone())?,
+            pause,
             budget: Arc::new(Budget::new(ram_limit), GFP_KERNEL)?,
             class: Arc::new(Class::new(NAME, sysfs::FOLDERS)?, GFP_KERNEL)?,
             major: Arc::new(Major::register(NAME)?, GFP_KERNEL)?,
@@ -55,6 +61,10 @@ impl Chassis {
             libata <- new_mutex!(None),
         });
         Arc::pin_init(chassis, GFP_KERNEL)
+    }
+
+    pub(super) fn eraser(&self) -> Eraser {
+        Eraser::new(self.erasers.clone(), self.pause.clone())
     }
 
     /// Takes the lowest free number.

@@ -91,12 +91,7 @@ impl Unit {
         let number = chassis.take_number()?;
         let name = CString::try_from_fmt(fmt!("secata{}", number.get()))?;
         let platform = PlatformDevice::new(c"secata", number.get(), None)?;
-        let drive = Drive::new(
-            name,
-            blueprint,
-            chassis.erasers.clone(),
-            chassis.budget.clone(),
-        )?;
+        let drive = Drive::new(name, blueprint, chassis.eraser(), chassis.budget.clone())?;
 
         let bay = pin_init!(Bay { drive, host <- new_mutex!(None), platform });
         let bay = Arc::pin_init(bay, GFP_KERNEL)?;

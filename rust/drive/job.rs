@@ -2,7 +2,9 @@
 
 //! ERASE UNIT and SANITIZE: the work behind the command, from its start to its end.
 
-use super::{sanitize::Phase, Core, CoreGuard, Drive, EraseFault, Event, Reason, Spec};
+use super::{
+    reason::refuse_if, sanitize::Phase, Core, CoreGuard, Drive, EraseFault, Event, Reason, Spec,
+};
 use crate::{
     ata::{Method, Reset},
     keyword::keywords,
@@ -97,7 +99,7 @@ impl WorkItem for Drive {
     type Pointer = Arc<Self>;
 
     fn run(drive: Arc<Self>) {
-        serving_io(|| drive.finish_job(drive.carry_out_job()));
+        serving_io(|| drive.carry_out_job());
     }
 }
 
@@ -171,6 +173,7 @@ impl Drive {
             passes: 1,
             fill,
             invert: false,
+            pauses: false,
         }
     }
 
@@ -182,6 +185,8 @@ impl Drive {
             EraseFault::SkipLast => sweep.bytes.saturating_sub(1 << 20),
             EraseFault::None | EraseFault::Abort | EraseFault::Hang => sweep.bytes,
         };
+        // The caller of ERASE UNIT cannot be frozen before it ends, so a sleep must wait for that.
+        sweep.pauses = kind == Kind::Sanitize;
         let percent = faults.power_cut_percent;
         core.job = Some(Job {
             kind,
@@ -226,39 +231,44 @@ impl Drive {
         }
     }
 
-    fn carry_out_job(&self) -> Result<(), Reason> {
-        let mut core = self.core.lock();
-        let job = loop {
-            match core.job.ok_or(Reason::Interrupted)? {
-                Job {
-                    interrupted: Some(reason),
-                    ..
-                } => return Err(reason),
-                Job {
-                    fault: EraseFault::Abort,
-                    ..
-                } => return Err(Reason::Injected),
-                Job {
-                    fault: EraseFault::Hang,
-                    ..
-                } => {
-                    let _ = self.job_changed.wait_interruptible(&mut core);
-                }
-                job => break job,
-            }
+    fn carry_out_job(&self) {
+        let Some(mut job) = self.wait_while_hanging() else {
+            return;
         };
-        drop(core);
+        loop {
+            // The end of a job is written to the storage too, unless the job was stopped.
+            let _awake = job.sweep.pauses.then(|| self.eraser.wait_until_awake());
+            match self.sweep_media(&mut job) {
+                Err(Reason::Interrupted) if !self.eraser.is_stopped() => (),
+                swept => return self.finish_job(swept),
+            }
+        }
+    }
 
+    fn wait_while_hanging(&self) -> Option<Job> {
+        let hangs = |job: Job| job.fault == EraseFault::Hang && job.interrupted.is_none();
+        let mut core = self.core.lock();
+        while core.job.is_some_and(hangs) {
+            let _ = self.job_changed.wait_interruptible(&mut core);
+        }
+        core.job
+    }
+
+    /// Goes on from where the eraser stands. A stop or a pause gives [`Reason::Interrupted`].
+    fn sweep_media(&self, job: &mut Job) -> Result<(), Reason> {
+        refuse_if(self.eraser.is_stopped(), Reason::Interrupted)?;
+        refuse_if(job.fault == EraseFault::Abort, Reason::Injected)?;
         let run = |until| {
             let media = &mut self.platters.close().media;
             match self.eraser.run(media, &job.sweep, until) {
                 Ok(()) => Ok(()),
-                Err(EINTR) => Err(Reason::Interrupted),
+                Err(EINTR) if self.eraser.halts(&job.sweep) => Err(Reason::Interrupted),
                 Err(error) => Err(self.failed_to(fmt!("erase the medium"), error).into()),
             }
         };
         if let Some(position) = job.cut_at {
             run(position)?;
+            job.cut_at = None;
             self.cut_power(job.kind);
         }
         run(job.sweep.end())?;

@@ -11,7 +11,6 @@ use crate::{
         gate::Gate,
         log::{refusal, Printable, RateLimit, Refusal},
         task::uptime,
-        workqueue::Workqueue,
     },
 };
 use kernel::{
@@ -25,11 +24,11 @@ use kernel::{
 };
 
 impl Drive {
-    /// Makes a drive that is switched off. It erases on `queue`, and takes its RAM from `budget`.
+    /// Makes a drive that is switched off. It takes its RAM from `budget`.
     pub(crate) fn new(
         name: CString,
         blueprint: &Blueprint,
-        queue: Arc<Workqueue>,
+        eraser: Eraser,
         budget: Arc<Budget>,
     ) -> Result<Arc<Self>, Refusal> {
         let (
@@ -80,7 +79,7 @@ impl Drive {
             change_started <- new_condvar!(),
             job_changed <- new_condvar!(),
             platters <- Gate::new(platters),
-            eraser: Eraser::new(queue),
+            eraser,
             job_work <- new_work!("secata::job"),
         });
         Ok(Arc::pin_init(drive, GFP_KERNEL)?)

@@ -5,7 +5,7 @@
 #[cfg(secata_kunit)]
 mod tests;
 
-use super::{tree::EXTENT, Fill, Media, Space};
+use super::{pause::Running, tree::EXTENT, Fill, Media, Pause, Space};
 use crate::sys::{
     task::{cond_resched, online_cpus, serving_io, uptime},
     workqueue::Workqueue,
@@ -37,6 +37,8 @@ pub(crate) struct Sweep {
     pub(crate) fill: Fill,
     /// Whether every second pass writes the fill inverted.
     pub(crate) invert: bool,
+    /// Whether it halts when the system is about to sleep.
+    pub(crate) pauses: bool,
 }
 
 impl Sweep {
@@ -64,6 +66,7 @@ impl Sweep {
 /// Erases one drive's media, with work items that claim a piece at a time.
 pub(crate) struct Eraser {
     queue: Arc<Workqueue>,
+    pause: Arc<Pause>,
     /// Work items in parallel. 0 is one for each online CPU.
     pub(crate) workers: Atomic<u32>,
     /// MiB a second, whether there is data or not. 0 is no limit.
@@ -73,9 +76,10 @@ pub(crate) struct Eraser {
 }
 
 impl Eraser {
-    pub(crate) fn new(queue: Arc<Workqueue>) -> Self {
+    pub(crate) fn new(queue: Arc<Workqueue>, pause: Arc<Pause>) -> Self {
         Self {
             queue,
+            pause,
             workers: Atomic::new(0),
             rate_limit_mb: Atomic::new(0),
             position: Atomic::new(0),
@@ -100,13 +104,28 @@ impl Eraser {
     /// Makes `run` return as soon as the pieces in hand are done, or can be left.
     pub(crate) fn stop(&self) {
         self.stopping.store(true, Relaxed);
+        self.pause.wake();
     }
 
-    /// Carries `sweep` on to the position `until`. `EINTR` if it was stopped first.
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.stopping.load(Relaxed)
+    }
+
+    /// Waits while the system sleeps, and then holds off the next sleep. `None` after a stop.
+    pub(crate) fn wait_until_awake(&self) -> Option<Running<'_>> {
+        self.pause.wait(|| self.is_stopped())
+    }
+
+    /// Whether `sweep` is to be left for now or for good.
+    pub(crate) fn halts(&self, sweep: &Sweep) -> bool {
+        self.is_stopped() || (sweep.pauses && self.pause.is_requested())
+    }
+
+    /// Carries `sweep` on to the position `until`. `EINTR` if it was stopped or paused first.
     pub(crate) fn run(&self, media: &mut Media, sweep: &Sweep, until: u64) -> Result {
         let mut pace = Pace::starting_at(self.position());
         while self.position() < until {
-            if self.stopping.load(Relaxed) {
+            if self.halts(sweep) {
                 return Err(EINTR);
             }
             let goal = match self.rate_limit_mb.load(Relaxed) {
@@ -137,10 +156,12 @@ impl Eraser {
             return Ok(());
         }
         let range = range.start..range.end.min(sweep.spare_from);
+        let halted = || self.halts(sweep);
         match media {
             Media::Ram(ram) => self.share_out(
                 base,
                 range,
+                &halted,
                 |range| ram.clear_some(range, fill),
                 |debris| {
                     drop(debris);
@@ -150,11 +171,10 @@ impl Eraser {
             Media::Image(image) => self.share_out(
                 base,
                 range,
+                &halted,
                 |range| Ok(image.next_piece(range, fill, Space::Free)),
                 |mut piece| {
-                    image.clear(&mut piece, fill, Space::Free, &|| {
-                        self.stopping.load(Relaxed)
-                    })?;
+                    image.clear(&mut piece, fill, Space::Free, &halted)?;
                     piece.is_empty().then_some(()).ok_or(EINTR)
                 },
             ),
@@ -170,6 +190,7 @@ impl Eraser {
         &self,
         base: u64,
         range: Range<u64>,
+        halted: &(dyn Fn() -> bool + Sync),
         claim: impl FnMut(&mut Range<u64>) -> Result<Piece> + Send,
         finish: impl Fn(Piece) -> Result + Sync,
     ) -> Result {
@@ -187,7 +208,7 @@ impl Eraser {
         let shared = KBox::pin_init(new_mutex!(KBox::new(shared, GFP_KERNEL)?), GFP_KERNEL)?;
         let next_claim = || {
             let shared = &mut **shared.lock();
-            if shared.left.is_empty() || shared.result.is_err() || self.stopping.load(Relaxed) {
+            if shared.left.is_empty() || shared.result.is_err() || halted() {
                 return None;
             }
             let start = shared.left.start;

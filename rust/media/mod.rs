@@ -6,6 +6,7 @@ mod budget;
 mod erase;
 mod fill;
 mod image;
+mod pause;
 mod ram;
 mod ranges;
 #[cfg(secata_kunit)]
@@ -16,6 +17,7 @@ pub(crate) use budget::Budget;
 pub(crate) use erase::{Eraser, Sweep};
 pub(crate) use fill::Fill;
 pub(crate) use image::Image;
+pub(crate) use pause::Pause;
 pub(crate) use ram::Ram;
 pub(crate) use ranges::RangeMap;
 

@@ -19,6 +19,7 @@ pub(crate) mod memory;
 pub(crate) mod module;
 pub(crate) mod params;
 pub(crate) mod platform;
+pub(crate) mod sleep;
 pub(crate) mod slot;
 pub(crate) mod sysfs;
 pub(crate) mod task;

@@ -78,6 +78,16 @@ struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name)
 	return alloc_ordered_workqueue("%s", 0, name);
 }
 
+int secata_register_pm_notifier(struct notifier_block *block)
+{
+	return register_pm_notifier(block);
+}
+
+void secata_unregister_pm_notifier(struct notifier_block *block)
+{
+	unregister_pm_notifier(block);
+}
+
 void secata_sysfs_attr_init(struct attribute *attr)
 {
 	sysfs_attr_init(attr);

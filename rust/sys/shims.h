@@ -14,6 +14,7 @@
 #include <linux/namei.h>
 #include <linux/platform_device.h>
 #include <linux/ratelimit.h>
+#include <linux/suspend.h>
 #include <scsi/sg.h>
 
 /* Macros that bindgen cannot evaluate. */
@@ -43,6 +44,8 @@ unsigned long secata_totalram_pages(void);
 void secata_memzero_explicit(void *start, size_t len);
 struct workqueue_struct *secata_alloc_workqueue(const char *name);
 struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name);
+int secata_register_pm_notifier(struct notifier_block *block);
+void secata_unregister_pm_notifier(struct notifier_block *block);
 void secata_sysfs_attr_init(struct attribute *attr);
 
 void *secata_bvec_virt(struct bio_vec *vec);

@@ -7,7 +7,7 @@ use crate::{
     ata::{Block, Registers, Reset, Taskfile},
     drive::{Blueprint, Drive, Reason},
     keyword::Keyword,
-    media::Budget,
+    media::{Budget, Eraser, Pause},
     sys::{
         block::Context,
         buffer::{Data, Sink, Source},
@@ -120,9 +120,14 @@ impl Rig {
         adjust(&mut blueprint);
         // Far less than any capacity, so that an erase which allocates it fails.
         let budget = Arc::new(Budget::new(MIB as usize), GFP_KERNEL)?;
-        Drive::new(c"test".try_into()?, &blueprint, workqueue()?, budget)
-            .and_then(|drive| drive.power_on().map(|()| Self(drive)))
-            .map_err(|refusal| refusal.report(fmt!("{}", facts.name)))
+        Drive::new(
+            c"test".try_into()?,
+            &blueprint,
+            Eraser::new(workqueue()?, Pause::new()?),
+            budget,
+        )
+        .and_then(|drive| drive.power_on().map(|()| Self(drive)))
+        .map_err(|refusal| refusal.report(fmt!("{}", facts.name)))
     }
 
     pub(crate) fn exchange(&self, taskfile: Taskfile, mut data: Data<'_>) -> Reply {

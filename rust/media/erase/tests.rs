@@ -4,7 +4,7 @@
 
 use super::{Eraser, Sweep};
 use crate::{
-    media::{tests::store::Store, Fill},
+    media::{tests::store::Store, Fill, Pause},
     testing::*,
 };
 use core::ops::Range;
@@ -16,7 +16,7 @@ use kernel::{
 const DATA: u8 = 0xda;
 
 fn eraser(workers: u32) -> Result<Eraser> {
-    let eraser = Eraser::new(workqueue()?);
+    let eraser = Eraser::new(workqueue()?, Pause::new()?);
     eraser.workers.store(workers, Relaxed);
     Ok(eraser)
 }
@@ -28,6 +28,7 @@ fn zeros(bytes: u64) -> Sweep {
         passes: 1,
         fill: Fill::Zeros,
         invert: false,
+        pauses: false,
     }
 }
 
@@ -45,7 +46,8 @@ fn claim_one(range: &mut Range<u64>) -> Result<u64> {
 #[kunit_tests(secata_erase_worker)]
 mod suite {
     use super::*;
-    use crate::sys::task::online_cpus;
+    use crate::sys::{sleep::SleepListener, task::online_cpus};
+    use kernel::sync::Arc;
 
     #[test]
     fn the_workers_hold_their_pieces_at_the_same_time() -> Result {
@@ -55,7 +57,13 @@ mod suite {
                 holding.add(1, Relaxed);
                 eventually(|| holding.load(Relaxed) == expected)
             };
-            eraser(workers)?.share_out(0, 0..expected.into(), claim_one, wait_for_the_others)
+            eraser(workers)?.share_out(
+                0,
+                0..expected.into(),
+                &|| false,
+                claim_one,
+                wait_for_the_others,
+            )
         })
     }
 
@@ -66,14 +74,14 @@ mod suite {
             counts[piece as usize].add(1, Relaxed);
             Ok(())
         };
-        eraser(4)?.share_out(0, 0..100, claim_one, count)?;
+        eraser(4)?.share_out(0, 0..100, &|| false, claim_one, count)?;
         each(0..100, |piece| check_eq(counts[piece].load(Relaxed), 1))
     }
 
     #[test]
     fn the_position_moves_with_each_piece() -> Result {
         let eraser = eraser(1)?;
-        eraser.share_out(1000, 5..20, claim_one, |piece| {
+        eraser.share_out(1000, 5..20, &|| false, claim_one, |piece| {
             check_eq(eraser.position(), 1000 + piece)
         })?;
         check_eq(eraser.position(), 1020)
@@ -88,7 +96,7 @@ mod suite {
             }
             check(piece <= 3)
         };
-        eraser.share_out(0, 0..10, claim_one, stop_at_three)?;
+        eraser.share_out(0, 0..10, &|| eraser.is_stopped(), claim_one, stop_at_three)?;
         check_eq(eraser.position(), 4)
     }
 
@@ -97,7 +105,7 @@ mod suite {
         let eraser = eraser(1)?;
         let fail_at_three = |piece| if piece == 3 { Err(EIO) } else { Ok(()) };
         check_eq(
-            eraser.share_out(0, 0..10, claim_one, fail_at_three),
+            eraser.share_out(0, 0..10, &|| false, claim_one, fail_at_three),
             Err(EIO),
         )?;
         check_eq(eraser.position(), 3)
@@ -111,7 +119,7 @@ mod suite {
             9 => Err(EINTR),
             _ => Ok(()),
         };
-        let result = eraser.share_out(0, 0..10, claim_one, fail_three_late);
+        let result = eraser.share_out(0, 0..10, &|| false, claim_one, fail_three_late);
         check_eq((result, eraser.position()), (Err(EIO), 3))
     }
 
@@ -140,6 +148,42 @@ mod suite {
             [store.byte_at(0), store.byte_at(MIB)],
             [Some(DATA), Some(0)],
         )
+    }
+
+    #[test]
+    fn a_sleep_halts_only_the_sweeps_that_pause() -> Result {
+        let mut store = store_with_data(GIB, &[0])?;
+        let eraser = eraser(2)?;
+        eraser.pause.prepare();
+        each(
+            [(true, Err(EINTR), DATA), (false, Ok(()), 0)],
+            |(pauses, result, left)| {
+                let sweep = Sweep {
+                    pauses,
+                    ..zeros(GIB)
+                };
+                check_eq(eraser.run(&mut store.media, &sweep, GIB), result)?;
+                check_eq(store.byte_at(0), Some(left))
+            },
+        )
+    }
+
+    #[test]
+    fn a_paused_erase_waits_for_the_resume_or_a_stop() -> Result {
+        each([false, true], |resumes| {
+            let eraser = Arc::new(eraser(1)?, GFP_KERNEL)?;
+            eraser.pause.prepare();
+            let wait =
+                move |eraser: &Eraser| check_eq(eraser.wait_until_awake().is_some(), resumes);
+            together(&eraser, wait, || {
+                if resumes {
+                    eraser.pause.resume();
+                } else {
+                    eraser.stop();
+                }
+                Ok(())
+            })
+        })
     }
 
     #[test]

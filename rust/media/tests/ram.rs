@@ -3,7 +3,10 @@
 //! The sparse store in RAM, and its budget.
 
 use super::store::Store;
-use crate::{media::{Fill, Space}, testing::*};
+use crate::{
+    media::{Fill, Space},
+    testing::*,
+};
 use core::ops::Range;
 use kernel::prelude::*;
 

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Hearing of suspend and hibernation.
+
+use super::ffi;
+use kernel::{bindings, error::to_result, prelude::*, sync::Arc, types::Opaque};
+
+pub(crate) trait SleepListener: Send + Sync {
+    /// Called before tasks and file systems are frozen. It may sleep.
+    fn prepare(&self);
+
+    /// Called when they are thawed again, or the attempt has failed. It may come with no `prepare`
+    /// before it.
+    fn resume(&self);
+}
+
+#[repr(C)]
+struct Block<T> {
+    raw: Opaque<bindings::notifier_block>,
+    listener: Arc<T>,
+}
+
+/// Tells a listener of each sleep, until it is dropped.
+///
+/// # Invariants
+///
+/// The block is registered.
+pub(crate) struct SleepNotifier<T>(KBox<Block<T>>);
+
+// SAFETY: A notifier may be unregistered from any thread, and the listener is `Send + Sync`.
+unsafe impl<T: SleepListener> Send for SleepNotifier<T> {}
+// SAFETY: A shared reference gives access to nothing.
+unsafe impl<T: SleepListener> Sync for SleepNotifier<T> {}
+
+impl<T: SleepListener> SleepNotifier<T> {
+    pub(crate) fn register(listener: Arc<T>) -> Result<Self> {
+        let raw = Opaque::new(bindings::notifier_block {
+            notifier_call: Some(Self::notify),
+            ..Default::default()
+        });
+        let block = KBox::new(Block { raw, listener }, GFP_KERNEL)?;
+        // SAFETY: The box never moves the block, and `drop` unregisters it before it is freed.
+        to_result(unsafe { ffi::secata_register_pm_notifier(block.raw.get()) })?;
+        Ok(Self(block))
+    }
+
+    /// # Safety
+    ///
+    /// `raw` must be the first field of a live `Block<T>`.
+    unsafe extern "C" fn notify(
+        raw: *mut bindings::notifier_block,
+        event: c_ulong,
+        _: *mut c_void,
+    ) -> c_int {
+        // SAFETY: The caller vouches for it.
+        let listener = unsafe { &(*raw.cast::<Block<T>>()).listener };
+        match event as u32 {
+            bindings::PM_SUSPEND_PREPARE
+            | bindings::PM_HIBERNATION_PREPARE
+            | bindings::PM_RESTORE_PREPARE => listener.prepare(),
+            bindings::PM_POST_SUSPEND
+            | bindings::PM_POST_HIBERNATION
+            | bindings::PM_POST_RESTORE => listener.resume(),
+            _ => (),
+        }
+        bindings::NOTIFY_DONE as c_int
+    }
+}
+
+impl<T> Drop for SleepNotifier<T> {
+    fn drop(&mut self) {
+        // SAFETY: The block is registered. The call waits for a notification in progress.
+        unsafe { ffi::secata_unregister_pm_notifier(self.0.raw.get()) };
+    }
+}
