@@ -33,7 +33,7 @@ quiet_cmd_secata_bindgen = BINDGEN $@
 	--allowlist-item '(secata|SECATA|SG|HDIO)_.*|sg_io_hdr|sg_iovec|hd_geometry' \
 	--allowlist-function 'hmac_sha256_usingrawkey|__crypto_memneq|crc32_le' \
 	--allowlist-function 'kern_path|(start|end)_renaming|start_removing' \
-	--allowlist-function 'locks_(init_lock|release_private)' \
+	--allowlist-function 'locks_(init_lock|release_private)|blk_post_runtime_resume' \
 	--allowlist-var '(ATA|SCR|FALLOC_FL)_.*' \
 	--allowlist-type 'ata_(completion_errors|prot_flags)' \
 	--blocklist-type '$(secata_shared_types)' --opaque-type '$(secata_shared_types)' \

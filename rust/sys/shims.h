@@ -65,7 +65,9 @@ void secata_end_removing(struct dentry *child);
 int secata_locks_lock_file_wait(struct file *file, struct file_lock *lock);
 
 #if IS_ENABLED(CONFIG_ATA) && IS_ENABLED(CONFIG_SATA_HOST)
+#include <linux/blk-pm.h>
 #include <linux/libata.h>
+#include <scsi/scsi_device.h>
 
 /* Everything that secata takes from libata. It is looked up, never linked. */
 #define SECATA_LIBATA_SYMBOLS(X)		\

@@ -6,6 +6,8 @@
 
 mod device;
 mod link;
+#[cfg(CONFIG_PM)]
+mod pm;
 mod port;
 
 pub(crate) use device::{Answer, Device};

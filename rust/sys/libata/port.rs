@@ -101,13 +101,17 @@ impl Port {
 
 impl Drop for Port {
     fn drop(&mut self) {
+        #[cfg(CONFIG_PM)]
+        super::pm::disable_for_disk(&self.link);
         self.link.plugged.store(false, Relaxed);
         // Told that the device is gone for good, libata does not spend ten seconds looking for it.
         // SAFETY: The port is active and locked.
-        self.recover_from(|port| unsafe {
-            (*port).link.device[0].flags |= ffi::ATA_DFLAG_DETACH as c_ulong;
-            self.link.report_hotplug();
+        self.link.with_port_lock(|| unsafe {
+            (*self.link.port).link.device[0].flags |= ffi::ATA_DFLAG_DETACH as c_ulong;
         });
+        #[cfg(CONFIG_PM)]
+        let _awake = super::pm::AwakePort::new(&self.link);
+        self.bounce_link();
         // SAFETY: The host is active. Once it is detached, libata calls no more operations.
         unsafe { call!(self.link.libata, ata_host_detach(self.host)) };
         self.link.wait_for_worker();

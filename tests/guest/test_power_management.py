@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-2.0
+"""A libata disk that is runtime-suspended, and a sanitize while the system is frozen."""
+
+import os
+import time
+from pathlib import Path
+
+import pytest
+
+from support import ata
+from support.ata import USER
+from support.drive import Drive
+from support.marks import on_libata
+from support.system import MIB, in_background, load, store, stored, wait_for
+
+
+def suspend(drive, with_port):
+    disk = (drive.block / "device").resolve()
+    (port,) = (folder for folder in disk.parents if folder.name.startswith("ata"))
+    store(disk / "power/autosuspend_delay_ms", 50)
+    for device in [disk, port][:1 + with_port]:
+        store(device / "power/control", "auto")
+        wait_for(lambda: load(device / "power/runtime_status") == "suspended", f"{device} to sleep")
+
+
+def start_sanitize(drive):
+    drive["erase/rate_limit_mb"] = 1
+    drive.do(ata.BLOCK_ERASE)
+
+
+@on_libata
+@pytest.mark.debug
+@pytest.mark.parametrize("with_port", [False, True], ids=["disk", "disk and port"])
+@pytest.mark.parametrize("unplug", [Drive.power_off, Drive.destroy], ids=["power", "rmdir"])
+def test_a_suspended_drive_can_be_unplugged(drive, with_port, unplug):
+    dev = drive.dev
+    suspend(drive, with_port)
+    in_background(unplug, drive).result(60)
+    assert not os.path.exists(dev)
+
+
+@on_libata
+@pytest.mark.debug
+@pytest.mark.parametrize("refuse", [
+    lambda drive: drive.lock(USER), start_sanitize,
+    lambda drive: store(drive.block / "device/state", "offline")],
+    ids=["locked", "sanitizing", "offline"])
+def test_so_can_one_that_would_refuse_to_spin_up(make_drive, refuse):
+    drive = make_drive(size_mb=1024)
+    refuse(drive)
+    suspend(drive, with_port=True)
+    in_background(drive.power_off).result(60)
+    assert drive["disk"] == ""
+
+
+@on_libata
+@pytest.mark.debug
+@pytest.mark.parametrize("kind", ["power", "hard", "soft"])
+def test_a_suspended_drive_can_be_reset(drive, kind):
+    data = drive.fill()
+    suspend(drive, with_port=True)
+    in_background(drive.reset, kind).result(60)
+    assert drive.read() == data
+
+
+@pytest.mark.parametrize("state", [pytest.param("mem", marks=pytest.mark.debug), "disk"])
+def test_a_sanitize_pauses_while_the_system_is_frozen(make_drive, image, state):
+    """pm_test freezes the tasks, waits, and thaws them again."""
+    frozen_seconds, rate_mb = 3, 2
+    drive = make_drive(backing_file=image)
+    drive["erase/rate_limit_mb"] = rate_mb
+    store("/sys/power/pm_test", "freezer")
+    try:
+        with stored({delay: frozen_seconds for delay in
+                     Path("/sys/module").glob("*/parameters/pm_test_delay")}):
+            drive.do(ata.overwrite(0x77777777, passes=16))
+            started = time.monotonic()
+            store("/sys/power/state", state)
+            done_mb = int(drive["erase/sectors_done"]) * 16 * 512 / MIB
+            awake_seconds = time.monotonic() - started - frozen_seconds
+    finally:
+        store("/sys/power/pm_test", "none")
+    assert done_mb < (awake_seconds + frozen_seconds / 2) * rate_mb
+    drive["erase/rate_limit_mb"] = 0
+    drive.await_sanitize()
+    assert image.read_bytes() == b"\x77" * (8 * MIB)
