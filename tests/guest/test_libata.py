@@ -70,6 +70,33 @@ def test_libata_notices_a_power_reset_and_identifies_the_drive_again(drive, kern
 
 
 @on_libata
+@pytest.mark.debug
+@pytest.mark.parametrize("profile, hide", [
+    ("default", lambda drive: drive.set_hpa(SECTORS // 2, keep=True)),
+    ("40gn", lambda drive: drive.set_hpa(SECTORS // 2, keep=True, extend=False)),
+    ("default", lambda drive: drive.set_dco(SECTORS // 2)),
+    ("acs4", lambda drive: drive.do(ata.amac_set(SECTORS // 2 - 1)))],
+    ids=["HPA", "HPA on PATA", "DCO", "AMAC"])
+def test_a_hidden_area_outlasts_a_power_reset_on_the_same_disk(make_drive, profile, hide):
+    drive = make_drive(profile)
+    data = drive.fill()
+    with opened(drive.dev) as fd:
+        hide(drive)
+        for kind in ("power", "soft", "power"):
+            drive.reset(kind)
+            assert (drive.identify().sectors, drive.size) == (SECTORS // 2, SECTORS // 2 * 512)
+        assert os.pread(fd, 512, 0) == data[:512]
+
+
+@on_libata
+def test_libata_lifts_a_new_hpa_at_a_soft_reset_but_not_after_the_next_power_reset(drive):
+    for kind, sectors in [("soft", SECTORS), ("power", SECTORS // 2)]:
+        drive.set_hpa(SECTORS // 2, keep=True)
+        drive.reset(kind)
+        assert drive.identify().sectors == sectors
+
+
+@on_libata
 def test_discard_becomes_trim(drive):
     drive.fill()
     run("blkdiscard", "-f", "--offset", MIB, "--length", MIB, drive.dev)

@@ -57,6 +57,8 @@ pub(super) struct Link {
     device: Arc<dyn Device>,
     pub(super) port: *mut ffi::ata_port,
     pub(super) plugged: AtomicFlag,
+    /// Whether the link has dropped since libata last reset it.
+    power_cycled: AtomicFlag,
     scontrol: Atomic<u32>,
     issued: UnsafeCell<Issued>,
 }
@@ -77,6 +79,7 @@ impl Link {
             device,
             port,
             plugged: AtomicFlag::new(true),
+            power_cycled: AtomicFlag::new(false),
             scontrol: Atomic::new(0),
             issued: UnsafeCell::new(Issued {
                 command: ptr::null_mut(),
@@ -137,6 +140,7 @@ impl Link {
     ///
     /// The port's lock must be held.
     pub(super) unsafe fn report_hotplug(&self) {
+        self.power_cycled.store(true, Relaxed);
         // SAFETY: The port is valid and locked.
         unsafe {
             ffi::secata_ata_ehi_hotplugged(&raw mut (*self.port).link.eh_info);
@@ -335,6 +339,20 @@ unsafe extern "C" fn dev_config(device: *mut ffi::ata_device) {
     unsafe { (*device).max_sectors = (*device).max_sectors.min(MAX_SECTORS) };
 }
 
+/// Has libata take the next capacity as it would at boot. It answers one that differs from the last
+/// by lifting the HPA, or by replacing the disk.
+///
+/// # Safety
+///
+/// The caller must be the error handler of `device`, and hold the port's lock.
+unsafe fn forget_capacity(device: *mut ffi::ata_device) {
+    // SAFETY: The caller vouches for it. A capacity of 0 is libata's own mark for an unknown one.
+    unsafe {
+        (*device).n_sectors = 0;
+        (*device).flags &= !(ffi::ATA_DFLAG_UNLOCK_HPA as c_ulong);
+    }
+}
+
 /// # Safety
 ///
 /// Only libata may call this.
@@ -350,6 +368,11 @@ unsafe extern "C" fn reset<const HARD: bool>(
         link.device
             .reset(if HARD { Reset::Hard } else { Reset::Soft });
         *class = ffi::ATA_DEV_ATA as c_uint;
+    }
+    if link.power_cycled.xchg(false, Relaxed) {
+        // SAFETY: The error handler, which is the caller, owns the link's device. Its flags change
+        // under the port's lock.
+        link.with_port_lock(|| unsafe { forget_capacity(&raw mut (*raw).device[0]) });
     }
     0
 }

@@ -83,10 +83,15 @@ impl Port {
         unsafe { call!(self.link.libata, ata_port_wait_eh(port)) };
     }
 
-    /// Drops the link and brings it back, as a drive does that loses power for a moment.
+    /// Drops the link and brings it back, as a drive does that loses power for a moment. Returns
+    /// when sd has read the capacity again.
     pub(crate) fn bounce_link(&self) {
         // SAFETY: The lock is held.
         self.recover_from(|_| unsafe { self.link.report_hotplug() });
+        // SAFETY: The port is active, and libata initialised the work with it.
+        unsafe {
+            bindings::flush_delayed_work((&raw mut (*self.link.port).scsi_rescan_task).cast())
+        };
     }
 
     /// Has libata identify the device again.
