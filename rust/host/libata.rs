@@ -4,11 +4,11 @@
 
 use super::Host;
 use crate::{
-    ata::{Access, Command, Reset, Taskfile},
+    ata::{opcode, Access, Command, Reset, Taskfile},
     drive::{Drive, Link, Reason},
     sys::{
         buffer::Data,
-        libata::{Answer, Device, Libata, Port},
+        libata::{Answer, Device, Libata, Origin, Port},
         platform::PlatformDevice,
     },
 };
@@ -18,15 +18,22 @@ use kernel::{prelude::*, sync::Arc};
 struct Cable(Arc<Drive>);
 
 impl Device for Cable {
-    fn execute(&self, taskfile: &Taskfile, data: &mut Data<'_>) -> Answer {
-        // libata times the command itself, and then sends a reset.
-        let completion = self.0.execute(taskfile, data, None);
+    fn execute(&self, taskfile: &Taskfile, origin: Origin, data: &mut Data<'_>) -> Answer {
+        let command = Command::decode(taskfile);
+        let too_wide = opcode::is_extended(taskfile.command) && !self.0.spec().profile.lba48;
+        let completion = match (command, origin) {
+            (Command::Access(access), Origin::Translated) if too_wide => {
+                self.0.access(access, data)
+            }
+            // libata times the command itself, and then sends a reset.
+            _ => self.0.execute(taskfile, data, None),
+        };
         Answer {
             registers: completion.registers,
             link_dropped: completion.outcome == Err(Reason::PowerLost),
             // A flush reports lost writes once.
             final_error: completion.outcome.is_err_and(Reason::is_storage_failure)
-                && Command::decode(taskfile) == Command::Access(Access::Flush),
+                && command == Command::Access(Access::Flush),
         }
     }
 

@@ -29,13 +29,20 @@ def test_each_drive_has_a_port_a_disk_and_a_generic_device(make_drive):
 
 
 @on_libata
-@pytest.mark.parametrize("profile, size_mb", [("5k160", 0), ("t7k500", 0), ("40gn", 0),
-                                              ("acs4", 16 * MIB)])
-def test_libata_reaches_the_last_sector(make_drive, profile, size_mb):
-    drive = make_drive(profile, size_mb=size_mb)
-    assert drive.size == drive.identify().sectors * 512
-    drive.write(drive.size - 512, noise(512))
-    assert drive.peek(drive.size // 512 - 1) == noise(512)
+@pytest.mark.parametrize("profile, size_mb, sectors", [
+    ("5k160", 0, 156_301_488), ("t7k500", 0, 976_773_168), ("40gn", 0, 78_140_160),
+    ("40gn", 131072, 1 << 28), ("acs4", 16 * MIB, 1 << 35)])
+def test_libata_reaches_the_last_sectors(make_drive, profile, size_mb, sectors):
+    drive, data = make_drive(profile, size_mb=size_mb), noise(4096)
+    assert drive.size == sectors * 512
+    drive.write(drive.size - 4096, data)
+    assert drive.read(drive.size - 1024) == data[-1024:]
+    assert drive.do(ata.read(sectors - 8, 8, extend=profile != "40gn")).data == data
+
+
+@on_libata
+def test_the_largest_28_bit_drive_still_refuses_48_bit_commands(make_drive):
+    make_drive("40gn", size_mb=131072).refuses(ata.read(0, extend=True), "unsupported")
 
 
 @on_libata

@@ -7,7 +7,7 @@
 
 mod device;
 
-pub(crate) use device::{Answer, Device};
+pub(crate) use device::{Answer, Device, Origin};
 
 use super::{
     log::{refusal, Refusal},

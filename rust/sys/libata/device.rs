@@ -7,6 +7,15 @@ use crate::{
     sys::buffer::Data,
 };
 
+/// Who chose a command's opcode.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// A user, by pass-through, or libata for its own ends.
+    Direct,
+    /// libata, for a SCSI command. It may be a 48-bit one even if the device has none.
+    Translated,
+}
+
 pub(crate) struct Answer {
     pub(crate) registers: Registers,
     /// Whether the link dropped during the command, as it does when the drive loses power.
@@ -17,7 +26,7 @@ pub(crate) struct Answer {
 
 pub(crate) trait Device: Send + Sync {
     /// Runs one command on the port's worker. It may sleep until a reset.
-    fn execute(&self, taskfile: &Taskfile, data: &mut Data<'_>) -> Answer;
+    fn execute(&self, taskfile: &Taskfile, origin: Origin, data: &mut Data<'_>) -> Answer;
 
     /// Resets the device, and makes a running command return.
     fn reset(&self, reset: Reset);

@@ -5,7 +5,7 @@
 //! libata issues a command under the port's spinlock, and its error handler may take it back at
 //! any time. So the worker touches a command only under that lock, and runs it on a copy.
 
-use super::{call, Answer, Device, Libata};
+use super::{call, Answer, Device, Libata, Origin};
 use crate::{
     ata::{Registers, Reset, Taskfile},
     sys::{
@@ -28,6 +28,9 @@ use kernel::{
 
 /// Bounds a command to 1 MiB, and so the time that its copy holds the spinlock.
 pub(super) const MAX_SECTORS: u32 = 2048;
+
+/// libata reaches the last two 28-bit addresses by 48-bit commands or not at all.
+const MAX_SECTORS_BY_LBA28: u64 = (1 << 28) - 2;
 
 /// SStatus: active, at 6 Gb/s, with a device present.
 const LINK_UP: u32 = 0x133;
@@ -149,7 +152,7 @@ impl Link {
     }
 
     fn run_issued_command(&self) -> Option<()> {
-        let (serial, taskfile, len, to_device) =
+        let (serial, taskfile, origin, len, to_device) =
             // SAFETY: `with_command` vouches for the command.
             self.with_command(None, |command, serial| unsafe {
                 let raw = &(*command).tf;
@@ -158,7 +161,12 @@ impl Link {
                     != 0;
                 let len = if moves_data { (*command).nbytes } else { 0 };
                 let to_device = raw.flags & ffi::ATA_TFLAG_WRITE as c_ulong != 0;
-                (serial, read_taskfile(raw), len as usize, to_device)
+                // Only whoever wrote a taskfile wants the registers back.
+                let origin = match (*command).flags & ffi::ATA_QCFLAG_RESULT_TF as c_ulong {
+                    0 => Origin::Translated,
+                    _ => Origin::Direct,
+                };
+                (serial, read_taskfile(raw), origin, len as usize, to_device)
             })?;
 
         let Ok(mut buffer) = Bounce::zeroed(len) else {
@@ -186,7 +194,7 @@ impl Link {
             registers,
             link_dropped,
             final_error,
-        } = self.device.execute(&taskfile, &mut data);
+        } = self.device.execute(&taskfile, origin, &mut data);
         let moved = len - data.left();
 
         // SAFETY: As above, and `with_command` holds the lock.
@@ -336,7 +344,12 @@ unsafe extern "C" fn freeze(port: *mut ffi::ata_port) {
 /// Only libata may call this.
 unsafe extern "C" fn dev_config(device: *mut ffi::ata_device) {
     // SAFETY: The error handler, which is the caller, owns the device.
-    unsafe { (*device).max_sectors = (*device).max_sectors.min(MAX_SECTORS) };
+    unsafe {
+        (*device).max_sectors = (*device).max_sectors.min(MAX_SECTORS);
+        if (*device).n_sectors > MAX_SECTORS_BY_LBA28 {
+            (*device).flags |= ffi::ATA_DFLAG_LBA48 as c_ulong;
+        }
+    }
 }
 
 /// Has libata take the next capacity as it would at boot. It answers one that differs from the last

@@ -10,7 +10,7 @@ mod link;
 mod pm;
 mod port;
 
-pub(crate) use device::{Answer, Device};
+pub(crate) use device::{Answer, Device, Origin};
 pub(crate) use port::Port;
 
 use super::{
