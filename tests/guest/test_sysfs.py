@@ -58,19 +58,22 @@ def test_reset_takes_them_too(drive):
 
 
 @pytest.mark.parametrize("name, values, valid", [
-    ("reset", ["warm", "", "power hard"], "soft"),
-    ("erase/workers", ["-1", "two", "1.5", 1 << 64], ""),
-    ("erase/rate_limit_mb", ["-1", "", 1 << 64], ""),
-    ("faults/erase", ["skip", b"\xff\xfe", "x" * 4000], "skip-hidden"),
-    ("faults/power_cut_percent", ["101", "-1", "40%"], "100"),
-    ("faults/freeze_at_power_on", ["2", "maybe"], "1"),
-    ("faults/fail_commands", ["f3 zz", "100", "-1"], "hex"),
-    ("faults/sense", ["short"], "descriptor"),
-    ("faults/bad_sectors", ["5", "+9-3", "+1-", "+x", "+16384", f"+0-{1 << 64}"], "")])
+    ("reset", ["warm", "", "power hard"], "one of power, hard, soft"),
+    ("erase/workers", ["-1", "two", "1.5", 257, 1 << 64], "a number from 0 to 256"),
+    ("erase/rate_limit_mb", ["-1", "", 1 << 32, 1 << 64], "a number from 0 to 4294967295"),
+    ("faults/erase", ["skip", b"\xff\xfe", "x" * 4000],
+     "one of none, skip-all, skip-hidden, skip-last, abort, hang"),
+    ("faults/power_cut_percent", ["101", "-1", "40%"], "a number from 0 to 100"),
+    ("faults/freeze_at_power_on", ["2", "maybe"], "0 or 1"),
+    ("faults/fail_commands", ["f3 zz", "100", "-1"], "an opcode in hex, 00 to ff"),
+    ("faults/sense", ["short"], "one of descriptor, fixed, none"),
+    ("faults/bad_sectors", ["5", "+9-3", "+1-", "+x", "+16384", f"+0-{1 << 64}"],
+     "+FIRST-LAST or -FIRST-LAST, in order and from 0 to 16383")])
 def test_a_bad_value_is_refused_with_the_valid_ones(drive, kernel_log, name, values, valid):
     drive.do(ata.set_password(USER))
     line = kernel_log.refusal(lambda: drive.__setitem__(name, values[0]), errno.EINVAL)
-    assert name.split("/")[-1] in line and valid in line
+    assert f"secata: {drive.name}: {name.split('/')[-1]}: " in line
+    assert line.partition(" is not ")[2] == valid
     for value in values[1:]:
         with fails(errno.EINVAL):
             drive[name] = value
