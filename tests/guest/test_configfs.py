@@ -127,14 +127,15 @@ def test_a_bad_value_is_refused_with_the_valid_ones(describe, kernel_log, name, 
 
 
 @pytest.mark.parametrize("impossible, why", [
-    ({"profile": "40gn", "size_mb": 128 * 1024 + 1}, "48"),
-    ({"size_mb": 128 * 1024 + 1, "profile": "40gn"}, "48"),
-    ({"features": "+amac"}, "amac"), ({"profile": "acs4", "features": "+hpa"}, "amac"),
-    ({"sector_size": 4096, "physical_sector_size": 512}, "physical")])
+    ({"profile": "40gn", "size_mb": 128 * 1024 + 1}, "needs 48-bit addressing"),
+    ({"size_mb": 128 * 1024 + 1, "profile": "40gn"}, "needs 48-bit addressing"),
+    ({"features": "+amac"}, "amac replaces hpa and dco"),
+    ({"profile": "acs4", "features": "+hpa"}, "amac replaces hpa and dco"),
+    ({"sector_size": 4096, "physical_sector_size": 512}, "physical_sector_size 512 is smaller")])
 def test_settings_at_odds_make_no_drive(describe, kernel_log, impossible, why):
-    drive = describe()
-    line = kernel_log.refusal(lambda: drive.configure(**impossible, power=1), errno.EINVAL)
-    assert why in line.lower()
+    drive = describe(**impossible)
+    line = kernel_log.refusal(drive.power_on, errno.EINVAL)
+    assert why in line.partition(f"{drive.folder.name}: power: ")[2]
     assert (drive.setting("power"), drive.setting("drive")) == ("0", "")
 
 

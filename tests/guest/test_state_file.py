@@ -118,10 +118,12 @@ def test_without_it_the_drive_is_fresh_from_the_factory(describe, image, saved):
 
 @pytest.mark.debug
 @pytest.mark.parametrize("spoil, cause", [
-    (lambda content: b"", "short"), (lambda content: content[:-1], "short"),
-    (lambda content: content + b"\0", "damaged"), (lambda content: noise(len(content)), "magic"),
-    (lambda content: content[:40] + bytes([content[40] ^ 1]) + content[41:], "damaged"),
-    (lambda content: sealed(content[:8] + b"\2" + content[9:-4]), "version")],
+    (lambda content: b"", "is cut short"), (lambda content: content[:-1], "is cut short"),
+    (lambda content: content + b"\0", "is damaged: bad length"),
+    (lambda content: noise(len(content)), "is damaged: bad magic number"),
+    (lambda content: content[:40] + bytes([content[40] ^ 1]) + content[41:],
+     "is damaged: bad checksum"),
+    (lambda content: sealed(content[:8] + b"\2" + content[9:-4]), "has version 2, newer")],
     ids=["empty", "cut", "longer", "noise", "flipped", "newer"])
 def test_a_bad_file_is_refused_and_left_alone(describe, image, saved, kernel_log, spoil, cause):
     good, bad = saved.read_bytes(), spoil(saved.read_bytes())
@@ -129,7 +131,7 @@ def test_a_bad_file_is_refused_and_left_alone(describe, image, saved, kernel_log
     Path(f"{saved}.new").write_bytes(good)
     drive = describe(backing_file=image)
     line = kernel_log.refusal(drive.power_on, errno.EINVAL)
-    assert image.name in line and cause in line.replace(str(image), "")
+    assert f"{saved.name} {cause}" in line
     assert (saved.read_bytes(), drive.setting("drive")) == (bad, "")
 
 
@@ -144,7 +146,8 @@ def test_no_flipped_byte_goes_unnoticed(describe, image, saved):
 def test_a_state_file_that_cannot_be_read_is_not_taken_for_none(describe, image, kernel_log):
     state_file(image).mkdir()
     drive = describe(backing_file=image)
-    assert image.name in kernel_log.refusal(drive.power_on, errno.EINVAL, errno.EISDIR)
+    line = kernel_log.refusal(drive.power_on, errno.EINVAL, errno.EISDIR)
+    assert f"{state_file(image).name} cannot be read" in line
 
 
 @pytest.mark.parametrize("name, value", [
@@ -153,7 +156,7 @@ def test_a_state_file_that_cannot_be_read_is_not_taken_for_none(describe, image,
 def test_a_setting_at_odds_with_it_is_refused(describe, image, saved, kernel_log, name, value):
     good, drive = saved.read_bytes(), describe(backing_file=image, **{name: value})
     line = kernel_log.refusal(drive.power_on, errno.EINVAL)
-    assert name in line.replace(str(image), "") and saved.read_bytes() == good
+    assert f"the setting {name};" in line and saved.read_bytes() == good
 
 
 def test_settings_that_agree_are_taken_but_a_resized_image_is_not(describe, make_drive, image,

@@ -66,12 +66,12 @@ def test_a_file_with_other_content_is_not_made_a_disk(tmp_path):
 
 @pytest.mark.parametrize("arguments, cause", [
     (["--kernel", "newest"], "stock or debug"),
-    (["--cpus", "0"], "--cpus"),
-    (["--memory=lots"], "--memory"),
-    (["--timeout", "-1"], "--timeout"),
+    (["--cpus", "0"], "--cpus takes a number of CPUs"),
+    (["--memory=lots"], "--memory takes a size"),
+    (["--timeout", "-1"], "--timeout takes a whole number of seconds"),
     (["--timeout"], "needs a value"),
     (["--share", "/no/such/folder"], "not a folder"),
-    (["--package", "Not A Name"], "--package"),
+    (["--package", "Not A Name"], "--package takes the name of a Debian package"),
     (["--colour"], "unknown option"),
     (["./no-such-script"], "not an executable file"),
 ])
