@@ -13,7 +13,8 @@ from support.system import GIB, run
 
 SECTORS = {"default": GIB // 512, "5k160": 156_301_488, "7k200": 390_721_968,
            "t7k500": 976_773_168, "40gn": 78_140_160, "acs4": GIB // 512}
-MODELS = {"5k160": "HITACHI HTS541680J9SA00", "7k200": "Hitachi HTS722020K9SA00",
+MODELS = {"default": "secata virtual drive", "acs4": "secata ACS-4 drive",
+          "5k160": "HITACHI HTS541680J9SA00", "7k200": "Hitachi HTS722020K9SA00",
           "t7k500": "Hitachi HDT725050VLAT80", "40gn": "IC25N040ATCS04-0"}
 SATA = {"default", "5k160", "7k200", "acs4"}
 NOT_ACS4 = SECTORS.keys() - {"acs4"}
@@ -21,6 +22,7 @@ NOT_ACS4 = SECTORS.keys() - {"acs4"}
 CLAIMS = [
     (83, 10, ata.read(0, extend=True), SECTORS.keys() - {"40gn"}),
     (83, 13, ata.FLUSH_EXT, SECTORS.keys() - {"40gn"}),
+    (84, 5, ata.read_log_ext(0), SECTORS.keys() - {"40gn"}),
     (82, 10, ata.read_native_max(extend=False), NOT_ACS4),
     (83, 11, ata.DCO_IDENTIFY, NOT_ACS4),
     (119, 8, ata.AMAC_GET_NATIVE, {"acs4"}),
@@ -48,7 +50,7 @@ def test_identify_gives_the_true_size_and_a_checksum(drive, profile):
     assert (block[510], sum(block) % 256) == (0xA5, 0)
     assert words.sectors == drive.size // 512 == SECTORS[profile]
     assert words.number(60, 2) == min(SECTORS[profile], 0x0FFFFFFF)
-    assert words.text(27, 20) == MODELS.get(profile, drive["model"].strip())
+    assert words.text(27, 20) == drive["model"] == MODELS[profile]
     assert (words[76] not in (0, 0xFFFF)) == (profile in SATA)
     assert words.bit(128, 5) == (profile in ("default", "7k200", "acs4"))
 
@@ -58,7 +60,6 @@ def test_identify_claims_just_what_the_drive_does(drive, profile):
     words = drive.identify()
     for word, bit, command, profiles in CLAIMS:
         assert words.bit(word, bit) == drive.send(command).ok == (profile in profiles), command
-    assert words.bit(84, 5) == drive.send(ata.read_log_ext(0)).ok
 
 
 @pytest.mark.parametrize("profile", ["5k160"])
@@ -77,7 +78,7 @@ def test_the_40gn_takes_master_identifiers_0000_to_fffd(drive):
 
 @every_profile
 def test_the_clients_have_no_complaint(drive, profile):
-    model = drive["model"].strip()
+    model = MODELS[profile]
     shown = drive.hdparm("-I").stdout
     assert model in shown and "Checksum: correct" in shown and "\nSecurity:" in shown
     assert re.search(rf"user addressable sectors: +{SECTORS[profile]}\n", shown)

@@ -26,7 +26,7 @@ def test_inquiry_and_its_pages(make_drive):
     data = drive.scsi(scsi.inquiry(36), read=36).data
     assert (data[0], data[8:32]) == (0, b"ATA     A model of over ")
     assert drive.scsi(scsi.inquiry(8), read=36).data[:8] == data[:8]
-    assert {0x00, 0x80, 0x83, 0x89} <= set(vpd(drive, 0)[4:])
+    assert {0x00, 0x80, 0x83, 0x89, 0xB0, 0xB1} <= set(vpd(drive, 0)[4:])
     # libata lists B9h for every drive, and refuses it for one with a single actuator.
     for page in set(vpd(drive, 0)[4:]) - {0xB9}:
         vpd(drive, page)
@@ -81,4 +81,4 @@ def test_sg3_utils(drive):
     assert "Vendor identification: ATA" in run("sg_inq", drive.dev).stdout
     assert f"Number of logical blocks={SECTORS}\n" in run("sg_readcap", "-l", drive.dev).stdout
     assert "NAA" in run("sg_vpd", "-p", "di", drive.dev).stdout
-    assert drive["model"].strip() in run("sg_vpd", "-p", "ai", drive.dev).stdout
+    assert "secata virtual drive" in run("sg_vpd", "-p", "ai", drive.dev).stdout

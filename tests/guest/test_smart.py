@@ -49,11 +49,12 @@ def test_smart_needs_its_key_and_can_be_switched_off(drive):
 
 
 def test_every_log_in_the_directories_can_be_read_and_no_other(drive):
-    for read_log in (ata.read_log_ext, lambda log: ata.smart(0xD5, log, 512)):
+    for read_log, logs in [(ata.read_log_ext, {0x03, 0x07, 0x30}),
+                           (lambda log: ata.smart(0xD5, log, 512), {0x01, 0x06})]:
         directory = ata.Words(drive.do(read_log(0)).data)
-        assert directory[0] == 1 and any(directory[1:])
-        for log in range(1, 256):
-            assert drive.send(read_log(log)).ok == (directory[log] > 0), log
+        assert directory[0] == 1
+        assert {log for log in range(1, 256) if directory[log]} == logs
+        assert {log for log in range(1, 256) if drive.send(read_log(log)).ok} == logs
     assert drive.send(ata.read_log_ext(0, page=1)).aborted
 
 
@@ -111,4 +112,4 @@ def test_hdparm_repairs_a_sector_and_smartctl_counts_it(drive):
     shown = json.loads(drive.smartctl("-j", "-A", "-l", "error", check=False).stdout)
     raw = {row["id"]: row["raw"]["value"] for row in shown["ata_smart_attributes"]["table"]}
     assert (raw[REALLOCATED], raw[PENDING]) == (1, 1)
-    assert shown["ata_smart_error_log"]["summary"]["count"] == raw[UNCORRECTABLE] > 0
+    assert shown["ata_smart_error_log"]["summary"]["count"] == raw[UNCORRECTABLE] == 1

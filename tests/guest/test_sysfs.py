@@ -3,6 +3,7 @@
 
 import errno
 import os
+import re
 import select
 import time
 from contextlib import contextmanager
@@ -26,10 +27,12 @@ FRESH = {
 
 @both_hosts
 def test_a_new_drive(drive):
-    assert {name: drive[name].strip() for name in FRESH} == FRESH
+    assert {name: drive[name] for name in FRESH} == FRESH
     words = drive.identify()
-    assert [drive[name].strip() for name in ("serial", "rev", "model")] == [
-        words.text(10, 10), words.text(23, 4), words.text(27, 20)]
+    assert drive["model"] == words.text(27, 20) == "secata virtual drive"
+    assert drive["rev"] == words.text(23, 4) == "SEC01.00"
+    assert drive["serial"] == words.text(10, 10)
+    assert re.fullmatch("SEC[0-9A-Fa-f]{9}", drive["serial"])
 
 
 def test_lsblk_finds_the_identity(make_drive):

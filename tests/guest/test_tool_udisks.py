@@ -61,9 +61,9 @@ def erase(udisks_log):
 
 @both_hosts
 def test_shows_the_security_properties_and_erases(erase, drive):
-    words, properties = drive.identify(), find(drive)[1]
-    assert properties["SecurityEraseUnitMinutes"] == 2 * words[89] > 0
-    assert properties["SecurityEnhancedEraseUnitMinutes"] == 2 * words[90] > 0
+    properties = find(drive)[1]
+    assert properties["SecurityEraseUnitMinutes"] == 2
+    assert properties["SecurityEnhancedEraseUnitMinutes"] == 2
     assert properties["SecurityFrozen"] is False
     drive.fill()
     assert erase(drive) is None
