@@ -97,7 +97,7 @@ def test_the_disk_has_a_geometry_and_a_parent_that_is_not_virtual(drive):
     with opened(drive.dev) as fd:
         heads, sectors, cylinders, start = struct.unpack(
             "BBHL", fcntl.ioctl(fd, HDIO_GETGEO, bytes(16)))
-    assert start == 0 and 0 < heads * sectors * cylinders <= SECTORS
+    assert (heads, sectors, cylinders, start) == (255, 63, SECTORS // (255 * 63), 0)
     assert "/virtual/" not in str(drive.block.resolve())
 
 

@@ -65,9 +65,13 @@ def test_identify_gives_the_time_that_the_rate_limit_takes(make_drive):
     for rate, units in [(1, 10), (2, 5), (1200, 1)]:
         drive["erase/rate_limit_mb"] = rate
         assert drive.identify()[89:91] == (units, units)
-    drive = make_drive(size_mb=120_000)
+
+
+@pytest.mark.parametrize("profile, word", [("default", 255), ("acs4", 0x8000 | 1000)])
+def test_only_acs4_gives_a_time_over_508_minutes(make_drive, profile, word):
+    drive = make_drive(profile, size_mb=120_000)
     drive["erase/rate_limit_mb"] = 1
-    assert drive.identify()[89] in (255, 0x8000 | 1000)
+    assert drive.identify()[89:91] == (word, word)
 
 
 @both_hosts

@@ -20,7 +20,7 @@ def test_data_and_thresholds_have_the_same_attributes_and_a_checksum(drive):
     data, thresholds = (drive.do(ata.smart(feature, read=512)).data for feature in (0xD0, 0xD1))
     assert sum(data) % 256 == sum(thresholds) % 256 == 0
     assert data[2:362:12] == thresholds[2:362:12]
-    assert drive.smart_counts().keys() >= {
+    assert drive.smart_counts().keys() == {
         REALLOCATED, HOURS, POWER_CYCLES, UNCORRECTABLE, PENDING, WRITTEN, READ}
 
 

@@ -40,7 +40,7 @@ def assert_has_the_history(drive):
     assert drive.do(ata.read_native_max()).registers.lba == SECTORS - 1001
     counts = drive.smart_counts()
     assert (drive["faults/bad_sectors"], counts[5], counts[241]) == ("102-109", 2, 2)
-    assert counts[12] > 1
+    assert counts[12] == 2
     drive.refuses(ata.unlock(WRONG), "wrong-password")
     drive.do(ata.unlock(USER))
     drive.erase(MASTER, master=True)

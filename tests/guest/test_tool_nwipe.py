@@ -24,7 +24,7 @@ def test_finds_the_hpa_and_the_dco_then_wipes_and_verifies(drive):
     assert f"HPA values {6 * MIB // 512} / {7 * MIB // 512}" in log
     assert f"DCO Real max sectors reported as {8 * MIB // 512}" in log
     assert "HIDDEN SECTORS DETECTED" in log
-    assert "Verified pass 1/1" in log or "Verified that" in log, log
+    assert f"Verified that {drive.dev} is empty." in log, log
     assert drive.read() == bytes(6 * MIB)
     drive.set_hpa(7 * MIB // 512)
     assert drive.do(ata.read(6 * MIB // 512)).data == data[6 * MIB:][:512]

@@ -250,7 +250,7 @@ def fill_ram_limit(shake):
                     written.append((drive, place))
             except OSError as error:
                 assert error.errno == errno.ENOSPC, error
-            assert limit * MIB // 2 <= len(written) * len(chunk) <= limit * MIB
+            assert len(written) * len(chunk) == limit * MIB
             for drive, place in written:
                 assert drive.read(place, len(chunk)) == chunk
             # An erase needs no room, and gives all of it back for the next turn.
