@@ -3,6 +3,7 @@
 
 import errno
 import os
+import threading
 
 import pytest
 
@@ -10,8 +11,9 @@ from support import ata, sgio
 from support.ata import USER, WRONG
 from support.drive import DEBUGFS, SECTORS, SYSFS, Drive, noise
 from support.marks import both_hosts
-from support.system import GIB, MIB, fails, in_background, load, mounted, opened, run
+from support.system import GIB, MIB, fails, in_background, load, mounted, opened, run, wait_for
 
+PREADV2 = 327
 FEATURES = {"security", "enhanced-erase", "hpa", "dco", "sanitize", "trim", "ssp"}
 FRESH = {"profile": "default", "size_mb": "0", "sector_size": "512", "backing_file": "",
          "physical_sector_size": "512", "attach": "block", "power": "0", "drive": ""}
@@ -182,9 +184,9 @@ REMOVALS = pytest.mark.parametrize("remove", [Drive.power_off, Drive.destroy])
 def test_removal_fails_io_on_an_open_disk(drive, remove):
     with opened(drive.dev, os.O_RDWR | os.O_SYNC) as fd:
         remove(drive)
-        with fails(errno.EIO, errno.ENOSPC, errno.ENODEV):
+        with fails(errno.ENOSPC):  # The kernel gives a dead disk the capacity 0.
             os.pwrite(fd, bytes(4096), 0)
-        with fails(errno.EIO, errno.ENODEV, errno.ENXIO):
+        with fails(errno.ENODEV):
             sgio.send(fd, ata.IDENTIFY.cdb(), read=512)
 
 
@@ -194,7 +196,7 @@ def test_removal_fails_io_on_a_mounted_disk(drive, remove, tmp_path):
     run("mkfs.ext4", "-q", drive.dev)
     with mounted(drive.dev, tmp_path):
         remove(drive)
-        with fails(errno.EIO, errno.EROFS), opened(tmp_path / "f", os.O_WRONLY | os.O_CREAT) as fd:
+        with fails(errno.EIO), opened(tmp_path / "f", os.O_WRONLY | os.O_CREAT) as fd:
             os.fsync(fd)
 
 
@@ -232,17 +234,36 @@ def test_power_on_warns_while_the_last_disk_is_mounted(drive, tmp_path, kernel_l
         assert not warns()
 
 
+def start_read(drive, offset):
+    """A Future of a read, once it sleeps in the kernel."""
+    def read():
+        calls.append(f"/proc/self/task/{threading.get_native_id()}/syscall")
+        return drive.read(offset, 512)
+
+    calls = []
+    future = in_background(read)
+    wait_for(lambda: calls and load(calls[0]).startswith(f"{PREADV2} "), "the read to wait")
+    return future
+
+
 @both_hosts
 @REMOVALS
 @pytest.mark.debug
-def test_removal_ends_an_erase_and_the_io_behind_it(make_drive, remove):
+def test_removal_ends_an_erase_and_the_io_behind_it(make_drive, attach, remove):
     drive = make_drive(size_mb=1024)
     drive.write(0, noise(MIB))
     drive.do(ata.set_password(USER))
     drive["erase/rate_limit_mb"] = 1
-    with opened(drive.dev) as fd:
-        reply = drive.start_erase(USER)
-        read = in_background(os.pread, fd, 512, 512 * MIB)
-        remove(drive)
-        assert reply.exception(30) or not reply.result().ok
-        assert read.exception(30) or read.result() == b""
+    reply = drive.start_erase(USER)
+    read = start_read(drive, 512 * MIB)
+    remove(drive)
+    if attach == "libata":
+        assert not reply.result(30).ok
+        # The SCSI layer gives ENODEV while it removes the disk, and EIO before and after.
+        with fails(errno.ENODEV, errno.EIO):
+            read.result(30)
+    else:
+        with fails(errno.ENODEV):
+            reply.result(30)
+        with fails(errno.EIO):
+            read.result(30)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The erase worker: what it clears, its progress, and what waits for it or stops it."""
 
+import errno
 import time
 
 import pytest
@@ -9,7 +10,7 @@ from support import ata, sgio
 from support.ata import USER
 from support.drive import SECTORS, noise
 from support.marks import both_hosts
-from support.system import GIB, MIB, in_background, wait_for
+from support.system import GIB, MIB, fails, in_background, wait_for
 
 
 @pytest.fixture
@@ -128,7 +129,8 @@ def test_io_that_waited_fails_if_the_power_is_cut(slow):
     read = in_background(slow.read, 7 * MIB, MIB)
     wait_for(lambda: slow["erase/sectors_done"] != "0", "progress")
     slow.reset()
-    assert isinstance(read.exception(60), OSError)
+    with fails(errno.EIO):
+        read.result(60)
     assert not reply.result(60).ok
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Loading and unloading the module, and its parameters."""
 
+import errno
 import os
 from pathlib import Path
 
@@ -38,7 +39,8 @@ def test_a_bad_parameter_fails_the_load_and_is_named(kernel_log):
         for parameters in ["nr_devices=65", "nr_devices=-1", "profile=7k201", "size_mb=big",
                            "size_mb=16777217", "profile=40gn size_mb=131073", "ram_limit_mb=x"]:
             kernel_log.take()
-            assert run("modprobe", "secata", *parameters.split(), check=False).returncode
+            result = run("modprobe", "secata", *parameters.split(), check=False)
+            assert result.returncode == 1 and os.strerror(errno.EINVAL) in result.stdout
             assert parameters.split()[-1].partition("=")[0] in "".join(kernel_log.take())
             assert not SYSFS.exists()
 

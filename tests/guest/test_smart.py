@@ -86,7 +86,7 @@ def test_a_bad_sector_reads_as_unc_until_a_write_reallocates_it(drive):
         reply = drive.send(command)
         assert (reply.code[0], reply.registers.error, reply.registers.lba) == (3, ata.UNC, 1000)
     assert drive.smart_counts()[UNCORRECTABLE] == 2
-    with fails(errno.EIO, errno.ENODATA):
+    with fails(errno.EIO):
         drive.read(1001 * 512, 512)
     drive.read(999 * 512, 512)
     drive.write(1001 * 512, noise(512))
@@ -100,7 +100,7 @@ def test_bad_sectors_are_logical_sectors(make_drive):
     drive = make_drive(sector_size=4096, physical_sector_size=4096)
     drive["faults/bad_sectors"] = "+100"
     drive.read(0, 100 * 4096)
-    with fails(errno.EIO, errno.ENODATA):
+    with fails(errno.EIO):
         drive.read(100 * 4096, 4096)
 
 

@@ -146,7 +146,7 @@ def test_no_flipped_byte_goes_unnoticed(describe, image, saved):
 def test_a_state_file_that_cannot_be_read_is_not_taken_for_none(describe, image, kernel_log):
     state_file(image).mkdir()
     drive = describe(backing_file=image)
-    line = kernel_log.refusal(drive.power_on, errno.EINVAL, errno.EISDIR)
+    line = kernel_log.refusal(drive.power_on, errno.EISDIR)
     assert f"{state_file(image).name} cannot be read" in line
 
 

@@ -38,7 +38,6 @@ CONFIGFS_VALUES = {
 # Fuzzed apart: a power-on with a fuzzed backing_file would make a file of a random name.
 POWER_VALUES = {"power": ["0", "1", "2", "off"]}
 WRITE_ONLY = ("reset", "master_password")
-REFUSALS = (errno.EINVAL, errno.EBUSY, errno.ENOSPC, errno.ENAMETOOLONG)
 SPLICES = (b"", b" ", b"\r\n", b"\t", b"\0", b"-", b"+", b",", b"0x", b"%s%n", b"\xff\xfe",
            "\ufeff".encode(), "é\u00a0".encode(), b"9" * 25)
 
@@ -61,8 +60,8 @@ def malformed(shake, examples):
     return shake.random.randbytes(choice((1, 8, 64, 4095, 4096, 5000)))
 
 
-def write_values(shake, kind, folder, examples_by_name, writes):
-    """A refused value must get a fitting errno, and leave the file as it was."""
+def write_values(shake, kind, folder, examples_by_name, writes, refusal=errno.EINVAL):
+    """A refused value must get this errno, and leave the file as it was."""
     for name, examples in examples_by_name.items():
         readable = name not in WRITE_ONLY
         # configfs shows an open file's value anew only after a write to that same file.
@@ -70,18 +69,20 @@ def write_values(shake, kind, folder, examples_by_name, writes):
             shown = readable and os.pread(fd, PAGESIZE, 0)
             for _ in range(writes):
                 value = malformed(shake, examples)
-                taken = is_taken(fd, name, value)
+                taken = is_taken(fd, name, value, refusal)
+                assert not (taken and refusal == errno.EBUSY), f"{name} <- {value}: taken"
                 before, shown = shown, readable and os.pread(fd, PAGESIZE, 0)
                 assert taken or shown == before, f"{name} <- {value}: refused, but changed"
             assert not readable or shown == (folder / name).read_bytes(), f"stale {name}"
             shake.count("fuzzed", kind, writes)
 
 
-def is_taken(fd, name, value):
+def is_taken(fd, name, value, refusal):
     try:
         os.pwrite(fd, value, 0)
     except OSError as error:
-        assert error.errno in REFUSALS, f"{name} <- {value}: {error}"
+        list_is_full = (name, error.errno) == ("faults/bad_sectors", errno.ENOSPC)
+        assert error.errno == refusal or list_is_full, f"{name} <- {value}: {error}"
         return False
     return True
 
@@ -115,4 +116,4 @@ def fuzz_configfs(shake):
             write_values(shake, "configfs_value", drive.folder, POWER_VALUES, 10)
             assert_answers(drive.power_on())
             shake.count("fuzzed settings", "made a drive")
-            write_values(shake, "configfs_value", drive.folder, chosen, 5)
+            write_values(shake, "configfs_value", drive.folder, chosen, 5, errno.EBUSY)
