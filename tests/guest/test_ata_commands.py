@@ -54,7 +54,7 @@ def test_trim_zeroes_each_range_and_ignores_empty_ones(drive):
     drive.do(ata.trim(*ranges))
     for lba, count in ranges:
         expected[lba * 512:(lba + count) * 512] = bytes(count * 512)
-    assert not drive.send(ata.trim((SECTORS - 2, 3))).ok
+    drive.refuses(ata.trim((SECTORS - 2, 3)), "out-of-range")
     assert drive.read() == expected
 
 
@@ -103,7 +103,7 @@ def test_set_features_switches_the_write_cache_and_look_ahead(drive):
 def test_set_features_picks_a_transfer_mode(drive):
     drive.do(ata.Command(0xEF, 0x03, 0x42))
     assert drive.identify()[88] >> 8 == 1 << 2
-    assert drive.send(ata.Command(0xEF, 0x03, 0x47)).aborted
+    drive.refuses(ata.Command(0xEF, 0x03, 0x47), "invalid-field")
 
 
 def test_unknown_commands_and_features_abort(drive):

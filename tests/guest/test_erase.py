@@ -82,7 +82,9 @@ def test_only_acs4_gives_a_time_over_508_minutes(make_drive, profile, word):
 def test_a_reset_interrupts_it_and_security_stays_on(slow, kind, state):
     reply = slow.start_erase(USER)
     slow.reset(kind)
-    assert not reply.result(60).ok
+    # To libata a power reset is a link that drops, and it makes up the sense data.
+    link_dropped = slow.on_libata and kind == "power"
+    assert not reply.result(60).ok if link_dropped else reply.result(60).aborted
     assert (slow["erase/state"], slow.state) == ("interrupted", state)
     slow.do(ata.unlock(USER))
     assert any(slow.peek(SECTORS - 1))
@@ -131,7 +133,7 @@ def test_io_that_waited_fails_if_the_power_is_cut(slow):
     slow.reset()
     with fails(errno.EIO):
         read.result(60)
-    assert not reply.result(60).ok
+    assert reply.result(60).aborted
 
 
 def test_another_drive_works_meanwhile(slow, make_drive):

@@ -87,8 +87,10 @@ def test_null_is_32_zeros_and_ata12_works(drive):
     drive.do(ata.unlock(bytes(32)))
 
 
-def assert_hdparm_fails(drive, *options):
+def assert_hdparm_fails(drive, reason, *options):
+    earlier = len(drive.commands())
     result = drive.hdparm(*options, check=False)
+    assert f" reason={reason} " in "".join(drive.commands()[earlier:])
     if drive.on_libata:  # hdparm cannot read libata's fixed sense, and calls it success.
         assert (result.returncode, "bad/missing sense data" in result.stdout) == (0, True)
     else:
@@ -98,7 +100,7 @@ def assert_hdparm_fails(drive, *options):
 @pytest.mark.parametrize("option", ["unlock", "disable", "erase", "erase-enhanced"])
 def test_a_wrong_password_fails(secured, option):
     secured.reset()
-    assert_hdparm_fails(secured, f"--security-{option}", WRONG)
+    assert_hdparm_fails(secured, "wrong-password", f"--security-{option}", WRONG)
     assert secured.state == "locked"
     secured.do(ata.unlock(USER))
     assert secured.peek(0) == DATA
@@ -107,7 +109,7 @@ def test_a_wrong_password_fails(secured, option):
 def test_the_master_password_neither_unlocks_nor_disables_at_maximum(secured):
     secured.lock(USER, maximum=True)
     for option in ("--security-unlock", "--security-disable"):
-        assert_hdparm_fails(secured, "--user-master", "m", option, MASTER)
+        assert_hdparm_fails(secured, "master-at-maximum", "--user-master", "m", option, MASTER)
     assert secured.state == "locked"
 
 

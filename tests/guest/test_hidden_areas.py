@@ -45,8 +45,8 @@ def test_set_max_must_come_straight_after_read_native_max(drive):
 
 def test_set_max_cannot_pass_the_native_maximum(drive):
     drive.do(ata.read_native_max())
-    assert not drive.send(ata.set_max(SECTORS)).ok
-    assert (drive["last_abort"], capacity(drive)) == ("invalid-field", SECTORS)
+    drive.refuses(ata.set_max(SECTORS), "invalid-field")
+    assert capacity(drive) == SECTORS
 
 
 def test_power_loss_goes_back_to_the_kept_maximum(drive):
@@ -102,9 +102,9 @@ def test_dco_set_and_restore_abort_while_an_hpa_exists(drive):
 def test_dco_set_checks_its_block(drive):
     block = drive.do(ata.DCO_IDENTIFY).data
     good = ata.dco_set(block, HALF)
-    for command in (ata.dco_set(block, SECTORS), ata.Command(0xB1, 0xC4),
-                    good.but(data=good.data[:511] + bytes([good.data[511] ^ 1]))):
-        assert drive.send(command).aborted
+    drive.refuses(ata.dco_set(block, SECTORS), "invalid-field")
+    drive.refuses(ata.Command(0xB1, 0xC4), "unsupported")
+    drive.refuses(good.but(data=good.data[:511] + bytes([good.data[511] ^ 1])), "invalid-field")
     assert capacity(drive) == SECTORS
 
 
@@ -124,7 +124,7 @@ def test_amac_needs_no_get_native_and_is_always_kept(make_drive):
     drive.reset()
     assert (capacity(drive), native(drive, ata.AMAC_GET_NATIVE)) == (HALF, SECTORS)
     assert drive.send(ata.read(HALF)).registers.error == ata.IDNF
-    assert not drive.send(ata.amac_set(SECTORS)).ok
+    drive.refuses(ata.amac_set(SECTORS), "invalid-field")
     assert capacity(drive) == HALF
 
 

@@ -59,7 +59,11 @@ def test_identify_gives_the_true_size_and_a_checksum(drive, profile):
 def test_identify_claims_just_what_the_drive_does(drive, profile):
     words = drive.identify()
     for word, bit, command, profiles in CLAIMS:
-        assert words.bit(word, bit) == drive.send(command).ok == (profile in profiles), command
+        assert words.bit(word, bit) == (profile in profiles), command
+        if profile in profiles:
+            drive.do(command)
+        else:
+            drive.refuses(command, "unsupported")
 
 
 @pytest.mark.parametrize("profile", ["5k160"])

@@ -61,7 +61,7 @@ def test_hard_reset_on_sata_locks_only_with_ssp_off(used_drive, profile, attempt
 @pytest.mark.parametrize("profile", ["t7k500", "40gn"])
 def test_hard_reset_on_pata_always_locks(used_drive, profile):
     drive = used_drive(profile)
-    assert drive.send(ata.ENABLE_SSP).aborted
+    drive.refuses(ata.ENABLE_SSP, "unsupported")
     drive.reset("soft")
     assert summary(drive) == KEPT
     drive.reset("hard")

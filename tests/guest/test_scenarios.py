@@ -89,7 +89,7 @@ def test_power_cut_during_an_erase(drive):
     data = drive.fill()
     drive["faults/power_cut_percent"] = 40
     drive.hdparm("--security-set-pass", USER)
-    assert drive.hdparm("--security-erase", USER, check=False).returncode
+    hdparm_aborts(drive, "interrupted", "--security-erase", USER)
     assert drive.state == "locked"
     drive.hdparm("--security-unlock", USER)
     assert sector_fates(drive.read(), data) == {"old", "new"}

@@ -39,7 +39,7 @@ def test_the_counters_are_real(drive):
 
 
 def test_smart_needs_its_key_and_can_be_switched_off(drive):
-    assert drive.send(ata.smart(0xDA).but(lba=0)).aborted
+    drive.refuses(ata.smart(0xDA).but(lba=0), "wrong-key")
     drive.smartctl("-s", "off")
     drive.reset()
     assert not drive.identify().bit(85, 0)
@@ -55,7 +55,7 @@ def test_every_log_in_the_directories_can_be_read_and_no_other(drive):
         assert directory[0] == 1
         assert {log for log in range(1, 256) if directory[log]} == logs
         assert {log for log in range(1, 256) if drive.send(read_log(log)).ok} == logs
-    assert drive.send(ata.read_log_ext(0, page=1)).aborted
+    drive.refuses(ata.read_log_ext(0, page=1), "invalid-field")
 
 
 def test_status_fails_at_2048_reallocated_sectors(drive):
