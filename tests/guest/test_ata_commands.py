@@ -75,20 +75,20 @@ def test_power_commands_change_the_mode_and_media_access_wakes_the_drive(drive):
         return drive.do(ata.CHECK_POWER_MODE).registers.count
 
     assert mode() == 0xFF
-    for opcode, modes in [(0xE0, STANDBY), (0xE1, IDLE_OR_ACTIVE), (0xE3, IDLE_OR_ACTIVE),
-                          (0xE2, STANDBY)]:
+    for opcode, modes in [(0xE0, STANDBY), (0xE1, IDLE_OR_ACTIVE), (0xE2, STANDBY),
+                          (0xE3, IDLE_OR_ACTIVE), (0xE6, STANDBY)]:
         drive.do(ata.Command(opcode), ata.IDENTIFY)
         assert mode() in modes
     drive.read(0, 512)
     assert mode() == 0xFF
 
 
-def test_hdparm_spins_down_and_a_reset_ends_sleep(drive):
-    drive.hdparm("-y")
-    assert "standby" in drive.hdparm("-C").stdout
-    drive.hdparm("-Y")
-    drive.reset("soft")
-    assert drive.peek(0) == bytes(512)
+def test_hdparm_spins_down_until_the_next_access(drive):
+    for option in ("-y", "-Y"):
+        drive.hdparm(option)
+        assert "standby" in drive.hdparm("-C").stdout
+        drive.peek(0)
+        assert drive.do(ata.CHECK_POWER_MODE).registers.count == 0xFF
 
 
 def test_set_features_switches_the_write_cache_and_look_ahead(drive):

@@ -52,7 +52,8 @@ def test_an_abort_is_eio(drive, fd):
     for request, length in [(DRIVE_CMD, 4), (DRIVE_TASK, 7)]:
         with fails(errno.EIO):
             call(fd, request, b"\xf5".ljust(length, b"\0"))
-    assert (drive.state, drive["last_abort"]) == ("locked", "locked")
+    assert drive.state == "locked"
+    assert sum("cmd=f5 " in line and "reason=locked " in line for line in drive.commands()) == 2
 
 
 def test_bad_pointers(drive, fd):

@@ -2,6 +2,7 @@
 """udisks2, over D-Bus."""
 
 import json
+import re
 import subprocess
 
 import pytest
@@ -87,3 +88,5 @@ def test_reports_an_aborted_erase_and_removes_its_password(erase, drive):
     drive["faults/erase"] = "abort"
     assert "SECURITY ERASE UNIT" in erase(drive)
     assert drive.state == "disabled"
+    assert re.findall(r"cmd=(f[146]) .* reason=(\S+)", "\n".join(drive.commands())) == [
+        ("f1", "none"), ("f4", "injected"), ("f6", "none")]
