@@ -145,7 +145,7 @@ def test_a_lock_empties_the_page_cache(drive, cached):
 def test_a_wipe_empties_the_page_cache_and_no_earlier_write_lands_after_it(drive, cached, wipe):
     os.pwrite(cached, b"still in the page cache", 8192)
     wipe(drive)
-    assert not any(os.pread(cached, 64 * KIB, 0))
+    assert os.pread(cached, 64 * KIB, 0) == bytes(64 * KIB)
     os.sync()
     assert drive.read() == bytes(drive.size)
 

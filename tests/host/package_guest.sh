@@ -26,6 +26,7 @@ test -s /usr/share/man/man1/secatactl.1.gz
 
 modprobe --remove secata
 mapfile -t installed < <(dpkg --listfiles secata | grep secata)
+test "${#installed[@]}" -gt 0
 dpkg --purge secata
 if modprobe secata; then exit 1; fi
 for path in "${installed[@]}"; do

@@ -26,11 +26,14 @@ def near_misses(shake, passwords):
 
 
 def send_batch(shake, requests, kinds, size, check, group="fuzzed"):
+    taken = 0
     for kind in kinds:
         send = getattr(requests, kind)
         for _ in range(size // len(kinds)):
-            check(send())
+            taken += send()
+            check()
         shake.count(group, kind, size // len(kinds))
+    assert taken, f"every ioctl was refused; the last was {requests.describe_last()}"
 
 
 def shuffled_kinds(shake):
@@ -43,7 +46,7 @@ def fuzz_locked(shake):
         with (opened(drive.dev) as disk, opened(SYSFS / drive.name / "security/state") as state):
             requests = Requests(shake, disk, guesses, int(drive.setting("sector_size")))
 
-            def check(_taken):
+            def check():
                 assert os.pread(state, 32, 0) == b"locked\n", requests.describe_last()
                 assert not requests.received(SECRET, FIRST_BYTES), requests.describe_last()
 
@@ -71,7 +74,7 @@ def fuzz_with_passwords(shake, drive):
           opened(SYSFS / drive.name / "security/state") as state_file):
         requests = Requests(shake, disk, KNOWN_PASSWORDS, int(drive.setting("sector_size")))
 
-        def check(_taken):
+        def check():
             nonlocal state
             before, state = state, os.pread(state_file, 32, 0).decode().rstrip()
             assert state == before or not before.endswith("frozen"), requests.describe_last()
@@ -93,7 +96,7 @@ def fuzz_libata(shake):
         with opened(drive.dev, os.O_RDONLY | os.O_NONBLOCK) as disk:
             requests = Requests(shake, disk, guesses, int(drive.setting("sector_size")))
 
-            def check(_taken):
+            def check():
                 assert drive.state == "locked", requests.describe_last()
                 assert not requests.received(SECRET), requests.describe_last()
 

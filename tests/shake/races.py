@@ -129,6 +129,7 @@ class Verifier:
             self.possible[block][stamp] = self.erases.begun
 
     def verify(self, fd, block):
+        """Returns whether the whole block was within the capacity."""
         complete = self.erases.last_complete
         length = os.preadv(fd, [self.buffer], block * BLOCK)
         possible = self.possible[block]
@@ -143,6 +144,7 @@ class Verifier:
                 assert owner == block and stamp in possible, f"wrong data: {where}"
                 assert possible[stamp] >= complete, f"data outlived erase {complete}: {where}"
         self.verified += length == BLOCK
+        return length == BLOCK
 
 
 class Disturbances:
@@ -221,6 +223,9 @@ def race_io(shake, attach="block", backed=False):
         drive["erase/rate_limit_mb"] = shake.random.choice((0, 40))
         erases = Erases()
         verifiers = [Verifier(drive, erases, first, 2) for first in range(2)]
+        # In the race any I/O may fail, so start with some that must not.
+        for verifier in verifiers:
+            verifier.step(shake.random)
         others = Disturbances(drive, erases)
         slow = 1 if attach == "block" else 4
         race(shake, 3 + shake.repeats(12), [
@@ -239,7 +244,7 @@ def race_io(shake, attach="block", backed=False):
         with opened(drive.dev, os.O_RDONLY | os.O_DIRECT) as fd:
             for verifier in verifiers:
                 for block in verifier.blocks:
-                    verifier.verify(fd, block)
+                    assert verifier.verify(fd, block), f"block {block} is out of reach"
                 shake.count("checked in races", "blocks read back", verifier.verified)
         shake.count("checked in races", "complete erases", erases.complete)
 
