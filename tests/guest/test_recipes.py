@@ -13,6 +13,7 @@ PAGE = (Path(__file__).parents[2] / "Documentation/recipes.md").read_text()
 SET_UP = re.search(r"```sh\n(.*?)```", PAGE, re.S)[1]
 RECIPES = dict(re.findall(r"^## (.*?)\n.*?```console\n(.*?)```", PAGE, re.S | re.M))
 NEXT = "-- next command --"
+REPORT_FAILURES = "trap 'echo \"failed: $BASH_COMMAND\"' ERR\n"
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -24,11 +25,14 @@ def plain_module_afterwards():
 @pytest.mark.parametrize("title", RECIPES)
 def test_recipe(title):
     steps = re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:[^$].*\n)*)", RECIPES[title], re.M)
-    script = SET_UP + "".join(f"echo '{NEXT}'\n{command}\n" for command, _ in steps)
+    assert steps
+    script = REPORT_FAILURES + SET_UP
+    script += "".join(f"echo '{NEXT}'\n{command}\n" for command, _ in steps)
     outputs = run("bash", "-c", script, check=False).stdout.split(NEXT + "\n")
     assert outputs.pop(0) == ""
     for (command, shown), output in zip(steps, outputs, strict=True):
-        lines = [" ".join(line.split()) for line in output.splitlines()]
+        # Each search goes on where the last one stopped, so the order counts.
+        lines = (" ".join(line.split()) for line in output.splitlines())
         for line in shown.splitlines():
             pattern = re.escape(" ".join(line.split())).replace(r"\.\.\.", ".*")
             assert any(re.fullmatch(pattern, got) for got in lines), f"{command}\n{output}"

@@ -109,7 +109,9 @@ def test_hdparm_repairs_a_sector_and_smartctl_counts_it(drive):
     assert drive.hdparm("--read-sector", 500, check=False).returncode == errno.EIO
     drive.hdparm("--yes-i-know-what-i-am-doing", "--repair-sector", 500)
     drive.hdparm("--read-sector", 500)
-    shown = json.loads(drive.smartctl("-j", "-A", "-l", "error", check=False).stdout)
+    result = drive.smartctl("-j", "-A", "-l", "error", check=False)
+    assert result.returncode == 1 << 6  # The error log has records.
+    shown = json.loads(result.stdout)
     raw = {row["id"]: row["raw"]["value"] for row in shown["ata_smart_attributes"]["table"]}
     assert (raw[REALLOCATED], raw[PENDING]) == (1, 1)
     assert shown["ata_smart_error_log"]["summary"]["count"] == raw[UNCORRECTABLE] == 1

@@ -69,7 +69,7 @@ def test_fio_verifies_among_discards_resets_and_erases(make_drive, image, backed
     def discard():
         lba = rng.randrange(8192 - 64)
         drive.write(lba * 512, noise(32 * KIB))
-        drive.send(ata.trim((lba, 64)))
+        drive.do(ata.trim((lba, 64)))
 
     def erase():
         other.write(0, noise(MIB))
