@@ -121,7 +121,9 @@ mod suite {
         check(taken(parse::path(b"\n"))?.is_none())?;
         refused(parse::path(b"/a\0b"), "NUL")?;
         // The most that configfs hands over, which may be the front of something longer.
-        refused(parse::path(&filled(4095, b'a')?), "a...")
+        let long = filled(4095, b'a')?;
+        refused(parse::path(&long), "at most 4000 bytes")?;
+        refused(parse::path(&long), "a...")
     }
 
     #[test]

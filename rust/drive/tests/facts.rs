@@ -7,8 +7,7 @@ use kernel::fmt;
 #[derive(Clone, Copy)]
 pub(crate) struct Facts {
     pub(crate) name: &'static str,
-    /// Of a real drive.
-    pub(crate) model: Option<&'static str>,
+    pub(crate) model: &'static str,
     pub(crate) sectors: u64,
     pub(crate) sata: bool,
     pub(crate) lba48: bool,
@@ -31,7 +30,7 @@ impl fmt::Debug for Facts {
 
 pub(crate) const DEFAULT: Facts = Facts {
     name: "default",
-    model: None,
+    model: "secata virtual drive",
     sectors: 2_097_152,
     sata: true,
     lba48: true,
@@ -52,14 +51,14 @@ const REAL: Facts = Facts {
 
 pub(crate) const TRAVELSTAR_5K160: Facts = Facts {
     name: "5k160",
-    model: Some("HITACHI HTS541680J9SA00"),
+    model: "HITACHI HTS541680J9SA00",
     sectors: 156_301_488,
     ..REAL
 };
 
 pub(crate) const TRAVELSTAR_7K200: Facts = Facts {
     name: "7k200",
-    model: Some("Hitachi HTS722020K9SA00"),
+    model: "Hitachi HTS722020K9SA00",
     sectors: 390_721_968,
     enhanced_erase: true,
     ..REAL
@@ -67,7 +66,7 @@ pub(crate) const TRAVELSTAR_7K200: Facts = Facts {
 
 pub(crate) const DESKSTAR_T7K500: Facts = Facts {
     name: "t7k500",
-    model: Some("Hitachi HDT725050VLAT80"),
+    model: "Hitachi HDT725050VLAT80",
     sectors: 976_773_168,
     sata: false,
     attempts_restored: true,
@@ -76,7 +75,7 @@ pub(crate) const DESKSTAR_T7K500: Facts = Facts {
 
 pub(crate) const TRAVELSTAR_40GN: Facts = Facts {
     name: "40gn",
-    model: Some("IC25N040ATCS04-0"),
+    model: "IC25N040ATCS04-0",
     sectors: 78_140_160,
     sata: false,
     lba48: false,
@@ -86,6 +85,7 @@ pub(crate) const TRAVELSTAR_40GN: Facts = Facts {
 
 pub(crate) const ACS4: Facts = Facts {
     name: "acs4",
+    model: "secata ACS-4 drive",
     manuals: false,
     attempts_restored: true,
     hpa: false,

@@ -52,11 +52,7 @@ mod suite {
     #[test]
     fn each_profile_has_its_model_and_size() -> Result {
         each_profile(|facts, block| {
-            check(
-                facts
-                    .model
-                    .is_none_or(|model| has_text(block, 27..47, model)),
-            )?;
+            check(has_text(block, 27..47, facts.model))?;
             check_eq(block.number(60..62), facts.sectors.min(0x0fff_ffff))?;
             check_eq(
                 block.number(100..104),

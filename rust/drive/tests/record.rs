@@ -7,7 +7,7 @@ use crate::{
     ata::Text,
     drive::{
         record::{decode, encode, Flaw},
-        Defects,
+        Defects, Reason,
     },
     sys::crypto::crc32,
     testing::*,
@@ -32,7 +32,8 @@ fn used_drive() -> Result<Rig> {
             .set(5..7, Some(()))
             .and(defects.set(9..10, Some(())))
     })?;
-    check(rig.send(taskfile(0x40, 0, 1, 5)).outcome.is_err())?;
+    rig.send(taskfile(0x40, 0, 1, 5))
+        .ended(Err(Reason::BadSector), 0x51, 0x40)?;
     // SMART off.
     rig.send(taskfile(0xb0, 0xd9, 0, 0xc2_4f00)).done()?;
     Ok(rig)
@@ -74,7 +75,8 @@ mod suite {
         let rig = used_drive()?;
         // None of this is kept.
         rig.set_max(0x1000, false).done()?;
-        rig.present(UNLOCK, USER, [0; 32]);
+        rig.present(UNLOCK, USER, [0; 32])
+            .aborted(Reason::WrongPassword)?;
         rig.send(FREEZE_LOCK).done()?;
         let record = record_of(&rig)?;
         let kept = decode(&record).map_err(Flaw::errno)?;

@@ -33,7 +33,8 @@ mod suite {
                     bytes.get(at).copied().unwrap_or(0)
                 })))
             }
-            Outcome::TimedOut | Outcome::Gone => Err(EIO),
+            Outcome::TimedOut => Err(EIO),
+            Outcome::Gone => Err(ENODEV),
         }
     }
 
@@ -104,7 +105,7 @@ mod suite {
         rig.power_off();
         check_eq(
             run(&rig, &pass_through(0x06, 0x20, 0xe5), &mut Data::None),
-            Err(EIO),
+            Err(ENODEV),
         )
     }
 }
