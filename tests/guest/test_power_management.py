@@ -23,11 +23,6 @@ def suspend(drive, with_port):
         wait_for(lambda: load(device / "power/runtime_status") == "suspended", f"{device} to sleep")
 
 
-def start_sanitize(drive):
-    drive["erase/rate_limit_mb"] = 1
-    drive.do(ata.BLOCK_ERASE)
-
-
 @on_libata
 @pytest.mark.debug
 @pytest.mark.parametrize("with_port", [False, True], ids=["disk", "disk and port"])
@@ -41,14 +36,14 @@ def test_a_suspended_drive_can_be_unplugged(drive, with_port, unplug):
 
 @on_libata
 @pytest.mark.debug
-@pytest.mark.parametrize("refuse", [
-    lambda drive: drive.lock(USER), start_sanitize,
+@pytest.mark.parametrize("disturb", [
+    lambda drive: None, lambda drive: store(drive.block / "device/power/control", "on"),
     lambda drive: store(drive.block / "device/state", "offline")],
-    ids=["locked", "sanitizing", "offline"])
-def test_so_can_one_that_would_refuse_to_spin_up(make_drive, refuse):
-    drive = make_drive(size_mb=1024)
-    refuse(drive)
+    ids=["asleep", "failed to spin up", "offline"])
+def test_so_can_one_that_is_locked(drive, disturb):
+    drive.lock(USER)
     suspend(drive, with_port=True)
+    disturb(drive)
     in_background(drive.power_off).result(60)
     assert drive["disk"] == ""
 

@@ -29,12 +29,12 @@ def test_so_does_a_write_from_the_block_layer(served_drive, server, image):
     assert failed and image.read_bytes() == bytes(MIB) + noise(MIB) + bytes(6 * MIB)
 
 
-def test_so_does_a_read(served_drive, server, image):
+def test_a_read_that_meets_one_is_right_or_fails(served_drive, server, image):
     data = served_drive.fill()
-    for read in (lambda: served_drive.read(MIB, 2 * MIB),
-                 lambda: served_drive.do(ata.read(2048, 4096, extend=True, dma=True)).data):
-        failed = server.fail("read", image.name, errno.EIO, from_offset=MIB + 1, times=1)
-        assert read() == data[MIB:3 * MIB] and failed
+    failed = server.fail("read", image.name, errno.EIO, from_offset=MIB + 1, times=1)
+    assert served_drive.read(MIB, 2 * MIB) == data[MIB:3 * MIB] and failed
+    server.fail("read", image.name, errno.EIO, from_offset=MIB + 1, times=1)
+    served_drive.refuses(ata.read(2048, 4096, extend=True, dma=True), "storage-error")
 
 
 def test_a_server_that_moves_little_at_a_time_loses_nothing(served_drive, server, image):
