@@ -20,7 +20,9 @@ use kernel::{prelude::*, time::Delta, uaccess::UserSlice};
 /// What the block layer's own SG_IO reports: 3.5.27.
 const VERSION: c_int = 30527;
 const MAX_IOVECS: u16 = 1024;
+/// Linux's `BLK_DEFAULT_SG_TIMEOUT` and `BLK_MIN_SG_TIMEOUT`.
 const DEFAULT_TIMEOUT_MS: u32 = 60_000;
+const MIN_TIMEOUT_MS: u32 = 7_000;
 
 const CHECK_CONDITION: u8 = 0x02;
 const HOST_TIMED_OUT: u16 = 0x03;
@@ -134,7 +136,7 @@ pub(super) fn serve(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result
     let timeout = if header.timeout == 0 {
         DEFAULT_TIMEOUT_MS
     } else {
-        header.timeout
+        header.timeout.max(MIN_TIMEOUT_MS)
     };
     let timeout = Delta::from_millis(timeout.into());
     let (outcome, left) = match Request::decode(cdb, transfer.direction) {

@@ -103,6 +103,12 @@ def test_a_timeout_interrupts_it_with_a_hard_reset(slow):
 
 
 @both_hosts
+def test_a_timeout_is_never_shorter_than_linuxs_7_seconds(slow):
+    slow["erase/rate_limit_mb"] = 8
+    assert slow.start_erase(USER, timeout_ms=100).result(60).ok
+
+
+@both_hosts
 @pytest.mark.debug
 def test_other_commands_wait_for_it(slow):
     slow["erase/rate_limit_mb"] = 4

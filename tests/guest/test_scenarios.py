@@ -97,7 +97,8 @@ def test_power_cut_during_an_erase(drive):
     assert (drive.state, drive.read()) == ("disabled", bytes(len(data)))
 
 
-def test_the_host_gives_up(drive):
+def test_the_host_gives_up(make_drive):
+    drive = make_drive(size_mb=16)
     drive["erase/rate_limit_mb"] = 1
     drive.hdparm("--security-set-pass", USER)
     assert drive.start_erase(USER, timeout_ms=1000).result(60).host_status == sgio.DID_TIME_OUT
