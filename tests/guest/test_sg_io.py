@@ -12,10 +12,12 @@ import pytest
 from support import ata, scsi, sgio
 from support.ata import USER, WRONG
 from support.drive import noise
+from support.marks import both_hosts
 from support.system import fails, in_background, opened
 
 pytestmark = pytest.mark.debug
 SG_GET_VERSION_NUM = 0x2282
+HDIO_GETGEO, HDIO_GET_IDENTITY = 0x0301, 0x030D
 CAP_SYS_RAWIO = 17
 SET = ata.set_password(USER)
 UNMAPPED = 0x10
@@ -23,7 +25,7 @@ UNMAPPED = 0x10
 
 def test_the_version_is_3(drive):
     with opened(drive.dev) as fd:
-        assert struct.unpack("i", fcntl.ioctl(fd, SG_GET_VERSION_NUM, bytes(4)))[0] >= 30000
+        assert struct.unpack("i", fcntl.ioctl(fd, SG_GET_VERSION_NUM, bytes(4)))[0] == 30527
         with fails(errno.EINVAL):
             sgio.send(fd, ata.IDENTIFY.cdb(), read=512, interface_id=ord("Q"))
 
@@ -141,14 +143,28 @@ def without_rawio(action):
 
 def test_commands_need_cap_sys_rawio_whatever_the_open_mode(drive):
     with opened(drive.dev, os.O_RDWR) as fd:
-        for action in [lambda: sgio.send(fd, SET.cdb(), data=SET.data),
-                       lambda: sgio.send(fd, SET.cdb(12), data=SET.data),
-                       lambda: fcntl.ioctl(fd, 0x031F, bytes([0xF5, 0, 0, 0])),
-                       lambda: fcntl.ioctl(fd, 0x031E, bytes([0xF5]) + bytes(6))]:
-            with fails(errno.EPERM, errno.EACCES):
+        for action, number in [
+                (lambda: sgio.send(fd, SET.cdb(), data=SET.data), errno.EPERM),
+                (lambda: sgio.send(fd, SET.cdb(12), data=SET.data), errno.EPERM),
+                (lambda: fcntl.ioctl(fd, 0x031F, bytes([0xF5, 0, 0, 0])), errno.EACCES),
+                (lambda: fcntl.ioctl(fd, 0x031E, bytes([0xF5]) + bytes(6)), errno.EACCES)]:
+            with fails(number):
                 without_rawio(action)
     assert drive.state == "disabled"
     assert without_rawio(lambda: drive.read(0, 512)) == bytes(512)
+
+
+@both_hosts
+def test_a_partition_answers_for_the_drive_only_with_cap_sys_rawio(drive):
+    drive.partition()
+    with opened("/dev/" + drive.partitions()[0]) as fd:
+        without_rawio(lambda: fcntl.ioctl(fd, HDIO_GETGEO, bytes(16)))
+        for action in [lambda: fcntl.ioctl(fd, HDIO_GET_IDENTITY, bytes(512)),
+                       lambda: fcntl.ioctl(fd, SG_GET_VERSION_NUM, bytes(4)),
+                       lambda: sgio.send(fd, ata.IDENTIFY.cdb(), read=512)]:
+            action()
+            with fails(errno.ENOTTY):
+                without_rawio(action)
 
 
 def test_the_sense_fault_picks_the_format(drive):

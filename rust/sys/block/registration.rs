@@ -10,6 +10,7 @@ use crate::sys::{
     ffi,
     module::{self, this_module},
     sysfs::raw_device,
+    task::may_use_raw_io,
     workqueue::Workqueue,
 };
 use core::ptr;
@@ -225,7 +226,13 @@ impl<T: Driver> Registration<T> {
         // SAFETY: The caller has `part` open, which holds a reference to its disk.
         let (disk, link) =
             unsafe { (Disk::from_raw((*part).bd_disk), Self::link((*part).bd_disk)) };
+        // SAFETY: As above.
+        let is_partition = unsafe { part != (*(*part).bd_disk).part0 };
         from_result(|| {
+            // As with sd, the right to a partition is no right to ask about the whole drive.
+            if is_partition && !may_use_raw_io() {
+                return Err(ENOTTY);
+            }
             let driver = match &*link.lock() {
                 Life::Added(driver) => driver.clone(),
                 Life::Removed { .. } => return Err(ENODEV),
