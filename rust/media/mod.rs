@@ -64,7 +64,14 @@ impl Media {
         context: Context,
     ) -> Result {
         match self {
-            Self::Ram(ram) => ram.write(range, source),
+            Self::Ram(ram) => ram.write(
+                range,
+                source,
+                match context {
+                    Context::Submitter => GFP_NOWAIT | __GFP_NOWARN,
+                    Context::Worker => GFP_KERNEL | __GFP_NOWARN,
+                },
+            ),
             Self::Image(_) if context == Context::Submitter => Err(EAGAIN),
             Self::Image(image) => image.file().write(range, source),
         }

@@ -17,7 +17,7 @@ use crate::sys::{
     task::{cond_resched, serving_io},
 };
 use core::ops::Range;
-use kernel::{prelude::*, sync::Arc};
+use kernel::{alloc::Flags, prelude::*, sync::Arc};
 
 const SECTOR: usize = 512;
 
@@ -103,13 +103,13 @@ impl Ram {
         }
     }
 
-    /// Writes `range`. It fails with `ENOSPC` where it needs memory that the budget lacks.
+    /// Writes `range`, and allocates with `flags`. `ENOSPC` if the budget lacks the memory.
     #[inline]
-    pub(super) fn write(&self, range: Range<u64>, source: &mut Source<'_>) -> Result {
+    pub(super) fn write(&self, range: Range<u64>, source: &mut Source<'_>, flags: Flags) -> Result {
         for (index, part) in cut::<EXTENT>(indices(range)) {
             match self.tree.get(index) {
-                Some(extent) => self.write_extent(index, extent, part, source)?,
-                None => self.write_new_extent(index, part, source)?,
+                Some(extent) => self.write_extent(index, extent, part, source, flags)?,
+                None => self.write_new_extent(index, part, source, flags)?,
             }
         }
         Ok(())
@@ -122,6 +122,7 @@ impl Ram {
         extent: Extent<'_>,
         part: Range<usize>,
         source: &mut Source<'_>,
+        flags: Flags,
     ) -> Result {
         match extent {
             Whole(memory) => memory.write(part, source),
@@ -130,7 +131,7 @@ impl Ram {
                     let position = index * EXTENT + page * PAGE;
                     match pages[page].get() {
                         Some(memory) => memory.write(part, source),
-                        None => self.write_new_page(&pages[page], position, part, source)?,
+                        None => self.write_new_page(&pages[page], position, part, source, flags)?,
                     }
                 }
             }
@@ -143,15 +144,16 @@ impl Ram {
         index: usize,
         part: Range<usize>,
         source: &mut Source<'_>,
+        flags: Flags,
     ) -> Result {
         // The index is not charged, so it must not grow for writes that the budget will refuse.
         drop(self.budget.charge(PAGE)?);
-        let slot = self.tree.slot(index)?;
+        let slot = self.tree.slot(index, flags)?;
         let write = |source: &mut Source<'_>| {
-            self.write_extent(index, slot.get().ok_or(EIO)?, part.clone(), source)
+            self.write_extent(index, slot.get().ok_or(EIO)?, part.clone(), source, flags)
         };
         let Some((memory, charge)) = self.take_whole_extent(&part, source) else {
-            slot.fill(Pages(tree::empty_node()?));
+            slot.fill(Pages(tree::empty_node(flags)?));
             return write(source);
         };
         match slot.fill(Whole(memory)) {
@@ -187,10 +189,9 @@ impl Ram {
         position: usize,
         part: Range<usize>,
         source: &mut Source<'_>,
+        flags: Flags,
     ) -> Result {
-        let allocate = |source: &mut Source<'_>| {
-            serving_io(|| Memory::<PAGE>::copy_of(source, GFP_KERNEL | __GFP_NOWARN))
-        };
+        let allocate = |source: &mut Source<'_>| Memory::<PAGE>::copy_of(source, flags);
         let charge = self.budget.charge(PAGE)?;
         let new = if part.len() == PAGE {
             allocate(source)?

@@ -5,10 +5,9 @@
 use crate::sys::{
     memory::Memory,
     slot::{Either, EitherSlot, Slot},
-    task::serving_io,
 };
 use core::ops::Range;
-use kernel::prelude::*;
+use kernel::{alloc::Flags, prelude::*};
 
 pub(super) const PAGE: usize = 4 << 10;
 pub(super) const EXTENT: usize = 64 << 10;
@@ -39,15 +38,15 @@ type Branch = [Slot<Leaf>; BRANCH_LEAVES];
 /// Extents by number. Every number given to it is below the size that it was made for.
 pub(super) struct Tree(KVVec<Slot<Branch>>);
 
-pub(super) fn empty_node<T: Zeroable>() -> Result<KBox<T>> {
-    serving_io(|| KBox::init(pin_init::init_zeroed(), GFP_KERNEL | __GFP_NOWARN))
+pub(super) fn empty_node<T: Zeroable>(flags: Flags) -> Result<KBox<T>> {
+    KBox::init(pin_init::init_zeroed(), flags)
 }
 
 /// Returns the node in `slot`, which is made empty if it is missing.
-fn node<T: Zeroable>(slot: &Slot<T>) -> Result<&T> {
+fn node<T: Zeroable>(slot: &Slot<T>, flags: Flags) -> Result<&T> {
     match slot.get() {
         Some(node) => Ok(node),
-        None => Ok(slot.fill(empty_node()?).0),
+        None => Ok(slot.fill(empty_node(flags)?).0),
     }
 }
 
@@ -73,10 +72,10 @@ impl Tree {
     }
 
     /// The slot for `extent`, with the nodes above it made.
-    pub(super) fn slot(&self, extent: usize) -> Result<&ExtentSlot> {
+    pub(super) fn slot(&self, extent: usize, flags: Flags) -> Result<&ExtentSlot> {
         let leaf = extent / LEAF_EXTENTS;
-        let branch = node(self.0.get(leaf / BRANCH_LEAVES).ok_or(EINVAL)?)?;
-        Ok(&node(&branch[leaf % BRANCH_LEAVES])?[extent % LEAF_EXTENTS])
+        let branch = node(self.0.get(leaf / BRANCH_LEAVES).ok_or(EINVAL)?, flags)?;
+        Ok(&node(&branch[leaf % BRANCH_LEAVES], flags)?[extent % LEAF_EXTENTS])
     }
 
     /// The first of `leaves` that exists. Missing branches are stepped over whole.

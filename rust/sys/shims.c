@@ -75,7 +75,7 @@ struct workqueue_struct *secata_alloc_workqueue(const char *name)
 
 struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name)
 {
-	return alloc_ordered_workqueue("%s", 0, name);
+	return alloc_ordered_workqueue("%s", WQ_MEM_RECLAIM | __WQ_LEGACY, name);
 }
 
 int secata_register_pm_notifier(struct notifier_block *block)

@@ -47,6 +47,9 @@ impl Workqueue {
     }
 
     /// Makes a queue whose items run one at a time, in the order they were queued.
+    ///
+    /// Reclaim may wait for them, so the queue has a rescuer. They may also enter a file system that
+    /// flushes a queue with none, as XFS does when it is full, so the warning about that is off.
     pub(super) fn ordered(name: &CStr) -> Result<Self> {
         // SAFETY: `name` is a C string, which the call copies.
         let queue = unsafe { ffi::secata_alloc_ordered_workqueue(name.as_char_ptr()) };

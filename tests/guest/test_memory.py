@@ -2,14 +2,19 @@
 """What a RAM drive costs, the limit on it, and getting it back."""
 
 import errno
+import mmap
+import os
+from pathlib import Path
 
 import pytest
 
 from support import ata
 from support.ata import USER
 from support.drive import Drive, noise
+from support.marks import both_hosts
 from support.module import reloaded
-from support.system import GIB, MIB, available_memory, fails, run, wait_for
+from support.system import (GIB, MIB, available_memory, fails, mounted, opened, run, store,
+                            wait_for)
 
 SLACK = 8 * MIB  # What the rest of the guest may take meanwhile.
 
@@ -67,3 +72,28 @@ def test_filling_a_sparse_drive_allocates_nothing(make_drive, command):
     drive.sanitize(command)
     assert any(drive.read(drive.size - 512))
     assert before - available_memory() < SLACK
+
+
+def test_a_write_that_may_not_wait_does_not_wait_for_memory(drive, tmp_path):
+    with mounted("none", tmp_path, "-t", "tracefs") as tracing, mmap.mmap(-1, 4096) as page:
+        trace = tracing / "instances/secata"
+        trace.mkdir()
+        try:
+            store(trace / "set_event_pid", os.getpid())
+            with opened(drive.dev, os.O_WRONLY | os.O_DIRECT) as fd:
+                store(trace / "events/kmem/kmalloc/enable", 1)
+                os.pwritev(fd, [page], 0, os.RWF_NOWAIT)
+            store(trace / "tracing_on", 0)
+            lines = (trace / "trace").read_text().splitlines()
+        finally:
+            trace.rmdir()
+    # A branch, a leaf, an extent and the page; a call site in Rust has a name that starts with _R.
+    ours = [line for line in lines if "call_site=_R" in line]
+    assert len(ours) == 4 and all("gfp_flags=GFP_NOWAIT" in line for line in ours), ours
+
+
+@both_hosts
+def test_the_worker_has_a_rescuer_for_when_memory_is_short(drive):
+    queue = "secata_ata" if drive.on_libata else drive.name
+    names = [comm.read_text().strip() for comm in Path("/proc").glob("[0-9]*/comm")]
+    assert f"kworker/R-{queue}" in names

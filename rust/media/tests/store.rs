@@ -36,7 +36,7 @@ impl Store {
         self.media.write(
             start..start + bytes.len() as u64,
             &mut Source::new(bytes),
-            Context::Submitter,
+            Context::Worker,
         )
     }
 

@@ -20,7 +20,8 @@ use kernel::prelude::*;
 /// Where a request is being served.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Context {
-    /// It may sleep for memory, but must not start I/O or enter a file system.
+    /// It must not start I/O or enter a file system. Nor does it wait for memory, which a request
+    /// with `REQ_NOWAIT` forbids.
     Submitter,
     Worker,
 }
