@@ -2,12 +2,16 @@
 
 //! Virtual ATA drives that lock, freeze and erase as real ones do.
 
+// A match over commands names every one, so that a new command gets no rule by default.
+#[deny(clippy::wildcard_enum_match_arm)]
 #[forbid(unsafe_code)]
 mod ata;
 #[forbid(unsafe_code)]
 mod control;
+#[deny(clippy::wildcard_enum_match_arm)]
 #[forbid(unsafe_code)]
 mod drive;
+#[deny(clippy::wildcard_enum_match_arm)]
 #[forbid(unsafe_code)]
 mod host;
 #[forbid(unsafe_code)]

@@ -238,7 +238,7 @@ impl Command {
     /// Only reads and writes move logical sectors. Everything else moves 512-byte blocks, and a
     /// command that always moves one does so whatever its count says.
     pub(crate) fn data_phase(self, sector_size: u32) -> DataPhase {
-        use SecurityOp::{DisablePassword, EraseUnit, SetPassword, Unlock};
+        use SecurityOp::*;
         let sectors = |span: Span| span.sectors.saturating_mul(sector_size.into());
         let blocks = |count: u16| u64::from(count) * Block::LEN as u64;
         match self {
@@ -253,7 +253,31 @@ impl Command {
             Self::ReadLog { pages, .. } | Self::Smart(SmartOp::ReadLog { pages, .. }) => {
                 DataPhase::In(blocks(pages))
             }
-            _ => DataPhase::None,
+            Self::Access(
+                Access::Verify(_) | Access::Flush | Access::Discard(_) | Access::WriteZeros { .. },
+            )
+            | Self::Security(ErasePrepare | FreezeLock)
+            | Self::Capacity(
+                CapacityOp::ReadNativeMax
+                | CapacityOp::SetMax { .. }
+                | CapacityOp::DcoRestore
+                | CapacityOp::DcoFreeze
+                | CapacityOp::AmacGetNative
+                | CapacityOp::AmacSet { .. }
+                | CapacityOp::AmacFreeze,
+            )
+            | Self::Smart(
+                SmartOp::Automate
+                | SmartOp::Save
+                | SmartOp::SelfTest(_)
+                | SmartOp::Enable(_)
+                | SmartOp::Status
+                | SmartOp::WrongKey,
+            )
+            | Self::Sanitize(_)
+            | Self::Power(_)
+            | Self::Set(_)
+            | Self::Unknown => DataPhase::None,
         }
     }
 }

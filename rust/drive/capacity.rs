@@ -32,10 +32,14 @@ impl CapacityOp {
     }
 
     pub(super) fn resizes(self) -> bool {
-        matches!(
-            self,
-            Self::SetMax { .. } | Self::DcoRestore | Self::DcoSet | Self::AmacSet { .. }
-        )
+        match self {
+            Self::SetMax { .. } | Self::DcoRestore | Self::DcoSet | Self::AmacSet { .. } => true,
+            Self::ReadNativeMax
+            | Self::DcoFreeze
+            | Self::DcoIdentify
+            | Self::AmacGetNative
+            | Self::AmacFreeze => false,
+        }
     }
 }
 
@@ -72,7 +76,11 @@ impl Capacity {
                 refuse_if(self.host.min(self.kept) < self.native, Reason::HpaExists)
             }
             CapacityOp::AmacSet { .. } => refuse_if(self.amac_frozen, Reason::MaxFrozen),
-            _ => Ok(()),
+            CapacityOp::ReadNativeMax
+            | CapacityOp::DcoFreeze
+            | CapacityOp::DcoIdentify
+            | CapacityOp::AmacGetNative
+            | CapacityOp::AmacFreeze => Ok(()),
         }
     }
 

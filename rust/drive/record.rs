@@ -48,7 +48,7 @@ impl Flaw {
     pub(super) fn errno(self) -> Error {
         match self {
             Self::NoMemory => ENOMEM,
-            _ => EINVAL,
+            Self::CutShort | Self::Damaged(_) | Self::Newer(_) => EINVAL,
         }
     }
 }

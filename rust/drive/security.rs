@@ -120,7 +120,10 @@ impl Security {
         profile: &Profile,
     ) -> Result<(), Reason> {
         use SecurityOp::*;
-        let needs_unlocked = matches!(op, SetPassword | FreezeLock | DisablePassword);
+        let needs_unlocked = match op {
+            SetPassword | FreezeLock | DisablePassword => true,
+            Unlock | ErasePrepare | EraseUnit => false,
+        };
         let needs_attempts = match op {
             Unlock | EraseUnit => true,
             DisablePassword => profile.rules.expiry_stops_disable,

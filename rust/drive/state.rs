@@ -10,7 +10,9 @@ use super::{
     settings::Settings,
     Credential, Feature, Reason, Security, Spec,
 };
-use crate::ata::{opcode, Access, Command, Reset, SanitizeOp, SecurityOp, Setting};
+use crate::ata::{
+    opcode, Access, Command, PowerOp, Reset, SanitizeOp, SecurityOp, Setting, SmartOp,
+};
 
 /// A command that counts only for the very next one.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,25 +70,31 @@ impl State {
     ) -> Result<(), Reason> {
         let lead = self.lead.take();
         refuse_if(!is_supported(spec, opcode, command), Reason::Unsupported)?;
-        let needs_media = match command {
-            Command::Access(_) => true,
-            Command::Capacity(op) => op.resizes(),
-            Command::Sanitize(op) => !matches!(op, SanitizeOp::Status { .. }),
-            _ => false,
-        };
-        if let Some(reason) = self.media_refusal().filter(|_| needs_media) {
+        if let Some(reason) = self.media_refusal().filter(|_| needs_media(command)) {
             return Err(reason);
         }
         match command {
             Command::Security(op) => {
                 self.security
                     .admit(op, lead == Some(Lead::ErasePrepare), spec.profile)?;
-                let harmless = matches!(op, SecurityOp::Unlock | SecurityOp::FreezeLock);
+                let harmless = match op {
+                    SecurityOp::Unlock | SecurityOp::FreezeLock => true,
+                    SecurityOp::SetPassword
+                    | SecurityOp::ErasePrepare
+                    | SecurityOp::EraseUnit
+                    | SecurityOp::DisablePassword => false,
+                };
                 refuse_if(self.sanitize.is_running() && !harmless, Reason::Sanitizing)
             }
             Command::Capacity(op) => self.capacity.admit(op, lead == Some(Lead::ReadNativeMax)),
             Command::Sanitize(op) => self.sanitize.admit(op),
-            _ => Ok(()),
+            Command::Access(_)
+            | Command::Smart(_)
+            | Command::Power(_)
+            | Command::Set(_)
+            | Command::Identify
+            | Command::ReadLog { .. }
+            | Command::Unknown => Ok(()),
         }
     }
 
@@ -124,6 +132,46 @@ impl State {
     }
 }
 
+/// Whether a drive that is locked or sanitizing refuses `command`. Every operation is named, so
+/// that a new one does not compile until someone has decided.
+fn needs_media(command: Command) -> bool {
+    match command {
+        Command::Access(_) => true,
+        Command::Capacity(op) => op.resizes(),
+        Command::Sanitize(op) => match op {
+            SanitizeOp::Start(_)
+            | SanitizeOp::Freeze
+            | SanitizeOp::Antifreeze
+            | SanitizeOp::WrongKey => true,
+            SanitizeOp::Status { .. } => false,
+        },
+        // `Security::admit` decides these.
+        Command::Security(_) => false,
+        Command::Smart(
+            SmartOp::ReadData
+            | SmartOp::ReadThresholds
+            | SmartOp::Automate
+            | SmartOp::Save
+            | SmartOp::SelfTest(_)
+            | SmartOp::ReadLog { .. }
+            | SmartOp::Enable(_)
+            | SmartOp::Status
+            | SmartOp::WrongKey,
+        )
+        | Command::Power(PowerOp::SpinDown | PowerOp::SpinUp | PowerOp::Check)
+        | Command::Set(
+            Setting::WriteCache(_)
+            | Setting::LookAhead(_)
+            | Setting::TransferMode(_)
+            | Setting::Ssp(_)
+            | Setting::Multiple(_),
+        )
+        | Command::Identify
+        | Command::ReadLog { .. }
+        | Command::Unknown => false,
+    }
+}
+
 fn is_supported(spec: &Spec, opcode: u8, command: Command) -> bool {
     let feature = match command {
         Command::Unknown => return false,
@@ -132,7 +180,23 @@ fn is_supported(spec: &Spec, opcode: u8, command: Command) -> bool {
         Command::Capacity(op) => Some(op.feature()),
         Command::Sanitize(_) => Some(Feature::Sanitize),
         Command::Set(Setting::Ssp(_)) => Some(Feature::Ssp),
-        _ => None,
+        Command::Access(
+            Access::Read(_)
+            | Access::Write { .. }
+            | Access::Verify(_)
+            | Access::Flush
+            | Access::WriteZeros { .. },
+        )
+        | Command::Set(
+            Setting::WriteCache(_)
+            | Setting::LookAhead(_)
+            | Setting::TransferMode(_)
+            | Setting::Multiple(_),
+        )
+        | Command::Smart(_)
+        | Command::Power(_)
+        | Command::Identify
+        | Command::ReadLog { .. } => None,
     };
     feature.is_none_or(|feature| spec.has(feature))
         && (spec.profile.lba48 || !opcode::is_extended(opcode))

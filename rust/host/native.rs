@@ -103,13 +103,19 @@ impl NativeDisk {
                 disk.sync_file_systems();
                 disk.drop_cache();
             }
-            // A locked drive would only fail the writes, which after an UNLOCK could succeed.
-            Command::Access(_) | Command::Security(_) | Command::Capacity(_)
-                if self.drive.view().readable =>
-            {
-                disk.write_back();
+            Command::Access(_) | Command::Security(_) | Command::Capacity(_) => {
+                // A locked drive would only fail the writes, which after an UNLOCK could succeed.
+                if self.drive.view().readable {
+                    disk.write_back();
+                }
             }
-            _ => (),
+            Command::Sanitize(_)
+            | Command::Smart(_)
+            | Command::Power(_)
+            | Command::Set(_)
+            | Command::Identify
+            | Command::ReadLog { .. }
+            | Command::Unknown => (),
         }
     }
 }

@@ -207,7 +207,15 @@ impl Model {
                 Needs::SanitizeAndTrim => self.facts.sanitize_and_trim,
                 Needs::TheImpossible => false,
             },
-            _ => true,
+            Step::SetUser(_)
+            | Step::SetMaster
+            | Step::Unlock(..)
+            | Step::Prepare
+            | Step::Erase(..)
+            | Step::EraseEnhanced
+            | Step::Freeze
+            | Step::Disable(..)
+            | Step::Reset(_) => true,
         }
     }
 

@@ -180,7 +180,11 @@ impl Request {
         match self {
             Self::Access(access) => Some(Command::Access(*access)),
             Self::PassThrough(command) => Some(Command::decode(&command.taskfile)),
-            _ => None,
+            Self::Nothing
+            | Self::Inquiry { .. }
+            | Self::ReadCapacity10
+            | Self::ReadCapacity16 { .. }
+            | Self::Sense { .. } => None,
         }
     }
 }

@@ -98,7 +98,7 @@ fn reach_media(drive: &Arc<Drive>, access: Access, data: &mut Data<'_>) -> Outco
     let translatable = match access {
         Access::Read(span) | Access::Write { span, .. } => within(span, addressable),
         Access::Verify(span) => within(span, drive.view().sectors),
-        _ => true,
+        Access::Flush | Access::Trim(_) | Access::Discard(_) | Access::WriteZeros { .. } => true,
     };
     if !translatable {
         return Outcome::Check(Sense::OUT_OF_RANGE);
@@ -109,8 +109,9 @@ fn reach_media(drive: &Arc<Drive>, access: Access, data: &mut Data<'_>) -> Outco
         Err(Reason::Locked) => Sense::LOCKED,
         Err(_) => Sense::media_error(&completion.registers),
     };
-    unanswered(&completion).unwrap_or(Outcome::Check(match access {
-        Access::Flush => sense,
-        _ => sense.at(completion.registers.lba),
+    unanswered(&completion).unwrap_or(Outcome::Check(if access == Access::Flush {
+        sense
+    } else {
+        sense.at(completion.registers.lba)
     }))
 }

@@ -24,7 +24,12 @@ mod suite {
     fn pass_through(cdb: &[u8], direction: Direction) -> Result<PassThrough, Sense> {
         match Request::decode(cdb, direction)? {
             Request::PassThrough(command) => Ok(command),
-            _ => Err(Sense::NONE),
+            Request::Nothing
+            | Request::Inquiry { .. }
+            | Request::ReadCapacity10
+            | Request::ReadCapacity16 { .. }
+            | Request::Sense { .. }
+            | Request::Access(_) => Err(Sense::NONE),
         }
     }
 
