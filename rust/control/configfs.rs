@@ -9,6 +9,7 @@ use crate::{
     sys::{
         configfs,
         log::{refusal, Printable, Refusal},
+        sysfs::check_whole,
     },
 };
 use kernel::{
@@ -113,8 +114,11 @@ impl Folder {
     }
 
     fn store_with(&self, name: &str, text: &[u8], store: Store) -> Result {
+        // configfs keeps 4096 bytes for a value and its NUL, whatever the size of a page.
+        const CUT_AT: usize = 4095;
         let label = Printable(self.label.to_bytes());
-        store(&mut self.settings.lock(), text)
+        check_whole(text, CUT_AT)
+            .and_then(|()| store(&mut self.settings.lock(), text))
             .map_err(|refusal| refusal.report(fmt!("{label}: {name}")))
     }
 }

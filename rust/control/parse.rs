@@ -106,14 +106,9 @@ pub(super) fn identity<const N: usize>(text: &[u8]) -> Result<Option<Text<N>>, R
 
 /// `None` if it is empty.
 pub(super) fn path(text: &[u8]) -> Result<Option<CString>, Refusal> {
-    // configfs cuts a longer write short, and the rest would be taken for a path of its own.
-    const MAX_LEN: usize = 4000;
     let path = text.trim_ascii();
-    if text.len() > MAX_LEN || path.contains(&0) {
-        return Err(is_not(
-            path,
-            fmt!("a path of at most {MAX_LEN} bytes, none of them NUL"),
-        ));
+    if path.contains(&0) {
+        return Err(is_not(path, fmt!("a path: it holds a NUL")));
     }
     if path.is_empty() {
         return Ok(None);

@@ -120,10 +120,7 @@ mod suite {
         check_eq(path.to_str()?, "/My caf\u{e9}.img")?;
         check(taken(parse::path(b"\n"))?.is_none())?;
         refused(parse::path(b"/a\0b"), "NUL")?;
-        // The most that configfs hands over, which may be the front of something longer.
-        let long = filled(4095, b'a')?;
-        refused(parse::path(&long), "at most 4000 bytes")?;
-        refused(parse::path(&long), "a...")
+        refused(parse::number(&filled(4000, b'a')?, 1u8), "a...")
     }
 
     #[test]

@@ -2,7 +2,10 @@
 
 //! A device class whose files are described by tables.
 
-use super::{ffi, log::Refusal};
+use super::{
+    ffi,
+    log::{refusal, Refusal},
+};
 use core::ptr;
 use kernel::{
     bindings,
@@ -14,6 +17,29 @@ use kernel::{
     str::{CString, Formatter},
     sync::{aref::ARef, Arc},
 };
+
+/// Refuses a write that may be only the front of a value.
+///
+/// The file system passes on the first `cut_at` bytes of a longer write, and does not say so.
+pub(crate) fn check_whole(text: &[u8], cut_at: usize) -> Result<(), Refusal> {
+    // A shell on a pseudo-terminal keeps that buffer size when its output is redirected.
+    const STDIO_BLOCK: usize = 1024;
+    let len = text.len();
+    if len >= cut_at {
+        return Err(refusal!(
+            EINVAL,
+            "a write can have at most {} bytes",
+            cut_at - 1
+        ));
+    }
+    if len % STDIO_BLOCK == 0 && !text.ends_with(b"\n") {
+        return Err(refusal!(
+            EINVAL,
+            "{len} bytes with no newline may be a piece of a value; write it whole, with a newline"
+        ));
+    }
+    Ok(())
+}
 
 /// Writes a file's value, without the final newline.
 pub(crate) type Show<T> = fn(&T, &mut dyn fmt::Write) -> fmt::Result;
@@ -134,7 +160,7 @@ impl<T> Attribute<T> {
             )
         };
         let stored = match file.store {
-            Some(store) => store(data, text),
+            Some(store) => check_whole(text, PAGE_SIZE).and_then(|()| store(data, text)),
             None => Err(EACCES.into()),
         };
         match stored {
