@@ -4,6 +4,7 @@
 
 mod chassis;
 mod configfs;
+mod debugfs;
 mod faults;
 mod parameters;
 mod parse;

@@ -23,8 +23,6 @@ use crate::{
 use kernel::{
     new_mutex,
     prelude::*,
-    seq_file::SeqFile,
-    seq_print,
     str::CString,
     sync::{Arc, Mutex},
 };
@@ -61,17 +59,11 @@ impl Bay {
     }
 }
 
-impl debugfs::Show for Drive {
-    fn show(&self, out: &SeqFile) {
-        self.read_history(|entry| seq_print!(out, "{entry}\n"));
-    }
-}
-
 /// A drive with all that is registered for it. Dropping it destroys the drive.
 pub(crate) struct Unit {
     // Dropped in this order: the number is free only when nothing is named after it.
     watcher: Arc<Watcher>,
-    _commands: debugfs::File<Drive>,
+    _debugfs: debugfs::Files<Drive>,
     device: ClassDevice<Bay>,
     bay: Arc<Bay>,
     number: Number,
@@ -99,10 +91,10 @@ impl Unit {
         let device = ClassDevice::new(chassis.class.clone(), &bay.platform, name, bay.clone())?;
         let unit = Self {
             watcher: Watcher::start(bay.clone(), device.notifier())?,
-            _commands: debugfs::File::new(
+            _debugfs: debugfs::Files::new(
                 chassis.debugfs.clone(),
                 name,
-                c"commands",
+                super::debugfs::FILES,
                 bay.drive.clone(),
             ),
             device,

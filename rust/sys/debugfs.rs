@@ -8,9 +8,11 @@
 use core::ptr;
 use kernel::{bindings, prelude::*, seq_file::SeqFile, sync::Arc};
 
-/// Something that can be shown in a file.
-pub(crate) trait Show: Send + Sync + 'static {
-    fn show(&self, out: &SeqFile);
+/// A file that shows something of a `T`.
+#[cfg_attr(not(CONFIG_DEBUG_FS), allow(dead_code))]
+pub(crate) struct File<T> {
+    pub(crate) name: &'static CStr,
+    pub(crate) show: fn(&T, &SeqFile),
 }
 
 /// A folder. Dropping it removes all that is in it, and waits for readers.
@@ -53,16 +55,16 @@ impl Drop for Folder {
     }
 }
 
-/// A folder with one file in it, which only root may read.
-pub(crate) struct File<T> {
-    // Dropped in this order: the file must go before its data and its parent.
+/// A folder of files that show one `T`, and that only root may read.
+pub(crate) struct Files<T> {
+    // Dropped in this order: the files must go before their data and their parent.
     _folder: Folder,
     _data: Arc<T>,
     _parent: Arc<Folder>,
 }
 
 #[cfg_attr(not(CONFIG_DEBUG_FS), allow(dead_code, unused_variables))]
-impl<T: Show> File<T> {
+impl<T: Send + Sync + 'static> Files<T> {
     const OPERATIONS: &'static bindings::file_operations = &bindings::file_operations {
         owner: super::module::this_module(),
         open: Some(Self::open),
@@ -72,20 +74,28 @@ impl<T: Show> File<T> {
         ..pin_init::zeroed()
     };
 
-    /// Makes `parent/folder/name`.
-    pub(crate) fn new(parent: Arc<Folder>, folder: &CStr, name: &CStr, data: Arc<T>) -> Self {
+    /// Makes `parent/folder`, with `files` in it.
+    pub(crate) fn new(
+        parent: Arc<Folder>,
+        folder: &CStr,
+        files: &'static [File<T>],
+        data: Arc<T>,
+    ) -> Self {
         let folder = Folder::create(folder, parent.0);
         #[cfg(CONFIG_DEBUG_FS)]
-        // SAFETY: The data outlives the file, and debugfs lets no read start after its removal.
-        unsafe {
-            bindings::debugfs_create_file_full(
-                name.as_char_ptr(),
-                0o400,
-                folder.0,
-                Arc::as_ptr(&data).cast_mut().cast(),
-                ptr::null(),
-                Self::OPERATIONS,
-            );
+        for file in files {
+            // SAFETY: `file` is static, `Self` keeps the data until the folder is removed, and
+            // debugfs lets no read start after that.
+            unsafe {
+                bindings::debugfs_create_file_full(
+                    file.name.as_char_ptr(),
+                    0o400,
+                    folder.0,
+                    Arc::as_ptr(&data).cast_mut().cast(),
+                    ptr::from_ref(file).cast(),
+                    Self::OPERATIONS,
+                );
+            }
         }
         Self {
             _folder: folder,
@@ -106,8 +116,13 @@ impl<T: Show> File<T> {
     ///
     /// Only `seq_read` may call this, for a file that `open` opened.
     unsafe extern "C" fn show(out: *mut bindings::seq_file, _: *mut c_void) -> c_int {
+        // SAFETY: `seq_open` stored the open file in `out`, and `new` made a static `File<T>` the
+        // auxiliary data of its inode.
+        let file = unsafe { &*bindings::debugfs_get_aux((*out).file).cast::<File<T>>() };
         // SAFETY: debugfs holds off the file's removal, and so keeps the data alive, for the call.
-        unsafe { (*(*out).private.cast::<T>()).show(SeqFile::from_raw(out)) };
+        // `seq_read` holds the lock of `out`.
+        let (data, out) = unsafe { (&*(*out).private.cast::<T>(), SeqFile::from_raw(out)) };
+        (file.show)(data, out);
         0
     }
 }

@@ -2,6 +2,7 @@
 """Each file in faults/, and the command log, on both hosts."""
 
 import re
+import stat
 
 import pytest
 
@@ -93,6 +94,17 @@ def test_fail_commands_aborts_those_opcodes_until_cleared(drive):
     assert drive.state == "disabled"
     drive["faults/fail_commands"] = ""
     drive.do(ata.set_password(USER), ata.verify(0))
+
+
+@pytest.mark.debug
+def test_debugfs_shows_root_the_bad_sectors_that_sysfs_has_no_room_for(drive):
+    whole = DEBUGFS / drive.name / "bad_sectors"
+    assert (whole.read_text(), stat.S_IMODE(whole.stat().st_mode)) == ("\n", 0o400)
+    ranges = [f"{lba}-{lba + 1}" for lba in range(10_000, 14_096, 4)]
+    for first in range(0, 1024, 256):
+        drive["faults/bad_sectors"] = "+" + " +".join(ranges[first:first + 256])
+    assert whole.read_text() == ",".join(ranges) + "\n"
+    assert drive["faults/bad_sectors"] == ",".join(ranges[:338]) + ",..."
 
 
 @pytest.mark.debug
