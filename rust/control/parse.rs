@@ -159,12 +159,16 @@ pub(super) fn opcodes(text: &[u8]) -> Result<Opcodes, Refusal> {
 }
 
 /// A list of `+FIRST-LAST` and `-FIRST-LAST`, each as whether it adds, and its sectors.
+/// `all` stands for the whole drive.
 pub(super) fn sector_changes(
     text: &[u8],
     sectors: u64,
 ) -> impl Iterator<Item = Result<(bool, Range<u64>), Refusal>> + '_ {
     let change = move |item: &[u8]| {
         let (adds, range) = signed(item)?;
+        if range.eq_ignore_ascii_case(b"all") {
+            return Some((adds, 0..sectors));
+        }
         let mut ends = range
             .splitn(2, |byte| *byte == b'-')
             .map(|end| unsigned(end, 10));

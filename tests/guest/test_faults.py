@@ -96,6 +96,14 @@ def test_fail_commands_aborts_those_opcodes_until_cleared(drive):
     drive.do(ata.set_password(USER), ata.verify(0))
 
 
+def test_all_names_every_sector_the_hidden_ones_too(drive):
+    drive.set_hpa(SECTORS // 2)
+    drive["faults/bad_sectors"] = "+all"
+    assert drive["faults/bad_sectors"] == f"0-{SECTORS - 1}"
+    drive["faults/bad_sectors"] = "-ALL +5"
+    assert drive["faults/bad_sectors"] == "5-5"
+
+
 @pytest.mark.debug
 def test_debugfs_shows_root_the_bad_sectors_that_sysfs_has_no_room_for(drive):
     whole = DEBUGFS / drive.name / "bad_sectors"
