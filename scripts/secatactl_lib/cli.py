@@ -36,7 +36,7 @@ def run_fault(options: Namespace) -> None:
     if options.changes or options.clear:
         faults.change(drive, options.changes, clear_first=options.clear)
     if options.json or not (options.changes or options.clear):
-        report.show_fields(report.typed(drive.folder("faults")), options.json)
+        report.show_fields(report.describe_faults(drive), options.json)
 
 
 def run_watch(options: Namespace) -> None:

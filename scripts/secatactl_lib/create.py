@@ -75,9 +75,7 @@ def prepare(drive: Drive, config: Path, options: Namespace) -> None:
     # Have the module judge these now, before anything changes a backing file.
     if options.erase_rate is not None:
         drive.write("erase/rate_limit_mb", str(options.erase_rate))
-    original_faults = drive.folder("faults")
-    faults.change(drive, options.fault)
-    faults.restore(drive, original_faults)
+    faults.change(drive, options.fault, keep=False)
 
     wanted = "disabled-frozen" if options.state == "frozen" else options.state
     found = drive.read("security/state")

@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 """Changing a drive's faults: all that were asked for, or none."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from contextlib import ExitStack
 
+from . import bad_sectors
 from .drives import Drive
 from .errors import Exit, Failure
 
+Changes = Sequence[tuple[str, str]]
+
 HEALTHY = {
-    "bad_sectors": "",
     "erase": "none",
     "fail_commands": "",
     "freeze_at_power_on": "0",
@@ -16,30 +19,37 @@ HEALTHY = {
 }
 
 
-def change(drive: Drive, changes: Iterable[tuple[str, str]], clear_first: bool = False) -> None:
+def change(drive: Drive, changes: Changes, clear_first: bool = False, keep: bool = True) -> None:
+    """Without `keep` the module only judges the changes, and they are undone."""
     before = drive.folder("faults")
-    try:
-        if clear_first:
-            restore(drive, HEALTHY)
-        for name, value in changes:
-            if name not in before:
-                raise Failure(f"{name!r} is no fault; there are: {', '.join(before)}", Exit.USAGE)
-            drive.write(f"faults/{name}", value)
-    except Failure:
-        restore(drive, before)
-        raise
-
-
-def restore(drive: Drive, wanted: dict[str, str]) -> None:
-    """Make the files in faults/ read as `wanted`."""
-    for name, value in wanted.items():
-        current = drive.read(f"faults/{name}")
-        if current == value:
-            continue
+    settings: list[tuple[str, str]] = []
+    edits: list[str] = []
+    if clear_first:
+        settings += [(name, value) for name, value in HEALTHY.items() if before[name] != value]
+        edits += [bad_sectors.CLEAR] if before["bad_sectors"] else []
+    for name, value in changes:
+        if name not in before:
+            raise Failure(f"{name!r} is no fault; there are: {', '.join(before)}", Exit.USAGE)
         if name == "bad_sectors":
-            # This file takes edits, not the list that it shows.
-            for sign, ranges in (("-", current), ("+", value)):
-                for sectors in filter(None, ranges.split(",")):
-                    drive.write("faults/bad_sectors", sign + sectors)
+            edits.append(value)
         else:
+            settings.append((name, value))
+
+    # The bad sectors come last. One write is whole or nothing, and so needs no list to go back to.
+    writes = bad_sectors.into_writes(edits)
+    old_list = bad_sectors.whole_list(drive) if len(writes) > (1 if keep else 0) else None
+    with ExitStack() as undo:
+        for name, value in settings:
+            undo.callback(restore, drive, name, before[name])
             drive.write(f"faults/{name}", value)
+        if old_list is not None:
+            undo.callback(bad_sectors.restore, drive, old_list)
+        for text in writes:
+            drive.write(bad_sectors.FILE, text)
+        if keep:
+            undo.pop_all()
+
+
+def restore(drive: Drive, name: str, wanted: str) -> None:
+    if drive.read(f"faults/{name}") != wanted:
+        drive.write(f"faults/{name}", wanted)

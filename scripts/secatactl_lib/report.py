@@ -2,12 +2,13 @@
 """What list, status, fault and log print: tables for people, JSON for programs."""
 
 import json
+import sys
 from collections.abc import Mapping, Sequence
 
-from . import attributes, drives, values
+from . import attributes, bad_sectors, drives, values
 from .drives import Drive, Fields
+from .errors import Failure
 
-FOLDERS = ("security", "erase", "faults")
 # Opcodes such as "20" only look like numbers.
 ALWAYS_TEXT = ("fail_commands", "bad_sectors")
 
@@ -19,8 +20,18 @@ def typed(files: dict[str, str]) -> Fields:
     }
 
 
+def describe_faults(drive: Drive) -> Fields:
+    files = drive.folder("faults")
+    try:
+        files["bad_sectors"] = bad_sectors.whole_list(drive)
+    except Failure as failure:
+        print(f"secatactl: the list is cut short: {failure}", file=sys.stderr)
+    return typed(files)
+
+
 def describe(drive: Drive) -> dict[str, object]:
-    return {**drive.summary(), **{name: typed(drive.folder(name)) for name in FOLDERS}}
+    folders = {name: typed(drive.folder(name)) for name in ("security", "erase")}
+    return {**drive.summary(), **folders, "faults": describe_faults(drive)}
 
 
 def print_json(document: object) -> None:

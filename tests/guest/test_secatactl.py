@@ -6,40 +6,22 @@ import os
 import pty
 import re
 import subprocess
-from pathlib import Path
+from contextlib import ExitStack
 
 import pytest
 
 from support import ata
-from support.drive import CONFIGFS, SYSFS, Drive
+from support.drive import CONFIGFS, SYSFS
 from support.marks import both_hosts
+from support.secatactl import SECATACTL, created, secatactl
 from support.system import MIB, modprobe
-
-SECATACTL = Path(__file__).parents[2] / "scripts/secatactl"
-
-
-def secatactl(*arguments, status=0, **options):
-    result = subprocess.run([SECATACTL, *map(str, arguments)], capture_output=True, text=True,
-                            timeout=120, **options)
-    assert result.returncode == status, result.stderr
-    assert "Traceback" not in result.stderr
-    return result.stderr if status else result.stdout
 
 
 @pytest.fixture
 def create():
-    before = set(CONFIGFS.glob("*/"))
-
-    def create_drive(*arguments, **options):
-        printed = secatactl("create", "made", "--size=8M", *arguments, **options)
-        drive = Drive(folder=CONFIGFS / "made")
-        drive.name = drive.setting("drive")
-        assert printed == drive.dev + "\n"
-        return drive
-
-    yield create_drive
-    for folder in set(CONFIGFS.glob("*/")) - before:
-        folder.rmdir()
+    with ExitStack() as drives:
+        yield lambda *arguments, **options: drives.enter_context(
+            created("--size=8M", *arguments, **options))
 
 
 def test_create_passes_on_each_setting(create):
