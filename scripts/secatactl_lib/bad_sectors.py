@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from . import attributes, drives
+from . import attributes, drives, values
 from .drives import Drive
 from .errors import Exit, Failure
 
@@ -22,7 +22,7 @@ def into_writes(edits: Iterable[str]) -> list[str]:
     """Pack lists of +FIRST-LAST and -FIRST-LAST, in their order, into as few writes as will do."""
     writes: list[str] = []
     for edit in edits:
-        items = re.findall(r"[^ \t\n\f\r,]+", edit)
+        items = re.findall(f"[^{values.WHITE_SPACE},]+", edit)
         if not items:
             return [""]  # The module refuses this, and says why.
         for item in items:

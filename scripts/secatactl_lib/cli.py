@@ -59,7 +59,7 @@ def run_destroy(options: Namespace) -> None:
 
 
 def absolute_path(text: str) -> str:
-    return os.path.join(os.getcwd(), text) if text else text
+    return os.path.join(os.getcwd(), values.not_blank(text))
 
 
 def add_create_options(parser: ArgumentParser) -> None:
@@ -67,12 +67,14 @@ def add_create_options(parser: ArgumentParser) -> None:
 
     add = parser.add_argument_group("what the drive is").add_argument
     add("--profile", help="the model of drive, such as default, 5k160 or acs4")
-    add("--size", dest="size_mb", metavar="SIZE", type=values.size_in_mib, help="64M, 2TiB, ...")
+    add(
+        "--size", dest="size_mb", metavar="SIZE", type=values.capacity_in_mib, help="64M, 2TiB, ..."
+    )
     add("--sector-size", metavar="BYTES", help="512 or 4096")
     add("--physical-sector-size", metavar="BYTES", help="512 or 4096")
-    add("--model", metavar="TEXT", help="the model that it reports")
-    add("--serial", metavar="TEXT", help="its serial number")
-    add("--rev", metavar="TEXT", help="its firmware revision")
+    add("--model", metavar="TEXT", type=values.not_blank, help="the model that it reports")
+    add("--serial", metavar="TEXT", type=values.not_blank, help="its serial number")
+    add("--rev", metavar="TEXT", type=values.not_blank, help="its firmware revision")
     add("--features", metavar="CHANGES", help="such as --features='-trim -dco'")
     add(
         "--master-password",
@@ -91,7 +93,12 @@ def add_create_options(parser: ArgumentParser) -> None:
         help=f"the user password: text, NULL or hex:DIGITS (default: {create.DEFAULT_PASSWORD})",
     )
     add("--level", type=values.keyword, choices=("high", "maximum"), help="(default: high)")
-    add("--fill", metavar="TEXT", help="repeat TEXT over the drive, hidden areas included")
+    add(
+        "--fill",
+        metavar="TEXT",
+        type=values.not_empty,
+        help="repeat TEXT over the drive, hidden areas included",
+    )
     add("--hpa", metavar="SIZE", type=values.size, default=0, help="hide SIZE by HPA or AMAC")
     add("--dco", metavar="SIZE", type=values.size, default=0, help="hide SIZE by DCO")
     add("--erase-rate", metavar="SIZE", type=values.size_in_mib, help="erase only SIZE a second")

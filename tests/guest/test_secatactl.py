@@ -89,6 +89,14 @@ def test_a_failed_create_names_the_cause_and_leaves_nothing(tmp_path, arguments,
     assert not os.listdir(tmp_path)
 
 
+@pytest.mark.parametrize("option, value, cause", [
+    ("--size", "0", "a drive has at least 1 MiB"), ("--size", "0.0G", "a drive has at least 1 MiB"),
+    *((option, "", "the value is empty") for option in ("--backing-file", "--fill", "--model")),
+    *((option, " ", "the value is empty") for option in ("--serial", "--rev"))])
+def test_a_zero_or_empty_value_is_not_taken_for_the_default(option, value, cause):
+    assert f"argument {option}: {cause}" in secatactl("create", option, value, status=2)
+
+
 def test_create_leaves_a_drive_of_the_same_name_alone(drive):
     assert "exists" in secatactl("create", drive.folder.name, status=1)
     assert drive.state == "disabled"
