@@ -99,8 +99,8 @@ def add_create_options(parser: ArgumentParser) -> None:
         type=values.not_empty,
         help="repeat TEXT over the drive, hidden areas included",
     )
-    add("--hpa", metavar="SIZE", type=values.size, default=0, help="hide SIZE by HPA or AMAC")
-    add("--dco", metavar="SIZE", type=values.size, default=0, help="hide SIZE by DCO")
+    add("--hpa", metavar="SIZE", type=values.size, help="hide SIZE by HPA or AMAC")
+    add("--dco", metavar="SIZE", type=values.size, help="hide SIZE by DCO")
     add("--erase-rate", metavar="SIZE", type=values.size_in_mib, help="erase only SIZE a second")
     add(
         "--fault",

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from . import attributes, drives, faults, values
+from . import attributes, drives, faults, state_file, values
 from .ata import AtaPort
 from .drives import Drive
 from .errors import Exit, Failure
@@ -41,7 +41,9 @@ def create(options: Namespace) -> str:
     drives.require_mount(drives.CONFIGFS, "configfs")
     with ExitStack() as undo:
         if image := options.backing_file:
-            for file in (Path(image), Path(image + ".secata")):
+            if saved := state_file.load(image):
+                check_saved_drive(saved, options)
+            for file in (Path(image), state_file.beside(image)):
                 if not os.path.lexists(file):
                     undo.callback(file.unlink, missing_ok=True)
             if options.size_mb and not os.path.lexists(image):
@@ -57,6 +59,40 @@ def create(options: Namespace) -> str:
         device = wait_for_disk(drive)
         undo.pop_all()
     return device
+
+
+def check_saved_drive(saved: state_file.SavedDrive, options: Namespace) -> None:
+    """Refuse the options that the drive in an image would not follow. The module judges others."""
+
+    def refuse_if(condition: object, drive: str) -> None:
+        if condition:
+            raise Failure(f"the backing file holds {drive}")
+
+    if saved.level:
+        refuse_if(
+            options.fill or options.hpa or options.dco or options.password,
+            "a locked drive, which cannot be changed",
+        )
+        refuse_if(
+            options.state not in (None, "locked"),
+            f"a locked drive, which --state cannot make {options.state}",
+        )
+        refuse_if(
+            options.level not in (None, saved.level),
+            f"a drive locked at the level {saved.level}, which --level cannot change",
+        )
+    if master := options.master_password:
+        refuse_if(
+            not saved.has_master_password(bytes.fromhex(master)),
+            "a drive with another master password, which --master-password cannot change",
+        )
+    if saved.has_hpa:
+        refuse_if(options.hpa is not None, "a drive with an HPA, which --hpa cannot change")
+        refuse_if(options.dco, "a drive with an HPA, which rules out --dco")
+    if saved.has_dco:
+        refuse_if(options.dco is not None, "a drive with a DCO, which --dco cannot change")
+    if saved.has_hpa or saved.has_dco:
+        refuse_if(options.fill, "a drive with a hidden area, which --fill cannot reach")
 
 
 def make_folder(name: str | None) -> Path:
@@ -79,9 +115,6 @@ def prepare(drive: Drive, config: Path, options: Namespace) -> None:
 
     wanted = "disabled-frozen" if options.state == "frozen" else options.state
     found = drive.read("security/state")
-    if found == "locked" and (options.fill or options.hpa or options.dco or options.password):
-        raise Failure("the backing file holds a locked drive, which cannot be changed")
-
     lay_out(drive, config, options)
     if wanted and wanted != found:
         with ata_port(drive) as port:
@@ -102,11 +135,12 @@ def lay_out(drive: Drive, config: Path, options: Namespace) -> None:
     wait_for_disk(drive)
     capacity = (drive.disk_number("size") or 0) * 512
     sector_size = drive.sector_size
-    for option, hidden in (("--dco", options.dco), ("--hpa", options.hpa)):
+    dco, hpa = options.dco or 0, options.hpa or 0
+    for option, hidden in (("--dco", dco), ("--hpa", hpa)):
         if hidden % sector_size:
             raise Failure(f"{option} is no whole number of {sector_size}-byte sectors")
-    native = capacity - options.dco
-    visible = native - options.hpa
+    native = capacity - dco
+    visible = native - hpa
     if visible <= 0 < capacity:
         raise Failure(f"the hidden areas leave nothing of {values.format_size(capacity)}")
 
@@ -114,9 +148,9 @@ def lay_out(drive: Drive, config: Path, options: Namespace) -> None:
         fill(drive, capacity, os.fsencode(options.fill))
     if visible < capacity:
         with ata_port(drive) as port:
-            if options.dco:
+            if dco:
                 port.set_native_sectors(native // sector_size)
-            if options.hpa:
+            if hpa:
                 port.set_visible_sectors(visible // sector_size)
         # A drive takes one lasting change for each power-on: leave that one to the user.
         power_cycle(config)

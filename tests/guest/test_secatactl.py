@@ -11,7 +11,7 @@ from contextlib import ExitStack
 import pytest
 
 from support import ata
-from support.drive import CONFIGFS, SYSFS
+from support.drive import CONFIGFS, SYSFS, state_file
 from support.marks import both_hosts
 from support.secatactl import SECATACTL, created, secatactl
 from support.system import MIB, modprobe
@@ -70,6 +70,49 @@ def test_a_backing_file_keeps_its_lock_from_one_create_to_the_next(create, tmp_p
     drive = create("--backing-file", tmp_path / "é 1.img")
     drive.do(ata.unlock("secata"))
     assert drive.read() == b"x" * 8 * MIB
+
+
+@pytest.mark.parametrize("first, refusals", [
+    ("--state=locked", {
+        "--state=locked --level=maximum": "locked at the level high",
+        "--state=disabled": "--state cannot make disabled",
+        "--state=locked --password=other": "a locked drive, which cannot be changed"}),
+    ("--state=locked --level=maximum", {"--state=locked --level=high": "at the level maximum"}),
+    ("--master-password=boss", {"--master-password=other --fill=y": "another master password"}),
+    ("--hpa=1M", {"--hpa=1M": "--hpa cannot change", "--hpa=0": "--hpa cannot change",
+                  "--dco=1M": "rules out --dco", "--fill=y": "--fill cannot reach"}),
+    ("--dco=1M", {"--dco=2M": "--dco cannot change", "--fill=y": "--fill cannot reach"}),
+], ids=["high", "maximum", "master", "hpa", "dco"])
+def test_an_option_that_an_image_would_not_follow_is_refused(create, image, first, refusals):
+    create("--backing-file", image, "--fill=x", *first.split()).destroy()
+    link = image.with_name("link")
+    link.symlink_to(image)
+    before = image.read_bytes(), state_file(image).read_bytes()
+    for second, cause in refusals.items():
+        assert cause in secatactl("create", "--backing-file", link, *second.split(), status=1)
+    assert (image.read_bytes(), state_file(image).read_bytes()) == before
+
+
+def test_options_that_agree_with_an_image_are_taken(create, image):
+    create("--backing-file", image, "--master-password=boss", "--dco=1M").destroy()
+    again = ("--backing-file", image, "--master-password=boss", "--state=locked", "--level=maximum")
+    create(*again, "--hpa=2M").destroy()
+    drive = create(*again)
+    assert (drive.state, drive["security/level"], drive.size) == ("locked", "maximum", 5 * MIB)
+
+
+def test_a_damaged_state_file_is_left_to_the_module(create, image):
+    create("--backing-file", image).destroy()
+    os.truncate(state_file(image), 300)
+    assert "cannot set power: " in secatactl("create", "--backing-file", image,
+                                             "--master-password=boss", status=1)
+
+
+def test_a_failed_create_leaves_no_state_file_behind_a_link(image):
+    link = image.with_name("link")
+    link.symlink_to(image)
+    assert "leave nothing" in secatactl("create", "--backing-file", link, "--hpa=8M", status=1)
+    assert sorted(image.parent.iterdir()) == [image, link]
 
 
 @pytest.mark.parametrize("arguments, status, cause", [
