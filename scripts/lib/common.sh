@@ -20,6 +20,14 @@ die() {
 	exit "$FAILURE_STATUS"
 }
 
+# Prints the names of those variables that the scripts and apt honour, and that are set.
+honoured_variables() {
+	local name
+	for name in "${!SECATA_@}" http_proxy https_proxy no_proxy; do
+		[[ ! -v $name ]] || echo "$name"
+	done
+}
+
 # Prints a short digest of its arguments.
 key_of() { printf '%s\n' "$@" | sha256sum | cut -c1-12; }
 

@@ -10,6 +10,10 @@ missing_host_packages() {
 	((EUID == 0)) || command -v newuidmap >/dev/null || echo uidmap
 }
 
+# Prints the option that has sudo keep our variables. It holds only their names: anyone can read a
+# command line, and a proxy's address may hold a password.
+preserve_env() { echo "--preserve-env=$(honoured_variables | paste -sd ,)"; }
+
 install_host_packages() {
 	local packages sudo=()
 	packages=$(missing_host_packages | xargs)
@@ -17,7 +21,7 @@ install_host_packages() {
 	command -v apt-get >/dev/null || die "install $packages, then run this again"
 	if ((EUID != 0)); then
 		command -v sudo >/dev/null || die "as root, run 'apt-get install $packages', then run this again"
-		sudo=(sudo)
+		sudo=(sudo "$(preserve_env)")
 	fi
 	say "installing on the host: $packages"
 	"${sudo[@]}" sh -c "apt-get -qq update; DEBIAN_FRONTEND=noninteractive apt-get -qq install $packages" >&2 ||
@@ -42,5 +46,5 @@ become_root() {
 	command -v sudo >/dev/null ||
 		die "needs sudo, or user namespaces with a range for $(id -un) in /etc/subuid and /etc/subgid"
 	say "user namespaces are not available, so this runs through sudo"
-	exec sudo env "SECATA_CACHE=$SECATA_CACHE" "$0" "$@"
+	exec sudo "$(preserve_env)" "$0" "$@"
 }
