@@ -1,15 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Seagate's openSeaChest, on the SCSI generic device that libata gives."""
+"""Seagate's openSeaChest, on the SCSI generic device that libata gives and on the native disk."""
 
+import os
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 
-from support import ata
+from support import ata, services
 from support.system import MIB, modprobe, run, wait_for
 from support.wiping import assert_erased, unseen_lie
 
 CONFIRM = ("--confirm", "this-will-erase-data")
+MTAB = Path("/etc/mtab")
+LINKS = Path("/dev/sd")
+native = pytest.mark.parametrize("attach", ["block"])
 
 
 @pytest.fixture
@@ -26,9 +32,8 @@ def seachest(tool, drive, *options, check=True):
 
 def test_identifies(make_drive):
     shown = seachest("Basics", make_drive(model="Test Model", serial="SN-42"), "-i").stdout
-    for line in ("Model Number: Test Model", "Serial Number: SN-42", "MaxLBA: 16383",
-                 "ATA Security Information: Supported"):
-        assert line in shown
+    assert {"Model Number: Test Model", "Serial Number: SN-42", "MaxLBA: 16383",
+            "ATA Security Information: Supported"} <= {line.strip() for line in shown.splitlines()}
 
 
 def test_ata_security_erase(drive):
@@ -59,5 +64,64 @@ def test_restores_the_maximum_lba(make_drive, profile):
         drive.set_hpa(6 * MIB // 512, keep=True)
     drive.power_off()
     drive.power_on()
+    assert drive.identify().sectors == 6 * MIB // 512
     seachest("Configure", drive, "--restoreMaxLBA")
     assert drive.identify().sectors == 8 * MIB // 512
+
+
+@pytest.fixture
+def mount(drive, tmp_path):
+    """Mounts file systems. openSeaChest learns of no others, and so cannot unmount the guest's."""
+    folders = []
+
+    def mount_one(source, *options):
+        folder = tmp_path / str(len(folders))
+        folder.mkdir()
+        run("mount", *options, source, folder)
+        folders.append(folder)
+        with MTAB.open("a") as table:
+            print(source, folder, "auto rw 0 0", file=table)
+        return folder
+
+    real = MTAB.rename(MTAB.with_suffix(".real"))
+    yield mount_one
+    real.rename(MTAB)
+    for folder in filter(os.path.ismount, folders):
+        run("umount", folder)
+
+
+@pytest.fixture
+def link(drive):
+    """The link that udev makes. udev then stops, so that its reads cannot disarm the erase."""
+    with services.udev():
+        run("udevadm", "trigger", "--settle", drive.dev)
+    yield LINKS / drive.name
+    shutil.rmtree(LINKS, ignore_errors=True)
+
+
+@native
+@pytest.mark.parametrize("method", ["--ataSecureErase normal", "--sanitize blockerase --poll"])
+def test_an_erase_through_the_link_unmounts_only_that_disk(drive, link, mount, method):
+    drive.partition()
+    run("blockdev", "--rereadpt", drive.dev)
+    run("mkfs.ext4", "-q", drive.dev + "p2")
+    own, other = mount(drive.dev + "p2"), mount("other", "-t", "tmpfs")
+    run("openSeaChest_Erase", "-d", link, *method.split(), *CONFIRM)
+    assert_erased(drive)
+    assert (own.is_mount(), other.is_mount()) == (False, True)
+
+
+@pytest.mark.parametrize("attach, path, erased, spared", [
+    ("block", "/dev/{}", True, False), ("libata", "/dev/{}", True, True),
+    ("libata", "/dev/ata-Model_1", True, False), ("libata", "/dev/ata-Test_1", False, True)])
+def test_which_paths_cost_every_other_mount(drive, mount, path, erased, spared):
+    path = Path(path.format(drive["disk"]))
+    other = mount("other", "-t", "tmpfs")
+    if not path.exists():
+        path.symlink_to(drive.dev)
+    try:
+        run("openSeaChest_Erase", "-d", path, "--ataSecureErase", "normal", *CONFIRM, check=False)
+    finally:
+        if path.is_symlink():
+            path.unlink()
+    assert (drive["erase/state"] == "done", other.is_mount()) == (erased, spared)

@@ -55,6 +55,19 @@ def test_partitions_and_file_systems_get_links(make_drive):
     await_link("by-id/ata-M_S", drive.dev)
 
 
+def test_only_a_whole_native_disk_gets_a_link_in_dev_sd(drive, make_drive):
+    on_libata = make_drive(attach="libata")
+    run("sfdisk", "--lock", drive.dev, input="label: gpt\nname=only\n")
+    await_link("by-partlabel/only", drive.dev + "p1")
+    services.settle()
+    links = {link.name: os.path.realpath(link) for link in Path("/dev/sd").iterdir()}
+    assert links[drive.name] == drive.dev
+    assert not {drive.dev + "p1", on_libata.dev} & set(links.values())
+
+    drive.power_off()
+    wait_for(lambda: not Path("/dev/sd", drive.name).is_symlink(), "the link to go")
+
+
 def test_the_native_disk_s_properties_follow_its_security_state(drive):
     services.settle()
     assert properties(drive.dev)["ID_ATA_FEATURE_SET_SECURITY_ENABLED"] == "0"
