@@ -84,6 +84,8 @@ def test_freeze_at_power_on_spares_a_locked_drive(drive):
     drive.reset("hard")
     drive.lock(USER)
     assert drive.state == "locked"
+    drive.do(ata.unlock(USER))
+    assert drive.state == "unlocked"
 
 
 def test_fail_commands_aborts_those_opcodes_until_cleared(drive):

@@ -32,7 +32,7 @@ def test_create_passes_on_each_setting(create):
     assert [drive[name] for name in ("profile", "model", "serial", "rev")] == [
         "acs4", "A Model", "S1", "R2"]
     assert drive.identify().number(117, 2) == 2048
-    assert "trim" not in drive.setting("features")
+    assert drive.setting("features") == "security enhanced-erase amac sanitize ssp"
     assert (drive["erase/rate_limit_mb"], drive["faults/erase"]) == ("1024", "abort")
     drive.do(ata.unlock("boss", master=True))
 
@@ -65,8 +65,8 @@ def test_create_hides_by_the_commands_that_the_drive_has(create, profile):
 def test_a_backing_file_keeps_its_lock_from_one_create_to_the_next(create, tmp_path):
     create("--backing-file", "é 1.img", "--state=locked", "--fill=x", cwd=tmp_path)
     secatactl("destroy", "made")
-    assert "locked" in secatactl("create", "--backing-file", tmp_path / "é 1.img", "--fill=y",
-                                 status=1)
+    assert "holds a locked drive" in secatactl("create", "--backing-file", tmp_path / "é 1.img",
+                                               "--fill=y", status=1)
     drive = create("--backing-file", tmp_path / "é 1.img")
     drive.do(ata.unlock("secata"))
     assert drive.read() == b"x" * 8 * MIB
@@ -122,7 +122,7 @@ def test_a_failed_create_leaves_no_state_file_behind_a_link(image):
     ("--state=locked --fault=erase=maybe", 1, "skip-all"),
     ("--hpa=8M", 1, "leave nothing of 8 MiB"),
     ("--size=1GB", 2, "write GiB"),
-    ("--password=pw", 2, "--state"),
+    ("--password=pw", 2, "--password and --level need a --state"),
 ])
 def test_a_failed_create_names_the_cause_and_leaves_nothing(tmp_path, arguments, status, cause):
     before = os.listdir(CONFIGFS), os.listdir(SYSFS)
@@ -170,7 +170,7 @@ def test_list_and_status(make_drive):
 def test_reset_and_log(drive):
     drive.do(ata.set_password("pw"))
     secatactl("reset", drive.name, "soft")
-    assert drive.state == "unlocked"
+    assert (drive.state, drive.commands()[-1].split()[1]) == ("unlocked", "reset=soft")
     secatactl("reset", drive.name)
     drive.refuses(ata.unlock("guess"), "wrong-password")
     assert secatactl("log", drive.name).splitlines() == drive.commands()
@@ -224,7 +224,8 @@ def test_watch_redraws_on_a_terminal_and_reports_an_interruption(drive):
 
 def test_destroy_removes_every_drive_or_none(make_drive):
     first, second = make_drive(), make_drive()
-    assert first.name in secatactl("destroy", first.dev, "/dev/null", status=3)
+    assert secatactl("destroy", first.dev, "/dev/null", status=3).endswith(
+        f"'/dev/null' is no secata drive; there are: secata0, {first.name}, {second.name}\n")
     assert "nr_devices" in secatactl("destroy", first.dev, "secata0", status=1)
     assert first.folder.exists()
     secatactl("destroy", first.dev, first.name, second.folder.name)
@@ -240,5 +241,5 @@ def test_a_name_that_means_two_drives_is_refused(drive):
 
 
 def test_without_root_it_shows_but_does_not_change(drive):
-    assert drive.dev in secatactl("list", user=65534)
+    assert drive.dev in secatactl("list", user=65534).split()
     assert "needs root" in secatactl("reset", drive.dev, user=65534, status=4)
