@@ -65,7 +65,8 @@ def shell(interpreter, command, file, value, **options):
     ("dash", 'printf "%s\\n" "$1"'), ("bash", 'cat <<<"$1"')])
 def test_a_shell_cannot_write_a_part_of_a_long_list(drive, interpreter, command):
     drive["faults/bad_sectors"] = "+1"
-    sectors = ",".join(f"+{lba}" for lba in range(10_000, 11_202, 2))
+    # The spaces make the first page end in "+111", which is valid.
+    sectors = "    " + ",".join(f"+{lba}" for lba in range(10_000, 11_202, 2))
     assert shell(interpreter, command, SYSFS / drive.name / "faults/bad_sectors", sectors) == 1
     assert drive["faults/bad_sectors"] == "1-1"
 
