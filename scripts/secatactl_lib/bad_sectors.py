@@ -7,13 +7,14 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from . import attributes, drives, values
+from . import attributes, drives
 from .drives import Drive
 from .errors import Exit, Failure
 
 FILE = "faults/bad_sectors"
 CLEAR = "-all"
 CUT_SHORT = ",..."
+WHITE_SPACE = " \t\n\f\r"  # As the module counts it.
 # A write must be shorter than a page, and ends in a newline.
 MAX_TEXT = mmap.PAGESIZE - 2
 
@@ -22,7 +23,7 @@ def into_writes(edits: Iterable[str]) -> list[str]:
     """Pack lists of +FIRST-LAST and -FIRST-LAST, in their order, into as few writes as will do."""
     writes: list[str] = []
     for edit in edits:
-        items = re.findall(f"[^{values.WHITE_SPACE},]+", edit)
+        items = re.findall(f"[^{WHITE_SPACE},]+", edit)
         if not items:
             return [""]  # The module refuses this, and says why.
         for item in items:

@@ -59,7 +59,7 @@ def run_destroy(options: Namespace) -> None:
 
 
 def absolute_path(text: str) -> str:
-    return os.path.join(os.getcwd(), values.not_blank(text))
+    return os.path.join(os.getcwd(), text) if text else text
 
 
 def add_create_options(parser: ArgumentParser) -> None:
@@ -72,9 +72,9 @@ def add_create_options(parser: ArgumentParser) -> None:
     )
     add("--sector-size", metavar="BYTES", help="512 or 4096")
     add("--physical-sector-size", metavar="BYTES", help="512 or 4096")
-    add("--model", metavar="TEXT", type=values.not_blank, help="the model that it reports")
-    add("--serial", metavar="TEXT", type=values.not_blank, help="its serial number")
-    add("--rev", metavar="TEXT", type=values.not_blank, help="its firmware revision")
+    add("--model", metavar="TEXT", help="the model that it reports")
+    add("--serial", metavar="TEXT", help="its serial number")
+    add("--rev", metavar="TEXT", help="its firmware revision")
     add("--features", metavar="CHANGES", help="such as --features='-trim -dco'")
     add(
         "--master-password",
@@ -93,12 +93,7 @@ def add_create_options(parser: ArgumentParser) -> None:
         help=f"the user password: text, NULL or hex:DIGITS (default: {create.DEFAULT_PASSWORD})",
     )
     add("--level", type=values.keyword, choices=("high", "maximum"), help="(default: high)")
-    add(
-        "--fill",
-        metavar="TEXT",
-        type=values.not_empty,
-        help="repeat TEXT over the drive, hidden areas included",
-    )
+    add("--fill", metavar="TEXT", help="repeat TEXT over the drive, hidden areas included")
     add("--hpa", metavar="SIZE", type=values.size, help="hide SIZE by HPA or AMAC")
     add("--dco", metavar="SIZE", type=values.size, help="hide SIZE by DCO")
     add("--erase-rate", metavar="SIZE", type=values.size_in_mib, help="erase only SIZE a second")

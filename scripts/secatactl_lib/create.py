@@ -3,6 +3,7 @@
 
 import itertools
 import os
+import sys
 import time
 from argparse import Namespace
 from collections.abc import Iterator
@@ -81,11 +82,10 @@ def check_saved_drive(saved: state_file.SavedDrive, options: Namespace) -> None:
             options.level not in (None, saved.level),
             f"a drive locked at the level {saved.level}, which --level cannot change",
         )
-    if master := options.master_password:
-        refuse_if(
-            not saved.has_master_password(bytes.fromhex(master)),
-            "a drive with another master password, which --master-password cannot change",
-        )
+    master = options.master_password
+    if master and not saved.has_master_password(bytes.fromhex(master)):
+        # No refusal: the same command must bring back a drive whose owner has changed it since.
+        print("secatactl: the backing file keeps its own master password", file=sys.stderr)
     if saved.has_hpa:
         refuse_if(options.hpa is not None, "a drive with an HPA, which --hpa cannot change")
         refuse_if(options.dco, "a drive with an HPA, which rules out --dco")

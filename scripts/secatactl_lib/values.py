@@ -9,7 +9,6 @@ from argparse import ArgumentTypeError
 MIB = 1 << 20
 PASSWORD_BYTES = 32
 UNITS = "kmgt"
-WHITE_SPACE = " \t\n\f\r"  # As the module counts it.
 
 
 def keyword(text: str) -> str:
@@ -46,17 +45,6 @@ def capacity_in_mib(text: str) -> int:
     if not (count := size_in_mib(text)):
         raise ArgumentTypeError("a drive has at least 1 MiB; leave this out for the default size")
     return count
-
-
-def not_empty(text: str) -> str:
-    if not text:
-        raise ArgumentTypeError("the value is empty; give one, or leave this out")
-    return text
-
-
-def not_blank(text: str) -> str:
-    """The module drops white space at the end, and takes a blank value for the default."""
-    return not_empty(text.rstrip(WHITE_SPACE))
 
 
 def password(text: str) -> bytes:

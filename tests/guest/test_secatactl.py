@@ -14,7 +14,7 @@ from support import ata
 from support.drive import CONFIGFS, SYSFS, state_file
 from support.marks import both_hosts
 from support.secatactl import SECATACTL, created, secatactl
-from support.system import MIB, modprobe
+from support.system import MIB, modprobe, run
 
 
 @pytest.fixture
@@ -78,11 +78,10 @@ def test_a_backing_file_keeps_its_lock_from_one_create_to_the_next(create, tmp_p
         "--state=disabled": "--state cannot make disabled",
         "--state=locked --password=other": "a locked drive, which cannot be changed"}),
     ("--state=locked --level=maximum", {"--state=locked --level=high": "at the level maximum"}),
-    ("--master-password=boss", {"--master-password=other --fill=y": "another master password"}),
     ("--hpa=1M", {"--hpa=1M": "--hpa cannot change", "--hpa=0": "--hpa cannot change",
                   "--dco=1M": "rules out --dco", "--fill=y": "--fill cannot reach"}),
     ("--dco=1M", {"--dco=2M": "--dco cannot change", "--fill=y": "--fill cannot reach"}),
-], ids=["high", "maximum", "master", "hpa", "dco"])
+], ids=["high", "maximum", "hpa", "dco"])
 def test_an_option_that_an_image_would_not_follow_is_refused(create, image, first, refusals):
     create("--backing-file", image, "--fill=x", *first.split()).destroy()
     link = image.with_name("link")
@@ -99,6 +98,15 @@ def test_options_that_agree_with_an_image_are_taken(create, image):
     create(*again, "--hpa=2M").destroy()
     drive = create(*again)
     assert (drive.state, drive["security/level"], drive.size) == ("locked", "maximum", 5 * MIB)
+
+
+def test_an_image_keeps_its_master_password_and_says_so(create, image):
+    create("--backing-file", image, "--master-password=boss").destroy()
+    for master, warning in [("boss", False), ("other", True)]:
+        output = run(SECATACTL, "create", "kept", "--backing-file", image,
+                     f"--master-password={master}").stdout
+        secatactl("destroy", "kept")
+        assert ("keeps its own master password" in output) == warning
 
 
 def test_a_damaged_state_file_is_left_to_the_module(create, image):
@@ -132,12 +140,14 @@ def test_a_failed_create_names_the_cause_and_leaves_nothing(tmp_path, arguments,
     assert not os.listdir(tmp_path)
 
 
-@pytest.mark.parametrize("option, value, cause", [
-    ("--size", "0", "a drive has at least 1 MiB"), ("--size", "0.0G", "a drive has at least 1 MiB"),
-    *((option, "", "the value is empty") for option in ("--backing-file", "--fill", "--model")),
-    *((option, " ", "the value is empty") for option in ("--serial", "--rev"))])
-def test_a_zero_or_empty_value_is_not_taken_for_the_default(option, value, cause):
-    assert f"argument {option}: {cause}" in secatactl("create", option, value, status=2)
+@pytest.mark.parametrize("size", ["0", "0.0G"])
+def test_a_size_of_zero_is_not_taken_for_the_default(size):
+    assert "--size: a drive has at least 1 MiB" in secatactl("create", "--size", size, status=2)
+
+
+def test_an_empty_text_or_file_still_gives_the_default(create):
+    drive = create("--size=8M", "--model=", "--backing-file=", "--fill=")
+    assert (drive["model"], drive.setting("backing_file")) == ("secata virtual drive", "")
 
 
 def test_create_leaves_a_drive_of_the_same_name_alone(drive):
