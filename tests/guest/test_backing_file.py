@@ -154,9 +154,11 @@ def test_a_file_of_its_own_folder_is_no_image(describe, kernel_log):
 
 def test_the_size_must_suit_the_settings(describe, image, kernel_log):
     os.truncate(image, 8 * MIB + 512)
-    for settings in ({"sector_size": 4096}, {"size_mb": 8}, {"size_mb": 9}):
+    for settings, cause in [({"sector_size": 4096}, "no whole number of 4096-byte sectors"),
+                            ({"size_mb": 8}, "size_mb is 8, but the image has 8389120 bytes"),
+                            ({"size_mb": 9}, "size_mb is 9, but the image has 8389120 bytes")]:
         drive = describe(backing_file=image, **settings)
-        assert str(image) in kernel_log.refusal(drive.power_on, errno.EINVAL)
+        assert cause in kernel_log.refusal(drive.power_on, errno.EINVAL)
     assert (image.stat().st_size, state_file(image).exists()) == (8 * MIB + 512, False)
 
 

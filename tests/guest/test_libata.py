@@ -62,17 +62,18 @@ def test_a_locked_drive_has_no_capacity_until_it_is_unlocked_and_scanned(drive):
 @pytest.mark.debug
 def test_libatas_own_reset_reaches_the_drive(drive):
     drive.do(ata.set_password(USER), ata.DISABLE_SSP)
+    before = len(drive.commands())
     drive.rescan()
-    assert any(line.endswith("reset=hard") for line in drive.commands()[-20:])
+    assert any(line.endswith("reset=hard") for line in drive.commands()[before:])
     assert drive.state == "locked"
 
 
 @on_libata
 def test_libata_notices_a_power_reset_and_identifies_the_drive_again(drive, kernel_log):
     kernel_log.take()
+    before = len(drive.commands())
     drive.reset()
-    commands = " ".join(drive.commands())
-    assert "cmd=ec" in commands.rpartition("reset=power")[2]
+    assert "cmd=ec" in " ".join(drive.commands()[before:]).partition("reset=power")[2]
     assert any("SATA link up" in line for line in kernel_log.take())
 
 
@@ -163,4 +164,4 @@ def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kern
         drive.configure(attach="libata")
         attached = drive.power_on().on_libata
         drive.destroy()
-    assert "modprobe" in line and "libata" in line and attached
+    assert "`modprobe -a libata sd_mod sg`" in line and attached

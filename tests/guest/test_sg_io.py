@@ -78,39 +78,41 @@ def with_byte(cdb, index, value):
     return cdb[:index] + bytes([value]) + cdb[index + 1:]
 
 
+INVALID_FIELD, INVALID_OPCODE, ABORTED = (5, 0x24, 0), (5, 0x20, 0), (0xB, 0, 0)
+# The command, the header's fields, and the errno or the sense code that they get.
 MALFORMED = {
-    "interface": (SET.cdb(), {"interface_id": 0}),
-    "no command": (SET.cdb(), {"cmd_len": 0}),
-    "short command": (SET.cdb(), {"cmd_len": 10}),
-    "long command": (SET.cdb(), {"cmd_len": 255}),
-    "command pointer": (SET.cdb(), {"cmdp": UNMAPPED}),
-    "null command": (SET.cdb(), {"cmdp": None}),
-    "data pointer": (SET.cdb(), {"dxferp": UNMAPPED}),
-    "null data": (SET.cdb(), {"dxferp": None}),
-    "no data": (SET.cdb(), {"dxfer_len": 0}),
-    "short block": (SET.cdb(), {"dxfer_len": 511}),
-    "huge length": (SET.cdb(), {"dxfer_len": 0xFFFFFFFF}),
-    "wrong direction": (SET.cdb(), {"dxfer_direction": sgio.FROM_DEVICE}),
-    "no direction": (SET.cdb(), {"dxfer_direction": sgio.NO_DATA}),
-    "unknown direction": (SET.cdb(), {"dxfer_direction": 7}),
-    "iovec pointer": (SET.cdb(), {"iovec_count": 2, "dxferp": UNMAPPED}),
-    "too many iovecs": (SET.cdb(), {"iovec_count": 0xFFFF}),
-    "reserved protocol": (with_byte(SET.cdb(), 1, 13 << 1), {}),
-    "unknown SCSI opcode": (with_byte(SET.cdb(), 0, 0x8C), {}),
-    "unknown ATA opcode": (with_byte(SET.cdb(), 14, 0xFF), {}),
-    "write longer than its data": (ata.write(0, bytes(1024)).cdb(), {}),
-    "SCSI write longer than its data": (scsi.write(0, 2), {}),
+    "interface": (SET.cdb(), {"interface_id": 0}, errno.EINVAL),
+    "no command": (SET.cdb(), {"cmd_len": 0}, errno.EINVAL),
+    "short command": (SET.cdb(), {"cmd_len": 10}, INVALID_FIELD),
+    "long command": (SET.cdb(), {"cmd_len": 255}, errno.EINVAL),
+    "command pointer": (SET.cdb(), {"cmdp": UNMAPPED}, errno.EFAULT),
+    "null command": (SET.cdb(), {"cmdp": None}, errno.EFAULT),
+    "data pointer": (SET.cdb(), {"dxferp": UNMAPPED}, errno.EFAULT),
+    "null data": (SET.cdb(), {"dxferp": None}, errno.EFAULT),
+    "no data": (SET.cdb(), {"dxfer_len": 0}, INVALID_FIELD),
+    "short block": (SET.cdb(), {"dxfer_len": 511}, INVALID_FIELD),
+    "huge length": (SET.cdb(), {"dxfer_len": 0xFFFFFFFF}, errno.EINVAL),
+    "wrong direction": (SET.cdb(), {"dxfer_direction": sgio.FROM_DEVICE}, INVALID_FIELD),
+    "no direction": (SET.cdb(), {"dxfer_direction": sgio.NO_DATA}, errno.EINVAL),
+    "unknown direction": (SET.cdb(), {"dxfer_direction": 7}, errno.EINVAL),
+    "iovec pointer": (SET.cdb(), {"iovec_count": 2, "dxferp": UNMAPPED}, errno.EFAULT),
+    "too many iovecs": (SET.cdb(), {"iovec_count": 0xFFFF}, errno.EINVAL),
+    "reserved protocol": (with_byte(SET.cdb(), 1, 13 << 1), {}, INVALID_FIELD),
+    "unknown SCSI opcode": (with_byte(SET.cdb(), 0, 0x8C), {}, INVALID_OPCODE),
+    "unknown ATA opcode": (with_byte(SET.cdb(), 14, 0xFF), {}, ABORTED),
+    "write longer than its data": (ata.write(0, bytes(1024)).cdb(), {}, INVALID_FIELD),
+    "SCSI write longer than its data": (scsi.write(0, 2), {}, INVALID_FIELD),
 }
 
 
 def test_malformed_requests_fail_and_change_nothing(drive):
     drive.poke(0, noise(1024))
-    for name, (cdb, fields) in MALFORMED.items():
+    for name, (cdb, fields, expected) in MALFORMED.items():
         try:
-            reply = drive.scsi(cdb, data=SET.data, **fields)
-            assert reply.sense and not reply.ok, name
+            answer = drive.scsi(cdb, data=SET.data, **fields).code
         except OSError as error:
-            assert error.errno in (errno.EINVAL, errno.EFAULT, errno.EMSGSIZE, errno.EIO), name
+            answer = error.errno
+        assert answer == expected, name
         assert (drive.state, drive.peek(0, 2)) == ("disabled", noise(1024)), name
 
 

@@ -92,11 +92,15 @@ def mount(drive, tmp_path):
 
 @pytest.fixture
 def link(drive):
-    """The link that udev makes. udev then stops, so that its reads cannot disarm the erase."""
+    """A copy of the link that udev makes. udev stops, so that it cannot disarm the erase."""
+    path = LINKS / drive.name
     with services.udev():
         run("udevadm", "trigger", "--settle", drive.dev)
-    yield LINKS / drive.name
-    shutil.rmtree(LINKS, ignore_errors=True)
+        target = path.readlink()
+    LINKS.mkdir()
+    path.symlink_to(target)
+    yield path
+    shutil.rmtree(LINKS)
 
 
 @native

@@ -82,7 +82,9 @@ def is_taken(fd, name, value, refusal):
         os.pwrite(fd, value, 0)
     except OSError as error:
         list_is_full = (name, error.errno) == ("faults/bad_sectors", errno.ENOSPC)
-        assert error.errno == refusal or list_is_full, f"{name} <- {value}: {error}"
+        may_be_cut = len(value) >= 4095 or (len(value) % 1024 == 0 and not value.endswith(b"\n"))
+        expected = errno.EINVAL if may_be_cut else refusal
+        assert error.errno == expected or list_is_full, f"{name} <- {value}: {error}"
         return False
     return True
 

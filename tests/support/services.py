@@ -40,7 +40,8 @@ def udev():
     finally:
         # lsblk would go on believing what udev last knew.
         shutil.rmtree("/run/udev")
-        shutil.rmtree("/dev/disk", ignore_errors=True)
+        for links in ("/dev/disk", "/dev/sd"):
+            shutil.rmtree(links, ignore_errors=True)
 
 
 def settle():

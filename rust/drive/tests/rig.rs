@@ -210,17 +210,16 @@ impl Rig {
     }
 
     /// The word that fills each of `lbas`, if one does, read behind the back of every rule.
+    /// A read that fails leaves EEEEEEEEh, so that it cannot pass for noise.
     pub(crate) fn peek<const N: usize>(&self, lbas: [u64; N]) -> [Option<u32>; N] {
         let word_of = |lba: u64| {
             let mut sector = [0xee; 512];
             let media = &self.platters.close().media;
-            media
-                .read(
-                    lba * 512..(lba + 1) * 512,
-                    &mut Sink::new(&mut sector),
-                    Context::Worker,
-                )
-                .ok()?;
+            let _ = media.read(
+                lba * 512..(lba + 1) * 512,
+                &mut Sink::new(&mut sector),
+                Context::Worker,
+            );
             let [a, b, c, d, ..] = sector;
             (sector[4..] == sector[..508]).then_some(u32::from_le_bytes([a, b, c, d]))
         };
