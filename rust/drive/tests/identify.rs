@@ -138,13 +138,13 @@ mod suite {
 
     #[test]
     fn sizes_count_logical_sectors() -> Result {
-        // Word 106, and the words in a sector where that is not 256.
+        // Word 106, the words in a sector where that is not 256, and the sectors in 16 TiB.
         let cases = [
-            (512, 512, 0x4000, 0),
-            (512, 4096, 0x6003, 0),
-            (4096, 4096, 0x5000, 2048),
+            (512, 512, 0x4000, 0, 1 << 35),
+            (512, 4096, 0x6003, 0, 1 << 35),
+            (4096, 4096, 0x5000, 2048, 1 << 32),
         ];
-        each(cases, |(logical, physical, sizes, words)| {
+        each(cases, |(logical, physical, sizes, words, sectors)| {
             let rig = Rig::with(&DEFAULT, |blueprint| {
                 blueprint.size_mb = 16 * TIB / MIB;
                 blueprint.sector_size = Some(logical);
@@ -152,7 +152,7 @@ mod suite {
             })?;
             let block = rig.fetch(IDENTIFY)?;
             check_eq((block.word(106), block.number(117..119)), (sizes, words))?;
-            check_eq(block.number(100..104), 16 * TIB / u64::from(logical))
+            check_eq(block.number(100..104), sectors)
         })
     }
 
