@@ -170,8 +170,16 @@ impl StateFile {
             return;
         };
         let stands = self.read().is_ok_and(|found| found.as_ref() == Some(old));
-        if !stands && self.replace(old).is_err() {
+        if stands {
+            return;
+        }
+        if let Err(error) = self.replace(old) {
             self.contents = None;
+            refusal!(
+                error,
+                "it may hold a change that failed, as it cannot be put back: {error:?}"
+            )
+            .report(fmt!("{}", &*self));
         }
     }
 }

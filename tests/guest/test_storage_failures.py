@@ -78,6 +78,18 @@ def test_failures_that_no_command_reports_are_logged(served_drive, server, image
         "cannot erase the medium: EDQUOT (errno 122)"]
 
 
+def test_a_state_file_that_cannot_be_put_back_is_logged(served_drive, server, image, kernel_log):
+    def fail_from_the_rename_on(request, name, offset):
+        if state_file(image).read_bytes() != old:
+            raise OSError(errno.EIO, "")
+
+    old = state_file(image).read_bytes()
+    server.before = fail_from_the_rename_on
+    served_drive.refuses(ata.set_password(USER), "storage-error")
+    assert ("secata: state file disk.img.secata: it may hold a change that failed, as it cannot be "
+            "put back: EIO") in kernel_log.take()
+
+
 def power_cycle(drive):
     drive.power_off()
     drive.power_on()
