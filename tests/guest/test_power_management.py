@@ -15,6 +15,9 @@ from support.system import MIB, in_background, load, store, stored, wait_for
 
 
 def suspend(drive, with_port):
+    """No port may suspend on the debug kernel. lockdep has one class for the PM work of all
+    devices, and would see a deadlock in libata the next time that any disk is removed.
+    """
     disk = (drive.block / "device").resolve()
     (port,) = (folder for folder in disk.parents if folder.name.startswith("ata"))
     store(disk / "power/autosuspend_delay_ms", 50)
@@ -24,8 +27,8 @@ def suspend(drive, with_port):
 
 
 @on_libata
-@pytest.mark.debug
-@pytest.mark.parametrize("with_port", [False, True], ids=["disk", "disk and port"])
+@pytest.mark.parametrize("with_port", [pytest.param(False, marks=pytest.mark.debug), True],
+                         ids=["disk", "disk and port"])
 @pytest.mark.parametrize("unplug", [Drive.power_off, Drive.destroy], ids=["power", "rmdir"])
 def test_a_suspended_drive_can_be_unplugged(drive, with_port, unplug):
     dev = drive.dev
@@ -35,7 +38,6 @@ def test_a_suspended_drive_can_be_unplugged(drive, with_port, unplug):
 
 
 @on_libata
-@pytest.mark.debug
 @pytest.mark.parametrize("disturb", [
     lambda drive: None, lambda drive: store(drive.block / "device/power/control", "on"),
     lambda drive: store(drive.block / "device/state", "offline")],
@@ -49,7 +51,6 @@ def test_so_can_one_that_is_locked(drive, disturb):
 
 
 @on_libata
-@pytest.mark.debug
 @pytest.mark.parametrize("kind", ["power", "hard", "soft"])
 def test_a_suspended_drive_can_be_reset(drive, kind):
     data = drive.fill()
