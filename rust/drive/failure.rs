@@ -30,7 +30,10 @@ impl Drive {
     pub(super) fn failed_to(&self, action: fmt::Arguments<'_>, error: Error) -> StorageFailure {
         if self.log_limit.allows(&self.name) {
             let (name, errno) = (&*self.name, -error.to_errno());
-            pr_err!("{name}: cannot {action}: {error:?} (errno {errno})\n");
+            match error.name() {
+                Some(symbol) => pr_err!("{name}: cannot {action}: {symbol} (errno {errno})\n"),
+                None => pr_err!("{name}: cannot {action}: errno {errno}\n"),
+            }
         }
         StorageFailure(error)
     }

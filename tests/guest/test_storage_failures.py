@@ -61,7 +61,9 @@ def test_each_failure_is_logged_with_its_errno(served_drive, server, kernel_log,
     served_drive.do(ata.set_password(USER), *commands[:-1])
     server.fail(request_name, name, errno.EREMOTEIO)
     served_drive.refuses(commands[-1], "storage-error")
-    assert logged_by(served_drive, kernel_log.take()) == [f"cannot {action}: EREMOTEIO (errno 121)"]
+    # The debug kernel has no names for errnos.
+    cause = "errno 121" if os.environ["SECATA_KERNEL"] == "debug" else "EREMOTEIO (errno 121)"
+    assert logged_by(served_drive, kernel_log.take()) == [f"cannot {action}: {cause}"]
 
 
 def test_failures_that_no_command_reports_are_logged(served_drive, server, image, kernel_log):
