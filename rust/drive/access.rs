@@ -163,12 +163,12 @@ impl Drive {
             }
             Access::WriteZeros { span, fua, unmap } => {
                 let space = if unmap { Space::Free } else { Space::Keep };
-                self.zero(core, span, space, OnReset::GoOn)?;
+                self.zero(core, [span], space, OnReset::GoOn)?;
                 let bytes = self.reachable(core, span)?;
                 self.platters.close().count_written(bytes);
                 self.finish_write(core, span, fua)?;
             }
-            Access::Discard(span) => self.zero(core, span, Space::Free, OnReset::GoOn)?,
+            Access::Discard(span) => self.zero(core, [span], Space::Free, OnReset::GoOn)?,
             Access::Trim(blocks) => self.trim(core, blocks, exchange.source)?,
             Access::Flush => self.flush_and_report()?,
         }

@@ -50,30 +50,33 @@ impl Drive {
                 .filter(|span| span.sectors > 0)
         };
         spans().try_for_each(|span| self.reachable(core, span).map(drop))?;
-        spans().try_for_each(|span| self.zero(core, span, Space::Free, OnReset::Abort))
+        self.zero(core, spans(), Space::Free, OnReset::Abort)
     }
 
-    /// Makes `span` read as zeros.
+    /// Makes `spans` read as zeros. The first piece is always done, so a small command never aborts.
     pub(super) fn zero(
         &self,
         core: &mut CoreGuard<'_>,
-        span: Span,
+        spans: impl IntoIterator<Item = Span>,
         space: Space,
         on_reset: OnReset,
     ) -> Result<(), Reason> {
-        let mut left = self.reachable(core, span)?;
         let change_waits = || self.waiting_changes.load(Relaxed) > 0;
-        while !left.is_empty() {
-            if change_waits() {
-                self.give_way(core, on_reset)?;
-                self.reachable(core, span)?;
+        let mut begun = false;
+        for span in spans {
+            let mut left = self.reachable(core, span)?;
+            while !left.is_empty() {
+                if core::mem::replace(&mut begun, true) && change_waits() {
+                    self.give_way(core, on_reset)?;
+                    self.reachable(core, span)?;
+                }
+                let bytes = left.clone();
+                let media = &mut self.platters.close().media;
+                media
+                    .zero_some(&mut left, space, &change_waits)
+                    .map_err(|error| self.failed_on("zero", &bytes, "", error))?;
+                cond_resched();
             }
-            let bytes = left.clone();
-            let media = &mut self.platters.close().media;
-            media
-                .zero_some(&mut left, space, &change_waits)
-                .map_err(|error| self.failed_on("zero", &bytes, "", error))?;
-            cond_resched();
         }
         Ok(())
     }
