@@ -16,6 +16,7 @@ use kernel::{fmt, prelude::*, str::CString, sync::Arc};
 /// Where a state file lies.
 struct Place {
     folder: Folder,
+    image_name: CString,
     name: CString,
     draft: CString,
 }
@@ -27,7 +28,15 @@ impl Place {
             folder,
             name: join(name.to_bytes(), c".secata")?,
             draft: join(name.to_bytes(), c".secata.new")?,
+            image_name: name,
         })
+    }
+
+    fn has(&self, image: &File) -> Result<bool> {
+        match self.folder.open(&self.image_name) {
+            Err(ENOENT) => Ok(false),
+            found => Ok(found?.is_same(image)),
+        }
     }
 
     fn is_same(&self, other: &Self) -> bool {
@@ -114,13 +123,13 @@ impl StateFile {
     }
 
     /// Catches up with an image that was moved or deleted, as its old name may be another's now.
-    /// Returns whether there is still an image to keep a state for.
+    /// Returns whether the image's name is known.
     fn follow_image(&mut self) -> Result<bool> {
         match self.image.as_opener(|| Place::beside(&self.image)) {
             Ok(place) if place.is_same(&self.place) => (),
             Ok(place) => (self.place, self.contents) = (place, None),
             // A network file system may also forget a name that is still good.
-            Err(ENOENT) => return Ok(self.image.links() > 0),
+            Err(ENOENT) => return self.image.as_opener(|| self.place.has(&self.image)),
             Err(error) => return Err(error),
         }
         Ok(true)
@@ -144,7 +153,8 @@ impl StateFile {
     /// Replaces the file atomically, and returns when the new one is durable.
     pub(super) fn save(&mut self, spec: &Spec, state: &State, defects: &Defects) -> Result {
         if !self.follow_image()? {
-            return Ok(());
+            // An image that is gone for certain will never be opened again, and needs no state.
+            return (self.image.links() == 0).then_some(()).ok_or(ENOENT);
         }
         let bytes = record::encode(spec, state, defects)?;
         if let Err(error) = self.replace(&bytes) {
@@ -160,6 +170,7 @@ impl StateFile {
             folder,
             name,
             draft,
+            ..
         } = &self.place;
         self.image.as_opener(|| folder.replace(name, draft, bytes))
     }

@@ -135,6 +135,13 @@ impl File {
         unsafe { ffi::secata_inode_nlink(self.inode()) }
     }
 
+    /// Goes by the inode's number, since 9p makes a new inode for each lookup.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        // SAFETY: An open file keeps its inode alive.
+        let id = |file: &Self| unsafe { ((*file.inode()).i_sb, (*file.inode()).i_ino) };
+        id(self) == id(other)
+    }
+
     pub(super) fn raw_cred(&self) -> *const bindings::cred {
         // SAFETY: The file is open.
         unsafe { (*self.0.as_ptr()).f_cred }

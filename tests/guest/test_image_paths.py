@@ -157,3 +157,29 @@ def test_the_lock_reaches_a_file_server(describe, served_drive, server, image, k
     assert server.locked == set()
     server.locked.add(image.name)
     assert "in use" in kernel_log.refusal(describe(backing_file=path).power_on, errno.EBUSY)
+
+
+def test_an_image_that_lost_its_name_on_9p_saves_no_state(make_drive, served_drive, server, image,
+                                                          kernel_log):
+    """9p does not tell whether a deleted file has another name."""
+    path = server.folder / image.name
+    path.unlink()
+    state_file(path).unlink()
+    path.touch()
+    server.locked.clear()  # It knows files by name.
+    successor = make_drive(backing_file=path)
+    successor.do(ata.set_password(USER))
+    successor.destroy()
+    served_drive.refuses(ata.set_password("other"), "storage-error")
+    served_drive.destroy()
+    assert any("cannot save state file" in line for line in kernel_log.take())
+    assert make_drive(backing_file=path).state == "locked"
+
+
+def test_nor_does_one_that_lives_on_under_another_name(make_drive, image):
+    drive = make_drive(backing_file=image)
+    image.with_name("other").hardlink_to(image)
+    image.unlink()
+    state_file(image).unlink()
+    drive.refuses(ata.set_password(USER), "storage-error")
+    assert not state_file(image).exists()
