@@ -110,7 +110,9 @@ impl Image {
         space: Space,
         halted: &dyn Fn() -> bool,
     ) -> Result {
-        if piece.is_empty() || (fill == Fill::Zeros && self.try_fallocate(piece.clone(), space)?) {
+        // `FALLOC_FL_ZERO_RANGE` would keep the space, but `next_piece` would then take it for a hole.
+        let punches = fill == Fill::Zeros && space == Space::Free;
+        if piece.is_empty() || (punches && self.try_punch(piece.clone())?) {
             piece.start = piece.end;
             return Ok(());
         }
@@ -130,17 +132,13 @@ impl Image {
         }
     }
 
-    /// Has the file system zero `range`, and returns whether it can.
-    fn try_fallocate(&self, range: Range<u64>, space: Space) -> Result<bool> {
+    /// Returns whether the file system can punch holes.
+    fn try_punch(&self, range: Range<u64>) -> Result<bool> {
         // Most of a hole's cost, and the only part that workers can do side by side.
         self.file.forget_cached(range.clone());
-        let zeroed = match space {
-            Space::Free => self.file.punch_hole(range),
-            Space::Keep => self.file.zero_range(range),
-        };
-        match zeroed {
+        match self.file.punch_hole(range) {
             Err(EOPNOTSUPP) => Ok(false),
-            zeroed => zeroed.map(|()| true),
+            punched => punched.map(|()| true),
         }
     }
 

@@ -287,20 +287,11 @@ impl File {
 
     /// Deallocates `range`. `EOPNOTSUPP` if the file system cannot.
     pub(crate) fn punch_hole(&self, range: Range<u64>) -> Result {
-        self.fallocate(ffi::FALLOC_FL_PUNCH_HOLE, range)
-    }
-
-    /// Zeroes `range`, and leaves it allocated. `EOPNOTSUPP` if the file system cannot.
-    pub(crate) fn zero_range(&self, range: Range<u64>) -> Result {
-        self.fallocate(ffi::FALLOC_FL_ZERO_RANGE, range)
-    }
-
-    fn fallocate(&self, mode: u32, range: Range<u64>) -> Result {
-        let mode = (mode | ffi::FALLOC_FL_KEEP_SIZE) as c_int;
+        const MODE: u32 = ffi::FALLOC_FL_PUNCH_HOLE | ffi::FALLOC_FL_KEEP_SIZE;
         let start = file_offset(range.start)?;
         let len = file_offset(range.end.saturating_sub(range.start))?;
         // SAFETY: The file is open.
-        to_result(unsafe { bindings::vfs_fallocate(self.0.as_ptr(), mode, start, len) })
+        to_result(unsafe { bindings::vfs_fallocate(self.0.as_ptr(), MODE as c_int, start, len) })
     }
 
     fn seek(&self, from: u64, whence: u32) -> Result<u64> {

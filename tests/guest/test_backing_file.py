@@ -81,6 +81,8 @@ def test_write_zeroes_frees_blocks_only_if_it_may(make_drive, mount, kind):
     run("blkdiscard", "--force", "--zeroout", drive.dev)
     assert (image.stat().st_blocks * 512, image.read_bytes()) == (2 * MIB, bytes(8 * MIB))
     drive.write(MIB, noise(2 * MIB), os.O_DSYNC)
+    # No read comes between these two: a cached page would count as data, whatever its block is.
+    run("blkdiscard", "--force", "--zeroout", drive.dev)
     run("fallocate", "--punch-hole", "--length", drive.size, drive.dev)
     assert (image.stat().st_blocks, image.read_bytes()) == (0, bytes(8 * MIB))
 
