@@ -72,9 +72,9 @@ impl Drive {
                 }
                 let bytes = left.clone();
                 let media = &mut self.platters.close().media;
-                media
-                    .zero_some(&mut left, space, &change_waits)
-                    .map_err(|error| self.failed_on("zero", &bytes, "", error))?;
+                let zeroed = media.zero_some(&mut left, space, &change_waits);
+                self.log_failed_read(media);
+                zeroed.map_err(|error| self.failed_on("zero", &bytes, "", error))?;
                 cond_resched();
             }
         }

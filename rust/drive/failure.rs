@@ -3,6 +3,7 @@
 //! Failures of the storage. An errno becomes a [`Reason`] only here, and so only through the log.
 
 use super::{Drive, Reason};
+use crate::media::Media;
 use kernel::{fmt, prelude::*};
 
 /// A failure of the media or of the state file, which has been logged.
@@ -36,5 +37,14 @@ impl Drive {
             }
         }
         StorageFailure(error)
+    }
+
+    /// Logs a failure that an erase or a discard worked around.
+    pub(super) fn log_failed_read(&self, media: &Media) {
+        if let Media::Image(image) = media {
+            if let Err(error) = image.take_failed_read() {
+                self.failed_to(fmt!("read the image to spare its holes"), error);
+            }
+        }
     }
 }

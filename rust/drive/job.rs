@@ -260,7 +260,9 @@ impl Drive {
         refuse_if(job.fault == EraseFault::Abort, Reason::Injected)?;
         let run = |until| {
             let media = &mut self.platters.close().media;
-            match self.eraser.run(media, &job.sweep, until) {
+            let swept = self.eraser.run(media, &job.sweep, until);
+            self.log_failed_read(media);
+            match swept {
                 Ok(()) => Ok(()),
                 Err(EINTR) if self.eraser.halts(&job.sweep) => Err(Reason::Interrupted),
                 Err(error) => Err(self.failed_to(fmt!("erase the medium"), error).into()),

@@ -11,9 +11,10 @@ use crate::sys::{
 };
 use core::ops::Range;
 use kernel::{
+    error::to_result,
     prelude::*,
     sync::{
-        atomic::{AtomicFlag, Relaxed},
+        atomic::{Atomic, AtomicFlag, Relaxed},
         Arc,
     },
 };
@@ -29,6 +30,8 @@ pub(crate) struct Image {
     file: Arc<File>,
     /// After a failed write-back the page cache may show zeros that the storage lacks.
     cache_in_doubt: AtomicFlag,
+    /// The errno of a read that `clear` did without, or 0.
+    failed_read: Atomic<i32>,
 }
 
 impl Image {
@@ -56,6 +59,7 @@ impl Image {
         Ok(Self {
             file: Arc::new(file, GFP_KERNEL)?,
             cache_in_doubt: AtomicFlag::new(false),
+            failed_read: Atomic::new(0),
         })
     }
 
@@ -142,10 +146,18 @@ impl Image {
         }
     }
 
-    /// Finds the holes of a file system that cannot report them.
+    /// Finds the holes of a file system that cannot report them. What cannot be read is overwritten.
     fn reads_as_zeros(&self, range: Range<u64>, scratch: &mut [u8]) -> bool {
-        !self.cache_in_doubt.load(Relaxed)
-            && self.file.read(range, &mut Sink::new(scratch)).is_ok()
-            && scratch.iter().all(|byte| *byte == 0)
+        if self.cache_in_doubt.load(Relaxed) {
+            return false;
+        }
+        let read = self.file.read(range, &mut Sink::new(scratch));
+        read.inspect_err(|error| self.failed_read.store(error.to_errno(), Relaxed))
+            .is_ok_and(|()| scratch.iter().all(|byte| *byte == 0))
+    }
+
+    /// The error of a read that failed no command, if there was one since the last call.
+    pub(crate) fn take_failed_read(&self) -> Result {
+        to_result(self.failed_read.xchg(0, Relaxed))
     }
 }

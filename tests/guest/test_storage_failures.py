@@ -71,12 +71,15 @@ def test_failures_that_no_command_reports_are_logged(served_drive, server, image
     served_drive.reset()
     server.fail("read", image.name, errno.EIO, times=1)
     assert served_drive.read(MIB, 512) == bytes(512)
+    server.fail("read", image.name, errno.EIO, times=1)
+    served_drive.do(ata.trim((0, 8)))
     server.fail("write", image.name, errno.EDQUOT)
     served_drive.do(ata.overwrite(1))
     served_drive.await_erase("failed")
     assert logged_by(served_drive, kernel_log.take()) == [
         "cannot save state file disk.img.secata: ENOSPC (errno 28)",
         "cannot read sectors 2048-2048 at the first try: EIO (errno 5)",
+        "cannot read the image to spare its holes: EIO (errno 5)",
         "cannot erase the medium: EDQUOT (errno 122)"]
 
 
