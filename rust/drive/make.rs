@@ -54,6 +54,7 @@ impl Drive {
                 (kept, Media::Ram(ram), None)
             }
         };
+        let trims_slowly = media.zeroes_slowly();
         let platters = Platters::new(media)?;
         let core = Core {
             powered: false,
@@ -72,6 +73,7 @@ impl Drive {
             name,
             log_limit <- RateLimit::new(),
             spec,
+            trims_slowly,
             core <- new_mutex!(core),
             status <- new_mutex!(status),
             fails_commands: AtomicFlag::new(false),

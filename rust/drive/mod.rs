@@ -123,6 +123,7 @@ pub(crate) struct Drive {
     #[pin]
     log_limit: RateLimit,
     spec: Spec,
+    trims_slowly: bool,
     #[pin]
     core: Mutex<Core>,
     #[pin]
@@ -151,6 +152,11 @@ impl Drive {
 
     pub(crate) fn spec(&self) -> &Spec {
         &self.spec
+    }
+
+    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    pub(crate) fn trims_slowly(&self) -> bool {
+        self.trims_slowly
     }
 
     pub(crate) fn eraser(&self) -> &Eraser {

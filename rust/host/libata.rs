@@ -45,6 +45,10 @@ impl Device for Cable {
     fn takes_hard_resets(&self) -> bool {
         self.0.spec().profile.link != Link::Pata
     }
+
+    fn trims_slowly(&self) -> bool {
+        self.0.trims_slowly()
+    }
 }
 
 /// Gives `drive` a port of its own, on an adapter below `parent`.

@@ -77,6 +77,14 @@ impl Media {
         }
     }
 
+    /// Whether the time that zeroing takes follows the range, and not the data in it.
+    pub(crate) fn zeroes_slowly(&self) -> bool {
+        match self {
+            Self::Ram(_) => false,
+            Self::Image(image) => !image.file().has_fallocate(),
+        }
+    }
+
     /// Makes the front of `range` read as zeros, and takes that off `range`. It does at most one
     /// piece, and less once it is `halted`.
     pub(crate) fn zero_some(

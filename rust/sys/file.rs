@@ -285,6 +285,12 @@ impl File {
         }
     }
 
+    /// Whether `punch_hole` can work at all.
+    pub(crate) fn has_fallocate(&self) -> bool {
+        // SAFETY: An open file keeps its operations alive.
+        unsafe { (*(*self.0.as_ptr()).f_op).fallocate.is_some() }
+    }
+
     /// Deallocates `range`. `EOPNOTSUPP` if the file system cannot.
     pub(crate) fn punch_hole(&self, range: Range<u64>) -> Result {
         const MODE: u32 = ffi::FALLOC_FL_PUNCH_HOLE | ffi::FALLOC_FL_KEEP_SIZE;

@@ -69,6 +69,8 @@ int secata_locks_lock_file_wait(struct file *file, struct file_lock *lock);
 #include <linux/libata.h>
 #include <scsi/scsi_device.h>
 
+static const u64 SECATA_ATA_QUIRK_MAX_TRIM_128M = ATA_QUIRK_MAX_TRIM_128M;
+
 /* Everything that secata takes from libata. It is looked up, never linked. */
 #define SECATA_LIBATA_SYMBOLS(X)		\
 	X(ata_common_sdev_groups)		\

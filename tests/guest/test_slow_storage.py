@@ -11,8 +11,8 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.drive import SYSFS, noise
-from support.marks import both_hosts
-from support.system import MIB, in_background, run, wait_for
+from support.marks import both_hosts, on_libata
+from support.system import MIB, in_background, load, run, wait_for
 
 pytestmark = pytest.mark.debug
 
@@ -125,3 +125,12 @@ def test_a_reset_interrupts_a_command_within_a_piece(drive, server, commands):
     drive.reset("soft")
     assert max(offsets) < 16 * MIB
     assert reply.result(60).aborted and drive["last_abort"] == "interrupted"
+
+
+@on_libata
+def test_libata_trims_in_pieces_that_fit_its_timeout_where_holes_cannot_be_punched(
+        drive, make_drive, image):
+    image.with_name("local").touch()
+    local = make_drive(backing_file=image.with_name("local"))
+    slow, quick = (int(load(each.block / "queue/discard_max_bytes")) for each in (drive, local))
+    assert slow == 128 * MIB < quick

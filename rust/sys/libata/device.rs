@@ -33,4 +33,7 @@ pub(crate) trait Device: Send + Sync {
 
     /// Whether the host can send it a hard reset, which on a parallel cable it cannot.
     fn takes_hard_resets(&self) -> bool;
+
+    /// Whether a TRIM of gigabytes would outlast sd's fixed timeout of 30 seconds.
+    fn trims_slowly(&self) -> bool;
 }

@@ -343,8 +343,11 @@ unsafe extern "C" fn freeze(port: *mut ffi::ata_port) {
 ///
 /// Only libata may call this.
 unsafe extern "C" fn dev_config(device: *mut ffi::ata_device) {
-    // SAFETY: The error handler, which is the caller, owns the device.
+    // SAFETY: The error handler, which is the caller, owns the device, which is on one of our ports.
     unsafe {
+        if Link::of((*(*device).link).ap).device.trims_slowly() {
+            (*device).quirks |= ffi::SECATA_ATA_QUIRK_MAX_TRIM_128M;
+        }
         (*device).max_sectors = (*device).max_sectors.min(MAX_SECTORS);
         if (*device).n_sectors > MAX_SECTORS_BY_LBA28 {
             (*device).flags |= ffi::ATA_DFLAG_LBA48 as c_ulong;

@@ -84,7 +84,7 @@ impl Port {
     }
 
     /// Drops the link and brings it back, as a drive does that loses power for a moment. Returns
-    /// when sd has read the capacity again.
+    /// when sd has read the capacity again, unless the disk is suspended.
     pub(crate) fn bounce_link(&self) {
         // SAFETY: The lock is held.
         self.recover_from(|_| unsafe { self.link.report_hotplug() });
