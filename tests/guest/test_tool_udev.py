@@ -49,6 +49,8 @@ def test_partitions_and_file_systems_get_links(make_drive):
     partition = drive.dev + ("1" if drive.on_libata else "p1")
     await_link("by-id/ata-M_S-part1", partition)
     await_link("by-partlabel/first", partition)
+    # udev does not watch a partition while it handles an event, and would miss mkfs's close.
+    services.settle()
     run("mkfs.ext4", "-q", "-L", "files", partition)
     await_link("by-label/files", partition)
     assert properties(partition)["ID_SERIAL_SHORT"] == "S"
