@@ -5,6 +5,7 @@ import errno
 import mmap
 import os
 import random
+import re
 from pathlib import Path
 
 from . import ata, sgio
@@ -143,9 +144,14 @@ class Drive:
 
     def refuses(self, command, reason, before_data=None):
         """Send a command that must abort. Only the native disk tells when it did, by `resid`."""
+        earlier = set(self.commands())
         reply = self.send(command)
         assert reply.aborted, f"{command} was not aborted: {reply}"
         assert self["last_abort"] == reason, f"{command}: {self['last_abort']}, not {reason}"
+        # last_abort may be left from an earlier command. The log has all but reads and writes.
+        if command.opcode not in ata.READS_AND_WRITES:
+            logged = "\n".join(line for line in self.commands() if line not in earlier)
+            assert re.findall(rf" cmd={command.opcode:02x} .* reason=(\S+)", logged) == [reason]
         if before_data is not None and not self.on_libata:
             assert reply.resid == len(command.data) * before_data, f"{command}: {reply}"
         return reply
