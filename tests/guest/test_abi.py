@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from support.drive import DEBUGFS, SYSFS
+from support.module import reloaded
+from support.system import load
 
 ABI = Path(__file__).parents[2] / "Documentation/ABI"
 DRIVER_CORE = {"uevent", "power", "subsystem", "device"}
@@ -28,3 +30,16 @@ def test_the_abi_file_lists_what_exists(drive, name):
               "debugfs": DEBUGFS / drive.name}[name.partition("-")[0]]
     listed = re.findall(rf"^What:\s+{folder.parent}/[^/\s]+/(\S+)$", (ABI / name).read_text(), re.M)
     assert sorted(listed) == sorted(str(path.relative_to(folder)) for path in attributes(folder))
+
+
+@pytest.mark.parametrize("given, shown", [
+    ([], {"nr_devices": "1", "profile": "default", "size_mb": "0", "ram_limit_mb": "0"}),
+    (["nr_devices=2", "profile=acs4", "size_mb=8", "ram_limit_mb=32"],
+     {"nr_devices": "2", "profile": "acs4", "size_mb": "8", "ram_limit_mb": "32"})])
+def test_the_module_shows_the_listed_parameters_read_only(given, shown):
+    listed = re.findall(r"^What:\s+(\S+)$", (ABI / "sysfs-module-secata").read_text(), re.M)
+    with reloaded(*given):
+        files = sorted(Path("/sys/module/secata/parameters").iterdir())
+        assert sorted(map(Path, listed)) == files
+        assert {file.name: load(file) for file in files} == shown
+        assert {file.stat().st_mode & 0o777 for file in files} == {0o444}
