@@ -30,7 +30,7 @@ pub(crate) struct Image {
     file: Arc<File>,
     /// After a failed write-back the page cache may show zeros that the storage lacks.
     cache_in_doubt: AtomicFlag,
-    /// The errno of a read that `clear` did without, or 0.
+    /// The errno of a read or a search for holes that an erase did without, or 0.
     failed_read: Atomic<i32>,
 }
 
@@ -94,12 +94,14 @@ impl Image {
     ) -> Range<u64> {
         let mut start = range.start;
         if !matches!(fill, Fill::Pattern(_)) {
-            let data = self.file.next_data(start).unwrap_or(range.end);
+            let found = self.or_do_without(self.file.next_data(start));
+            let data = found.map_or(start, |data| data.unwrap_or(range.end));
             start = (data - data % SECTOR).max(start).min(range.end);
         }
         let mut end = range.end.min(start + PIECE);
         if matches!(fill, Fill::Noise(_)) || space == Space::Keep {
-            let hole = self.file.next_hole(start).filter(|hole| *hole > start);
+            let found = self.or_do_without(self.file.next_hole(start));
+            let hole = found.flatten().filter(|hole| *hole > start);
             end = hole.map_or(end, |hole| end.min(hole.next_multiple_of(SECTOR)));
         }
         range.start = end;
@@ -152,8 +154,13 @@ impl Image {
             return false;
         }
         let read = self.file.read(range, &mut Sink::new(scratch));
+        self.or_do_without(read).is_some() && scratch.iter().all(|byte| *byte == 0)
+    }
+
+    /// Keeps the error for [`Self::take_failed_read`]. The caller takes the range for data.
+    fn or_do_without<T>(&self, read: Result<T>) -> Option<T> {
         read.inspect_err(|error| self.failed_read.store(error.to_errno(), Relaxed))
-            .is_ok_and(|()| scratch.iter().all(|byte| *byte == 0))
+            .ok()
     }
 
     /// The error of a read that failed no command, if there was one since the last call.

@@ -300,23 +300,26 @@ impl File {
         to_result(unsafe { bindings::vfs_fallocate(self.0.as_ptr(), MODE as c_int, start, len) })
     }
 
-    fn seek(&self, from: u64, whence: u32) -> Result<u64> {
+    /// `None` if there is nothing of that kind, and `unknown` if the file system cannot tell.
+    fn seek(&self, from: u64, whence: u32, unknown: Option<u64>) -> Result<Option<u64>> {
         let from = file_offset(from)?;
         // SAFETY: The file is open.
-        count_or_error(unsafe { bindings::vfs_llseek(self.0.as_ptr(), from, whence as c_int) })
-    }
-
-    /// Where the next data at or after `from` starts. A file system that cannot tell has no holes.
-    pub(crate) fn next_data(&self, from: u64) -> Option<u64> {
-        match self.seek(from, bindings::SEEK_DATA) {
-            Err(error) if error == ENXIO => None,
-            found => Some(found.unwrap_or(from)),
+        let found = unsafe { bindings::vfs_llseek(self.0.as_ptr(), from, whence as c_int) };
+        match count_or_error(found) {
+            Err(ENXIO) => Ok(None),
+            Err(EINVAL | ESPIPE | EOPNOTSUPP) => Ok(unknown),
+            found => found.map(Some),
         }
     }
 
+    /// Where the next data at or after `from` starts. A file system that cannot tell has no holes.
+    pub(crate) fn next_data(&self, from: u64) -> Result<Option<u64>> {
+        self.seek(from, bindings::SEEK_DATA, Some(from))
+    }
+
     /// Where the next hole at or after `from` starts.
-    pub(crate) fn next_hole(&self, from: u64) -> Option<u64> {
-        self.seek(from, bindings::SEEK_HOLE).ok()
+    pub(crate) fn next_hole(&self, from: u64) -> Result<Option<u64>> {
+        self.seek(from, bindings::SEEK_HOLE, None)
     }
 }
 

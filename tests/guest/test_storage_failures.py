@@ -12,7 +12,7 @@ from support.ata import USER
 from support.drive import noise, state_file
 from support.marks import both_hosts
 from support.module import reloaded
-from support.system import MIB, fails, in_background, opened, run, wait_for
+from support.system import KIB, MIB, fails, in_background, mounted, opened, run, wait_for
 
 DRAFT = "disk.img.secata.new"
 
@@ -81,6 +81,28 @@ def test_failures_that_no_command_reports_are_logged(served_drive, server, image
         "cannot read sectors 2048-2048 at the first try: EIO (errno 5)",
         "cannot read the image to spare its holes: EIO (errno 5)",
         "cannot erase the medium: EDQUOT (errno 122)"]
+
+
+def test_a_failed_search_for_the_images_data_is_logged(make_drive, image, tmp_path, kernel_log):
+    """So many extents take several blocks, and the partition scan reads only the first."""
+    storage = make_drive(size_mb=16)
+    run("mkfs.ext4", "-q", "-b", 1024, storage.dev)
+    with mounted(storage.dev, tmp_path):
+        image.touch()
+        drive = make_drive(backing_file=image)
+        for offset in range(0, 8 * MIB, 32 * KIB):
+            drive.write(offset, noise(4096))
+        drive.destroy()
+    with mounted(storage.dev, tmp_path):
+        drive = make_drive(backing_file=image)
+        storage["faults/bad_sectors"] = "+all"
+        reply = drive.send(ata.trim((12288, 8)))
+        storage["faults/bad_sectors"] = "-all"
+        drive.destroy()
+    assert reply.aborted
+    assert logged_by(drive, kernel_log.take()) == [
+        "cannot read the image to spare its holes: EIO (errno 5)",
+        "cannot zero sectors 12288-12295: EIO (errno 5)"]
 
 
 def test_a_state_file_that_cannot_be_put_back_is_logged(served_drive, server, image, kernel_log):
