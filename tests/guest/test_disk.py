@@ -9,13 +9,13 @@ import struct
 
 import pytest
 
-from support import ata, fio
+from support import ata, fio, hdio
 from support.ata import USER
 from support.drive import SECTORS, noise
 from support.marks import both_hosts
 from support.system import KIB, MIB, fails, load, mounted, opened, run, uevents
 
-BLKDISCARD, BLKZEROOUT, HDIO_GETGEO = 0x1277, 0x127F, 0x0301
+BLKDISCARD, BLKZEROOUT = 0x1277, 0x127F
 
 
 @pytest.mark.debug
@@ -96,7 +96,7 @@ def test_a_disk_is_announced_once_with_its_partitions(drive):
 def test_the_disk_has_a_geometry_and_a_parent_that_is_not_virtual(drive):
     with opened(drive.dev) as fd:
         heads, sectors, cylinders, start = struct.unpack(
-            "BBHL", fcntl.ioctl(fd, HDIO_GETGEO, bytes(16)))
+            "BBHL", fcntl.ioctl(fd, hdio.GETGEO, bytes(16)))
     assert (heads, sectors, cylinders, start) == (255, 63, SECTORS // (255 * 63), 0)
     assert "/virtual/" not in str(drive.block.resolve())
 

@@ -8,11 +8,11 @@ import pytest
 
 from support import ata, sgio
 from support.ata import USER
+from support.hdio import DRIVE_CMD, DRIVE_TASK, GET_IDENTITY
 from support.marks import both_hosts
 from support.system import fails, opened
 
 pytestmark = [both_hosts, pytest.mark.debug]
-GET_IDENTITY, DRIVE_TASK, DRIVE_CMD = 0x030D, 0x031E, 0x031F
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from support.drive import SYSFS
+from support.drive import SYSFS, WRITE_ONLY
 from support.module import reloaded, unload
 from support.system import run, store
 
@@ -20,7 +20,6 @@ CONFIGFS_VALUES = {
     "profile": "acs4", "size_mb": "8", "sector_size": "4096", "physical_sector_size": "4096",
     "model": "M", "serial": "S", "rev": "R", "features": "-trim", "master_password": "5a" * 32,
     "backing_file": "/tmp/image", "attach": "libata", "power": "1"}
-WRITE_ONLY = ("reset", "master_password")
 
 
 def line(value, length):

@@ -9,7 +9,7 @@ import struct
 
 import pytest
 
-from support import ata, scsi, sgio
+from support import ata, hdio, scsi, sgio
 from support.ata import USER, WRONG
 from support.drive import noise
 from support.marks import both_hosts
@@ -17,7 +17,6 @@ from support.system import fails, in_background, opened
 
 pytestmark = pytest.mark.debug
 SG_GET_VERSION_NUM = 0x2282
-HDIO_GETGEO, HDIO_GET_IDENTITY = 0x0301, 0x030D
 CAP_SYS_RAWIO = 17
 SET = ata.set_password(USER)
 UNMAPPED = 0x10
@@ -148,8 +147,8 @@ def test_commands_need_cap_sys_rawio_whatever_the_open_mode(drive):
         for action, number in [
                 (lambda: sgio.send(fd, SET.cdb(), data=SET.data), errno.EPERM),
                 (lambda: sgio.send(fd, SET.cdb(12), data=SET.data), errno.EPERM),
-                (lambda: fcntl.ioctl(fd, 0x031F, bytes([0xF5, 0, 0, 0])), errno.EACCES),
-                (lambda: fcntl.ioctl(fd, 0x031E, bytes([0xF5]) + bytes(6)), errno.EACCES)]:
+                (lambda: fcntl.ioctl(fd, hdio.DRIVE_CMD, bytes([0xF5, 0, 0, 0])), errno.EACCES),
+                (lambda: fcntl.ioctl(fd, hdio.DRIVE_TASK, bytes([0xF5]) + bytes(6)), errno.EACCES)]:
             with fails(number):
                 without_rawio(action)
     assert drive.state == "disabled"
@@ -160,8 +159,8 @@ def test_commands_need_cap_sys_rawio_whatever_the_open_mode(drive):
 def test_a_partition_answers_for_the_drive_only_with_cap_sys_rawio(drive):
     drive.partition()
     with opened("/dev/" + drive.partitions()[0]) as fd:
-        without_rawio(lambda: fcntl.ioctl(fd, HDIO_GETGEO, bytes(16)))
-        for action in [lambda: fcntl.ioctl(fd, HDIO_GET_IDENTITY, bytes(512)),
+        without_rawio(lambda: fcntl.ioctl(fd, hdio.GETGEO, bytes(16)))
+        for action in [lambda: fcntl.ioctl(fd, hdio.GET_IDENTITY, bytes(512)),
                        lambda: fcntl.ioctl(fd, SG_GET_VERSION_NUM, bytes(4)),
                        lambda: sgio.send(fd, ata.IDENTIFY.cdb(), read=512)]:
             action()

@@ -6,9 +6,8 @@ import fcntl
 import mmap
 import struct
 
-from support import ata, sgio
+from support import ata, hdio, sgio
 
-HDIO_GET_IDENTITY, HDIO_DRIVE_TASK, HDIO_DRIVE_CMD = 0x30D, 0x31E, 0x31F
 HDIO_REQUESTS = range(0x302, 0x330)  # Not HDIO_GETGEO, whose argument the block layer handles.
 
 # The fields of the SG_IO header that a caller sets, and each one's width in bits.
@@ -196,11 +195,11 @@ class Requests:
 
     def hdio_ioctl(self):
         command = self.choice(self.commands)
-        request = self.choice((HDIO_DRIVE_CMD, HDIO_DRIVE_TASK) * 3 + (
-            HDIO_GET_IDENTITY, self.choice(HDIO_REQUESTS)))
+        request = self.choice((hdio.DRIVE_CMD, hdio.DRIVE_TASK) * 3 + (
+            hdio.GET_IDENTITY, self.choice(HDIO_REQUESTS)))
         opcode, feature, count = command.opcode, command.feature, command.count & 0xFF
         lba = (command.lba & 0xFFFFFF).to_bytes(3, "little")
-        if request == HDIO_DRIVE_CMD:
+        if request == hdio.DRIVE_CMD:
             registers = bytes([opcode, lba[0], feature, count])
         else:
             registers = bytes([opcode, feature, count]) + lba + b"\x40"

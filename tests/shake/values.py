@@ -5,7 +5,7 @@ import errno
 import os
 from mmap import PAGESIZE
 
-from support.drive import PROFILES, SYSFS
+from support.drive import PROFILES, SYSFS, WRITE_ONLY
 from support.system import opened
 
 from .round import EDGES, assert_answers, described, locked_drive
@@ -37,7 +37,6 @@ CONFIGFS_VALUES = {
 }
 # Fuzzed apart: a power-on with a fuzzed backing_file would make a file of a random name.
 POWER_VALUES = {"power": ["0", "1", "2", "off"]}
-WRITE_ONLY = ("reset", "master_password")
 SPLICES = (b"", b" ", b"\r\n", b"\t", b"\0", b"-", b"+", b",", b"0x", b"%s%n", b"\xff\xfe",
            "\ufeff".encode(), "é\u00a0".encode(), b"9" * 25)
 

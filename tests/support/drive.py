@@ -14,6 +14,7 @@ from .system import MIB, in_background, load, modprobe, opened, run, store, wait
 CONFIGFS = Path("/sys/kernel/config/secata")
 SYSFS = Path("/sys/class/secata")
 DEBUGFS = Path("/sys/kernel/debug/secata")
+WRITE_ONLY = ("reset", "master_password")
 HOSTS = ("block", "libata")
 PROFILES = ("default", "5k160", "7k200", "t7k500", "40gn", "acs4")
 REAL_PROFILES = PROFILES[1:5]
