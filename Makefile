@@ -56,8 +56,8 @@ install: modules install-tools
 	$(if $(DESTDIR),,depmod '$(release)')
 
 install-tools:
-	install -D -t '$(prefix)/share/secata' scripts/secatactl
-	install -D -m 644 -t '$(prefix)/share/secata/secatactl_lib' scripts/secatactl_lib/*.py
+	install -D -t '$(prefix)/share/secata' tools/secatactl
+	install -D -m 644 -t '$(prefix)/share/secata/secata' tools/secata/*.py
 	install -D -m 644 -t '$(prefix)/share/man/man1' Documentation/secatactl.1
 	install -D -m 644 -t '$(prefix)/lib/udev/rules.d' scripts/package/60-secata.rules
 	install -d '$(prefix)/bin'

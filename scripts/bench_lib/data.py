@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from secatactl_lib import ata, drives
+from secata import ata, drives
 
 MIB = 1 << 20
 BLKZEROOUT = 0x127F

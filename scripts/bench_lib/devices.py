@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from secatactl_lib import attributes
-from secatactl_lib.drives import BLOCK, CONFIGFS
+from secata import attributes
+from secata.drives import BLOCK, CONFIGFS
 
 from .data import MIB
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-sys.path.append(str(Path(__file__).parents[2] / "scripts"))
+sys.path.append(str(Path(__file__).parents[2] / "tools"))
 
-from secatactl_lib import values, watch  # noqa: E402
+from secata import values, watch  # noqa: E402
 
 
 def test_a_size_may_be_spelled_in_many_ways():
