@@ -3,8 +3,8 @@
 
 import pytest
 
-from shake.parts import SHARES
-from shake.round import Round
+from soak.parts import SHARES
+from soak.round import Round
 
 
 @pytest.mark.debug_only

@@ -5,8 +5,8 @@ from collections import Counter
 
 import pytest
 
-from shake.parts import SHARES
-from soak import schedule
+from soak.parts import SHARES
+from soak.__main__ import schedule
 from support.checkout import CHECKOUT, run
 
 

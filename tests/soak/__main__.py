@@ -1,6 +1,5 @@
-#!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""soak.py MINUTES INPUTS SEED [PART...]: the long shake, in the guest. scripts/soak starts it."""
+"""python3 -m soak MINUTES INPUTS SEED [PART...]: runs in the guest. scripts/soak starts it."""
 
 import multiprocessing
 import os
@@ -11,10 +10,11 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from shake.memory import find_leaks
-from shake.parts import COUNTED_FUZZERS, FUZZERS, SHARES
-from shake.round import Round
 from support.system import KERNEL_REPORT, KernelLog
+
+from .memory import find_leaks
+from .parts import COUNTED_FUZZERS, FUZZERS, SHARES
+from .round import Round
 
 
 def play(part, seed):
