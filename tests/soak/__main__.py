@@ -18,9 +18,9 @@ from .round import Round
 
 
 def play(part, seed):
-    shake = Round(seed)
-    part(shake)
-    return shake.counts
+    soak = Round(seed)
+    part(soak)
+    return soak.counts
 
 
 def play_on_cpu(cpu, part, seed):

@@ -16,42 +16,42 @@ FIRST_BYTES = DATA_AT + 8192
 KNOWN_PASSWORDS = (bytes(32), ata.FACTORY_MASTER)
 
 
-def near_misses(shake, passwords):
+def near_misses(soak, passwords):
     """Each password with one bit wrong in each of several bytes: too far off to be hit by luck."""
     for password in passwords:
         wrong = bytearray(password)
-        for at in shake.random.sample(range(32), 3):
-            wrong[at] ^= 1 << shake.random.randrange(8)
+        for at in soak.random.sample(range(32), 3):
+            wrong[at] ^= 1 << soak.random.randrange(8)
         yield bytes(wrong)
 
 
-def send_batch(shake, requests, kinds, size, check, group="fuzzed"):
+def send_batch(soak, requests, kinds, size, check, group="fuzzed"):
     taken = 0
     for kind in kinds:
         send = getattr(requests, kind)
         for _ in range(size // len(kinds)):
             taken += send()
             check()
-        shake.count(group, kind, size // len(kinds))
+        soak.count(group, kind, size // len(kinds))
     assert taken, f"every ioctl was refused; the last was {requests.describe_last()}"
 
 
-def shuffled_kinds(shake):
-    return shake.random.sample(Requests.KINDS, len(Requests.KINDS))
+def shuffled_kinds(soak):
+    return soak.random.sample(Requests.KINDS, len(Requests.KINDS))
 
 
-def fuzz_locked(shake):
-    with locked_drive(shake) as (drive, passwords):
-        guesses = [*near_misses(shake, passwords), bytes(32), ata.FACTORY_MASTER]
+def fuzz_locked(soak):
+    with locked_drive(soak) as (drive, passwords):
+        guesses = [*near_misses(soak, passwords), bytes(32), ata.FACTORY_MASTER]
         with (opened(drive.dev) as disk, opened(SYSFS / drive.name / "security/state") as state):
-            requests = Requests(shake, disk, guesses, int(drive.setting("sector_size")))
+            requests = Requests(soak, disk, guesses, int(drive.setting("sector_size")))
 
             def check():
                 assert os.pread(state, 32, 0) == b"locked\n", requests.describe_last()
                 assert not requests.received(SECRET, FIRST_BYTES), requests.describe_last()
 
-            for _ in range(shake.repeats(20)):
-                send_batch(shake, requests, shuffled_kinds(shake), BATCH, check)
+            for _ in range(soak.repeats(20)):
+                send_batch(soak, requests, shuffled_kinds(soak), BATCH, check)
                 for secret in (SECRET, *passwords):
                     assert not requests.received(secret), "a locked drive gave up a secret"
                 with fails(errno.EIO):
@@ -60,45 +60,45 @@ def fuzz_locked(shake):
                 drive.reset()
 
 
-def fuzz_open(shake):
+def fuzz_open(soak):
     """Starts from each state in turn: left alone, a fuzzer soon sets a password and loses it."""
     for state in STATES:
-        with powered(size_mb=2, **shake.any_model()) as drive:
+        with powered(size_mb=2, **soak.any_model()) as drive:
             drive.fill()
             drive.enter(state, KNOWN_PASSWORDS[0])
-            fuzz_with_passwords(shake, drive)
+            fuzz_with_passwords(soak, drive)
 
 
-def fuzz_with_passwords(shake, drive):
+def fuzz_with_passwords(soak, drive):
     with (opened(drive.dev, os.O_RDWR) as disk,
           opened(SYSFS / drive.name / "security/state") as state_file):
-        requests = Requests(shake, disk, KNOWN_PASSWORDS, int(drive.setting("sector_size")))
+        requests = Requests(soak, disk, KNOWN_PASSWORDS, int(drive.setting("sector_size")))
 
         def check():
             nonlocal state
             before, state = state, os.pread(state_file, 32, 0).decode().rstrip()
             assert state == before or not before.endswith("frozen"), requests.describe_last()
-            shake.count("states that fuzz_open's inputs met", before)
+            soak.count("states that fuzz_open's inputs met", before)
 
-        for _ in range(shake.repeats(2)):
+        for _ in range(soak.repeats(2)):
             state = drive.state
-            send_batch(shake, requests, shuffled_kinds(shake), BATCH, check)
+            send_batch(soak, requests, shuffled_kinds(soak), BATCH, check)
             drive.reset()
             assert_answers(drive)
             for password in KNOWN_PASSWORDS:
                 drive.send(ata.unlock(password))
 
 
-def fuzz_libata(shake):
+def fuzz_libata(soak):
     """Only registers and payloads: on this host, headers and CDBs are the kernel's to parse."""
-    with locked_drive(shake, attach="libata") as (drive, passwords):
-        guesses = list(near_misses(shake, passwords))
+    with locked_drive(soak, attach="libata") as (drive, passwords):
+        guesses = list(near_misses(soak, passwords))
         with opened(drive.dev, os.O_RDONLY | os.O_NONBLOCK) as disk:
-            requests = Requests(shake, disk, guesses, int(drive.setting("sector_size")))
+            requests = Requests(soak, disk, guesses, int(drive.setting("sector_size")))
 
             def check():
                 assert drive.state == "locked", requests.describe_last()
                 assert not requests.received(SECRET), requests.describe_last()
 
-            send_batch(shake, requests, ("ata_taskfile", "ata_payload"), shake.repeats(400), check,
+            send_batch(soak, requests, ("ata_taskfile", "ata_payload"), soak.repeats(400), check,
                        "sent to libata, which refuses some itself")

@@ -57,14 +57,14 @@ def disarm(fail_nth):
     return left > 0
 
 
-def each_failure(shake, name, action, check=lambda worked: None, skip=True):
+def each_failure(soak, name, action, check=lambda worked: None, skip=True):
     """Run `action` with its first allocation failing, then its second, and so on to its last.
 
     `action` returns False, or raises OSError, if it failed. With `skip`, some are left out.
     """
-    stride = max(1, round(1 / shake.effort)) if skip else 1
+    stride = max(1, round(1 / soak.effort)) if skip else 1
     with opened("/proc/thread-self/fail-nth", os.O_RDWR) as fail_nth:
-        nth = shake.random.randint(1, min(stride, 3))
+        nth = soak.random.randint(1, min(stride, 3))
         while True:
             os.write(fail_nth, b"%d" % nth)
             try:
@@ -77,12 +77,12 @@ def each_failure(shake, name, action, check=lambda worked: None, skip=True):
             if unspent:
                 assert worked, f"{name} fails with no allocation failing"
                 return
-            shake.count("allocations failed", name)
+            soak.count("allocations failed", name)
             # Long paths are mostly the kernel's own, so go through them in growing steps.
-            nth += shake.random.randint(1, stride * (1 + nth // 40)) if skip else 1
+            nth += soak.random.randint(1, stride * (1 + nth // 40)) if skip else 1
 
 
-def fail_creation(shake, name, **settings):
+def fail_creation(soak, name, **settings):
     with described(size_mb=2, **settings) as drive:
         def check(worked):
             assert drive.setting("power") == str(int(worked))
@@ -94,10 +94,10 @@ def fail_creation(shake, name, **settings):
                 state_file(image).unlink(missing_ok=True)
             Drive.describe(drive.folder.name, size_mb=2, **settings)
 
-        each_failure(shake, name, lambda: drive.configure(power=1), check)
+        each_failure(soak, name, lambda: drive.configure(power=1), check)
 
 
-def fail_commands(shake, drive):
+def fail_commands(soak, drive):
     """A command may fail, but then nothing is half done."""
     content = drive.fill()
 
@@ -120,63 +120,63 @@ def fail_commands(shake, drive):
         drive.write(0, content[:64 * KIB])
         drive.do(ata.set_password(PASSWORD))
 
-    each_failure(shake, "IDENTIFY", succeeds(ata.IDENTIFY))
-    each_failure(shake, "SMART", succeeds(ata.smart(0xD0, read=512)))
-    each_failure(shake, "read", lambda: drive.read(0, 64 * KIB), intact)
-    each_failure(shake, "ATA read", succeeds(ata.read(0, 16)), intact)
-    each_failure(shake, "SET MAX", succeeds(ata.read_native_max(), ata.set_max(3000)),
+    each_failure(soak, "IDENTIFY", succeeds(ata.IDENTIFY))
+    each_failure(soak, "SMART", succeeds(ata.smart(0xD0, read=512)))
+    each_failure(soak, "read", lambda: drive.read(0, 64 * KIB), intact)
+    each_failure(soak, "ATA read", succeeds(ata.read(0, 16)), intact)
+    each_failure(soak, "SET MAX", succeeds(ata.read_native_max(), ata.set_max(3000)),
                  lambda _: drive.reset())
-    each_failure(shake, "SET PASSWORD", succeeds(ata.set_password(PASSWORD)),
+    each_failure(soak, "SET PASSWORD", succeeds(ata.set_password(PASSWORD)),
                  is_in("unlocked", "disabled", lambda: drive.do(ata.disable_password(PASSWORD))))
     drive.lock(PASSWORD)
-    each_failure(shake, "UNLOCK", succeeds(ata.unlock(PASSWORD)),
+    each_failure(soak, "UNLOCK", succeeds(ata.unlock(PASSWORD)),
                  is_in("unlocked", "locked", drive.reset))
     drive.do(ata.unlock(PASSWORD))
-    each_failure(shake, "reset", lambda: store(SYSFS / drive.name / "reset", "power"),
+    each_failure(soak, "reset", lambda: store(SYSFS / drive.name / "reset", "power"),
                  is_in("locked", "unlocked", lambda: drive.do(ata.unlock(PASSWORD))))
     assert drive.read() == content
-    each_failure(shake, "ERASE UNIT", succeeds(ata.ERASE_PREPARE, ata.erase_unit(PASSWORD)),
+    each_failure(soak, "ERASE UNIT", succeeds(ata.ERASE_PREPARE, ata.erase_unit(PASSWORD)),
                  is_in("disabled", "unlocked", refill))
 
     def written(worked):
         assert not worked or drive.read(MIB, 16 * KIB) == content[:16 * KIB]
         drive.do(ata.trim((MIB // 512, 2048)))
 
-    each_failure(shake, "write", lambda: drive.write(MIB, content[:16 * KIB]), written)
-    each_failure(shake, "ATA write", succeeds(ata.write(MIB // 512, content[:16 * KIB])), written)
-    each_failure(shake, "SANITIZE", succeeds(ata.overwrite(0x5A5A5A5A)),
+    each_failure(soak, "write", lambda: drive.write(MIB, content[:16 * KIB]), written)
+    each_failure(soak, "ATA write", succeeds(ata.write(MIB // 512, content[:16 * KIB])), written)
+    each_failure(soak, "SANITIZE", succeeds(ata.overwrite(0x5A5A5A5A)),
                  lambda _: await_idle(drive))
-    each_failure(shake, "TRIM", succeeds(ata.trim((3, 9))))
+    each_failure(soak, "TRIM", succeeds(ata.trim((3, 9))))
     sectors = itertools.count(0, 2)
-    each_failure(shake, "bad_sectors",
+    each_failure(soak, "bad_sectors",
                  lambda: store(SYSFS / drive.name / "faults/bad_sectors", f"+{next(sectors)}"))
-    each_failure(shake, "sysfs read", lambda: drive["faults/bad_sectors"])
-    each_failure(shake, "command log", drive.commands)
-    each_failure(shake, "power off", drive.power_off, lambda _: drive.power_on())
+    each_failure(soak, "sysfs read", lambda: drive["faults/bad_sectors"])
+    each_failure(soak, "command log", drive.commands)
+    each_failure(soak, "power off", drive.power_off, lambda _: drive.power_on())
 
 
 def await_idle(drive):
     wait_for(lambda: drive["erase/state"] != "running", "the erase to end")
 
 
-def fail_each_allocation(shake):
+def fail_each_allocation(soak):
     with empty_image() as image, fault_injection():
         for backing_file in ("", image):
             with powered(size_mb=2, backing_file=backing_file) as drive:
-                fail_commands(shake, drive)
+                fail_commands(soak, drive)
         with described() as drive:
-            each_failure(shake, "configfs value", lambda: drive.configure(backing_file="/a/path"))
+            each_failure(soak, "configfs value", lambda: drive.configure(backing_file="/a/path"))
             drive.destroy()
-            each_failure(shake, "mkdir", drive.folder.mkdir, lambda _: drive.destroy())
+            each_failure(soak, "mkdir", drive.folder.mkdir, lambda _: drive.destroy())
 
 
-def fail_each_creation(shake):
+def fail_each_creation(soak):
     with empty_image() as image, fault_injection():
-        fail_creation(shake, "power on")
-        fail_creation(shake, "power on, file", backing_file=image)
+        fail_creation(soak, "power on")
+        fail_creation(soak, "power on, file", backing_file=image)
 
 
-def fail_load(shake, name, parameters, choice, skip):
+def fail_load(soak, name, parameters, choice, skip):
     module = run("modinfo", "-n", "secata").stdout.strip()
     with reloaded(), opened(module) as fd, fault_injection(), choice:
         def unload(loaded):
@@ -185,24 +185,24 @@ def fail_load(shake, name, parameters, choice, skip):
                 assert libc.delete_module(b"secata", 0) == 0
 
         unload(True)
-        each_failure(shake, name, lambda: libc.syscall(FINIT_MODULE, fd, parameters, 0) == 0,
+        each_failure(soak, name, lambda: libc.syscall(FINIT_MODULE, fd, parameters, 0) == 0,
                      unload, skip)
 
 
-def fail_loading(shake):
-    fail_load(shake, "module load", b"size_mb=2", nullcontext(), skip=True)
+def fail_loading(soak):
+    fail_load(soak, "module load", b"size_mb=2", nullcontext(), skip=True)
 
 
-def fail_registering(shake):
+def fail_registering(soak):
     """Every allocation of the module's own start, which `fail_loading` only samples."""
-    fail_load(shake, "module start", b"nr_devices=0", only_below("do_one_initcall"), skip=False)
+    fail_load(soak, "module start", b"nr_devices=0", only_below("do_one_initcall"), skip=False)
 
 
-def fail_in_workers(shake):
+def fail_in_workers(soak):
     """fail-nth reaches only the calling task; here the kernel's workers fail at random too."""
     with empty_image() as image:
-        with powered(size_mb=4, backing_file=shake.random.choice(("", image))) as drive:
-            for _ in range(shake.repeats(20)):
+        with powered(size_mb=4, backing_file=soak.random.choice(("", image))) as drive:
+            for _ in range(soak.repeats(20)):
                 drive.fill()
                 drive.do(ata.set_password(PASSWORD))
                 erased = False
@@ -218,7 +218,7 @@ def fail_in_workers(shake):
                 await_idle(drive)
                 drive.do(ata.BLOCK_ERASE)
                 drive.await_erase()
-                shake.count("allocations failed", "rounds at random, in workers")
+                soak.count("allocations failed", "rounds at random, in workers")
 
 
 @contextmanager
@@ -237,15 +237,15 @@ def failing_workers():
         mark(0)
 
 
-def fill_ram_limit(shake):
+def fill_ram_limit(soak):
     limit = 8
     with reloaded("nr_devices=2", "size_mb=64", f"ram_limit_mb={limit}") as drives:
         chunk = noise(256 * KIB)
-        for _ in range(shake.repeats(3)):
+        for _ in range(soak.repeats(3)):
             written = []
             try:
-                for place in shake.random.sample(range(0, 64 * MIB, len(chunk)), 128):
-                    drive = shake.random.choice(drives)
+                for place in soak.random.sample(range(0, 64 * MIB, len(chunk)), 128):
+                    drive = soak.random.choice(drives)
                     drive.write(place, chunk)
                     written.append((drive, place))
             except OSError as error:
@@ -256,10 +256,10 @@ def fill_ram_limit(shake):
             # An erase needs no room, and gives all of it back for the next turn.
             for drive in drives:
                 drive.erase(ata.FACTORY_MASTER, master=True)
-            shake.count("limits", "ram_limit_mb filled")
+            soak.count("limits", "ram_limit_mb filled")
 
 
-def run_64_drives(shake):
+def run_64_drives(soak):
     def life_of(number):
         drive, password = Drive(f"secata{number}"), f"password {number}"
         content = noise(64 * KIB, number)
@@ -277,10 +277,10 @@ def run_64_drives(shake):
         assert len({drive["serial"] for drive, _ in lives}) == 64
         for drive, content in lives:
             assert drive.read(MIB, len(content)) == content
-    shake.count("limits", "64 drives at once")
+    soak.count("limits", "64 drives at once")
 
 
-def find_leaks(shake):
+def find_leaks(soak):
     run("rmmod", "secata")
     try:
         time.sleep(KMEMLEAK_MINIMUM_AGE)
@@ -292,4 +292,4 @@ def find_leaks(shake):
     finally:
         run("modprobe", "secata")
     assert not leaks, leaks
-    shake.count("limits", "leak scans after unload")
+    soak.count("limits", "leak scans after unload")

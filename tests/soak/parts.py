@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Every part of the shake, with its share of the soak's time."""
+"""Every part of the soak, with its share of the time."""
 
 from . import commands, memory, races, state_file, values
 

@@ -42,7 +42,7 @@ def may_fail():
 
 
 @no_autoloading()
-def race(shake, seconds, actors):
+def race(soak, seconds, actors):
     """Run each `(name, step, pause)` in a thread of its own, again and again."""
     stop, failures = threading.Event(), []
 
@@ -60,7 +60,7 @@ def race(shake, seconds, actors):
 
     steps = [0] * len(actors)
     threads = [threading.Thread(target=act, name=actor[0], daemon=True,
-                                args=(index, *actor[1:], random.Random(shake.random.random())))
+                                args=(index, *actor[1:], random.Random(soak.random.random())))
                for index, actor in enumerate(actors)]
     for thread in threads:
         thread.start()
@@ -72,7 +72,7 @@ def race(shake, seconds, actors):
     if failures:
         raise failures[0]
     for thread, number in zip(threads, steps):
-        shake.count("raced", thread.name, number)
+        soak.count("raced", thread.name, number)
 
 
 class Erases:
@@ -216,19 +216,19 @@ class Disturbances:
         self.drive.commands()
 
 
-def race_io(shake, attach="block", backed=False):
+def race_io(soak, attach="block", backed=False):
     with (empty_image() as image,
           powered(size_mb=DRIVE_MIB, attach=attach, backing_file=image if backed else "") as drive):
         # Slow enough for a reset or a power cut to land inside an erase.
-        drive["erase/rate_limit_mb"] = shake.random.choice((0, 40))
+        drive["erase/rate_limit_mb"] = soak.random.choice((0, 40))
         erases = Erases()
         verifiers = [Verifier(drive, erases, first, 2) for first in range(2)]
         # In the race any I/O may fail, so start with some that must not.
         for verifier in verifiers:
-            verifier.step(shake.random)
+            verifier.step(soak.random)
         others = Disturbances(drive, erases)
         slow = 1 if attach == "block" else 4
-        race(shake, 3 + shake.repeats(12), [
+        race(soak, 3 + soak.repeats(12), [
             *(("verified I/O", verifier.step, 0.02) for verifier in verifiers),
             ("security", others.security, 0.1),
             ("capacity", others.capacity, 0.4 * slow),
@@ -245,19 +245,19 @@ def race_io(shake, attach="block", backed=False):
             for verifier in verifiers:
                 for block in verifier.blocks:
                     assert verifier.verify(fd, block), f"block {block} is out of reach"
-                shake.count("checked in races", "blocks read back", verifier.verified)
-        shake.count("checked in races", "complete erases", erases.complete)
+                soak.count("checked in races", "blocks read back", verifier.verified)
+        soak.count("checked in races", "complete erases", erases.complete)
 
 
-def race_io_on_file(shake):
-    race_io(shake, backed=True)
+def race_io_on_file(soak):
+    race_io(soak, backed=True)
 
 
-def race_io_on_libata(shake):
-    race_io(shake, attach="libata")
+def race_io_on_libata(soak):
+    race_io(soak, attach="libata")
 
 
-def race_removal(shake):
+def race_removal(soak):
     """Drives and the module come and go under their users. Only the kernel can fail this."""
     def any_drive(chance):
         return Drive(chance.choice(os.listdir(SYSFS) or ["secata0"]))
@@ -293,13 +293,13 @@ def race_removal(shake):
     def unload(chance):
         for _ in range(20):
             if sgio.libc.delete_module(b"secata", os.O_NONBLOCK) == 0:
-                shake.count("checked in races", "unloads that won")
+                soak.count("checked in races", "unloads that won")
                 run("modprobe", "secata", f"size_mb={DRIVE_MIB}")
                 return
             time.sleep(chance.uniform(0, 0.05))
 
     with reloaded(f"size_mb={DRIVE_MIB}"):
-        race(shake, 4 + shake.repeats(16), [
+        race(soak, 4 + soak.repeats(16), [
             ("I/O under removal", use, 0.2),
             ("erase under removal", erase, 0.5),
             ("sysfs under removal", observe, 0.3),

@@ -82,9 +82,9 @@ class Requests:
 
     KINDS = ("sg_header", "scsi_cdb", "ata_taskfile", "ata_payload", "hdio_ioctl")
 
-    def __init__(self, shake, fd, passwords, sector_size):
-        self.shake, self.fd, self.choice = shake, fd, shake.random.choice
-        self.bits = shake.random.getrandbits
+    def __init__(self, soak, fd, passwords, sector_size):
+        self.soak, self.fd, self.choice = soak, fd, soak.random.choice
+        self.bits = soak.random.getrandbits
         self.arena = mmap.mmap(-1, END_AT + PAGE)
         self.base = base = ctypes.addressof(ctypes.c_char.from_buffer(self.arena))
         assert sgio.libc.mprotect(ctypes.c_void_p(base + END_AT), PAGE, 0) == 0
@@ -139,7 +139,7 @@ class Requests:
             elif field == DIRECTION:
                 fields[field] = (2 - self.bits(3)) % 2 ** 32
             else:
-                fields[field] = self.shake.number(WIDTHS[field])
+                fields[field] = self.soak.number(WIDTHS[field])
         if fields[IOVEC_COUNT]:
             self._scatter(fields)
         return self._send(fields)
@@ -152,20 +152,20 @@ class Requests:
         fields[DATA] = self.base + IOVECS_AT
         for index in range(min(fields[IOVEC_COUNT], 4)):
             pointer = self.base + DATA_AT if self.bits(2) else self.choice(self.pointers)
-            length = self.choice((0, 1, 256, 511, 512, PAGE, self.shake.number(64)))
+            length = self.choice((0, 1, 256, 511, 512, PAGE, self.soak.number(64)))
             struct.pack_into("QQ", self.arena, IOVECS_AT + 16 * index, pointer, length)
 
     def scsi_cdb(self):
         cdb, direction, length, data = self.choice(self.well_formed)
         if self.bits(4):
-            cdb = self.shake.mutate(cdb, 3)
+            cdb = self.soak.mutate(cdb, 3)
         else:
-            cdb = self.shake.random.randbytes(self.choice((6, 10, 12, 16, 32)))
+            cdb = self.soak.random.randbytes(self.choice((6, 10, 12, 16, 32)))
         return self._send(self._fields(cdb, direction, length, data))
 
     def ata_taskfile(self):
         """Odd registers in a well-formed pass-through, so that they reach the drive itself."""
-        command, number = self.choice(self.commands), self.shake.number
+        command, number = self.choice(self.commands), self.soak.number
         opcode, feature, count, lba = command.opcode, command.feature, command.count, command.lba
         extend, read = command.extend, command.read
         pick = self.bits(3)
@@ -186,11 +186,11 @@ class Requests:
     def ata_payload(self):
         command = self.choice(self.with_payload)
         # The first words hold nearly all the meaning: control, password, ranges, last LBA.
-        data = self.shake.mutate(command.data[:36], 2) + command.data[36:]
+        data = self.soak.mutate(command.data[:36], 2) + command.data[36:]
         if command.opcode == 0xB1:
             data[511] = -sum(data[:511]) % 256
         if not self.bits(3):
-            data = self.shake.random.randbytes(len(data))
+            data = self.soak.random.randbytes(len(data))
         return self._send_ata(command.but(data=bytes(data)))
 
     def hdio_ioctl(self):
@@ -203,7 +203,7 @@ class Requests:
             registers = bytes([opcode, lba[0], feature, count])
         else:
             registers = bytes([opcode, feature, count]) + lba + b"\x40"
-        registers = self.shake.mutate(registers, 2)
+        registers = self.soak.mutate(registers, 2)
         self.arena[DATA_AT:DATA_AT + len(registers)] = registers
         pointer = self.base + DATA_AT if self.bits(3) else self.choice(self.pointers)
         self.last = f"ioctl {request:#x} at {pointer - self.base:#x} of {registers.hex(' ')}"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""One seeded run of one part of the shake, and the drives that the parts have in common."""
+"""One seeded run of one part of the soak, and the drives that the parts have in common."""
 
 import itertools
 import os
@@ -72,7 +72,7 @@ def empty_image():
 
 @contextmanager
 def described(**settings):
-    label = f"shake{os.getpid()}-{next(labels)}"
+    label = f"soak{os.getpid()}-{next(labels)}"
     drive = Drive.describe(label, **settings)
     try:
         yield drive
@@ -87,18 +87,18 @@ def powered(**settings):
 
 
 @contextmanager
-def locked_drive(shake, **settings):
+def locked_drive(soak, **settings):
     """A locked drive full of SECRET, and its two passwords.
 
     Both are random: a fuzzer soon finds the factory's master password, and 32 zeros.
     Afterwards the drive must still be locked, and hold the same data and passwords.
     """
-    user, master = shake.random.randbytes(32), shake.random.randbytes(32)
+    user, master = soak.random.randbytes(32), soak.random.randbytes(32)
     content = SECRET * (SECRET_MIB * MIB // len(SECRET))
-    settings = shake.any_model() | settings
+    settings = soak.any_model() | settings
     with powered(size_mb=SECRET_MIB, master_password=master.hex(), **settings) as drive:
         drive.write(0, content)
-        drive.lock(user, maximum=shake.random.random() < 0.3)
+        drive.lock(user, maximum=soak.random.random() < 0.3)
         yield drive, (user, master)
         assert drive.state == "locked"
         drive.power_off()

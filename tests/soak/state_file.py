@@ -15,9 +15,9 @@ from .round import assert_answers, described, empty_image, powered
 LENGTH_AT, BODY_AT = 12, 16
 
 
-def save_busy_drive(shake, image):
+def save_busy_drive(soak, image):
     """Leave the state file of a locked drive with something in each of its lists."""
-    model = shake.any_model()
+    model = soak.any_model()
     with powered(size_mb=2, backing_file=image, **model) as drive:
         drive["faults/bad_sectors"] = "+40-50"
         drive["faults/bad_sectors"] = "+90"
@@ -27,21 +27,21 @@ def save_busy_drive(shake, image):
         else:
             drive.set_dco(400)
             drive.set_hpa(300, keep=True, extend=False)
-        drive.lock(shake.random.randbytes(32))
+        drive.lock(soak.random.randbytes(32))
 
 
-def damage(shake, good):
-    at = shake.random.randrange(len(good))
-    pick = shake.random.getrandbits(3)
+def damage(soak, good):
+    at = soak.random.randrange(len(good))
+    pick = soak.random.getrandbits(3)
     if pick == 0:
         return bytearray(good[:at])
     if pick == 1:
-        return bytearray(good[:at] + shake.random.randbytes(1 + at % 40) + good[at:])
+        return bytearray(good[:at] + soak.random.randbytes(1 + at % 40) + good[at:])
     if pick < 5:
-        width = shake.random.choice((1, 2, 4, 8))
-        field = shake.number(8 * width).to_bytes(width, "little")
+        width = soak.random.choice((1, 2, 4, 8))
+        field = soak.number(8 * width).to_bytes(width, "little")
         return bytearray(good[:at] + field + good[at + width:])
-    return shake.mutate(good)
+    return soak.mutate(good)
 
 
 def mend(state):
@@ -62,23 +62,23 @@ def is_taken(drive, path, state):
     return True
 
 
-def fuzz_state_file(shake):
+def fuzz_state_file(soak):
     with empty_image() as image, ExitStack() as drives:
         path = state_file(image)
-        save_busy_drive(shake, image)
+        save_busy_drive(soak, image)
         good = path.read_bytes()
 
         drive = drives.enter_context(described(backing_file=image))
-        for _ in range(shake.repeats(500)):
-            if (state := damage(shake, good)) != good:
+        for _ in range(soak.repeats(500)):
+            if (state := damage(soak, good)) != good:
                 assert not is_taken(drive, path, state), f"damage went unseen: {state.hex()}"
-                shake.count("fuzzed", "state_file")
+                soak.count("fuzzed", "state_file")
 
         # Whoever can mend the checksum can read the image too, so the lock need not hold here.
-        for _ in range(shake.repeats(40)):
-            shake.count("fuzzed", "state_file_mended")
-            if is_taken(drive, path, mend(damage(shake, good))):
-                shake.count("mended state files", "taken")
+        for _ in range(soak.repeats(40)):
+            soak.count("fuzzed", "state_file_mended")
+            if is_taken(drive, path, mend(damage(soak, good))):
+                soak.count("mended state files", "taken")
                 assert_answers(drive)
                 for command in (ata.smart(0xD0, read=512), ata.DCO_IDENTIFY, ata.SANITIZE_STATUS,
                                 ata.read_native_max(), ata.verify(0, 200), ata.unlock("guess")):
@@ -86,6 +86,6 @@ def fuzz_state_file(shake):
                 drives.close()
                 drive = drives.enter_context(described(backing_file=image))
             else:
-                shake.count("mended state files", "refused")
+                soak.count("mended state files", "refused")
 
         assert is_taken(drive, path, good) and drive.state == "locked"

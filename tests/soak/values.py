@@ -41,14 +41,14 @@ SPLICES = (b"", b" ", b"\r\n", b"\t", b"\0", b"-", b"+", b",", b"0x", b"%s%n", b
            "\ufeff".encode(), "é\u00a0".encode(), b"9" * 25)
 
 
-def malformed(shake, examples):
-    choice = shake.random.choice
+def malformed(soak, examples):
+    choice = soak.random.choice
     value = choice(examples).encode() + b"\n"
-    pick = shake.random.getrandbits(4)
+    pick = soak.random.getrandbits(4)
     if pick < 6:
-        return shake.mutate(value, 2)
+        return soak.mutate(value, 2)
     if pick < 12:
-        at = shake.random.randrange(len(value))
+        at = soak.random.randrange(len(value))
         return value[:at] + choice(SPLICES) + value[at + (pick & 1):] or b"\n"
     if pick == 12:
         return value.upper()
@@ -56,10 +56,10 @@ def malformed(shake, examples):
         return value[:-1] + choice(SPLICES) + choice(examples).encode() + b"\n"
     if pick == 14:
         return (value[:-1] + b" ") * choice((2, 40, 700))
-    return shake.random.randbytes(choice((1, 8, 64, 4095, 4096, 5000)))
+    return soak.random.randbytes(choice((1, 8, 64, 4095, 4096, 5000)))
 
 
-def write_values(shake, kind, folder, examples_by_name, writes, refusal=errno.EINVAL):
+def write_values(soak, kind, folder, examples_by_name, writes, refusal=errno.EINVAL):
     """A refused value must get this errno, and leave the file as it was."""
     for name, examples in examples_by_name.items():
         readable = name not in WRITE_ONLY
@@ -67,13 +67,13 @@ def write_values(shake, kind, folder, examples_by_name, writes, refusal=errno.EI
         with opened(folder / name, os.O_RDWR if readable else os.O_WRONLY) as fd:
             shown = readable and os.pread(fd, PAGESIZE, 0)
             for _ in range(writes):
-                value = malformed(shake, examples)
+                value = malformed(soak, examples)
                 taken = is_taken(fd, name, value, refusal)
                 assert not (taken and refusal == errno.EBUSY), f"{name} <- {value}: taken"
                 before, shown = shown, readable and os.pread(fd, PAGESIZE, 0)
                 assert taken or shown == before, f"{name} <- {value}: refused, but changed"
             assert not readable or shown == (folder / name).read_bytes(), f"stale {name}"
-            shake.count("fuzzed", kind, writes)
+            soak.count("fuzzed", kind, writes)
 
 
 def is_taken(fd, name, value, refusal):
@@ -88,9 +88,9 @@ def is_taken(fd, name, value, refusal):
     return True
 
 
-def fuzz_sysfs(shake):
-    with locked_drive(shake) as (drive, _):
-        write_values(shake, "sysfs_value", SYSFS / drive.name, SYSFS_VALUES, shake.repeats(2000))
+def fuzz_sysfs(soak):
+    with locked_drive(soak) as (drive, _):
+        write_values(soak, "sysfs_value", SYSFS / drive.name, SYSFS_VALUES, soak.repeats(2000))
         assert drive.state == "locked"
         for name, value in (("erase", "none"), ("power_cut_percent", 0), ("fail_commands", ""),
                             ("freeze_at_power_on", 0), ("sense", "descriptor")):
@@ -100,21 +100,21 @@ def fuzz_sysfs(shake):
         drive["erase/rate_limit_mb"] = 0
 
 
-def fuzz_configfs(shake):
+def fuzz_configfs(soak):
     """Whatever settings were taken, the drive is then either refused or sound."""
-    for _ in range(1 + shake.repeats(3)):
-        names = shake.random.sample(list(CONFIGFS_VALUES), 6)
+    for _ in range(1 + soak.repeats(3)):
+        names = soak.random.sample(list(CONFIGFS_VALUES), 6)
         chosen = {name: CONFIGFS_VALUES[name] for name in names}
         with described() as drive:
-            write_values(shake, "configfs_value", drive.folder, chosen, shake.repeats(1000))
+            write_values(soak, "configfs_value", drive.folder, chosen, soak.repeats(1000))
             drive.configure(backing_file="", attach="block")
             try:
                 drive.power_on()
             except OSError as error:
                 assert error.errno == errno.EINVAL, error
-                shake.count("fuzzed settings", "refused")
+                soak.count("fuzzed settings", "refused")
                 continue
-            write_values(shake, "configfs_value", drive.folder, POWER_VALUES, 10)
+            write_values(soak, "configfs_value", drive.folder, POWER_VALUES, 10)
             assert_answers(drive.power_on())
-            shake.count("fuzzed settings", "made a drive")
-            write_values(shake, "configfs_value", drive.folder, chosen, 5, errno.EBUSY)
+            soak.count("fuzzed settings", "made a drive")
+            write_values(soak, "configfs_value", drive.folder, chosen, 5, errno.EBUSY)
