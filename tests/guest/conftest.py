@@ -8,7 +8,7 @@ import pytest
 
 pytest.register_assert_rewrite("support.drive")
 
-from support.drive import CONFIGFS, HOSTS, Drive  # noqa: E402
+from support.drive import CONFIGFS, ATTACHMENTS, Drive  # noqa: E402
 from support.file_server import FileServer  # noqa: E402
 from support.system import KERNEL_REPORT, MIB, KernelLog  # noqa: E402
 
@@ -47,8 +47,8 @@ def describe(kernel_log):
 
 @pytest.fixture
 def attach():
-    """The host that `make_drive` uses. `both_hosts` in support.marks runs a test on each."""
-    return HOSTS[0]
+    """The attachment that `make_drive` uses. `both_attachments` runs a test on each."""
+    return ATTACHMENTS[0]
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import pytest
 from support import ata, fio, scsi
 from support.ata import USER
 from support.drive import SECTORS, noise, sector_fates, state_file
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import KIB, MIB, fails, mounted, opened, run
 
 
@@ -31,7 +31,7 @@ def mount(tmp_path, make_drive):
     run("umount", "--lazy", tmp_path)
 
 
-@both_hosts
+@both_attachments
 def test_an_existing_image_gives_the_size_and_the_data(make_drive, image):
     image.write_bytes(noise(3 * MIB + 512))
     drive = make_drive(backing_file=image, size_mb=0)

@@ -10,7 +10,7 @@ import pytest
 from support import ata, sgio
 from support.ata import USER, WRONG
 from support.drive import DEBUGFS, SECTORS, SYSFS, Drive, noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import GIB, MIB, fails, in_background, load, mounted, opened, run, wait_for
 
 PREADV2 = 327
@@ -88,7 +88,7 @@ def test_enhanced_erase_can_be_removed_and_features_added(make_drive):
     make_drive(features="-hpa -dco +amac").do(ata.AMAC_GET_NATIVE)
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.parametrize("logical, physical, word_106", [
     (512, 512, 0x4000), (512, 4096, 0x6003), (4096, 4096, 0x5000)], ids=["512", "512e", "4Kn"])
 def test_sector_sizes(make_drive, logical, physical, word_106):
@@ -156,7 +156,7 @@ def test_a_made_drive_keeps_its_settings(drive):
         assert settings(drive) == before
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.debug
 def test_power_off_keeps_what_a_drive_keeps(drive):
     data, dev = drive.fill(), drive.dev
@@ -178,7 +178,7 @@ def test_power_off_keeps_what_a_drive_keeps(drive):
 REMOVALS = pytest.mark.parametrize("remove", [Drive.power_off, Drive.destroy])
 
 
-@both_hosts
+@both_attachments
 @REMOVALS
 @pytest.mark.debug
 def test_removal_fails_io_on_an_open_disk(drive, remove):
@@ -246,7 +246,7 @@ def start_read(drive, offset):
     return future
 
 
-@both_hosts
+@both_attachments
 @REMOVALS
 @pytest.mark.debug
 def test_removal_ends_an_erase_and_the_io_behind_it(make_drive, attach, remove):

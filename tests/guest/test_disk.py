@@ -12,7 +12,7 @@ import pytest
 from support import ata, fio, hdio
 from support.ata import USER
 from support.drive import SECTORS, noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import KIB, MIB, fails, load, mounted, opened, run, uevents
 
 BLKDISCARD, BLKZEROOUT = 0x1277, 0x127F
@@ -42,14 +42,14 @@ def test_discard_and_write_zeroes_clear_just_their_range(drive, request_number, 
     assert drive.read() == expected
 
 
-@both_hosts
+@both_attachments
 def test_fio_verifies_what_it_wrote(make_drive):
     fio.write_and_verify(make_drive(size_mb=32).dev, "--ioengine=libaio", "--iodepth=16",
                          "--bsrange=512-256k", "--numjobs=2", "--size=16m",
                          "--offset_increment=16m")
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.parametrize("logical, physical", [(512, 512), (512, 4096), (4096, 4096)])
 def test_ext4_on_a_partition_outlives_a_lock(make_drive, tmp_path, logical, physical):
     drive = make_drive(size_mb=32, sector_size=logical, physical_sector_size=physical)

@@ -9,7 +9,7 @@ import pytest
 from support import ata, sgio
 from support.ata import USER
 from support.drive import SECTORS, noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import GIB, MIB, fails, in_background, wait_for
 
 
@@ -75,7 +75,7 @@ def test_only_acs4_gives_a_time_over_508_minutes(make_drive, profile, word):
     assert drive.identify()[89:91] == (word, word)
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.debug
 @pytest.mark.parametrize("kind, state", [
     ("soft", "unlocked"), ("hard", "unlocked"), ("power", "locked")])
@@ -90,7 +90,7 @@ def test_a_reset_interrupts_it_and_security_stays_on(slow, kind, state):
     assert any(slow.peek(SECTORS - 1))
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.debug
 def test_a_timeout_interrupts_it_with_a_hard_reset(slow):
     slow["erase/rate_limit_mb"] = 0
@@ -102,13 +102,13 @@ def test_a_timeout_interrupts_it_with_a_hard_reset(slow):
     assert (slow["erase/state"], slow.state) == ("interrupted", "locked")
 
 
-@both_hosts
+@both_attachments
 def test_a_timeout_is_never_shorter_than_linuxs_7_seconds(slow):
     slow["erase/rate_limit_mb"] = 8
     assert slow.start_erase(USER, timeout_ms=100).result(60).ok
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.debug
 def test_other_commands_wait_for_it(slow):
     slow["erase/rate_limit_mb"] = 4

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Each file in faults/, and the command log, on both hosts."""
+"""Each file in faults/, and the command log, on both attachments."""
 
 import re
 import stat
@@ -9,10 +9,10 @@ import pytest
 from support import ata
 from support.ata import MASTER, USER, WRONG
 from support.drive import DEBUGFS, SECTORS, noise, sector_fates
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import MIB
 
-pytestmark = both_hosts
+pytestmark = both_attachments
 LOG_LINE = re.compile(
     r"\d+\.\d{6} (reset=(power|hard|soft)|cmd=\w\w feature=\w{4} count=\w{4} lba=\w{12} "
     r"device=\w\w status=\w\w error=\w\w reason=[a-z-]+ name=\S+)")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The HDIO_ ioctls that older clients use, on both hosts."""
+"""The HDIO_ ioctls that older clients use, on both attachments."""
 
 import errno
 import fcntl
@@ -9,10 +9,10 @@ import pytest
 from support import ata, sgio
 from support.ata import USER
 from support.hdio import DRIVE_CMD, DRIVE_TASK, GET_IDENTITY
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import fails, opened
 
-pytestmark = [both_hosts, pytest.mark.debug]
+pytestmark = [both_attachments, pytest.mark.debug]
 
 
 @pytest.fixture

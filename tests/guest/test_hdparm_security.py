@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Every security option of hdparm, and smartctl's view of the states, on both hosts."""
+"""Every security option of hdparm, and smartctl's view of the states, on both attachments."""
 
 import errno
 
@@ -8,10 +8,10 @@ import pytest
 from support import ata
 from support.ata import MASTER, USER, WRONG
 from support.drive import SECTORS, noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import run
 
-pytestmark = both_hosts
+pytestmark = both_attachments
 DATA = noise(512)
 WHO = pytest.mark.parametrize("who, password", [("u", USER), ("m", MASTER)], ids=["u", "m"])
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The libata host: its devices, its resets, and moving a drive to and from it."""
+"""The libata attachment: its devices, its resets, and moving a drive to and from it."""
 
 import errno
 import os
@@ -136,16 +136,16 @@ def test_deleting_the_scsi_device_by_hand_does_no_harm(drive):
 
 @pytest.mark.debug
 @pytest.mark.parametrize("backed", [False, True], ids=["RAM", "file"])
-def test_a_drive_moves_between_hosts_with_its_data_and_its_lock(make_drive, image, backed):
+def test_a_drive_moves_between_attachments_with_its_data_and_its_lock(make_drive, image, backed):
     drive = make_drive(backing_file=image if backed else "")
     drive.set_hpa(SECTORS // 2, keep=True)
     drive.do(ata.set_password(USER))
-    for seed, host in enumerate(["libata", "block"]):
+    for seed, attach in enumerate(["libata", "block"]):
         data = drive.fill(seed)
         drive.power_off()
-        drive.configure(attach=host)
+        drive.configure(attach=attach)
         drive.power_on()
-        assert (drive.on_libata, drive.state) == (host == "libata", "locked")
+        assert (drive.on_libata, drive.state) == (attach == "libata", "locked")
         drive.do(ata.unlock(USER))
         drive.rescan()
         assert drive.read() == data

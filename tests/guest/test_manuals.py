@@ -6,9 +6,9 @@ import pytest
 from support import ata
 from support.ata import MASTER, USER, WRONG
 from support.drive import SECTORS, noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 
-pytestmark = both_hosts
+pytestmark = both_attachments
 DATA = noise(512)
 BY_MASTER = pytest.mark.parametrize("password, master", [(USER, False), (MASTER, True)],
                                     ids=["user", "master"])

@@ -11,7 +11,7 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.drive import Drive, noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.module import reloaded
 from support.system import (GIB, MIB, available_memory, fails, mounted, opened, run, store,
                             wait_for)
@@ -92,7 +92,7 @@ def test_a_write_that_may_not_wait_does_not_wait_for_memory(drive, tmp_path):
     assert len(ours) == 4 and all("gfp_flags=GFP_NOWAIT" in line for line in ours), ours
 
 
-@both_hosts
+@both_attachments
 def test_the_worker_has_a_rescuer_for_when_memory_is_short(drive):
     queue = "secata_ata" if drive.on_libata else drive.name
     names = [comm.read_text().strip() for comm in Path("/proc").glob("[0-9]*/comm")]

@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What each of the three resets changes, on both hosts."""
+"""What each of the three resets changes, on both attachments."""
 
 import pytest
 
 from support import ata
 from support.ata import USER, WRONG
 from support.drive import SECTORS
-from support.marks import both_hosts
+from support.marks import both_attachments
 
-pytestmark = both_hosts
+pytestmark = both_attachments
 KEPT = ("unlocked-frozen", 4, SECTORS // 2)
 
 

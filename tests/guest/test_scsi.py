@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Plain SCSI commands, on both hosts."""
+"""Plain SCSI commands, on both attachments."""
 
 import struct
 
@@ -8,10 +8,10 @@ import pytest
 from support import ata, scsi
 from support.ata import USER
 from support.drive import SECTORS, noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import run
 
-pytestmark = both_hosts
+pytestmark = both_attachments
 
 
 def vpd(drive, page):

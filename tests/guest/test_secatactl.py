@@ -12,7 +12,7 @@ import pytest
 
 from support import ata
 from support.drive import CONFIGFS, SYSFS, state_file
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.secatactl import SECATACTL, created, secatactl
 from support.system import MIB, modprobe, run
 
@@ -44,7 +44,7 @@ def test_create_reaches_a_state(create, asked, state):
     assert create("--state", asked).state == state
 
 
-@both_hosts
+@both_attachments
 def test_create_fills_then_hides_then_locks(create, attach):
     modprobe("libata", "sd_mod")
     drive = create("--attach", attach, "--fill=data", "--hpa=1M", "--dco=2M", "--state=locked",

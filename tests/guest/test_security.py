@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The six security commands, on both hosts."""
+"""The six security commands, on both attachments."""
 
 import pytest
 
 from support import ata
 from support.ata import FACTORY_MASTER, MASTER, USER, WRONG
 from support.drive import REAL_PROFILES, SECTORS, noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 
-pytestmark = both_hosts
+pytestmark = both_attachments
 WORD_128 = {"disabled": 0x1, "disabled-frozen": 0x9, "locked": 0x7, "unlocked": 0x3,
             "unlocked-frozen": 0xB}
 FROZEN = [ata.set_password(USER), ata.unlock(USER), ata.ERASE_PREPARE, ata.erase_unit(USER),

@@ -12,7 +12,7 @@ import pytest
 from support import ata, hdio, scsi, sgio
 from support.ata import USER, WRONG
 from support.drive import noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import fails, in_background, opened
 
 pytestmark = pytest.mark.debug
@@ -155,7 +155,7 @@ def test_commands_need_cap_sys_rawio_whatever_the_open_mode(drive):
     assert without_rawio(lambda: drive.read(0, 512)) == bytes(512)
 
 
-@both_hosts
+@both_attachments
 def test_a_partition_answers_for_the_drive_only_with_cap_sys_rawio(drive):
     drive.partition()
     with opened("/dev/" + drive.partitions()[0]) as fd:

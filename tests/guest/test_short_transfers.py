@@ -8,13 +8,13 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.drive import noise, state_file
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import KIB, MIB
 
 pytestmark = pytest.mark.debug
 
 
-@both_hosts
+@both_attachments
 def test_a_write_goes_on_where_a_passing_error_stopped_it(served_drive, server, image):
     failed = server.fail("write", image.name, errno.ENOSPC, from_offset=MIB + 1, times=1)
     served_drive.poke(0, noise(512))

@@ -11,7 +11,7 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.drive import SYSFS, noise
-from support.marks import both_hosts, on_libata
+from support.marks import both_attachments, on_libata
 from support.system import MIB, in_background, load, run, wait_for
 
 pytestmark = pytest.mark.debug
@@ -112,7 +112,7 @@ def test_a_discard_ends_where_a_reset_locks_the_drive(drive, server, image):
     assert (drive["last_abort"], image.read_bytes()[-512:]) == ("locked", noise(512))
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.parametrize("commands", [[ata.trim((0, 0xFFFF))],
                                       [ata.ERASE_PREPARE, ata.erase_unit(USER)]],
                          ids=["TRIM", "ERASE UNIT"])

@@ -8,7 +8,7 @@ import pytest
 
 from support import ata
 from support.drive import noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import MIB, fails
 
 REALLOCATED, HOURS, POWER_CYCLES, UNCORRECTABLE, PENDING, WRITTEN, READ = (
@@ -77,7 +77,7 @@ def test_the_bad_list_merges_and_splits(drive):
     assert drive.smart_counts()[REALLOCATED] == 0
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.debug
 def test_a_bad_sector_reads_as_unc_until_a_write_reallocates_it(drive):
     drive["faults/bad_sectors"] = "+1000-1002"

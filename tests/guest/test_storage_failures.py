@@ -10,7 +10,7 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.drive import noise, state_file
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.module import reloaded
 from support.system import KIB, MIB, fails, in_background, mounted, opened, run, wait_for
 
@@ -122,7 +122,7 @@ def power_cycle(drive):
     drive.power_on()
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.parametrize("sync", [
     power_cycle,
     lambda drive: drive.refuses(ata.Command(0xE0), "storage-error"),

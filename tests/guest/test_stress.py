@@ -11,7 +11,7 @@ import pytest
 from support import ata, fio
 from support.ata import USER
 from support.drive import noise
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import KIB, MIB, in_background, no_autoloading, wait_for
 
 pytestmark = pytest.mark.debug_only
@@ -39,7 +39,7 @@ def repeated(*actions):
             thread.result(120)
 
 
-@both_hosts
+@both_attachments
 def test_100_attach_and_detach_cycles_under_io(drive):
     data = noise(64 * KIB)
     drive.write(0, data)

@@ -13,7 +13,7 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.drive import SYSFS
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import fails, in_background, opened, run, uevents
 
 FRESH = {
@@ -25,7 +25,7 @@ FRESH = {
     "faults/bad_sectors": ""}
 
 
-@both_hosts
+@both_attachments
 def test_a_new_drive(drive):
     assert {name: drive[name] for name in FRESH} == FRESH
     words = drive.identify()
@@ -108,7 +108,7 @@ def polled(drive, name):
         yield next_value
 
 
-@both_hosts
+@both_attachments
 def test_poll_wakes_when_the_security_state_changes(drive):
     with polled(drive, "security/state") as next_value:
         drive.identify()
@@ -127,7 +127,7 @@ def test_poll_wakes_when_the_erase_state_changes(drive):
         assert [next_value(), next_value()] == ["running", "done"]
 
 
-@both_hosts
+@both_attachments
 @pytest.mark.debug
 def test_each_change_of_state_sends_one_uevent(drive):
     with uevents() as events:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from support import ata, services
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.wiping import assert_erased, unseen_lie
 
 NULL = bytes(32)
@@ -32,14 +32,14 @@ def erase():
         yield erase_drive
 
 
-@both_hosts
+@both_attachments
 def test_erases(erase, drive):
     drive.fill()
     assert erase(drive) is None
     assert_erased(drive)
 
 
-@both_hosts
+@both_attachments
 def test_recovers_a_drive_left_locked_with_null(erase, drive):
     drive.fill()
     drive.lock(NULL)
@@ -47,7 +47,7 @@ def test_recovers_a_drive_left_locked_with_null(erase, drive):
     assert_erased(drive)
 
 
-@both_hosts
+@both_attachments
 def test_reports_a_frozen_drive(erase, drive):
     data = drive.fill()
     drive.do(ata.FREEZE_LOCK)
@@ -60,7 +60,7 @@ def test_believes_a_drive_that_lies(erase, drive):
         assert erase(drive) is None
 
 
-@both_hosts
+@both_attachments
 def test_reports_an_aborted_erase_and_leaves_its_password_set(erase, drive):
     drive["faults/erase"] = "abort"
     assert ("unknown error" if drive.on_libata else "Erase failed") in erase(drive)

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
-"""nwipe, which overwrites from the host and looks for hidden areas."""
+"""nwipe, which overwrites with ordinary writes and looks for hidden areas."""
 
 from support import ata
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import MIB, run
 
 
@@ -12,7 +12,7 @@ def nwipe(drive, method, check=True):
                f"--method={method}", drive.dev, check=check)
 
 
-@both_hosts
+@both_attachments
 def test_finds_the_hpa_and_the_dco_then_wipes_and_verifies(drive):
     data = drive.fill()
     drive.set_dco(7 * MIB // 512)

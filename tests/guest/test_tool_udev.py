@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from support import ata, services
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import run, wait_for
 
 
@@ -26,7 +26,7 @@ def await_link(link, target):
     wait_for(lambda: os.path.realpath(f"/dev/disk/{link}") == target, f"{link} to be {target}")
 
 
-@both_hosts
+@both_attachments
 def test_model_serial_wwn_and_links(make_drive):
     drive = make_drive(model="Test Model 9", serial="SN-42")
     words = drive.identify()
@@ -42,7 +42,7 @@ def test_model_serial_wwn_and_links(make_drive):
     wait_for(lambda: not Path(f"/dev/disk/by-id/wwn-{wwn}").is_symlink(), "the link to go")
 
 
-@both_hosts
+@both_attachments
 def test_partitions_and_file_systems_get_links(make_drive):
     drive = make_drive(model="M", serial="S")
     run("sfdisk", "--lock", drive.dev, input="label: gpt\nname=first\n")

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from support import ata, services
-from support.marks import both_hosts
+from support.marks import both_attachments
 from support.system import wait_for
 from support.wiping import assert_erased, unseen_lie
 
@@ -60,7 +60,7 @@ def erase(udisks_log):
     return erase_drive
 
 
-@both_hosts
+@both_attachments
 def test_shows_the_security_properties_and_erases(erase, drive):
     properties = find(drive)[1]
     assert properties["SecurityEraseUnitMinutes"] == 2
@@ -83,7 +83,7 @@ def test_believes_a_drive_that_lies(erase, drive):
         assert erase(drive, enhanced=True) is None
 
 
-@both_hosts
+@both_attachments
 def test_reports_an_aborted_erase_and_removes_its_password(erase, drive):
     drive["faults/erase"] = "abort"
     assert "SECURITY ERASE UNIT" in erase(drive)

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
-"""libata as a second opinion: twin drives, one on each host, must answer alike."""
+"""libata as a second opinion: twin drives, one on each attachment, must answer alike."""
 
 import pytest
 
 from support import ata, scsi
 from support.ata import USER, WRONG
-from support.drive import HOSTS, SECTORS, noise
+from support.drive import ATTACHMENTS, SECTORS, noise
 
 # MODE SELECT of the control page, which turns libata's descriptor sense on.
 SELECT_CONTROL_PAGE = bytes([0x15, 0x10, 0, 0, 16, 0])
@@ -106,7 +106,8 @@ def answer(drive, name, sense):
 @pytest.mark.parametrize("profile, state", [("default", "unlocked"), ("default", "locked"),
                                             ("acs4", "disabled"), ("40gn", "unlocked")])
 def test_twins_answer_alike(make_drive, profile, state, sense):
-    native, libata = twins = [make_drive(profile, attach=host, serial="TWIN") for host in HOSTS]
+    native, libata = twins = [make_drive(profile, attach=attach, serial="TWIN")
+                              for attach in ATTACHMENTS]
     for drive in twins:
         drive["faults/bad_sectors"] = "+5000"
         drive.enter(state, USER)

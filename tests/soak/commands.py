@@ -90,7 +90,7 @@ def fuzz_with_passwords(soak, drive):
 
 
 def fuzz_libata(soak):
-    """Only registers and payloads: on this host, headers and CDBs are the kernel's to parse."""
+    """Only registers and payloads: through libata, headers and CDBs are the kernel's to parse."""
     with locked_drive(soak, attach="libata") as (drive, passwords):
         guesses = list(near_misses(soak, passwords))
         with opened(drive.dev, os.O_RDONLY | os.O_NONBLOCK) as disk:

@@ -13,7 +13,7 @@ import time
 from contextlib import contextmanager
 
 from support import ata, sgio
-from support.drive import HOSTS, SYSFS, Drive
+from support.drive import ATTACHMENTS, SYSFS, Drive
 from support.module import reloaded
 from support.system import KIB, MIB, no_autoloading, opened, run
 
@@ -285,7 +285,7 @@ def race_removal(soak):
         others.reset(chance)
 
     def come_and_go(chance):
-        with described(size_mb=DRIVE_MIB, attach=chance.choice(HOSTS)) as drive:
+        with described(size_mb=DRIVE_MIB, attach=chance.choice(ATTACHMENTS)) as drive:
             drive.configure(power=1)
             time.sleep(chance.uniform(0, 0.5))
         time.sleep(chance.uniform(0, 0.5))

@@ -3,9 +3,9 @@
 
 import pytest
 
-from .drive import HOSTS, PROFILES, REAL_PROFILES
+from .drive import ATTACHMENTS, PROFILES, REAL_PROFILES
 
-both_hosts = pytest.mark.parametrize("attach", HOSTS)
+both_attachments = pytest.mark.parametrize("attach", ATTACHMENTS)
 on_libata = pytest.mark.parametrize("attach", ["libata"])
 every_profile = pytest.mark.parametrize("profile", PROFILES)
 real_profiles = pytest.mark.parametrize("profile", REAL_PROFILES)
