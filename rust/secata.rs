@@ -23,7 +23,7 @@ mod sys;
 #[forbid(unsafe_code)]
 mod testing;
 
-use control::{Attach, Chassis, Configfs, Parameters, Unit};
+use control::{Attach, Configfs, Device, Parameters, Shared};
 use kernel::{configfs::Subsystem, prelude::*, sync::Arc};
 use sys::log::Refusal;
 
@@ -37,23 +37,23 @@ module! {
 /// Dropped in this order: the drives go before what they share.
 struct Secata {
     _configfs: Pin<KBox<Subsystem<Configfs>>>,
-    _units: KVec<Unit>,
-    _chassis: Arc<Chassis>,
+    _devices: KVec<Device>,
+    _shared: Arc<Shared>,
 }
 
 impl Secata {
     fn new() -> Result<Self, Refusal> {
         let parameters = Parameters::get()?;
-        let chassis = Chassis::new(parameters.ram_limit)?;
-        let mut units = KVec::new();
+        let shared = Shared::new(parameters.ram_limit)?;
+        let mut devices = KVec::new();
         for _ in 0..parameters.drives {
-            let unit = Unit::new(&chassis, &parameters.blueprint, Attach::Block)?;
-            units.push(unit, GFP_KERNEL)?;
+            let device = Device::new(&shared, &parameters.blueprint, Attach::Block)?;
+            devices.push(device, GFP_KERNEL)?;
         }
         Ok(Self {
-            _configfs: Configfs::register(chassis.clone())?,
-            _units: units,
-            _chassis: chassis,
+            _configfs: Configfs::register(shared.clone())?,
+            _devices: devices,
+            _shared: shared,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 //! `/sys/kernel/config/secata/NAME/`: drives made and removed at run time.
 
-use super::{parse, Attach, Chassis, Unit};
+use super::{parse, Attach, Device, Shared};
 use crate::{
     drive::{Blueprint, Spec},
     keyword::Keyword,
@@ -23,35 +23,35 @@ use kernel::{
     sync::{Arc, Mutex},
 };
 
-/// The folder in which `mkdir` describes a drive.
-pub(crate) struct Configfs(Arc<Chassis>);
+/// The directory in which `mkdir` describes a drive.
+pub(crate) struct Configfs(Arc<Shared>);
 
 impl Configfs {
-    pub(crate) fn register(chassis: Arc<Chassis>) -> Result<Pin<KBox<Subsystem<Self>>>> {
+    pub(crate) fn register(shared: Arc<Shared>) -> Result<Pin<KBox<Subsystem<Self>>>> {
         let item_type = configfs_attrs! {
             container: Subsystem<Configfs>,
             data: Configfs,
-            child: Folder,
+            child: ConfigGroup,
             attributes: [],
         };
-        configfs::register(c"secata", item_type, Self(chassis))
+        configfs::register(c"secata", item_type, Self(shared))
     }
 }
 
-/// One drive's folder.
+/// One drive's directory.
 #[pin_data]
-pub(crate) struct Folder {
+pub(crate) struct ConfigGroup {
     label: CString,
     #[pin]
     settings: Mutex<Settings>,
 }
 
 struct Settings {
-    chassis: Arc<Chassis>,
+    shared: Arc<Shared>,
     blueprint: Blueprint,
     attach: Attach,
     /// The drive, once it has been made.
-    unit: Option<Unit>,
+    device: Option<Device>,
 }
 
 impl Settings {
@@ -61,14 +61,14 @@ impl Settings {
         made: impl FnOnce(&'a Spec) -> T,
         asked: impl FnOnce(&'a Blueprint) -> T,
     ) -> T {
-        match &self.unit {
-            Some(unit) => made(unit.drive().spec()),
+        match &self.device {
+            Some(device) => made(device.drive().spec()),
             None => asked(&self.blueprint),
         }
     }
 
     fn blueprint_mut(&mut self) -> Result<&mut Blueprint, Refusal> {
-        match self.unit {
+        match self.device {
             Some(_) => Err(refusal!(
                 EBUSY,
                 "the drive is made; only power and attach can change"
@@ -78,7 +78,7 @@ impl Settings {
     }
 
     fn is_on(&self) -> bool {
-        self.unit.as_ref().is_some_and(Unit::is_on)
+        self.device.as_ref().is_some_and(Device::is_on)
     }
 
     fn set_attach(&mut self, text: &[u8]) -> Result<(), Refusal> {
@@ -90,12 +90,12 @@ impl Settings {
     }
 
     fn set_power(&mut self, text: &[u8]) -> Result<(), Refusal> {
-        match (parse::flag(text)?, &self.unit) {
+        match (parse::flag(text)?, &self.device) {
             (true, None) => {
-                self.unit = Some(Unit::new(&self.chassis, &self.blueprint, self.attach)?)
+                self.device = Some(Device::new(&self.shared, &self.blueprint, self.attach)?)
             }
-            (true, Some(unit)) => unit.power_on(self.attach)?,
-            (false, Some(unit)) => unit.power_off(),
+            (true, Some(device)) => device.power_on(self.attach)?,
+            (false, Some(device)) => device.power_off(),
             (false, None) => (),
         }
         Ok(())
@@ -105,7 +105,7 @@ impl Settings {
 type Show = fn(&Settings, &mut Formatter<'_>) -> Result;
 type Store = fn(&mut Settings, &[u8]) -> Result<(), Refusal>;
 
-impl Folder {
+impl ConfigGroup {
     fn show_with(&self, page: &mut [u8], show: Show) -> Result<usize> {
         let mut out = Formatter::new(page);
         show(&self.settings.lock(), &mut out)?;
@@ -123,28 +123,28 @@ impl Folder {
     }
 }
 
-/// Gives a [`Folder`] its files, each with a [`Show`] and, unless it is read-only, a [`Store`].
-macro_rules! files {
+/// Gives a [`ConfigGroup`] its attributes, each with a [`Show`] and, unless it is read-only, a [`Store`].
+macro_rules! attributes {
     ($($id:literal $name:ident: $show:expr $(, $store:expr)?;)+) => {
         $(
             #[vtable]
-            impl AttributeOperations<$id> for Folder {
+            impl AttributeOperations<$id> for ConfigGroup {
                 type Data = Self;
 
-                fn show(folder: &Self, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
-                    folder.show_with(page, $show)
+                fn show(group: &Self, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
+                    group.show_with(page, $show)
                 }
 
-                $(fn store(folder: &Self, text: &[u8]) -> Result {
-                    folder.store_with(stringify!($name), text, $store)
+                $(fn store(group: &Self, text: &[u8]) -> Result {
+                    group.store_with(stringify!($name), text, $store)
                 })?
             }
         )+
 
-        fn folder_type() -> &'static kernel::configfs::ItemType<Group<Folder>, Folder> {
+        fn group_type() -> &'static kernel::configfs::ItemType<Group<ConfigGroup>, ConfigGroup> {
             configfs_attrs! {
-                container: Group<Folder>,
-                data: Folder,
+                container: Group<ConfigGroup>,
+                data: ConfigGroup,
                 attributes: [$($name: $id),+],
             }
         }
@@ -166,7 +166,7 @@ fn print(out: &mut Formatter<'_>, value: impl kernel::fmt::Display) -> Result {
     Ok(out.write_fmt(fmt!("{value}"))?)
 }
 
-files! {
+attributes! {
     0 profile:
         |drive, out| print(out, drive.get(|spec| spec.profile, Blueprint::profile).name()),
         set!(profile, |text| parse::keyword(text).map(Some));
@@ -208,22 +208,22 @@ files! {
         set!(backing_file, parse::path);
     10 attach: |drive, out| print(out, drive.attach.name()), Settings::set_attach;
     11 power: |drive, out| print(out, u8::from(drive.is_on())), Settings::set_power;
-    12 drive: |drive, out| print(out, drive.unit.as_ref().map_or(c"", Unit::name));
+    12 drive: |drive, out| print(out, drive.device.as_ref().map_or(c"", Device::name));
 }
 
 #[vtable]
 impl GroupOperations for Configfs {
-    type Child = Folder;
+    type Child = ConfigGroup;
 
-    fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<Folder>, Error>> {
+    fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<ConfigGroup>, Error>> {
         let label = name.try_into()?;
         let settings = Settings {
-            chassis: self.0.clone(),
+            shared: self.0.clone(),
             blueprint: Blueprint::default(),
             attach: Attach::Block,
-            unit: None,
+            device: None,
         };
-        let folder = try_pin_init!(Folder { label, settings <- new_mutex!(settings) });
-        Ok(Group::new(name.try_into()?, folder_type(), folder))
+        let group = try_pin_init!(ConfigGroup { label, settings <- new_mutex!(settings) });
+        Ok(Group::new(name.try_into()?, group_type(), group))
     }
 }

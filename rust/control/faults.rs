@@ -1,71 +1,71 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The files in a drive's `faults/` folder.
+//! The files in a drive's `faults/` directory.
 
-use super::{parse, unit::Bay};
+use super::{device::DeviceData, parse};
 use crate::{
     drive::{Faults, MAX_DEFECT_RANGES},
     keyword::Keyword,
     sys::{
         log::{refusal, Refusal},
-        sysfs::File,
+        sysfs::Attribute,
     },
 };
 use kernel::{fmt, prelude::*};
 
-pub(super) const FILES: &[File<Bay>] = &[
-    File::read_write(
+pub(super) const ATTRIBUTES: &[Attribute<DeviceData>] = &[
+    Attribute::read_write(
         c"erase",
-        |bay, out| out.write_str(bay.drive.faults().erase.name()),
-        |bay, text| set(bay, |faults| &mut faults.erase, parse::keyword(text)),
+        |data, out| out.write_str(data.drive.faults().erase.name()),
+        |data, text| set(data, |faults| &mut faults.erase, parse::keyword(text)),
     ),
-    File::read_write(
+    Attribute::read_write(
         c"power_cut_percent",
-        |bay, out| write!(out, "{}", bay.drive.faults().power_cut_percent),
-        |bay, text| {
+        |data, out| write!(out, "{}", data.drive.faults().power_cut_percent),
+        |data, text| {
             set(
-                bay,
+                data,
                 |faults| &mut faults.power_cut_percent,
                 parse::number(text, 100),
             )
         },
     ),
-    File::read_write(
+    Attribute::read_write(
         c"freeze_at_power_on",
-        |bay, out| write!(out, "{}", u8::from(bay.drive.faults().freeze_at_power_on)),
-        |bay, text| {
+        |data, out| write!(out, "{}", u8::from(data.drive.faults().freeze_at_power_on)),
+        |data, text| {
             set(
-                bay,
+                data,
                 |faults| &mut faults.freeze_at_power_on,
                 parse::flag(text),
             )
         },
     ),
-    File::read_write(c"fail_commands", show_fail_commands, |bay, text| {
+    Attribute::read_write(c"fail_commands", show_fail_commands, |data, text| {
         set(
-            bay,
+            data,
             |faults| &mut faults.fail_commands,
             parse::opcodes(text),
         )
     }),
-    File::read_write(
+    Attribute::read_write(
         c"sense",
-        |bay, out| out.write_str(bay.drive.faults().sense.name()),
-        |bay, text| set(bay, |faults| &mut faults.sense, parse::keyword(text)),
+        |data, out| out.write_str(data.drive.faults().sense.name()),
+        |data, text| set(data, |faults| &mut faults.sense, parse::keyword(text)),
     ),
-    File::read_write(c"bad_sectors", show_bad_sectors, store_bad_sectors),
+    Attribute::read_write(c"bad_sectors", show_bad_sectors, store_bad_sectors),
 ];
 
 fn set<T>(
-    bay: &Bay,
+    data: &DeviceData,
     field: fn(&mut Faults) -> &mut T,
     parsed: Result<T, Refusal>,
 ) -> Result<(), Refusal> {
-    parsed.map(|value| bay.drive.change_faults(|faults| *field(faults) = value))
+    parsed.map(|value| data.drive.change_faults(|faults| *field(faults) = value))
 }
 
-fn show_fail_commands(bay: &Bay, out: &mut dyn fmt::Write) -> fmt::Result {
-    let opcodes = bay.drive.faults().fail_commands;
+fn show_fail_commands(data: &DeviceData, out: &mut dyn fmt::Write) -> fmt::Result {
+    let opcodes = data.drive.faults().fail_commands;
     let mut separator = "";
     for opcode in (0..=u8::MAX).filter(|opcode| opcodes.contains(*opcode)) {
         write!(out, "{separator}{opcode:02x}")?;
@@ -74,11 +74,11 @@ fn show_fail_commands(bay: &Bay, out: &mut dyn fmt::Write) -> fmt::Result {
     Ok(())
 }
 
-fn show_bad_sectors(bay: &Bay, out: &mut dyn fmt::Write) -> fmt::Result {
+fn show_bad_sectors(data: &DeviceData, out: &mut dyn fmt::Write) -> fmt::Result {
     // A sysfs file has one page, and the longest range has 24 characters.
     const ROOM: u32 = 4096 - 32;
     let width = |number: u64| number.checked_ilog10().unwrap_or(0) + 2;
-    bay.drive.with_defects(|defects| {
+    data.drive.with_defects(|defects| {
         let mut used = 0;
         for bad in defects.ranges() {
             let separator = if used == 0 { "" } else { "," };
@@ -92,9 +92,9 @@ fn show_bad_sectors(bay: &Bay, out: &mut dyn fmt::Write) -> fmt::Result {
     })
 }
 
-fn store_bad_sectors(bay: &Bay, text: &[u8]) -> Result<(), Refusal> {
-    bay.drive.change_defects(|defects| {
-        for change in parse::sector_changes(text, bay.drive.spec().sectors) {
+fn store_bad_sectors(data: &DeviceData, text: &[u8]) -> Result<(), Refusal> {
+    data.drive.change_defects(|defects| {
+        for change in parse::sector_changes(text, data.drive.spec().sectors) {
             let (adds, sectors) = change?;
             defects
                 .set(sectors, adds.then_some(()))

@@ -2,19 +2,19 @@
 
 //! How users make, watch and disturb drives: module parameters, configfs, sysfs and debugfs.
 
-mod chassis;
 mod configfs;
 mod debugfs;
+mod device;
+mod events;
 mod faults;
 mod parameters;
 mod parse;
+mod shared;
 mod sysfs;
 #[cfg(secata_kunit)]
 mod tests;
-mod unit;
-mod watcher;
 
-pub(crate) use chassis::Chassis;
 pub(crate) use configfs::Configfs;
+pub(crate) use device::{Attach, Device};
 pub(crate) use parameters::Parameters;
-pub(crate) use unit::{Attach, Unit};
+pub(crate) use shared::Shared;

@@ -11,7 +11,7 @@ use crate::{
     media::{Fill, Sweep},
     sys::{
         crypto,
-        task::{serving_io, uptime},
+        task::{uptime, with_noio},
     },
 };
 use kernel::{
@@ -99,7 +99,7 @@ impl WorkItem for Drive {
     type Pointer = Arc<Self>;
 
     fn run(drive: Arc<Self>) {
-        serving_io(|| drive.carry_out_job());
+        with_noio(|| drive.carry_out_job());
     }
 }
 

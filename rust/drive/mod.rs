@@ -58,7 +58,7 @@ use crate::{
     sys::{
         gate::Gate,
         log::RateLimit,
-        task::{serving_io, uptime},
+        task::{uptime, with_noio},
     },
 };
 use access::Platters;
@@ -192,7 +192,7 @@ impl Drive {
 
     fn with_io_drained<R>(&self, change: impl FnOnce(&mut CoreGuard<'_>) -> R) -> R {
         // Reclaim must not wait for I/O to this drive while that I/O waits for us.
-        serving_io(|| {
+        with_noio(|| {
             self.waiting_changes.add(1, Relaxed);
             let mut core = self.core.lock();
             self.waiting_changes.fetch_sub(1, Relaxed);

@@ -7,15 +7,15 @@ use super::{
     Defects, Spec, State,
 };
 use crate::sys::{
+    dir::Dir,
     file::{join, File},
-    folder::Folder,
     log::{refusal, Printable, Refusal},
 };
 use kernel::{fmt, prelude::*, str::CString, sync::Arc};
 
 /// Where a state file lies.
 struct Place {
-    folder: Folder,
+    folder: Dir,
     image_name: CString,
     name: CString,
     draft: CString,
@@ -23,7 +23,7 @@ struct Place {
 
 impl Place {
     fn beside(image: &File) -> Result<Self> {
-        let (folder, name) = Folder::holding(image)?;
+        let (folder, name) = Dir::holding(image)?;
         Ok(Self {
             folder,
             name: join(name.to_bytes(), c".secata")?,

@@ -27,11 +27,11 @@ pub(super) fn get_identity(drive: &Drive, argument: UserPtr) -> Result {
 
 /// Takes a command, its count or log number, a feature, and a count of blocks to read. Gives back
 /// the status, the error and the count, with the blocks after them.
-pub(super) fn drive_cmd(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
+pub(super) fn drive_cmd(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
     require_raw_io()?;
     if argument.as_const_ptr().is_null() {
         // hdparm's way to wait until the drive is idle.
-        return host.pass_through(disk, None, || ());
+        return native.pass_through(disk, None, || ());
     }
     let [command, number, feature, blocks] = UserSlice::new(argument, 4).reader().read()?;
     let (count, lba) = match command {
@@ -48,7 +48,7 @@ pub(super) fn drive_cmd(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Re
     let mut buffer = Bounce::zeroed(usize::from(blocks) * Block::LEN)?;
     let mut reply = writable(argument, 4 + buffer.len())?;
 
-    let registers = execute(host, disk, &taskfile, &mut buffer)?;
+    let registers = execute(native, disk, &taskfile, &mut buffer)?;
     reply.write_slice(&[
         registers.status,
         registers.error,
@@ -62,7 +62,7 @@ pub(super) fn drive_cmd(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Re
 }
 
 /// Takes and gives back the seven registers of a 28-bit command with no data.
-pub(super) fn drive_task(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
+pub(super) fn drive_task(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
     require_raw_io()?;
     let [command, feature, count, low, mid, high, device] =
         UserSlice::new(argument, 7).reader().read()?;
@@ -75,7 +75,7 @@ pub(super) fn drive_task(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> R
     };
     let mut reply = writable(argument, 7)?;
 
-    let registers = execute(host, disk, &taskfile, &mut [])?;
+    let registers = execute(native, disk, &taskfile, &mut [])?;
     let Registers {
         status,
         error,
@@ -96,13 +96,14 @@ fn require_raw_io() -> Result {
 }
 
 fn execute(
-    host: &NativeDisk,
+    native: &NativeDisk,
     disk: &Disk,
     taskfile: &Taskfile,
     room: &mut [u8],
 ) -> Result<Registers> {
-    let completion = host.pass_through(disk, Some(Command::decode(taskfile)), || {
-        host.drive
+    let completion = native.pass_through(disk, Some(Command::decode(taskfile)), || {
+        native
+            .drive
             .execute(taskfile, &mut Data::In(Sink::new(room)), None)
     })?;
     match completion.outcome {

@@ -2,23 +2,23 @@
 
 //! The drive behind a libata port, as `/dev/sdX`.
 
-use super::Host;
+use super::Attachment;
 use crate::{
     ata::{opcode, Access, Command, Reset, Taskfile},
     drive::{Drive, Link, Reason},
     sys::{
         buffer::Data,
-        libata::{Answer, Device, Libata, Origin, Port},
+        libata::{AtaDevice, Libata, Origin, Port, Response},
         platform::PlatformDevice,
     },
 };
 use kernel::{prelude::*, sync::Arc};
 
 #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
-struct Cable(Arc<Drive>);
+struct PortDrive(Arc<Drive>);
 
-impl Device for Cable {
-    fn execute(&self, taskfile: &Taskfile, origin: Origin, data: &mut Data<'_>) -> Answer {
+impl AtaDevice for PortDrive {
+    fn execute(&self, taskfile: &Taskfile, origin: Origin, data: &mut Data<'_>) -> Response {
         let command = Command::decode(taskfile);
         let too_wide = opcode::is_extended(taskfile.command) && !self.0.spec().profile.lba48;
         let completion = match (command, origin) {
@@ -28,7 +28,7 @@ impl Device for Cable {
             // libata times the command itself, and then sends a reset.
             _ => self.0.execute(taskfile, data, None),
         };
-        Answer {
+        Response {
             registers: completion.registers,
             link_dropped: completion.outcome == Err(Reason::PowerLost),
             // A flush reports lost writes once.
@@ -57,8 +57,8 @@ pub(crate) fn attach(
     libata: Arc<Libata>,
     number: u32,
     parent: &PlatformDevice,
-) -> Result<Host> {
+) -> Result<Attachment> {
     let adapter = PlatformDevice::new(c"secata-hba", number, Some(parent))?;
-    let cable = Arc::new(Cable(drive), GFP_KERNEL)?;
-    Port::new(libata, adapter, cable).map(Host::Libata)
+    let device = Arc::new(PortDrive(drive), GFP_KERNEL)?;
+    Port::new(libata, adapter, device).map(Attachment::Libata)
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! How Linux reaches a drive. A host only translates: every rule is the drive's.
+//! How Linux reaches a drive. An attachment only translates: every rule is the drive's.
 
 mod hdio;
 mod libata;
@@ -17,13 +17,13 @@ pub(crate) use libata::attach as attach_to_libata;
 pub(crate) use native::attach as attach_as_disk;
 
 /// A drive's connection to the kernel. Dropping it unplugs the drive.
-pub(crate) enum Host {
+pub(crate) enum Attachment {
     Native(Registration<native::NativeDisk>),
     Libata(Port),
 }
 
-impl Host {
-    /// Catches up with a reset that the host did not send.
+impl Attachment {
+    /// Catches up with a reset that the attachment did not send.
     pub(crate) fn notice_reset(&self, reset: Reset) {
         match (self, reset) {
             (Self::Native(_), _) => self.notice_change(),
@@ -40,7 +40,7 @@ impl Host {
     }
 }
 
-impl Drop for Host {
+impl Drop for Attachment {
     fn drop(&mut self) {
         // A refresh could otherwise give the removed disk its capacity back.
         if let Self::Native(registration) = self {

@@ -2,14 +2,14 @@
 
 //! The drive as a disk of its own, `/dev/secataN`.
 
-use super::{hdio, sg_io, Host};
+use super::{hdio, sg_io, Attachment};
 use crate::{
     ata::{Access, Command, SanitizeOp, SecurityOp, Span},
     drive::{Drive, Feature, Reason, View},
     sys::{
         block::{
-            Context, Disk, Driver, Failure, Geometry, Leftover, Major, Operation, Registration,
-            Request,
+            Context, Disk, DiskConfig, Driver, Failure, Major, Operation, Registration, Request,
+            StaleDisk,
         },
         uapi,
     },
@@ -36,12 +36,12 @@ pub(crate) fn attach(
     number: u32,
     name: &CStr,
     parent: &Device,
-) -> Result<Host> {
-    if Leftover::has_number(number as usize) {
+) -> Result<Attachment> {
+    if StaleDisk::has_number(number as usize) {
         pr_warn!("{name}: the last disk is still mounted; unmount it before you mount this one\n");
     }
     let (spec, view) = (drive.spec(), drive.view());
-    let geometry = Geometry {
+    let config = DiskConfig {
         bytes: spec.bytes(view.sectors),
         sector_size: spec.sector_size,
         physical_sector_size: spec.physical_sector_size,
@@ -54,7 +54,7 @@ pub(crate) fn attach(
         shown <- new_mutex!(view),
     });
     let driver = Arc::pin_init(driver, GFP_KERNEL)?;
-    Registration::new(major, number, name, parent, &geometry, driver).map(Host::Native)
+    Registration::new(major, number, name, parent, &config, driver).map(Attachment::Native)
 }
 
 impl NativeDisk {
@@ -88,7 +88,7 @@ impl NativeDisk {
         if let Some(command) = command {
             self.order_cache_before(disk, command);
         }
-        let result = disk.run_in_turn(task);
+        let result = disk.run_in_order(task);
         self.refresh(disk);
         result
     }
@@ -122,14 +122,14 @@ impl NativeDisk {
 
 impl Driver for NativeDisk {
     #[inline]
-    fn try_serve(&self, mut request: Request<'_>, context: Context) -> bool {
+    fn try_fast_path(&self, mut request: Request<'_>, context: Context) -> bool {
         !request.fua
             && self
                 .drive
                 .try_plain_io(request.bytes, &mut request.data, context)
     }
 
-    fn serve_in_turn(&self, mut request: Request<'_>) -> Result<(), Failure> {
+    fn serve_in_order(&self, mut request: Request<'_>) -> Result<(), Failure> {
         let spec = self.drive.spec();
         let Request { ref bytes, fua, .. } = request;
         let span = Span {

@@ -104,7 +104,7 @@ impl Transfer {
     }
 }
 
-pub(super) fn serve(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
+pub(super) fn serve(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
     let mut header: SgHeader = UserSlice::new(argument, size_of::<SgHeader>())
         .reader()
         .read()?;
@@ -141,10 +141,10 @@ pub(super) fn serve(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result
     let timeout = Delta::from_millis(timeout.into());
     let (outcome, left) = match Request::decode(cdb, transfer.direction) {
         Err(sense) => (Outcome::Check(sense), transfer.buffer.len()),
-        Ok(request) => host.pass_through(disk, request.command(), || {
+        Ok(request) => native.pass_through(disk, request.command(), || {
             let mut data = Data::over(&mut transfer.buffer, transfer.direction);
             (
-                scsi::execute(&host.drive, &request, &mut data, timeout),
+                scsi::execute(&native.drive, &request, &mut data, timeout),
                 data.left(),
             )
         })?,
@@ -158,7 +158,7 @@ pub(super) fn serve(host: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result
         Outcome::Gone => return Err(ENODEV),
         Outcome::TimedOut => header.host_status = HOST_TIMED_OUT,
         Outcome::Check(sense) => {
-            if let Some(bytes) = sense.encode(host.drive.faults().sense) {
+            if let Some(bytes) = sense.encode(native.drive.faults().sense) {
                 let len = bytes.len().min(sense_writer.len());
                 sense_writer.write_slice(&bytes[..len])?;
                 header.sb_len_wr = len as u8;

@@ -7,7 +7,7 @@ mod tests;
 
 use super::{pause::Running, tree::EXTENT, Fill, Media, Pause, Space};
 use crate::sys::{
-    task::{cond_resched, online_cpus, serving_io, uptime},
+    task::{cond_resched, online_cpus, uptime, with_noio},
     workqueue::Workqueue,
 };
 use core::ops::Range;
@@ -123,14 +123,14 @@ impl Eraser {
 
     /// Carries `sweep` on to the position `until`. `EINTR` if it was stopped or paused first.
     pub(crate) fn run(&self, media: &mut Media, sweep: &Sweep, until: u64) -> Result {
-        let mut pace = Pace::starting_at(self.position());
+        let mut throttle = Throttle::starting_at(self.position());
         while self.position() < until {
             if self.halts(sweep) {
                 return Err(EINTR);
             }
             let goal = match self.rate_limit_mb.load(Relaxed) {
                 0 => until,
-                rate => match pace.wait(rate, self.position()) {
+                rate => match throttle.wait(rate, self.position()) {
                     allowed if allowed < until => sweep.round_down(allowed),
                     _ => until,
                 },
@@ -158,17 +158,17 @@ impl Eraser {
         let range = range.start..range.end.min(sweep.spare_from);
         let halted = || self.halts(sweep);
         match media {
-            Media::Ram(ram) => self.share_out(
+            Media::Ram(ram) => self.clear_in_parallel(
                 base,
                 range,
                 &halted,
                 |range| ram.clear_some(range, fill),
-                |debris| {
-                    drop(debris);
+                |leaf| {
+                    drop(leaf);
                     Ok(())
                 },
             ),
-            Media::Image(image) => self.share_out(
+            Media::Image(image) => self.clear_in_parallel(
                 base,
                 range,
                 &halted,
@@ -186,7 +186,7 @@ impl Eraser {
     ///
     /// A piece that is left unfinished gives `EINTR`. The position ends before all such pieces, and
     /// before any that failed.
-    fn share_out<Piece>(
+    fn clear_in_parallel<Piece>(
         &self,
         base: u64,
         range: Range<u64>,
@@ -194,34 +194,34 @@ impl Eraser {
         claim: impl FnMut(&mut Range<u64>) -> Result<Piece> + Send,
         finish: impl Fn(Piece) -> Result + Sync,
     ) -> Result {
-        struct Shared<Claim> {
+        struct Claims<Claim> {
             left: Range<u64>,
             claim: Claim,
             result: Result,
         }
 
-        let shared = Shared {
+        let claims = Claims {
             left: range,
             claim,
             result: Ok(()),
         };
-        let shared = KBox::pin_init(new_mutex!(KBox::new(shared, GFP_KERNEL)?), GFP_KERNEL)?;
+        let claims = KBox::pin_init(new_mutex!(KBox::new(claims, GFP_KERNEL)?), GFP_KERNEL)?;
         let next_claim = || {
-            let shared = &mut **shared.lock();
-            if shared.left.is_empty() || shared.result.is_err() || halted() {
+            let claims = &mut **claims.lock();
+            if claims.left.is_empty() || claims.result.is_err() || halted() {
                 return None;
             }
-            let start = shared.left.start;
+            let start = claims.left.start;
             self.position.store(base + start, Relaxed);
-            Some((start, (shared.claim)(&mut shared.left)))
+            Some((start, (claims.claim)(&mut claims.left)))
         };
         let work = || {
             while let Some((start, piece)) = next_claim() {
                 if let Err(error) = piece.and_then(&finish) {
-                    let mut shared = shared.lock();
-                    shared.left.start = shared.left.start.min(start);
-                    if matches!(shared.result, Ok(()) | Err(EINTR)) {
-                        shared.result = Err(error);
+                    let mut claims = claims.lock();
+                    claims.left.start = claims.left.start.min(start);
+                    if matches!(claims.result, Ok(()) | Err(EINTR)) {
+                        claims.result = Err(error);
                     }
                 }
                 cond_resched();
@@ -232,21 +232,21 @@ impl Eraser {
             workers => workers,
         };
         self.queue
-            .run_in_parallel(workers as usize, &|| serving_io(work))?;
+            .run_in_parallel(workers as usize, &|| with_noio(work))?;
 
-        let shared = shared.lock();
-        self.position.store(base + shared.left.start, Relaxed);
-        shared.result
+        let claims = claims.lock();
+        self.position.store(base + claims.left.start, Relaxed);
+        claims.result
     }
 }
 
 /// Turns time into the right to advance, at a rate that may change on the way.
-struct Pace {
+struct Throttle {
     allowed: u64,
     since: Delta,
 }
 
-impl Pace {
+impl Throttle {
     fn starting_at(position: u64) -> Self {
         Self {
             allowed: position,

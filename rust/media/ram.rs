@@ -14,7 +14,7 @@ use crate::sys::{
         Either::{Left as Whole, Right as Pages},
         Slot,
     },
-    task::{cond_resched, serving_io},
+    task::{cond_resched, with_noio},
 };
 use core::ops::Range;
 use kernel::{alloc::Flags, prelude::*, sync::Arc};
@@ -23,7 +23,7 @@ const SECTOR: usize = 512;
 
 /// Data that has left a [`Ram`]. Dropping it overwrites and frees it, which is the slow part of an
 /// erase, and needs no lock.
-pub(super) struct Debris {
+pub(super) struct DetachedLeaf {
     _leaf: Option<KBox<Leaf>>,
 }
 
@@ -212,10 +212,14 @@ impl Ram {
 
     /// Makes the front of `range` read as `fill`, up to the end of the first leaf with data in it,
     /// and takes that off `range`. The work is in proportion to the data, not to the range.
-    pub(super) fn clear_some(&mut self, range: &mut Range<u64>, fill: Fill) -> Result<Debris> {
+    pub(super) fn clear_some(
+        &mut self,
+        range: &mut Range<u64>,
+        fill: Fill,
+    ) -> Result<DetachedLeaf> {
         let part = self.take_front(range, fill)?;
         let taken = part.and_then(|(leaf, part)| self.clear_leaf(leaf, part, fill));
-        Ok(Debris { _leaf: taken })
+        Ok(DetachedLeaf { _leaf: taken })
     }
 
     /// As `clear_some` with zeros, but frees nothing.
@@ -252,7 +256,7 @@ impl Ram {
         let leaf = self.tree.next_leaf(start / LEAF..end.div_ceil(LEAF));
         let end = leaf.map_or(end, |leaf| end.min((leaf + 1) * LEAF));
         let background = Some(fill).filter(|fill| *fill != Fill::Zeros);
-        serving_io(|| self.background.set(range.start..end as u64, background))?;
+        with_noio(|| self.background.set(range.start..end as u64, background))?;
         range.start = end as u64;
 
         Ok(leaf.map(|leaf| {

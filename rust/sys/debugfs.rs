@@ -15,27 +15,27 @@ pub(crate) struct File<T> {
     pub(crate) show: fn(&T, &SeqFile),
 }
 
-/// A folder. Dropping it removes all that is in it, and waits for readers.
+/// A directory. Dropping it removes all that is in it, and waits for readers.
 ///
 /// # Invariants
 ///
 /// The pointer is what `debugfs_create_dir` returned, which may be an error.
-pub(crate) struct Folder(*mut bindings::dentry);
+pub(crate) struct Dir(*mut bindings::dentry);
 
 // SAFETY: debugfs does its own locking.
-unsafe impl Send for Folder {}
+unsafe impl Send for Dir {}
 // SAFETY: As above.
-unsafe impl Sync for Folder {}
+unsafe impl Sync for Dir {}
 
-impl Folder {
-    /// Makes a top-level folder. As is usual for debugfs, a failure only leaves it missing.
+impl Dir {
+    /// Makes a top-level directory. As is usual for debugfs, a failure only leaves it missing.
     pub(crate) fn new(name: &CStr) -> Self {
         Self::create(name, ptr::null_mut())
     }
 
     #[cfg(CONFIG_DEBUG_FS)]
     fn create(name: &CStr, parent: *mut bindings::dentry) -> Self {
-        // SAFETY: `parent` is null or a folder's pointer, and debugfs accepts errors as parents.
+        // SAFETY: `parent` is null or a directory's pointer, and debugfs accepts errors as parents.
         Self(unsafe { bindings::debugfs_create_dir(name.as_char_ptr(), parent) })
     }
 
@@ -45,22 +45,22 @@ impl Folder {
     }
 }
 
-impl Drop for Folder {
+impl Drop for Dir {
     fn drop(&mut self) {
         #[cfg(CONFIG_DEBUG_FS)]
-        // SAFETY: Nothing else removes the folder, and debugfs accepts errors.
+        // SAFETY: Nothing else removes the directory, and debugfs accepts errors.
         unsafe {
             bindings::debugfs_remove(self.0);
         }
     }
 }
 
-/// A folder of files that show one `T`, and that only root may read.
+/// A directory of files that show one `T`, and that only root may read.
 pub(crate) struct Files<T> {
     // Dropped in this order: the files must go before their data and their parent.
-    _folder: Folder,
+    _dir: Dir,
     _data: Arc<T>,
-    _parent: Arc<Folder>,
+    _parent: Arc<Dir>,
 }
 
 #[cfg_attr(not(CONFIG_DEBUG_FS), allow(dead_code, unused_variables))]
@@ -74,23 +74,23 @@ impl<T: Send + Sync + 'static> Files<T> {
         ..pin_init::zeroed()
     };
 
-    /// Makes `parent/folder`, with `files` in it.
+    /// Makes `parent/name`, with `files` in it.
     pub(crate) fn new(
-        parent: Arc<Folder>,
-        folder: &CStr,
+        parent: Arc<Dir>,
+        name: &CStr,
         files: &'static [File<T>],
         data: Arc<T>,
     ) -> Self {
-        let folder = Folder::create(folder, parent.0);
+        let dir = Dir::create(name, parent.0);
         #[cfg(CONFIG_DEBUG_FS)]
         for file in files {
-            // SAFETY: `file` is static, `Self` keeps the data until the folder is removed, and
+            // SAFETY: `file` is static, `Self` keeps the data until the directory is removed, and
             // debugfs lets no read start after that.
             unsafe {
                 bindings::debugfs_create_file_full(
                     file.name.as_char_ptr(),
                     0o400,
-                    folder.0,
+                    dir.0,
                     Arc::as_ptr(&data).cast_mut().cast(),
                     ptr::from_ref(file).cast(),
                     Self::OPERATIONS,
@@ -98,7 +98,7 @@ impl<T: Send + Sync + 'static> Files<T> {
             }
         }
         Self {
-            _folder: folder,
+            _dir: dir,
             _data: data,
             _parent: parent,
         }

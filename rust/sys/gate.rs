@@ -18,20 +18,20 @@ use kernel::{
 
 /// Guards a value that I/O shares while the gate is open, and that commands take for themselves.
 ///
-/// Taking the value closes the gate, which stays closed until an owner opens it. Unlike a
+/// Taking the value closes the gate, which stays closed until a writer opens it. Unlike a
 /// `percpu_rw_semaphore`, closing costs no RCU grace period.
 ///
 /// # Invariants
 ///
-/// A [`Pass`] is handed out only if the gate was open after its lane was raised. `open` changes
-/// only under `owner`, and whoever clears it waits there until every lane has been seen empty.
+/// A [`ReadGuard`] is handed out only if the gate was open after its counter was raised. `open` changes
+/// only under `writer`, and whoever clears it waits there until every counter has been seen empty.
 #[pin_data]
 pub(crate) struct Gate<T> {
     value: UnsafeCell<T>,
     open: AtomicFlag,
-    lanes: PerCpu<Atomic<u32>>,
+    readers: PerCpu<Atomic<u32>>,
     #[pin]
-    owner: Mutex<()>,
+    writer: Mutex<()>,
     #[pin]
     draining: SpinLock<()>,
     #[pin]
@@ -47,8 +47,8 @@ impl<T> Gate<T> {
         try_pin_init!(Self {
             value: UnsafeCell::new(value),
             open: AtomicFlag::new(false),
-            lanes: PerCpu::new(|| Atomic::new(0))?,
-            owner <- new_mutex!(()),
+            readers: PerCpu::new(|| Atomic::new(0))?,
+            writer <- new_mutex!(()),
             draining <- new_spinlock!(()),
             drained <- new_condvar!(),
         })
@@ -56,29 +56,32 @@ impl<T> Gate<T> {
 
     /// Shares the value, unless the gate is closed.
     #[inline]
-    pub(crate) fn try_enter(&self) -> Option<Pass<'_, T>> {
+    pub(crate) fn try_enter(&self) -> Option<ReadGuard<'_, T>> {
         if !self.open.load(Relaxed) {
             return None;
         }
-        let lane = self.lanes.local();
-        // Pairs with the exchange in `close`: either it sees this lane, or we see it closed.
-        lane.fetch_add(1, Full);
-        let pass = Pass { gate: self, lane };
-        self.open.load(Acquire).then_some(pass)
+        let counter = self.readers.local();
+        // Pairs with the exchange in `close`: either it sees this counter, or we see it closed.
+        counter.fetch_add(1, Full);
+        let guard = ReadGuard {
+            gate: self,
+            counter,
+        };
+        self.open.load(Acquire).then_some(guard)
     }
 
     /// Closes the gate, waits for everyone inside to leave, and takes the value.
-    pub(crate) fn close(&self) -> Owner<'_, T> {
-        let guard = self.owner.lock();
+    pub(crate) fn close(&self) -> WriteGuard<'_, T> {
+        let guard = self.writer.lock();
         if self.open.xchg(false, Full) {
             let mut draining = self.draining.lock();
-            for lane in self.lanes.iter() {
-                while lane.load(Acquire) != 0 {
+            for counter in self.readers.iter() {
+                while counter.load(Acquire) != 0 {
                     self.drained.wait(&mut draining);
                 }
             }
         }
-        Owner {
+        WriteGuard {
             gate: self,
             _guard: guard,
         }
@@ -86,24 +89,24 @@ impl<T> Gate<T> {
 }
 
 /// Shared access to the value behind a [`Gate`].
-pub(crate) struct Pass<'a, T> {
+pub(crate) struct ReadGuard<'a, T> {
     gate: &'a Gate<T>,
-    lane: &'a Atomic<u32>,
+    counter: &'a Atomic<u32>,
 }
 
-impl<T> Deref for Pass<'_, T> {
+impl<T> Deref for ReadGuard<'_, T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        // SAFETY: By the gate's invariant, no `Owner` is made while this pass raises its lane.
+        // SAFETY: By the gate's invariant, no `WriteGuard` is made while this guard raises its counter.
         unsafe { &*self.gate.value.get() }
     }
 }
 
-impl<T> Drop for Pass<'_, T> {
+impl<T> Drop for ReadGuard<'_, T> {
     #[inline]
     fn drop(&mut self) {
-        self.lane.fetch_sub(1, Full);
+        self.counter.fetch_sub(1, Full);
         if !self.gate.open.load(Relaxed) {
             let _draining = self.gate.draining.lock();
             self.gate.drained.notify_all();
@@ -112,27 +115,27 @@ impl<T> Drop for Pass<'_, T> {
 }
 
 /// Exclusive access to the value behind a [`Gate`]. Dropping it leaves the gate closed.
-pub(crate) struct Owner<'a, T> {
+pub(crate) struct WriteGuard<'a, T> {
     gate: &'a Gate<T>,
     _guard: MutexGuard<'a, ()>,
 }
 
-impl<T> Owner<'_, T> {
+impl<T> WriteGuard<'_, T> {
     pub(crate) fn open(self) {
         self.gate.open.store(true, Release);
     }
 }
 
-impl<T> Deref for Owner<'_, T> {
+impl<T> Deref for WriteGuard<'_, T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        // SAFETY: The gate is closed and drained, and the guard keeps other owners out.
+        // SAFETY: The gate is closed and drained, and the guard keeps other writers out.
         unsafe { &*self.gate.value.get() }
     }
 }
 
-impl<T> DerefMut for Owner<'_, T> {
+impl<T> DerefMut for WriteGuard<'_, T> {
     fn deref_mut(&mut self) -> &mut T {
         // SAFETY: As in `deref`.
         unsafe { &mut *self.gate.value.get() }

@@ -7,9 +7,9 @@ pub(crate) mod buffer;
 pub(crate) mod configfs;
 pub(crate) mod crypto;
 pub(crate) mod debugfs;
+pub(crate) mod dir;
 mod ffi;
 pub(crate) mod file;
-pub(crate) mod folder;
 pub(crate) mod gate;
 #[cfg_attr(all(CONFIG_ATA, CONFIG_SATA_HOST), path = "libata/mod.rs")]
 #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), path = "libata/absent.rs")]

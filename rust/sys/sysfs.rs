@@ -41,17 +41,17 @@ pub(crate) fn check_whole(text: &[u8], cut_at: usize) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// Writes a file's value, without the final newline.
+/// Writes an attribute's value, without the final newline.
 pub(crate) type Show<T> = fn(&T, &mut dyn fmt::Write) -> fmt::Result;
 pub(crate) type Store<T> = fn(&T, &[u8]) -> Result<(), Refusal>;
 
-pub(crate) struct File<T> {
+pub(crate) struct Attribute<T> {
     name: &'static CStr,
     show: Option<Show<T>>,
     store: Option<Store<T>>,
 }
 
-impl<T> File<T> {
+impl<T> Attribute<T> {
     pub(crate) const fn read_only(name: &'static CStr, show: Show<T>) -> Self {
         Self {
             name,
@@ -77,28 +77,28 @@ impl<T> File<T> {
     }
 }
 
-pub(crate) struct Folder<T: 'static> {
-    /// `None` for the device's own folder.
+pub(crate) struct AttributeGroup<T: 'static> {
+    /// `None` for the device's own directory.
     pub(crate) name: Option<&'static CStr>,
-    pub(crate) files: &'static [File<T>],
+    pub(crate) attributes: &'static [Attribute<T>],
 }
 
 #[repr(C)]
-struct Attribute<T: 'static> {
+struct RawAttribute<T: 'static> {
     raw: bindings::device_attribute,
-    file: &'static File<T>,
+    attribute: &'static Attribute<T>,
 }
 
-impl<T> Attribute<T> {
-    fn new(file: &'static File<T>) -> Self {
+impl<T> RawAttribute<T> {
+    fn new(attribute: &'static Attribute<T>) -> Self {
         let mut raw = bindings::device_attribute::default();
-        raw.attr.name = file.name.as_char_ptr();
-        raw.attr.mode = file.show.map_or(0, |_| 0o444) | file.store.map_or(0, |_| 0o200);
+        raw.attr.name = attribute.name.as_char_ptr();
+        raw.attr.mode = attribute.show.map_or(0, |_| 0o444) | attribute.store.map_or(0, |_| 0o200);
         raw.__bindgen_anon_1.show = Some(Self::show);
         raw.__bindgen_anon_2.store = Some(Self::store);
         // SAFETY: The pointer is valid.
         unsafe { ffi::secata_sysfs_attr_init(&mut raw.attr) };
-        Self { raw, file }
+        Self { raw, attribute }
     }
 
     /// # Safety
@@ -107,12 +107,12 @@ impl<T> Attribute<T> {
     unsafe fn resolve<'a>(
         device: *mut bindings::device,
         raw: *mut bindings::device_attribute,
-    ) -> (&'a T, &'static File<T>) {
+    ) -> (&'a T, &'static Attribute<T>) {
         // SAFETY: The driver data is the device's `T`, and `raw` is the first field of `Self`.
         unsafe {
             (
                 &*(*device).driver_data.cast::<T>(),
-                (*raw.cast::<Self>()).file,
+                (*raw.cast::<Self>()).attribute,
             )
         }
     }
@@ -126,14 +126,14 @@ impl<T> Attribute<T> {
         page: *mut c_char,
     ) -> isize {
         // SAFETY: sysfs keeps the device registered for the call, and gives us a zeroed page.
-        let ((data, file), page) = unsafe {
+        let ((data, attribute), page) = unsafe {
             (
                 Self::resolve(device, raw),
                 core::slice::from_raw_parts_mut(page, PAGE_SIZE - 1),
             )
         };
         let mut out = Formatter::new(page);
-        let Some(show) = file.show else {
+        let Some(show) = attribute.show else {
             return EACCES.to_errno() as isize;
         };
         match show(data, &mut out).and_then(|()| fmt::Write::write_str(&mut out, "\n")) {
@@ -152,41 +152,43 @@ impl<T> Attribute<T> {
         len: usize,
     ) -> isize {
         // SAFETY: sysfs keeps the device registered for the call, and gives us `len` bytes.
-        let ((data, file), name, text) = unsafe {
+        let ((data, attribute), name, text) = unsafe {
             (
                 Self::resolve(device, raw),
                 CStr::from_char_ptr((*device).kobj.name),
                 core::slice::from_raw_parts(text, len),
             )
         };
-        let stored = match file.store {
+        let stored = match attribute.store {
             Some(store) => check_whole(text, PAGE_SIZE).and_then(|()| store(data, text)),
             None => Err(EACCES.into()),
         };
         match stored {
             Ok(()) => len as isize,
-            Err(refusal) => refusal.report(fmt!("{name}: {}", file.name)).to_errno() as isize,
+            Err(refusal) => refusal
+                .report(fmt!("{name}: {}", attribute.name))
+                .to_errno() as isize,
         }
     }
 }
 
-/// What the C side needs of one folder. The vectors never change, so pointers into them hold.
+/// What the C side needs of one group. The vectors never change, so pointers into them hold.
 #[repr(C)]
-struct Group<T: 'static> {
+struct RawGroup<T: 'static> {
     raw: bindings::attribute_group,
-    _attributes: KVec<Attribute<T>>,
+    _attributes: KVec<RawAttribute<T>>,
     _list: KVec<*mut bindings::attribute>,
 }
 
-impl<T> Group<T> {
-    fn new(folder: &Folder<T>) -> Result<Self> {
+impl<T> RawGroup<T> {
+    fn new(group: &AttributeGroup<T>) -> Result<Self> {
         let mut attributes = KVec::new();
-        for file in folder.files {
-            attributes.push(Attribute::new(file), GFP_KERNEL)?;
+        for attribute in group.attributes {
+            attributes.push(RawAttribute::new(attribute), GFP_KERNEL)?;
         }
         let mut list = null_terminated(&attributes)?;
         let mut raw = bindings::attribute_group {
-            name: folder.name.map_or(ptr::null(), CStr::as_char_ptr),
+            name: group.name.map_or(ptr::null(), CStr::as_char_ptr),
             ..Default::default()
         };
         raw.__bindgen_anon_2.attrs = list.as_mut_ptr();
@@ -208,7 +210,7 @@ fn null_terminated<T, First>(items: &[T]) -> Result<KVec<*mut First>> {
     Ok(list)
 }
 
-/// A folder in `/sys/class` whose devices each show a `T`.
+/// A directory in `/sys/class` whose devices each show a `T`.
 ///
 /// # Invariants
 ///
@@ -216,7 +218,7 @@ fn null_terminated<T, First>(items: &[T]) -> Result<KVec<*mut First>> {
 pub(crate) struct Class<T: 'static> {
     raw: *mut bindings::class,
     list: KVec<*mut bindings::attribute_group>,
-    _groups: KVec<Group<T>>,
+    _groups: KVec<RawGroup<T>>,
 }
 
 // SAFETY: The tables never change, and the driver core locks the class.
@@ -225,14 +227,14 @@ unsafe impl<T> Send for Class<T> {}
 unsafe impl<T> Sync for Class<T> {}
 
 impl<T> Class<T> {
-    pub(crate) fn new(name: &'static CStr, folders: &[Folder<T>]) -> Result<Self> {
-        let mut groups = KVec::new();
-        for folder in folders {
-            groups.push(Group::new(folder)?, GFP_KERNEL)?;
+    pub(crate) fn new(name: &'static CStr, groups: &[AttributeGroup<T>]) -> Result<Self> {
+        let mut raw_groups = KVec::new();
+        for group in groups {
+            raw_groups.push(RawGroup::new(group)?, GFP_KERNEL)?;
         }
         Ok(Self {
-            list: null_terminated(&groups)?,
-            _groups: groups,
+            list: null_terminated(&raw_groups)?,
+            _groups: raw_groups,
             // SAFETY: The name is a C string that outlives the class.
             raw: from_err_ptr(unsafe { bindings::class_create(name.as_char_ptr()) })?,
         })
@@ -324,10 +326,12 @@ impl<T> Notifier<T> {
         unsafe { &raw mut (*raw_device(&self.device)).kobj }
     }
 
-    /// Wakes whoever polls `folder/file`.
-    pub(crate) fn wake_pollers(&self, folder: &CStr, file: &CStr) {
+    /// Wakes whoever polls `group/attribute`.
+    pub(crate) fn wake_pollers(&self, group: &CStr, attribute: &CStr) {
         // SAFETY: The kobject is live, and both names are C strings.
-        unsafe { bindings::sysfs_notify(self.kobject(), folder.as_char_ptr(), file.as_char_ptr()) }
+        unsafe {
+            bindings::sysfs_notify(self.kobject(), group.as_char_ptr(), attribute.as_char_ptr())
+        }
     }
 
     /// Sends a `change` uevent with one `NAME=VALUE`. Like any uevent, it is lost without memory.

@@ -41,7 +41,7 @@ pub(crate) fn may_use_raw_io() -> bool {
 
 /// Runs `work` as part of the I/O path: its allocations start no I/O, which could come back to
 /// this driver, and its writes are not throttled for the dirty pages that wait on it.
-pub(crate) fn serving_io<R>(work: impl FnOnce() -> R) -> R {
+pub(crate) fn with_noio<R>(work: impl FnOnce() -> R) -> R {
     const FLAGS: u32 = bindings::PF_MEMALLOC_NOIO | bindings::PF_LOCAL_THROTTLE;
     let task = Task::current_raw();
     // SAFETY: The current task is valid, and only a task itself writes its flags.

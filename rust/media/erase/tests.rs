@@ -57,7 +57,7 @@ mod suite {
                 holding.add(1, Relaxed);
                 eventually(|| holding.load(Relaxed) == expected)
             };
-            eraser(workers)?.share_out(
+            eraser(workers)?.clear_in_parallel(
                 0,
                 0..expected.into(),
                 &|| false,
@@ -74,14 +74,14 @@ mod suite {
             counts[piece as usize].add(1, Relaxed);
             Ok(())
         };
-        eraser(4)?.share_out(0, 0..100, &|| false, claim_one, count)?;
+        eraser(4)?.clear_in_parallel(0, 0..100, &|| false, claim_one, count)?;
         each(0..100, |piece| check_eq(counts[piece].load(Relaxed), 1))
     }
 
     #[test]
     fn the_position_moves_with_each_piece() -> Result {
         let eraser = eraser(1)?;
-        eraser.share_out(1000, 5..20, &|| false, claim_one, |piece| {
+        eraser.clear_in_parallel(1000, 5..20, &|| false, claim_one, |piece| {
             check_eq(eraser.position(), 1000 + piece)
         })?;
         check_eq(eraser.position(), 1020)
@@ -96,7 +96,7 @@ mod suite {
             }
             check(piece <= 3)
         };
-        eraser.share_out(0, 0..10, &|| eraser.is_stopped(), claim_one, stop_at_three)?;
+        eraser.clear_in_parallel(0, 0..10, &|| eraser.is_stopped(), claim_one, stop_at_three)?;
         check_eq(eraser.position(), 4)
     }
 
@@ -105,7 +105,7 @@ mod suite {
         let eraser = eraser(1)?;
         let fail_at_three = |piece| if piece == 3 { Err(EIO) } else { Ok(()) };
         check_eq(
-            eraser.share_out(0, 0..10, &|| false, claim_one, fail_at_three),
+            eraser.clear_in_parallel(0, 0..10, &|| false, claim_one, fail_at_three),
             Err(EIO),
         )?;
         check_eq(eraser.position(), 3)
@@ -119,7 +119,7 @@ mod suite {
             9 => Err(EINTR),
             _ => Ok(()),
         };
-        let result = eraser.share_out(0, 0..10, &|| false, claim_one, fail_three_late);
+        let result = eraser.clear_in_parallel(0, 0..10, &|| false, claim_one, fail_three_late);
         check_eq((result, eraser.position()), (Err(EIO), 3))
     }
 

@@ -20,7 +20,7 @@ impl Disk {
     }
 
     /// Runs `task` in its turn among the disk's requests. `ENODEV` once the disk is removed.
-    pub(crate) fn run_in_turn<R: Send>(&self, task: impl FnOnce() -> R + Send) -> Result<R> {
+    pub(crate) fn run_in_order<R: Send>(&self, task: impl FnOnce() -> R + Send) -> Result<R> {
         let mut task = Some(task);
         let mut result = None;
         let mut run = || result = task.take().map(|task| task());

@@ -10,8 +10,8 @@ use kernel::{
 
 pub(crate) const MAX_DISKS: usize = 256;
 
-/// The [`Leftover`]s of each disk number. It is static, so that a last close frees nothing shared.
-static LEFTOVERS: [Atomic<u32>; MAX_DISKS] = [const { Atomic::new(0) }; MAX_DISKS];
+/// The [`StaleDisk`]s of each disk number. It is static, so that a last close frees nothing shared.
+static STALE_DISKS: [Atomic<u32>; MAX_DISKS] = [const { Atomic::new(0) }; MAX_DISKS];
 
 /// A block major. Tools guess a disk's kind from it, so the shared extended one will not do.
 pub(crate) struct Major {
@@ -39,23 +39,23 @@ impl Drop for Major {
 ///
 /// The kernel finds a mounted file system by its device number alone. So while this lasts, mounting
 /// a new disk with the same number gives the old, dead file system.
-pub(crate) struct Leftover(&'static Atomic<u32>);
+pub(crate) struct StaleDisk(&'static Atomic<u32>);
 
-impl Leftover {
+impl StaleDisk {
     pub(super) fn new(number: usize) -> Option<Self> {
-        let count = LEFTOVERS.get(number)?;
+        let count = STALE_DISKS.get(number)?;
         count.add(1, Relaxed);
         Some(Self(count))
     }
 
     pub(crate) fn has_number(number: usize) -> bool {
-        LEFTOVERS
+        STALE_DISKS
             .get(number)
             .is_some_and(|count| count.load(Relaxed) > 0)
     }
 }
 
-impl Drop for Leftover {
+impl Drop for StaleDisk {
     fn drop(&mut self) {
         self.0.fetch_sub(1, Relaxed);
     }

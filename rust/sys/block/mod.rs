@@ -11,9 +11,9 @@ mod queue;
 mod registration;
 
 pub(crate) use disk::Disk;
-pub(crate) use major::{Leftover, Major, MAX_DISKS};
+pub(crate) use major::{Major, StaleDisk, MAX_DISKS};
 pub(crate) use queue::{Operation, Request};
-pub(crate) use registration::{Geometry, Registration, MAX_TRANSFER};
+pub(crate) use registration::{DiskConfig, Registration, MAX_TRANSFER};
 
 use kernel::prelude::*;
 
@@ -46,10 +46,10 @@ impl From<Error> for Failure {
 pub(crate) trait Driver: Send + Sync + 'static {
     /// Tries a short cut, first in the submitter's context and then on the worker. If it returns
     /// false, the request starts again from its first byte.
-    fn try_serve(&self, request: Request<'_>, context: Context) -> bool;
+    fn try_fast_path(&self, request: Request<'_>, context: Context) -> bool;
 
     /// Serves `request` on the disk's worker, which takes one request at a time, in order.
-    fn serve_in_turn(&self, request: Request<'_>) -> Result<(), Failure>;
+    fn serve_in_order(&self, request: Request<'_>) -> Result<(), Failure>;
 
     fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result;
 }

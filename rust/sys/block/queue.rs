@@ -6,7 +6,7 @@ use super::{Context, Driver, Failure};
 use crate::sys::{
     buffer::{Cursor, Data, Sink, Source},
     ffi,
-    task::serving_io,
+    task::with_noio,
     workqueue::{init_work, Workqueue},
 };
 use core::ops::Range;
@@ -71,7 +71,7 @@ type Task<'a> = &'a mut (dyn FnMut() + Send);
 
 /// What follows each request in memory.
 #[repr(C)]
-pub(super) struct Payload {
+pub(super) struct Pdu {
     work: bindings::work_struct,
     /// For a private request, the `Task` on its submitter's stack.
     task: *mut c_void,
@@ -79,8 +79,8 @@ pub(super) struct Payload {
 
 /// # Safety
 ///
-/// `request` must belong to a tag set whose `cmd_size` is that of a `Payload`.
-unsafe fn payload(request: *mut bindings::request) -> *mut Payload {
+/// `request` must belong to a tag set whose `cmd_size` is that of a `Pdu`.
+unsafe fn pdu(request: *mut bindings::request) -> *mut Pdu {
     // SAFETY: The caller vouches for it.
     unsafe { bindings::blk_mq_rq_to_pdu(request).cast() }
 }
@@ -99,7 +99,7 @@ pub(super) unsafe fn run_private(
     unsafe {
         let request = bindings::blk_mq_alloc_request(queue, bindings::req_op_REQ_OP_DRV_IN, 0);
         let request = from_err_ptr(request)?;
-        (*payload(request)).task = (&raw mut task).cast();
+        (*pdu(request)).task = (&raw mut task).cast();
         bindings::blk_execute_rq(request, false);
         bindings::blk_mq_free_request(request);
     }
@@ -132,9 +132,10 @@ impl<T: Driver> Queue<T> {
     ///
     /// `raw` must stay in flight for the call.
     #[inline]
-    unsafe fn try_serve(&self, raw: *mut bindings::request, context: Context) -> bool {
+    unsafe fn try_fast_path(&self, raw: *mut bindings::request, context: Context) -> bool {
         // SAFETY: The caller vouches for it.
-        unsafe { Request::new(raw) }.is_some_and(|request| self.driver.try_serve(request, context))
+        unsafe { Request::new(raw) }
+            .is_some_and(|request| self.driver.try_fast_path(request, context))
     }
 
     /// # Safety
@@ -146,8 +147,8 @@ impl<T: Driver> Queue<T> {
         _hctx_index: c_uint,
         _node: c_int,
     ) -> c_int {
-        // SAFETY: The request is new, and has a payload.
-        unsafe { init_work!(&raw mut (*payload(request)).work, Self::work) };
+        // SAFETY: The request is new, and has a PDU.
+        unsafe { init_work!(&raw mut (*pdu(request)).work, Self::work) };
         0
     }
 
@@ -163,10 +164,10 @@ impl<T: Driver> Queue<T> {
             let raw = (*queued).rq;
             let this = Self::of(raw);
             bindings::blk_mq_start_request(raw);
-            if this.try_serve(raw, Context::Submitter) {
+            if this.try_fast_path(raw, Context::Submitter) {
                 end(raw, Ok(()));
             } else {
-                this.worker.queue_raw(&raw mut (*payload(raw)).work);
+                this.worker.queue_raw(&raw mut (*pdu(raw)).work);
             }
         }
         bindings::BLK_STS_OK as bindings::blk_status_t
@@ -174,20 +175,20 @@ impl<T: Driver> Queue<T> {
 
     /// # Safety
     ///
-    /// `work` must be the payload of a request that `queue_rq` left in flight.
+    /// `work` must be the PDU of a request that `queue_rq` left in flight.
     unsafe extern "C" fn work(work: *mut bindings::work_struct) {
         // SAFETY: The request is ours until it is ended. Only `run_private` makes private
         // requests on this queue, and it has set their task.
-        serving_io(|| unsafe {
+        with_noio(|| unsafe {
             let raw = bindings::blk_mq_rq_from_pdu(work.cast());
             let this = Self::of(raw);
             let result = match Request::new(raw) {
-                Some(_) if this.try_serve(raw, Context::Worker) => Ok(()),
-                Some(request) => this.driver.serve_in_turn(request),
+                Some(_) if this.try_fast_path(raw, Context::Worker) => Ok(()),
+                Some(request) => this.driver.serve_in_order(request),
                 None if (*raw).cmd_flags & ffi::SECATA_REQ_OP_MASK
                     == bindings::req_op_REQ_OP_DRV_IN =>
                 {
-                    (*(*payload(raw)).task.cast::<Task<'_>>())();
+                    (*(*pdu(raw)).task.cast::<Task<'_>>())();
                     Ok(())
                 }
                 None => Err(EOPNOTSUPP.into()),

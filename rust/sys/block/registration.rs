@@ -3,8 +3,8 @@
 //! Adding and removing a disk.
 
 use super::{
-    queue::{Payload, Queue},
-    Disk, Driver, Leftover, Major,
+    queue::{Pdu, Queue},
+    Disk, Driver, Major, StaleDisk,
 };
 use crate::sys::{
     ffi,
@@ -33,7 +33,7 @@ const QUEUE_DEPTH: u32 = 64;
 const MAX_HW_QUEUES: u32 = 32;
 
 /// What the block layer is told about a disk.
-pub(crate) struct Geometry {
+pub(crate) struct DiskConfig {
     pub(crate) bytes: u64,
     pub(crate) sector_size: u32,
     pub(crate) physical_sector_size: u32,
@@ -43,7 +43,7 @@ pub(crate) struct Geometry {
     pub(crate) readable: bool,
 }
 
-impl Geometry {
+impl DiskConfig {
     fn limits(&self) -> bindings::queue_limits {
         const MAX_SECTORS_WITHOUT_DATA: u32 = 1 << 21;
         let mut limits = bindings::queue_limits {
@@ -80,7 +80,7 @@ impl TagSet {
             (*raw).ops = Queue::<T>::OPERATIONS;
             (*raw).nr_hw_queues = nr_cpu_ids().min(MAX_HW_QUEUES);
             (*raw).queue_depth = QUEUE_DEPTH;
-            (*raw).cmd_size = size_of::<Payload>() as u32;
+            (*raw).cmd_size = size_of::<Pdu>() as u32;
             (*raw).numa_node = bindings::NUMA_NO_NODE;
             (*raw).flags = bindings::BLK_MQ_F_BLOCKING | bindings::BLK_MQ_F_NO_SCHED_BY_DEFAULT;
             to_result(bindings::blk_mq_alloc_tag_set(raw))?;
@@ -97,19 +97,19 @@ impl Drop for TagSet {
 }
 
 /// An open disk outlives its removal. The driver goes at once, rather than at the last close.
-enum Life<T> {
+enum DiskState<T> {
     Added(Arc<T>),
-    Removed { _leftover: Option<Leftover> },
+    Removed { _stale: Option<StaleDisk> },
 }
 
 /// A disk's `private_data`.
-type Link<T> = Mutex<Life<T>>;
+type DiskData<T> = Mutex<DiskState<T>>;
 
 /// A disk that user space can see. Dropping it removes the disk as if it were unplugged.
 ///
 /// # Invariants
 ///
-/// `disk` is added, with a boxed [`Link<T>`] as its private data and `queue` as its queue's data,
+/// `disk` is added, with a boxed [`DiskData<T>`] as its private data and `queue` as its queue's data,
 /// and this value holds a reference to it.
 pub(crate) struct Registration<T: Driver> {
     disk: *mut bindings::gendisk,
@@ -139,7 +139,7 @@ impl<T: Driver> Registration<T> {
         number: u32,
         name: &CStr,
         parent: &Device,
-        geometry: &Geometry,
+        config: &DiskConfig,
         driver: Arc<T>,
     ) -> Result<Self> {
         let mut disk_name = [0; bindings::DISK_NAME_LEN as usize];
@@ -149,8 +149,8 @@ impl<T: Driver> Registration<T> {
         let first_minor = number.checked_mul(MINORS_PER_DISK).ok_or(EINVAL)?;
         let first_minor = first_minor.try_into()?;
 
-        let link: Pin<KBox<Link<T>>> =
-            KBox::pin_init(new_mutex!(Life::Added(driver.clone())), GFP_KERNEL)?;
+        let disk_data: Pin<KBox<DiskData<T>>> =
+            KBox::pin_init(new_mutex!(DiskState::Added(driver.clone())), GFP_KERNEL)?;
         let tag_set = TagSet::new::<T>()?;
         let worker = Workqueue::ordered(name)?;
         let queue = KBox::new(Queue { worker, driver }, GFP_KERNEL)?;
@@ -161,9 +161,9 @@ impl<T: Driver> Registration<T> {
 
         // SAFETY: The tag set and the queue data outlive the disk's requests: either `Self` keeps
         // them, or the disk is put here without having had any. `free_disk` is called only for a
-        // disk that was added, so the link is given up only then.
+        // disk that was added, so the private data is given up only then.
         let disk = unsafe {
-            let limits = &mut geometry.limits();
+            let limits = &mut config.limits();
             let disk = ffi::secata_blk_mq_alloc_disk(tag_set.0.get(), limits, queue_data);
             let disk = from_err_ptr(disk)?;
             (*disk).major = major.number as c_int;
@@ -171,20 +171,20 @@ impl<T: Driver> Registration<T> {
             (*disk).minors = MINORS_PER_DISK as c_int;
             (*disk).disk_name = disk_name;
             (*disk).fops = Self::OPERATIONS;
-            (*disk).private_data = ptr::from_ref(&*link).cast_mut().cast();
+            (*disk).private_data = ptr::from_ref(&*disk_data).cast_mut().cast();
             // Throttling only costs time here: it reads the clock for every request.
             bindings::blk_queue_flag_set(ffi::SECATA_QUEUE_FLAG_DISABLE_WBT_DEF, (*disk).queue);
-            bindings::set_capacity(disk, geometry.bytes >> 9);
-            Disk::from_raw(disk).allow_partition_scan(geometry.readable && !scan_later);
+            bindings::set_capacity(disk, config.bytes >> 9);
+            Disk::from_raw(disk).allow_partition_scan(config.readable && !scan_later);
             to_result(bindings::device_add_disk(
                 raw_device(parent),
                 disk,
                 ptr::null_mut(),
             ))
             .inspect_err(|_| bindings::put_disk(disk))?;
-            core::mem::forget(link);
+            core::mem::forget(disk_data);
             if scan_later {
-                Disk::from_raw(disk).rescan_partitions(geometry.readable);
+                Disk::from_raw(disk).rescan_partitions(config.readable);
             }
             disk
         };
@@ -209,8 +209,8 @@ impl<T: Driver> Registration<T> {
     /// # Safety
     ///
     /// `new` must have added `disk`, and a reference to it must be held for `'a`.
-    unsafe fn link<'a>(disk: *mut bindings::gendisk) -> &'a Link<T> {
-        // SAFETY: The link is freed only with the disk.
+    unsafe fn disk_data<'a>(disk: *mut bindings::gendisk) -> &'a DiskData<T> {
+        // SAFETY: The private data is freed only with the disk.
         unsafe { &*(*disk).private_data.cast() }
     }
 
@@ -224,8 +224,12 @@ impl<T: Driver> Registration<T> {
         argument: c_ulong,
     ) -> c_int {
         // SAFETY: The caller has `part` open, which holds a reference to its disk.
-        let (disk, link) =
-            unsafe { (Disk::from_raw((*part).bd_disk), Self::link((*part).bd_disk)) };
+        let (disk, disk_data) = unsafe {
+            (
+                Disk::from_raw((*part).bd_disk),
+                Self::disk_data((*part).bd_disk),
+            )
+        };
         // SAFETY: As above.
         let is_partition = unsafe { part != (*(*part).bd_disk).part0 };
         from_result(|| {
@@ -233,9 +237,9 @@ impl<T: Driver> Registration<T> {
             if is_partition && !may_use_raw_io() {
                 return Err(ENOTTY);
             }
-            let driver = match &*link.lock() {
-                Life::Added(driver) => driver.clone(),
-                Life::Removed { .. } => return Err(ENODEV),
+            let driver = match &*disk_data.lock() {
+                DiskState::Added(driver) => driver.clone(),
+                DiskState::Removed { .. } => return Err(ENODEV),
             };
             driver.ioctl(disk, command, UserPtr::from_addr(argument))?;
             Ok(0)
@@ -267,7 +271,7 @@ impl<T: Driver> Registration<T> {
     /// Only the block layer may call this.
     unsafe extern "C" fn free_disk(disk: *mut bindings::gendisk) {
         // SAFETY: `new` gave up the box, and with the disk goes the last way to reach it.
-        drop(unsafe { KBox::<Link<T>>::from_raw((*disk).private_data.cast()) });
+        drop(unsafe { KBox::<DiskData<T>>::from_raw((*disk).private_data.cast()) });
     }
 }
 
@@ -280,9 +284,9 @@ impl<T: Driver> Drop for Registration<T> {
             bindings::blk_mark_disk_dead(self.disk);
             bindings::del_gendisk(self.disk);
             let claimed = self.disk().is_claimed();
-            *Self::link(self.disk).lock() = Life::Removed {
-                _leftover: claimed
-                    .then(|| Leftover::new(self.number as usize))
+            *Self::disk_data(self.disk).lock() = DiskState::Removed {
+                _stale: claimed
+                    .then(|| StaleDisk::new(self.number as usize))
                     .flatten(),
             };
             bindings::put_disk(self.disk);

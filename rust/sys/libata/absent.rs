@@ -7,7 +7,7 @@
 
 mod device;
 
-pub(crate) use device::{Answer, Device, Origin};
+pub(crate) use device::{AtaDevice, Origin, Response};
 
 use super::{
     log::{refusal, Refusal},
@@ -29,7 +29,11 @@ impl Libata {
 pub(crate) enum Port {}
 
 impl Port {
-    pub(crate) fn new(libata: Arc<Libata>, _: PlatformDevice, _: Arc<dyn Device>) -> Result<Self> {
+    pub(crate) fn new(
+        libata: Arc<Libata>,
+        _: PlatformDevice,
+        _: Arc<dyn AtaDevice>,
+    ) -> Result<Self> {
         match *libata {}
     }
 

@@ -16,7 +16,7 @@ pub(crate) enum Origin {
     Translated,
 }
 
-pub(crate) struct Answer {
+pub(crate) struct Response {
     pub(crate) registers: Registers,
     /// Whether the link dropped during the command, as it does when the drive loses power.
     pub(crate) link_dropped: bool,
@@ -24,9 +24,9 @@ pub(crate) struct Answer {
     pub(crate) final_error: bool,
 }
 
-pub(crate) trait Device: Send + Sync {
+pub(crate) trait AtaDevice: Send + Sync {
     /// Runs one command on the port's worker. It may sleep until a reset.
-    fn execute(&self, taskfile: &Taskfile, origin: Origin, data: &mut Data<'_>) -> Answer;
+    fn execute(&self, taskfile: &Taskfile, origin: Origin, data: &mut Data<'_>) -> Response;
 
     /// Resets the device, and makes a running command return.
     fn reset(&self, reset: Reset);

@@ -5,12 +5,12 @@
 //! libata is looked up when it is first wanted, so that the module loads without it.
 
 mod device;
-mod link;
 #[cfg(CONFIG_PM)]
 mod pm;
 mod port;
+mod port_data;
 
-pub(crate) use device::{Answer, Device, Origin};
+pub(crate) use device::{AtaDevice, Origin, Response};
 pub(crate) use port::Port;
 
 use super::{
@@ -92,14 +92,14 @@ impl Libata {
         template.this_id = ffi::ATA_SHT_THIS_ID as c_int;
         template.set_emulated(1);
         template.can_queue = ffi::ATA_DEF_QUEUE as c_int;
-        template.max_sectors = link::MAX_SECTORS;
+        template.max_sectors = port_data::MAX_SECTORS;
         template.sg_tablesize = 256;
     }
 
     fn describe_port(&mut self) {
         let operations = self.operations.get_mut();
         operations.inherits = self.symbols.sata_port_ops;
-        link::fill_operations(operations);
+        port_data::fill_operations(operations);
     }
 }
 

@@ -2,7 +2,7 @@
 
 //! Keeps runtime power management out of the way of an unplug.
 
-use super::link::Link;
+use super::port_data::PortData;
 use crate::sys::ffi;
 use kernel::{bindings, prelude::*};
 
@@ -10,25 +10,25 @@ use kernel::{bindings, prelude::*};
 ///
 /// A suspended port's error handler does nothing. And a port that suspends after libata has removed
 /// its SCSI host waits for that handler for ever.
-pub(super) struct AwakePort<'a>(&'a Link);
+pub(super) struct AwakePort<'a>(&'a PortData);
 
 impl<'a> AwakePort<'a> {
-    pub(super) fn new(link: &'a Link) -> Self {
-        // SAFETY: The link's port is valid. The call takes a usage count even if it fails.
+    pub(super) fn new(data: &'a PortData) -> Self {
+        // SAFETY: The port is valid. The call takes a usage count even if it fails.
         unsafe {
             bindings::__pm_runtime_resume(
-                &raw mut (*link.port).tdev,
+                &raw mut (*data.port).tdev,
                 bindings::RPM_GET_PUT as c_int,
             )
         };
-        Self(link)
+        Self(data)
     }
 }
 
 impl Drop for AwakePort<'_> {
     fn drop(&mut self) {
         const FLAGS: u32 = bindings::RPM_GET_PUT | bindings::RPM_ASYNC;
-        // SAFETY: The link's port is valid, also once it is detached, and `new` took the count.
+        // SAFETY: The port is valid, also once it is detached, and `new` took the count.
         unsafe { bindings::__pm_runtime_idle(&raw mut (*self.0.port).tdev, FLAGS as c_int) };
     }
 }
@@ -37,11 +37,11 @@ impl Drop for AwakePort<'_> {
 ///
 /// Removing a suspended disk resumes it twice. That fails with the drive gone, and the block layer
 /// warns of any resume that follows a failed one.
-pub(super) fn disable_for_disk(link: &Link) {
+pub(super) fn disable_for_disk(data: &PortData) {
     // SAFETY: The port is valid. libata clears `sdev` under the port's lock before the device can be
     // released, so the reference is taken of a live one.
-    let disk = link.with_port_lock(|| unsafe {
-        let disk = (*link.port).link.device[0].sdev;
+    let disk = data.with_port_lock(|| unsafe {
+        let disk = (*data.port).link.device[0].sdev;
         if !disk.is_null() {
             bindings::get_device(&raw mut (*disk).sdev_gendev);
         }

@@ -2,7 +2,7 @@
 
 //! A port's life: plugged in, disturbed, and unplugged.
 
-use super::{call, link::Link, Device, Libata};
+use super::{call, port_data::PortData, AtaDevice, Libata};
 use crate::sys::{ffi, platform::PlatformDevice};
 use core::ptr;
 use kernel::{
@@ -16,11 +16,11 @@ use kernel::{
 ///
 /// # Invariants
 ///
-/// `host` is activated, and `link` is its port's private data. The host's memory is a managed
+/// `host` is activated, and `data` is its port's private data. The host's memory is a managed
 /// resource of `_adapter`.
 pub(crate) struct Port {
     host: *mut ffi::ata_host,
-    link: Pin<KBox<Link>>,
+    data: Pin<KBox<PortData>>,
     _adapter: PlatformDevice,
 }
 
@@ -32,7 +32,7 @@ impl Port {
     pub(crate) fn new(
         libata: Arc<Libata>,
         adapter: PlatformDevice,
-        device: Arc<dyn Device>,
+        device: Arc<dyn AtaDevice>,
     ) -> Result<Self> {
         let mut link_flags = ffi::ATA_LFLAG_NO_DEBOUNCE_DELAY;
         if !device.takes_hard_resets() {
@@ -50,7 +50,7 @@ impl Port {
         let infos = [ptr::from_ref(&info), ptr::null()];
 
         // SAFETY: The host has one port, and lives until `adapter` is dropped, which is after the
-        // link on every path. libata calls no operation before the activation, or after it fails.
+        // data on every path. libata calls no operation before the activation, or after it fails.
         unsafe {
             let host = call!(
                 libata,
@@ -60,8 +60,8 @@ impl Port {
                 return Err(ENOMEM);
             }
             let port = *(&raw const (*host).ports).cast::<*mut ffi::ata_port>();
-            let link = Link::new(libata.clone(), device, port)?;
-            (*port).private_data = ptr::from_ref(&*link).cast_mut().cast();
+            let data = PortData::new(libata.clone(), device, port)?;
+            (*port).private_data = ptr::from_ref(&*data).cast_mut().cast();
             to_result(call!(
                 libata,
                 ata_host_activate(host, 0, None, 0, &libata.template)
@@ -69,7 +69,7 @@ impl Port {
             bindings::wait_for_device_probe();
             Ok(Self {
                 host,
-                link,
+                data,
                 _adapter: adapter,
             })
         }
@@ -77,20 +77,20 @@ impl Port {
 
     /// Calls `disturb` under the port's lock, and waits for the error handler that it starts.
     fn recover_from(&self, disturb: impl FnOnce(*mut ffi::ata_port)) {
-        let port = self.link.port;
-        self.link.with_port_lock(|| disturb(port));
+        let port = self.data.port;
+        self.data.with_port_lock(|| disturb(port));
         // SAFETY: The port is active.
-        unsafe { call!(self.link.libata, ata_port_wait_eh(port)) };
+        unsafe { call!(self.data.libata, ata_port_wait_eh(port)) };
     }
 
     /// Drops the link and brings it back, as a drive does that loses power for a moment. Returns
     /// when sd has read the capacity again, unless the disk is suspended.
     pub(crate) fn bounce_link(&self) {
         // SAFETY: The lock is held.
-        self.recover_from(|_| unsafe { self.link.report_hotplug() });
+        self.recover_from(|_| unsafe { self.data.report_hotplug() });
         // SAFETY: The port is active, and libata initialised the work with it.
         unsafe {
-            bindings::flush_delayed_work((&raw mut (*self.link.port).scsi_rescan_task).cast())
+            bindings::flush_delayed_work((&raw mut (*self.data.port).scsi_rescan_task).cast())
         };
     }
 
@@ -99,7 +99,7 @@ impl Port {
         // SAFETY: The port is active and locked.
         self.recover_from(|port| unsafe {
             (*port).link.eh_info.action |= ffi::ATA_EH_REVALIDATE as c_uint;
-            call!(self.link.libata, ata_port_schedule_eh(port));
+            call!(self.data.libata, ata_port_schedule_eh(port));
         });
     }
 }
@@ -107,18 +107,18 @@ impl Port {
 impl Drop for Port {
     fn drop(&mut self) {
         #[cfg(CONFIG_PM)]
-        super::pm::disable_for_disk(&self.link);
-        self.link.plugged.store(false, Relaxed);
+        super::pm::disable_for_disk(&self.data);
+        self.data.plugged.store(false, Relaxed);
         // Told that the device is gone for good, libata does not spend ten seconds looking for it.
         // SAFETY: The port is active and locked.
-        self.link.with_port_lock(|| unsafe {
-            (*self.link.port).link.device[0].flags |= ffi::ATA_DFLAG_DETACH as c_ulong;
+        self.data.with_port_lock(|| unsafe {
+            (*self.data.port).link.device[0].flags |= ffi::ATA_DFLAG_DETACH as c_ulong;
         });
         #[cfg(CONFIG_PM)]
-        let _awake = super::pm::AwakePort::new(&self.link);
+        let _awake = super::pm::AwakePort::new(&self.data);
         self.bounce_link();
         // SAFETY: The host is active. Once it is detached, libata calls no more operations.
-        unsafe { call!(self.link.libata, ata_host_detach(self.host)) };
-        self.link.wait_for_worker();
+        unsafe { call!(self.data.libata, ata_host_detach(self.host)) };
+        self.data.wait_for_worker();
     }
 }

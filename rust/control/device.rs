@@ -4,14 +4,14 @@
 //!
 //! # Locking
 //!
-//! A host may wait for the drive while its lock is held. So whoever resets or switches off the
-//! drive does that first, which ends the wait, and takes the host's lock afterwards.
+//! An attachment may wait for the drive while its lock is held. So whoever resets or switches off the
+//! drive does that first, which ends the wait, and takes the attachment's lock afterwards.
 
-use super::{chassis::Number, watcher::Watcher, Chassis};
+use super::{events::EventHandler, shared::Number, Shared};
 use crate::{
     ata::Reset,
     drive::{Blueprint, Drive},
-    host::{self, Host},
+    host::{self, Attachment},
     keyword::keywords,
     sys::{
         debugfs,
@@ -36,17 +36,17 @@ keywords! {
 
 /// A drive in its place, plugged in or not. It is what sysfs shows.
 #[pin_data]
-pub(super) struct Bay {
+pub(super) struct DeviceData {
     pub(super) drive: Arc<Drive>,
     #[pin]
-    host: Mutex<Option<Host>>,
+    attachment: Mutex<Option<Attachment>>,
     pub(super) platform: PlatformDevice,
 }
 
-impl Bay {
-    pub(super) fn with_host(&self, tell: impl FnOnce(&Host)) {
-        if let Some(host) = &*self.host.lock() {
-            tell(host);
+impl DeviceData {
+    pub(super) fn with_attachment(&self, tell: impl FnOnce(&Attachment)) {
+        if let Some(attachment) = &*self.attachment.lock() {
+            tell(attachment);
         }
     }
 
@@ -54,92 +54,93 @@ impl Bay {
         self.drive
             .reset(reset)
             .map_err(|error| refusal!(error, "the drive is switched off"))?;
-        self.with_host(|host| host.notice_reset(reset));
+        self.with_attachment(|attachment| attachment.notice_reset(reset));
         Ok(())
     }
 }
 
 /// A drive with all that is registered for it. Dropping it destroys the drive.
-pub(crate) struct Unit {
+pub(crate) struct Device {
     // Dropped in this order: the number is free only when nothing is named after it.
-    watcher: Arc<Watcher>,
+    event_handler: Arc<EventHandler>,
     _debugfs: debugfs::Files<Drive>,
-    device: ClassDevice<Bay>,
-    bay: Arc<Bay>,
+    class_device: ClassDevice<DeviceData>,
+    data: Arc<DeviceData>,
     number: Number,
 }
 
-impl Unit {
+impl Device {
     /// Makes a drive, and switches it on.
     pub(crate) fn new(
-        chassis: &Arc<Chassis>,
+        shared: &Arc<Shared>,
         blueprint: &Blueprint,
         attach: Attach,
     ) -> Result<Self, Refusal> {
         // All that can be refused comes before the drive, which may write a state file.
         if attach == Attach::Libata {
-            chassis.libata()?;
+            shared.libata()?;
         }
-        let number = chassis.take_number()?;
+        let number = shared.take_number()?;
         let name = CString::try_from_fmt(fmt!("secata{}", number.get()))?;
         let platform = PlatformDevice::new(c"secata", number.get(), None)?;
-        let drive = Drive::new(name, blueprint, chassis.eraser(), chassis.budget.clone())?;
+        let drive = Drive::new(name, blueprint, shared.eraser(), shared.budget.clone())?;
 
-        let bay = pin_init!(Bay { drive, host <- new_mutex!(None), platform });
-        let bay = Arc::pin_init(bay, GFP_KERNEL)?;
-        let name = bay.drive.name();
-        let device = ClassDevice::new(chassis.class.clone(), &bay.platform, name, bay.clone())?;
-        let unit = Self {
-            watcher: Watcher::start(bay.clone(), device.notifier())?,
+        let data = pin_init!(DeviceData { drive, attachment <- new_mutex!(None), platform });
+        let data = Arc::pin_init(data, GFP_KERNEL)?;
+        let name = data.drive.name();
+        let class_device =
+            ClassDevice::new(shared.class.clone(), &data.platform, name, data.clone())?;
+        let device = Self {
+            event_handler: EventHandler::start(data.clone(), class_device.notifier())?,
             _debugfs: debugfs::Files::new(
-                chassis.debugfs.clone(),
+                shared.debugfs.clone(),
                 name,
                 super::debugfs::FILES,
-                bay.drive.clone(),
+                data.drive.clone(),
             ),
-            device,
-            bay,
+            class_device,
+            data,
             number,
         };
-        unit.power_on(attach)?;
-        Ok(unit)
+        device.power_on(attach)?;
+        Ok(device)
     }
 
     pub(super) fn name(&self) -> &CStr {
-        self.bay.drive.name()
+        self.data.drive.name()
     }
 
     pub(super) fn drive(&self) -> &Drive {
-        &self.bay.drive
+        &self.data.drive
     }
 
     pub(super) fn is_on(&self) -> bool {
-        self.bay.host.lock().is_some()
+        self.data.attachment.lock().is_some()
     }
 
     pub(super) fn power_on(&self, attach: Attach) -> Result<(), Refusal> {
-        let mut host = self.bay.host.lock();
-        if host.is_some() {
+        let mut attachment = self.data.attachment.lock();
+        if attachment.is_some() {
             return Ok(());
         }
-        let (chassis, number) = (&self.number.chassis, self.number.get());
+        let (shared, number) = (&self.number.shared, self.number.get());
         let libata = (attach == Attach::Libata)
-            .then(|| chassis.libata())
+            .then(|| shared.libata())
             .transpose()?;
-        let drive = self.bay.drive.clone();
+        let drive = self.data.drive.clone();
         drive.power_on()?;
         let attached = match libata {
-            Some(libata) => host::attach_to_libata(drive, libata, number, &self.bay.platform),
+            Some(libata) => host::attach_to_libata(drive, libata, number, &self.data.platform),
             None => host::attach_as_disk(
                 drive,
-                chassis.major.clone(),
+                shared.major.clone(),
                 number,
                 self.name(),
-                self.device.device(),
+                self.class_device.device(),
             ),
         };
-        let attached = attached.inspect_err(|_| self.bay.drive.power_off());
-        *host = Some(attached.map_err(|error| match error {
+        let attached = attached.inspect_err(|_| self.data.drive.power_off());
+        *attachment = Some(attached.map_err(|error| match error {
             EEXIST => refusal!(error, "a disk named {} exists already", self.name()),
             _ => error.into(),
         })?);
@@ -147,15 +148,15 @@ impl Unit {
     }
 
     pub(super) fn power_off(&self) {
-        self.bay.drive.power_off();
-        let host = self.bay.host.lock().take();
-        drop(host);
+        self.data.drive.power_off();
+        let attachment = self.data.attachment.lock().take();
+        drop(attachment);
     }
 }
 
-impl Drop for Unit {
+impl Drop for Device {
     fn drop(&mut self) {
         self.power_off();
-        self.watcher.stop();
+        self.event_handler.stop();
     }
 }

@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The port operations: commands and resets on their way from libata to a [`Device`].
+//! The port operations: commands and resets on their way from libata to a [`AtaDevice`].
 //!
 //! libata issues a command under the port's spinlock, and its error handler may take it back at
 //! any time. So the worker touches a command only under that lock, and runs it on a copy.
 
-use super::{call, Answer, Device, Libata, Origin};
+use super::{call, AtaDevice, Libata, Origin, Response};
 use crate::{
     ata::{Registers, Reset, Taskfile},
     sys::{
         buffer::{Bounce, Data, Direction},
         ffi,
-        task::serving_io,
+        task::with_noio,
         workqueue::{init_work, Workqueue},
     },
 };
@@ -37,7 +37,7 @@ const LINK_UP: u32 = 0x133;
 const SSTATUS: c_uint = ffi::SCR_STATUS as c_uint;
 const SCONTROL: c_uint = ffi::SCR_CONTROL as c_uint;
 
-/// The part of a link that the port's lock guards.
+/// The part of a port's data that the port's lock guards.
 struct Issued {
     /// The command that the worker has yet to complete, or null.
     command: *mut ffi::ata_queued_cmd,
@@ -53,11 +53,11 @@ struct Issued {
 /// `work` is initialised. From before the port is activated until the worker is idle, `port` is
 /// valid. `issued` is touched only under the port's lock.
 #[repr(C)]
-pub(super) struct Link {
+pub(super) struct PortData {
     work: Opaque<bindings::work_struct>,
     worker: Workqueue,
     pub(super) libata: Arc<Libata>,
-    device: Arc<dyn Device>,
+    device: Arc<dyn AtaDevice>,
     pub(super) port: *mut ffi::ata_port,
     pub(super) plugged: AtomicFlag,
     /// Whether the link has dropped since libata last reset it.
@@ -66,16 +66,16 @@ pub(super) struct Link {
     issued: UnsafeCell<Issued>,
 }
 
-impl Link {
+impl PortData {
     /// # Safety
     ///
     /// `port` must stay valid until `wait_for_worker` has returned after the port's detach.
     pub(super) unsafe fn new(
         libata: Arc<Libata>,
-        device: Arc<dyn Device>,
+        device: Arc<dyn AtaDevice>,
         port: *mut ffi::ata_port,
     ) -> Result<Pin<KBox<Self>>> {
-        let link = Self {
+        let data = Self {
             work: Opaque::zeroed(),
             worker: Workqueue::ordered(c"secata_ata")?,
             libata,
@@ -90,10 +90,10 @@ impl Link {
                 registers: Registers::default(),
             }),
         };
-        let link = KBox::pin(link, GFP_KERNEL)?;
+        let data = KBox::pin(data, GFP_KERNEL)?;
         // SAFETY: The work is idle, and pinned.
-        unsafe { init_work!(link.work.get(), work) };
-        Ok(link)
+        unsafe { init_work!(data.work.get(), work) };
+        Ok(data)
     }
 
     /// # Safety
@@ -190,7 +190,7 @@ impl Link {
             Direction::In
         };
         let mut data = Data::over(&mut buffer, direction);
-        let Answer {
+        let Response {
             registers,
             link_dropped,
             final_error,
@@ -261,11 +261,11 @@ pub(super) fn fill_operations(operations: &mut ffi::ata_port_operations) {
 
 /// # Safety
 ///
-/// `work` must be the first field of a live [`Link`].
+/// `work` must be the first field of a live [`PortData`].
 unsafe extern "C" fn work(work: *mut bindings::work_struct) {
     // SAFETY: The caller vouches for it.
-    let link = unsafe { &*work.cast::<Link>() };
-    serving_io(|| link.run_issued_command());
+    let data = unsafe { &*work.cast::<PortData>() };
+    with_noio(|| data.run_issued_command());
 }
 
 /// Gives a DMA command's pages back to the CPU, which does the copying here. Left mapped, a bounce
@@ -292,15 +292,15 @@ unsafe fn unmap(command: *mut ffi::ata_queued_cmd) {
 ///
 /// Only libata may call this, with the port's lock held.
 unsafe extern "C" fn qc_issue(command: *mut ffi::ata_queued_cmd) -> c_uint {
-    // SAFETY: The lock is held, and `Port` waits for the worker before it frees the link.
+    // SAFETY: The lock is held, and `Port` waits for the worker before it frees its data.
     unsafe {
         unmap(command);
-        let link = Link::of((*command).ap);
-        let issued = link.issued.get();
+        let data = PortData::of((*command).ap);
+        let issued = data.issued.get();
         (*issued).command = command;
         (*issued).serial = (*issued).serial.wrapping_add(1);
         (*issued).registers = Registers::default();
-        link.worker.queue_raw(link.work.get());
+        data.worker.queue_raw(data.work.get());
     }
     0
 }
@@ -311,8 +311,8 @@ unsafe extern "C" fn qc_issue(command: *mut ffi::ata_queued_cmd) -> c_uint {
 unsafe extern "C" fn qc_fill_rtf(command: *mut ffi::ata_queued_cmd) {
     // SAFETY: The lock is held, and the command is valid.
     let (registers, raw) = unsafe {
-        let link = Link::of((*command).ap);
-        ((*link.issued.get()).registers, &mut (*command).result_tf)
+        let data = PortData::of((*command).ap);
+        ((*data.issued.get()).registers, &mut (*command).result_tf)
     };
     raw.__bindgen_anon_1.error = registers.error;
     raw.__bindgen_anon_2.status = registers.status;
@@ -336,7 +336,7 @@ unsafe extern "C" fn qc_fill_rtf(command: *mut ffi::ata_queued_cmd) {
 /// Only libata may call this, with the port's lock held.
 unsafe extern "C" fn freeze(port: *mut ffi::ata_port) {
     // SAFETY: The lock is held.
-    unsafe { (*Link::of(port).issued.get()).command = ptr::null_mut() };
+    unsafe { (*PortData::of(port).issued.get()).command = ptr::null_mut() };
 }
 
 /// # Safety
@@ -345,7 +345,7 @@ unsafe extern "C" fn freeze(port: *mut ffi::ata_port) {
 unsafe extern "C" fn dev_config(device: *mut ffi::ata_device) {
     // SAFETY: The error handler, which is the caller, owns the device, which is on one of our ports.
     unsafe {
-        if Link::of((*(*device).link).ap).device.trims_slowly() {
+        if PortData::of((*(*device).link).ap).device.trims_slowly() {
             (*device).quirks |= ffi::SECATA_ATA_QUIRK_MAX_TRIM_128M;
         }
         (*device).max_sectors = (*device).max_sectors.min(MAX_SECTORS);
@@ -378,17 +378,17 @@ unsafe extern "C" fn reset<const HARD: bool>(
     _deadline: c_ulong,
 ) -> c_int {
     // SAFETY: Both pointers are valid for the call.
-    let (link, class) = unsafe { (Link::of((*raw).ap), &mut *class) };
+    let (data, class) = unsafe { (PortData::of((*raw).ap), &mut *class) };
     *class = ffi::ATA_DEV_NONE as c_uint;
-    if link.plugged.load(Relaxed) {
-        link.device
+    if data.plugged.load(Relaxed) {
+        data.device
             .reset(if HARD { Reset::Hard } else { Reset::Soft });
         *class = ffi::ATA_DEV_ATA as c_uint;
     }
-    if link.power_cycled.xchg(false, Relaxed) {
+    if data.power_cycled.xchg(false, Relaxed) {
         // SAFETY: The error handler, which is the caller, owns the link's device. Its flags change
         // under the port's lock.
-        link.with_port_lock(|| unsafe { forget_capacity(&raw mut (*raw).device[0]) });
+        data.with_port_lock(|| unsafe { forget_capacity(&raw mut (*raw).device[0]) });
     }
     0
 }
@@ -398,10 +398,10 @@ unsafe extern "C" fn reset<const HARD: bool>(
 /// Only libata may call this.
 unsafe extern "C" fn scr_read(raw: *mut ffi::ata_link, register: c_uint, value: *mut u32) -> c_int {
     // SAFETY: Both pointers are valid for the call.
-    let (link, value) = unsafe { (Link::of((*raw).ap), &mut *value) };
+    let (data, value) = unsafe { (PortData::of((*raw).ap), &mut *value) };
     *value = match register {
-        SSTATUS if link.plugged.load(Relaxed) => LINK_UP,
-        SCONTROL => link.scontrol.load(Relaxed),
+        SSTATUS if data.plugged.load(Relaxed) => LINK_UP,
+        SCONTROL => data.scontrol.load(Relaxed),
         _ => 0,
     };
     0
@@ -413,7 +413,7 @@ unsafe extern "C" fn scr_read(raw: *mut ffi::ata_link, register: c_uint, value: 
 unsafe extern "C" fn scr_write(raw: *mut ffi::ata_link, register: c_uint, value: u32) -> c_int {
     if register == SCONTROL {
         // SAFETY: The pointer is valid for the call.
-        unsafe { Link::of((*raw).ap) }
+        unsafe { PortData::of((*raw).ap) }
             .scontrol
             .store(value, Relaxed);
     }

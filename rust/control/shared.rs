@@ -2,11 +2,11 @@
 
 //! What all drives share.
 
-use super::{sysfs, unit::Bay};
+use super::{device::DeviceData, sysfs};
 use crate::{
     media::{Budget, Eraser, Pause},
     sys::{
-        block::{Leftover, Major, MAX_DISKS},
+        block::{Major, StaleDisk, MAX_DISKS},
         debugfs,
         libata::Libata,
         log::{refusal, Refusal},
@@ -24,14 +24,14 @@ use kernel::{
 const NAME: &CStr = c"secata";
 
 #[pin_data]
-pub(crate) struct Chassis {
+pub(crate) struct Shared {
     erasers: Arc<Workqueue>,
     pause: Arc<Pause>,
     _sleep_notifier: SleepNotifier<Pause>,
     pub(super) budget: Arc<Budget>,
-    pub(super) class: Arc<Class<Bay>>,
+    pub(super) class: Arc<Class<DeviceData>>,
     pub(super) major: Arc<Major>,
-    pub(super) debugfs: Arc<debugfs::Folder>,
+    pub(super) debugfs: Arc<debugfs::Dir>,
     #[pin]
     numbers_taken: Mutex<[bool; MAX_DISKS]>,
     /// Kept from its first use until the module is unloaded, as [`Libata`] needs.
@@ -41,26 +41,26 @@ pub(crate) struct Chassis {
 
 /// The N of `secataN`. It is free again when dropped.
 pub(super) struct Number {
-    pub(super) chassis: Arc<Chassis>,
+    pub(super) shared: Arc<Shared>,
     index: usize,
 }
 
-impl Chassis {
+impl Shared {
     /// `ram_limit` is the bytes of data that all drives together may hold.
     pub(crate) fn new(ram_limit: usize) -> Result<Arc<Self>> {
         let pause = Pause::new()?;
-        let chassis = try_pin_init!(Self {
+        let shared = try_pin_init!(Self {
             erasers: Arc::new(Workqueue::parallel(c"secata_erase")?, GFP_KERNEL)?,
             _sleep_notifier: SleepNotifier::register(pause.clone())?,
             pause,
             budget: Arc::new(Budget::new(ram_limit), GFP_KERNEL)?,
-            class: Arc::new(Class::new(NAME, sysfs::FOLDERS)?, GFP_KERNEL)?,
+            class: Arc::new(Class::new(NAME, sysfs::GROUPS)?, GFP_KERNEL)?,
             major: Arc::new(Major::register(NAME)?, GFP_KERNEL)?,
-            debugfs: Arc::new(debugfs::Folder::new(NAME), GFP_KERNEL)?,
+            debugfs: Arc::new(debugfs::Dir::new(NAME), GFP_KERNEL)?,
             numbers_taken <- new_mutex!([false; MAX_DISKS]),
             libata <- new_mutex!(None),
         });
-        Arc::pin_init(chassis, GFP_KERNEL)
+        Arc::pin_init(shared, GFP_KERNEL)
     }
 
     pub(super) fn eraser(&self) -> Eraser {
@@ -70,12 +70,12 @@ impl Chassis {
     /// Takes the lowest free number.
     pub(super) fn take_number(self: &Arc<Self>) -> Result<Number, Refusal> {
         let mut taken = self.numbers_taken.lock();
-        let index = (0..MAX_DISKS).find(|index| !taken[*index] && !Leftover::has_number(*index));
+        let index = (0..MAX_DISKS).find(|index| !taken[*index] && !StaleDisk::has_number(*index));
         let index =
             index.ok_or_else(|| refusal!(ENOSPC, "there are {MAX_DISKS} drives already"))?;
         taken[index] = true;
         Ok(Number {
-            chassis: self.clone(),
+            shared: self.clone(),
             index,
         })
     }
@@ -97,6 +97,6 @@ impl Number {
 
 impl Drop for Number {
     fn drop(&mut self) {
-        self.chassis.numbers_taken.lock()[self.index] = false;
+        self.shared.numbers_taken.lock()[self.index] = false;
     }
 }

@@ -12,7 +12,7 @@ use kernel::{
 };
 
 /// An open directory. Names are looked up in it whatever happens to its path.
-pub(crate) struct Folder(File);
+pub(crate) struct Dir(File);
 
 /// Describes `name` for a lookup, which fills in the hash.
 fn qstr(name: &CStr) -> ffi::qstr {
@@ -23,7 +23,7 @@ fn qstr(name: &CStr) -> ffi::qstr {
     qstr
 }
 
-impl Folder {
+impl Dir {
     /// The directory that `file` is in now, and its name there, whatever path led to it.
     ///
     /// `ENOENT` if it has no name, and `EXDEV` if its mount does not reach the directory.
@@ -38,9 +38,9 @@ impl Folder {
         // SAFETY: The dentry is alive, and the reference to its parent is put again. The parent is
         // opened only as a directory inside the mount, and `dentry_open` returns what `from_open`
         // takes.
-        let folder = unsafe {
+        let dir = unsafe {
             let parent = bindings::dget_parent(dentry);
-            let folder = if parent == dentry {
+            let dir = if parent == dentry {
                 Err(ENOENT)
             } else if !bindings::is_subdir(parent, (*mnt).mnt_root) {
                 Err(EXDEV)
@@ -56,7 +56,7 @@ impl Folder {
                 ))
             };
             bindings::dput(parent);
-            folder?
+            dir?
         };
         let mut snapshot = MaybeUninit::<bindings::name_snapshot>::uninit();
         let snapshot = snapshot.as_mut_ptr();
@@ -68,7 +68,7 @@ impl Folder {
             bindings::release_dentry_name_snapshot(snapshot);
             name?
         };
-        Ok((Self(folder), name))
+        Ok((Self(dir), name))
     }
 
     pub(crate) fn is_same(&self, other: &Self) -> bool {
@@ -132,20 +132,20 @@ impl Folder {
     fn remove(&self, name: &CStr) -> Result {
         // SAFETY: `start_removing` locks the directory and returns a positive child, as
         // `vfs_unlink` needs, until `end_removing`.
-        self.modify(|idmap, folder| unsafe {
-            let child = from_err_ptr(ffi::start_removing(idmap, folder, &mut qstr(name)))?;
-            let status = bindings::vfs_unlink(idmap, (*folder).d_inode, child, ptr::null_mut());
+        self.modify(|idmap, dir| unsafe {
+            let child = from_err_ptr(ffi::start_removing(idmap, dir, &mut qstr(name)))?;
+            let status = bindings::vfs_unlink(idmap, (*dir).d_inode, child, ptr::null_mut());
             ffi::secata_end_removing(child);
             to_result(status)
         })
     }
 
     fn rename(&self, from: &CStr, to: &CStr) -> Result {
-        self.modify(|idmap, folder| {
+        self.modify(|idmap, dir| {
             let mut rename = bindings::renamedata {
                 mnt_idmap: idmap,
-                old_parent: folder,
-                new_parent: folder,
+                old_parent: dir,
+                new_parent: dir,
                 ..Default::default()
             };
             // SAFETY: `start_renaming` locks the directory and fills in both children, as
