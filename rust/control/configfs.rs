@@ -2,7 +2,11 @@
 
 //! `/sys/kernel/config/secata/NAME/`: drives made and removed at run time.
 
-use super::{parse, Attach, Device, Shared};
+use super::{
+    device::{Attach, Device},
+    parse,
+    shared::Shared,
+};
 use crate::{
     drive::{Blueprint, Spec},
     keyword::Keyword,

@@ -2,16 +2,18 @@
 
 //! A drive's life in the kernel: made, switched on and off, and destroyed.
 //!
-//! # Locking
-//!
-//! An attachment may wait for the drive while its lock is held. So whoever resets or switches off the
-//! drive does that first, which ends the wait, and takes the attachment's lock afterwards.
+//! The module owns the [`Device`]s of its parameters, and each configfs group owns at most one.
+//! A `Device` owns every registration that is named after the drive. The class device and the event
+//! handler share its [`DeviceData`], which holds the drive and its attachment.
 
-use super::{events::EventHandler, shared::Number, Shared};
+use super::{
+    device_data::DeviceData,
+    events::EventHandler,
+    shared::{Number, Shared},
+};
 use crate::{
-    ata::Reset,
     drive::{Blueprint, Drive},
-    host::{self, Attachment},
+    host::Attachment,
     keyword::keywords,
     sys::{
         debugfs,
@@ -20,42 +22,12 @@ use crate::{
         sysfs::ClassDevice,
     },
 };
-use kernel::{
-    new_mutex,
-    prelude::*,
-    str::CString,
-    sync::{Arc, Mutex},
-};
+use kernel::{prelude::*, str::CString, sync::Arc};
 
 keywords! {
     enum Attach {
         Block = "block",
         Libata = "libata",
-    }
-}
-
-/// A drive in its place, plugged in or not. It is what sysfs shows.
-#[pin_data]
-pub(super) struct DeviceData {
-    pub(super) drive: Arc<Drive>,
-    #[pin]
-    attachment: Mutex<Option<Attachment>>,
-    pub(super) platform: PlatformDevice,
-}
-
-impl DeviceData {
-    pub(super) fn with_attachment(&self, tell: impl FnOnce(&Attachment)) {
-        if let Some(attachment) = &*self.attachment.lock() {
-            tell(attachment);
-        }
-    }
-
-    pub(super) fn reset(&self, reset: Reset) -> Result<(), Refusal> {
-        self.drive
-            .reset(reset)
-            .map_err(|error| refusal!(error, "the drive is switched off"))?;
-        self.with_attachment(|attachment| attachment.notice_reset(reset));
-        Ok(())
     }
 }
 
@@ -85,8 +57,7 @@ impl Device {
         let platform = PlatformDevice::new(c"secata", number.get(), None)?;
         let drive = Drive::new(name, blueprint, shared.eraser(), shared.budget.clone())?;
 
-        let data = pin_init!(DeviceData { drive, attachment <- new_mutex!(None), platform });
-        let data = Arc::pin_init(data, GFP_KERNEL)?;
+        let data = DeviceData::new(drive, platform)?;
         let name = data.drive.name();
         let class_device =
             ClassDevice::new(shared.class.clone(), &data.platform, name, data.clone())?;
@@ -130,8 +101,8 @@ impl Device {
         let drive = self.data.drive.clone();
         drive.power_on()?;
         let attached = match libata {
-            Some(libata) => host::attach_to_libata(drive, libata, number, &self.data.platform),
-            None => host::attach_as_disk(
+            Some(libata) => Attachment::libata(drive, libata, number, &self.data.platform),
+            None => Attachment::native(
                 drive,
                 shared.major.clone(),
                 number,

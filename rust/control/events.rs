@@ -2,7 +2,7 @@
 
 //! Passes a drive's events on: to user space, and to its attachment.
 
-use super::device::DeviceData;
+use super::device_data::DeviceData;
 use crate::{
     ata::Reset,
     drive::{Event, Observer},

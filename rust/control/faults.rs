@@ -2,7 +2,7 @@
 
 //! The files in a drive's `faults/` directory.
 
-use super::{device::DeviceData, parse};
+use super::{device_data::DeviceData, parse};
 use crate::{
     drive::{Faults, MAX_DEFECT_RANGES},
     keyword::Keyword,

@@ -5,6 +5,7 @@
 mod configfs;
 mod debugfs;
 mod device;
+mod device_data;
 mod events;
 mod faults;
 mod parameters;

@@ -2,7 +2,7 @@
 
 //! What all drives share.
 
-use super::{device::DeviceData, sysfs};
+use super::{device_data::DeviceData, sysfs};
 use crate::{
     media::{Budget, Eraser, Pause},
     sys::{

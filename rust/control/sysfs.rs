@@ -2,7 +2,7 @@
 
 //! The files in `/sys/class/secata/secataN/`.
 
-use super::{device::DeviceData, faults, parse};
+use super::{device_data::DeviceData, faults, parse};
 use crate::{
     drive::Reason,
     keyword::Keyword,

@@ -2,7 +2,6 @@
 
 //! The drive behind a libata port, as `/dev/sdX`.
 
-use super::Attachment;
 use crate::{
     ata::{opcode, Access, Command, Reset, Taskfile},
     drive::{Drive, Link, Reason},
@@ -51,14 +50,13 @@ impl AtaDevice for PortDrive {
     }
 }
 
-/// Gives `drive` a port of its own, on an adapter below `parent`.
-pub(crate) fn attach(
+pub(super) fn add_port(
     drive: Arc<Drive>,
     libata: Arc<Libata>,
     number: u32,
     parent: &PlatformDevice,
-) -> Result<Attachment> {
+) -> Result<Port> {
     let adapter = PlatformDevice::new(c"secata-hba", number, Some(parent))?;
     let device = Arc::new(PortDrive(drive), GFP_KERNEL)?;
-    Port::new(libata, adapter, device).map(Attachment::Libata)
+    Port::new(libata, adapter, device)
 }

@@ -2,25 +2,18 @@
 
 //! The drive as a disk of its own, `/dev/secataN`.
 
-use super::{hdio, sg_io, Attachment};
 use crate::{
-    ata::{Access, Command, SanitizeOp, SecurityOp, Span},
-    drive::{Drive, Feature, Reason, View},
-    sys::{
-        block::{
-            Context, Disk, DiskConfig, Driver, Failure, Major, Operation, Registration, Request,
-            StaleDisk,
-        },
-        uapi,
-    },
+    ata::{Command, SanitizeOp, SecurityOp},
+    drive::{Drive, View},
+    sys::block::Disk,
 };
 use kernel::{
-    device::Device,
     new_mutex,
     prelude::*,
     sync::{Arc, Mutex},
 };
 
+/// Keeps the disk's capacity, page cache and partitions in step with the drive.
 #[pin_data]
 pub(crate) struct NativeDisk {
     pub(super) drive: Arc<Drive>,
@@ -29,35 +22,15 @@ pub(crate) struct NativeDisk {
     shown: Mutex<View>,
 }
 
-/// Adds the `number`th disk of `major`, below `parent`.
-pub(crate) fn attach(
-    drive: Arc<Drive>,
-    major: Arc<Major>,
-    number: u32,
-    name: &CStr,
-    parent: &Device,
-) -> Result<Attachment> {
-    if StaleDisk::has_number(number as usize) {
-        pr_warn!("{name}: the last disk is still mounted; unmount it before you mount this one\n");
-    }
-    let (spec, view) = (drive.spec(), drive.view());
-    let config = DiskConfig {
-        bytes: spec.bytes(view.sectors),
-        sector_size: spec.sector_size,
-        physical_sector_size: spec.physical_sector_size,
-        rotational: spec.profile.rpm.is_some(),
-        discard: spec.has(Feature::Trim),
-        readable: view.readable,
-    };
-    let driver = pin_init!(NativeDisk {
-        drive,
-        shown <- new_mutex!(view),
-    });
-    let driver = Arc::pin_init(driver, GFP_KERNEL)?;
-    Registration::new(major, number, name, parent, &config, driver).map(Attachment::Native)
-}
-
 impl NativeDisk {
+    /// `shown` is the view that the disk starts with.
+    pub(super) fn new(drive: Arc<Drive>, shown: View) -> Result<Arc<Self>> {
+        Arc::pin_init(
+            pin_init!(Self { drive, shown <- new_mutex!(shown) }),
+            GFP_KERNEL,
+        )
+    }
+
     /// Leaves nothing stale after a lock, an unlock, an erase or a change of capacity.
     pub(super) fn refresh(&self, disk: &Disk) {
         let mut shown = self.shown.lock();
@@ -116,53 +89,6 @@ impl NativeDisk {
             | Command::Identify
             | Command::ReadLog { .. }
             | Command::Unknown => (),
-        }
-    }
-}
-
-impl Driver for NativeDisk {
-    #[inline]
-    fn try_fast_path(&self, mut request: Request<'_>, context: Context) -> bool {
-        !request.fua
-            && self
-                .drive
-                .try_plain_io(request.bytes, &mut request.data, context)
-    }
-
-    fn serve_in_order(&self, mut request: Request<'_>) -> Result<(), Failure> {
-        let spec = self.drive.spec();
-        let Request { ref bytes, fua, .. } = request;
-        let span = Span {
-            lba: spec.sectors_in(bytes.start),
-            sectors: spec.sectors_in(bytes.end - bytes.start),
-        };
-        let access = match request.operation {
-            Operation::Read => Access::Read(span),
-            Operation::Write => Access::Write { span, fua },
-            Operation::Flush => Access::Flush,
-            Operation::Discard => Access::Discard(span),
-            Operation::WriteZeroes { unmap } => Access::WriteZeros { span, fua, unmap },
-        };
-        let outcome = self.drive.access(access, &mut request.data).outcome;
-        outcome.map_err(|reason| Failure {
-            error: if reason == Reason::NoSpace {
-                ENOSPC
-            } else {
-                EIO
-            },
-            // A locked drive fails everything, and that must not fill the log.
-            quiet: reason == Reason::Locked,
-        })
-    }
-
-    fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result {
-        match command {
-            uapi::SG_IO => sg_io::serve(self, disk, argument),
-            uapi::SG_GET_VERSION_NUM => sg_io::report_version(argument),
-            uapi::HDIO_GET_IDENTITY => hdio::get_identity(&self.drive, argument),
-            uapi::HDIO_DRIVE_CMD => hdio::drive_cmd(self, disk, argument),
-            uapi::HDIO_DRIVE_TASK => hdio::drive_task(self, disk, argument),
-            _ => Err(ENOTTY),
         }
     }
 }

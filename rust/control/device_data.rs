@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a drive's sysfs attributes and its event handler work on.
+//!
+//! # Locking
+//!
+//! Whoever holds `attachment` may be waiting for the drive. So a reset or a power-off goes to the
+//! drive first, which ends the wait, and takes the lock afterwards.
+
+use crate::{
+    ata::Reset,
+    drive::Drive,
+    host::Attachment,
+    sys::{
+        log::{refusal, Refusal},
+        platform::PlatformDevice,
+    },
+};
+use kernel::{
+    new_mutex,
+    prelude::*,
+    sync::{Arc, Mutex},
+};
+
+/// The driver data of a drive's class device.
+#[pin_data]
+pub(super) struct DeviceData {
+    pub(super) drive: Arc<Drive>,
+    /// `None` while the drive is switched off.
+    #[pin]
+    pub(super) attachment: Mutex<Option<Attachment>>,
+    pub(super) platform: PlatformDevice,
+}
+
+impl DeviceData {
+    pub(super) fn new(drive: Arc<Drive>, platform: PlatformDevice) -> Result<Arc<Self>> {
+        let data = pin_init!(Self { drive, attachment <- new_mutex!(None), platform });
+        Arc::pin_init(data, GFP_KERNEL)
+    }
+
+    pub(super) fn with_attachment(&self, tell: impl FnOnce(&Attachment)) {
+        if let Some(attachment) = &*self.attachment.lock() {
+            tell(attachment);
+        }
+    }
+
+    pub(super) fn reset(&self, reset: Reset) -> Result<(), Refusal> {
+        self.drive
+            .reset(reset)
+            .map_err(|error| refusal!(error, "the drive is switched off"))?;
+        self.with_attachment(|attachment| attachment.notice_reset(reset));
+        Ok(())
+    }
+}

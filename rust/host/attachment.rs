@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The two ways in which a drive is plugged in.
+
+use super::{block_driver, libata, native::NativeDisk};
+use crate::{
+    ata::Reset,
+    drive::Drive,
+    sys::{
+        block::{Major, Registration},
+        libata::{Libata, Port},
+        platform::PlatformDevice,
+    },
+};
+use kernel::{device::Device, prelude::*, sync::Arc};
+
+/// A drive's connection to the kernel. Dropping it unplugs the drive.
+pub(crate) enum Attachment {
+    Native(Registration<NativeDisk>),
+    Libata(Port),
+}
+
+impl Attachment {
+    /// Adds `drive` as the `number`th disk of `major`, below `parent`.
+    pub(crate) fn native(
+        drive: Arc<Drive>,
+        major: Arc<Major>,
+        number: u32,
+        name: &CStr,
+        parent: &Device,
+    ) -> Result<Self> {
+        block_driver::add_disk(drive, major, number, name, parent).map(Self::Native)
+    }
+
+    /// Gives `drive` a libata port of its own, on an adapter below `parent`.
+    pub(crate) fn libata(
+        drive: Arc<Drive>,
+        libata: Arc<Libata>,
+        number: u32,
+        parent: &PlatformDevice,
+    ) -> Result<Self> {
+        libata::add_port(drive, libata, number, parent).map(Self::Libata)
+    }
+
+    /// Catches up with a reset that the attachment did not send.
+    pub(crate) fn notice_reset(&self, reset: Reset) {
+        match (self, reset) {
+            (Self::Native(_), _) => self.notice_change(),
+            (Self::Libata(port), Reset::Power) => port.bounce_link(),
+            (Self::Libata(port), Reset::Hard | Reset::Soft) => port.revalidate(),
+        }
+    }
+
+    /// Catches up with a change that no command reported. libata would never hear of one.
+    pub(crate) fn notice_change(&self) {
+        if let Self::Native(registration) = self {
+            registration.driver().refresh(registration.disk());
+        }
+    }
+}
+
+impl Drop for Attachment {
+    fn drop(&mut self) {
+        // A refresh could otherwise give the removed disk its capacity back.
+        if let Self::Native(registration) = self {
+            registration.driver().finish_refreshing();
+        }
+    }
+}
