@@ -2,7 +2,7 @@
 
 //! What a driver can do with its disk: private requests, capacity, page cache and partitions.
 
-use super::queue;
+use super::pdu;
 use crate::sys::ffi;
 use kernel::{bindings, prelude::*, types::Opaque};
 
@@ -25,7 +25,7 @@ impl Disk {
         let mut result = None;
         let mut run = || result = task.take().map(|task| task());
         // SAFETY: A disk holds a reference to its queue, and a `Registration` made it.
-        unsafe { queue::run_private((*self.0.get()).queue, &mut run) }?;
+        unsafe { pdu::run_private((*self.0.get()).queue, &mut run) }?;
         result.ok_or(ENODEV)
     }
 

@@ -6,50 +6,15 @@
 //! ioctls, so this wraps the C interface itself.
 
 mod disk;
+mod driver;
 mod major;
+mod pdu;
 mod queue;
 mod registration;
+mod request;
 
 pub(crate) use disk::Disk;
+pub(crate) use driver::Driver;
 pub(crate) use major::{Major, StaleDisk, MAX_DISKS};
-pub(crate) use queue::{Operation, Request};
 pub(crate) use registration::{DiskConfig, Registration, MAX_TRANSFER};
-
-use kernel::prelude::*;
-
-/// Where a request is being served.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Context {
-    /// It must not start I/O or enter a file system. Nor does it wait for memory, which a request
-    /// with `REQ_NOWAIT` forbids.
-    Submitter,
-    Worker,
-}
-
-/// How a request failed.
-pub(crate) struct Failure {
-    pub(crate) error: Error,
-    /// Whether to keep the block layer from logging it.
-    pub(crate) quiet: bool,
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self {
-            error,
-            quiet: false,
-        }
-    }
-}
-
-/// What stands behind a disk.
-pub(crate) trait Driver: Send + Sync + 'static {
-    /// Tries a short cut, first in the submitter's context and then on the worker. If it returns
-    /// false, the request starts again from its first byte.
-    fn try_fast_path(&self, request: Request<'_>, context: Context) -> bool;
-
-    /// Serves `request` on the disk's worker, which takes one request at a time, in order.
-    fn serve_in_order(&self, request: Request<'_>) -> Result<(), Failure>;
-
-    fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result;
-}
+pub(crate) use request::{Context, Failure, Operation, Request};

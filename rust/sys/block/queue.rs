@@ -2,109 +2,17 @@
 
 //! The request path.
 
-use super::{Context, Driver, Failure};
+use super::{
+    driver::Driver,
+    pdu::{pdu, Task},
+    request::{Context, Failure, Request},
+};
 use crate::sys::{
-    buffer::{Cursor, Data, Sink, Source},
     ffi,
     task::with_noio,
     workqueue::{init_work, Workqueue},
 };
-use core::ops::Range;
-use kernel::{bindings, error::from_err_ptr, prelude::*, sync::Arc};
-
-#[derive(Clone, Copy)]
-pub(crate) enum Operation {
-    Read,
-    Write,
-    Flush,
-    Discard,
-    WriteZeroes {
-        /// Whether the blocks may be freed.
-        unmap: bool,
-    },
-}
-
-/// A request from the block layer.
-pub(crate) struct Request<'a> {
-    pub(crate) operation: Operation,
-    pub(crate) bytes: Range<u64>,
-    pub(crate) fua: bool,
-    pub(crate) data: Data<'a>,
-}
-
-impl Request<'_> {
-    /// Describes `raw`, unless it is a private request or of a kind that the disk never offered.
-    ///
-    /// # Safety
-    ///
-    /// `raw` must stay in flight for the lifetime of the result.
-    #[inline]
-    unsafe fn new(raw: *mut bindings::request) -> Option<Self> {
-        // SAFETY: The request is valid.
-        let (flags, sector, len) =
-            unsafe { ((*raw).cmd_flags, (*raw).__sector, (*raw).__data_len) };
-        // SAFETY: It is called for reads and writes only, whose pages allow their direction.
-        let cursor = || unsafe { Cursor::over_request(raw) };
-        let (operation, data) = match flags & ffi::SECATA_REQ_OP_MASK {
-            bindings::req_op_REQ_OP_READ => (Operation::Read, Data::In(Sink(cursor()))),
-            bindings::req_op_REQ_OP_WRITE => (Operation::Write, Data::Out(Source(cursor()))),
-            bindings::req_op_REQ_OP_FLUSH => (Operation::Flush, Data::None),
-            bindings::req_op_REQ_OP_DISCARD => (Operation::Discard, Data::None),
-            bindings::req_op_REQ_OP_WRITE_ZEROES => {
-                let unmap = flags & ffi::SECATA_REQ_NOUNMAP == 0;
-                (Operation::WriteZeroes { unmap }, Data::None)
-            }
-            _ => return None,
-        };
-        // A flush has no length, and its sector is -1.
-        let start = if len == 0 { 0 } else { sector << 9 };
-        Some(Self {
-            operation,
-            bytes: start..start + u64::from(len),
-            fua: flags & ffi::SECATA_REQ_FUA != 0,
-            data,
-        })
-    }
-}
-
-type Task<'a> = &'a mut (dyn FnMut() + Send);
-
-/// What follows each request in memory.
-#[repr(C)]
-pub(super) struct Pdu {
-    work: bindings::work_struct,
-    /// For a private request, the `Task` on its submitter's stack.
-    task: *mut c_void,
-}
-
-/// # Safety
-///
-/// `request` must belong to a tag set whose `cmd_size` is that of a `Pdu`.
-unsafe fn pdu(request: *mut bindings::request) -> *mut Pdu {
-    // SAFETY: The caller vouches for it.
-    unsafe { bindings::blk_mq_rq_to_pdu(request).cast() }
-}
-
-/// Runs `task` as a driver-private request of `queue`, and waits for it.
-///
-/// # Safety
-///
-/// A reference to `queue` must be held, and its operations must be [`Queue::OPERATIONS`].
-pub(super) unsafe fn run_private(
-    queue: *mut bindings::request_queue,
-    mut task: Task<'_>,
-) -> Result {
-    // SAFETY: A queue that has died refuses the allocation. `blk_execute_rq` returns only when the
-    // worker has finished with `task`.
-    unsafe {
-        let request = bindings::blk_mq_alloc_request(queue, bindings::req_op_REQ_OP_DRV_IN, 0);
-        let request = from_err_ptr(request)?;
-        (*pdu(request)).task = (&raw mut task).cast();
-        bindings::blk_execute_rq(request, false);
-        bindings::blk_mq_free_request(request);
-    }
-    Ok(())
-}
+use kernel::{bindings, prelude::*, sync::Arc};
 
 /// A queue's `queuedata`. It must outlive every request.
 pub(super) struct Queue<T> {
@@ -134,7 +42,7 @@ impl<T: Driver> Queue<T> {
     #[inline]
     unsafe fn try_fast_path(&self, raw: *mut bindings::request, context: Context) -> bool {
         // SAFETY: The caller vouches for it.
-        unsafe { Request::new(raw) }
+        unsafe { Request::from_raw(raw) }
             .is_some_and(|request| self.driver.try_fast_path(request, context))
     }
 
@@ -182,7 +90,7 @@ impl<T: Driver> Queue<T> {
         with_noio(|| unsafe {
             let raw = bindings::blk_mq_rq_from_pdu(work.cast());
             let this = Self::of(raw);
-            let result = match Request::new(raw) {
+            let result = match Request::from_raw(raw) {
                 Some(_) if this.try_fast_path(raw, Context::Worker) => Ok(()),
                 Some(request) => this.driver.serve_in_order(request),
                 None if (*raw).cmd_flags & ffi::SECATA_REQ_OP_MASK

@@ -3,8 +3,11 @@
 //! Adding and removing a disk.
 
 use super::{
-    queue::{Pdu, Queue},
-    Disk, Driver, Major, StaleDisk,
+    disk::Disk,
+    driver::Driver,
+    major::{Major, StaleDisk},
+    pdu::Pdu,
+    queue::Queue,
 };
 use crate::sys::{
     ffi,

@@ -2,7 +2,7 @@
 
 //! A port's life: plugged in, disturbed, and unplugged.
 
-use super::{call, port_data::PortData, AtaDevice, Libata};
+use super::{device::AtaDevice, port_data::PortData, symbols::call, template::Libata};
 use crate::sys::{ffi, platform::PlatformDevice};
 use core::ptr;
 use kernel::{
@@ -20,8 +20,10 @@ use kernel::{
 /// resource of `_adapter`.
 pub(crate) struct Port {
     host: *mut ffi::ata_host,
+    // Dropped in this order: the worker uses the host, and releasing the host uses its operations.
     data: Pin<KBox<PortData>>,
     _adapter: PlatformDevice,
+    _libata: Arc<Libata>,
 }
 
 // SAFETY: A host may be used and detached from any thread.
@@ -53,17 +55,17 @@ impl Port {
         // data on every path. libata calls no operation before the activation, or after it fails.
         unsafe {
             let host = call!(
-                libata,
+                libata.symbols,
                 ata_host_alloc_pinfo(adapter.as_raw(), infos.as_ptr(), 1)
             );
             if host.is_null() {
                 return Err(ENOMEM);
             }
             let port = *(&raw const (*host).ports).cast::<*mut ffi::ata_port>();
-            let data = PortData::new(libata.clone(), device, port)?;
+            let data = PortData::new(libata.symbols.clone(), device, port)?;
             (*port).private_data = ptr::from_ref(&*data).cast_mut().cast();
             to_result(call!(
-                libata,
+                libata.symbols,
                 ata_host_activate(host, 0, None, 0, &libata.template)
             ))?;
             bindings::wait_for_device_probe();
@@ -71,6 +73,7 @@ impl Port {
                 host,
                 data,
                 _adapter: adapter,
+                _libata: libata,
             })
         }
     }
@@ -80,7 +83,7 @@ impl Port {
         let port = self.data.port;
         self.data.with_port_lock(|| disturb(port));
         // SAFETY: The port is active.
-        unsafe { call!(self.data.libata, ata_port_wait_eh(port)) };
+        unsafe { call!(self.data.symbols, ata_port_wait_eh(port)) };
     }
 
     /// Drops the link and brings it back, as a drive does that loses power for a moment. Returns
@@ -99,7 +102,7 @@ impl Port {
         // SAFETY: The port is active and locked.
         self.recover_from(|port| unsafe {
             (*port).link.eh_info.action |= ffi::ATA_EH_REVALIDATE as c_uint;
-            call!(self.data.libata, ata_port_schedule_eh(port));
+            call!(self.data.symbols, ata_port_schedule_eh(port));
         });
     }
 }
@@ -118,7 +121,7 @@ impl Drop for Port {
         let _awake = super::pm::AwakePort::new(&self.data);
         self.bounce_link();
         // SAFETY: The host is active. Once it is detached, libata calls no more operations.
-        unsafe { call!(self.data.libata, ata_host_detach(self.host)) };
+        unsafe { call!(self.data.symbols, ata_host_detach(self.host)) };
         self.data.wait_for_worker();
     }
 }

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The port operations: commands and resets on their way from libata to a [`AtaDevice`].
+//! A port's private data, and the worker that takes its commands to an [`AtaDevice`].
 //!
 //! libata issues a command under the port's spinlock, and its error handler may take it back at
 //! any time. So the worker touches a command only under that lock, and runs it on a copy.
 
-use super::{call, AtaDevice, Libata, Origin, Response};
+use super::{
+    device::{AtaDevice, Origin, Response},
+    symbols::{call, Symbols},
+};
 use crate::{
-    ata::{Registers, Reset, Taskfile},
+    ata::{Registers, Taskfile},
     sys::{
         buffer::{Bounce, Data, Direction},
         ffi,
@@ -25,17 +28,6 @@ use kernel::{
     },
     types::Opaque,
 };
-
-/// Bounds a command to 1 MiB, and so the time that its copy holds the spinlock.
-pub(super) const MAX_SECTORS: u32 = 2048;
-
-/// libata reaches the last two 28-bit addresses by 48-bit commands or not at all.
-const MAX_SECTORS_BY_LBA28: u64 = (1 << 28) - 2;
-
-/// SStatus: active, at 6 Gb/s, with a device present.
-const LINK_UP: u32 = 0x133;
-const SSTATUS: c_uint = ffi::SCR_STATUS as c_uint;
-const SCONTROL: c_uint = ffi::SCR_CONTROL as c_uint;
 
 /// The part of a port's data that the port's lock guards.
 struct Issued {
@@ -56,13 +48,13 @@ struct Issued {
 pub(super) struct PortData {
     work: Opaque<bindings::work_struct>,
     worker: Workqueue,
-    pub(super) libata: Arc<Libata>,
-    device: Arc<dyn AtaDevice>,
+    pub(super) symbols: Arc<Symbols>,
+    pub(super) device: Arc<dyn AtaDevice>,
     pub(super) port: *mut ffi::ata_port,
     pub(super) plugged: AtomicFlag,
     /// Whether the link has dropped since libata last reset it.
-    power_cycled: AtomicFlag,
-    scontrol: Atomic<u32>,
+    pub(super) power_cycled: AtomicFlag,
+    pub(super) scontrol: Atomic<u32>,
     issued: UnsafeCell<Issued>,
 }
 
@@ -71,14 +63,14 @@ impl PortData {
     ///
     /// `port` must stay valid until `wait_for_worker` has returned after the port's detach.
     pub(super) unsafe fn new(
-        libata: Arc<Libata>,
+        symbols: Arc<Symbols>,
         device: Arc<dyn AtaDevice>,
         port: *mut ffi::ata_port,
     ) -> Result<Pin<KBox<Self>>> {
         let data = Self {
             work: Opaque::zeroed(),
             worker: Workqueue::ordered(c"secata_ata")?,
-            libata,
+            symbols,
             device,
             port,
             plugged: AtomicFlag::new(true),
@@ -99,9 +91,44 @@ impl PortData {
     /// # Safety
     ///
     /// `port` must be one of ours, and not yet detached.
-    unsafe fn of<'a>(port: *mut ffi::ata_port) -> &'a Self {
+    pub(super) unsafe fn of<'a>(port: *mut ffi::ata_port) -> &'a Self {
         // SAFETY: `Port` sets the private data, and frees it only after the detach.
         unsafe { &*(*port).private_data.cast() }
+    }
+
+    /// Hands `command` to the worker.
+    ///
+    /// # Safety
+    ///
+    /// The port's lock must be held, and `command` must be the port's active command.
+    pub(super) unsafe fn issue(&self, command: *mut ffi::ata_queued_cmd) {
+        // SAFETY: The port's lock gives exclusive access to `issued`.
+        let issued = unsafe { &mut *self.issued.get() };
+        issued.command = command;
+        issued.serial = issued.serial.wrapping_add(1);
+        issued.registers = Registers::default();
+        // SAFETY: The work is initialised, and `Port` waits for it before it frees `self`.
+        unsafe { self.worker.queue_raw(self.work.get()) };
+    }
+
+    /// Keeps the worker from touching the issued command again.
+    ///
+    /// # Safety
+    ///
+    /// The port's lock must be held.
+    pub(super) unsafe fn forget_command(&self) {
+        // SAFETY: The port's lock gives exclusive access to `issued`.
+        unsafe { (*self.issued.get()).command = ptr::null_mut() };
+    }
+
+    /// The registers of the last command, or zeros if it has not completed.
+    ///
+    /// # Safety
+    ///
+    /// The port's lock must be held.
+    pub(super) unsafe fn registers(&self) -> Registers {
+        // SAFETY: The port's lock gives exclusive access to `issued`.
+        unsafe { (*self.issued.get()).registers }
     }
 
     pub(super) fn wait_for_worker(&self) {
@@ -147,7 +174,7 @@ impl PortData {
         // SAFETY: The port is valid and locked.
         unsafe {
             ffi::secata_ata_ehi_hotplugged(&raw mut (*self.port).link.eh_info);
-            call!(self.libata, ata_port_freeze(self.port));
+            call!(self.symbols, ata_port_freeze(self.port));
         }
     }
 
@@ -225,7 +252,7 @@ impl PortData {
         unsafe {
             (*self.issued.get()).command = ptr::null_mut();
             (*self.issued.get()).registers = registers;
-            call!(self.libata, ata_qc_complete(command));
+            call!(self.symbols, ata_qc_complete(command));
         }
     }
 }
@@ -248,17 +275,6 @@ fn read_taskfile(raw: &ffi::ata_taskfile) -> Taskfile {
     }
 }
 
-pub(super) fn fill_operations(operations: &mut ffi::ata_port_operations) {
-    operations.qc_issue = Some(qc_issue);
-    operations.qc_fill_rtf = Some(qc_fill_rtf);
-    operations.freeze = Some(freeze);
-    operations.dev_config = Some(dev_config);
-    operations.reset.hardreset = Some(reset::<true>);
-    operations.reset.softreset = Some(reset::<false>);
-    operations.scr_read = Some(scr_read);
-    operations.scr_write = Some(scr_write);
-}
-
 /// # Safety
 ///
 /// `work` must be the first field of a live [`PortData`].
@@ -266,156 +282,4 @@ unsafe extern "C" fn work(work: *mut bindings::work_struct) {
     // SAFETY: The caller vouches for it.
     let data = unsafe { &*work.cast::<PortData>() };
     with_noio(|| data.run_issued_command());
-}
-
-/// Gives a DMA command's pages back to the CPU, which does the copying here. Left mapped, a bounce
-/// buffer would overwrite what was read when libata completes the command.
-///
-/// # Safety
-///
-/// libata must be issuing `command`.
-unsafe fn unmap(command: *mut ffi::ata_queued_cmd) {
-    const MAPPED: c_ulong = ffi::ATA_QCFLAG_DMAMAP as c_ulong;
-    // SAFETY: The command is ours. The flag says that its list is mapped with these arguments, and
-    // without the flag libata does not unmap it again.
-    unsafe {
-        if (*command).flags & MAPPED != 0 {
-            let (device, entries) = ((*(*command).ap).dev, (*command).orig_n_elem);
-            ffi::secata_dma_unmap_sg(device, (*command).sg, entries as c_int, (*command).dma_dir);
-            (*command).n_elem = entries;
-            (*command).flags &= !MAPPED;
-        }
-    }
-}
-
-/// # Safety
-///
-/// Only libata may call this, with the port's lock held.
-unsafe extern "C" fn qc_issue(command: *mut ffi::ata_queued_cmd) -> c_uint {
-    // SAFETY: The lock is held, and `Port` waits for the worker before it frees its data.
-    unsafe {
-        unmap(command);
-        let data = PortData::of((*command).ap);
-        let issued = data.issued.get();
-        (*issued).command = command;
-        (*issued).serial = (*issued).serial.wrapping_add(1);
-        (*issued).registers = Registers::default();
-        data.worker.queue_raw(data.work.get());
-    }
-    0
-}
-
-/// # Safety
-///
-/// Only libata may call this, with the port's lock held.
-unsafe extern "C" fn qc_fill_rtf(command: *mut ffi::ata_queued_cmd) {
-    // SAFETY: The lock is held, and the command is valid.
-    let (registers, raw) = unsafe {
-        let data = PortData::of((*command).ap);
-        ((*data.issued.get()).registers, &mut (*command).result_tf)
-    };
-    raw.__bindgen_anon_1.error = registers.error;
-    raw.__bindgen_anon_2.status = registers.status;
-    raw.device = registers.device;
-    [raw.nsect, raw.hob_nsect] = registers.count.to_le_bytes();
-    [
-        raw.lbal,
-        raw.lbam,
-        raw.lbah,
-        raw.hob_lbal,
-        raw.hob_lbam,
-        raw.hob_lbah,
-        ..,
-    ] = registers.lba.to_le_bytes();
-}
-
-/// libata has taken back whatever was issued.
-///
-/// # Safety
-///
-/// Only libata may call this, with the port's lock held.
-unsafe extern "C" fn freeze(port: *mut ffi::ata_port) {
-    // SAFETY: The lock is held.
-    unsafe { (*PortData::of(port).issued.get()).command = ptr::null_mut() };
-}
-
-/// # Safety
-///
-/// Only libata may call this.
-unsafe extern "C" fn dev_config(device: *mut ffi::ata_device) {
-    // SAFETY: The error handler, which is the caller, owns the device, which is on one of our ports.
-    unsafe {
-        if PortData::of((*(*device).link).ap).device.trims_slowly() {
-            (*device).quirks |= ffi::SECATA_ATA_QUIRK_MAX_TRIM_128M;
-        }
-        (*device).max_sectors = (*device).max_sectors.min(MAX_SECTORS);
-        if (*device).n_sectors > MAX_SECTORS_BY_LBA28 {
-            (*device).flags |= ffi::ATA_DFLAG_LBA48 as c_ulong;
-        }
-    }
-}
-
-/// Has libata take the next capacity as it would at boot. It answers one that differs from the last
-/// by lifting the HPA, or by replacing the disk.
-///
-/// # Safety
-///
-/// The caller must be the error handler of `device`, and hold the port's lock.
-unsafe fn forget_capacity(device: *mut ffi::ata_device) {
-    // SAFETY: The caller vouches for it. A capacity of 0 is libata's own mark for an unknown one.
-    unsafe {
-        (*device).n_sectors = 0;
-        (*device).flags &= !(ffi::ATA_DFLAG_UNLOCK_HPA as c_ulong);
-    }
-}
-
-/// # Safety
-///
-/// Only libata may call this.
-unsafe extern "C" fn reset<const HARD: bool>(
-    raw: *mut ffi::ata_link,
-    class: *mut c_uint,
-    _deadline: c_ulong,
-) -> c_int {
-    // SAFETY: Both pointers are valid for the call.
-    let (data, class) = unsafe { (PortData::of((*raw).ap), &mut *class) };
-    *class = ffi::ATA_DEV_NONE as c_uint;
-    if data.plugged.load(Relaxed) {
-        data.device
-            .reset(if HARD { Reset::Hard } else { Reset::Soft });
-        *class = ffi::ATA_DEV_ATA as c_uint;
-    }
-    if data.power_cycled.xchg(false, Relaxed) {
-        // SAFETY: The error handler, which is the caller, owns the link's device. Its flags change
-        // under the port's lock.
-        data.with_port_lock(|| unsafe { forget_capacity(&raw mut (*raw).device[0]) });
-    }
-    0
-}
-
-/// # Safety
-///
-/// Only libata may call this.
-unsafe extern "C" fn scr_read(raw: *mut ffi::ata_link, register: c_uint, value: *mut u32) -> c_int {
-    // SAFETY: Both pointers are valid for the call.
-    let (data, value) = unsafe { (PortData::of((*raw).ap), &mut *value) };
-    *value = match register {
-        SSTATUS if data.plugged.load(Relaxed) => LINK_UP,
-        SCONTROL => data.scontrol.load(Relaxed),
-        _ => 0,
-    };
-    0
-}
-
-/// # Safety
-///
-/// Only libata may call this.
-unsafe extern "C" fn scr_write(raw: *mut ffi::ata_link, register: c_uint, value: u32) -> c_int {
-    if register == SCONTROL {
-        // SAFETY: The pointer is valid for the call.
-        unsafe { PortData::of((*raw).ap) }
-            .scontrol
-            .store(value, Relaxed);
-    }
-    0
 }

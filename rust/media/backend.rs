@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! One interface to both kinds of storage.
+
+use super::{image::Image, ram::Ram, space::Space, Fill};
+use crate::sys::{
+    block::Context,
+    buffer::{Sink, Source},
+};
+use core::ops::Range;
+use kernel::prelude::*;
+
+/// A drive's storage. Every range given to it is a whole number of 512-byte sectors.
+pub(crate) enum Media {
+    Ram(Ram),
+    Image(Image),
+}
+
+impl Media {
+    #[inline]
+    pub(crate) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>, context: Context) -> Result {
+        match self {
+            Self::Ram(ram) => {
+                ram.read(range, sink);
+                Ok(())
+            }
+            Self::Image(image) if context == Context::Submitter => {
+                image.file().read_cached(range, sink)
+            }
+            Self::Image(image) => image.file().read(range, sink),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn write(
+        &self,
+        range: Range<u64>,
+        source: &mut Source<'_>,
+        context: Context,
+    ) -> Result {
+        match self {
+            Self::Ram(ram) => ram.write(
+                range,
+                source,
+                match context {
+                    Context::Submitter => GFP_NOWAIT | __GFP_NOWARN,
+                    Context::Worker => GFP_KERNEL | __GFP_NOWARN,
+                },
+            ),
+            Self::Image(_) if context == Context::Submitter => Err(EAGAIN),
+            Self::Image(image) => image.file().write(range, source),
+        }
+    }
+
+    /// Whether the time that zeroing takes follows the range, and not the data in it.
+    pub(crate) fn zeroes_slowly(&self) -> bool {
+        match self {
+            Self::Ram(_) => false,
+            Self::Image(image) => !image.file().has_fallocate(),
+        }
+    }
+
+    /// Makes the front of `range` read as zeros, and takes that off `range`. It does at most one
+    /// piece, and less once it is `halted`.
+    pub(crate) fn zero_some(
+        &mut self,
+        range: &mut Range<u64>,
+        space: Space,
+        halted: &dyn Fn() -> bool,
+    ) -> Result {
+        match (self, space) {
+            (Self::Ram(ram), Space::Free) => ram.clear_some(range, Fill::Zeros).map(drop),
+            (Self::Ram(ram), Space::Keep) => ram.zero_some_in_place(range),
+            (Self::Image(image), _) => {
+                let mut piece = image.next_piece(range, Fill::Zeros, space);
+                image.clear(&mut piece, Fill::Zeros, space, halted)?;
+                range.start = piece.start;
+                Ok(())
+            }
+        }
+    }
+
+    /// Makes the writes and discards in `range` durable, or all of them.
+    pub(crate) fn sync(&self, range: Option<Range<u64>>) -> Result {
+        match self {
+            Self::Ram(_) => Ok(()),
+            Self::Image(image) => image.sync(range),
+        }
+    }
+}

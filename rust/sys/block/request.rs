@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A request, as a driver sees it.
+
+use crate::sys::{
+    buffer::{Cursor, Data, Sink, Source},
+    ffi,
+};
+use core::ops::Range;
+use kernel::{bindings, prelude::*};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Operation {
+    Read,
+    Write,
+    Flush,
+    Discard,
+    WriteZeroes {
+        /// Whether the blocks may be freed.
+        unmap: bool,
+    },
+}
+
+/// A request from the block layer.
+pub(crate) struct Request<'a> {
+    pub(crate) operation: Operation,
+    pub(crate) bytes: Range<u64>,
+    pub(crate) fua: bool,
+    pub(crate) data: Data<'a>,
+}
+
+impl Request<'_> {
+    /// Describes `raw`, unless it is a private request or of a kind that the disk never offered.
+    ///
+    /// # Safety
+    ///
+    /// `raw` must stay in flight for the lifetime of the result.
+    #[inline]
+    pub(super) unsafe fn from_raw(raw: *mut bindings::request) -> Option<Self> {
+        // SAFETY: The request is valid.
+        let (flags, sector, len) =
+            unsafe { ((*raw).cmd_flags, (*raw).__sector, (*raw).__data_len) };
+        // SAFETY: It is called for reads and writes only, whose pages allow their direction.
+        let cursor = || unsafe { Cursor::over_request(raw) };
+        let (operation, data) = match flags & ffi::SECATA_REQ_OP_MASK {
+            bindings::req_op_REQ_OP_READ => (Operation::Read, Data::In(Sink(cursor()))),
+            bindings::req_op_REQ_OP_WRITE => (Operation::Write, Data::Out(Source(cursor()))),
+            bindings::req_op_REQ_OP_FLUSH => (Operation::Flush, Data::None),
+            bindings::req_op_REQ_OP_DISCARD => (Operation::Discard, Data::None),
+            bindings::req_op_REQ_OP_WRITE_ZEROES => {
+                let unmap = flags & ffi::SECATA_REQ_NOUNMAP == 0;
+                (Operation::WriteZeroes { unmap }, Data::None)
+            }
+            _ => return None,
+        };
+        // A flush has no length, and its sector is -1.
+        let start = if len == 0 { 0 } else { sector << 9 };
+        Some(Self {
+            operation,
+            bytes: start..start + u64::from(len),
+            fua: flags & ffi::SECATA_REQ_FUA != 0,
+            data,
+        })
+    }
+}
+
+/// Where a request is being served.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Context {
+    /// It must not start I/O or enter a file system. Nor does it wait for memory, which a request
+    /// with `REQ_NOWAIT` forbids.
+    Submitter,
+    Worker,
+}
+
+/// How a request failed.
+pub(crate) struct Failure {
+    pub(crate) error: Error,
+    /// Whether to keep the block layer from logging it.
+    pub(crate) quiet: bool,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self {
+            error,
+            quiet: false,
+        }
+    }
+}

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The port operations, which libata calls.
+
+use super::port_data::PortData;
+use crate::{ata::Reset, sys::ffi};
+use kernel::{prelude::*, sync::atomic::Relaxed};
+
+/// Bounds a command to 1 MiB, and so the time that its copy holds the spinlock.
+pub(super) const MAX_SECTORS: u32 = 2048;
+
+/// libata reaches the last two 28-bit addresses by 48-bit commands or not at all.
+const MAX_SECTORS_BY_LBA28: u64 = (1 << 28) - 2;
+
+/// SStatus: active, at 6 Gb/s, with a device present.
+const LINK_UP: u32 = 0x133;
+const SSTATUS: c_uint = ffi::SCR_STATUS as c_uint;
+const SCONTROL: c_uint = ffi::SCR_CONTROL as c_uint;
+
+pub(super) fn fill(operations: &mut ffi::ata_port_operations) {
+    operations.qc_issue = Some(qc_issue);
+    operations.qc_fill_rtf = Some(qc_fill_rtf);
+    operations.freeze = Some(freeze);
+    operations.dev_config = Some(dev_config);
+    operations.reset.hardreset = Some(reset::<true>);
+    operations.reset.softreset = Some(reset::<false>);
+    operations.scr_read = Some(scr_read);
+    operations.scr_write = Some(scr_write);
+}
+
+/// Gives a DMA command's pages back to the CPU, which does the copying here. Left mapped, a bounce
+/// buffer would overwrite what was read when libata completes the command.
+///
+/// # Safety
+///
+/// libata must be issuing `command`.
+unsafe fn unmap(command: *mut ffi::ata_queued_cmd) {
+    const MAPPED: c_ulong = ffi::ATA_QCFLAG_DMAMAP as c_ulong;
+    // SAFETY: The command is ours. The flag says that its list is mapped with these arguments, and
+    // without the flag libata does not unmap it again.
+    unsafe {
+        if (*command).flags & MAPPED != 0 {
+            let (device, entries) = ((*(*command).ap).dev, (*command).orig_n_elem);
+            ffi::secata_dma_unmap_sg(device, (*command).sg, entries as c_int, (*command).dma_dir);
+            (*command).n_elem = entries;
+            (*command).flags &= !MAPPED;
+        }
+    }
+}
+
+/// # Safety
+///
+/// Only libata may call this, with the port's lock held.
+unsafe extern "C" fn qc_issue(command: *mut ffi::ata_queued_cmd) -> c_uint {
+    // SAFETY: The lock is held, and `Port` waits for the worker before it frees its data.
+    unsafe {
+        unmap(command);
+        PortData::of((*command).ap).issue(command);
+    }
+    0
+}
+
+/// # Safety
+///
+/// Only libata may call this, with the port's lock held.
+unsafe extern "C" fn qc_fill_rtf(command: *mut ffi::ata_queued_cmd) {
+    // SAFETY: The lock is held, and the command is valid.
+    let (registers, raw) = unsafe {
+        let data = PortData::of((*command).ap);
+        (data.registers(), &mut (*command).result_tf)
+    };
+    raw.__bindgen_anon_1.error = registers.error;
+    raw.__bindgen_anon_2.status = registers.status;
+    raw.device = registers.device;
+    [raw.nsect, raw.hob_nsect] = registers.count.to_le_bytes();
+    [
+        raw.lbal,
+        raw.lbam,
+        raw.lbah,
+        raw.hob_lbal,
+        raw.hob_lbam,
+        raw.hob_lbah,
+        ..,
+    ] = registers.lba.to_le_bytes();
+}
+
+/// libata has taken back whatever was issued.
+///
+/// # Safety
+///
+/// Only libata may call this, with the port's lock held.
+unsafe extern "C" fn freeze(port: *mut ffi::ata_port) {
+    // SAFETY: The lock is held.
+    unsafe { PortData::of(port).forget_command() };
+}
+
+/// # Safety
+///
+/// Only libata may call this.
+unsafe extern "C" fn dev_config(device: *mut ffi::ata_device) {
+    // SAFETY: The error handler, which is the caller, owns the device, which is on one of our ports.
+    unsafe {
+        if PortData::of((*(*device).link).ap).device.trims_slowly() {
+            (*device).quirks |= ffi::SECATA_ATA_QUIRK_MAX_TRIM_128M;
+        }
+        (*device).max_sectors = (*device).max_sectors.min(MAX_SECTORS);
+        if (*device).n_sectors > MAX_SECTORS_BY_LBA28 {
+            (*device).flags |= ffi::ATA_DFLAG_LBA48 as c_ulong;
+        }
+    }
+}
+
+/// Has libata take the next capacity as it would at boot. It answers one that differs from the last
+/// by lifting the HPA, or by replacing the disk.
+///
+/// # Safety
+///
+/// The caller must be the error handler of `device`, and hold the port's lock.
+unsafe fn forget_capacity(device: *mut ffi::ata_device) {
+    // SAFETY: The caller vouches for it. A capacity of 0 is libata's own mark for an unknown one.
+    unsafe {
+        (*device).n_sectors = 0;
+        (*device).flags &= !(ffi::ATA_DFLAG_UNLOCK_HPA as c_ulong);
+    }
+}
+
+/// # Safety
+///
+/// Only libata may call this.
+unsafe extern "C" fn reset<const HARD: bool>(
+    raw: *mut ffi::ata_link,
+    class: *mut c_uint,
+    _deadline: c_ulong,
+) -> c_int {
+    // SAFETY: Both pointers are valid for the call.
+    let (data, class) = unsafe { (PortData::of((*raw).ap), &mut *class) };
+    *class = ffi::ATA_DEV_NONE as c_uint;
+    if data.plugged.load(Relaxed) {
+        data.device
+            .reset(if HARD { Reset::Hard } else { Reset::Soft });
+        *class = ffi::ATA_DEV_ATA as c_uint;
+    }
+    if data.power_cycled.xchg(false, Relaxed) {
+        // SAFETY: The error handler, which is the caller, owns the link's device. Its flags change
+        // under the port's lock.
+        data.with_port_lock(|| unsafe { forget_capacity(&raw mut (*raw).device[0]) });
+    }
+    0
+}
+
+/// # Safety
+///
+/// Only libata may call this.
+unsafe extern "C" fn scr_read(raw: *mut ffi::ata_link, register: c_uint, value: *mut u32) -> c_int {
+    // SAFETY: Both pointers are valid for the call.
+    let (data, value) = unsafe { (PortData::of((*raw).ap), &mut *value) };
+    *value = match register {
+        SSTATUS if data.plugged.load(Relaxed) => LINK_UP,
+        SCONTROL => data.scontrol.load(Relaxed),
+        _ => 0,
+    };
+    0
+}
+
+/// # Safety
+///
+/// Only libata may call this.
+unsafe extern "C" fn scr_write(raw: *mut ffi::ata_link, register: c_uint, value: u32) -> c_int {
+    if register == SCONTROL {
+        // SAFETY: The pointer is valid for the call.
+        unsafe { PortData::of((*raw).ap) }
+            .scontrol
+            .store(value, Relaxed);
+    }
+    0
+}

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The SCSI host template and the port operations that all ports share.
+
+use super::{operations, symbols::Symbols};
+use crate::sys::{ffi, log::Refusal, module::this_module};
+use core::cell::UnsafeCell;
+use kernel::{
+    prelude::*,
+    sync::{Arc, UniqueArc},
+};
+
+/// libata, kept loaded, and the tables that describe our ports to it.
+///
+/// A SCSI device that is still open uses the host template after its port is gone, and only pins
+/// this module. So this must be kept until the module is unloaded.
+pub(crate) struct Libata {
+    pub(super) symbols: Arc<Symbols>,
+    pub(super) template: ffi::scsi_host_template,
+    /// libata resolves the inheritance in place, under a lock of its own.
+    pub(super) operations: UnsafeCell<ffi::ata_port_operations>,
+}
+
+// SAFETY: The tables point only to code and to constant data, which no thread owns.
+unsafe impl Send for Libata {}
+// SAFETY: Rust never touches `operations` after `find`, and the rest does not change.
+unsafe impl Sync for Libata {}
+
+impl Libata {
+    pub(crate) fn find() -> Result<Arc<Self>, Refusal> {
+        // SAFETY: Both tables hold only integers, raw pointers and `Option`s of function pointers.
+        let (template, operations) = unsafe { core::mem::zeroed() };
+        let symbols = Symbols::find()?;
+        let mut libata = UniqueArc::new(
+            Self {
+                symbols,
+                template,
+                operations,
+            },
+            GFP_KERNEL,
+        )?;
+        libata.describe_host();
+        libata.describe_port();
+        Ok(libata.into())
+    }
+
+    /// Does what `ATA_BASE_SHT` does for a driver that links to libata.
+    fn describe_host(&mut self) {
+        let (symbols, template) = (&self.symbols, &mut self.template);
+        template.module = this_module();
+        template.name = c"secata".as_char_ptr();
+        template.proc_name = template.name;
+        template.ioctl = symbols.ata_scsi_ioctl;
+        #[cfg(CONFIG_COMPAT)]
+        {
+            template.compat_ioctl = symbols.ata_scsi_ioctl;
+        }
+        template.queuecommand = symbols.ata_scsi_queuecmd;
+        template.eh_timed_out = symbols.ata_scsi_eh_timed_out;
+        template.sdev_init = symbols.ata_scsi_sdev_init;
+        template.sdev_configure = symbols.ata_scsi_sdev_configure;
+        template.sdev_destroy = symbols.ata_scsi_sdev_destroy;
+        template.sdev_groups = symbols.ata_common_sdev_groups.cast();
+        template.bios_param = symbols.ata_std_bios_param;
+        template.unlock_native_capacity = symbols.ata_scsi_unlock_native_capacity;
+        template.this_id = ffi::ATA_SHT_THIS_ID as c_int;
+        template.set_emulated(1);
+        template.can_queue = ffi::ATA_DEF_QUEUE as c_int;
+        template.max_sectors = operations::MAX_SECTORS;
+        template.sg_tablesize = 256;
+    }
+
+    fn describe_port(&mut self) {
+        let operations = self.operations.get_mut();
+        operations.inherits = self.symbols.sata_port_ops;
+        operations::fill(operations);
+    }
+}
