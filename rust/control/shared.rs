@@ -16,6 +16,7 @@ use crate::{
     },
 };
 use kernel::{
+    id_pool::IdPool,
     new_mutex,
     prelude::*,
     sync::{Arc, Mutex},
@@ -33,7 +34,7 @@ pub(crate) struct Shared {
     pub(super) major: Arc<Major>,
     pub(super) debugfs: Arc<debugfs::Dir>,
     #[pin]
-    numbers_taken: Mutex<[bool; MAX_DISKS]>,
+    numbers: Mutex<IdPool>,
     /// Kept from its first use until the module is unloaded, as [`Libata`] needs.
     #[pin]
     libata: Mutex<Option<Arc<Libata>>>,
@@ -57,7 +58,7 @@ impl Shared {
             class: Arc::new(Class::new(NAME, sysfs::GROUPS)?, GFP_KERNEL)?,
             major: Arc::new(Major::register(NAME)?, GFP_KERNEL)?,
             debugfs: Arc::new(debugfs::Dir::new(NAME), GFP_KERNEL)?,
-            numbers_taken <- new_mutex!([false; MAX_DISKS]),
+            numbers <- new_mutex!(IdPool::with_capacity(MAX_DISKS, GFP_KERNEL)?),
             libata <- new_mutex!(None),
         });
         Arc::pin_init(shared, GFP_KERNEL)
@@ -67,17 +68,24 @@ impl Shared {
         Eraser::new(self.erasers.clone(), self.pause.clone())
     }
 
-    /// Takes the lowest free number.
+    /// Takes the lowest number that neither a drive nor a stale disk has.
     pub(super) fn take_number(self: &Arc<Self>) -> Result<Number, Refusal> {
-        let mut taken = self.numbers_taken.lock();
-        let index = (0..MAX_DISKS).find(|index| !taken[*index] && !StaleDisk::has_number(*index));
-        let index =
-            index.ok_or_else(|| refusal!(ENOSPC, "there are {MAX_DISKS} drives already"))?;
-        taken[index] = true;
-        Ok(Number {
-            shared: self.clone(),
-            index,
-        })
+        let mut numbers = self.numbers.lock();
+        let mut from = 0;
+        // `find_unused_id` must not be asked for an offset past the pool's end.
+        while from < MAX_DISKS {
+            let Some(id) = numbers.find_unused_id(from) else {
+                break;
+            };
+            if !StaleDisk::has_number(id.as_usize()) {
+                return Ok(Number {
+                    shared: self.clone(),
+                    index: id.acquire(),
+                });
+            }
+            from = id.as_usize() + 1;
+        }
+        Err(refusal!(ENOSPC, "there are {MAX_DISKS} drives already"))
     }
 
     pub(super) fn libata(&self) -> Result<Arc<Libata>, Refusal> {
@@ -97,6 +105,6 @@ impl Number {
 
 impl Drop for Number {
     fn drop(&mut self) {
-        self.shared.numbers_taken.lock()[self.index] = false;
+        self.shared.numbers.lock().release_id(self.index);
     }
 }

@@ -12,10 +12,14 @@ use super::{
 use crate::sys::{
     block::{Disk, MAX_TRANSFER},
     buffer::{Bounce, Data, Direction},
-    task::{may_use_raw_io, uptime},
+    task::may_use_raw_io,
     uapi::{self, user_ptr, writable, SgHeader, SgIovec},
 };
-use kernel::{prelude::*, time::Delta, uaccess::UserSlice};
+use kernel::{
+    prelude::*,
+    time::{Delta, Instant, Monotonic},
+    uaccess::UserSlice,
+};
 
 /// What the block layer's own SG_IO reports: 3.5.27.
 const VERSION: c_int = 30527;
@@ -132,7 +136,7 @@ pub(super) fn serve(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Resu
     let mut sense_writer = writable(user_ptr(header.sbp), Sense::MAX_LEN.min(sense_room))?;
     writable(argument, size_of::<SgHeader>())?;
 
-    let started = uptime();
+    let started = Instant::<Monotonic>::now();
     let timeout = if header.timeout == 0 {
         DEFAULT_TIMEOUT_MS
     } else {
@@ -172,6 +176,6 @@ pub(super) fn serve(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Resu
         header.info = uapi::SG_INFO_CHECK;
     }
     header.resid = (header.dxfer_len as usize - moved) as c_int;
-    header.duration = (uptime() - started).as_millis() as u32;
+    header.duration = started.elapsed().as_millis() as u32;
     header.write_results(argument)
 }

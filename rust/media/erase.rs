@@ -7,7 +7,7 @@ mod tests;
 
 use super::{pause::Running, tree::EXTENT, Fill, Media, Pause, Space};
 use crate::sys::{
-    task::{cond_resched, online_cpus, uptime, with_noio},
+    task::{cond_resched, online_cpus, with_noio},
     workqueue::Workqueue,
 };
 use core::ops::Range;
@@ -18,7 +18,7 @@ use kernel::{
         atomic::{Atomic, AtomicFlag, Relaxed},
         Arc,
     },
-    time::{delay::fsleep, Delta},
+    time::{delay::fsleep, Delta, Instant, Monotonic},
 };
 
 /// How long a rate-limited erase sleeps between steps, and so how soon it notices a stop.
@@ -243,22 +243,22 @@ impl Eraser {
 /// Turns time into the right to advance, at a rate that may change on the way.
 struct Throttle {
     allowed: u64,
-    since: Delta,
+    since: Instant<Monotonic>,
 }
 
 impl Throttle {
     fn starting_at(position: u64) -> Self {
         Self {
             allowed: position,
-            since: uptime(),
+            since: Instant::now(),
         }
     }
 
     /// Sleeps for a step, and returns the position that may be reached now.
     fn wait(&mut self, mib_per_second: u32, position: u64) -> u64 {
         fsleep(STEP);
-        let millis = (uptime() - self.since).as_millis();
-        self.since += Delta::from_millis(millis);
+        let millis = self.since.elapsed().as_millis();
+        self.since = self.since + Delta::from_millis(millis);
         let earned = (u64::from(mib_per_second) << 20).saturating_mul(millis.unsigned_abs()) / 1000;
         self.allowed = self.allowed.max(position).saturating_add(earned);
         self.allowed

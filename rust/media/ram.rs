@@ -153,7 +153,7 @@ impl Ram {
             self.write_extent(index, slot.get().ok_or(EIO)?, part.clone(), source, flags)
         };
         let Some((memory, charge)) = self.take_whole_extent(&part, source) else {
-            slot.fill(Pages(tree::empty_node(flags)?));
+            slot.fill(Pages(KBox::zeroed(flags)?));
             return write(source);
         };
         match slot.fill(Whole(memory)) {

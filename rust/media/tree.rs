@@ -38,15 +38,11 @@ type Branch = [Slot<Leaf>; BRANCH_LEAVES];
 /// Extents by number. Every number given to it is below the size that it was made for.
 pub(super) struct Tree(KVVec<Slot<Branch>>);
 
-pub(super) fn empty_node<T: Zeroable>(flags: Flags) -> Result<KBox<T>> {
-    KBox::init(pin_init::init_zeroed(), flags)
-}
-
 /// Returns the node in `slot`, which is made empty if it is missing.
 fn node<T: Zeroable>(slot: &Slot<T>, flags: Flags) -> Result<&T> {
     match slot.get() {
         Some(node) => Ok(node),
-        None => Ok(slot.fill(empty_node(flags)?).0),
+        None => Ok(slot.fill(KBox::zeroed(flags)?).0),
     }
 }
 

@@ -7,6 +7,7 @@ use core::{mem::MaybeUninit, ptr};
 use kernel::{
     bindings,
     error::{from_err_ptr, to_result},
+    fs::file::flags::{O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_WRONLY},
     prelude::*,
     str::CString,
 };
@@ -28,7 +29,7 @@ impl Dir {
     ///
     /// `ENOENT` if it has no name, and `EXDEV` if its mount does not reach the directory.
     pub(crate) fn holding(file: &File) -> Result<(Self, CString)> {
-        const FLAGS: u32 = bindings::O_RDONLY | bindings::O_DIRECTORY;
+        const FLAGS: u32 = O_RDONLY | O_DIRECTORY;
         // SAFETY: An open file keeps its path alive.
         let bindings::path { mnt, dentry } = unsafe { *file.raw_path() };
         // SAFETY: As above.
@@ -78,7 +79,7 @@ impl Dir {
 
     fn open_file(&self, name: &CStr, flags: u32) -> Result<File> {
         // O_NONBLOCK, or a FIFO by that name would hang us before it could be refused.
-        let flags = (flags | bindings::O_NOFOLLOW | bindings::O_NONBLOCK) as c_int;
+        let flags = (flags | O_NOFOLLOW | O_NONBLOCK) as c_int;
         let (root, name) = (self.0.raw_path(), name.as_char_ptr());
         // SAFETY: The root is open, and `file_open_root` returns what `from_open` takes.
         unsafe { File::from_open(bindings::file_open_root(root, name, flags, 0o600)) }?.regular()
@@ -86,7 +87,7 @@ impl Dir {
 
     /// Opens the regular file `name` for reading.
     pub(crate) fn open(&self, name: &CStr) -> Result<File> {
-        self.open_file(name, bindings::O_RDONLY)
+        self.open_file(name, O_RDONLY)
     }
 
     /// Replaces the file `name` by one of mode 0600 that holds `bytes`, by way of `draft`.
@@ -108,7 +109,7 @@ impl Dir {
     }
 
     fn write_new(&self, name: &CStr, bytes: &[u8]) -> Result {
-        const FLAGS: u32 = bindings::O_WRONLY | bindings::O_CREAT | bindings::O_EXCL;
+        const FLAGS: u32 = O_WRONLY | O_CREAT | O_EXCL;
         let file = self.open_file(name, FLAGS)?;
         file.write(0..bytes.len() as u64, &mut Source::new(bytes))?;
         file.sync()

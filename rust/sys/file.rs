@@ -10,6 +10,7 @@ use core::{ops::Range, ptr::NonNull};
 use kernel::{
     bindings,
     error::{from_err_ptr, to_result},
+    fs::file::flags::{O_LARGEFILE, O_NOATIME, O_RDWR},
     page::PAGE_SIZE,
     prelude::*,
     str::CString,
@@ -103,11 +104,7 @@ impl File {
 
     /// Opens an existing regular file to read and write. Reading it never dirties its inode.
     pub(crate) fn open(path: &CStr) -> Result<Self> {
-        Self::open_with(
-            path,
-            bindings::O_RDWR | bindings::O_LARGEFILE | bindings::O_NOATIME,
-        )?
-        .regular()
+        Self::open_with(path, O_RDWR | O_LARGEFILE | O_NOATIME)?.regular()
     }
 
     pub(super) fn regular(self) -> Result<Self> {

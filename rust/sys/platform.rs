@@ -51,7 +51,7 @@ impl PlatformDevice {
                 if class.is_null() || CStr::from_char_ptr((*class).name) != c"block" {
                     return bindings::device_for_each_child(device, found, Some(visit));
                 }
-                let name = CStr::from_char_ptr((*device).kobj.name);
+                let name = CStr::from_char_ptr(bindings::dev_name(device));
                 *found.cast::<Found>() = Some(CString::try_from(name).map_err(Error::from));
             }
             1

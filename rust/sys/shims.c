@@ -109,11 +109,6 @@ int secata_bdev_holders(struct block_device *bdev)
 	return READ_ONCE(bdev->bd_holders);
 }
 
-void secata_assign_bit(long bit, unsigned long *word, bool value)
-{
-	assign_bit(bit, word, value);
-}
-
 const struct path *secata_file_path(struct file *file)
 {
 	return &file->f_path;

@@ -52,7 +52,6 @@ void *secata_bvec_virt(struct bio_vec *vec);
 struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
 					 struct queue_limits *limits, void *queuedata);
 int secata_bdev_holders(struct block_device *bdev);
-void secata_assign_bit(long bit, unsigned long *word, bool value);
 
 const struct path *secata_file_path(struct file *file);
 loff_t secata_i_size_read(const struct inode *inode);

@@ -3,7 +3,7 @@
 //! Hearing of suspend and hibernation.
 
 use super::ffi;
-use kernel::{bindings, error::to_result, prelude::*, sync::Arc, types::Opaque};
+use kernel::{bindings, container_of, error::to_result, prelude::*, sync::Arc, types::Opaque};
 
 pub(crate) trait SleepListener: Send + Sync {
     /// Called before tasks and file systems are frozen. It may sleep.
@@ -14,7 +14,6 @@ pub(crate) trait SleepListener: Send + Sync {
     fn resume(&self);
 }
 
-#[repr(C)]
 struct Block<T> {
     raw: Opaque<bindings::notifier_block>,
     listener: Arc<T>,
@@ -46,14 +45,15 @@ impl<T: SleepListener> SleepNotifier<T> {
 
     /// # Safety
     ///
-    /// `raw` must be the first field of a live `Block<T>`.
+    /// `raw` must be the `raw` field of a live `Block<T>`.
     unsafe extern "C" fn notify(
         raw: *mut bindings::notifier_block,
         event: c_ulong,
         _: *mut c_void,
     ) -> c_int {
         // SAFETY: The caller vouches for it.
-        let listener = unsafe { &(*raw.cast::<Block<T>>()).listener };
+        let block = unsafe { &*container_of!(Opaque::cast_from(raw).cast_mut(), Block<T>, raw) };
+        let listener = &block.listener;
         match event as u32 {
             bindings::PM_SUSPEND_PREPARE
             | bindings::PM_HIBERNATION_PREPARE

@@ -15,7 +15,7 @@ use kernel::{
 ///
 /// The pointer is null, or comes from [`KBox::into_raw`] and is owned by the slot.
 #[repr(transparent)]
-pub(crate) struct Slot<T>(Atomic<*mut c_void>, PhantomData<*mut T>);
+pub(crate) struct Slot<T>(Atomic<*mut T>);
 
 // SAFETY: The slot owns its `T`.
 unsafe impl<T: Send> Send for Slot<T> {}
@@ -26,26 +26,26 @@ unsafe impl<T> Zeroable for Slot<T> {}
 
 impl<T> Slot<T> {
     pub(crate) const fn empty() -> Self {
-        Self(Atomic::new(ptr::null_mut()), PhantomData)
+        Self(Atomic::new(ptr::null_mut()))
     }
 
     #[inline]
     pub(crate) fn get(&self) -> Option<&T> {
         // SAFETY: By the invariant the pointer is null or valid, and `&self` keeps it in place.
         // The load pairs with the exchange in `fill`.
-        unsafe { self.0.load(Acquire).cast::<T>().as_ref() }
+        unsafe { self.0.load(Acquire).as_ref() }
     }
 
     /// Fills the slot if it is empty. Returns what it now holds, and `value` if that came too late.
     pub(crate) fn fill(&self, value: KBox<T>) -> (&T, Option<KBox<T>>) {
         let new = KBox::into_raw(value);
-        match self.0.cmpxchg(ptr::null_mut(), new.cast(), Full) {
+        match self.0.cmpxchg(ptr::null_mut(), new, Full) {
             // SAFETY: The slot owns `new` now, and `&self` keeps it in place.
             Ok(_) => (unsafe { &*new }, None),
             // SAFETY: `new` was not published. The slot is full, and stays so while `&self` lives;
             // it is loaded again because a failed exchange orders nothing.
             Err(_) => unsafe {
-                let winner = self.0.load(Acquire).cast::<T>();
+                let winner = self.0.load(Acquire);
                 (&*winner, Some(KBox::from_raw(new)))
             },
         }
@@ -53,13 +53,13 @@ impl<T> Slot<T> {
 
     pub(crate) fn get_mut(&mut self) -> Option<&mut T> {
         // SAFETY: By the invariant the pointer is null or valid, and the slot is exclusive.
-        unsafe { self.0.get_mut().cast::<T>().as_mut() }
+        unsafe { self.0.get_mut().as_mut() }
     }
 
     pub(crate) fn take(&mut self) -> Option<KBox<T>> {
         let old = core::mem::replace(self.0.get_mut(), ptr::null_mut());
         // SAFETY: By the invariant the pointer came from a box, which the slot has given up.
-        (!old.is_null()).then(|| unsafe { KBox::from_raw(old.cast()) })
+        (!old.is_null()).then(|| unsafe { KBox::from_raw(old) })
     }
 }
 

@@ -8,7 +8,7 @@ use super::{
 };
 use core::ptr;
 use kernel::{
-    bindings,
+    bindings, container_of,
     device::Device,
     error::from_err_ptr,
     fmt,
@@ -83,6 +83,7 @@ pub(crate) struct AttributeGroup<T: 'static> {
     pub(crate) attributes: &'static [Attribute<T>],
 }
 
+/// It begins with a `struct attribute`, as which [`null_terminated`] lists it.
 #[repr(C)]
 struct RawAttribute<T: 'static> {
     raw: bindings::device_attribute,
@@ -111,8 +112,8 @@ impl<T> RawAttribute<T> {
         // SAFETY: The driver data is the device's `T`, and `raw` is the first field of `Self`.
         unsafe {
             (
-                &*(*device).driver_data.cast::<T>(),
-                (*raw.cast::<Self>()).attribute,
+                &*bindings::dev_get_drvdata(device).cast::<T>(),
+                (*container_of!(raw, Self, raw)).attribute,
             )
         }
     }
@@ -155,7 +156,7 @@ impl<T> RawAttribute<T> {
         let ((data, attribute), name, text) = unsafe {
             (
                 Self::resolve(device, raw),
-                CStr::from_char_ptr((*device).kobj.name),
+                CStr::from_char_ptr(bindings::dev_name(device)),
                 core::slice::from_raw_parts(text, len),
             )
         };

@@ -9,7 +9,7 @@ use kernel::{
     page::PAGE_SIZE,
     prelude::*,
     task::Task,
-    time::Delta,
+    time::{ClockSource, Delta, Monotonic},
 };
 
 pub(crate) fn cond_resched() {
@@ -27,10 +27,9 @@ pub(crate) fn ram_bytes() -> usize {
     unsafe { ffi::secata_totalram_pages() * PAGE_SIZE }
 }
 
-/// The time since boot.
+/// The time since boot, which an `Instant` does not reveal.
 pub(crate) fn uptime() -> Delta {
-    // SAFETY: The call has no preconditions.
-    Delta::from_nanos(unsafe { bindings::ktime_get() })
+    Delta::from_nanos(Monotonic::ktime_get())
 }
 
 /// Whether the caller has `CAP_SYS_RAWIO`.

@@ -5,7 +5,7 @@
 use super::ffi;
 use core::ptr::NonNull;
 use kernel::{
-    bindings,
+    bindings, container_of,
     prelude::*,
     types::Opaque,
     workqueue::{Queue, RawWorkItem, Work},
@@ -83,7 +83,6 @@ impl Workqueue {
 
     /// Runs `task` `count` times at once, here and in work items, and returns when all have ended.
     pub(crate) fn run_in_parallel(&self, count: usize, task: &(dyn Fn() + Sync)) -> Result {
-        #[repr(C)]
         struct Item<'a> {
             work: Opaque<bindings::work_struct>,
             task: &'a (dyn Fn() + Sync),
@@ -91,10 +90,12 @@ impl Workqueue {
 
         /// # Safety
         ///
-        /// `work` must be the first field of a live `Item`.
+        /// `work` must be the `work` field of a live `Item`.
         unsafe extern "C" fn run(work: *mut bindings::work_struct) {
             // SAFETY: The caller vouches for it.
-            (unsafe { (*work.cast::<Item<'_>>()).task })();
+            let item =
+                unsafe { &*container_of!(Opaque::cast_from(work).cast_mut(), Item<'_>, work) };
+            (item.task)();
         }
 
         let mut items = KVVec::with_capacity(count.saturating_sub(1), GFP_KERNEL)?;
@@ -103,7 +104,7 @@ impl Workqueue {
             items.push(Item { work, task }, GFP_KERNEL)?;
         }
         for item in &items {
-            let work = core::ptr::from_ref(item).cast_mut().cast();
+            let work = item.work.get();
             // SAFETY: The item is idle. It does not move, and it and `task` outlive the flush.
             unsafe {
                 init_work!(work, run);

@@ -4,7 +4,7 @@
 
 use super::pdu;
 use crate::sys::ffi;
-use kernel::{bindings, prelude::*, types::Opaque};
+use kernel::{bindings, block::SECTOR_SHIFT, prelude::*, types::Opaque};
 
 /// A disk that a [`super::Registration`] added. It may have been removed since.
 #[repr(transparent)]
@@ -31,7 +31,7 @@ impl Disk {
 
     pub(crate) fn set_capacity(&self, bytes: u64) {
         // SAFETY: The disk is valid.
-        unsafe { bindings::set_capacity_and_notify(self.0.get(), bytes >> 9) };
+        unsafe { bindings::set_capacity_and_notify(self.0.get(), bytes >> SECTOR_SHIFT) };
     }
 
     /// Whether the disk or a partition is mounted, or otherwise open exclusively.
@@ -116,9 +116,17 @@ impl Disk {
 
     /// Says whether a partition scan may read the disk. If not, it finds no partitions.
     pub(super) fn allow_partition_scan(&self, allow: bool) {
-        let bit = bindings::GD_SUPPRESS_PART_SCAN as c_long;
-        // SAFETY: The disk is valid, and its state is changed by atomic bit operations.
-        unsafe { ffi::secata_assign_bit(bit, &raw mut (*self.0.get()).state, !allow) }
+        const BIT: c_ulong = bindings::GD_SUPPRESS_PART_SCAN as c_ulong;
+        // SAFETY: `self` keeps the disk alive. The bit is in its one word of `state`, which the block
+        // layer also changes only by atomic bit operations.
+        unsafe {
+            let state = &raw mut (*self.0.get()).state;
+            if allow {
+                bindings::clear_bit(BIT, state);
+            } else {
+                bindings::set_bit(BIT, state);
+            }
+        }
     }
 
     /// Drops the partitions, and if `readable` reads them again. As with `BLKRRPART`, they stay as

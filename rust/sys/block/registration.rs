@@ -19,6 +19,7 @@ use crate::sys::{
 use core::ptr;
 use kernel::{
     bindings,
+    block::SECTOR_SHIFT,
     cpu::nr_cpu_ids,
     device::Device,
     error::{from_err_ptr, from_result, to_result},
@@ -53,7 +54,7 @@ impl DiskConfig {
             features: ffi::SECATA_BLK_FEAT_WRITE_CACHE | ffi::SECATA_BLK_FEAT_FUA,
             logical_block_size: self.sector_size,
             physical_block_size: self.physical_sector_size,
-            max_hw_sectors: (MAX_TRANSFER >> 9) as u32,
+            max_hw_sectors: (MAX_TRANSFER >> SECTOR_SHIFT) as u32,
             max_segments: u16::MAX,
             max_segment_size: u32::MAX,
             max_write_zeroes_sectors: MAX_SECTORS_WITHOUT_DATA,
@@ -177,7 +178,7 @@ impl<T: Driver> Registration<T> {
             (*disk).private_data = ptr::from_ref(&*disk_data).cast_mut().cast();
             // Throttling only costs time here: it reads the clock for every request.
             bindings::blk_queue_flag_set(ffi::SECATA_QUEUE_FLAG_DISABLE_WBT_DEF, (*disk).queue);
-            bindings::set_capacity(disk, config.bytes >> 9);
+            bindings::set_capacity(disk, config.bytes >> SECTOR_SHIFT);
             Disk::from_raw(disk).allow_partition_scan(config.readable && !scan_later);
             to_result(bindings::device_add_disk(
                 raw_device(parent),

@@ -7,7 +7,7 @@ use crate::sys::{
     ffi,
 };
 use core::ops::Range;
-use kernel::{bindings, prelude::*};
+use kernel::{bindings, block::SECTOR_SHIFT, prelude::*};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Operation {
@@ -54,7 +54,7 @@ impl Request<'_> {
             _ => return None,
         };
         // A flush has no length, and its sector is -1.
-        let start = if len == 0 { 0 } else { sector << 9 };
+        let start = if len == 0 { 0 } else { sector << SECTOR_SHIFT };
         Some(Self {
             operation,
             bytes: start..start + u64::from(len),

@@ -20,7 +20,7 @@ use crate::{
 };
 use core::{cell::UnsafeCell, ptr};
 use kernel::{
-    bindings,
+    bindings, container_of,
     prelude::*,
     sync::{
         atomic::{Atomic, AtomicFlag, Relaxed},
@@ -44,7 +44,6 @@ struct Issued {
 ///
 /// `work` is initialised. From before the port is activated until the worker is idle, `port` is
 /// valid. `issued` is touched only under the port's lock.
-#[repr(C)]
 pub(super) struct PortData {
     work: Opaque<bindings::work_struct>,
     worker: Workqueue,
@@ -277,9 +276,9 @@ fn read_taskfile(raw: &ffi::ata_taskfile) -> Taskfile {
 
 /// # Safety
 ///
-/// `work` must be the first field of a live [`PortData`].
+/// `work` must be the `work` field of a live [`PortData`].
 unsafe extern "C" fn work(work: *mut bindings::work_struct) {
     // SAFETY: The caller vouches for it.
-    let data = unsafe { &*work.cast::<PortData>() };
+    let data = unsafe { &*container_of!(Opaque::cast_from(work).cast_mut(), PortData, work) };
     with_noio(|| data.run_issued_command());
 }
