@@ -127,7 +127,8 @@ impl ConfigGroup {
     }
 }
 
-/// Gives a [`ConfigGroup`] its attributes, each with a [`Show`] and, unless it is read-only, a [`Store`].
+/// Gives a [`ConfigGroup`] its attributes, each with a [`Show`] and, unless it is read-only, a
+/// [`Store`].
 macro_rules! attributes {
     ($($id:literal $name:ident: $show:expr $(, $store:expr)?;)+) => {
         $(

@@ -116,7 +116,8 @@ impl Image {
         space: Space,
         halted: &dyn Fn() -> bool,
     ) -> Result {
-        // `FALLOC_FL_ZERO_RANGE` would keep the space, but `next_piece` would then take it for a hole.
+        // `FALLOC_FL_ZERO_RANGE` would keep the space, but `next_piece` would then take it for a
+        // hole.
         let punches = fill == Fill::Zeros && space == Space::Free;
         if piece.is_empty() || (punches && self.try_punch(piece.clone())?) {
             piece.start = piece.end;
@@ -148,7 +149,8 @@ impl Image {
         }
     }
 
-    /// Finds the holes of a file system that cannot report them. What cannot be read is overwritten.
+    /// Finds the holes of a file system that cannot report them. What cannot be read is
+    /// overwritten.
     fn reads_as_zeros(&self, range: Range<u64>, scratch: &mut [u8]) -> bool {
         if self.cache_in_doubt.load(Relaxed) {
             return false;

@@ -46,7 +46,7 @@ impl Cursor<'_> {
     ///
     /// `request` must be a read or a write that stays in flight for the cursor's lifetime.
     pub(super) unsafe fn over_request(request: *mut bindings::request) -> Self {
-        // SAFETY: The request is valid.
+        // SAFETY: The request is in flight, so blk-mq neither frees it nor changes these fields.
         let (next_bio, len) = unsafe { ((*request).bio, (*request).__data_len) };
         // INVARIANT: A request's bios hold `__data_len` bytes.
         Self {
@@ -180,14 +180,16 @@ impl<'a> Source<'a> {
     #[inline]
     pub(super) unsafe fn take_raw(&mut self, to: *mut u8, len: usize) -> usize {
         self.0.advance(len, |from, done, piece| {
-            // SAFETY: The piece is readable, and `done + piece <= len`.
+            // SAFETY: The piece is a source's, so it is readable. `done + piece <= len`, so the
+            // copy stays in the `len` bytes at `to`, which do not overlap it.
             unsafe { bindings::memcpy(to.add(done).cast(), from.cast(), piece) };
         })
     }
 
     /// Fills `bytes`, as far as the data goes.
     pub(crate) fn take(&mut self, bytes: &mut [u8]) {
-        // SAFETY: `bytes` is writable, and exclusive.
+        // SAFETY: `bytes` is borrowed exclusively, so it is writable and the source cannot cover
+        // it.
         unsafe { self.take_raw(bytes.as_mut_ptr(), bytes.len()) };
     }
 }
@@ -212,7 +214,8 @@ impl<'a> Sink<'a> {
     #[inline]
     pub(super) unsafe fn put_raw(&mut self, from: *const u8, len: usize) {
         self.0.advance(len, |to, done, piece| {
-            // SAFETY: The piece is writable, and `done + piece <= len`.
+            // SAFETY: The piece is a sink's, so it is writable. `done + piece <= len`, so the copy
+            // stays in the `len` bytes at `from`, which do not overlap it.
             unsafe { bindings::memcpy(to.cast(), from.add(done).cast(), piece) };
         });
     }
@@ -225,7 +228,7 @@ impl<'a> Sink<'a> {
 
     pub(crate) fn put_zeros(&mut self, len: usize) {
         self.0.advance(len, |to, _, piece| {
-            // SAFETY: The piece is writable.
+            // SAFETY: The piece is `piece` bytes of a sink's cursor, which are writable.
             unsafe { bindings::memset(to.cast(), 0, piece) };
         });
     }

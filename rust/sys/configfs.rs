@@ -11,8 +11,8 @@ use kernel::{
     static_lock_class,
 };
 
-/// Does what `Subsystem::new` does, but can fail. In Linux 7.3 that drops a subsystem which it could
-/// not register, and the drop oopses as it unregisters it.
+/// Does what `Subsystem::new` does, but can fail. In Linux 7.3 that drops a subsystem which it
+/// could not register, and the drop oopses as it unregisters it.
 pub(crate) fn register<T>(
     name: &'static CStr,
     item_type: &'static ItemType<Subsystem<T>, T>,
@@ -29,8 +29,8 @@ pub(crate) fn register<T>(
     let whole = subsystem.as_mut_ptr();
 
     // SAFETY: The box is ours and never moves. It holds the C struct, which begins with its group,
-    // and a `T` in the rest. Both are initialised before configfs can see them. The box is taken for
-    // a `Subsystem` only once it is registered, which is what its drop relies on.
+    // and a `T` in the rest. Both are initialised before configfs can see them. The box is taken
+    // for a `Subsystem` only once it is registered, which is what its drop relies on.
     unsafe {
         let group = Subsystem::group(whole).cast_mut();
         let raw = group.cast::<bindings::configfs_subsystem>();

@@ -9,7 +9,8 @@ pub(crate) type Digest = [u8; 32];
 
 pub(crate) fn hmac_sha256(key: &[u8], data: &[u8]) -> Digest {
     let mut digest = Digest::default();
-    // SAFETY: Each pointer is valid for its length, and `digest` has the size of a SHA-256 digest.
+    // SAFETY: `key` and `data` are slices, passed with their own lengths, and `digest` has the size
+    // of a SHA-256 digest.
     unsafe {
         ffi::hmac_sha256_usingrawkey(
             key.as_ptr(),
@@ -30,19 +31,19 @@ pub(crate) fn digests_match(a: &Digest, b: &Digest) -> bool {
 
 /// The CRC-32 of zlib and Ethernet.
 pub(crate) fn crc32(data: &[u8]) -> u32 {
-    // SAFETY: The pointer is valid for the length.
+    // SAFETY: The call only reads the `data.len()` bytes of the slice.
     !unsafe { ffi::crc32_le(!0, data.as_ptr().cast(), data.len()) }
 }
 
 pub(crate) fn random<const N: usize>() -> [u8; N] {
     let mut bytes = [0; N];
-    // SAFETY: The pointer is valid for writing `N` bytes.
+    // SAFETY: The array is exclusive, and has the `N` bytes that the call writes.
     unsafe { bindings::get_random_bytes(bytes.as_mut_ptr().cast(), N) };
     bytes
 }
 
 /// Zeroes `bytes` in a way that the compiler cannot drop.
 pub(crate) fn wipe(bytes: &mut [u8]) {
-    // SAFETY: The pointer is valid for writing the length.
+    // SAFETY: The slice is exclusive, and has the `bytes.len()` bytes that the call writes.
     unsafe { ffi::secata_memzero_explicit(bytes.as_mut_ptr().cast(), bytes.len()) }
 }

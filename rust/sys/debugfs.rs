@@ -22,9 +22,9 @@ pub(crate) struct File<T> {
 /// The pointer is what `debugfs_create_dir` returned, which may be an error.
 pub(crate) struct Dir(*mut bindings::dentry);
 
-// SAFETY: debugfs does its own locking.
+// SAFETY: debugfs lets any thread remove a directory.
 unsafe impl Send for Dir {}
-// SAFETY: As above.
+// SAFETY: A shared `Dir` only serves as a parent, and debugfs locks its inode to add a child.
 unsafe impl Sync for Dir {}
 
 impl Dir {
@@ -48,7 +48,8 @@ impl Dir {
 impl Drop for Dir {
     fn drop(&mut self) {
         #[cfg(CONFIG_DEBUG_FS)]
-        // SAFETY: Nothing else removes the directory, and debugfs accepts errors.
+        // SAFETY: Nothing else removes the directory, since a child keeps its parent alive.
+        // `debugfs_remove` ignores an error pointer.
         unsafe {
             bindings::debugfs_remove(self.0);
         }
@@ -106,21 +107,24 @@ impl<T: Send + Sync + 'static> Files<T> {
 
     /// # Safety
     ///
-    /// Only debugfs may call this, for a file that `new` made.
+    /// `inode` must be that of a file that `new` made, and `file` must be in the course of opening
+    /// it.
     unsafe extern "C" fn open(inode: *mut bindings::inode, file: *mut bindings::file) -> c_int {
-        // SAFETY: Both are valid for the call, and `i_private` is the `T` that `show` expects.
+        // SAFETY: The open holds a reference to the inode, and nobody else has `file` yet. debugfs
+        // stored the address of the `T`, which `show` expects, in `i_private`.
         unsafe { bindings::single_open(file, Some(Self::show), (*inode).i_private) }
     }
 
     /// # Safety
     ///
-    /// Only `seq_read` may call this, for a file that `open` opened.
+    /// `out` must be the locked `seq_file` of a file that `open` opened, and the file must not be
+    /// removed during the call.
     unsafe extern "C" fn show(out: *mut bindings::seq_file, _: *mut c_void) -> c_int {
         // SAFETY: `seq_open` stored the open file in `out`, and `new` made a static `File<T>` the
         // auxiliary data of its inode.
         let file = unsafe { &*bindings::debugfs_get_aux((*out).file).cast::<File<T>>() };
-        // SAFETY: debugfs holds off the file's removal, and so keeps the data alive, for the call.
-        // `seq_read` holds the lock of `out`.
+        // SAFETY: `private` is the `T`, which `Self` keeps until the file is removed. debugfs's
+        // proxy operations hold that off, and `seq_read` and `seq_lseek` hold the lock of `out`.
         let (data, out) = unsafe { (&*(*out).private.cast::<T>(), SeqFile::from_raw(out)) };
         (file.show)(data, out);
         0

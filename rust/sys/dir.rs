@@ -32,7 +32,7 @@ impl Dir {
         const FLAGS: u32 = O_RDONLY | O_DIRECTORY;
         // SAFETY: An open file keeps its path alive.
         let bindings::path { mnt, dentry } = unsafe { *file.raw_path() };
-        // SAFETY: As above.
+        // SAFETY: The path of `file` holds a reference to the dentry.
         if unsafe { ffi::secata_d_unlinked(dentry) } {
             return Err(ENOENT);
         }
@@ -81,7 +81,8 @@ impl Dir {
         // O_NONBLOCK, or a FIFO by that name would hang us before it could be refused.
         let flags = (flags | O_NOFOLLOW | O_NONBLOCK) as c_int;
         let (root, name) = (self.0.raw_path(), name.as_char_ptr());
-        // SAFETY: The root is open, and `file_open_root` returns what `from_open` takes.
+        // SAFETY: The open directory keeps `root` alive, `name` is a C string, and `file_open_root`
+        // returns what `from_open` takes.
         unsafe { File::from_open(bindings::file_open_root(root, name, flags, 0o600)) }?.regular()
     }
 

@@ -48,8 +48,8 @@ impl Kind {
     /// Looks at `path` without opening it, which for a device could have effects.
     pub(crate) fn of(path: &CStr) -> Result<Self> {
         let mut found = bindings::path::default();
-        // SAFETY: Both pointers are valid. On success `found` holds references to a positive
-        // dentry and its mount, which are put again.
+        // SAFETY: `path` is a C string, and `found` is exclusive. On success `found` holds
+        // references to a positive dentry and its mount, which are put again.
         unsafe {
             to_result(ffi::kern_path(
                 path.as_char_ptr(),
@@ -117,12 +117,14 @@ impl File {
     }
 
     fn inode(&self) -> *mut bindings::inode {
-        // SAFETY: The file is open.
+        // SAFETY: By the invariant the file is open, and `f_inode` is set only while it is being
+        // opened.
         unsafe { (*self.0.as_ptr()).f_inode }
     }
 
     pub(super) fn raw_path(&self) -> *const bindings::path {
-        // SAFETY: The file is open.
+        // SAFETY: By the invariant the file is alive, and the shim only takes the address of a
+        // field.
         unsafe { ffi::secata_file_path(self.0.as_ptr()) }
     }
 
@@ -140,7 +142,7 @@ impl File {
     }
 
     pub(super) fn raw_cred(&self) -> *const bindings::cred {
-        // SAFETY: The file is open.
+        // SAFETY: By the invariant the file is alive, and `f_cred` never changes.
         unsafe { (*self.0.as_ptr()).f_cred }
     }
 
@@ -206,8 +208,9 @@ impl File {
         Ok(bytes)
     }
 
-    /// As `read`, from the page cache alone. With the `O_NOATIME` of [`Self::open`] it enters no file
-    /// system and starts no I/O, and so suits a block submitter. It fails if a page is missing.
+    /// As `read`, from the page cache alone. With the `O_NOATIME` of [`Self::open`] it enters no
+    /// file system and starts no I/O, and so suits a block submitter. It fails if a page is
+    /// missing.
     pub(crate) fn read_cached(&self, range: Range<u64>, sink: &mut Sink<'_>) -> Result {
         let mut request = bindings::kiocb {
             ki_filp: self.0.as_ptr(),
@@ -217,7 +220,8 @@ impl File {
         };
         let len = range.end.saturating_sub(range.start) as usize;
         sink.0.advance_by_iters(len, bindings::READ, |iter| {
-            // SAFETY: The file is open, and the iterator's bytes are writable.
+            // SAFETY: `self` keeps the file of `request` open. The iterator covers a sink's bytes,
+            // which are writable, and `filemap_read` has finished with them when it returns.
             let done = unsafe { bindings::filemap_read(&mut request, iter, 0) };
             Ok(count_or_error(done as i64)? as usize)
         })
@@ -259,12 +263,13 @@ impl File {
     pub(crate) fn sync_range(&self, range: Range<u64>) -> Result {
         let first = file_offset(range.start)?;
         let last = file_offset(range.end.saturating_sub(1))?;
-        // SAFETY: The file is open.
+        // SAFETY: By the invariant the file is open. The call accepts any range, and takes its own
+        // locks.
         to_result(unsafe { bindings::vfs_fsync_range(self.0.as_ptr(), first, last, 1) })
     }
 
     pub(crate) fn sync(&self) -> Result {
-        // SAFETY: The file is open.
+        // SAFETY: By the invariant the file is open, and the call takes its own locks.
         to_result(unsafe { bindings::vfs_fsync(self.0.as_ptr(), 0) })
     }
 
@@ -293,14 +298,15 @@ impl File {
         const MODE: u32 = ffi::FALLOC_FL_PUNCH_HOLE | ffi::FALLOC_FL_KEEP_SIZE;
         let start = file_offset(range.start)?;
         let len = file_offset(range.end.saturating_sub(range.start))?;
-        // SAFETY: The file is open.
+        // SAFETY: By the invariant the file is open. The call checks the range and the open mode.
         to_result(unsafe { bindings::vfs_fallocate(self.0.as_ptr(), MODE as c_int, start, len) })
     }
 
     /// `None` if there is nothing of that kind, and `unknown` if the file system cannot tell.
     fn seek(&self, from: u64, whence: u32, unknown: Option<u64>) -> Result<Option<u64>> {
         let from = file_offset(from)?;
-        // SAFETY: The file is open.
+        // SAFETY: By the invariant the file is open. Racing calls can only garble its position,
+        // which nothing here uses.
         let found = unsafe { bindings::vfs_llseek(self.0.as_ptr(), from, whence as c_int) };
         match count_or_error(found) {
             Err(ENXIO) => Ok(None),
@@ -322,7 +328,7 @@ impl File {
 
 impl Drop for File {
     fn drop(&mut self) {
-        // SAFETY: This value owns a reference.
+        // SAFETY: By the invariant this value owns a reference, which is not used again.
         unsafe { bindings::__fput_sync(self.0.as_ptr()) }
     }
 }

@@ -23,8 +23,9 @@ use kernel::{
 ///
 /// # Invariants
 ///
-/// A [`ReadGuard`] is handed out only if the gate was open after its counter was raised. `open` changes
-/// only under `writer`, and whoever clears it waits there until every counter has been seen empty.
+/// A [`ReadGuard`] is handed out only if the gate was open after its counter was raised. `open`
+/// changes only under `writer`, and whoever clears it waits there until every counter has been seen
+/// empty.
 #[pin_data]
 pub(crate) struct Gate<T> {
     value: UnsafeCell<T>,
@@ -38,7 +39,7 @@ pub(crate) struct Gate<T> {
     drained: CondVar,
 }
 
-// SAFETY: As for any reader-writer lock: threads get either `&T` together or `&mut T` alone.
+// SAFETY: Threads get either `&T` together or `&mut T` alone.
 unsafe impl<T: Send + Sync> Sync for Gate<T> {}
 
 impl<T> Gate<T> {
@@ -98,7 +99,8 @@ impl<T> Deref for ReadGuard<'_, T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        // SAFETY: By the gate's invariant, no `WriteGuard` is made while this guard raises its counter.
+        // SAFETY: By the gate's invariant, no `WriteGuard` is made while this guard raises its
+        // counter.
         unsafe { &*self.gate.value.get() }
     }
 }
@@ -137,7 +139,8 @@ impl<T> Deref for WriteGuard<'_, T> {
 
 impl<T> DerefMut for WriteGuard<'_, T> {
     fn deref_mut(&mut self) -> &mut T {
-        // SAFETY: As in `deref`.
+        // SAFETY: The gate is closed and drained, the guard keeps other writers out, and `&mut
+        // self` excludes every other borrow through this guard.
         unsafe { &mut *self.gate.value.get() }
     }
 }

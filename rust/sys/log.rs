@@ -36,7 +36,7 @@ impl Refusal {
 
     /// Logs one rate-limited line about `subject`, and returns the errno.
     pub(crate) fn report(self, subject: fmt::Arguments<'_>) -> Error {
-        // SAFETY: The shim has no preconditions.
+        // SAFETY: The shim's state is static, and `___ratelimit` locks it in any context.
         if unsafe { ffi::secata_may_log() } {
             match &self.cause {
                 Some(cause) => pr_err!("{subject}: {}\n", Printable(cause.to_bytes())),

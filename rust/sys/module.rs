@@ -11,14 +11,15 @@ pub(super) const fn this_module() -> *mut bindings::module {
 }
 
 pub(super) fn is_loading() -> bool {
-    // SAFETY: The shim has no preconditions.
+    // SAFETY: The shim reads the state of this module, which lives while its code runs.
     unsafe { ffi::secata_module_is_coming() }
 }
 
 /// Waits until no open file pins the module. A load that fails must do so, because the kernel then
 /// frees the module whoever holds it, and their close would call into the freed code.
 pub(crate) fn wait_for_users() {
-    // SAFETY: The shim has no preconditions. One reference is the load's own.
+    // SAFETY: The shim reads a counter of this module, which lives while its code runs. One
+    // reference is the load's own.
     let in_use = || unsafe { ffi::secata_module_refcount() } > 1;
     if in_use() {
         pr_warn!("waiting for its open files to be closed\n");

@@ -13,8 +13,9 @@ pub(crate) struct Params {
 }
 
 pub(crate) fn get() -> Params {
-    // SAFETY: The parameters are read-only in sysfs, so nothing writes them once the module runs.
-    // `secata_profile` always points to a C string, which is freed only with the module.
+    // SAFETY: The parameters are read-only in sysfs, which not even `chmod` can change, so nothing
+    // writes them once the module runs. `secata_profile` always points to a C string, which is
+    // freed only with the module.
     unsafe {
         Params {
             nr_devices: ffi::secata_nr_devices,

@@ -14,7 +14,7 @@ pub(crate) struct PlatformDevice(NonNull<bindings::platform_device>);
 
 // SAFETY: A device may be used and unregistered from any thread.
 unsafe impl Send for PlatformDevice {}
-// SAFETY: The driver core does its own locking.
+// SAFETY: Shared methods only add and walk children, whose list the driver core locks.
 unsafe impl Sync for PlatformDevice {}
 
 impl PlatformDevice {
@@ -27,13 +27,14 @@ impl PlatformDevice {
             dma_mask: u64::MAX,
             ..Default::default()
         };
-        // SAFETY: `info` is valid, and the call copies the name.
+        // SAFETY: `info` and the name outlive the call, which copies them. The parent is null or
+        // registered, and the new device takes a reference to it.
         let device = from_err_ptr(unsafe { bindings::platform_device_register_full(&info) })?;
         NonNull::new(device).map(Self).ok_or(ENOMEM)
     }
 
     pub(super) fn as_raw(&self) -> *mut bindings::device {
-        // SAFETY: The device is live.
+        // SAFETY: By the invariant the device is registered, and so allocated.
         unsafe { &raw mut (*self.0.as_ptr()).dev }
     }
 
@@ -43,9 +44,12 @@ impl PlatformDevice {
 
         /// # Safety
         ///
-        /// `device` must be live, and `found` must be an exclusive `Found`.
+        /// A reference to `device` must be held, and `found` must point to a `Found` that nothing
+        /// else uses during the call.
         unsafe extern "C" fn visit(device: *mut bindings::device, found: *mut c_void) -> c_int {
-            // SAFETY: The caller vouches for both. A class and its name outlive its devices.
+            // SAFETY: The reference keeps the device and its name alive, and the walk holds one to
+            // each child that it visits. A class and its name outlive its devices. `found` is
+            // exclusive.
             unsafe {
                 let class = (*device).class;
                 if class.is_null() || CStr::from_char_ptr((*class).name) != c"block" {
@@ -58,7 +62,7 @@ impl PlatformDevice {
         }
 
         let mut found: Found = None;
-        // SAFETY: The device is live, and the walk holds a reference to each child that it visits.
+        // SAFETY: The registration holds a reference to the device, and `found` is a local.
         unsafe { visit(self.as_raw(), (&raw mut found).cast()) };
         found.transpose()
     }

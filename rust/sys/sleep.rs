@@ -45,13 +45,14 @@ impl<T: SleepListener> SleepNotifier<T> {
 
     /// # Safety
     ///
-    /// `raw` must be the `raw` field of a live `Block<T>`.
+    /// `raw` must be the `raw` field of a `Block<T>` that outlives the call.
     unsafe extern "C" fn notify(
         raw: *mut bindings::notifier_block,
         event: c_ulong,
         _: *mut c_void,
     ) -> c_int {
-        // SAFETY: The caller vouches for it.
+        // SAFETY: `register` puts this function only in a `Block<T>`, and `drop` frees that only
+        // once the notifier chain has no call in progress.
         let block = unsafe { &*container_of!(Opaque::cast_from(raw).cast_mut(), Block<T>, raw) };
         let listener = &block.listener;
         match event as u32 {

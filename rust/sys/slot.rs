@@ -17,7 +17,7 @@ use kernel::{
 #[repr(transparent)]
 pub(crate) struct Slot<T>(Atomic<*mut T>);
 
-// SAFETY: The slot owns its `T`.
+// SAFETY: The slot owns its `T`, so sending it sends only that.
 unsafe impl<T: Send> Send for Slot<T> {}
 // SAFETY: A shared slot hands out `&T`, and takes in a `T` from any thread.
 unsafe impl<T: Send + Sync> Sync for Slot<T> {}
@@ -83,11 +83,11 @@ pub(crate) enum Either<A, B> {
 #[repr(transparent)]
 pub(crate) struct EitherSlot<A, B>(Atomic<*mut c_void>, PhantomData<*mut (A, B)>);
 
-// SAFETY: As for `Slot`.
+// SAFETY: The slot owns its `A` or `B`, so sending it sends only that.
 unsafe impl<A: Send, B: Send> Send for EitherSlot<A, B> {}
-// SAFETY: As for `Slot`.
+// SAFETY: A shared slot hands out `&A` or `&B`, and takes in either from any thread.
 unsafe impl<A: Send + Sync, B: Send + Sync> Sync for EitherSlot<A, B> {}
-// SAFETY: As for `Slot`.
+// SAFETY: All zeros is the null pointer, an empty slot.
 unsafe impl<A, B> Zeroable for EitherSlot<A, B> {}
 
 type Boxed<A, B> = Either<KBox<A>, KBox<B>>;
@@ -105,9 +105,11 @@ impl<A, B> EitherSlot<A, B> {
 
     /// # Safety
     ///
-    /// `pointer` must be as the invariant says, and the caller must own it.
+    /// `pointer` must be null, or come from `KBox::<A>::into_raw`, or from `KBox::<B>::into_raw`
+    /// with its lowest bit set. Nothing may use it afterwards.
     unsafe fn own(pointer: *mut c_void) -> Option<Boxed<A, B>> {
-        // SAFETY: The caller vouches for it.
+        // SAFETY: `untag` gives back the pointer of the box, with its type, and the box has no
+        // other owner.
         Self::untag(pointer).map(|pointer| unsafe {
             match pointer {
                 Either::Left(a) => Either::Left(KBox::from_raw(a)),
@@ -118,7 +120,8 @@ impl<A, B> EitherSlot<A, B> {
 
     #[inline]
     pub(crate) fn get(&self) -> Option<Either<&A, &B>> {
-        // SAFETY: As in `Slot::get`.
+        // SAFETY: By the invariant the pointer is that of a live box, which only `&mut self` can
+        // take out. The load pairs with the exchange in `fill`.
         Self::untag(self.0.load(Acquire)).map(|pointer| unsafe {
             match pointer {
                 Either::Left(a) => Either::Left(&*a),
@@ -134,7 +137,7 @@ impl<A, B> EitherSlot<A, B> {
             Either::Right(b) => KBox::into_raw(b).cast::<c_void>().wrapping_byte_add(1),
         };
         self.0.cmpxchg(ptr::null_mut(), new, Full).err()?;
-        // SAFETY: `new` was not published, so it is still ours.
+        // SAFETY: `new` was tagged above, and the failed exchange did not publish it.
         unsafe { Self::own(new) }
     }
 
@@ -149,7 +152,7 @@ impl<A, B> EitherSlot<A, B> {
     }
 
     pub(crate) fn clear(&mut self) {
-        // SAFETY: The slot gives up its pointer.
+        // SAFETY: By the invariant the slot owned the pointer, and it now holds null instead.
         drop(unsafe { Self::own(core::mem::replace(self.0.get_mut(), ptr::null_mut())) });
     }
 }

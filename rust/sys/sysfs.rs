@@ -97,19 +97,22 @@ impl<T> RawAttribute<T> {
         raw.attr.mode = attribute.show.map_or(0, |_| 0o444) | attribute.store.map_or(0, |_| 0o200);
         raw.__bindgen_anon_1.show = Some(Self::show);
         raw.__bindgen_anon_2.store = Some(Self::store);
-        // SAFETY: The pointer is valid.
+        // SAFETY: `raw.attr` is exclusive, and the shim only stores the address of a static lockdep
+        // key in it.
         unsafe { ffi::secata_sysfs_attr_init(&mut raw.attr) };
         Self { raw, attribute }
     }
 
     /// # Safety
     ///
-    /// `device` must be a registered [`ClassDevice<T>`], and `raw` one of its attributes.
+    /// `device` must be that of a [`ClassDevice<T>`] that stays registered for `'a`, and `raw` must
+    /// be the `raw` field of a live `Self`.
     unsafe fn resolve<'a>(
         device: *mut bindings::device,
         raw: *mut bindings::device_attribute,
     ) -> (&'a T, &'static Attribute<T>) {
-        // SAFETY: The driver data is the device's `T`, and `raw` is the first field of `Self`.
+        // SAFETY: By the invariant of `ClassDevice`, the driver data is a `T` that lives while the
+        // device is registered. `raw` lies inside a `Self`.
         unsafe {
             (
                 &*bindings::dev_get_drvdata(device).cast::<T>(),
@@ -120,13 +123,15 @@ impl<T> RawAttribute<T> {
 
     /// # Safety
     ///
-    /// Only sysfs may call this.
+    /// `device` must be that of a [`ClassDevice<T>`] that stays registered for the call, and `raw`
+    /// must be one of its attributes. `page` must be an exclusive, initialised page.
     unsafe extern "C" fn show(
         device: *mut bindings::device,
         raw: *mut bindings::device_attribute,
         page: *mut c_char,
     ) -> isize {
-        // SAFETY: sysfs keeps the device registered for the call, and gives us a zeroed page.
+        // SAFETY: `device_unregister` waits for this call as it removes the attribute. sysfs has
+        // zeroed the page, and holds the lock of its `seq_file`.
         let ((data, attribute), page) = unsafe {
             (
                 Self::resolve(device, raw),
@@ -145,14 +150,17 @@ impl<T> RawAttribute<T> {
 
     /// # Safety
     ///
-    /// Only sysfs may call this.
+    /// `device` must be that of a [`ClassDevice<T>`] that stays registered for the call, and `raw`
+    /// must be one of its attributes. `text` must hold `len` bytes that do not change during the
+    /// call.
     unsafe extern "C" fn store(
         device: *mut bindings::device,
         raw: *mut bindings::device_attribute,
         text: *const c_char,
         len: usize,
     ) -> isize {
-        // SAFETY: sysfs keeps the device registered for the call, and gives us `len` bytes.
+        // SAFETY: `device_unregister` waits for this call as it removes the attribute, and the
+        // device is never renamed. `text` is kernfs's own copy of the `len` bytes.
         let ((data, attribute), name, text) = unsafe {
             (
                 Self::resolve(device, raw),
@@ -222,9 +230,9 @@ pub(crate) struct Class<T: 'static> {
     _groups: KVec<RawGroup<T>>,
 }
 
-// SAFETY: The tables never change, and the driver core locks the class.
+// SAFETY: A class may be destroyed from any thread, and the tables hold no `T`.
 unsafe impl<T> Send for Class<T> {}
-// SAFETY: As above.
+// SAFETY: The tables never change, and the driver core locks the class's list of devices.
 unsafe impl<T> Sync for Class<T> {}
 
 impl<T> Class<T> {
@@ -281,7 +289,8 @@ impl<T: Send + Sync> ClassDevice<T> {
         })?;
         Ok(Self {
             notifier: Notifier {
-                // SAFETY: The device was just made.
+                // SAFETY: The new device holds a reference to itself until it is unregistered, and
+                // its release only calls `kfree`, which any thread may.
                 device: unsafe { Device::get_device(raw) },
                 class,
             },
@@ -329,7 +338,8 @@ impl<T> Notifier<T> {
 
     /// Wakes whoever polls `group/attribute`.
     pub(crate) fn wake_pollers(&self, group: &CStr, attribute: &CStr) {
-        // SAFETY: The kobject is live, and both names are C strings.
+        // SAFETY: `self.device` keeps the kobject alive, and both names are C strings. The call
+        // does nothing once the device is unregistered.
         unsafe {
             bindings::sysfs_notify(self.kobject(), group.as_char_ptr(), attribute.as_char_ptr())
         }
@@ -341,7 +351,8 @@ impl<T> Notifier<T> {
             return;
         };
         let mut list = [variable.as_char_ptr().cast_mut(), ptr::null_mut()];
-        // SAFETY: The kobject and its class are live, and the list is null-terminated and only read.
+        // SAFETY: The kobject and its class are live, and the list is null-terminated and only
+        // read.
         unsafe {
             bindings::kobject_uevent_env(
                 self.kobject(),

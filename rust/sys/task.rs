@@ -13,17 +13,18 @@ use kernel::{
 };
 
 pub(crate) fn cond_resched() {
-    // SAFETY: The shim has no preconditions.
+    // SAFETY: `cond_resched` touches only the current task, and does not switch tasks while
+    // preemption is off.
     unsafe { ffi::secata_cond_resched() }
 }
 
 pub(crate) fn online_cpus() -> u32 {
-    // SAFETY: The shim has no preconditions.
+    // SAFETY: The shim only reads a global counter.
     unsafe { ffi::secata_num_online_cpus() }
 }
 
 pub(crate) fn ram_bytes() -> usize {
-    // SAFETY: The shim has no preconditions.
+    // SAFETY: The shim only reads a global atomic counter.
     unsafe { ffi::secata_totalram_pages() * PAGE_SIZE }
 }
 
@@ -34,7 +35,7 @@ pub(crate) fn uptime() -> Delta {
 
 /// Whether the caller has `CAP_SYS_RAWIO`.
 pub(crate) fn may_use_raw_io() -> bool {
-    // SAFETY: The argument is a valid capability.
+    // SAFETY: `capable` needs only a capability that exists, which `CAP_SYS_RAWIO` is.
     unsafe { bindings::capable(bindings::CAP_SYS_RAWIO as c_int) }
 }
 
@@ -50,7 +51,7 @@ pub(crate) fn with_noio<R>(work: impl FnOnce() -> R) -> R {
         added
     };
     let result = work();
-    // SAFETY: As above.
+    // SAFETY: `task` is still the current task, and only a task itself writes its flags.
     unsafe { (*task).flags &= !added };
     result
 }

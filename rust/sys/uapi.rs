@@ -18,7 +18,7 @@ pub(crate) use ffi::{
 
 // SAFETY: It holds only integers and raw pointers, for which every bit pattern is valid.
 unsafe impl transmute::FromBytes for SgHeader {}
-// SAFETY: As above.
+// SAFETY: It holds a raw pointer and an integer, for which every bit pattern is valid.
 unsafe impl transmute::FromBytes for SgIovec {}
 
 /// A pointer that a user has put in a structure.
@@ -32,7 +32,8 @@ pub(crate) fn writable(start: UserPtr, len: usize) -> Result<UserSliceWriter> {
     if current!().mm().is_none() {
         return Err(EFAULT);
     }
-    // SAFETY: The task has an address space. The call takes any address, and only looks it up there.
+    // SAFETY: The task has an address space. The call takes any address, and only looks it up
+    // there.
     match unsafe { bindings::fault_in_safe_writeable(start.as_const_ptr().cast(), len) } {
         0 => Ok(UserSlice::new(start, len).writer()),
         _ => Err(EFAULT),

@@ -24,7 +24,10 @@ unsafe impl Send for Workqueue {}
 unsafe impl Sync for Workqueue {}
 
 /// Prepares the `work_struct` at `$work` to call `$run`. Each use has its own lockdep class.
-/// The caller vouches that `$work` is valid and idle.
+///
+/// # Safety
+///
+/// `$work` must be valid for writes, neither queued nor running, and must not move afterwards.
 macro_rules! init_work {
     ($work:expr, $run:expr) => {
         ::kernel::bindings::init_work_with_key(
@@ -48,8 +51,9 @@ impl Workqueue {
 
     /// Makes a queue whose items run one at a time, in the order they were queued.
     ///
-    /// Reclaim may wait for them, so the queue has a rescuer. They may also enter a file system that
-    /// flushes a queue with none, as XFS does when it is full, so the warning about that is off.
+    /// Reclaim may wait for them, so the queue has a rescuer. They may also enter a file system
+    /// that flushes a queue with none, as XFS does when it is full, so the warning about that is
+    /// off.
     pub(super) fn ordered(name: &CStr) -> Result<Self> {
         // SAFETY: `name` is a C string, which the call copies.
         let queue = unsafe { ffi::secata_alloc_ordered_workqueue(name.as_char_ptr()) };
@@ -58,7 +62,7 @@ impl Workqueue {
 
     /// It stays private because it also takes delayed work, which a drop does not wait for.
     fn queue(&self) -> &Queue {
-        // SAFETY: The queue lives as long as `self`.
+        // SAFETY: By the invariant the queue lives as long as `self`, which the result borrows.
         unsafe { Queue::from_raw(self.0.as_ptr()) }
     }
 
@@ -77,7 +81,8 @@ impl Workqueue {
     /// `work` must be initialised, and it and all it uses must stay valid until it has run.
     pub(super) unsafe fn queue_raw(&self, work: *mut bindings::work_struct) {
         const ANY_CPU: c_int = bindings::wq_misc_consts_WORK_CPU_UNBOUND as c_int;
-        // SAFETY: The queue is live, and the caller vouches for `work`.
+        // SAFETY: By the invariant the queue is live. `work` is initialised, and stays valid until
+        // it has run.
         unsafe { bindings::queue_work_on(ANY_CPU, self.0.as_ptr(), work) };
     }
 
@@ -90,9 +95,10 @@ impl Workqueue {
 
         /// # Safety
         ///
-        /// `work` must be the `work` field of a live `Item`.
+        /// `work` must be the `work` field of an `Item` that outlives the call.
         unsafe extern "C" fn run(work: *mut bindings::work_struct) {
-            // SAFETY: The caller vouches for it.
+            // SAFETY: Only the work of an `Item` is given this function, and the items and their
+            // task are kept until each has been flushed.
             let item =
                 unsafe { &*container_of!(Opaque::cast_from(work).cast_mut(), Item<'_>, work) };
             (item.task)();
@@ -114,7 +120,7 @@ impl Workqueue {
         // Taking a share keeps the wait below short, so it is never reported as a hung task.
         task();
         for item in &items {
-            // SAFETY: The work was initialised above.
+            // SAFETY: The first loop initialised every work, and `items` has not moved them.
             unsafe { bindings::flush_work(item.work.get()) };
         }
         Ok(())

@@ -15,7 +15,8 @@ impl Disk {
     ///
     /// A `Registration` must have made `raw`, and a reference to it must be held for `'a`.
     pub(super) unsafe fn from_raw<'a>(raw: *mut bindings::gendisk) -> &'a Self {
-        // SAFETY: `Self` is transparent, and the caller vouches for the lifetime.
+        // SAFETY: `Self` is a transparent `Opaque` of a `gendisk`, which the reference keeps alive
+        // for `'a`.
         unsafe { &*raw.cast() }
     }
 
@@ -24,13 +25,15 @@ impl Disk {
         let mut task = Some(task);
         let mut result = None;
         let mut run = || result = task.take().map(|task| task());
-        // SAFETY: A disk holds a reference to its queue, and a `Registration` made it.
+        // SAFETY: A disk holds a reference to its queue, and a `Registration` gave that the
+        // operations of a `Queue`.
         unsafe { pdu::run_private((*self.0.get()).queue, &mut run) }?;
         result.ok_or(ENODEV)
     }
 
     pub(crate) fn set_capacity(&self, bytes: u64) {
-        // SAFETY: The disk is valid.
+        // SAFETY: `self` keeps the disk alive. The call locks the size, and sends no uevent for a
+        // disk that was removed.
         unsafe { bindings::set_capacity_and_notify(self.0.get(), bytes >> SECTOR_SHIFT) };
     }
 
@@ -41,7 +44,8 @@ impl Disk {
     }
 
     fn with_open_mutex<R>(&self, work: impl FnOnce() -> R) -> R {
-        // SAFETY: The disk is valid, and the mutex is unlocked by the task that locked it.
+        // SAFETY: `self` keeps the disk and its mutex alive, and the mutex is unlocked by the task
+        // that locked it.
         unsafe {
             let mutex = &raw mut (*self.0.get()).open_mutex;
             bindings::mutex_lock(mutex);
@@ -55,8 +59,8 @@ impl Disk {
     fn for_each_part(&self, visit: impl Fn(*mut bindings::block_device)) {
         let mut index = 0;
         loop {
-            // SAFETY: The disk is valid. `open_mutex` keeps an entry in the table, and so alive,
-            // until we have a reference of our own.
+            // SAFETY: `self` keeps the disk alive. `open_mutex` keeps an entry in the table, and so
+            // alive, until we have a reference of our own.
             let part = self.with_open_mutex(|| unsafe {
                 let table = &raw mut (*self.0.get()).part_tbl;
                 let part = bindings::xa_find(table, &mut index, usize::MAX, bindings::XA_PRESENT)
@@ -70,7 +74,7 @@ impl Disk {
                 return;
             }
             visit(part);
-            // SAFETY: The reference was taken above.
+            // SAFETY: This puts the reference that `get_device` took, and `part` is not used again.
             unsafe { bindings::put_device(&raw mut (*part).bd_device) };
             index += 1;
         }
@@ -79,15 +83,15 @@ impl Disk {
     /// Writes out the dirty page cache. A failure is left for the writers' own `fsync` to report.
     pub(crate) fn write_back(&self) {
         self.for_each_part(|part| {
-            // SAFETY: `part` is alive for the call.
+            // SAFETY: `for_each_part` holds a reference to `part`, which keeps its mapping alive.
             unsafe { bindings::sync_blockdev(part) };
         });
     }
 
     /// As `write_back`, with the dirty data of every file system that is mounted on the disk.
     pub(crate) fn sync_file_systems(&self) {
-        // SAFETY: `part` is alive for the call. A holder's `sync` is called with the holder lock
-        // held, and releases it.
+        // SAFETY: `for_each_part` holds a reference to `part`. The holder lock keeps the holder in
+        // place. A holder's `sync` is called with the holder lock held, and releases it.
         self.for_each_part(|part| unsafe {
             let lock = &raw mut (*part).bd_holder_lock;
             bindings::mutex_lock(lock);
@@ -106,7 +110,7 @@ impl Disk {
     /// Empties the page cache, mapped pages included. Only the buffers that a mounted file system
     /// has pinned stay: taking those from under it would crash it.
     pub(crate) fn drop_cache(&self) {
-        // SAFETY: `part` is alive for the calls, and keeps its mapping alive.
+        // SAFETY: `for_each_part` holds a reference to `part`, which keeps its mapping alive.
         self.for_each_part(|part| unsafe {
             bindings::sync_blockdev(part);
             bindings::invalidate_bdev(part);
@@ -117,8 +121,8 @@ impl Disk {
     /// Says whether a partition scan may read the disk. If not, it finds no partitions.
     pub(super) fn allow_partition_scan(&self, allow: bool) {
         const BIT: c_ulong = bindings::GD_SUPPRESS_PART_SCAN as c_ulong;
-        // SAFETY: `self` keeps the disk alive. The bit is in its one word of `state`, which the block
-        // layer also changes only by atomic bit operations.
+        // SAFETY: `self` keeps the disk alive. The bit is in its one word of `state`, which the
+        // block layer also changes only by atomic bit operations.
         unsafe {
             let state = &raw mut (*self.0.get()).state;
             if allow {
@@ -133,7 +137,8 @@ impl Disk {
     /// they are while one of them is open.
     pub(crate) fn rescan_partitions(&self, readable: bool) {
         self.allow_partition_scan(readable);
-        // SAFETY: The disk is valid, and `open_mutex` is held as `bdev_disk_changed` needs.
+        // SAFETY: `self` keeps the disk and its `part0` alive. `open_mutex` is held as
+        // `bdev_disk_changed` needs, and that refuses a disk that was removed.
         self.with_open_mutex(|| unsafe {
             bindings::bdev_disk_changed(self.0.get(), false);
             // The disk may not be open, and then no close would drop what the scan cached.

@@ -30,7 +30,8 @@ impl Major {
 
 impl Drop for Major {
     fn drop(&mut self) {
-        // SAFETY: The major is registered under this name.
+        // SAFETY: `register` took this major under this name, and each disk that uses it keeps
+        // `self` alive.
         unsafe { bindings::unregister_blkdev(self.number, self.name.as_char_ptr()) }
     }
 }

@@ -16,9 +16,10 @@ pub(super) struct Pdu {
 
 /// # Safety
 ///
-/// `request` must belong to a tag set whose `cmd_size` is that of a `Pdu`.
+/// `request` must belong to a live tag set whose `cmd_size` is that of a [`Pdu`].
 pub(super) unsafe fn pdu(request: *mut bindings::request) -> *mut Pdu {
-    // SAFETY: The caller vouches for it.
+    // SAFETY: blk-mq allocates `cmd_size` bytes right after each request, so the address is inside
+    // the allocation.
     unsafe { bindings::blk_mq_rq_to_pdu(request).cast() }
 }
 
@@ -26,13 +27,14 @@ pub(super) unsafe fn pdu(request: *mut bindings::request) -> *mut Pdu {
 ///
 /// # Safety
 ///
-/// A reference to `queue` must be held, and its operations must be [`Queue::OPERATIONS`].
+/// A reference to `queue` must be held, and its operations must be those of a `Queue`.
 pub(super) unsafe fn run_private(
     queue: *mut bindings::request_queue,
     mut task: Task<'_>,
 ) -> Result {
-    // SAFETY: A queue that has died refuses the allocation. `blk_execute_rq` returns only when the
-    // worker has finished with `task`.
+    // SAFETY: A dying queue refuses the allocation, and an allocated request holds off the removal
+    // of the disk, and so of the tag set. `blk_execute_rq` returns only when the request is ended,
+    // which the worker does after it has finished with `task`.
     unsafe {
         let request = bindings::blk_mq_alloc_request(queue, bindings::req_op_REQ_OP_DRV_IN, 0);
         let request = from_err_ptr(request)?;

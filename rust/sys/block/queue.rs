@@ -16,6 +16,7 @@ use kernel::{bindings, prelude::*, sync::Arc};
 
 /// A queue's `queuedata`. It must outlive every request.
 pub(super) struct Queue<T> {
+    // Dropped in this order: the worker uses the driver.
     pub(super) worker: Workqueue,
     pub(super) driver: Arc<T>,
 }
@@ -30,44 +31,52 @@ impl<T: Driver> Queue<T> {
 
     /// # Safety
     ///
-    /// `request` must be in flight on a queue whose `queuedata` is a `Self`.
+    /// `request` must be in flight on a queue whose `queuedata` is a `Self`, and `'a` must end with
+    /// the `queue_rq` or the work that serves it.
     unsafe fn of<'a>(request: *mut bindings::request) -> &'a Self {
-        // SAFETY: The caller vouches for it.
+        // SAFETY: A request in flight keeps its queue alive. `Registration` frees the `Self` only
+        // when no `queue_rq` is running, and its drop waits for the worker before it lets go of the
+        // driver.
         unsafe { &*(*(*request).q).queuedata.cast() }
     }
 
     /// # Safety
     ///
-    /// `raw` must stay in flight for the call.
+    /// `raw` must be a started request that is not ended during the call.
     #[inline]
     unsafe fn try_fast_path(&self, raw: *mut bindings::request, context: Context) -> bool {
-        // SAFETY: The caller vouches for it.
+        // SAFETY: The request is started, and the driver cannot keep the description beyond the
+        // call.
         unsafe { Request::from_raw(raw) }
             .is_some_and(|request| self.driver.try_fast_path(request, context))
     }
 
     /// # Safety
     ///
-    /// Only blk-mq may call this.
+    /// `request` must be a new request of a tag set whose `cmd_size` is that of a `Pdu`.
     unsafe extern "C" fn init_request(
         _set: *mut bindings::blk_mq_tag_set,
         request: *mut bindings::request,
         _hctx_index: c_uint,
         _node: c_int,
     ) -> c_int {
-        // SAFETY: The request is new, and has a PDU.
+        // SAFETY: The request has a `Pdu`, whose work has never been queued. blk-mq never moves a
+        // request.
         unsafe { init_work!(&raw mut (*pdu(request)).work, Self::work) };
         0
     }
 
     /// # Safety
     ///
-    /// Only blk-mq may call this.
+    /// `queued` must be valid for the call, and must hand over a request that is not yet started,
+    /// on a queue whose `queuedata` is a `Self`.
     unsafe extern "C" fn queue_rq(
         _hctx: *mut bindings::blk_mq_hw_ctx,
         queued: *const bindings::blk_mq_queue_data,
     ) -> bindings::blk_status_t {
-        // SAFETY: The request is ours until it is ended, either here or by the work.
+        // SAFETY: The request is ours until it is ended, which happens once: here, or in the work.
+        // It is not touched after either. `init_request` initialised the work, which lives as long
+        // as the tag set.
         unsafe {
             let raw = (*queued).rq;
             let this = Self::of(raw);
@@ -85,8 +94,9 @@ impl<T: Driver> Queue<T> {
     ///
     /// `work` must be the PDU of a request that `queue_rq` left in flight.
     unsafe extern "C" fn work(work: *mut bindings::work_struct) {
-        // SAFETY: The request is ours until it is ended. Only `run_private` makes private
-        // requests on this queue, and it has set their task.
+        // SAFETY: The work is the first field of the PDU, and its request is ours until it is
+        // ended. Only `run_private` makes private requests on this queue. It has set their task,
+        // and keeps that alive until the end.
         with_noio(|| unsafe {
             let raw = bindings::blk_mq_rq_from_pdu(work.cast());
             let this = Self::of(raw);
@@ -113,10 +123,10 @@ impl<T: Driver> Queue<T> {
 
 /// # Safety
 ///
-/// `request` must be started, and must not be used again.
+/// `request` must be started and not yet ended, and neither it nor its data may be used again.
 #[inline]
 unsafe fn end(request: *mut bindings::request, result: Result<(), Failure>) {
-    // SAFETY: The caller vouches for it.
+    // SAFETY: A started request belongs to the driver, flags included, until this one call ends it.
     unsafe {
         let status = match result {
             Ok(()) => bindings::BLK_STS_OK as bindings::blk_status_t,

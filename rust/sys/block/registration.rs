@@ -113,8 +113,8 @@ type DiskData<T> = Mutex<DiskState<T>>;
 ///
 /// # Invariants
 ///
-/// `disk` is added, with a boxed [`DiskData<T>`] as its private data and `queue` as its queue's data,
-/// and this value holds a reference to it.
+/// `disk` is added, with a boxed [`DiskData<T>`] as its private data and `queue` as its queue's
+/// data, and this value holds a reference to it.
 pub(crate) struct Registration<T: Driver> {
     disk: *mut bindings::gendisk,
     number: u32,
@@ -202,7 +202,7 @@ impl<T: Driver> Registration<T> {
     }
 
     pub(crate) fn disk(&self) -> &Disk {
-        // SAFETY: `self` holds a reference.
+        // SAFETY: `new` made the disk, and by the invariant `self` holds a reference to it.
         unsafe { Disk::from_raw(self.disk) }
     }
 
@@ -214,27 +214,29 @@ impl<T: Driver> Registration<T> {
     ///
     /// `new` must have added `disk`, and a reference to it must be held for `'a`.
     unsafe fn disk_data<'a>(disk: *mut bindings::gendisk) -> &'a DiskData<T> {
-        // SAFETY: The private data is freed only with the disk.
+        // SAFETY: `new` made a `DiskData<T>` the private data, and only `free_disk` frees it, after
+        // the last reference is gone.
         unsafe { &*(*disk).private_data.cast() }
     }
 
     /// # Safety
     ///
-    /// Only the block layer may call this.
+    /// `part` must belong to a disk that `new` added, and must stay open for the call.
     unsafe extern "C" fn ioctl(
         part: *mut bindings::block_device,
         _mode: bindings::blk_mode_t,
         command: c_uint,
         argument: c_ulong,
     ) -> c_int {
-        // SAFETY: The caller has `part` open, which holds a reference to its disk.
+        // SAFETY: Only `new` gives a disk these operations, and an open `part` holds a reference to
+        // its disk.
         let (disk, disk_data) = unsafe {
             (
                 Disk::from_raw((*part).bd_disk),
                 Self::disk_data((*part).bd_disk),
             )
         };
-        // SAFETY: As above.
+        // SAFETY: An open `part` keeps itself and its disk alive, and neither field changes.
         let is_partition = unsafe { part != (*(*part).bd_disk).part0 };
         from_result(|| {
             // As with sd, the right to a partition is no right to ask about the whole drive.
@@ -254,12 +256,13 @@ impl<T: Driver> Registration<T> {
     ///
     /// # Safety
     ///
-    /// Only the block layer may call this.
+    /// A reference to `disk` must be held, and `geometry` must be valid for writes.
     unsafe extern "C" fn getgeo(
         disk: *mut bindings::gendisk,
         geometry: *mut bindings::hd_geometry,
     ) -> c_int {
-        // SAFETY: Both are valid for the call. The kernel crate has the type without its fields.
+        // SAFETY: A disk keeps its `part0` alive. Both `hd_geometry` types are the same C
+        // structure, which the kernel crate has without its fields.
         unsafe {
             let cylinders = (*(*disk).part0).bd_nr_sectors / (255 * 63);
             let geometry = geometry.cast::<ffi::hd_geometry>();
@@ -272,7 +275,7 @@ impl<T: Driver> Registration<T> {
 
     /// # Safety
     ///
-    /// Only the block layer may call this.
+    /// `new` must have added `disk`, and its last reference must be gone.
     unsafe extern "C" fn free_disk(disk: *mut bindings::gendisk) {
         // SAFETY: `new` gave up the box, and with the disk goes the last way to reach it.
         drop(unsafe { KBox::<DiskData<T>>::from_raw((*disk).private_data.cast()) });
@@ -282,8 +285,8 @@ impl<T: Driver> Registration<T> {
 impl<T: Driver> Drop for Registration<T> {
     fn drop(&mut self) {
         // SAFETY: The disk is added, and the reference is ours. `del_gendisk` waits for every
-        // request, admits no more, and quiesces the queue so that no `queue_rq` is still running.
-        // So the fields may be dropped after it.
+        // request, and admits no more. As it drops the I/O scheduler, even "none", it also quiesces
+        // the queue, so no `queue_rq` is still running. So the fields may be dropped after it.
         unsafe {
             bindings::blk_mark_disk_dead(self.disk);
             bindings::del_gendisk(self.disk);

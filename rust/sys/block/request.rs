@@ -34,13 +34,14 @@ impl Request<'_> {
     ///
     /// # Safety
     ///
-    /// `raw` must stay in flight for the lifetime of the result.
+    /// `raw` must be a started request that is not ended during the lifetime of the result.
     #[inline]
     pub(super) unsafe fn from_raw(raw: *mut bindings::request) -> Option<Self> {
-        // SAFETY: The request is valid.
+        // SAFETY: A started request belongs to the driver, so nothing else changes these fields.
         let (flags, sector, len) =
             unsafe { ((*raw).cmd_flags, (*raw).__sector, (*raw).__data_len) };
-        // SAFETY: It is called for reads and writes only, whose pages allow their direction.
+        // SAFETY: It is called only for a read or a write, which is not ended while the cursor
+        // lives. The pages of a read are writable, and those of a write readable.
         let cursor = || unsafe { Cursor::over_request(raw) };
         let (operation, data) = match flags & ffi::SECATA_REQ_OP_MASK {
             bindings::req_op_REQ_OP_READ => (Operation::Read, Data::In(Sink(cursor()))),

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The port operations, which libata calls.
+//! The port operations. libata calls them only for a `Port`, between its activation and the return
+//! of its detach, so each may use the port's [`PortData`].
 
 use super::port_data::PortData;
 use crate::{ata::Reset, sys::ffi};
@@ -33,11 +34,11 @@ pub(super) fn fill(operations: &mut ffi::ata_port_operations) {
 ///
 /// # Safety
 ///
-/// libata must be issuing `command`.
+/// `command` must be active, and its port's lock must be held.
 unsafe fn unmap(command: *mut ffi::ata_queued_cmd) {
     const MAPPED: c_ulong = ffi::ATA_QCFLAG_DMAMAP as c_ulong;
-    // SAFETY: The command is ours. The flag says that its list is mapped with these arguments, and
-    // without the flag libata does not unmap it again.
+    // SAFETY: An active command is the driver's to change under the lock. The flag says that its
+    // list is mapped with these arguments, and without the flag libata does not unmap it again.
     unsafe {
         if (*command).flags & MAPPED != 0 {
             let (device, entries) = ((*(*command).ap).dev, (*command).orig_n_elem);
@@ -50,9 +51,10 @@ unsafe fn unmap(command: *mut ffi::ata_queued_cmd) {
 
 /// # Safety
 ///
-/// Only libata may call this, with the port's lock held.
+/// `command` must be the active command of a `Port`, and its port's lock must be held.
 unsafe extern "C" fn qc_issue(command: *mut ffi::ata_queued_cmd) -> c_uint {
-    // SAFETY: The lock is held, and `Port` waits for the worker before it frees its data.
+    // SAFETY: `ata_qc_issue` holds the lock and has marked the command active. A port that issues
+    // commands is not detached.
     unsafe {
         unmap(command);
         PortData::of((*command).ap).issue(command);
@@ -62,9 +64,10 @@ unsafe extern "C" fn qc_issue(command: *mut ffi::ata_queued_cmd) -> c_uint {
 
 /// # Safety
 ///
-/// Only libata may call this, with the port's lock held.
+/// `command` must be a command of a `Port` that libata is completing, and its port's lock must be
+/// held.
 unsafe extern "C" fn qc_fill_rtf(command: *mut ffi::ata_queued_cmd) {
-    // SAFETY: The lock is held, and the command is valid.
+    // SAFETY: `ata_qc_complete` holds the lock, and leaves `result_tf` to this call.
     let (registers, raw) = unsafe {
         let data = PortData::of((*command).ap);
         (data.registers(), &mut (*command).result_tf)
@@ -88,17 +91,18 @@ unsafe extern "C" fn qc_fill_rtf(command: *mut ffi::ata_queued_cmd) {
 ///
 /// # Safety
 ///
-/// Only libata may call this, with the port's lock held.
+/// `port` must belong to a `Port`, and its lock must be held.
 unsafe extern "C" fn freeze(port: *mut ffi::ata_port) {
-    // SAFETY: The lock is held.
+    // SAFETY: libata freezes a port only under its lock, and not after its detach.
     unsafe { PortData::of(port).forget_command() };
 }
 
 /// # Safety
 ///
-/// Only libata may call this.
+/// `device` must be on a `Port`, and the caller must be its error handler.
 unsafe extern "C" fn dev_config(device: *mut ffi::ata_device) {
-    // SAFETY: The error handler, which is the caller, owns the device, which is on one of our ports.
+    // SAFETY: Only the error handler configures a device, and no command is issued while it runs.
+    // The detach waits for it.
     unsafe {
         if PortData::of((*(*device).link).ap).device.trims_slowly() {
             (*device).quirks |= ffi::SECATA_ATA_QUIRK_MAX_TRIM_128M;
@@ -115,9 +119,10 @@ unsafe extern "C" fn dev_config(device: *mut ffi::ata_device) {
 ///
 /// # Safety
 ///
-/// The caller must be the error handler of `device`, and hold the port's lock.
+/// The caller must be the error handler of `device`, and must hold the port's lock.
 unsafe fn forget_capacity(device: *mut ffi::ata_device) {
-    // SAFETY: The caller vouches for it. A capacity of 0 is libata's own mark for an unknown one.
+    // SAFETY: Only the error handler writes the capacity, and the port's lock guards the flags. A
+    // capacity of 0 is libata's own mark for an unknown one.
     unsafe {
         (*device).n_sectors = 0;
         (*device).flags &= !(ffi::ATA_DFLAG_UNLOCK_HPA as c_ulong);
@@ -126,13 +131,14 @@ unsafe fn forget_capacity(device: *mut ffi::ata_device) {
 
 /// # Safety
 ///
-/// Only libata may call this.
+/// `raw` must be the link of a `Port`, and the caller must be its error handler. `class` must be
+/// valid for writes.
 unsafe extern "C" fn reset<const HARD: bool>(
     raw: *mut ffi::ata_link,
     class: *mut c_uint,
     _deadline: c_ulong,
 ) -> c_int {
-    // SAFETY: Both pointers are valid for the call.
+    // SAFETY: The detach waits for the error handler. `class` points into that handler's own state.
     let (data, class) = unsafe { (PortData::of((*raw).ap), &mut *class) };
     *class = ffi::ATA_DEV_NONE as c_uint;
     if data.plugged.load(Relaxed) {
@@ -150,9 +156,9 @@ unsafe extern "C" fn reset<const HARD: bool>(
 
 /// # Safety
 ///
-/// Only libata may call this.
+/// `raw` must be the link of a `Port`, and `value` must be valid for writes.
 unsafe extern "C" fn scr_read(raw: *mut ffi::ata_link, register: c_uint, value: *mut u32) -> c_int {
-    // SAFETY: Both pointers are valid for the call.
+    // SAFETY: A link lies inside its port, and libata reads no register of a port that is detached.
     let (data, value) = unsafe { (PortData::of((*raw).ap), &mut *value) };
     *value = match register {
         SSTATUS if data.plugged.load(Relaxed) => LINK_UP,
@@ -164,10 +170,11 @@ unsafe extern "C" fn scr_read(raw: *mut ffi::ata_link, register: c_uint, value: 
 
 /// # Safety
 ///
-/// Only libata may call this.
+/// `raw` must be the link of a `Port`.
 unsafe extern "C" fn scr_write(raw: *mut ffi::ata_link, register: c_uint, value: u32) -> c_int {
     if register == SCONTROL {
-        // SAFETY: The pointer is valid for the call.
+        // SAFETY: A link lies inside its port, and libata writes no register of a port that is
+        // detached.
         unsafe { PortData::of((*raw).ap) }
             .scontrol
             .store(value, Relaxed);

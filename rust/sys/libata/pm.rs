@@ -14,7 +14,8 @@ pub(super) struct AwakePort<'a>(&'a PortData);
 
 impl<'a> AwakePort<'a> {
     pub(super) fn new(data: &'a PortData) -> Self {
-        // SAFETY: The port is valid. The call takes a usage count even if it fails.
+        // SAFETY: By the invariant of `PortData`, the port is allocated, and `tdev` is part of it.
+        // The call takes a usage count even if it fails.
         unsafe {
             bindings::__pm_runtime_resume(
                 &raw mut (*data.port).tdev,
@@ -28,7 +29,7 @@ impl<'a> AwakePort<'a> {
 impl Drop for AwakePort<'_> {
     fn drop(&mut self) {
         const FLAGS: u32 = bindings::RPM_GET_PUT | bindings::RPM_ASYNC;
-        // SAFETY: The port is valid, also once it is detached, and `new` took the count.
+        // SAFETY: The port stays allocated after its detach, and `new` took the count.
         unsafe { bindings::__pm_runtime_idle(&raw mut (*self.0.port).tdev, FLAGS as c_int) };
     }
 }
@@ -38,8 +39,8 @@ impl Drop for AwakePort<'_> {
 /// Removing a suspended disk resumes it twice. That fails with the drive gone, and the block layer
 /// warns of any resume that follows a failed one.
 pub(super) fn disable_for_disk(data: &PortData) {
-    // SAFETY: The port is valid. libata clears `sdev` under the port's lock before the device can be
-    // released, so the reference is taken of a live one.
+    // SAFETY: By the invariant of `PortData`, the port is allocated. libata clears `sdev` under the
+    // port's lock before the device can be released, so the reference is taken of a live one.
     let disk = data.with_port_lock(|| unsafe {
         let disk = (*data.port).link.device[0].sdev;
         if !disk.is_null() {

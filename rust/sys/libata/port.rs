@@ -82,16 +82,17 @@ impl Port {
     fn recover_from(&self, disturb: impl FnOnce(*mut ffi::ata_port)) {
         let port = self.data.port;
         self.data.with_port_lock(|| disturb(port));
-        // SAFETY: The port is active.
+        // SAFETY: By the invariant the port is activated. Its lock is not held, as this wait needs.
         unsafe { call!(self.data.symbols, ata_port_wait_eh(port)) };
     }
 
     /// Drops the link and brings it back, as a drive does that loses power for a moment. Returns
     /// when sd has read the capacity again, unless the disk is suspended.
     pub(crate) fn bounce_link(&self) {
-        // SAFETY: The lock is held.
+        // SAFETY: `recover_from` holds the port's lock while it calls the closure.
         self.recover_from(|_| unsafe { self.data.report_hotplug() });
-        // SAFETY: The port is active, and libata initialised the work with it.
+        // SAFETY: By the invariant the port is activated, and `ata_port_alloc` initialised the
+        // work.
         unsafe {
             bindings::flush_delayed_work((&raw mut (*self.data.port).scsi_rescan_task).cast())
         };
@@ -99,7 +100,8 @@ impl Port {
 
     /// Has libata identify the device again.
     pub(crate) fn revalidate(&self) {
-        // SAFETY: The port is active and locked.
+        // SAFETY: `recover_from` holds the port's lock, which guards `eh_info` and which
+        // `ata_port_schedule_eh` needs.
         self.recover_from(|port| unsafe {
             (*port).link.eh_info.action |= ffi::ATA_EH_REVALIDATE as c_uint;
             call!(self.data.symbols, ata_port_schedule_eh(port));
@@ -113,14 +115,15 @@ impl Drop for Port {
         super::pm::disable_for_disk(&self.data);
         self.data.plugged.store(false, Relaxed);
         // Told that the device is gone for good, libata does not spend ten seconds looking for it.
-        // SAFETY: The port is active and locked.
+        // SAFETY: The port is allocated, and its lock, which guards the device's flags, is held.
         self.data.with_port_lock(|| unsafe {
             (*self.data.port).link.device[0].flags |= ffi::ATA_DFLAG_DETACH as c_ulong;
         });
         #[cfg(CONFIG_PM)]
         let _awake = super::pm::AwakePort::new(&self.data);
         self.bounce_link();
-        // SAFETY: The host is active. Once it is detached, libata calls no more operations.
+        // SAFETY: By the invariant the host is activated, and nothing else detaches it. Once it is
+        // detached, libata calls no more operations.
         unsafe { call!(self.data.symbols, ata_host_detach(self.host)) };
         self.data.wait_for_worker();
     }

@@ -42,8 +42,7 @@ struct Issued {
 ///
 /// # Invariants
 ///
-/// `work` is initialised. From before the port is activated until the worker is idle, `port` is
-/// valid. `issued` is touched only under the port's lock.
+/// `work` is initialised. `port` is allocated. `issued` is touched only under the port's lock.
 pub(super) struct PortData {
     work: Opaque<bindings::work_struct>,
     worker: Workqueue,
@@ -60,7 +59,7 @@ pub(super) struct PortData {
 impl PortData {
     /// # Safety
     ///
-    /// `port` must stay valid until `wait_for_worker` has returned after the port's detach.
+    /// `port` must stay allocated until the result is dropped.
     pub(super) unsafe fn new(
         symbols: Arc<Symbols>,
         device: Arc<dyn AtaDevice>,
@@ -82,16 +81,17 @@ impl PortData {
             }),
         };
         let data = KBox::pin(data, GFP_KERNEL)?;
-        // SAFETY: The work is idle, and pinned.
+        // SAFETY: The work has never been queued, and the pinned box never moves it.
         unsafe { init_work!(data.work.get(), work) };
         Ok(data)
     }
 
     /// # Safety
     ///
-    /// `port` must be one of ours, and not yet detached.
+    /// `port` must belong to a `Port`, and its detach must not return during `'a`.
     pub(super) unsafe fn of<'a>(port: *mut ffi::ata_port) -> &'a Self {
-        // SAFETY: `Port` sets the private data, and frees it only after the detach.
+        // SAFETY: `Port` sets the private data before it activates the port, and frees it only
+        // after the detach.
         unsafe { &*(*port).private_data.cast() }
     }
 
@@ -131,12 +131,13 @@ impl PortData {
     }
 
     pub(super) fn wait_for_worker(&self) {
-        // SAFETY: The work is initialised.
+        // SAFETY: By the invariant the work is initialised.
         unsafe { bindings::flush_work(self.work.get()) };
     }
 
     pub(super) fn with_port_lock<R>(&self, locked: impl FnOnce() -> R) -> R {
-        // SAFETY: The port is valid, and the lock is released with the flags it was taken with.
+        // SAFETY: By the invariant the port is allocated, and so is the host that holds its lock.
+        // The lock is released with the flags it was taken with.
         unsafe {
             let flags = ffi::secata_spin_lock_irqsave((*self.port).lock);
             let result = locked();
@@ -146,14 +147,16 @@ impl PortData {
     }
 
     /// Calls `locked` under the port's lock with the issued command and its serial number, if
-    /// there is one, and if libata has not taken it back.
+    /// there is one, and if libata has not taken it back. The command is then active: it is the
+    /// driver's to change and complete, and its scatterlist is valid, until the lock is released.
     fn with_command<R>(
         &self,
         serial: Option<u64>,
         locked: impl FnOnce(*mut ffi::ata_queued_cmd, u64) -> R,
     ) -> Option<R> {
         const OWNERSHIP: c_ulong = (ffi::ATA_QCFLAG_ACTIVE | ffi::ATA_QCFLAG_EH) as c_ulong;
-        // SAFETY: The lock is held. Commands are part of the port, so the pointer stays valid.
+        // SAFETY: The port's lock guards `issued` and a command's flags. Commands are part of the
+        // port, so the pointer is valid even if libata has taken the command back.
         self.with_port_lock(|| unsafe {
             let (command, issued) = ((*self.issued.get()).command, (*self.issued.get()).serial);
             let ours = !command.is_null()
@@ -170,7 +173,8 @@ impl PortData {
     /// The port's lock must be held.
     pub(super) unsafe fn report_hotplug(&self) {
         self.power_cycled.store(true, Relaxed);
-        // SAFETY: The port is valid and locked.
+        // SAFETY: By the invariant the port is allocated. Its lock is held, which guards `eh_info`
+        // and which `ata_port_freeze` needs.
         unsafe {
             ffi::secata_ata_ehi_hotplugged(&raw mut (*self.port).link.eh_info);
             call!(self.symbols, ata_port_freeze(self.port));
@@ -179,7 +183,8 @@ impl PortData {
 
     fn run_issued_command(&self) -> Option<()> {
         let (serial, taskfile, origin, len, to_device) =
-            // SAFETY: `with_command` vouches for the command.
+            // SAFETY: The command is active and the port's lock is held, so libata does not change
+            // it.
             self.with_command(None, |command, serial| unsafe {
                 let raw = &(*command).tf;
                 let moves_data = u32::from(raw.protocol)
@@ -196,14 +201,15 @@ impl PortData {
             })?;
 
         let Ok(mut buffer) = Bounce::zeroed(len) else {
-            // SAFETY: `with_command` vouches for the command, and holds the lock.
+            // SAFETY: The command is active and the port's lock is held, so it is ours to complete.
             return self.with_command(Some(serial), |command, _| unsafe {
                 (*command).err_mask |= ffi::AC_ERR_SYSTEM;
                 self.complete(command, Registers::default());
             });
         };
         let start = buffer.as_mut_ptr().cast();
-        // SAFETY: An issued command's list is valid, and the buffer has `len` bytes.
+        // SAFETY: An active command with data has a list of `n_elem` entries, which `qc_issue` gave
+        // back to the CPU. The buffer has `len` bytes, and the copy does not sleep.
         self.with_command(Some(serial), |command, _| unsafe {
             if to_device && len > 0 {
                 bindings::sg_copy_to_buffer((*command).sg, (*command).n_elem, start, len);
@@ -223,7 +229,8 @@ impl PortData {
         } = self.device.execute(&taskfile, origin, &mut data);
         let moved = len - data.left();
 
-        // SAFETY: As above, and `with_command` holds the lock.
+        // SAFETY: The command is active and the port's lock is held, so its list is valid and it is
+        // ours to complete. `moved` is at most the buffer's `len` bytes.
         self.with_command(Some(serial), |command, _| unsafe {
             if !to_device && moved > 0 {
                 let start = buffer.as_ptr().cast();
@@ -245,9 +252,11 @@ impl PortData {
 
     /// # Safety
     ///
-    /// `with_command` must have given `command`, and must still hold the lock.
+    /// The port's lock must be held, and `command` must be active and not taken back by the error
+    /// handler. It must not be used again.
     unsafe fn complete(&self, command: *mut ffi::ata_queued_cmd, registers: Registers) {
-        // SAFETY: The caller vouches for it.
+        // SAFETY: The port's lock guards `issued`, and is what `ata_qc_complete` needs. No
+        // reference to `issued` is live when that calls back into `registers` or `issue`.
         unsafe {
             (*self.issued.get()).command = ptr::null_mut();
             (*self.issued.get()).registers = registers;
@@ -276,9 +285,10 @@ fn read_taskfile(raw: &ffi::ata_taskfile) -> Taskfile {
 
 /// # Safety
 ///
-/// `work` must be the `work` field of a live [`PortData`].
+/// `work` must be the `work` field of a [`PortData`] that outlives the call.
 unsafe extern "C" fn work(work: *mut bindings::work_struct) {
-    // SAFETY: The caller vouches for it.
+    // SAFETY: Only `PortData::new` gives a work this function, and `Port` waits for the work before
+    // it frees the data.
     let data = unsafe { &*container_of!(Opaque::cast_from(work).cast_mut(), PortData, work) };
     with_noio(|| data.run_issued_command());
 }
