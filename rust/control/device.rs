@@ -36,7 +36,7 @@ pub(crate) struct Device {
     // Dropped in this order: the number is free only when nothing is named after it.
     event_handler: Arc<EventHandler>,
     _debugfs: debugfs::Files<Drive>,
-    class_device: ClassDevice<DeviceData>,
+    class_device: Arc<ClassDevice<DeviceData>>,
     data: Arc<DeviceData>,
     number: Number,
 }
@@ -61,8 +61,9 @@ impl Device {
         let name = data.drive.name();
         let class_device =
             ClassDevice::new(shared.class.clone(), &data.platform, name, data.clone())?;
+        let class_device = Arc::new(class_device, GFP_KERNEL)?;
         let device = Self {
-            event_handler: EventHandler::start(data.clone(), class_device.notifier())?,
+            event_handler: EventHandler::start(data.clone(), class_device.clone())?,
             _debugfs: debugfs::Files::new(
                 shared.debugfs.clone(),
                 name,

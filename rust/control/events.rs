@@ -8,7 +8,7 @@ use crate::{
     drive::{Event, Observer},
     host::Attachment,
     keyword::Keyword,
-    sys::{sysfs::Notifier, workqueue},
+    sys::{sysfs::ClassDevice, workqueue},
 };
 use kernel::{
     impl_has_work, new_work,
@@ -23,7 +23,7 @@ use kernel::{
 #[pin_data]
 pub(super) struct EventHandler {
     data: Arc<DeviceData>,
-    notifier: Notifier<DeviceData>,
+    class_device: Arc<ClassDevice<DeviceData>>,
     power_was_cut: AtomicFlag,
     /// Tells the attachment, which may do I/O and so cannot be told with the drive locked.
     #[pin]
@@ -34,11 +34,11 @@ impl EventHandler {
     /// The drive and its handler keep each other alive until [`Self::stop`].
     pub(super) fn start(
         data: Arc<DeviceData>,
-        notifier: Notifier<DeviceData>,
+        class_device: Arc<ClassDevice<DeviceData>>,
     ) -> Result<Arc<Self>> {
         let handler = pin_init!(Self {
             data,
-            notifier,
+            class_device,
             power_was_cut: AtomicFlag::new(false),
             work <- new_work!("secata::event_handler"),
         });
@@ -47,6 +47,7 @@ impl EventHandler {
         Ok(handler)
     }
 
+    /// Afterwards neither the drive nor the work holds a reference to the handler.
     pub(super) fn stop(&self) {
         self.data.drive.set_observer(None);
         workqueue::flush(&self.work);
@@ -62,11 +63,11 @@ impl Observer for EventHandler {
     fn notice(self: Arc<Self>, event: Event) {
         match event {
             Event::Security(state) => {
-                self.notifier.wake_pollers(c"security", c"state");
-                self.notifier
+                self.class_device.wake_pollers(c"security", c"state");
+                self.class_device
                     .send_change(fmt!("SECATA_STATE={}", state.name()));
             }
-            Event::Erase => self.notifier.wake_pollers(c"erase", c"state"),
+            Event::Erase => self.class_device.wake_pollers(c"erase", c"state"),
             Event::SanitizeEnded => self.notify_attachment(),
             Event::PowerCut => {
                 self.power_was_cut.store(true, Relaxed);

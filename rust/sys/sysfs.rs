@@ -263,7 +263,8 @@ impl<T> Drop for Class<T> {
 ///
 /// The device is registered, with the address of `_data` as its driver data.
 pub(crate) struct ClassDevice<T: 'static> {
-    notifier: Notifier<T>,
+    device: ARef<Device>,
+    _class: Arc<Class<T>>,
     _data: Arc<T>,
 }
 
@@ -288,49 +289,18 @@ impl<T: Send + Sync> ClassDevice<T> {
             )
         })?;
         Ok(Self {
-            notifier: Notifier {
-                // SAFETY: The new device holds a reference to itself until it is unregistered, and
-                // its release only calls `kfree`, which any thread may.
-                device: unsafe { Device::get_device(raw) },
-                class,
-            },
+            // SAFETY: The new device holds a reference to itself until it is unregistered, and
+            // its release only calls `kfree`, which any thread may.
+            device: unsafe { Device::get_device(raw) },
+            _class: class,
             _data: data,
         })
     }
 
-    pub(crate) fn notifier(&self) -> Notifier<T> {
-        Notifier {
-            device: self.notifier.device.clone(),
-            class: self.notifier.class.clone(),
-        }
-    }
-
     pub(crate) fn device(&self) -> &Device {
-        &self.notifier.device
+        &self.device
     }
-}
 
-impl<T> Drop for ClassDevice<T> {
-    fn drop(&mut self) {
-        // SAFETY: The device is registered, and this is its only owner.
-        unsafe { bindings::device_unregister(raw_device(&self.notifier.device)) }
-    }
-}
-
-/// The C device behind `device`.
-pub(super) fn raw_device(device: &Device) -> *mut bindings::device {
-    // `Device` is a transparent wrapper around an `Opaque` of it.
-    ptr::from_ref(device).cast_mut().cast()
-}
-
-/// Tells user space that a device's files have changed.
-pub(crate) struct Notifier<T: 'static> {
-    device: ARef<Device>,
-    /// A uevent reads the device's class, even once the device is unregistered.
-    class: Arc<Class<T>>,
-}
-
-impl<T> Notifier<T> {
     fn kobject(&self) -> *mut bindings::kobject {
         // SAFETY: The reference keeps the device alive.
         unsafe { &raw mut (*raw_device(&self.device)).kobj }
@@ -338,8 +308,8 @@ impl<T> Notifier<T> {
 
     /// Wakes whoever polls `group/attribute`.
     pub(crate) fn wake_pollers(&self, group: &CStr, attribute: &CStr) {
-        // SAFETY: `self.device` keeps the kobject alive, and both names are C strings. The call
-        // does nothing once the device is unregistered.
+        // SAFETY: By the invariant the device is registered, so its sysfs directory, which the call
+        // uses without a reference of its own, is not being removed. Both names are C strings.
         unsafe {
             bindings::sysfs_notify(self.kobject(), group.as_char_ptr(), attribute.as_char_ptr())
         }
@@ -351,8 +321,8 @@ impl<T> Notifier<T> {
             return;
         };
         let mut list = [variable.as_char_ptr().cast_mut(), ptr::null_mut()];
-        // SAFETY: The kobject and its class are live, and the list is null-terminated and only
-        // read.
+        // SAFETY: `self` keeps the kobject and its class alive. The list is null-terminated, and is
+        // only read.
         unsafe {
             bindings::kobject_uevent_env(
                 self.kobject(),
@@ -361,4 +331,17 @@ impl<T> Notifier<T> {
             );
         }
     }
+}
+
+impl<T> Drop for ClassDevice<T> {
+    fn drop(&mut self) {
+        // SAFETY: The device is registered, and this is its only owner.
+        unsafe { bindings::device_unregister(raw_device(&self.device)) }
+    }
+}
+
+/// The C device behind `device`.
+pub(super) fn raw_device(device: &Device) -> *mut bindings::device {
+    // `Device` is a transparent wrapper around an `Opaque` of it.
+    ptr::from_ref(device).cast_mut().cast()
 }
