@@ -5,7 +5,7 @@
 use super::ffi;
 use kernel::{bindings, container_of, error::to_result, prelude::*, sync::Arc, types::Opaque};
 
-pub(crate) trait SleepListener: Send + Sync {
+pub(crate) trait SleepListener: Send + Sync + 'static {
     /// Called before tasks and file systems are frozen. It may sleep.
     fn prepare(&self);
 

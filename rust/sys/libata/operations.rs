@@ -132,7 +132,7 @@ unsafe fn forget_capacity(device: *mut ffi::ata_device) {
 /// # Safety
 ///
 /// `raw` must be the link of a `Port`, and the caller must be its error handler. `class` must be
-/// valid for writes.
+/// initialised and exclusive.
 unsafe extern "C" fn reset<const HARD: bool>(
     raw: *mut ffi::ata_link,
     class: *mut c_uint,
@@ -159,12 +159,14 @@ unsafe extern "C" fn reset<const HARD: bool>(
 /// `raw` must be the link of a `Port`, and `value` must be valid for writes.
 unsafe extern "C" fn scr_read(raw: *mut ffi::ata_link, register: c_uint, value: *mut u32) -> c_int {
     // SAFETY: A link lies inside its port, and libata reads no register of a port that is detached.
-    let (data, value) = unsafe { (PortData::of((*raw).ap), &mut *value) };
-    *value = match register {
+    let data = unsafe { PortData::of((*raw).ap) };
+    let content = match register {
         SSTATUS if data.plugged.load(Relaxed) => LINK_UP,
         SCONTROL => data.scontrol.load(Relaxed),
         _ => 0,
     };
+    // SAFETY: `value` is valid for writes. It may be uninitialised, so no reference to it is made.
+    unsafe { value.write(content) };
     0
 }
 

@@ -227,7 +227,7 @@ impl PortData {
             link_dropped,
             final_error,
         } = self.device.execute(&taskfile, origin, &mut data);
-        let moved = len - data.left();
+        let moved = len.saturating_sub(data.left());
 
         // SAFETY: The command is active and the port's lock is held, so its list is valid and it is
         // ours to complete. `moved` is at most the buffer's `len` bytes.
