@@ -8,7 +8,7 @@ use super::{
     shared::Shared,
 };
 use crate::{
-    drive::{Blueprint, Spec},
+    drive::{DriveConfig, Spec},
     keyword::Keyword,
     sys::{
         configfs,
@@ -52,7 +52,7 @@ pub(crate) struct ConfigGroup {
 
 struct Settings {
     shared: Arc<Shared>,
-    blueprint: Blueprint,
+    config: DriveConfig,
     attach: Attach,
     /// The drive, once it has been made.
     device: Option<Device>,
@@ -63,21 +63,21 @@ impl Settings {
     fn get<'a, T>(
         &'a self,
         made: impl FnOnce(&'a Spec) -> T,
-        asked: impl FnOnce(&'a Blueprint) -> T,
+        asked: impl FnOnce(&'a DriveConfig) -> T,
     ) -> T {
         match &self.device {
             Some(device) => made(device.drive().spec()),
-            None => asked(&self.blueprint),
+            None => asked(&self.config),
         }
     }
 
-    fn blueprint_mut(&mut self) -> Result<&mut Blueprint, Refusal> {
+    fn config_mut(&mut self) -> Result<&mut DriveConfig, Refusal> {
         match self.device {
             Some(_) => Err(refusal!(
                 EBUSY,
                 "the drive is made; only power and attach can change"
             )),
-            None => Ok(&mut self.blueprint),
+            None => Ok(&mut self.config),
         }
     }
 
@@ -96,7 +96,7 @@ impl Settings {
     fn set_power(&mut self, text: &[u8]) -> Result<(), Refusal> {
         match (parse::flag(text)?, &self.device) {
             (true, None) => {
-                self.device = Some(Device::new(&self.shared, &self.blueprint, self.attach)?)
+                self.device = Some(Device::new(&self.shared, &self.config, self.attach)?)
             }
             (true, Some(device)) => device.power_on(self.attach)?,
             (false, Some(device)) => device.power_off(),
@@ -156,12 +156,12 @@ macro_rules! attributes {
     };
 }
 
-/// A [`Store`] for a field of the blueprint.
+/// A [`Store`] for a field of the config.
 macro_rules! set {
     ($field:ident, $parse:expr) => {
         |settings, text| {
-            let blueprint = settings.blueprint_mut()?;
-            blueprint.$field = $parse(text)?;
+            let config = settings.config_mut()?;
+            config.$field = $parse(text)?;
             Ok(())
         }
     };
@@ -173,40 +173,40 @@ fn print(out: &mut Formatter<'_>, value: impl kernel::fmt::Display) -> Result {
 
 attributes! {
     0 profile:
-        |drive, out| print(out, drive.get(|spec| spec.profile, Blueprint::profile).name()),
+        |drive, out| print(out, drive.get(|spec| spec.profile, DriveConfig::profile).name()),
         set!(profile, |text| parse::keyword(text).map(Some));
     1 size_mb:
-        |drive, out| print(out, drive.blueprint.size_mb),
+        |drive, out| print(out, drive.config.size_mb),
         set!(size_mb, |text| parse::number(text, Spec::MAX_BYTES >> 20));
     2 sector_size:
-        |drive, out| print(out, drive.get(|spec| spec.sector_size, Blueprint::sector_size)),
+        |drive, out| print(out, drive.get(|spec| spec.sector_size, DriveConfig::sector_size)),
         set!(sector_size, |text| parse::sector_size(text).map(Some));
     3 physical_sector_size:
         |drive, out| {
-            print(out, drive.get(|spec| spec.physical_sector_size, Blueprint::physical_sector_size))
+            print(out, drive.get(|spec| spec.physical_sector_size, DriveConfig::physical_sector_size))
         },
         set!(physical_sector_size, |text| parse::sector_size(text).map(Some));
     4 model:
-        |drive, out| print(out, drive.get(|spec| spec.model.as_str(), Blueprint::model)),
+        |drive, out| print(out, drive.get(|spec| spec.model.as_str(), DriveConfig::model)),
         set!(model, parse::identity);
     5 serial:
-        |drive, out| print(out, drive.get(|spec| spec.serial.as_str(), Blueprint::serial)),
+        |drive, out| print(out, drive.get(|spec| spec.serial.as_str(), DriveConfig::serial)),
         set!(serial, parse::identity);
     6 rev:
-        |drive, out| print(out, drive.get(|spec| spec.rev.as_str(), Blueprint::rev)),
+        |drive, out| print(out, drive.get(|spec| spec.rev.as_str(), DriveConfig::rev)),
         set!(rev, parse::identity);
     7 features:
-        |drive, out| print(out, drive.get(|spec| spec.features, Blueprint::features)),
+        |drive, out| print(out, drive.get(|spec| spec.features, DriveConfig::features)),
         |drive, text| {
-            let blueprint = drive.blueprint_mut()?;
-            blueprint.features = parse::features(text, blueprint.features)?;
+            let config = drive.config_mut()?;
+            config.features = parse::features(text, config.features)?;
             Ok(())
         };
     8 master_password:
         |_, _| Err(EACCES),
         set!(master_password, |text| parse::credential(text).map(Some));
     9 backing_file:
-        |drive, out| match &drive.blueprint.backing_file {
+        |drive, out| match &drive.config.backing_file {
             Some(path) => print(out, Printable(path.to_bytes())),
             None => Ok(()),
         },
@@ -224,7 +224,7 @@ impl GroupOperations for Configfs {
         let label = name.try_into()?;
         let settings = Settings {
             shared: self.0.clone(),
-            blueprint: Blueprint::default(),
+            config: DriveConfig::default(),
             attach: Attach::Block,
             device: None,
         };

@@ -17,7 +17,7 @@ pub(super) const FILES: &[File<Drive>] = &[
 ];
 
 fn show_commands(drive: &Drive, out: &SeqFile) {
-    drive.read_history(|entry| seq_print!(out, "{entry}\n"));
+    drive.read_command_log(|entry| seq_print!(out, "{entry}\n"));
 }
 
 /// The whole list, which the one page of `faults/bad_sectors` may be too small for.

@@ -12,7 +12,7 @@ use super::{
     shared::{Number, Shared},
 };
 use crate::{
-    drive::{Blueprint, Drive},
+    drive::{Drive, DriveConfig},
     host::Attachment,
     keyword::keywords,
     sys::{
@@ -45,7 +45,7 @@ impl Device {
     /// Makes a drive, and switches it on.
     pub(crate) fn new(
         shared: &Arc<Shared>,
-        blueprint: &Blueprint,
+        config: &DriveConfig,
         attach: Attach,
     ) -> Result<Self, Refusal> {
         // All that can be refused comes before the drive, which may write a state file.
@@ -55,7 +55,7 @@ impl Device {
         let number = shared.take_number()?;
         let name = CString::try_from_fmt(fmt!("secata{}", number.get()))?;
         let platform = PlatformDevice::new(c"secata", number.get(), None)?;
-        let drive = Drive::new(name, blueprint, shared.eraser(), shared.budget.clone())?;
+        let drive = Drive::new(name, config, shared.eraser(), shared.budget.clone())?;
 
         let data = DeviceData::new(drive, platform)?;
         let name = data.drive.name();

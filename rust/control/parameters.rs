@@ -4,7 +4,7 @@
 
 use super::parse;
 use crate::{
-    drive::Blueprint,
+    drive::DriveConfig,
     sys::{
         log::{refusal, Refusal},
         params,
@@ -17,7 +17,7 @@ const MAX_DRIVES: u32 = 64;
 
 pub(crate) struct Parameters {
     pub(crate) drives: u32,
-    pub(crate) blueprint: Blueprint,
+    pub(crate) config: DriveConfig,
     /// In bytes.
     pub(crate) ram_limit: usize,
 }
@@ -37,12 +37,12 @@ impl Parameters {
             ));
         }
         let profile = parse::keyword(profile).map_err(|refusal| refusal.about(fmt!("profile")))?;
-        let blueprint = Blueprint {
+        let config = DriveConfig {
             profile: Some(profile),
             size_mb,
             ..Default::default()
         };
-        blueprint
+        config
             .check()
             .map_err(|refusal| refusal.about(fmt!("size_mb")))?;
         let ram_limit = match usize::try_from(ram_limit_mb)?.checked_mul(1 << 20) {
@@ -57,7 +57,7 @@ impl Parameters {
         };
         Ok(Self {
             drives: nr_devices,
-            blueprint,
+            config,
             ram_limit,
         })
     }

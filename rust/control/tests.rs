@@ -39,7 +39,7 @@ mod suite {
         control::parse,
         drive::{
             tests::{facts::DEFAULT, rig::*},
-            Blueprint, FeatureChanges,
+            DriveConfig, FeatureChanges,
         },
     };
 
@@ -127,9 +127,7 @@ mod suite {
     fn a_password_is_64_hex_digits() -> Result {
         let text = b" 0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E\n";
         let credential = taken(parse::credential(text))?;
-        let rig = Rig::with(&DEFAULT, |blueprint| {
-            blueprint.master_password = Some(credential)
-        })?;
+        let rig = Rig::with(&DEFAULT, |config| config.master_password = Some(credential))?;
         let password = core::array::from_fn(|at| [0x0f, 0x1e][at % 2]);
         rig.present(UNLOCK, MASTER, password).done().map(drop)
     }
@@ -154,7 +152,7 @@ mod suite {
             FeatureChanges::default(),
         ))?;
         let features = taken(parse::features(b"+trim +ssp -ssp", first))?;
-        let list = Blueprint {
+        let list = DriveConfig {
             features,
             ..Default::default()
         }

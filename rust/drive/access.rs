@@ -4,7 +4,7 @@
 
 use super::{
     discard::OnReset,
-    execute::Exchange,
+    execute::CommandContext,
     failure::StorageFailure,
     health::{self, Health},
     reason::refuse_if,
@@ -31,8 +31,8 @@ struct Traffic {
     written: Atomic<u64>,
 }
 
-/// All that plain I/O touches.
-pub(super) struct Platters {
+/// All that the fast path touches.
+pub(super) struct IoState {
     pub(super) media: Media,
     /// The host maximum in bytes, as of when the gate was opened.
     pub(super) limit: u64,
@@ -42,7 +42,7 @@ pub(super) struct Platters {
     traffic: PerCpu<Traffic>,
 }
 
-impl Platters {
+impl IoState {
     pub(super) fn new(media: Media) -> Result<Self> {
         Ok(Self {
             media,
@@ -100,7 +100,7 @@ impl Drive {
     /// Returns false if that needs a rule, or fails. The caller must then start again with
     /// [`Self::access`], which has the rules and does the bookkeeping.
     #[inline]
-    pub(crate) fn try_plain_io(
+    pub(crate) fn try_fast_path(
         &self,
         bytes: Range<u64>,
         data: &mut Data<'_>,
@@ -109,17 +109,17 @@ impl Drive {
         if self.fails_commands.load(Relaxed) {
             return false;
         }
-        let Some(platters) = self.platters.try_enter() else {
+        let Some(io) = self.io.try_enter() else {
             return false;
         };
         let (verb, result) = match data {
-            _ if bytes.end > platters.limit => return false,
+            _ if bytes.end > io.limit => return false,
             Data::None => return false,
-            Data::In(sink) => ("read", platters.read(bytes.clone(), sink, context)),
-            Data::Out(source) => ("write", platters.write(bytes.clone(), source, context)),
+            Data::In(sink) => ("read", io.read(bytes.clone(), sink, context)),
+            Data::Out(source) => ("write", io.write(bytes.clone(), source, context)),
         };
         // The next try may work, and would hide that an image's storage is failing.
-        if let (Err(error), Context::Worker, Media::Image(_)) = (result, context, &platters.media) {
+        if let (Err(error), Context::Worker, Media::Image(_)) = (result, context, &io.media) {
             self.failed_on(verb, &bytes, " at the first try", error);
         }
         result.is_ok()
@@ -142,44 +142,44 @@ impl Drive {
         &self,
         core: &mut CoreGuard<'_>,
         access: Access,
-        exchange: &mut Exchange<'_, '_, '_>,
+        context: &mut CommandContext<'_, '_, '_>,
     ) -> Result<(), Reason> {
         if access != Access::Flush {
             core.state.spun_down = false;
         }
         match access {
             Access::Read(span) => {
-                let bytes = self.readable(core, span, exchange)?;
-                self.platters
+                let bytes = self.readable(core, span, context)?;
+                self.io
                     .close()
-                    .read(bytes.clone(), exchange.sink, Context::Worker)
+                    .read(bytes.clone(), context.sink, Context::Worker)
                     .map_err(|error| self.failed_on("read", &bytes, "", error))?;
             }
-            Access::Verify(span) => _ = self.readable(core, span, exchange)?,
+            Access::Verify(span) => _ = self.readable(core, span, context)?,
             Access::Write { span, fua } => {
                 let bytes = self.reachable(core, span)?;
-                self.write(bytes, exchange.source)?;
+                self.write(bytes, context.source)?;
                 self.finish_write(core, span, fua)?;
             }
             Access::WriteZeros { span, fua, unmap } => {
                 let space = if unmap { Space::Free } else { Space::Keep };
                 self.zero(core, [span], space, OnReset::GoOn)?;
                 let bytes = self.reachable(core, span)?;
-                self.platters.close().count_written(bytes);
+                self.io.close().count_written(bytes);
                 self.finish_write(core, span, fua)?;
             }
             Access::Discard(span) => self.zero(core, [span], Space::Free, OnReset::GoOn)?,
-            Access::Trim(blocks) => self.trim(core, blocks, exchange.source)?,
+            Access::Trim(blocks) => self.trim(core, blocks, context.source)?,
             Access::Flush => self.flush_and_report()?,
         }
         Ok(())
     }
 
     fn write(&self, bytes: Range<u64>, source: &mut Source<'_>) -> Result<(), StorageFailure> {
-        let platters = self.platters.close();
-        let written = platters.write(bytes.clone(), source, Context::Worker);
+        let io = self.io.close();
+        let written = io.write(bytes.clone(), source, Context::Worker);
         written.map_err(|error| {
-            let note = match (&platters.media, error) {
+            let note = match (&io.media, error) {
                 (Media::Ram(_), ENOSPC) => ", as ram_limit_mb is reached",
                 _ => "",
             };
@@ -189,9 +189,9 @@ impl Drive {
 
     /// Makes `bytes` durable, or all that was written.
     pub(super) fn sync(&self, bytes: Option<Range<u64>>) -> Result<(), StorageFailure> {
-        let mut platters = self.platters.close();
-        platters.media.sync(bytes).map_err(|error| {
-            platters.lost_writes = Some(error);
+        let mut io = self.io.close();
+        io.media.sync(bytes).map_err(|error| {
+            io.lost_writes = Some(error);
             self.failed_to(fmt!("flush the image"), error)
         })
     }
@@ -199,7 +199,7 @@ impl Drive {
     /// FLUSH CACHE vouches for all writes since the last one.
     fn flush_and_report(&self) -> Result<(), StorageFailure> {
         let synced = self.sync(None);
-        match self.platters.close().lost_writes.take() {
+        match self.io.close().lost_writes.take() {
             Some(error) if synced.is_ok() => {
                 Err(self.failed_to(fmt!("flush writes that an earlier sync lost"), error))
             }
@@ -227,17 +227,17 @@ impl Drive {
         &self,
         core: &mut Core,
         span: Span,
-        exchange: &mut Exchange<'_, '_, '_>,
+        context: &mut CommandContext<'_, '_, '_>,
     ) -> Result<Range<u64>, Reason> {
         let bytes = self.reachable(core, span)?;
         let Some((bad, ())) = core.defects.within(span.lbas()).next() else {
             return Ok(bytes);
         };
-        exchange.return_lba(bad.start);
+        context.return_lba(bad.start);
         let error = ErrorBit::Uncorrectable as u8;
         core.state
             .health
-            .log_read_error(exchange.opcode, error, bad.start);
+            .log_read_error(context.opcode, error, bad.start);
         self.save_quietly(core);
         Err(Reason::BadSector)
     }

@@ -71,7 +71,7 @@ impl Drive {
                     self.reachable(core, span)?;
                 }
                 let bytes = left.clone();
-                let media = &mut self.platters.close().media;
+                let media = &mut self.io.close().media;
                 let zeroed = media.zero_some(&mut left, space, &change_waits);
                 self.log_failed_read(media);
                 zeroed.map_err(|error| self.failed_on("zero", &bytes, "", error))?;

@@ -3,8 +3,8 @@
 //! A command's way through the drive.
 
 use super::{
-    capacity, history::Happening, reason::refuse_if, sanitize::Phase, state::Lead, Core, CoreGuard,
-    Drive, Feature, Reason,
+    capacity, command_log::LogEvent, reason::refuse_if, sanitize::Phase, state::PreviousCommand,
+    Core, CoreGuard, Drive, Feature, Reason,
 };
 use crate::{
     ata::{
@@ -26,7 +26,7 @@ pub(crate) struct Completion {
 }
 
 /// A command that has reached the drive.
-pub(super) struct Exchange<'a, 'sink, 'source> {
+pub(super) struct CommandContext<'a, 'sink, 'source> {
     pub(super) opcode: u8,
     /// Both are there, and at most one has room. It has enough for the command.
     pub(super) sink: &'a mut Sink<'sink>,
@@ -35,7 +35,7 @@ pub(super) struct Exchange<'a, 'sink, 'source> {
     timeout: Option<Delta>,
 }
 
-impl Exchange<'_, '_, '_> {
+impl CommandContext<'_, '_, '_> {
     pub(super) fn return_lba(&mut self, lba: u64) {
         self.reply.set_lba(lba, opcode::is_extended(self.opcode));
     }
@@ -99,7 +99,7 @@ impl Drive {
             Data::Out(source) => (&mut no_sink, source),
         };
         let opcode = taskfile.command;
-        let mut exchange = Exchange {
+        let mut context = CommandContext {
             opcode,
             sink,
             source,
@@ -108,7 +108,7 @@ impl Drive {
         };
         let outcome = self
             .admit(&mut core, opcode, command)
-            .and_then(|()| self.dispatch(&mut core, command, &mut exchange));
+            .and_then(|()| self.dispatch(&mut core, command, &mut context));
         if opcode == opcode::SANITIZE {
             core.state
                 .sanitize
@@ -123,7 +123,7 @@ impl Drive {
             command,
             Command::Access(Access::Read(_) | Access::Write { .. } | Access::WriteZeros { .. })
         ) {
-            self.add_to_history(Happening::Command(
+            self.log_event(LogEvent::Command(
                 *taskfile,
                 completion.registers,
                 outcome.err(),
@@ -168,15 +168,15 @@ impl Drive {
         self: &Arc<Self>,
         core: &mut CoreGuard<'_>,
         command: Command,
-        exchange: &mut Exchange<'_, '_, '_>,
+        context: &mut CommandContext<'_, '_, '_>,
     ) -> Result<(), Reason> {
         match command {
-            Command::Access(access) => self.reach_media(core, access, exchange),
-            Command::Security(op) => self.security_command(core, op, exchange),
-            Command::Capacity(op) => self.capacity_command(core, op, exchange),
+            Command::Access(access) => self.reach_media(core, access, context),
+            Command::Security(op) => self.security_command(core, op, context),
+            Command::Capacity(op) => self.capacity_command(core, op, context),
             Command::Sanitize(op) => self.sanitize_command(core, op),
-            Command::Smart(op) => self.smart(core, op, exchange.sink, exchange.reply),
-            Command::Power(op) => self.power_command(core, op, exchange.reply),
+            Command::Smart(op) => self.smart(core, op, context.sink, context.reply),
+            Command::Power(op) => self.power_command(core, op, context.reply),
             Command::Set(setting) => {
                 if setting == Setting::WriteCache(false) {
                     self.flush_cache(core)?;
@@ -184,12 +184,12 @@ impl Drive {
                 core.state.settings.apply(setting, &self.spec)
             }
             Command::Identify => {
-                exchange.sink.put(&self.identify(&core.state).0);
+                context.sink.put(&self.identify(&core.state).0);
                 Ok(())
             }
             Command::ReadLog { log, page, pages } => {
                 let pages = page.into()..u32::from(page) + u32::from(pages);
-                self.read_log(&core.state, log, pages, exchange.sink)
+                self.read_log(&core.state, log, pages, context.sink)
             }
             Command::Unknown => Err(Reason::Unsupported),
         }
@@ -199,9 +199,9 @@ impl Drive {
         self: &Arc<Self>,
         core: &mut CoreGuard<'_>,
         op: SecurityOp,
-        exchange: &mut Exchange<'_, '_, '_>,
+        context: &mut CommandContext<'_, '_, '_>,
     ) -> Result<(), Reason> {
-        let (profile, source) = (self.spec.profile, &mut *exchange.source);
+        let (profile, source) = (self.spec.profile, &mut *context.source);
         match op {
             SecurityOp::SetPassword => self.change_durably(core, |state| {
                 with_password(source, |block| state.security.set_password(block, profile));
@@ -215,7 +215,7 @@ impl Drive {
             SecurityOp::Unlock => {
                 with_password(source, |block| core.state.security.unlock(block, profile))?;
             }
-            SecurityOp::ErasePrepare => core.state.lead = Some(Lead::ErasePrepare),
+            SecurityOp::ErasePrepare => core.state.previous = Some(PreviousCommand::ErasePrepare),
             SecurityOp::FreezeLock => core.state.security.freeze(),
             SecurityOp::EraseUnit => {
                 let enhanced = with_password(source, |block| {
@@ -227,7 +227,7 @@ impl Drive {
                     enhanced && !self.spec.has(Feature::EnhancedErase),
                     Reason::Unsupported,
                 )?;
-                self.erase_unit(core, enhanced, exchange.timeout)?;
+                self.erase_unit(core, enhanced, context.timeout)?;
             }
         }
         Ok(())
@@ -242,13 +242,13 @@ impl Drive {
         &self,
         core: &mut Core,
         op: CapacityOp,
-        exchange: &mut Exchange<'_, '_, '_>,
+        context: &mut CommandContext<'_, '_, '_>,
     ) -> Result<(), Reason> {
-        let extended = opcode::is_extended(exchange.opcode);
+        let extended = opcode::is_extended(context.opcode);
         match op {
             CapacityOp::ReadNativeMax => {
-                exchange.return_lba(core.state.capacity.native - 1);
-                core.state.lead = Some(Lead::ReadNativeMax);
+                context.return_lba(core.state.capacity.native - 1);
+                core.state.previous = Some(PreviousCommand::ReadNativeMax);
             }
             CapacityOp::SetMax {
                 last_lba,
@@ -264,10 +264,10 @@ impl Drive {
                     state.capacity.set_max(last_lba, true, extended)
                 })?;
             }
-            CapacityOp::DcoIdentify => exchange.sink.put(&capacity::dco_identity(&self.spec).0),
+            CapacityOp::DcoIdentify => context.sink.put(&capacity::dco_identity(&self.spec).0),
             CapacityOp::DcoSet => {
                 let mut block = Block::zeroed();
-                exchange.source.take(&mut block.0);
+                context.source.take(&mut block.0);
                 self.change_durably(core, |state| state.capacity.set_overlay(&block, &self.spec))?;
             }
             CapacityOp::DcoRestore => self.change_durably(core, |state| {
@@ -275,7 +275,7 @@ impl Drive {
                 Ok(())
             })?,
             CapacityOp::DcoFreeze => core.state.capacity.freeze_dco(),
-            CapacityOp::AmacGetNative => exchange.return_lba(core.state.capacity.native - 1),
+            CapacityOp::AmacGetNative => context.return_lba(core.state.capacity.native - 1),
             CapacityOp::AmacSet { last_lba } => {
                 self.change_durably(core, |state| state.capacity.set_accessible_max(last_lba))?;
             }

@@ -5,7 +5,7 @@
 use super::{
     discard::MAX_TRIM_BLOCKS,
     settings::{self, Dma, Settings},
-    Drive, Feature, Link, Security, Spec, State,
+    Drive, Feature, Interface, Security, Spec, State,
 };
 use crate::ata::{word, Block, Level, MAX_LBA28};
 use kernel::sync::atomic::Relaxed;
@@ -122,7 +122,7 @@ fn describe_link(block: &mut Block, spec: &Spec, settings: &Settings) {
         settings::ultra_dma_modes(spec) | (ultra << 8),
     );
 
-    let Link::Sata(generation) = spec.profile.link else {
+    let Interface::Sata(generation) = spec.profile.interface else {
         return block.set_word(word::RESET_RESULT, VALID | DEVICE_0_ON_80_WIRES);
     };
     block.set_word(word::SATA_CAPABILITIES, (2 << generation) - 2);

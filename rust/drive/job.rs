@@ -63,7 +63,7 @@ pub(super) struct Job {
 
 /// What outlasts a job.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Record {
+pub(super) struct EraseRecord {
     state: EraseState,
     sweep: Option<Sweep>,
     /// Why the last job that ended did not succeed.
@@ -71,7 +71,7 @@ pub(super) struct Record {
     pub(super) generation: u64,
 }
 
-impl Record {
+impl EraseRecord {
     pub(super) fn status(&self, spec: &Spec, position: u64) -> EraseStatus {
         let done = self
             .sweep
@@ -259,7 +259,7 @@ impl Drive {
         refuse_if(self.eraser.is_stopped(), Reason::Interrupted)?;
         refuse_if(job.fault == EraseFault::Abort, Reason::Injected)?;
         let run = |until| {
-            let media = &mut self.platters.close().media;
+            let media = &mut self.io.close().media;
             let swept = self.eraser.run(media, &job.sweep, until);
             self.log_failed_read(media);
             match swept {
@@ -276,7 +276,7 @@ impl Drive {
         run(job.sweep.end())?;
         self.sync(None)?;
         // Nobody will miss them now.
-        self.platters.close().lost_writes = None;
+        self.io.close().lost_writes = None;
         Ok(())
     }
 
@@ -322,7 +322,7 @@ impl Drive {
                 self.save_quietly(&mut core);
             }
             // The host is about to read the medium, which would come between two commands anyway.
-            core.state.lead = None;
+            core.state.previous = None;
         }
         (core.erase.state, core.erase.failure) = (state, outcome.err());
         core.erase.generation += 1;

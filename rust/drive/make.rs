@@ -3,7 +3,8 @@
 //! Making a drive, new or from its image.
 
 use super::{
-    access::Platters, record::Kept, Blueprint, Core, Defects, Drive, State, StateFile, Status,
+    access::IoState, state_format::PersistentState, Core, Defects, Drive, DriveConfig, State,
+    StateFile, Status,
 };
 use crate::{
     media::{Budget, Eraser, Image, Media, Ram},
@@ -27,35 +28,35 @@ impl Drive {
     /// Makes a drive that is switched off. It takes its RAM from `budget`.
     pub(crate) fn new(
         name: CString,
-        blueprint: &Blueprint,
+        config: &DriveConfig,
         eraser: Eraser,
         budget: Arc<Budget>,
     ) -> Result<Arc<Self>, Refusal> {
         let (
-            Kept {
+            PersistentState {
                 spec,
                 state,
                 defects,
             },
             media,
             file,
-        ) = match &blueprint.backing_file {
+        ) = match &config.backing_file {
             Some(path) => {
                 let about = |refusal: Refusal| {
                     refusal.about(fmt!("backing_file {}", Printable(path.to_bytes())))
                 };
                 let image = Image::open(path).map_err(about)?;
-                let (kept, file) = open_state(blueprint, &image).map_err(about)?;
+                let (kept, file) = open_state(config, &image).map_err(about)?;
                 (kept, Media::Image(image), Some(file))
             }
             None => {
-                let kept = from_factory(blueprint, 0)?;
+                let kept = from_factory(config, 0)?;
                 let ram = Ram::new(kept.spec.bytes(kept.spec.sectors), budget)?;
                 (kept, Media::Ram(ram), None)
             }
         };
         let trims_slowly = media.zeroes_slowly();
-        let platters = Platters::new(media)?;
+        let io = IoState::new(media)?;
         let core = Core {
             powered: false,
             resets: 0,
@@ -80,7 +81,7 @@ impl Drive {
             waiting_changes: Atomic::new(0),
             change_started <- new_condvar!(),
             job_changed <- new_condvar!(),
-            platters <- Gate::new(platters),
+            io <- Gate::new(io),
             eraser,
             job_work <- new_work!("secata::job"),
         });
@@ -88,17 +89,20 @@ impl Drive {
     }
 }
 
-fn from_factory(blueprint: &Blueprint, image_bytes: u64) -> Result<Kept, Refusal> {
-    let spec = blueprint.spec(image_bytes)?;
-    Ok(Kept {
+fn from_factory(config: &DriveConfig, image_bytes: u64) -> Result<PersistentState, Refusal> {
+    let spec = config.spec(image_bytes)?;
+    Ok(PersistentState {
         spec,
-        state: State::from_factory(&spec, blueprint.master_password),
+        state: State::from_factory(&spec, config.master_password),
         defects: Defects::new(),
     })
 }
 
 /// Reads the image's state file, or starts one. A refusal leaves both files as they were.
-fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile), Refusal> {
+fn open_state(
+    config: &DriveConfig,
+    image: &Image,
+) -> Result<(PersistentState, StateFile), Refusal> {
     let image_bytes = image.file().size();
     let (mut file, kept) = StateFile::load(image.file().clone())?;
     if let Some(kept) = kept {
@@ -109,7 +113,7 @@ fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile),
                 "{file} is at odds with the size of its image: {bytes} bytes, not {image_bytes}"
             ));
         }
-        if let Some(setting) = blueprint.disagreement(&kept.spec) {
+        if let Some(setting) = config.disagreement(&kept.spec) {
             return Err(refusal!(
                 EINVAL,
                 "{file} is at odds with the setting {setting}; leave that unset to take the file's"
@@ -122,7 +126,7 @@ fn open_state(blueprint: &Blueprint, image: &Image) -> Result<(Kept, StateFile),
     if image.is_qcow2()? {
         return Err(refusal!(EINVAL, "it is a qcow2 image; convert it to raw"));
     }
-    let kept = from_factory(blueprint, image_bytes)?;
+    let kept = from_factory(config, image_bytes)?;
     let grow = || match image_bytes {
         0 => image.file().set_size(kept.spec.bytes(kept.spec.sectors)),
         _ => Ok(()),

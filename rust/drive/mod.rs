@@ -9,21 +9,21 @@
 //!
 //! `status` is all that sysfs needs for anything else. It nests inside every other lock.
 //!
-//! `platters` is behind a gate, which is open only while a read or write has no rule to follow but
+//! `io` is behind a gate, which is open only while a read or write has no rule to follow but
 //! the capacity. Such I/O takes no lock. Whoever changes anything closes the gate first, under
 //! `core`, and so waits for the I/O in flight. An erase owns the gate without `core`; while there
 //! is a job, nobody else asks for the gate.
 
 mod access;
-mod blueprint;
 mod capacity;
+mod command_log;
+mod config;
 mod discard;
 mod execute;
 mod failure;
 mod faults;
 mod features;
 mod health;
-mod history;
 mod identify;
 mod job;
 mod logs;
@@ -31,7 +31,6 @@ mod make;
 mod power;
 mod profile;
 mod reason;
-mod record;
 mod sanitize;
 mod security;
 mod settings;
@@ -39,15 +38,16 @@ mod smart;
 mod spec;
 mod state;
 mod state_file;
+mod state_format;
 mod status;
 #[cfg(secata_kunit)]
 pub(crate) mod tests;
 
-pub(crate) use blueprint::Blueprint;
+pub(crate) use config::DriveConfig;
 pub(crate) use execute::Completion;
 pub(crate) use faults::{EraseFault, Faults, Opcodes, SenseFormat};
 pub(crate) use features::{Feature, FeatureChanges};
-pub(crate) use profile::{Link, Profile};
+pub(crate) use profile::{Interface, Profile};
 pub(crate) use reason::Reason;
 pub(crate) use security::{Credential, Security, SecurityState};
 pub(crate) use spec::Spec;
@@ -61,9 +61,9 @@ use crate::{
         task::{uptime, with_noio},
     },
 };
-use access::Platters;
+use access::IoState;
 use failure::StorageFailure;
-use job::Job;
+use job::{EraseRecord, Job};
 use kernel::{
     prelude::*,
     str::CString,
@@ -106,7 +106,7 @@ struct Core {
     state: State,
     defects: Arc<Defects>,
     job: Option<Job>,
-    erase: job::Record,
+    erase: EraseRecord,
     file: Option<StateFile>,
     observer: Option<Arc<dyn Observer>>,
     /// The security state that the observer last heard of.
@@ -128,7 +128,7 @@ pub(crate) struct Drive {
     core: Mutex<Core>,
     #[pin]
     status: Mutex<Status>,
-    /// Whether a fault fails some commands. Plain I/O checks it, and leaves the gate to `core`.
+    /// Whether a fault fails some commands. The fast path checks it, and leaves the gate to `core`.
     fails_commands: AtomicFlag,
     /// The resets and other changes that wait for `core`.
     waiting_changes: Atomic<u32>,
@@ -139,7 +139,7 @@ pub(crate) struct Drive {
     #[pin]
     job_changed: CondVar,
     #[pin]
-    platters: Gate<Platters>,
+    io: Gate<IoState>,
     eraser: Eraser,
     #[pin]
     job_work: Work<Self>,
@@ -207,7 +207,7 @@ impl Drive {
     /// Closes the gate, and brings SMART's counters up to date.
     fn drain_io(&self, core: &mut Core) {
         if core.job.is_none() {
-            self.platters
+            self.io
                 .close()
                 .collect_traffic(&self.spec, &mut core.state.health);
         }
@@ -226,15 +226,15 @@ impl Drive {
             self.announce(core, Event::Security(security));
         }
         // Without the write cache, each write to an image must be followed by a sync.
-        let plain = core.powered
+        let fast = core.powered
             && core.job.is_none()
             && (core.file.is_none() || core.state.settings.write_cache)
-            && core.state.is_plain()
+            && core.state.allows_fast_path()
             && core.defects.is_empty();
-        if plain {
-            let mut platters = self.platters.close();
-            platters.limit = self.spec.bytes(core.state.capacity.host());
-            platters.open();
+        if fast {
+            let mut io = self.io.close();
+            io.limit = self.spec.bytes(core.state.capacity.host());
+            io.open();
         }
     }
 

@@ -2,7 +2,7 @@
 
 //! Switching a drive on and off, and resetting it.
 
-use super::{history::Happening, sanitize::Phase, Core, Drive, Reason};
+use super::{command_log::LogEvent, sanitize::Phase, Core, Drive, Reason};
 use crate::{
     ata::{opcode, Command, Registers, Reset, Taskfile},
     sys::{log::Refusal, workqueue},
@@ -68,7 +68,7 @@ impl Drive {
         core.resets += 1;
         self.reset_job(core, reason);
         core.state.reset(&self.spec, reset);
-        self.add_to_history(Happening::Reset(reset));
+        self.log_event(LogEvent::Reset(reset));
         if reset == Reset::Power {
             self.save_quietly(core);
             if self.faults().freeze_at_power_on {
@@ -89,7 +89,7 @@ impl Drive {
             .is_ok()
         {
             core.state.security.freeze();
-            self.add_to_history(Happening::Command(
+            self.log_event(LogEvent::Command(
                 taskfile,
                 Registers::echo(&taskfile),
                 None,

@@ -7,7 +7,7 @@ use crate::keyword::Keyword;
 use core::ops::RangeInclusive;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Link {
+pub(crate) enum Interface {
     /// Serial ATA, up to this generation.
     Sata(u8),
     Pata,
@@ -49,7 +49,7 @@ pub(crate) struct Profile {
     pub(super) firmware: &'static str,
     /// In 512-byte sectors.
     pub(super) sectors: u64,
-    pub(crate) link: Link,
+    pub(crate) interface: Interface,
     /// With it come the general-purpose log, FUA, a WWN and other sector sizes.
     pub(crate) lba48: bool,
     /// The newest standard that it claims, as a bit of IDENTIFY word 80: 8 is ATA8-ACS.
@@ -75,7 +75,7 @@ const DEFAULT: Profile = Profile {
     model: "secata virtual drive",
     firmware: "SEC01.00",
     sectors: 1 << 21,
-    link: Link::Sata(3),
+    interface: Interface::Sata(3),
     lba48: true,
     standard: 10,
     rpm: None,
@@ -94,7 +94,7 @@ const TRAVELSTAR_5K160: Profile = Profile {
     model: "HITACHI HTS541680J9SA00",
     firmware: "SB2IC7EP",
     sectors: 156_301_488,
-    link: Link::Sata(1),
+    interface: Interface::Sata(1),
     standard: 7,
     rpm: Some(5400),
     oui: 0x00_0cca,
@@ -121,7 +121,7 @@ const DESKSTAR_T7K500: Profile = Profile {
     model: "Hitachi HDT725050VLAT80",
     firmware: DEFAULT.firmware,
     sectors: 976_773_168,
-    link: Link::Pata,
+    interface: Interface::Pata,
     rpm: Some(7200),
     features: Features::of(&[Security, Hpa, Dco]),
     hard_reset_restores_attempts: true,

@@ -2,7 +2,7 @@
 
 //! What a drive is: everything that is fixed when it is made.
 
-use super::{features::Features, Feature, Link, Profile};
+use super::{features::Features, Feature, Interface, Profile};
 use crate::{
     ata::{Text, MAX_LBA28},
     keyword::Keyword,
@@ -83,7 +83,7 @@ impl Spec {
                 "features: amac replaces hpa and dco, and cannot stand beside them"
             ));
         }
-        if self.has(Feature::Ssp) && self.profile.link == Link::Pata {
+        if self.has(Feature::Ssp) && self.profile.interface == Interface::Pata {
             return Err(refusal!(
                 EINVAL,
                 "features: ssp needs SATA, and {profile} is PATA"

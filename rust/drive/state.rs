@@ -16,7 +16,7 @@ use crate::ata::{
 
 /// A command that counts only for the very next one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lead {
+pub(super) enum PreviousCommand {
     ErasePrepare,
     ReadNativeMax,
 }
@@ -30,7 +30,7 @@ pub(super) struct State {
     pub(super) health: Health,
     pub(super) smart_enabled: bool,
     pub(super) spun_down: bool,
-    pub(super) lead: Option<Lead>,
+    pub(super) previous: Option<PreviousCommand>,
 }
 
 impl State {
@@ -43,7 +43,7 @@ impl State {
             health: Health::from_factory(),
             smart_enabled: true,
             spun_down: false,
-            lead: None,
+            previous: None,
         }
     }
 
@@ -57,8 +57,8 @@ impl State {
     }
 
     /// Whether a read or write would neither be refused nor change the state.
-    pub(super) fn is_plain(&self) -> bool {
-        self.media_refusal().is_none() && self.lead.is_none() && !self.spun_down
+    pub(super) fn allows_fast_path(&self) -> bool {
+        self.media_refusal().is_none() && self.previous.is_none() && !self.spun_down
     }
 
     /// Receives a command, and makes the refusals that come before its data.
@@ -68,15 +68,18 @@ impl State {
         opcode: u8,
         command: Command,
     ) -> Result<(), Reason> {
-        let lead = self.lead.take();
+        let previous = self.previous.take();
         refuse_if(!is_supported(spec, opcode, command), Reason::Unsupported)?;
         if let Some(reason) = self.media_refusal().filter(|_| needs_media(command)) {
             return Err(reason);
         }
         match command {
             Command::Security(op) => {
-                self.security
-                    .admit(op, lead == Some(Lead::ErasePrepare), spec.profile)?;
+                self.security.admit(
+                    op,
+                    previous == Some(PreviousCommand::ErasePrepare),
+                    spec.profile,
+                )?;
                 let harmless = match op {
                     SecurityOp::Unlock | SecurityOp::FreezeLock => true,
                     SecurityOp::SetPassword
@@ -86,7 +89,9 @@ impl State {
                 };
                 refuse_if(self.sanitize.is_running() && !harmless, Reason::Sanitizing)
             }
-            Command::Capacity(op) => self.capacity.admit(op, lead == Some(Lead::ReadNativeMax)),
+            Command::Capacity(op) => self
+                .capacity
+                .admit(op, previous == Some(PreviousCommand::ReadNativeMax)),
             Command::Sanitize(op) => self.sanitize.admit(op),
             Command::Access(_)
             | Command::Smart(_)
@@ -105,11 +110,11 @@ impl State {
         self.sanitize = Sanitize::new(self.sanitize.phase);
         self.settings = Settings::new(spec);
         self.spun_down = false;
-        self.lead = None;
+        self.previous = None;
     }
 
     pub(super) fn reset(&mut self, spec: &Spec, reset: Reset) {
-        self.lead = None;
+        self.previous = None;
         match reset {
             Reset::Power => {
                 self.lose_power(spec);

@@ -3,7 +3,7 @@
 //! `FILE.secata`: where a drive in an image keeps its own state.
 
 use super::{
-    record::{self, Kept},
+    state_format::{self, PersistentState},
     Defects, Spec, State,
 };
 use crate::sys::{
@@ -58,7 +58,7 @@ impl StateFile {
     /// itself, so that no path to a locked image leads to a drive with no lock.
     ///
     /// A file that is not exactly right is refused.
-    pub(super) fn load(image: Arc<File>) -> Result<(Self, Option<Kept>), Refusal> {
+    pub(super) fn load(image: Arc<File>) -> Result<(Self, Option<PersistentState>), Refusal> {
         let place = Place::beside(&image).map_err(|error| match error {
             ENOENT => refusal!(
                 error,
@@ -77,7 +77,11 @@ impl StateFile {
         };
         file.contents = file.read()?;
         file.check_links()?;
-        let decoded = file.contents.as_deref().map(record::decode).transpose();
+        let decoded = file
+            .contents
+            .as_deref()
+            .map(state_format::decode)
+            .transpose();
         let kept = decoded.map_err(|flaw| refusal!(flaw.errno(), "{} {flaw}", &file))?;
         Ok((file, kept))
     }
@@ -110,7 +114,7 @@ impl StateFile {
     fn read(&self) -> Result<Option<KVVec<u8>>, Refusal> {
         match self
             .open()
-            .and_then(|file| file.read_whole(record::MAX_LEN))
+            .and_then(|file| file.read_whole(state_format::MAX_LEN))
         {
             Ok(bytes) => Ok(Some(bytes)),
             Err(ENOENT) => Ok(None),
@@ -156,7 +160,7 @@ impl StateFile {
             // An image that is gone for certain will never be opened again, and needs no state.
             return (self.image.links() == 0).then_some(()).ok_or(ENOENT);
         }
-        let bytes = record::encode(spec, state, defects)?;
+        let bytes = state_format::encode(spec, state, defects)?;
         if let Err(error) = self.replace(&bytes) {
             self.restore();
             return Err(error);

@@ -3,8 +3,8 @@
 //! What a drive tells, and the faults that it takes, whatever its storage is doing.
 
 use super::{
-    history::{self, Happening, History},
-    job::{self, EraseStatus},
+    command_log::{self, CommandLog, LogEvent},
+    job::{EraseRecord, EraseStatus},
     Core, Defects, Drive, Faults, Reason, Security, State,
 };
 use crate::ata::Block;
@@ -28,7 +28,7 @@ struct Snapshot {
     state: State,
     defects: Arc<Defects>,
     erasing: bool,
-    erase: job::Record,
+    erase: EraseRecord,
 }
 
 impl Snapshot {
@@ -48,7 +48,7 @@ pub(super) struct Status {
     snapshot: Snapshot,
     faults: Faults,
     last_abort: Option<Reason>,
-    history: History,
+    command_log: CommandLog,
 }
 
 impl Status {
@@ -57,7 +57,7 @@ impl Status {
             snapshot: Snapshot::of(core),
             faults: Faults::default(),
             last_abort: None,
-            history: History::new()?,
+            command_log: CommandLog::new()?,
         })
     }
 }
@@ -67,8 +67,8 @@ impl Drive {
         self.status.lock().snapshot = Snapshot::of(core);
     }
 
-    pub(super) fn add_to_history(&self, happening: Happening) {
-        self.status.lock().history.push(happening);
+    pub(super) fn log_event(&self, event: LogEvent) {
+        self.status.lock().command_log.push(event);
     }
 
     pub(super) fn set_last_abort(&self, reason: Reason) {
@@ -80,8 +80,8 @@ impl Drive {
     }
 
     /// Calls `read` for each of the latest commands and resets, oldest first.
-    pub(crate) fn read_history(&self, read: impl FnMut(&history::Entry)) {
-        self.status.lock().history.iter().for_each(read);
+    pub(crate) fn read_command_log(&self, read: impl FnMut(&command_log::Entry)) {
+        self.status.lock().command_log.iter().for_each(read);
     }
 
     pub(crate) fn faults(&self) -> Faults {
@@ -128,7 +128,7 @@ impl Drive {
     /// the read would come between two commands that belong together, or wait for an erase.
     pub(crate) fn is_at_rest(&self) -> bool {
         let now = &self.status.lock().snapshot;
-        let mid_sequence = now.state.lead.is_some() && now.state.media_refusal().is_none();
+        let mid_sequence = now.state.previous.is_some() && now.state.media_refusal().is_none();
         now.powered && !mid_sequence && !now.erasing
     }
 }

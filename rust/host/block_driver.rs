@@ -45,7 +45,7 @@ impl Driver for NativeDisk {
         !request.fua
             && self
                 .drive
-                .try_plain_io(request.bytes, &mut request.data, context)
+                .try_fast_path(request.bytes, &mut request.data, context)
     }
 
     fn serve_in_order(&self, mut request: Request<'_>) -> Result<(), Failure> {

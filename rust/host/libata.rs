@@ -4,7 +4,7 @@
 
 use crate::{
     ata::{opcode, Access, Command, Reset, Taskfile},
-    drive::{Drive, Link, Reason},
+    drive::{Drive, Interface, Reason},
     sys::{
         buffer::Data,
         libata::{AtaDevice, Libata, Origin, Port, Response},
@@ -42,7 +42,7 @@ impl AtaDevice for PortDrive {
     }
 
     fn takes_hard_resets(&self) -> bool {
-        self.0.spec().profile.link != Link::Pata
+        self.0.spec().profile.interface != Interface::Pata
     }
 
     fn trims_slowly(&self) -> bool {

@@ -35,7 +35,7 @@ mod suite {
             [Ok(()), Err(Reason::OutOfRange)],
         )?;
         let read = |lba: u64| {
-            rig.try_plain_io(
+            rig.try_fast_path(
                 lba * 512..(lba + 1) * 512,
                 &mut Data::In(Sink::new(&mut [0; 512])),
                 Context::Submitter,
@@ -62,7 +62,7 @@ mod suite {
     #[test]
     fn access_past_the_end_fails_as_the_profile_says() -> Result {
         each(PROFILES, |facts| {
-            let rig = Rig::with(facts, |blueprint| blueprint.size_mb = 1)?;
+            let rig = Rig::with(facts, |config| config.size_mb = 1)?;
             let error = if facts.manuals { 0x04 } else { 0x10 };
             rig.send(taskfile(0x40, 0, 1, 2047)).done()?;
             rig.send(taskfile(0x40, 0, 2, 2047))
@@ -215,7 +215,7 @@ mod suite {
     }
 
     #[test]
-    fn amac_needs_no_lead_and_is_always_kept() -> Result {
+    fn amac_needs_no_command_before_it_and_is_always_kept() -> Result {
         let rig = Rig::new(&ACS4)?;
         rig.send(amac_set(1000)).done()?;
         rig.reset(Reset::Power)?;

@@ -33,7 +33,7 @@ mod suite {
 
     /// An unlocked drive whose erase would take months.
     fn slow_drive() -> Result<Arc<Rig>> {
-        let rig = Rig::with(&DEFAULT, |blueprint| blueprint.size_mb = 16 * TIB / MIB)?;
+        let rig = Rig::with(&DEFAULT, |config| config.size_mb = 16 * TIB / MIB)?;
         rig.eraser().rate_limit_mb.store(4, Relaxed);
         rig.mark(&[0, FULL])?;
         rig.present(SET_PASSWORD, USER, SECRET).done()?;
@@ -71,8 +71,8 @@ mod suite {
 
     #[test]
     fn an_enhanced_erase_that_was_taken_away_is_refused() -> Result {
-        let rig = Rig::with(&DEFAULT, |blueprint| {
-            blueprint.features.set(Feature::EnhancedErase, false)
+        let rig = Rig::with(&DEFAULT, |config| {
+            config.features.set(Feature::EnhancedErase, false)
         })?;
         rig.lock()?;
         rig.erase(ENHANCED).aborted(Reason::Unsupported)?;

@@ -99,10 +99,10 @@ mod suite {
 
     #[test]
     fn amac_comes_with_the_standard_in_which_hdparm_looks_for_it() -> Result {
-        let rig = Rig::with(&TRAVELSTAR_5K160, |blueprint| {
-            blueprint.features.set(Feature::Hpa, false);
-            blueprint.features.set(Feature::Dco, false);
-            blueprint.features.set(Feature::Amac, true);
+        let rig = Rig::with(&TRAVELSTAR_5K160, |config| {
+            config.features.set(Feature::Hpa, false);
+            config.features.set(Feature::Dco, false);
+            config.features.set(Feature::Amac, true);
         })?;
         let block = rig.fetch(IDENTIFY)?;
         check_eq(
@@ -118,10 +118,10 @@ mod suite {
     #[test]
     fn chosen_strings_fill_their_fields() -> Result {
         let model = "a model of the full forty characters: 40";
-        let rig = Rig::with(&DEFAULT, |blueprint| {
-            blueprint.model = Text::new(model.as_bytes());
-            blueprint.serial = Text::new(b"odd");
-            blueprint.rev = Text::new(b"12345678");
+        let rig = Rig::with(&DEFAULT, |config| {
+            config.model = Text::new(model.as_bytes());
+            config.serial = Text::new(b"odd");
+            config.rev = Text::new(b"12345678");
         })?;
         let block = rig.fetch(IDENTIFY)?;
         check(has_text(&block, 10..20, "odd"))?;
@@ -145,10 +145,10 @@ mod suite {
             (4096, 4096, 0x5000, 2048, 1 << 32),
         ];
         each(cases, |(logical, physical, sizes, words, sectors)| {
-            let rig = Rig::with(&DEFAULT, |blueprint| {
-                blueprint.size_mb = 16 * TIB / MIB;
-                blueprint.sector_size = Some(logical);
-                blueprint.physical_sector_size = Some(physical);
+            let rig = Rig::with(&DEFAULT, |config| {
+                config.size_mb = 16 * TIB / MIB;
+                config.sector_size = Some(logical);
+                config.physical_sector_size = Some(physical);
             })?;
             let block = rig.fetch(IDENTIFY)?;
             check_eq((block.word(106), block.number(117..119)), (sizes, words))?;
@@ -171,7 +171,7 @@ mod suite {
             (&ACS4, 16 * TIB / MIB, 0xffff),
         ];
         each(cases, |(facts, size_mb, time)| {
-            let rig = Rig::with(facts, |blueprint| blueprint.size_mb = size_mb)?;
+            let rig = Rig::with(facts, |config| config.size_mb = size_mb)?;
             rig.eraser().rate_limit_mb.store(1, Relaxed);
             let block = rig.fetch(IDENTIFY)?;
             check_eq([block.word(89), block.word(90)], [time; 2])

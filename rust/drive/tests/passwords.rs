@@ -64,8 +64,8 @@ mod suite {
 
     #[test]
     fn the_factory_master_password_can_be_chosen() -> Result {
-        let rig = Rig::with(&DEFAULT, |blueprint| {
-            blueprint.master_password = Some(Credential::new(&[b'm'; 32]));
+        let rig = Rig::with(&DEFAULT, |config| {
+            config.master_password = Some(Credential::new(&[b'm'; 32]));
         })?;
         rig.lock()?;
         rig.present(UNLOCK, MASTER, [b' '; 32])
@@ -94,7 +94,7 @@ mod suite {
 
     #[test]
     fn a_block_has_512_bytes_whatever_the_sector_size() -> Result {
-        let rig = Rig::with(&DEFAULT, |blueprint| blueprint.sector_size = Some(4096))?;
+        let rig = Rig::with(&DEFAULT, |config| config.sector_size = Some(4096))?;
         rig.lock()?;
         rig.present(UNLOCK, USER, SECRET).done().map(drop)
     }
@@ -120,8 +120,8 @@ mod suite {
 
     #[test]
     fn a_drive_without_the_feature_set_knows_none_of_it() -> Result {
-        let rig = Rig::with(&DEFAULT, |blueprint| {
-            blueprint.features.set(Feature::Security, false)
+        let rig = Rig::with(&DEFAULT, |config| {
+            config.features.set(Feature::Security, false)
         })?;
         each(0xf1..=0xf6, |opcode| {
             let reply = rig.present(taskfile(opcode, 0, 1, 0), MASTER, [b' '; 32]);

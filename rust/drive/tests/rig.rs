@@ -5,7 +5,7 @@
 use super::facts::Facts;
 use crate::{
     ata::{Block, Registers, Reset, Taskfile},
-    drive::{Blueprint, Drive, Reason},
+    drive::{Drive, DriveConfig, Reason},
     keyword::Keyword,
     media::{Budget, Eraser, Pause},
     sys::{
@@ -112,17 +112,17 @@ impl Rig {
         Self::with(facts, |_| ())
     }
 
-    pub(crate) fn with(facts: &Facts, adjust: impl FnOnce(&mut Blueprint)) -> Result<Self> {
-        let mut blueprint = Blueprint {
+    pub(crate) fn with(facts: &Facts, adjust: impl FnOnce(&mut DriveConfig)) -> Result<Self> {
+        let mut config = DriveConfig {
             profile: Some(Keyword::named(facts.name.as_bytes()).ok_or(ENOENT)?),
             ..Default::default()
         };
-        adjust(&mut blueprint);
+        adjust(&mut config);
         // Far less than any capacity, so that an erase which allocates it fails.
         let budget = Arc::new(Budget::new(MIB as usize), GFP_KERNEL)?;
         Drive::new(
             c"test".try_into()?,
-            &blueprint,
+            &config,
             Eraser::new(workqueue()?, Pause::new()?),
             budget,
         )
@@ -197,7 +197,7 @@ impl Rig {
     /// Writes [`MARK`] all over each of `lbas`, behind the back of every rule.
     pub(crate) fn mark(&self, lbas: &[u64]) -> Result {
         self.with_io_drained(|_| {
-            let media = &self.platters.close().media;
+            let media = &self.io.close().media;
             let write = |lba: &u64| {
                 media.write(
                     lba * 512..(lba + 1) * 512,
@@ -214,7 +214,7 @@ impl Rig {
     pub(crate) fn peek<const N: usize>(&self, lbas: [u64; N]) -> [Option<u32>; N] {
         let word_of = |lba: u64| {
             let mut sector = [0xee; 512];
-            let media = &self.platters.close().media;
+            let media = &self.io.close().media;
             let _ = media.read(
                 lba * 512..(lba + 1) * 512,
                 &mut Sink::new(&mut sector),

@@ -59,7 +59,7 @@ mod suite {
 
     #[test]
     fn sixteen_passes_over_the_largest_drive_need_no_memory() -> Result {
-        let rig = Rig::with(&DEFAULT, |blueprint| blueprint.size_mb = 16 * TIB / MIB)?;
+        let rig = Rig::with(&DEFAULT, |config| config.size_mb = 16 * TIB / MIB)?;
         complete(&rig, overwrite(7, 0))?;
         check_eq(rig.peek([0, 16 * TIB / 512 - 1]), [Some(7); 2])?;
         let status = rig.erase_status();
@@ -117,7 +117,7 @@ mod suite {
 
     #[test]
     fn progress_is_out_of_ffff() -> Result {
-        let rig = Rig::with(&DEFAULT, |blueprint| blueprint.size_mb = 16 * TIB / MIB)?;
+        let rig = Rig::with(&DEFAULT, |config| config.size_mb = 16 * TIB / MIB)?;
         // So slow that it stays where it is put.
         rig.eraser().rate_limit_mb.store(1, Relaxed);
         rig.send(overwrite(7, 4)).done()?;

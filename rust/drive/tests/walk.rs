@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Takes every step from every security state that a drive can reach, beside the model.
+//! Takes every step from every security state that a drive can reach, beside the reference.
 
-use super::{facts::*, model::*, rig::*};
+use super::{facts::*, reference::*, rig::*};
 use crate::{
     ata::{Block, Level, Role, Taskfile},
     drive::{
-        state::{Lead, State},
+        state::{PreviousCommand, State},
         Credential, SecurityState,
     },
     sys::{
@@ -19,10 +19,10 @@ use crate::{
 };
 use kernel::prelude::*;
 
-/// The model, and the drive's state that matched it.
+/// The reference, and the drive's state that matched it.
 #[derive(Clone, Copy)]
 struct Place {
-    model: Model,
+    reference: Reference,
     state: State,
 }
 
@@ -31,7 +31,7 @@ fn walk(facts: &'static Facts) -> Result<usize> {
     let rig = Rig::new(facts)?;
     let mut places = KVVec::new();
     let factory = Place {
-        model: Model::from_factory(facts),
+        reference: Reference::from_factory(facts),
         state: rig.core.lock().state,
     };
     check_standing(&rig, &factory)?;
@@ -42,10 +42,10 @@ fn walk(facts: &'static Facts) -> Result<usize> {
     let mut visited = 0;
     while let Some(from) = places.get(visited).copied() {
         each(
-            STEPS.iter().map(|step| (from.model.standing, *step)),
+            STEPS.iter().map(|step| (from.reference.standing, *step)),
             |(_, step)| {
                 let to = take(&rig, &from, step)?;
-                let seen = |place: &Place| place.model.standing == to.model.standing;
+                let seen = |place: &Place| place.reference.standing == to.reference.standing;
                 if !seen(&from) && !places.iter().any(seen) {
                     places.push(to, GFP_KERNEL)?;
                 }
@@ -60,14 +60,14 @@ fn walk(facts: &'static Facts) -> Result<usize> {
 
 fn take(rig: &Rig, from: &Place, step: Step) -> Result<Place> {
     rig.with_io_drained(|core| core.state = from.state);
-    let mut model = from.model;
-    let expected = model.take(step);
+    let mut reference = from.reference;
+    let expected = reference.take(step);
 
     let erases = matches!(step, Step::Erase(..) | Step::EraseEnhanced);
     if erases {
         rig.mark(&[0])?;
     }
-    if let Some((reply, len)) = perform(rig, step, &from.model, &model)? {
+    if let Some((reply, len)) = perform(rig, step, &from.reference, &reference)? {
         match expected {
             Ok(()) => check_eq(reply.left, 0).and(reply.done())?,
             Err(Abort::Before(reason)) => check_eq(reply.left, len).and(reply.aborted(reason))?,
@@ -79,14 +79,19 @@ fn take(rig: &Rig, from: &Place, step: Step) -> Result<Place> {
     }
 
     let state = rig.core.lock().state;
-    let to = Place { model, state };
+    let to = Place { reference, state };
     check_standing(rig, &to)?;
     check_passwords(&to, Some(from))?;
     Ok(to)
 }
 
 /// Returns a command's reply, and the length of its data.
-fn perform(rig: &Rig, step: Step, before: &Model, after: &Model) -> Result<Option<(Reply, usize)>> {
+fn perform(
+    rig: &Rig,
+    step: Step,
+    before: &Reference,
+    after: &Reference,
+) -> Result<Option<(Reply, usize)>> {
     let bare = |taskfile| (rig.send(taskfile), 0);
     let give = |taskfile, block: &Block| (rig.give(taskfile, block), 512);
     let set = |control, byte| {
@@ -120,15 +125,15 @@ fn perform(rig: &Rig, step: Step, before: &Model, after: &Model) -> Result<Optio
         Step::Disable(role, guess) => offer(DISABLE_PASSWORD, role, guess, 0),
         Step::Ssp(on) => bare(if on { SSP_ON } else { SSP_OFF }),
         Step::Reset(reset) => return rig.reset(reset).map(|()| None),
-        Step::Guarded(taskfile, payload, _) | Step::Free(taskfile, payload, _) => {
+        Step::Guarded(taskfile, transfer, _) | Step::Free(taskfile, transfer, _) => {
             if taskfile == SET_MAX {
                 rig.send(READ_NATIVE_MAX);
             }
-            let reply = match payload {
-                Payload::None => bare(taskfile),
-                Payload::In => (rig.ask(taskfile), 512),
-                Payload::Zeros => give(taskfile, &Block::zeroed()),
-                Payload::Overlay => give(taskfile, &overlay(1000)),
+            let reply = match transfer {
+                Transfer::None => bare(taskfile),
+                Transfer::In => (rig.ask(taskfile), 512),
+                Transfer::Zeros => give(taskfile, &Block::zeroed()),
+                Transfer::Overlay => give(taskfile, &overlay(1000)),
             };
             if taskfile == BLOCK_ERASE {
                 rig.wait_for_job();
@@ -138,23 +143,23 @@ fn perform(rig: &Rig, step: Step, before: &Model, after: &Model) -> Result<Optio
     }))
 }
 
-fn check_standing(rig: &Rig, Place { model, state }: &Place) -> Result {
+fn check_standing(rig: &Rig, Place { reference, state }: &Place) -> Result {
     let identity = rig.identity();
     let standing = Standing {
         state: state.security.state(),
         level: state.security.level(),
         attempts: state.security.attempts_left(),
-        armed: state.lead == Some(Lead::ErasePrepare),
+        armed: state.previous == Some(PreviousCommand::ErasePrepare),
         ssp: identity.word(79) & 0x40 != 0,
     };
-    check_eq(standing, model.standing)?;
-    check_eq(identity.word(128), model.word_128())?;
-    check_eq(identity.word(85) & 2 != 0, model.is_enabled())?;
-    check_eq(identity.word(92), model.master_id)?;
+    check_eq(standing, reference.standing)?;
+    check_eq(identity.word(128), reference.word_128())?;
+    check_eq(identity.word(85) & 2 != 0, reference.is_enabled())?;
+    check_eq(identity.word(92), reference.master_id)?;
 
     // The path with no rules could neither refuse a read nor let it disarm.
     if standing.state == SecurityState::Locked || standing.armed {
-        check(!rig.try_plain_io(
+        check(!rig.try_fast_path(
             0..512,
             &mut Data::In(Sink::new(&mut [0; 512])),
             Context::Submitter,
@@ -165,9 +170,9 @@ fn check_standing(rig: &Rig, Place { model, state }: &Place) -> Result {
 
 /// Passwords do not tell states apart, so the steps after this one would not show a wrong one.
 fn check_passwords(place: &Place, earlier: Option<&Place>) -> Result {
-    let pairs = |Place { model, state }: &Place| {
-        let user = state.security.user.map(|(user, _)| (user, model.user));
-        [user, Some((state.security.master, model.master))]
+    let pairs = |Place { reference, state }: &Place| {
+        let user = state.security.user.map(|(user, _)| (user, reference.user));
+        [user, Some((state.security.master, reference.master))]
             .into_iter()
             .flatten()
     };

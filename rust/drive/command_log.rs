@@ -14,21 +14,21 @@ use kernel::{fmt, prelude::*, time::Delta};
 const LEN: usize = 128;
 
 #[derive(Clone, Copy)]
-pub(super) enum Happening {
+pub(super) enum LogEvent {
     Command(Taskfile, Registers, Option<Reason>),
     Reset(Reset),
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Entry(Delta, Happening);
+pub(crate) struct Entry(Delta, LogEvent);
 
 impl fmt::Display for Entry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let micros = self.0.as_micros_ceil();
         write!(f, "{}.{:06} ", micros / 1_000_000, micros % 1_000_000)?;
         let (taskfile, Registers { status, error, .. }, reason) = match self.1 {
-            Happening::Command(taskfile, registers, reason) => (taskfile, registers, reason),
-            Happening::Reset(reset) => return write!(f, "reset={}", reset.name()),
+            LogEvent::Command(taskfile, registers, reason) => (taskfile, registers, reason),
+            LogEvent::Reset(reset) => return write!(f, "reset={}", reset.name()),
         };
         let Taskfile {
             command,
@@ -49,19 +49,19 @@ impl fmt::Display for Entry {
     }
 }
 
-pub(super) struct History {
+pub(super) struct CommandLog {
     ring: KVVec<Option<Entry>>,
     next: usize,
 }
 
-impl History {
+impl CommandLog {
     pub(super) fn new() -> Result<Self> {
         let ring = KVVec::from_elem(None, LEN, GFP_KERNEL)?;
         Ok(Self { ring, next: 0 })
     }
 
-    pub(super) fn push(&mut self, happening: Happening) {
-        self.ring[self.next] = Some(Entry(uptime(), happening));
+    pub(super) fn push(&mut self, event: LogEvent) {
+        self.ring[self.next] = Some(Entry(uptime(), event));
         self.next = (self.next + 1) % LEN;
     }
 

@@ -15,7 +15,7 @@ use kernel::{prelude::*, str::CString};
 
 /// Whatever is left unset comes from the state file, the image or the profile.
 #[derive(Default)]
-pub(crate) struct Blueprint {
+pub(crate) struct DriveConfig {
     pub(crate) profile: Option<&'static Profile>,
     /// 0 is unset.
     pub(crate) size_mb: u64,
@@ -29,7 +29,7 @@ pub(crate) struct Blueprint {
     pub(crate) backing_file: Option<CString>,
 }
 
-impl Blueprint {
+impl DriveConfig {
     pub(crate) fn profile(&self) -> &'static Profile {
         self.profile.unwrap_or(Profile::DEFAULT)
     }

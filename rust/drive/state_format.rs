@@ -29,7 +29,7 @@ const VERSION: u32 = 1;
 pub(super) const MAX_LEN: usize = 1 << 20;
 
 /// What a drive keeps through power loss.
-pub(super) struct Kept {
+pub(super) struct PersistentState {
     pub(super) spec: Spec,
     pub(super) state: State,
     pub(super) defects: Defects,
@@ -267,7 +267,7 @@ pub(super) fn encode(spec: &Spec, state: &State, defects: &Defects) -> Result<KV
     Ok(bytes)
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Kept, Flaw> {
+pub(super) fn decode(bytes: &[u8]) -> Result<PersistentState, Flaw> {
     let (header, rest) = Header::read_from_prefix(bytes).map_err(|_| Flaw::CutShort)?;
     require(header.magic == MAGIC, "magic number")?;
     match header.version.get() {
@@ -285,7 +285,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Kept, Flaw> {
 
     let (body, ranges) = Body::read_from_prefix(rest).map_err(|_| Flaw::CutShort)?;
     let spec = body.spec().ok_or(Flaw::Damaged("identity"))?;
-    Ok(Kept {
+    Ok(PersistentState {
         spec,
         state: body.state(&spec)?,
         defects: decode_defects(ranges, spec.sectors)?,

@@ -17,7 +17,7 @@ pub(super) enum Guess {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Payload {
+pub(super) enum Transfer {
     None,
     In,
     Zeros,
@@ -48,9 +48,9 @@ pub(super) enum Step {
     Ssp(bool),
     Reset(Reset),
     /// A command that a locked drive refuses.
-    Guarded(Taskfile, Payload, Needs),
+    Guarded(Taskfile, Transfer, Needs),
     /// A command that runs in every state.
-    Free(Taskfile, Payload, Needs),
+    Free(Taskfile, Transfer, Needs),
 }
 
 #[rustfmt::skip]
@@ -64,31 +64,31 @@ pub(super) const STEPS: &[Step] = {
         Step::Prepare, Step::EraseEnhanced, Step::Freeze, Step::Ssp(true), Step::Ssp(false),
         Step::Reset(Reset::Power), Step::Reset(Reset::Hard), Step::Reset(Reset::Soft),
 
-        Guarded(READ_FIRST_SECTOR, Payload::In, Nothing),
-        Guarded(taskfile(0x25, 0, 1, 0), Payload::In, Lba48),              // READ DMA EXT
-        Guarded(taskfile(0xca, 0, 1, 1), Payload::Zeros, Nothing),         // WRITE DMA
-        Guarded(taskfile(0x40, 0, 1, 0), Payload::None, Nothing),          // READ VERIFY
-        Guarded(taskfile(0xe7, 0, 0, 0), Payload::None, Nothing),          // FLUSH CACHE
-        Guarded(taskfile(0x06, 1, 1, 0), Payload::Zeros, SanitizeAndTrim), // TRIM
-        Guarded(SET_MAX, Payload::None, Hpa),
-        Guarded(DCO_SET, Payload::Overlay, Hpa),
-        Guarded(DCO_RESTORE, Payload::None, Hpa),
-        Guarded(taskfile(0x78, 1, 0, 999), Payload::None, Amac),           // AMAC set
-        Guarded(BLOCK_ERASE, Payload::None, SanitizeAndTrim),
-        Guarded(SANITIZE_FREEZE, Payload::None, SanitizeAndTrim),
+        Guarded(READ_FIRST_SECTOR, Transfer::In, Nothing),
+        Guarded(taskfile(0x25, 0, 1, 0), Transfer::In, Lba48),              // READ DMA EXT
+        Guarded(taskfile(0xca, 0, 1, 1), Transfer::Zeros, Nothing),         // WRITE DMA
+        Guarded(taskfile(0x40, 0, 1, 0), Transfer::None, Nothing),          // READ VERIFY
+        Guarded(taskfile(0xe7, 0, 0, 0), Transfer::None, Nothing),          // FLUSH CACHE
+        Guarded(taskfile(0x06, 1, 1, 0), Transfer::Zeros, SanitizeAndTrim), // TRIM
+        Guarded(SET_MAX, Transfer::None, Hpa),
+        Guarded(DCO_SET, Transfer::Overlay, Hpa),
+        Guarded(DCO_RESTORE, Transfer::None, Hpa),
+        Guarded(taskfile(0x78, 1, 0, 999), Transfer::None, Amac),           // AMAC set
+        Guarded(BLOCK_ERASE, Transfer::None, SanitizeAndTrim),
+        Guarded(SANITIZE_FREEZE, Transfer::None, SanitizeAndTrim),
 
-        Free(IDENTIFY, Payload::In, Nothing),
-        Free(taskfile(0xe0, 0, 0, 0), Payload::None, Nothing),             // STANDBY IMMEDIATE
-        Free(taskfile(0xe5, 0, 0, 0), Payload::None, Nothing),             // CHECK POWER MODE
-        Free(taskfile(0xef, 0x82, 0, 0), Payload::None, Nothing),          // write cache off
-        Free(taskfile(0x2f, 0, 1, 0), Payload::In, Lba48),                 // READ LOG EXT
-        Free(taskfile(0xb0, 0xda, 0, 0xc2_4f00), Payload::None, Nothing),  // SMART RETURN STATUS
-        Free(READ_NATIVE_MAX, Payload::None, Hpa),
-        Free(DCO_IDENTIFY, Payload::In, Hpa),
-        Free(DCO_FREEZE, Payload::None, Hpa),
-        Free(AMAC_GET_NATIVE, Payload::None, Amac),
-        Free(SANITIZE_STATUS, Payload::None, SanitizeAndTrim),
-        Free(taskfile(0xff, 0, 0, 0), Payload::Zeros, TheImpossible),
+        Free(IDENTIFY, Transfer::In, Nothing),
+        Free(taskfile(0xe0, 0, 0, 0), Transfer::None, Nothing),             // STANDBY IMMEDIATE
+        Free(taskfile(0xe5, 0, 0, 0), Transfer::None, Nothing),             // CHECK POWER MODE
+        Free(taskfile(0xef, 0x82, 0, 0), Transfer::None, Nothing),          // write cache off
+        Free(taskfile(0x2f, 0, 1, 0), Transfer::In, Lba48),                 // READ LOG EXT
+        Free(taskfile(0xb0, 0xda, 0, 0xc2_4f00), Transfer::None, Nothing),  // SMART RETURN STATUS
+        Free(READ_NATIVE_MAX, Transfer::None, Hpa),
+        Free(DCO_IDENTIFY, Transfer::In, Hpa),
+        Free(DCO_FREEZE, Transfer::None, Hpa),
+        Free(AMAC_GET_NATIVE, Transfer::None, Amac),
+        Free(SANITIZE_STATUS, Transfer::None, SanitizeAndTrim),
+        Free(taskfile(0xff, 0, 0, 0), Transfer::Zeros, TheImpossible),
     ]
 };
 
@@ -112,7 +112,7 @@ pub(super) struct Standing {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Model {
+pub(super) struct Reference {
     facts: &'static Facts,
     pub(super) standing: Standing,
     /// A password is 32 of one byte. The user's outlives its removal, to be tried in vain.
@@ -121,7 +121,7 @@ pub(super) struct Model {
     pub(super) master_id: u16,
 }
 
-impl Model {
+impl Reference {
     pub(super) fn from_factory(facts: &'static Facts) -> Self {
         let standing = Standing {
             state: Disabled,

@@ -6,7 +6,7 @@ use super::{facts::*, rig::*};
 use crate::{
     ata::Text,
     drive::{
-        record::{decode, encode, Flaw},
+        state_format::{decode, encode, Flaw},
         Defects, Reason,
     },
     sys::crypto::crc32,
@@ -16,11 +16,11 @@ use kernel::prelude::*;
 
 /// A drive on which everything that is kept differs from the factory's.
 fn used_drive() -> Result<Rig> {
-    let rig = Rig::with(&DEFAULT, |blueprint| {
-        blueprint.physical_sector_size = Some(4096);
-        blueprint.model = Text::new(b"Model");
-        blueprint.serial = Text::new(b"Serial");
-        blueprint.rev = Text::new(b"Rev");
+    let rig = Rig::with(&DEFAULT, |config| {
+        config.physical_sector_size = Some(4096);
+        config.model = Text::new(b"Model");
+        config.serial = Text::new(b"Serial");
+        config.rev = Text::new(b"Rev");
     })?;
     rig.give(DCO_SET, &overlay(0x3000)).done()?;
     rig.set_max(0x2000, true).done()?;
