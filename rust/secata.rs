@@ -3,9 +3,6 @@
 //! Virtual ATA drives that lock, freeze and erase as real ones do.
 
 // A match over commands names every one, so that a new command gets no rule by default.
-#[deny(clippy::wildcard_enum_match_arm)]
-#[forbid(unsafe_code)]
-mod ata;
 #[forbid(unsafe_code)]
 mod control;
 #[deny(clippy::wildcard_enum_match_arm)]
@@ -15,9 +12,12 @@ mod drive;
 #[forbid(unsafe_code)]
 mod host;
 #[forbid(unsafe_code)]
-mod keyword;
-#[forbid(unsafe_code)]
 mod media;
+// Built by cargo, it is a library.
+#[allow(unreachable_pub)]
+#[deny(clippy::wildcard_enum_match_arm)]
+#[forbid(unsafe_code)]
+mod model;
 mod sys;
 #[cfg(secata_kunit)]
 #[forbid(unsafe_code)]

@@ -6,7 +6,7 @@
 //! destructors that stop a drive's workers, and is a panic when used outside the suite's module.
 
 use crate::{
-    ata::Taskfile,
+    model::ata::Taskfile,
     sys::{task::uptime, workqueue::Workqueue},
 };
 use core::panic::Location;

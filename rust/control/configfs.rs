@@ -4,12 +4,10 @@
 
 use super::{
     device::{Attach, Device},
-    parse,
     shared::Shared,
 };
 use crate::{
-    drive::{DriveConfig, Spec},
-    keyword::Keyword,
+    model::{keyword::Keyword, parse, DriveConfig, Spec},
     sys::{
         configfs,
         log::{refusal, Printable, Refusal},

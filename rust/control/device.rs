@@ -12,9 +12,9 @@ use super::{
     shared::{Number, Shared},
 };
 use crate::{
-    drive::{Drive, DriveConfig},
+    drive::Drive,
     host::Attachment,
-    keyword::keywords,
+    model::{keyword::keywords, DriveConfig},
     sys::{
         debugfs,
         log::{refusal, Refusal},
@@ -25,7 +25,7 @@ use crate::{
 use kernel::{prelude::*, str::CString, sync::Arc};
 
 keywords! {
-    enum Attach {
+    pub(crate) enum Attach {
         Block = "block",
         Libata = "libata",
     }

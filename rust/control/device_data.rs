@@ -8,9 +8,9 @@
 //! drive first, which ends the wait, and takes the lock afterwards.
 
 use crate::{
-    ata::Reset,
     drive::Drive,
     host::Attachment,
+    model::ata::Reset,
     sys::{
         log::{refusal, Refusal},
         platform::PlatformDevice,

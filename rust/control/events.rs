@@ -4,10 +4,9 @@
 
 use super::device_data::DeviceData;
 use crate::{
-    ata::Reset,
     drive::{Event, Observer},
     host::Attachment,
-    keyword::Keyword,
+    model::{ata::Reset, keyword::Keyword},
     sys::{sysfs::ClassDevice, workqueue},
 };
 use kernel::{

@@ -2,10 +2,9 @@
 
 //! The files in a drive's `faults/` directory.
 
-use super::{device_data::DeviceData, parse};
+use super::device_data::DeviceData;
 use crate::{
-    drive::{Faults, MAX_DEFECT_RANGES},
-    keyword::Keyword,
+    model::{keyword::Keyword, parse, Faults, MAX_DEFECT_RANGES},
     sys::{
         log::{refusal, Refusal},
         sysfs::Attribute,

@@ -9,7 +9,6 @@ mod device_data;
 mod events;
 mod faults;
 mod parameters;
-mod parse;
 mod shared;
 mod sysfs;
 #[cfg(secata_kunit)]

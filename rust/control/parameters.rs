@@ -2,9 +2,8 @@
 
 //! The module parameters, checked.
 
-use super::parse;
 use crate::{
-    drive::DriveConfig,
+    model::{parse, DriveConfig},
     sys::{
         log::{refusal, Refusal},
         params,

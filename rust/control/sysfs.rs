@@ -2,10 +2,9 @@
 
 //! The files in `/sys/class/secata/secataN/`.
 
-use super::{device_data::DeviceData, faults, parse};
+use super::{device_data::DeviceData, faults};
 use crate::{
-    drive::Reason,
-    keyword::Keyword,
+    model::{keyword::Keyword, parse, Reason},
     sys::sysfs::{Attribute, AttributeGroup},
 };
 use kernel::{fmt, prelude::*, sync::atomic::Relaxed};

@@ -35,12 +35,8 @@ fn refused<T>(parsed: Result<T, Refusal>, words: &str) -> Result {
 mod suite {
     use super::*;
     use crate::{
-        ata::Reset,
-        control::parse,
-        drive::{
-            tests::{facts::DEFAULT, rig::*},
-            DriveConfig, FeatureChanges,
-        },
+        drive::tests::{facts::DEFAULT, rig::*},
+        model::{ata::Reset, parse, DriveConfig, FeatureChanges},
     };
 
     #[test]

@@ -3,16 +3,16 @@
 //! Reads, writes and the other commands for the medium.
 
 use super::{
-    discard::OnReset,
-    execute::CommandContext,
-    failure::StorageFailure,
-    health::{self, Health},
-    reason::refuse_if,
-    Core, CoreGuard, Defects, Drive, Reason, Spec,
+    discard::OnReset, execute::CommandContext, failure::StorageFailure, Core, CoreGuard, Drive,
 };
 use crate::{
-    ata::{Access, ErrorBit, Span},
     media::{Media, Space},
+    model::{
+        ata::{Access, ErrorBit, Span},
+        health::{self, Health},
+        reason::refuse_if,
+        Defects, Reason, Spec,
+    },
     sys::{
         block::Context,
         buffer::{Data, Sink, Source},

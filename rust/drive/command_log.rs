@@ -2,10 +2,12 @@
 
 //! The latest commands and resets. It holds registers only, and so never a password.
 
-use super::Reason;
 use crate::{
-    ata::{opcode, Registers, Reset, Taskfile},
-    keyword::Keyword,
+    model::{
+        ata::{opcode, Registers, Reset, Taskfile},
+        keyword::Keyword,
+        Reason,
+    },
     sys::task::uptime,
 };
 use core::fmt::Write;

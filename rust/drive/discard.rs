@@ -2,10 +2,14 @@
 
 //! TRIM, discard and write-zeroes. They can take minutes, so they let a reset in between pieces.
 
-use super::{reason::refuse_if, CoreGuard, Drive, Reason};
+use super::{CoreGuard, Drive};
 use crate::{
-    ata::{Block, Span},
     media::Space,
+    model::{
+        ata::{Block, Span},
+        reason::refuse_if,
+        Reason,
+    },
     sys::{
         buffer::{Bounce, Source},
         task::cond_resched,

@@ -2,14 +2,18 @@
 
 //! A command's way through the drive.
 
-use super::{
-    capacity, command_log::LogEvent, reason::refuse_if, sanitize::Phase, state::PreviousCommand,
-    Core, CoreGuard, Drive, Feature, Reason,
-};
+use super::{command_log::LogEvent, Core, CoreGuard, Drive};
 use crate::{
-    ata::{
-        opcode, Access, Block, CapacityOp, Command, DataPhase, ErrorBit, PasswordBlock, PowerOp,
-        Registers, SanitizeOp, SecurityOp, Setting, Taskfile,
+    model::{
+        ata::{
+            opcode, Access, Block, CapacityOp, Command, DataPhase, ErrorBit, PasswordBlock,
+            PowerOp, Registers, SanitizeOp, SecurityOp, Setting, Taskfile,
+        },
+        capacity,
+        reason::refuse_if,
+        sanitize::Phase,
+        state::PreviousCommand,
+        Feature, Reason,
     },
     sys::{
         buffer::{Data, Sink, Source},

@@ -2,8 +2,8 @@
 
 //! Failures of the storage. An errno becomes a [`Reason`] only here, and so only through the log.
 
-use super::{Drive, Reason};
-use crate::media::Media;
+use super::Drive;
+use crate::{media::Media, model::Reason};
 use kernel::{fmt, prelude::*};
 
 /// A failure of the media or of the state file, which has been logged.

@@ -2,12 +2,12 @@
 
 //! The data of IDENTIFY DEVICE. It claims just what the drive does.
 
-use super::{
-    discard::MAX_TRIM_BLOCKS,
+use super::{discard::MAX_TRIM_BLOCKS, Drive};
+use crate::model::{
+    ata::{word, Block, Level, MAX_LBA28},
     settings::{self, Dma, Settings},
-    Drive, Feature, Interface, Security, Spec, State,
+    Feature, Interface, Security, Spec, State,
 };
-use crate::ata::{word, Block, Level, MAX_LBA28};
 use kernel::sync::atomic::Relaxed;
 
 /// Bits 15:14 of a word that says that it is valid.

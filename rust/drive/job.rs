@@ -2,13 +2,16 @@
 
 //! ERASE UNIT and SANITIZE: the work behind the command, from its start to its end.
 
-use super::{
-    reason::refuse_if, sanitize::Phase, Core, CoreGuard, Drive, EraseFault, Event, Reason, Spec,
-};
+use super::{Core, CoreGuard, Drive, Event};
 use crate::{
-    ata::{Method, Reset},
-    keyword::keywords,
-    media::{Fill, Sweep},
+    media::Sweep,
+    model::{
+        ata::{Method, Reset},
+        keyword::keywords,
+        reason::refuse_if,
+        sanitize::Phase,
+        EraseFault, Fill, Reason, Spec,
+    },
     sys::{
         crypto,
         task::{uptime, with_noio},
@@ -24,7 +27,7 @@ use kernel::{
 
 keywords! {
     #[derive(Default)]
-    enum EraseState {
+    pub(crate) enum EraseState {
         #[default]
         Idle = "idle",
         Running = "running",

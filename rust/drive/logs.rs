@@ -2,14 +2,15 @@
 
 //! The pages of SMART READ LOG and READ LOG EXT.
 
-use super::{
-    health::{Health, Incident, Incidents},
-    reason::refuse_if,
-    spec::ACS3,
-    Drive, Reason,
-};
+use super::Drive;
 use crate::{
-    ata::{Block, Taskfile},
+    model::{
+        ata::{Block, Taskfile},
+        health::{Health, Incident, Incidents},
+        reason::refuse_if,
+        spec::ACS3,
+        Reason,
+    },
     sys::buffer::Sink,
 };
 
@@ -138,7 +139,7 @@ impl Drive {
     /// READ LOG EXT.
     pub(super) fn read_log(
         &self,
-        state: &super::State,
+        state: &crate::model::State,
         log: u8,
         pages: core::ops::Range<u32>,
         sink: &mut Sink<'_>,

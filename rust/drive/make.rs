@@ -2,12 +2,10 @@
 
 //! Making a drive, new or from its image.
 
-use super::{
-    access::IoState, state_format::PersistentState, Core, Defects, Drive, DriveConfig, State,
-    StateFile, Status,
-};
+use super::{access::IoState, Core, Drive, StateFile, Status};
 use crate::{
     media::{Budget, Eraser, Image, Media, Ram},
+    model::{state_format::PersistentState, Defects, DriveConfig, State},
     sys::{
         gate::Gate,
         log::{refusal, Printable, RateLimit, Refusal},

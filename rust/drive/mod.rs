@@ -15,46 +15,27 @@
 //! is a job, nobody else asks for the gate.
 
 mod access;
-mod capacity;
 mod command_log;
-mod config;
 mod discard;
 mod execute;
 mod failure;
-mod faults;
-mod features;
-mod health;
 mod identify;
 mod job;
 mod logs;
 mod make;
 mod power;
-mod profile;
-mod reason;
-mod sanitize;
-mod security;
-mod settings;
 mod smart;
-mod spec;
-mod state;
 mod state_file;
-mod state_format;
 mod status;
 #[cfg(secata_kunit)]
 pub(crate) mod tests;
 
-pub(crate) use config::DriveConfig;
 pub(crate) use execute::Completion;
-pub(crate) use faults::{EraseFault, Faults, Opcodes, SenseFormat};
-pub(crate) use features::{Feature, FeatureChanges};
-pub(crate) use profile::{Interface, Profile};
-pub(crate) use reason::Reason;
-pub(crate) use security::{Credential, Security, SecurityState};
-pub(crate) use spec::Spec;
 pub(crate) use status::View;
 
 use crate::{
-    media::{Eraser, RangeMap},
+    media::Eraser,
+    model::{Defects, Reason, SecurityState, Spec, State},
     sys::{
         gate::Gate,
         log::RateLimit,
@@ -74,13 +55,8 @@ use kernel::{
     time::Delta,
     workqueue::Work,
 };
-use state::State;
 use state_file::StateFile;
 use status::Status;
-
-/// The sectors that cannot be read.
-pub(crate) type Defects = RangeMap<(), MAX_DEFECT_RANGES>;
-pub(crate) const MAX_DEFECT_RANGES: usize = 1024;
 
 /// Something that the outside wants to know without asking.
 #[derive(Clone, Copy)]

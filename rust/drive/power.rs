@@ -2,9 +2,13 @@
 
 //! Switching a drive on and off, and resetting it.
 
-use super::{command_log::LogEvent, sanitize::Phase, Core, Drive, Reason};
+use super::{command_log::LogEvent, Core, Drive};
 use crate::{
-    ata::{opcode, Command, Registers, Reset, Taskfile},
+    model::{
+        ata::{opcode, Command, Registers, Reset, Taskfile},
+        sanitize::Phase,
+        Reason,
+    },
     sys::{log::Refusal, workqueue},
 };
 use kernel::{prelude::*, sync::Arc};

@@ -2,9 +2,14 @@
 
 //! The SMART command.
 
-use super::{health::Health, logs, reason::refuse_if, Core, Defects, Drive, Reason};
+use super::{logs, Core, Drive};
 use crate::{
-    ata::{Block, Registers, SmartOp},
+    model::{
+        ata::{Block, Registers, SmartOp},
+        health::Health,
+        reason::refuse_if,
+        Defects, Reason,
+    },
     sys::buffer::Sink,
 };
 

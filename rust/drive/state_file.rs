@@ -2,14 +2,16 @@
 
 //! `FILE.secata`: where a drive in an image keeps its own state.
 
-use super::{
-    state_format::{self, PersistentState},
-    Defects, Spec, State,
-};
-use crate::sys::{
-    dir::Dir,
-    file::{join, File},
-    log::{refusal, Printable, Refusal},
+use crate::{
+    model::{
+        state_format::{self, PersistentState},
+        Defects, Spec, State,
+    },
+    sys::{
+        dir::Dir,
+        file::{join, File},
+        log::{refusal, Printable, Refusal},
+    },
 };
 use kernel::{fmt, prelude::*, str::CString, sync::Arc};
 

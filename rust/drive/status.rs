@@ -5,9 +5,9 @@
 use super::{
     command_log::{self, CommandLog, LogEvent},
     job::{EraseRecord, EraseStatus},
-    Core, Defects, Drive, Faults, Reason, Security, State,
+    Core, Drive,
 };
-use crate::ata::Block;
+use crate::model::{ata::Block, Defects, Faults, Reason, Security, State};
 use kernel::{
     prelude::*,
     sync::{atomic::Relaxed, Arc},

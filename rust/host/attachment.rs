@@ -4,8 +4,8 @@
 
 use super::{block_driver, libata, native::NativeDisk};
 use crate::{
-    ata::Reset,
     drive::Drive,
+    model::ata::Reset,
     sys::{
         block::{Major, Registration},
         libata::{Libata, Port},

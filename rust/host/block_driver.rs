@@ -4,8 +4,11 @@
 
 use super::{hdio, native::NativeDisk, sg_io};
 use crate::{
-    ata::{Access, Span},
-    drive::{Drive, Feature, Reason},
+    drive::Drive,
+    model::{
+        ata::{Access, Span},
+        Feature, Reason,
+    },
     sys::{
         block::{
             Context, Disk, DiskConfig, Driver, Failure, Major, Operation, Registration, Request,

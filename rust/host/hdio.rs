@@ -4,8 +4,11 @@
 
 use super::native::NativeDisk;
 use crate::{
-    ata::{opcode, word, Block, Command, Registers, SmartOp, Taskfile},
-    drive::{Drive, Reason},
+    drive::Drive,
+    model::{
+        ata::{opcode, word, Block, Command, Registers, SmartOp, Taskfile},
+        Reason,
+    },
     sys::{
         block::Disk,
         buffer::{Bounce, Data, Sink},

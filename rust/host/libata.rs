@@ -3,8 +3,11 @@
 //! The drive behind a libata port, as `/dev/sdX`.
 
 use crate::{
-    ata::{opcode, Access, Command, Reset, Taskfile},
-    drive::{Drive, Interface, Reason},
+    drive::Drive,
+    model::{
+        ata::{opcode, Access, Command, Reset, Taskfile},
+        Interface, Reason,
+    },
     sys::{
         buffer::Data,
         libata::{AtaDevice, Libata, Origin, Port, Response},

@@ -3,8 +3,8 @@
 //! The drive as a disk of its own, `/dev/secataN`.
 
 use crate::{
-    ata::{Command, SanitizeOp, SecurityOp},
     drive::{Drive, View},
+    model::ata::{Command, SanitizeOp, SecurityOp},
     sys::block::Disk,
 };
 use kernel::{

@@ -2,10 +2,13 @@
 
 //! One interface to both kinds of storage.
 
-use super::{image::Image, ram::Ram, space::Space, Fill};
-use crate::sys::{
-    block::Context,
-    buffer::{Sink, Source},
+use super::{image::Image, ram::Ram, space::Space};
+use crate::{
+    model::Fill,
+    sys::{
+        block::Context,
+        buffer::{Sink, Source},
+    },
 };
 use core::ops::Range;
 use kernel::prelude::*;

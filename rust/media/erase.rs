@@ -5,10 +5,13 @@
 #[cfg(secata_kunit)]
 mod tests;
 
-use super::{pause::Running, tree::EXTENT, Fill, Media, Pause, Space};
-use crate::sys::{
-    task::{cond_resched, online_cpus, with_noio},
-    workqueue::Workqueue,
+use super::{pause::Running, tree::EXTENT, Media, Pause, Space};
+use crate::{
+    model::Fill,
+    sys::{
+        task::{cond_resched, online_cpus, with_noio},
+        workqueue::Workqueue,
+    },
 };
 use core::ops::Range;
 use kernel::{

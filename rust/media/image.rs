@@ -2,12 +2,15 @@
 
 //! A drive in a raw image file.
 
-use super::{Fill, Space};
-use crate::sys::{
-    buffer::{Bounce, Sink, Source},
-    file::{File, Kind},
-    log::{refusal, Refusal},
-    task::cond_resched,
+use super::Space;
+use crate::{
+    model::Fill,
+    sys::{
+        buffer::{Bounce, Sink, Source},
+        file::{File, Kind},
+        log::{refusal, Refusal},
+        task::cond_resched,
+    },
 };
 use core::ops::Range;
 use kernel::{

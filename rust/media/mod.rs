@@ -5,11 +5,9 @@
 mod backend;
 mod budget;
 mod erase;
-mod fill;
 mod image;
 mod pause;
 mod ram;
-mod ranges;
 mod space;
 #[cfg(secata_kunit)]
 mod tests;
@@ -18,9 +16,7 @@ mod tree;
 pub(crate) use backend::Media;
 pub(crate) use budget::Budget;
 pub(crate) use erase::{Eraser, Sweep};
-pub(crate) use fill::Fill;
 pub(crate) use image::Image;
 pub(crate) use pause::Pause;
 pub(crate) use ram::Ram;
-pub(crate) use ranges::RangeMap;
 pub(crate) use space::Space;

@@ -5,16 +5,19 @@
 use super::{
     budget::Charge,
     tree::{self, Extent, ExtentSlot, Leaf, Tree, EXTENT, LEAF, PAGE},
-    Budget, Fill, RangeMap,
+    Budget,
 };
-use crate::sys::{
-    buffer::{Sink, Source},
-    memory::Memory,
-    slot::{
-        Either::{Left as Whole, Right as Pages},
-        Slot,
+use crate::{
+    model::{Fill, RangeMap},
+    sys::{
+        buffer::{Sink, Source},
+        memory::Memory,
+        slot::{
+            Either::{Left as Whole, Right as Pages},
+            Slot,
+        },
+        task::{cond_resched, with_noio},
     },
-    task::{cond_resched, with_noio},
 };
 use core::ops::Range;
 use kernel::{alloc::Flags, prelude::*, sync::Arc};

@@ -7,9 +7,9 @@ use kernel::prelude::*;
 #[kunit_tests(secata_hidden_areas)]
 mod suite {
     use crate::{
-        ata::{Reset, Taskfile},
-        drive::{
-            tests::{facts::*, rig::*},
+        drive::tests::{facts::*, rig::*},
+        model::{
+            ata::{Reset, Taskfile},
             Reason,
         },
         sys::{

@@ -7,13 +7,11 @@ use kernel::prelude::*;
 #[kunit_tests(secata_erase_unit)]
 mod suite {
     use crate::{
-        ata::Reset,
         drive::{
             job::EraseState,
             tests::{facts::*, rig::*},
-            EraseFault, Feature, Reason, SecurityState,
         },
-        keyword::Keyword,
+        model::{ata::Reset, keyword::Keyword, EraseFault, Feature, Reason, SecurityState},
         sys::buffer::{Data, Source},
         testing::*,
     };

@@ -2,7 +2,7 @@
 
 //! The data of IDENTIFY DEVICE.
 
-use crate::ata::Block;
+use crate::model::ata::Block;
 use core::ops::Range;
 use kernel::prelude::*;
 
@@ -22,12 +22,8 @@ fn bit(block: &Block, word: usize, bit: u8) -> bool {
 mod suite {
     use super::*;
     use crate::{
-        ata::Text,
-        drive::{
-            tests::{facts::*, rig::*},
-            Feature, Profile,
-        },
-        keyword::Keyword,
+        drive::tests::{facts::*, rig::*},
+        model::{ata::Text, keyword::Keyword, Feature, Profile},
         testing::*,
     };
     use kernel::sync::atomic::Relaxed;

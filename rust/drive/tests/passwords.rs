@@ -7,11 +7,8 @@ use kernel::prelude::*;
 #[kunit_tests(secata_security_passwords)]
 mod suite {
     use crate::{
-        ata::Reset,
-        drive::{
-            tests::{facts::*, rig::*},
-            Credential, Feature, Reason, SecurityState,
-        },
+        drive::tests::{facts::*, rig::*},
+        model::{ata::Reset, Credential, Feature, Reason, SecurityState},
         sys::buffer::{Data, Sink, Source},
         testing::*,
     };

@@ -4,8 +4,11 @@
 
 use super::{facts::Facts, rig::*};
 use crate::{
-    ata::{Level, Reset, Role, Taskfile},
-    drive::{Reason, SecurityState, SecurityState::*},
+    model::{
+        ata::{Level, Reset, Role, Taskfile},
+        Reason,
+        SecurityState::{self, *},
+    },
     testing::taskfile,
 };
 

@@ -4,10 +4,13 @@
 
 use super::facts::Facts;
 use crate::{
-    ata::{Block, Registers, Reset, Taskfile},
-    drive::{Drive, DriveConfig, Reason},
-    keyword::Keyword,
+    drive::Drive,
     media::{Budget, Eraser, Pause},
+    model::{
+        ata::{Block, Registers, Reset, Taskfile},
+        keyword::Keyword,
+        DriveConfig, Reason,
+    },
     sys::{
         block::Context,
         buffer::{Data, Sink, Source},

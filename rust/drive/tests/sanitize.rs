@@ -7,10 +7,12 @@ use kernel::prelude::*;
 #[kunit_tests(secata_sanitize)]
 mod suite {
     use crate::{
-        ata::{Reset, Taskfile},
         drive::{
             job::EraseState,
             tests::{facts::*, rig::*},
+        },
+        model::{
+            ata::{Reset, Taskfile},
             EraseFault, Reason, SecurityState,
         },
         testing::*,

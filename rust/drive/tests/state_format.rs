@@ -4,8 +4,8 @@
 
 use super::{facts::*, rig::*};
 use crate::{
-    ata::Text,
-    drive::{
+    model::{
+        ata::Text,
         state_format::{decode, encode, Flaw},
         Defects, Reason,
     },
@@ -65,9 +65,10 @@ fn forged(record: &[u8], offset: usize, bytes: &[u8]) -> Result<KVVec<u8>> {
 #[kunit_tests(secata_state_record)]
 mod suite {
     use super::*;
-    use crate::{
+    use crate::model::{
         ata::{Method, Reset},
-        drive::{sanitize::Phase, SecurityState},
+        sanitize::Phase,
+        SecurityState,
     };
 
     #[test]

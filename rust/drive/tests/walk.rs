@@ -4,8 +4,8 @@
 
 use super::{facts::*, reference::*, rig::*};
 use crate::{
-    ata::{Block, Level, Role, Taskfile},
-    drive::{
+    model::{
+        ata::{Block, Level, Role, Taskfile},
         state::{PreviousCommand, State},
         Credential, SecurityState,
     },

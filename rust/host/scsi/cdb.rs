@@ -4,8 +4,10 @@
 
 use super::Sense;
 use crate::{
-    ata::{Access, Command, Span, Taskfile},
-    drive::SenseFormat,
+    model::{
+        ata::{Access, Command, Span, Taskfile},
+        SenseFormat,
+    },
     sys::buffer::Direction,
 };
 

@@ -3,8 +3,11 @@
 //! What a drive is, in SCSI's terms: INQUIRY, its pages, and READ CAPACITY.
 
 use crate::{
-    ata::{opcode, word, Block},
-    drive::{Drive, Spec},
+    drive::Drive,
+    model::{
+        ata::{opcode, word, Block},
+        Spec,
+    },
 };
 
 const VENDOR: &[u8; 8] = b"ATA     ";

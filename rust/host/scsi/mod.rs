@@ -12,8 +12,11 @@ pub(super) use cdb::{Request, MAX_CDB_LEN, MIN_CDB_LEN};
 pub(super) use sense::Sense;
 
 use crate::{
-    ata::{opcode, Access, Span, MAX_LBA28},
-    drive::{Completion, Drive, Reason},
+    drive::{Completion, Drive},
+    model::{
+        ata::{opcode, Access, Span, MAX_LBA28},
+        Reason,
+    },
     sys::buffer::Data,
 };
 use cdb::PassThrough;

@@ -2,9 +2,9 @@
 
 //! Sense data: why a command ended in CHECK CONDITION.
 
-use crate::{
+use crate::model::{
     ata::{ErrorBit, Registers},
-    drive::SenseFormat,
+    SenseFormat,
 };
 use core::ops::Deref;
 

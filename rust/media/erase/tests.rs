@@ -4,7 +4,8 @@
 
 use super::{Eraser, Sweep};
 use crate::{
-    media::{tests::store::Store, Fill, Pause},
+    media::{tests::store::Store, Pause},
+    model::Fill,
     testing::*,
 };
 use core::ops::Range;

@@ -6,7 +6,7 @@ use kernel::prelude::*;
 
 #[kunit_tests(secata_fill)]
 mod suite {
-    use crate::{media::Fill, testing::*};
+    use crate::{model::Fill, testing::*};
     use kernel::prelude::*;
 
     fn painted<const N: usize>(fill: Fill, position: u64) -> [u8; N] {

@@ -3,10 +3,7 @@
 //! The sparse store in RAM, and its budget.
 
 use super::store::Store;
-use crate::{
-    media::{Fill, Space},
-    testing::*,
-};
+use crate::{media::Space, model::Fill, testing::*};
 use core::ops::Range;
 use kernel::prelude::*;
 

@@ -6,7 +6,7 @@ use kernel::prelude::*;
 
 #[kunit_tests(secata_range_map)]
 mod suite {
-    use crate::{media::RangeMap, testing::*};
+    use crate::{model::RangeMap, testing::*};
     use core::ops::Range;
     use kernel::prelude::*;
 

@@ -3,7 +3,8 @@
 //! A drive's worth of RAM, with a budget of its own.
 
 use crate::{
-    media::{Budget, Fill, Media, Ram, Space},
+    media::{Budget, Media, Ram, Space},
+    model::Fill,
     sys::{
         block::Context,
         buffer::{Sink, Source},

@@ -3,7 +3,7 @@
 //! What stands behind a software ATA port.
 
 use crate::{
-    ata::{Registers, Reset, Taskfile},
+    model::ata::{Registers, Reset, Taskfile},
     sys::buffer::Data,
 };
 

@@ -4,7 +4,7 @@
 //! of its detach, so each may use the port's [`PortData`].
 
 use super::port_data::PortData;
-use crate::{ata::Reset, sys::ffi};
+use crate::{model::ata::Reset, sys::ffi};
 use kernel::{prelude::*, sync::atomic::Relaxed};
 
 /// Bounds a command to 1 MiB, and so the time that its copy holds the spinlock.

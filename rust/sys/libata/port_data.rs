@@ -10,7 +10,7 @@ use super::{
     symbols::{call, Symbols},
 };
 use crate::{
-    ata::{Registers, Taskfile},
+    model::ata::{Registers, Taskfile},
     sys::{
         buffer::{Bounce, Data, Direction},
         ffi,

@@ -7,8 +7,8 @@ use kernel::prelude::*;
 #[kunit_tests(secata_scsi_cdb)]
 mod suite {
     use crate::{
-        ata::{Access, Span, Taskfile},
         host::scsi::{cdb::PassThrough, Request, Sense},
+        model::ata::{Access, Span, Taskfile},
         sys::buffer::Direction,
         testing::*,
     };

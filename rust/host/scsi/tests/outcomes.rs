@@ -7,11 +7,9 @@ use kernel::prelude::*;
 #[kunit_tests(secata_scsi_outcomes)]
 mod suite {
     use crate::{
-        drive::{
-            tests::{facts::*, rig::*},
-            SenseFormat,
-        },
+        drive::tests::{facts::*, rig::*},
         host::scsi::{execute, Outcome, Request, Sense},
+        model::SenseFormat,
         sys::buffer::{Data, Direction, Sink, Source},
         testing::*,
     };

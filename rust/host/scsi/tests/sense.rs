@@ -7,9 +7,11 @@ use kernel::prelude::*;
 #[kunit_tests(secata_scsi_sense)]
 mod suite {
     use crate::{
-        ata::Registers,
-        drive::SenseFormat::{self, Descriptor, Fixed},
         host::scsi::Sense,
+        model::{
+            ata::Registers,
+            SenseFormat::{self, Descriptor, Fixed},
+        },
         testing::*,
     };
     use kernel::prelude::*;

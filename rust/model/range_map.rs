@@ -13,29 +13,29 @@ struct Run<V> {
 }
 
 /// At most `LIMIT` runs, sorted, with none empty, none overlapping, and equal neighbours joined.
-pub(crate) struct RangeMap<V, const LIMIT: usize>(KVVec<Run<V>>);
+pub struct RangeMap<V, const LIMIT: usize>(KVVec<Run<V>>);
 
 impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
-    pub(crate) const fn new() -> Self {
+    pub const fn new() -> Self {
         Self(KVVec::new())
     }
 
-    pub(crate) fn try_clone(&self) -> Result<Self> {
+    pub fn try_clone(&self) -> Result<Self> {
         let mut runs = KVVec::new();
         runs.extend_from_slice(&self.0, GFP_KERNEL)?;
         Ok(Self(runs))
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub(crate) fn ranges(&self) -> impl ExactSizeIterator<Item = Range<u64>> + '_ {
+    pub fn ranges(&self) -> impl ExactSizeIterator<Item = Range<u64>> + '_ {
         self.0.iter().map(|run| run.start..run.end)
     }
 
     /// The parts of `range` that have a value, in order.
-    pub(crate) fn within(&self, range: Range<u64>) -> impl Iterator<Item = (Range<u64>, V)> + '_ {
+    pub fn within(&self, range: Range<u64>) -> impl Iterator<Item = (Range<u64>, V)> + '_ {
         let first = self.0.partition_point(|run| run.end <= range.start);
         self.0
             .iter()
@@ -51,7 +51,7 @@ impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
 
     /// Gives all of `range` one value, or none. On failure nothing changes; `ENOSPC` means that
     /// there would be more than `LIMIT` runs.
-    pub(crate) fn set(&mut self, range: Range<u64>, value: Option<V>) -> Result {
+    pub fn set(&mut self, range: Range<u64>, value: Option<V>) -> Result {
         let Range { start, end } = range;
         if start >= end {
             return Ok(());
@@ -101,3 +101,7 @@ impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
         Ok(())
     }
 }
+
+/// The sectors that cannot be read.
+pub type Defects = RangeMap<(), MAX_DEFECT_RANGES>;
+pub const MAX_DEFECT_RANGES: usize = 1024;

@@ -2,10 +2,10 @@
 
 //! Why a command failed.
 
-use crate::keyword::keywords;
+use super::keyword::keywords;
 
 keywords! {
-    enum Reason {
+    pub enum Reason {
         Locked = "locked",
         Frozen = "frozen",
         WrongPassword = "wrong-password",
@@ -46,13 +46,13 @@ keywords! {
 }
 
 impl Reason {
-    pub(crate) fn is_storage_failure(self) -> bool {
+    pub fn is_storage_failure(self) -> bool {
         self == Self::NoSpace || self == Self::StorageError
     }
 }
 
 /// Fails with `reason` if `condition` holds.
-pub(super) fn refuse_if(condition: bool, reason: Reason) -> Result<(), Reason> {
+pub fn refuse_if(condition: bool, reason: Reason) -> Result<(), Reason> {
     if condition {
         Err(reason)
     } else {

@@ -2,24 +2,25 @@
 
 //! The Security feature set, as plain data and its transitions.
 
-use super::{reason::refuse_if, Profile, Reason};
-use crate::{
+use super::{
     ata::{Level, PasswordBlock, Role, SecurityOp},
     keyword::keywords,
-    sys::crypto,
+    reason::refuse_if,
+    Profile, Reason,
 };
+use crate::sys::crypto;
 
 const ATTEMPTS: u8 = 5;
 
 /// A password, kept only as a salted hash.
 #[derive(Clone, Copy)]
-pub(crate) struct Credential {
-    pub(super) salt: [u8; 16],
-    pub(super) hash: crypto::Digest,
+pub struct Credential {
+    pub salt: [u8; 16],
+    pub hash: crypto::Digest,
 }
 
 impl Credential {
-    pub(crate) fn new(password: &[u8]) -> Self {
+    pub fn new(password: &[u8]) -> Self {
         let salt = crypto::random();
         let hash = crypto::hmac_sha256(&salt, password);
         Self { salt, hash }
@@ -31,7 +32,7 @@ impl Credential {
 }
 
 keywords! {
-    enum SecurityState {
+    pub enum SecurityState {
         Disabled = "disabled",
         DisabledFrozen = "disabled-frozen",
         Locked = "locked",
@@ -49,22 +50,18 @@ enum Mode {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Security {
+pub struct Security {
     /// Security is enabled while there is one.
-    pub(super) user: Option<(Credential, Level)>,
-    pub(super) master: Credential,
-    pub(crate) master_id: u16,
+    pub user: Option<(Credential, Level)>,
+    pub master: Credential,
+    pub master_id: u16,
     mode: Mode,
     attempts_left: u8,
 }
 
 impl Security {
     /// The state after power-on, given what the drive has kept.
-    pub(super) fn new(
-        user: Option<(Credential, Level)>,
-        master: Credential,
-        master_id: u16,
-    ) -> Self {
+    pub fn new(user: Option<(Credential, Level)>, master: Credential, master_id: u16) -> Self {
         Self {
             user,
             master,
@@ -74,7 +71,7 @@ impl Security {
         }
     }
 
-    pub(super) fn from_factory(master: Option<Credential>) -> Self {
+    pub fn from_factory(master: Option<Credential>) -> Self {
         Self::new(
             None,
             master.unwrap_or_else(|| Credential::new(&[b' '; 32])),
@@ -82,7 +79,7 @@ impl Security {
         )
     }
 
-    pub(crate) fn state(&self) -> SecurityState {
+    pub fn state(&self) -> SecurityState {
         match (self.mode, self.is_enabled()) {
             (Mode::Locked, _) => SecurityState::Locked,
             (Mode::Open, false) => SecurityState::Disabled,
@@ -92,33 +89,28 @@ impl Security {
         }
     }
 
-    pub(crate) fn level(&self) -> Level {
+    pub fn level(&self) -> Level {
         self.user.map_or(Level::High, |(_, level)| level)
     }
 
-    pub(crate) fn attempts_left(&self) -> u8 {
+    pub fn attempts_left(&self) -> u8 {
         self.attempts_left
     }
 
-    pub(super) fn is_enabled(&self) -> bool {
+    pub fn is_enabled(&self) -> bool {
         self.user.is_some()
     }
 
-    pub(super) fn is_locked(&self) -> bool {
+    pub fn is_locked(&self) -> bool {
         self.mode == Mode::Locked
     }
 
-    pub(super) fn is_frozen(&self) -> bool {
+    pub fn is_frozen(&self) -> bool {
         self.mode == Mode::Frozen
     }
 
     /// The refusals that come before the data. `armed` is whether ERASE PREPARE came just before.
-    pub(super) fn admit(
-        &self,
-        op: SecurityOp,
-        armed: bool,
-        profile: &Profile,
-    ) -> Result<(), Reason> {
+    pub fn admit(&self, op: SecurityOp, armed: bool, profile: &Profile) -> Result<(), Reason> {
         use SecurityOp::*;
         let needs_unlocked = match op {
             SetPassword | FreezeLock | DisablePassword => true,
@@ -150,7 +142,7 @@ impl Security {
         refuse_if(!credential.matches(block.password()), Reason::WrongPassword)
     }
 
-    pub(super) fn set_password(&mut self, block: &PasswordBlock<'_>, profile: &Profile) {
+    pub fn set_password(&mut self, block: &PasswordBlock<'_>, profile: &Profile) {
         let credential = Credential::new(block.password());
         match block.role() {
             Role::User => self.user = Some((credential, block.level())),
@@ -163,11 +155,7 @@ impl Security {
         }
     }
 
-    pub(super) fn unlock(
-        &mut self,
-        block: &PasswordBlock<'_>,
-        profile: &Profile,
-    ) -> Result<(), Reason> {
+    pub fn unlock(&mut self, block: &PasswordBlock<'_>, profile: &Profile) -> Result<(), Reason> {
         let compared = self.compare(block, false);
         match compared {
             Ok(()) => self.mode = Mode::Open,
@@ -181,7 +169,7 @@ impl Security {
         compared
     }
 
-    pub(super) fn disable_password(
+    pub fn disable_password(
         &mut self,
         block: &PasswordBlock<'_>,
         profile: &Profile,
@@ -192,7 +180,7 @@ impl Security {
     }
 
     /// Whether ERASE UNIT may start. Nothing changes until it has finished.
-    pub(super) fn authorize_erase(
+    pub fn authorize_erase(
         &self,
         block: &PasswordBlock<'_>,
         profile: &Profile,
@@ -204,17 +192,17 @@ impl Security {
     }
 
     /// Forgets the user password and its level. The master password stays.
-    pub(super) fn disable(&mut self) {
+    pub fn disable(&mut self) {
         self.user = None;
         self.mode = Mode::Open;
     }
 
-    pub(super) fn freeze(&mut self) {
+    pub fn freeze(&mut self) {
         self.mode = Mode::Frozen;
     }
 
     /// Locks if enabled, and unfreezes.
-    pub(super) fn restart(&mut self, restore_attempts: bool) {
+    pub fn restart(&mut self, restore_attempts: bool) {
         let attempts_left = self.attempts_left;
         *self = Self::new(self.user, self.master, self.master_id);
         if !restore_attempts {

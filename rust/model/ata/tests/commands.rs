@@ -6,7 +6,7 @@ use kernel::prelude::*;
 
 #[kunit_tests(secata_ata_commands)]
 mod suite {
-    use crate::{ata::*, testing::*};
+    use crate::{model::ata::*, testing::*};
     use kernel::prelude::*;
 
     fn decode(command: u8, feature: u16, count: u16, lba: u64) -> Command {

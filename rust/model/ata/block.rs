@@ -7,45 +7,45 @@ use core::ops::Range;
 /// 256 little-endian words. Every position that is given to it is a constant of the standard,
 /// never a value from outside.
 #[derive(Clone)]
-pub(crate) struct Block(pub(crate) [u8; Self::LEN]);
+pub struct Block(pub [u8; Self::LEN]);
 
 impl Block {
-    pub(crate) const LEN: usize = 512;
+    pub const LEN: usize = 512;
     const SIGNATURE: u8 = 0xa5;
 
-    pub(crate) const fn zeroed() -> Self {
+    pub const fn zeroed() -> Self {
         Self([0; Self::LEN])
     }
 
-    pub(crate) fn put(&mut self, offset: usize, bytes: &[u8]) {
+    pub fn put(&mut self, offset: usize, bytes: &[u8]) {
         self.0[offset..][..bytes.len()].copy_from_slice(bytes);
     }
 
-    pub(crate) fn word(&self, word: usize) -> u16 {
+    pub fn word(&self, word: usize) -> u16 {
         u16::from_le_bytes([self.0[2 * word], self.0[2 * word + 1]])
     }
 
-    pub(crate) fn set_word(&mut self, word: usize, value: u16) {
+    pub fn set_word(&mut self, word: usize, value: u16) {
         self.put(2 * word, &value.to_le_bytes());
     }
 
     /// A number of up to four words, the lowest first.
-    pub(crate) fn number(&self, words: Range<usize>) -> u64 {
+    pub fn number(&self, words: Range<usize>) -> u64 {
         words
             .rev()
             .fold(0, |high, word| (high << 16) | u64::from(self.word(word)))
     }
 
-    pub(crate) fn set_number(&mut self, words: Range<usize>, value: u64) {
+    pub fn set_number(&mut self, words: Range<usize>, value: u64) {
         self.put(2 * words.start, &value.to_le_bytes()[..2 * words.len()]);
     }
 
     /// Swaps the two bytes of each word, which turns text to wire order and back.
-    pub(crate) fn swap_bytes(&mut self, words: Range<usize>) {
+    pub fn swap_bytes(&mut self, words: Range<usize>) {
         words.for_each(|word| self.0.swap(2 * word, 2 * word + 1));
     }
 
-    pub(crate) fn set_text(&mut self, words: Range<usize>, text: &[u8]) {
+    pub fn set_text(&mut self, words: Range<usize>, text: &[u8]) {
         self.put(2 * words.start, text);
         self.swap_bytes(words);
     }
@@ -55,18 +55,18 @@ impl Block {
     }
 
     /// Sets the last byte so that all add up to zero.
-    pub(crate) fn with_checksum(mut self) -> Self {
+    pub fn with_checksum(mut self) -> Self {
         self.0[Self::LEN - 1] = self.0[Self::LEN - 1].wrapping_sub(self.sum());
         self
     }
 
     /// Makes the last word an integrity word: a signature, then the checksum.
-    pub(crate) fn sealed(mut self) -> Self {
+    pub fn sealed(mut self) -> Self {
         self.0[Self::LEN - 2] = Self::SIGNATURE;
         self.with_checksum()
     }
 
-    pub(crate) fn is_sealed(&self) -> bool {
+    pub fn is_sealed(&self) -> bool {
         self.0[Self::LEN - 2] == Self::SIGNATURE && self.sum() == 0
     }
 }

@@ -5,17 +5,15 @@
 //! Files of a released version must open in every later one: add a version, never change one.
 
 use super::{
+    ata::{Level, Method, Text},
     capacity::Capacity,
     features::Features,
     health::Health,
+    keyword::Keyword,
     sanitize::{Phase, Sanitize},
     Credential, Defects, Feature, Security, Spec, State,
 };
-use crate::{
-    ata::{Level, Method, Text},
-    keyword::Keyword,
-    sys::crypto,
-};
+use crate::sys::crypto;
 use kernel::{fmt, prelude::*};
 use zerocopy::{
     little_endian::{U16, U32, U64},
@@ -26,18 +24,18 @@ use zerocopy_derive::Immutable;
 const MAGIC: [u8; 8] = *b"SECATA\0\0";
 const VERSION: u32 = 1;
 /// Far more than this version needs, so that a later one can still be named as such.
-pub(super) const MAX_LEN: usize = 1 << 20;
+pub const MAX_LEN: usize = 1 << 20;
 
 /// What a drive keeps through power loss.
-pub(super) struct PersistentState {
-    pub(super) spec: Spec,
-    pub(super) state: State,
-    pub(super) defects: Defects,
+pub struct PersistentState {
+    pub spec: Spec,
+    pub state: State,
+    pub defects: Defects,
 }
 
 /// What is wrong with a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flaw {
+pub enum Flaw {
     CutShort,
     Damaged(&'static str),
     Newer(u32),
@@ -45,7 +43,7 @@ pub(super) enum Flaw {
 }
 
 impl Flaw {
-    pub(super) fn errno(self) -> Error {
+    pub fn errno(self) -> Error {
         match self {
             Self::NoMemory => ENOMEM,
             Self::CutShort | Self::Damaged(_) | Self::Newer(_) => EINVAL,
@@ -247,7 +245,7 @@ impl Body {
     }
 }
 
-pub(super) fn encode(spec: &Spec, state: &State, defects: &Defects) -> Result<KVVec<u8>> {
+pub fn encode(spec: &Spec, state: &State, defects: &Defects) -> Result<KVVec<u8>> {
     let ranges = defects.ranges().len() * size_of::<BadRange>();
     let len = size_of::<Header>() + size_of::<Body>() + ranges + size_of::<U32>();
     let header = Header {
@@ -267,7 +265,7 @@ pub(super) fn encode(spec: &Spec, state: &State, defects: &Defects) -> Result<KV
     Ok(bytes)
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<PersistentState, Flaw> {
+pub fn decode(bytes: &[u8]) -> Result<PersistentState, Flaw> {
     let (header, rest) = Header::read_from_prefix(bytes).map_err(|_| Flaw::CutShort)?;
     require(header.magic == MAGIC, "magic number")?;
     match header.version.get() {

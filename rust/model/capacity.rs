@@ -2,19 +2,22 @@
 
 //! Hidden areas: HPA, DCO and AMAC, as plain data and its transitions.
 
-use super::{reason::refuse_if, Feature, Reason, Spec};
-use crate::ata::{Block, CapacityOp, MAX_LBA28};
+use super::{
+    ata::{Block, CapacityOp, MAX_LBA28},
+    reason::refuse_if,
+    Feature, Reason, Spec,
+};
 use core::ops::Range;
 
 const DCO_LAST_LBA: Range<usize> = 3..7;
 
 /// Sizes in logical sectors. `1 <= kept, host <= native <= ` the factory size.
 #[derive(Clone, Copy)]
-pub(super) struct Capacity {
+pub struct Capacity {
     /// What DCO leaves.
-    pub(super) native: u64,
+    pub native: u64,
     /// The host maximum after the next power-on.
-    pub(super) kept: u64,
+    pub kept: u64,
     host: u64,
     /// Whether SET MAX has made its one kept change.
     changed_for_good: bool,
@@ -23,7 +26,7 @@ pub(super) struct Capacity {
 }
 
 impl CapacityOp {
-    pub(super) fn feature(self) -> Feature {
+    pub fn feature(self) -> Feature {
         match self {
             Self::ReadNativeMax | Self::SetMax { .. } => Feature::Hpa,
             Self::DcoRestore | Self::DcoFreeze | Self::DcoIdentify | Self::DcoSet => Feature::Dco,
@@ -31,7 +34,7 @@ impl CapacityOp {
         }
     }
 
-    pub(super) fn resizes(self) -> bool {
+    pub fn resizes(self) -> bool {
         match self {
             Self::SetMax { .. } | Self::DcoRestore | Self::DcoSet | Self::AmacSet { .. } => true,
             Self::ReadNativeMax
@@ -45,7 +48,7 @@ impl CapacityOp {
 
 impl Capacity {
     /// The state after power-on, given what the drive has kept.
-    pub(super) fn new(native: u64, kept: u64) -> Self {
+    pub fn new(native: u64, kept: u64) -> Self {
         Self {
             native,
             kept,
@@ -57,12 +60,12 @@ impl Capacity {
     }
 
     /// What the host can reach now.
-    pub(super) fn host(&self) -> u64 {
+    pub fn host(&self) -> u64 {
         self.host
     }
 
     /// The refusals that come before the data. `primed` is whether READ NATIVE MAX came just before.
-    pub(super) fn admit(&self, op: CapacityOp, primed: bool) -> Result<(), Reason> {
+    pub fn admit(&self, op: CapacityOp, primed: bool) -> Result<(), Reason> {
         refuse_if(
             op.feature() == Feature::Dco && self.dco_frozen,
             Reason::DcoFrozen,
@@ -93,12 +96,7 @@ impl Capacity {
         Ok(())
     }
 
-    pub(super) fn set_max(
-        &mut self,
-        last_lba: u64,
-        keep: bool,
-        extended: bool,
-    ) -> Result<(), Reason> {
+    pub fn set_max(&mut self, last_lba: u64, keep: bool, extended: bool) -> Result<(), Reason> {
         // The 28-bit READ NATIVE MAX gives this for a larger drive, and setting it hides nothing.
         let all = !extended && last_lba == MAX_LBA28 && self.native > MAX_LBA28;
         self.set_host(if all { self.native - 1 } else { last_lba }, keep)?;
@@ -106,16 +104,16 @@ impl Capacity {
         Ok(())
     }
 
-    pub(super) fn set_accessible_max(&mut self, last_lba: u64) -> Result<(), Reason> {
+    pub fn set_accessible_max(&mut self, last_lba: u64) -> Result<(), Reason> {
         self.set_host(last_lba, true)
     }
 
-    pub(super) fn set_native(&mut self, sectors: u64) {
+    pub fn set_native(&mut self, sectors: u64) {
         (self.native, self.kept, self.host) = (sectors, sectors, sectors);
     }
 
     /// DCO SET. Of all that the block could restrict, only the size is taken.
-    pub(super) fn set_overlay(&mut self, block: &Block, spec: &Spec) -> Result<(), Reason> {
+    pub fn set_overlay(&mut self, block: &Block, spec: &Spec) -> Result<(), Reason> {
         let last_lba = block.number(DCO_LAST_LBA);
         refuse_if(
             !block.is_sealed() || last_lba >= spec.sectors,
@@ -125,15 +123,15 @@ impl Capacity {
         Ok(())
     }
 
-    pub(super) fn freeze_dco(&mut self) {
+    pub fn freeze_dco(&mut self) {
         self.dco_frozen = true;
     }
 
-    pub(super) fn freeze_amac(&mut self) {
+    pub fn freeze_amac(&mut self) {
         self.amac_frozen = true;
     }
 
-    pub(super) fn hard_reset(&mut self, preserve_settings: bool) {
+    pub fn hard_reset(&mut self, preserve_settings: bool) {
         self.changed_for_good = false;
         if !preserve_settings {
             self.host = self.kept;
@@ -142,7 +140,7 @@ impl Capacity {
 }
 
 /// The data of DCO IDENTIFY: what the drive would be with no overlay.
-pub(super) fn dco_identity(spec: &Spec) -> Block {
+pub fn dco_identity(spec: &Spec) -> Block {
     const SMART_AND_ITS_LOGS: u16 = 0b111;
     let mut block = Block::zeroed();
     block.set_word(0, if spec.profile.lba48 { 2 } else { 1 });

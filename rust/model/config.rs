@@ -2,64 +2,62 @@
 
 //! What a user asks of a drive that is yet to be made.
 
-use super::{features::Features, Credential, FeatureChanges, Profile, Spec};
-use crate::{
-    ata::Text,
-    keyword::Keyword,
-    sys::{
-        crypto,
-        log::{refusal, Refusal},
-    },
+use super::{
+    ata::Text, features::Features, keyword::Keyword, Credential, FeatureChanges, Profile, Spec,
+};
+use crate::sys::{
+    crypto,
+    log::{refusal, Refusal},
 };
 use kernel::{prelude::*, str::CString};
 
 /// Whatever is left unset comes from the state file, the image or the profile.
 #[derive(Default)]
-pub(crate) struct DriveConfig {
-    pub(crate) profile: Option<&'static Profile>,
+pub struct DriveConfig {
+    pub profile: Option<&'static Profile>,
     /// 0 is unset.
-    pub(crate) size_mb: u64,
-    pub(crate) sector_size: Option<u32>,
-    pub(crate) physical_sector_size: Option<u32>,
-    pub(crate) model: Option<Text<40>>,
-    pub(crate) serial: Option<Text<20>>,
-    pub(crate) rev: Option<Text<8>>,
-    pub(crate) features: FeatureChanges,
-    pub(crate) master_password: Option<Credential>,
-    pub(crate) backing_file: Option<CString>,
+    pub size_mb: u64,
+    pub sector_size: Option<u32>,
+    pub physical_sector_size: Option<u32>,
+    pub model: Option<Text<40>>,
+    pub serial: Option<Text<20>>,
+    pub rev: Option<Text<8>>,
+    pub features: FeatureChanges,
+    pub master_password: Option<Credential>,
+    pub backing_file: Option<CString>,
 }
 
 impl DriveConfig {
-    pub(crate) fn profile(&self) -> &'static Profile {
+    pub fn profile(&self) -> &'static Profile {
         self.profile.unwrap_or(Profile::DEFAULT)
     }
 
-    pub(crate) fn sector_size(&self) -> u32 {
+    pub fn sector_size(&self) -> u32 {
         self.sector_size.unwrap_or(512)
     }
 
-    pub(crate) fn physical_sector_size(&self) -> u32 {
+    pub fn physical_sector_size(&self) -> u32 {
         self.physical_sector_size.unwrap_or(self.sector_size())
     }
 
-    pub(crate) fn model(&self) -> &str {
+    pub fn model(&self) -> &str {
         self.model
             .as_ref()
             .map_or(self.profile().model, Text::as_str)
     }
 
     /// Empty if the drive is to get a unique one.
-    pub(crate) fn serial(&self) -> &str {
+    pub fn serial(&self) -> &str {
         self.serial.as_ref().map_or("", Text::as_str)
     }
 
-    pub(crate) fn rev(&self) -> &str {
+    pub fn rev(&self) -> &str {
         self.rev
             .as_ref()
             .map_or(self.profile().firmware, Text::as_str)
     }
 
-    pub(crate) fn features(&self) -> Features {
+    pub fn features(&self) -> Features {
         self.features.applied_to(self.profile().features)
     }
 
@@ -68,12 +66,12 @@ impl DriveConfig {
     }
 
     /// Refuses what could not be made as a drive in RAM.
-    pub(crate) fn check(&self) -> Result<(), Refusal> {
+    pub fn check(&self) -> Result<(), Refusal> {
         self.spec(0).map(drop)
     }
 
     /// Describes a drive fresh from the factory, for an image of `image_bytes` if that is not 0.
-    pub(super) fn spec(&self, image_bytes: u64) -> Result<Spec, Refusal> {
+    pub fn spec(&self, image_bytes: u64) -> Result<Spec, Refusal> {
         let profile = self.profile();
         let sector_size = self.sector_size();
         if image_bytes.trailing_zeros() < sector_size.trailing_zeros() {
@@ -116,7 +114,7 @@ impl DriveConfig {
     /// The first setting that the existing drive `spec` contradicts.
     ///
     /// The factory master password is not compared: the drive's owner may have changed it.
-    pub(super) fn disagreement(&self, spec: &Spec) -> Option<&'static str> {
+    pub fn disagreement(&self, spec: &Spec) -> Option<&'static str> {
         fn differs<T: PartialEq>(wanted: Option<T>, actual: T) -> bool {
             wanted.is_some_and(|wanted| wanted != actual)
         }

@@ -4,19 +4,19 @@
 
 mod block;
 mod command;
-pub(crate) mod opcode;
+pub mod opcode;
 mod password;
 mod taskfile;
 #[cfg(secata_kunit)]
 mod tests;
 mod text;
-pub(crate) mod word;
+pub mod word;
 
-pub(crate) use block::Block;
-pub(crate) use command::{
+pub use block::Block;
+pub use command::{
     Access, CapacityOp, Command, DataPhase, Method, PowerOp, SanitizeOp, SecurityOp, Setting,
     SmartOp, Span,
 };
-pub(crate) use password::{Level, Password, PasswordBlock, Role};
-pub(crate) use taskfile::{ErrorBit, Registers, Reset, Taskfile, MAX_LBA28};
-pub(crate) use text::Text;
+pub use password::{Level, Password, PasswordBlock, Role};
+pub use taskfile::{ErrorBit, Registers, Reset, Taskfile, MAX_LBA28};
+pub use text::Text;

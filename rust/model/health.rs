@@ -12,27 +12,27 @@ use zerocopy_derive::Immutable;
 /// A failed read, or a self-test.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub(super) struct Incident {
+pub struct Incident {
     /// The sector that could not be read.
-    pub(super) lba: U64,
+    pub lba: U64,
     /// The drive's age.
-    pub(super) hours: U16,
+    pub hours: U16,
     /// The read's opcode, or the kind of self-test.
-    pub(super) command: u8,
+    pub command: u8,
     /// The read's error register, or the self-test's status.
-    pub(super) result: u8,
+    pub result: u8,
 }
 
 /// A count of incidents, and the latest five.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub(super) struct Incidents {
+pub struct Incidents {
     count: U16,
     newest_first: [Incident; 5],
 }
 
 impl Incidents {
-    pub(super) fn count(&self) -> u16 {
+    pub fn count(&self) -> u16 {
         self.count.get()
     }
 
@@ -43,38 +43,38 @@ impl Incidents {
     }
 
     /// The incidents that are remembered, newest first, each with its number from 0.
-    pub(super) fn latest(&self) -> impl Iterator<Item = (usize, &Incident)> {
+    pub fn latest(&self) -> impl Iterator<Item = (usize, &Incident)> {
         (0..self.count().into()).rev().zip(&self.newest_first)
     }
 }
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub(super) struct Health {
+pub struct Health {
     seconds: U64,
-    pub(super) power_cycles: U64,
-    pub(super) sectors_read: U64,
-    pub(super) sectors_written: U64,
-    pub(super) reallocated: U64,
-    pub(super) read_errors: Incidents,
-    pub(super) self_tests: Incidents,
+    pub power_cycles: U64,
+    pub sectors_read: U64,
+    pub sectors_written: U64,
+    pub reallocated: U64,
+    pub read_errors: Incidents,
+    pub self_tests: Incidents,
 }
 
 /// Adds to a counter, which may hold anything that a state file held.
-pub(super) fn add(counter: &mut U64, amount: u64) {
+pub fn add(counter: &mut U64, amount: u64) {
     counter.set(counter.get().saturating_add(amount));
 }
 
 impl Health {
-    pub(super) fn from_factory() -> Self {
+    pub fn from_factory() -> Self {
         Self::new_zeroed()
     }
 
-    pub(super) fn add_seconds(&mut self, seconds: u64) {
+    pub fn add_seconds(&mut self, seconds: u64) {
         add(&mut self.seconds, seconds);
     }
 
-    pub(super) fn hours(&self) -> u64 {
+    pub fn hours(&self) -> u64 {
         self.seconds.get() / 3600
     }
 
@@ -87,11 +87,11 @@ impl Health {
         }
     }
 
-    pub(super) fn log_read_error(&mut self, opcode: u8, error: u8, lba: u64) {
+    pub fn log_read_error(&mut self, opcode: u8, error: u8, lba: u64) {
         self.read_errors.push(self.incident(opcode, error, lba));
     }
 
-    pub(super) fn log_self_test(&mut self, kind: u8, bad_sector: Option<u64>) {
+    pub fn log_self_test(&mut self, kind: u8, bad_sector: Option<u64>) {
         const READ_FAILURE: u8 = 0x70;
         let (status, lba) = bad_sector.map_or((0, 0), |lba| (READ_FAILURE, lba));
         self.self_tests.push(self.incident(kind, status, lba));

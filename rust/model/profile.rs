@@ -2,29 +2,31 @@
 
 //! The drives that secata can be. A profile is a row of data, and no code asks for one by name.
 
-use super::features::{Feature::*, Features};
-use crate::keyword::Keyword;
+use super::{
+    features::{Feature::*, Features},
+    keyword::Keyword,
+};
 use core::ops::RangeInclusive;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Interface {
+pub enum Interface {
     /// Serial ATA, up to this generation.
     Sata(u8),
     Pata,
 }
 
 /// Where the drives' manuals and the later standard disagree.
-pub(super) struct Rules {
+pub struct Rules {
     /// Whether a wrong UNLOCK costs an attempt even if the drive is not locked.
-    pub(super) every_mismatch_costs: bool,
+    pub every_mismatch_costs: bool,
     /// Whether DISABLE PASSWORD is refused once the attempts are used up.
-    pub(super) expiry_stops_disable: bool,
+    pub expiry_stops_disable: bool,
     /// Whether DISABLE PASSWORD takes the master password at the Maximum level.
-    pub(super) master_disables_at_maximum: bool,
+    pub master_disables_at_maximum: bool,
     /// Whether an access past the host maximum gives IDNF rather than ABRT.
-    pub(super) idnf_past_max: bool,
+    pub idnf_past_max: bool,
     /// Whether an erase time above 508 minutes is given in the extended format.
-    pub(super) long_erase_times: bool,
+    pub long_erase_times: bool,
 }
 
 const MANUALS: Rules = Rules {
@@ -43,31 +45,31 @@ const STANDARD: Rules = Rules {
     long_erase_times: true,
 };
 
-pub(crate) struct Profile {
+pub struct Profile {
     name: &'static str,
-    pub(super) model: &'static str,
-    pub(super) firmware: &'static str,
+    pub model: &'static str,
+    pub firmware: &'static str,
     /// In 512-byte sectors.
-    pub(super) sectors: u64,
-    pub(crate) interface: Interface,
+    pub sectors: u64,
+    pub interface: Interface,
     /// With it come the general-purpose log, FUA, a WWN and other sector sizes.
-    pub(crate) lba48: bool,
+    pub lba48: bool,
     /// The newest standard that it claims, as a bit of IDENTIFY word 80: 8 is ATA8-ACS.
-    pub(super) standard: u8,
+    pub standard: u8,
     /// `None` for solid state.
-    pub(crate) rpm: Option<u16>,
+    pub rpm: Option<u16>,
     /// The maker's IEEE identifier, for the WWN.
-    pub(super) oui: u32,
-    pub(super) features: Features,
-    pub(super) rules: Rules,
+    pub oui: u32,
+    pub features: Features,
+    pub rules: Rules,
     /// Whether a hard reset that relocks the drive also gives the attempts back.
-    pub(super) hard_reset_restores_attempts: bool,
+    pub hard_reset_restores_attempts: bool,
     /// Whether ERASE UNIT takes any password while security is disabled.
-    pub(super) erases_unchecked_while_disabled: bool,
+    pub erases_unchecked_while_disabled: bool,
     /// The master password identifiers that it stores. Any other keeps the old one.
-    pub(super) master_ids: RangeInclusive<u16>,
+    pub master_ids: RangeInclusive<u16>,
     /// The erase time that it reports when no rate is set, in units of two minutes.
-    pub(super) erase_time: u16,
+    pub erase_time: u16,
 }
 
 const DEFAULT: Profile = Profile {
@@ -152,7 +154,7 @@ const ACS4: Profile = Profile {
 };
 
 impl Profile {
-    pub(super) const DEFAULT: &'static Self = &DEFAULT;
+    pub const DEFAULT: &'static Self = &DEFAULT;
 }
 
 impl Keyword for &'static Profile {

@@ -2,15 +2,15 @@
 
 //! The text that users write. Spaces and line ends around it, and its letter case, do not count.
 
-use crate::{
+use super::{
     ata::{Password, Text},
-    drive::{Credential, Feature, FeatureChanges, Opcodes, Spec},
     keyword::Keyword,
-    sys::{
-        crypto,
-        file::join,
-        log::{refusal, Printable, Refusal},
-    },
+    Credential, Feature, FeatureChanges, Opcodes, Spec,
+};
+use crate::sys::{
+    crypto,
+    file::join,
+    log::{refusal, Printable, Refusal},
 };
 use core::ops::Range;
 use kernel::{fmt, prelude::*, str::CString};
@@ -53,15 +53,12 @@ fn signed(item: &[u8]) -> Option<(bool, &[u8])> {
     }
 }
 
-pub(super) fn keyword<K: Keyword>(text: &[u8]) -> Result<K, Refusal> {
+pub fn keyword<K: Keyword>(text: &[u8]) -> Result<K, Refusal> {
     let text = text.trim_ascii();
     K::named(text).ok_or_else(|| is_not(text, fmt!("one of {}", K::choices())))
 }
 
-pub(super) fn number<T: Copy + Into<u64> + TryFrom<u64>>(
-    text: &[u8],
-    max: T,
-) -> Result<T, Refusal> {
+pub fn number<T: Copy + Into<u64> + TryFrom<u64>>(text: &[u8], max: T) -> Result<T, Refusal> {
     let (text, max) = (text.trim_ascii(), max.into());
     unsigned(text, 10)
         .filter(|number| *number <= max)
@@ -69,7 +66,7 @@ pub(super) fn number<T: Copy + Into<u64> + TryFrom<u64>>(
         .ok_or_else(|| is_not(text, fmt!("a number from 0 to {max}")))
 }
 
-pub(super) fn flag(text: &[u8]) -> Result<bool, Refusal> {
+pub fn flag(text: &[u8]) -> Result<bool, Refusal> {
     let text = text.trim_ascii();
     let among = |words: [&str; 5]| {
         words
@@ -85,7 +82,7 @@ pub(super) fn flag(text: &[u8]) -> Result<bool, Refusal> {
     }
 }
 
-pub(super) fn sector_size(text: &[u8]) -> Result<u32, Refusal> {
+pub fn sector_size(text: &[u8]) -> Result<u32, Refusal> {
     let text = text.trim_ascii();
     let given = unsigned(text, 10);
     let size = Spec::SECTOR_SIZES
@@ -95,7 +92,7 @@ pub(super) fn sector_size(text: &[u8]) -> Result<u32, Refusal> {
 }
 
 /// A model, serial number or revision. `None` if it is empty.
-pub(super) fn identity<const N: usize>(text: &[u8]) -> Result<Option<Text<N>>, Refusal> {
+pub fn identity<const N: usize>(text: &[u8]) -> Result<Option<Text<N>>, Refusal> {
     match text.trim_ascii() {
         [] => Ok(None),
         text => Text::new(text)
@@ -105,7 +102,7 @@ pub(super) fn identity<const N: usize>(text: &[u8]) -> Result<Option<Text<N>>, R
 }
 
 /// `None` if it is empty.
-pub(super) fn path(text: &[u8]) -> Result<Option<CString>, Refusal> {
+pub fn path(text: &[u8]) -> Result<Option<CString>, Refusal> {
     let path = text.trim_ascii();
     if path.contains(&0) {
         return Err(is_not(path, fmt!("a path: it holds a NUL")));
@@ -117,7 +114,7 @@ pub(super) fn path(text: &[u8]) -> Result<Option<CString>, Refusal> {
 }
 
 /// Hashes a password that is given in hex. A refusal does not repeat it.
-pub(super) fn credential(text: &[u8]) -> Result<Credential, Refusal> {
+pub fn credential(text: &[u8]) -> Result<Credential, Refusal> {
     let text = text.trim_ascii();
     let mut password = Password::default();
     if text.len() != 2 * password.len() || !text.iter().all(u8::is_ascii_hexdigit) {
@@ -132,10 +129,7 @@ pub(super) fn credential(text: &[u8]) -> Result<Credential, Refusal> {
 }
 
 /// Adds a list of `+NAME` and `-NAME` to `changes`.
-pub(super) fn features(
-    text: &[u8],
-    mut changes: FeatureChanges,
-) -> Result<FeatureChanges, Refusal> {
+pub fn features(text: &[u8], mut changes: FeatureChanges) -> Result<FeatureChanges, Refusal> {
     for item in items(text) {
         let change = signed(item).and_then(|(wanted, name)| Some((Feature::named(name)?, wanted)));
         let (feature, wanted) = change.ok_or_else(|| {
@@ -149,7 +143,7 @@ pub(super) fn features(
     Ok(changes)
 }
 
-pub(super) fn opcodes(text: &[u8]) -> Result<Opcodes, Refusal> {
+pub fn opcodes(text: &[u8]) -> Result<Opcodes, Refusal> {
     let mut opcodes = Opcodes::default();
     for item in items(text) {
         let opcode = unsigned(item, 16).and_then(|opcode| opcode.try_into().ok());
@@ -160,7 +154,7 @@ pub(super) fn opcodes(text: &[u8]) -> Result<Opcodes, Refusal> {
 
 /// A list of `+FIRST-LAST` and `-FIRST-LAST`, each as whether it adds, and its sectors.
 /// `all` stands for the whole drive.
-pub(super) fn sector_changes(
+pub fn sector_changes(
     text: &[u8],
     sectors: u64,
 ) -> impl Iterator<Item = Result<(bool, Range<u64>), Refusal>> + '_ {

@@ -4,22 +4,22 @@
 
 /// Up to `N` printable ASCII characters, padded with spaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Text<const N: usize>([u8; N]);
+pub struct Text<const N: usize>([u8; N]);
 
 impl<const N: usize> Text<N> {
     /// `None` if `text` is blank, too long, or not printable ASCII.
-    pub(crate) fn new(text: &[u8]) -> Option<Self> {
+    pub fn new(text: &[u8]) -> Option<Self> {
         let printable = text.iter().all(|byte| (b' '..=b'~').contains(byte));
         let mut padded = [b' '; N];
         padded.get_mut(..text.len())?.copy_from_slice(text);
         (printable && padded != [b' '; N]).then_some(Self(padded))
     }
 
-    pub(crate) fn padded(&self) -> &[u8; N] {
+    pub fn padded(&self) -> &[u8; N] {
         &self.0
     }
 
-    pub(crate) fn as_str(&self) -> &str {
+    pub fn as_str(&self) -> &str {
         core::str::from_utf8(self.0.trim_ascii_end()).unwrap_or_default()
     }
 }

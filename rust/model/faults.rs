@@ -2,12 +2,12 @@
 
 //! The ways in which a drive can be told to misbehave.
 
-use crate::keyword::keywords;
+use super::keyword::keywords;
 
 keywords! {
     /// What goes wrong with ERASE UNIT and SANITIZE.
     #[derive(Default)]
-    enum EraseFault {
+    pub enum EraseFault {
         #[default]
         None = "none",
         /// Reports success, and erases nothing.
@@ -25,7 +25,7 @@ keywords! {
 keywords! {
     /// How the bridge in front of the drive reports errors.
     #[derive(Default)]
-    enum SenseFormat {
+    pub enum SenseFormat {
         #[default]
         Descriptor = "descriptor",
         Fixed = "fixed",
@@ -35,29 +35,29 @@ keywords! {
 
 /// A set of opcodes.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Opcodes([u64; 4]);
+pub struct Opcodes([u64; 4]);
 
 impl Opcodes {
-    pub(crate) fn insert(&mut self, opcode: u8) {
+    pub fn insert(&mut self, opcode: u8) {
         self.0[usize::from(opcode / 64)] |= 1 << (opcode % 64);
     }
 
-    pub(crate) fn contains(&self, opcode: u8) -> bool {
+    pub fn contains(&self, opcode: u8) -> bool {
         self.0[usize::from(opcode / 64)] & (1 << (opcode % 64)) != 0
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.0 == [0; 4]
     }
 }
 
 /// They belong to the test, not to the drive: no reset clears them, and no state file keeps them.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Faults {
-    pub(crate) erase: EraseFault,
+pub struct Faults {
+    pub erase: EraseFault,
     /// 0 is off. It goes back to 0 when it strikes.
-    pub(crate) power_cut_percent: u8,
-    pub(crate) freeze_at_power_on: bool,
-    pub(crate) fail_commands: Opcodes,
-    pub(crate) sense: SenseFormat,
+    pub power_cut_percent: u8,
+    pub freeze_at_power_on: bool,
+    pub fail_commands: Opcodes,
+    pub sense: SenseFormat,
 }

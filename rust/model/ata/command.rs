@@ -7,20 +7,20 @@ use core::ops::Range;
 
 /// A run of logical sectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Span {
-    pub(crate) lba: u64,
-    pub(crate) sectors: u64,
+pub struct Span {
+    pub lba: u64,
+    pub sectors: u64,
 }
 
 impl Span {
-    pub(crate) fn lbas(self) -> Range<u64> {
+    pub fn lbas(self) -> Range<u64> {
         self.lba..self.lba.saturating_add(self.sectors)
     }
 }
 
 /// A command for the medium.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Access {
+pub enum Access {
     Read(Span),
     Write {
         span: Span,
@@ -43,7 +43,7 @@ pub(crate) enum Access {
 
 impl Access {
     /// The command that a host would send for this.
-    pub(crate) fn taskfile(self, lba48: bool) -> Taskfile {
+    pub fn taskfile(self, lba48: bool) -> Taskfile {
         let none = Span { lba: 0, sectors: 0 };
         let (span, short, extended) = match self {
             Self::Read(span) => (span, READ_DMA, READ_DMA_EXT),
@@ -65,7 +65,7 @@ impl Access {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SecurityOp {
+pub enum SecurityOp {
     SetPassword,
     Unlock,
     ErasePrepare,
@@ -75,7 +75,7 @@ pub(crate) enum SecurityOp {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum CapacityOp {
+pub enum CapacityOp {
     ReadNativeMax,
     SetMax { last_lba: u64, keep: bool },
     DcoRestore,
@@ -88,7 +88,7 @@ pub(crate) enum CapacityOp {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
+pub enum Method {
     CryptoScramble,
     BlockErase,
     Overwrite {
@@ -99,7 +99,7 @@ pub(crate) enum Method {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SanitizeOp {
+pub enum SanitizeOp {
     Status { clear_failure: bool },
     Start(Method),
     Freeze,
@@ -108,7 +108,7 @@ pub(crate) enum SanitizeOp {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SmartOp {
+pub enum SmartOp {
     ReadData,
     ReadThresholds,
     /// Autosave or automatic offline testing, on or off.
@@ -125,14 +125,14 @@ pub(crate) enum SmartOp {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PowerOp {
+pub enum PowerOp {
     SpinDown,
     SpinUp,
     Check,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Setting {
+pub enum Setting {
     WriteCache(bool),
     LookAhead(bool),
     TransferMode(u8),
@@ -141,7 +141,7 @@ pub(crate) enum Setting {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Command {
+pub enum Command {
     Access(Access),
     Security(SecurityOp),
     Capacity(CapacityOp),
@@ -156,14 +156,14 @@ pub(crate) enum Command {
 
 /// The bytes that a command moves, in the host's directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DataPhase {
+pub enum DataPhase {
     None,
     In(u64),
     Out(u64),
 }
 
 impl Command {
-    pub(crate) fn decode(taskfile: &Taskfile) -> Self {
+    pub fn decode(taskfile: &Taskfile) -> Self {
         let Taskfile { feature, lba, .. } = *taskfile;
         let (lba_field, count, most) = if is_extended(taskfile.command) {
             (lba, taskfile.count, 1 << 16)
@@ -237,7 +237,7 @@ impl Command {
 
     /// Only reads and writes move logical sectors. Everything else moves 512-byte blocks, and a
     /// command that always moves one does so whatever its count says.
-    pub(crate) fn data_phase(self, sector_size: u32) -> DataPhase {
+    pub fn data_phase(self, sector_size: u32) -> DataPhase {
         use SecurityOp::*;
         let sectors = |span: Span| span.sectors.saturating_mul(sector_size.into());
         let blocks = |count: u16| u64::from(count) * Block::LEN as u64;
@@ -332,9 +332,9 @@ fn sanitize(feature: u16, count: u16, lba: u64) -> Option<SanitizeOp> {
 
 impl SmartOp {
     /// What every SMART command has in LBA bits 23:8, and what a healthy drive leaves there.
-    pub(crate) const KEY: u64 = 0xc2_4f00;
+    pub const KEY: u64 = 0xc2_4f00;
     /// What a failing drive leaves there.
-    pub(crate) const FAILING: u64 = 0x2c_f400;
+    pub const FAILING: u64 = 0x2c_f400;
 }
 
 fn smart(feature: u8, pages: u16, lba: u64) -> Option<SmartOp> {

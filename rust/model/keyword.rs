@@ -5,7 +5,7 @@
 use core::marker::PhantomData;
 use kernel::fmt;
 
-pub(crate) trait Keyword: Copy + 'static {
+pub trait Keyword: Copy + 'static {
     const ALL: &'static [Self];
 
     fn name(self) -> &'static str;
@@ -22,7 +22,7 @@ pub(crate) trait Keyword: Copy + 'static {
     }
 }
 
-pub(crate) struct Choices<K>(PhantomData<K>);
+pub struct Choices<K>(PhantomData<K>);
 
 impl<K: Keyword> fmt::Display for Choices<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -37,14 +37,19 @@ impl<K: Keyword> fmt::Display for Choices<K> {
 
 /// Declares an enum that is a [`Keyword`].
 macro_rules! keywords {
-    ($(#[$meta:meta])* enum $type:ident { $($(#[$doc:meta])* $variant:ident = $name:literal,)+ }) => {
+    (
+        $(#[$meta:meta])*
+        $visibility:vis enum $type:ident {
+            $($(#[$doc:meta])* $variant:ident = $name:literal,)+
+        }
+    ) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(crate) enum $type {
+        $visibility enum $type {
             $($(#[$doc])* $variant,)+
         }
 
-        impl $crate::keyword::Keyword for $type {
+        impl $crate::model::keyword::Keyword for $type {
             const ALL: &'static [Self] = &[$(Self::$variant),+];
 
             fn name(self) -> &'static str {

@@ -4,7 +4,7 @@
 
 /// Contents that are a function of the position, and so need no storage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fill {
+pub enum Fill {
     Zeros,
     /// A little-endian word, repeated. Never zero.
     Pattern(u32),
@@ -13,7 +13,7 @@ pub(crate) enum Fill {
 }
 
 impl Fill {
-    pub(crate) fn pattern(word: u32) -> Self {
+    pub fn pattern(word: u32) -> Self {
         match word {
             0 => Self::Zeros,
             _ => Self::Pattern(word),
@@ -21,7 +21,7 @@ impl Fill {
     }
 
     /// The fill with every bit flipped. Noise stays as it is.
-    pub(super) fn inverted(self) -> Self {
+    pub fn inverted(self) -> Self {
         match self {
             Self::Zeros => Self::Pattern(u32::MAX),
             Self::Pattern(word) => Self::pattern(!word),
@@ -30,7 +30,7 @@ impl Fill {
     }
 
     /// Writes the contents from `position` on into `bytes`. Both are multiples of eight.
-    pub(super) fn paint(self, position: u64, bytes: &mut [u8]) {
+    pub fn paint(self, position: u64, bytes: &mut [u8]) {
         let mut paint_words = |word_at: &dyn Fn(u64) -> u64| {
             for (index, word) in (position / 8..).zip(bytes.chunks_exact_mut(8)) {
                 word.copy_from_slice(&word_at(index).to_le_bytes());

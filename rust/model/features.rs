@@ -2,12 +2,12 @@
 
 //! The feature sets that a drive may have or lack.
 
-use crate::keyword::{keywords, Keyword};
+use super::keyword::{keywords, Keyword};
 use kernel::fmt;
 
 keywords! {
     /// The order gives each its bit in the state file.
-    enum Feature {
+    pub enum Feature {
         Security = "security",
         EnhancedErase = "enhanced-erase",
         Hpa = "hpa",
@@ -20,17 +20,17 @@ keywords! {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Features(pub(super) u8);
+pub struct Features(pub u8);
 
 impl Features {
-    pub(super) const fn of(features: &[Feature]) -> Self {
+    pub const fn of(features: &[Feature]) -> Self {
         match features {
             [] => Self(0),
             [first, rest @ ..] => Self((1 << *first as u8) | Self::of(rest).0),
         }
     }
 
-    pub(crate) fn has(self, feature: Feature) -> bool {
+    pub fn has(self, feature: Feature) -> bool {
         self.0 & Self::of(&[feature]).0 != 0
     }
 }
@@ -48,19 +48,19 @@ impl fmt::Display for Features {
 
 /// Features to add to, and to take from, whichever profile is chosen.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct FeatureChanges {
+pub struct FeatureChanges {
     changed: Features,
     wanted: Features,
 }
 
 impl FeatureChanges {
-    pub(crate) fn set(&mut self, feature: Feature, wanted: bool) {
+    pub fn set(&mut self, feature: Feature, wanted: bool) {
         let bit = Features::of(&[feature]).0;
         self.changed.0 |= bit;
         self.wanted.0 = (self.wanted.0 & !bit) | if wanted { bit } else { 0 };
     }
 
-    pub(super) fn applied_to(self, features: Features) -> Features {
+    pub fn applied_to(self, features: Features) -> Features {
         Features((features.0 & !self.changed.0) | self.wanted.0)
     }
 }

@@ -4,10 +4,10 @@
 
 macro_rules! opcodes {
     ($($name:ident = $code:literal, $bits:literal;)+) => {
-        $(pub(crate) const $name: u8 = $code;)+
+        $(pub const $name: u8 = $code;)+
 
         /// The command's name, with underscores.
-        pub(crate) fn name(opcode: u8) -> &'static str {
+        pub fn name(opcode: u8) -> &'static str {
             match opcode {
                 $($name => stringify!($name),)+
                 _ => "UNKNOWN",
@@ -15,7 +15,7 @@ macro_rules! opcodes {
         }
 
         /// Whether the command uses the 48-bit registers.
-        pub(crate) fn is_extended(opcode: u8) -> bool {
+        pub fn is_extended(opcode: u8) -> bool {
             match opcode {
                 $($name => $bits == 48,)+
                 _ => false,

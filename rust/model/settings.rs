@@ -2,14 +2,13 @@
 
 //! What SET FEATURES and SET MULTIPLE change. All of it is lost with the power.
 
-use super::{reason::refuse_if, Feature, Reason, Spec};
-use crate::ata::Setting;
+use super::{ata::Setting, reason::refuse_if, Feature, Reason, Spec};
 
-pub(super) const MULTIWORD_DMA_MODES: u16 = 0b111;
-pub(super) const MAX_MULTIPLE: u8 = 16;
+pub const MULTIWORD_DMA_MODES: u16 = 0b111;
+pub const MAX_MULTIPLE: u8 = 16;
 
 /// Ultra DMA 6 came with ATA-7.
-pub(super) fn ultra_dma_modes(spec: &Spec) -> u16 {
+pub fn ultra_dma_modes(spec: &Spec) -> u16 {
     if spec.standard() >= 7 {
         0x7f
     } else {
@@ -19,24 +18,24 @@ pub(super) fn ultra_dma_modes(spec: &Spec) -> u16 {
 
 /// The selected DMA mode, as a mask with one bit.
 #[derive(Clone, Copy)]
-pub(super) enum Dma {
+pub enum Dma {
     Multiword(u16),
     Ultra(u16),
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Settings {
-    pub(super) write_cache: bool,
-    pub(super) look_ahead: bool,
+pub struct Settings {
+    pub write_cache: bool,
+    pub look_ahead: bool,
     /// Software Settings Preservation.
-    pub(super) ssp: bool,
-    pub(super) dma: Dma,
-    pub(super) multiple: u8,
+    pub ssp: bool,
+    pub dma: Dma,
+    pub multiple: u8,
 }
 
 impl Settings {
     /// The state after power-on.
-    pub(super) fn new(spec: &Spec) -> Self {
+    pub fn new(spec: &Spec) -> Self {
         Self {
             write_cache: true,
             look_ahead: true,
@@ -46,7 +45,7 @@ impl Settings {
         }
     }
 
-    pub(super) fn apply(&mut self, setting: Setting, spec: &Spec) -> Result<(), Reason> {
+    pub fn apply(&mut self, setting: Setting, spec: &Spec) -> Result<(), Reason> {
         match setting {
             Setting::WriteCache(on) => self.write_cache = on,
             Setting::LookAhead(on) => self.look_ahead = on,

@@ -2,64 +2,65 @@
 
 //! What a drive is: everything that is fixed when it is made.
 
-use super::{features::Features, Feature, Interface, Profile};
-use crate::{
+use super::{
     ata::{Text, MAX_LBA28},
+    features::Features,
     keyword::Keyword,
-    sys::log::{refusal, Refusal},
+    Feature, Interface, Profile,
 };
+use crate::sys::log::{refusal, Refusal};
 use kernel::prelude::*;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Spec {
-    pub(crate) profile: &'static Profile,
-    pub(crate) model: Text<40>,
-    pub(crate) serial: Text<20>,
-    pub(crate) rev: Text<8>,
-    pub(super) wwn: u64,
+pub struct Spec {
+    pub profile: &'static Profile,
+    pub model: Text<40>,
+    pub serial: Text<20>,
+    pub rev: Text<8>,
+    pub wwn: u64,
     /// Logical sectors, as it left the factory.
-    pub(crate) sectors: u64,
-    pub(crate) sector_size: u32,
-    pub(crate) physical_sector_size: u32,
-    pub(crate) features: Features,
+    pub sectors: u64,
+    pub sector_size: u32,
+    pub physical_sector_size: u32,
+    pub features: Features,
 }
 
 impl Spec {
-    pub(crate) const MAX_BYTES: u64 = 16 << 40;
-    pub(crate) const SECTOR_SIZES: [u32; 2] = [512, 4096];
+    pub const MAX_BYTES: u64 = 16 << 40;
+    pub const SECTOR_SIZES: [u32; 2] = [512, 4096];
 
-    pub(crate) fn has(&self, feature: Feature) -> bool {
+    pub fn has(&self, feature: Feature) -> bool {
         self.features.has(feature)
     }
 
     /// The size of `sectors`, which the drive has at least.
-    pub(crate) fn bytes(&self, sectors: u64) -> u64 {
+    pub fn bytes(&self, sectors: u64) -> u64 {
         sectors * u64::from(self.sector_size)
     }
 
     /// The whole sectors in `bytes`.
-    pub(crate) fn sectors_in(&self, bytes: u64) -> u64 {
+    pub fn sectors_in(&self, bytes: u64) -> u64 {
         bytes >> self.sector_size.trailing_zeros()
     }
 
-    pub(crate) fn wwn(&self) -> Option<u64> {
+    pub fn wwn(&self) -> Option<u64> {
         self.profile.lba48.then_some(self.wwn)
     }
 
     /// Logical sectors in a physical one, as a power of two.
-    pub(crate) fn physical_exponent(&self) -> u8 {
+    pub fn physical_exponent(&self) -> u8 {
         self.sectors_in(self.physical_sector_size.into())
             .trailing_zeros() as u8
     }
 
     /// The newest standard that it claims. Tools look for AMAC only from ACS-3 on.
-    pub(super) fn standard(&self) -> u8 {
+    pub fn standard(&self) -> u8 {
         let needed = if self.has(Feature::Amac) { ACS3 } else { 0 };
         self.profile.standard.max(needed)
     }
 
     /// Refuses a drive that could not exist.
-    pub(super) fn check(&self) -> Result<(), Refusal> {
+    pub fn check(&self) -> Result<(), Refusal> {
         let (logical, physical) = (self.sector_size, self.physical_sector_size);
         let profile = self.profile.name();
         if !Self::SECTOR_SIZES.contains(&logical) || !Self::SECTOR_SIZES.contains(&physical) {
@@ -113,4 +114,4 @@ impl Spec {
 }
 
 /// ACS-3, as a bit of IDENTIFY word 80.
-pub(super) const ACS3: u8 = 10;
+pub const ACS3: u8 = 10;

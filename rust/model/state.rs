@@ -3,6 +3,7 @@
 //! A drive's whole state as plain data: what may run in it, and what the resets do to it.
 
 use super::{
+    ata::{opcode, Access, Command, PowerOp, Reset, SanitizeOp, SecurityOp, Setting, SmartOp},
     capacity::Capacity,
     health::{self, Health},
     reason::refuse_if,
@@ -10,31 +11,28 @@ use super::{
     settings::Settings,
     Credential, Feature, Reason, Security, Spec,
 };
-use crate::ata::{
-    opcode, Access, Command, PowerOp, Reset, SanitizeOp, SecurityOp, Setting, SmartOp,
-};
 
 /// A command that counts only for the very next one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum PreviousCommand {
+pub enum PreviousCommand {
     ErasePrepare,
     ReadNativeMax,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct State {
-    pub(super) security: Security,
-    pub(super) capacity: Capacity,
-    pub(super) sanitize: Sanitize,
-    pub(super) settings: Settings,
-    pub(super) health: Health,
-    pub(super) smart_enabled: bool,
-    pub(super) spun_down: bool,
-    pub(super) previous: Option<PreviousCommand>,
+pub struct State {
+    pub security: Security,
+    pub capacity: Capacity,
+    pub sanitize: Sanitize,
+    pub settings: Settings,
+    pub health: Health,
+    pub smart_enabled: bool,
+    pub spun_down: bool,
+    pub previous: Option<PreviousCommand>,
 }
 
 impl State {
-    pub(super) fn from_factory(spec: &Spec, master: Option<Credential>) -> Self {
+    pub fn from_factory(spec: &Spec, master: Option<Credential>) -> Self {
         Self {
             security: Security::from_factory(master),
             capacity: Capacity::new(spec.sectors, spec.sectors),
@@ -48,7 +46,7 @@ impl State {
     }
 
     /// Why the medium cannot be reached now.
-    pub(super) fn media_refusal(&self) -> Option<Reason> {
+    pub fn media_refusal(&self) -> Option<Reason> {
         if self.security.is_locked() {
             Some(Reason::Locked)
         } else {
@@ -57,17 +55,12 @@ impl State {
     }
 
     /// Whether a read or write would neither be refused nor change the state.
-    pub(super) fn allows_fast_path(&self) -> bool {
+    pub fn allows_fast_path(&self) -> bool {
         self.media_refusal().is_none() && self.previous.is_none() && !self.spun_down
     }
 
     /// Receives a command, and makes the refusals that come before its data.
-    pub(super) fn admit(
-        &mut self,
-        spec: &Spec,
-        opcode: u8,
-        command: Command,
-    ) -> Result<(), Reason> {
+    pub fn admit(&mut self, spec: &Spec, opcode: u8, command: Command) -> Result<(), Reason> {
         let previous = self.previous.take();
         refuse_if(!is_supported(spec, opcode, command), Reason::Unsupported)?;
         if let Some(reason) = self.media_refusal().filter(|_| needs_media(command)) {
@@ -104,7 +97,7 @@ impl State {
     }
 
     /// Forgets all that is not kept through power loss.
-    pub(super) fn lose_power(&mut self, spec: &Spec) {
+    pub fn lose_power(&mut self, spec: &Spec) {
         self.security.restart(true);
         self.capacity = Capacity::new(self.capacity.native, self.capacity.kept);
         self.sanitize = Sanitize::new(self.sanitize.phase);
@@ -113,7 +106,7 @@ impl State {
         self.previous = None;
     }
 
-    pub(super) fn reset(&mut self, spec: &Spec, reset: Reset) {
+    pub fn reset(&mut self, spec: &Spec, reset: Reset) {
         self.previous = None;
         match reset {
             Reset::Power => {

@@ -2,13 +2,13 @@
 
 //! The registers that carry a command and its result.
 
-use crate::keyword::keywords;
+use crate::model::keyword::keywords;
 
 /// The highest value of a 28-bit address.
-pub(crate) const MAX_LBA28: u64 = (1 << 28) - 1;
+pub const MAX_LBA28: u64 = (1 << 28) - 1;
 
 keywords! {
-    enum Reset {
+    pub enum Reset {
         Power = "power",
         Hard = "hard",
         Soft = "soft",
@@ -17,26 +17,26 @@ keywords! {
 
 /// A command, as the host wrote it. A 28-bit command ignores the upper half of each register.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Taskfile {
-    pub(crate) command: u8,
-    pub(crate) feature: u16,
-    pub(crate) count: u16,
-    pub(crate) lba: u64,
-    pub(crate) device: u8,
+pub struct Taskfile {
+    pub command: u8,
+    pub feature: u16,
+    pub count: u16,
+    pub lba: u64,
+    pub device: u8,
 }
 
 impl Taskfile {
     /// The bit of `device` that says that the address is an LBA.
-    pub(crate) const LBA_MODE: u8 = 0x40;
+    pub const LBA_MODE: u8 = 0x40;
 
     /// A 28-bit address has its top four bits in the device register.
-    pub(crate) fn lba28(&self) -> u64 {
+    pub fn lba28(&self) -> u64 {
         (self.lba & 0xff_ffff) | (u64::from(self.device & 0x0f) << 24)
     }
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum ErrorBit {
+pub enum ErrorBit {
     Aborted = 0x04,
     IdNotFound = 0x10,
     Uncorrectable = 0x40,
@@ -44,12 +44,12 @@ pub(crate) enum ErrorBit {
 
 /// What the drive leaves in the registers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Registers {
-    pub(crate) status: u8,
-    pub(crate) error: u8,
-    pub(crate) count: u16,
-    pub(crate) lba: u64,
-    pub(crate) device: u8,
+pub struct Registers {
+    pub status: u8,
+    pub error: u8,
+    pub count: u16,
+    pub lba: u64,
+    pub device: u8,
 }
 
 impl Registers {
@@ -58,7 +58,7 @@ impl Registers {
     const ERROR: u8 = 0x01;
 
     /// Success, with every register as the host wrote it.
-    pub(crate) fn echo(taskfile: &Taskfile) -> Self {
+    pub fn echo(taskfile: &Taskfile) -> Self {
         Self {
             status: Self::READY,
             error: 0,
@@ -68,22 +68,22 @@ impl Registers {
         }
     }
 
-    pub(crate) fn fail(&mut self, error: ErrorBit) {
+    pub fn fail(&mut self, error: ErrorBit) {
         self.status |= Self::ERROR;
         self.error = error as u8;
     }
 
-    pub(crate) fn failed(&self) -> bool {
+    pub fn failed(&self) -> bool {
         self.status & Self::ERROR != 0
     }
 
-    pub(crate) fn has(&self, error: ErrorBit) -> bool {
+    pub fn has(&self, error: ErrorBit) -> bool {
         self.error & error as u8 != 0
     }
 
     /// Returns an address. For a 28-bit command its top four bits go both to the device register,
     /// where the standard has them, and to the LBA, where hdparm looks for them.
-    pub(crate) fn set_lba(&mut self, lba: u64, extended: bool) {
+    pub fn set_lba(&mut self, lba: u64, extended: bool) {
         self.lba = lba;
         if !extended {
             self.lba = lba.min(MAX_LBA28);

@@ -7,7 +7,7 @@ use kernel::prelude::*;
 #[kunit_tests(secata_ata_blocks)]
 mod suite {
     use crate::{
-        ata::{Block, Level, PasswordBlock, Role, Text},
+        model::ata::{Block, Level, PasswordBlock, Role, Text},
         testing::*,
     };
     use kernel::prelude::*;

@@ -2,12 +2,15 @@
 
 //! The SANITIZE feature set, as plain data and its transitions.
 
-use super::{reason::refuse_if, Reason};
-use crate::ata::{Method, Registers, SanitizeOp};
+use super::{
+    ata::{Method, Registers, SanitizeOp},
+    reason::refuse_if,
+    Reason,
+};
 
 /// How the last operation stands. It is kept through power loss.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Phase {
+pub enum Phase {
     Idle,
     Running(Method),
     Succeeded,
@@ -15,15 +18,15 @@ pub(super) enum Phase {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Sanitize {
-    pub(super) phase: Phase,
-    pub(super) frozen: bool,
-    pub(super) antifreeze: bool,
+pub struct Sanitize {
+    pub phase: Phase,
+    pub frozen: bool,
+    pub antifreeze: bool,
 }
 
 impl Sanitize {
     /// The state after power-on, given what the drive has kept.
-    pub(super) fn new(phase: Phase) -> Self {
+    pub fn new(phase: Phase) -> Self {
         Self {
             phase,
             frozen: false,
@@ -31,17 +34,17 @@ impl Sanitize {
         }
     }
 
-    pub(super) fn is_running(&self) -> bool {
+    pub fn is_running(&self) -> bool {
         matches!(self.phase, Phase::Running(_))
     }
 
-    pub(super) fn clear_failure(&mut self) {
+    pub fn clear_failure(&mut self) {
         if self.phase == Phase::Failed {
             self.phase = Phase::Idle;
         }
     }
 
-    pub(super) fn admit(&self, op: SanitizeOp) -> Result<(), Reason> {
+    pub fn admit(&self, op: SanitizeOp) -> Result<(), Reason> {
         match op {
             SanitizeOp::Status { clear_failure } => refuse_if(
                 self.phase == Phase::Failed && !clear_failure,
@@ -56,7 +59,7 @@ impl Sanitize {
     }
 
     /// Fills in the reply to any SANITIZE command. `progress` is out of FFFFh.
-    pub(super) fn reply(&self, outcome: Result<(), Reason>, progress: u16, reply: &mut Registers) {
+    pub fn reply(&self, outcome: Result<(), Reason>, progress: u16, reply: &mut Registers) {
         reply.count = (u16::from(self.phase == Phase::Succeeded) << 15)
             | (u16::from(self.is_running()) << 14)
             | (u16::from(self.frozen) << 13)
