@@ -10,6 +10,8 @@ from support.drive import SYSFS
 from support.module import reloaded, unload
 from support.system import in_background, no_autoloading, run, store, wait_for
 
+pytestmark = pytest.mark.extended
+
 MODULE = Path("/sys/module/secata")
 
 

@@ -13,6 +13,8 @@ from support.drive import Drive
 from support.marks import on_libata
 from support.system import MIB, in_background, load, store, stored, wait_for
 
+pytestmark = pytest.mark.extended
+
 
 def suspend(drive, with_port):
     """No port may suspend on the debug kernel. lockdep has one class for the PM work of all

@@ -14,7 +14,7 @@ from support.drive import SYSFS, noise
 from support.marks import both_attachments, on_libata
 from support.system import MIB, in_background, load, run, wait_for
 
-pytestmark = pytest.mark.debug
+pytestmark = [pytest.mark.extended, pytest.mark.debug]
 
 
 @contextmanager

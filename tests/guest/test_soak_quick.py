@@ -7,6 +7,7 @@ from soak.parts import SHARES
 from soak.round import Round
 
 
+@pytest.mark.extended
 @pytest.mark.debug_only
 @pytest.mark.parametrize("part", SHARES, ids=lambda part: part.__name__)
 def test_one_round(part):

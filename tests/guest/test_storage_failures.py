@@ -14,6 +14,8 @@ from support.marks import both_attachments
 from support.module import reloaded
 from support.system import KIB, MIB, fails, in_background, mounted, opened, run, wait_for
 
+pytestmark = pytest.mark.extended
+
 DRAFT = "disk.img.secata.new"
 
 

@@ -14,7 +14,7 @@ from support.drive import noise
 from support.marks import both_attachments
 from support.system import KIB, MIB, in_background, no_autoloading, wait_for
 
-pytestmark = pytest.mark.debug_only
+pytestmark = [pytest.mark.extended, pytest.mark.debug_only]
 
 
 @contextlib.contextmanager

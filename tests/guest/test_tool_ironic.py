@@ -12,6 +12,8 @@ from support import ata, services
 from support.marks import both_attachments
 from support.wiping import assert_erased, unseen_lie
 
+pytestmark = pytest.mark.extended
+
 NULL = bytes(32)
 
 

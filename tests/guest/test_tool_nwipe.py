@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 """nwipe, which overwrites with ordinary writes and looks for hidden areas."""
 
+import pytest
+
 from support import ata
 from support.marks import both_attachments
 from support.system import MIB, run
+
+pytestmark = pytest.mark.extended
 
 
 def nwipe(drive, method, check=True):

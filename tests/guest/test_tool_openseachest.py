@@ -12,6 +12,8 @@ from support import ata, services
 from support.system import MIB, modprobe, run, wait_for
 from support.wiping import assert_erased, unseen_lie
 
+pytestmark = pytest.mark.extended
+
 CONFIRM = ("--confirm", "this-will-erase-data")
 MTAB = Path("/etc/mtab")
 LINKS = Path("/dev/sd")

@@ -12,6 +12,8 @@ from support.marks import both_attachments
 from support.system import wait_for
 from support.wiping import assert_erased, unseen_lie
 
+pytestmark = pytest.mark.extended
+
 UDISKS = "org.freedesktop.UDisks2"
 
 

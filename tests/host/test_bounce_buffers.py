@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """A guest that sends all DMA through bounce buffers, as one with encrypted memory does."""
 
+import pytest
+
 from support.checkout import VM, run
+
+pytestmark = pytest.mark.extended
 
 SCRIPT = """
     set -e

@@ -11,9 +11,13 @@ import random
 import time
 from collections import Counter
 
+import pytest
+
 from host.journal import DRIVES, Journal
 from host.machine import TIME_LIMIT, Machine
 from support.system import wait_for
+
+pytestmark = pytest.mark.extended
 
 CRASHES = int(os.environ.get("SECATA_CRASHES", 8))
 SEED = int(os.environ.get("SECATA_SEED", 1))

@@ -4,8 +4,12 @@
 import re
 import subprocess
 
+import pytest
+
 from host.machine import ROOT, TIME_LIMIT
 from support.system import run
+
+pytestmark = pytest.mark.extended
 
 
 def test_the_example_passes_and_prints_what_the_manual_shows():

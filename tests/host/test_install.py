@@ -9,6 +9,8 @@ import pytest
 
 from support.checkout import CHECKOUT, VM, output, run
 
+pytestmark = pytest.mark.extended
+
 
 @pytest.fixture(scope="module")
 def tree():
