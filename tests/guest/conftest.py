@@ -15,8 +15,8 @@ from support.system import KERNEL_REPORT, MIB, KernelLog  # noqa: E402
 labels = (f"test{os.getpid()}-{number}" for number in itertools.count())
 
 
-def pytest_sessionstart():
-    if not CONFIGFS.is_dir():
+def pytest_sessionstart(session):
+    if not CONFIGFS.is_dir() and not session.config.option.collectonly:
         pytest.exit("secata is not loaded: run these tests through scripts/vm", returncode=2)
 
 
