@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""secatactl, run as a user runs it, and checked through sysfs and ATA commands."""
+"""secatactl's commands, checked through sysfs and ATA commands."""
 
 import json
 import os
@@ -13,8 +13,8 @@ import pytest
 from support import ata
 from support.drive import CONFIGFS, SYSFS, state_file
 from support.marks import both_attachments
-from support.secatactl import SECATACTL, created, secatactl
-from support.system import MIB, modprobe, run
+from support.secatactl import SECATACTL, as_program, created, in_this_process, secatactl
+from support.system import MIB, modprobe
 
 
 @pytest.fixture
@@ -63,10 +63,11 @@ def test_create_hides_by_the_commands_that_the_drive_has(create, profile):
 
 
 def test_a_backing_file_keeps_its_lock_from_one_create_to_the_next(create, tmp_path):
-    create("--backing-file", "é 1.img", "--state=locked", "--fill=x", cwd=tmp_path)
+    create("--backing-file", "é 1.img", "--state=locked", "--fill=x", cwd=tmp_path,
+           runner=as_program)
     secatactl("destroy", "made")
     assert "holds a locked drive" in secatactl("create", "--backing-file", tmp_path / "é 1.img",
-                                               "--fill=y", status=1)
+                                               "--fill=y", status=1, runner=as_program)
     drive = create("--backing-file", tmp_path / "é 1.img")
     drive.do(ata.unlock("secata"))
     assert drive.read() == b"x" * 8 * MIB
@@ -103,10 +104,11 @@ def test_options_that_agree_with_an_image_are_taken(create, image):
 def test_an_image_keeps_its_master_password_and_says_so(create, image):
     create("--backing-file", image, "--master-password=boss").destroy()
     for master, warning in [("boss", False), ("other", True)]:
-        output = run(SECATACTL, "create", "kept", "--backing-file", image,
-                     f"--master-password={master}").stdout
+        result = in_this_process(["secatactl", "create", "kept", "--backing-file", str(image),
+                                  f"--master-password={master}"])
+        assert result.returncode == 0, result.stderr
         secatactl("destroy", "kept")
-        assert ("keeps its own master password" in output) == warning
+        assert ("keeps its own master password" in result.stderr) == warning
 
 
 def test_a_damaged_state_file_is_left_to_the_module(create, image):
@@ -251,5 +253,5 @@ def test_a_name_that_means_two_drives_is_refused(drive):
 
 
 def test_without_root_it_shows_but_does_not_change(drive):
-    assert drive.dev in secatactl("list", user=65534).split()
-    assert "needs root" in secatactl("reset", drive.dev, user=65534, status=4)
+    assert drive.dev in secatactl("list", runner=as_program, user=65534).split()
+    assert "needs root" in secatactl("reset", drive.dev, runner=as_program, user=65534, status=4)

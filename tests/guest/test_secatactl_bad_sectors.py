@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from support.drive import DEBUGFS, state_file
-from support.secatactl import SECATACTL, created, secatactl
+from support.secatactl import SECATACTL, as_program, created, secatactl
 from support.system import MIB, run
 
 LAST = 2 ** 35 - 1  # Of 16 TiB.
@@ -70,7 +70,7 @@ def test_one_argument_takes_every_range(drive, image):
     secatactl("fault", drive.name, MEND_ALL)
     assert saved(image) == ""
     with no_debugfs():
-        secatactl("fault", drive.name, ADD_ALL)
+        secatactl("fault", drive.name, ADD_ALL, runner=as_program)
     assert saved(image) == WHOLE
 
 

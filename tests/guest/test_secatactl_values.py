@@ -1,15 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """What secatactl makes of the text that people type."""
 
-import sys
 from argparse import ArgumentTypeError
-from pathlib import Path
 
 import pytest
 
-sys.path.append(str(Path(__file__).parents[2] / "tools"))
-
-from secata import values, watch  # noqa: E402
+from secata import values, watch
 
 
 def test_a_size_may_be_spelled_in_many_ways():

@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Running secatactl as a user runs it."""
+"""Running secatactl with the arguments that a user types."""
 
+import io
 import subprocess
-from contextlib import contextmanager
+import sys
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
+
+from secata import cli
 
 from .checkout import CHECKOUT
 from .drive import CONFIGFS, Drive
@@ -10,10 +14,27 @@ from .drive import CONFIGFS, Drive
 SECATACTL = CHECKOUT / "scripts/secatactl"
 
 
-def secatactl(*arguments, status=0, **options):
+def in_this_process(command, cwd="."):
+    """Starting Python takes a second in an emulated guest, far longer than any command."""
+    stdout, stderr, own_arguments = io.StringIO(), io.StringIO(), sys.argv
+    sys.argv = command
+    try:
+        with chdir(cwd), redirect_stdout(stdout), redirect_stderr(stderr):
+            status = cli.main()
+    except SystemExit as usage:
+        status = usage.code
+    finally:
+        sys.argv = own_arguments
+    return subprocess.CompletedProcess(command, status, stdout.getvalue(), stderr.getvalue())
+
+
+def as_program(command, **options):
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def secatactl(*arguments, status=0, runner=in_this_process, **options):
     """Its output, or its complaint if it is meant to fail."""
-    result = subprocess.run([SECATACTL, *map(str, arguments)], capture_output=True, text=True,
-                            timeout=120, **options)
+    result = runner([str(word) for word in (SECATACTL, *arguments)], **options)
     assert result.returncode == status, result.stderr
     assert "Traceback" not in result.stderr
     return result.stderr if status else result.stdout
