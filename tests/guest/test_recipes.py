@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Runs each recipe of the manual as it is written, and looks for the output that it shows."""
 
+import errno
 import re
 from pathlib import Path
 
@@ -13,7 +14,7 @@ PAGE = (Path(__file__).parents[2] / "Documentation/recipes.md").read_text()
 SET_UP = re.search(r"```sh\n(.*?)```", PAGE, re.S)[1]
 RECIPES = dict(re.findall(r"^## (.*?)\n.*?```console\n(.*?)```", PAGE, re.S | re.M))
 NEXT = "-- next command --"
-REPORT_FAILURES = "trap 'echo \"failed: $BASH_COMMAND\"' ERR\n"
+REPORT_FAILURES = "trap 'echo \"failed with $?: $BASH_COMMAND\"' ERR\n"
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -37,3 +38,5 @@ def test_recipe(title):
             pattern = re.escape(" ".join(line.split())).replace(r"\.\.\.", ".*")
             assert any(re.fullmatch(pattern, got) for got in lines), f"{command}\n{output}"
         assert shown or not re.search(r"error|failed|No such", output), f"{command}\n{output}"
+        if re.search(r"^S[A-Z_]+( failed)?: Input/output error", shown, re.M):
+            assert f"failed with {errno.EIO}: hdparm" in output, f"{command}\n{output}"

@@ -36,7 +36,9 @@ def test_no_old_sector_is_left_in_any_hidden_area(drive, command):
     assert drive["erase/state"] == "done"
     drive.reset()
     drive.do(ata.DCO_RESTORE)
-    assert drive.size == len(data) and "old" not in sector_fates(drive.read(), data)
+    fates = sector_fates(drive.read(), data)
+    assert drive.size == len(data) and "old" not in fates
+    assert fates == {"new"} or command != ata.BLOCK_ERASE
 
 
 @pytest.mark.parametrize("passes, invert, pattern", [

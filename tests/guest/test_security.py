@@ -70,6 +70,18 @@ def test_any_value_is_a_password(drive, password):
     drive.do(ata.unlock(password))
 
 
+def test_every_byte_of_the_password_counts(drive):
+    password = b"\0\xff\x80\0\n" + noise(26) + b"\0"
+    drive.hdparm("--security-set-pass", "hex:" + password.hex())
+    for at in range(32):
+        if at % 4 == 0:
+            drive.reset()
+        changed = password[:at] + bytes([password[at] ^ 0x80]) + password[at + 1:]
+        drive.refuses(ata.unlock(changed), "wrong-password")
+    drive.do(ata.unlock(password))
+    assert drive.state == "unlocked"
+
+
 def test_reserved_bits_and_words_are_ignored(drive):
     def with_reserved_set(command, control):
         return command.but(data=control + command.data[2:34] + noise(478, command.opcode))
@@ -139,6 +151,15 @@ def test_whether_a_mismatch_costs_an_attempt_while_unlocked(make_drive, profile,
     assert drive.attempts == left
 
 
+def test_no_attempts_left_blocks_unlock_and_erase_before_the_data(drive):
+    drive.lock(USER)
+    for _ in range(5):
+        drive.refuses(ata.unlock(WRONG), "wrong-password")
+    drive.refuses(ata.unlock(USER), "no-attempts-left", before_data=True)
+    drive.do(ata.ERASE_PREPARE)
+    drive.refuses(ata.erase_unit(USER), "no-attempts-left", before_data=True)
+
+
 def test_no_attempts_left_blocks_disable_under_the_manuals_rules(drive):
     drive.do(ata.set_password(USER))
     for _ in range(5):
@@ -203,3 +224,9 @@ def test_anything_between_prepare_and_erase_disarms_it(drive):
         drive.do(ata.ERASE_PREPARE)
         between()
         drive.refuses(ata.erase_unit(USER), "not-prepared", before_data=True)
+
+
+def test_a_drive_without_the_feature_has_none_of_the_six(make_drive):
+    drive = make_drive(features="-security")
+    for command in [*FROZEN, ata.FREEZE_LOCK]:
+        drive.refuses(command, "unsupported")
