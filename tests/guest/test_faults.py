@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Each file in faults/, and the command log, on both attachments."""
+"""Each file in faults/, and the command log."""
 
 import re
 import stat
@@ -12,7 +12,6 @@ from support.drive import DEBUGFS, SECTORS, noise, sector_fates
 from support.marks import both_attachments
 from support.system import MIB
 
-pytestmark = both_attachments
 LOG_LINE = re.compile(
     r"\d+\.\d{6} (reset=(power|hard|soft)|cmd=\w\w feature=\w{4} count=\w{4} lba=\w{12} "
     r"device=\w\w status=\w\w error=\w\w reason=[a-z-]+ name=\S+)")
@@ -26,8 +25,9 @@ def erase(drive):
 
 @pytest.mark.parametrize("wipe", [erase, lambda drive: drive.sanitize(ata.BLOCK_ERASE)],
                          ids=["erase", "sanitize"])
-@pytest.mark.parametrize("fault, hpa, cleared_mib", [
-    ("skip-all", False, 0), ("skip-hidden", True, 4), ("skip-last", False, 7)])
+@pytest.mark.parametrize("fault, hpa, cleared_mib, attach", [
+    ("skip-all", False, 0, "block"), ("skip-hidden", True, 4, "block"),
+    ("skip-hidden", True, 4, "libata"), ("skip-last", False, 7, "block")])
 def test_a_lying_drive_reports_success_and_leaves_data(drive, wipe, fault, hpa, cleared_mib):
     data = drive.fill()
     drive.set_hpa(SECTORS // 2 if hpa else SECTORS)
@@ -38,6 +38,7 @@ def test_a_lying_drive_reports_success_and_leaves_data(drive, wipe, fault, hpa, 
     assert drive.read() == bytes(cleared_mib * MIB) + data[cleared_mib * MIB:]
 
 
+@both_attachments
 def test_abort_fails_the_erase_and_touches_nothing(drive):
     data = drive.fill()
     drive["faults/erase"] = "abort"
@@ -48,6 +49,7 @@ def test_abort_fails_the_erase_and_touches_nothing(drive):
     drive.erase(USER)
 
 
+@both_attachments
 @pytest.mark.debug
 def test_hang_lasts_until_a_reset(drive):
     drive["faults/erase"] = "hang"
@@ -60,6 +62,7 @@ def test_hang_lasts_until_a_reset(drive):
     assert (drive.state, drive["erase/state"]) == ("unlocked", "interrupted")
 
 
+@both_attachments
 @pytest.mark.debug
 @pytest.mark.parametrize("percent", [10, 90])
 def test_the_power_is_cut_once_and_about_where_asked(drive, percent):
@@ -75,6 +78,7 @@ def test_the_power_is_cut_once_and_about_where_asked(drive, percent):
     assert abs(100 * left.count(0) / len(left) - percent) < 8
 
 
+@both_attachments
 def test_freeze_at_power_on_spares_a_locked_drive(drive):
     drive["faults/freeze_at_power_on"] = 1
     assert drive.state == "disabled"
@@ -88,6 +92,7 @@ def test_freeze_at_power_on_spares_a_locked_drive(drive):
     assert drive.state == "unlocked"
 
 
+@both_attachments
 def test_fail_commands_aborts_those_opcodes_until_cleared(drive):
     drive["faults/fail_commands"] = "f1 40"
     drive.refuses(ata.set_password(USER), "injected")
@@ -106,6 +111,7 @@ def test_all_names_every_sector_the_hidden_ones_too(drive):
     assert drive["faults/bad_sectors"] == "5-5"
 
 
+@both_attachments
 @pytest.mark.debug
 def test_debugfs_shows_root_the_bad_sectors_that_sysfs_has_no_room_for(drive):
     whole = DEBUGFS / drive.name / "bad_sectors"
@@ -117,6 +123,7 @@ def test_debugfs_shows_root_the_bad_sectors_that_sysfs_has_no_room_for(drive):
     assert drive["faults/bad_sectors"] == ",".join(ranges[:338]) + ",..."
 
 
+@both_attachments
 @pytest.mark.debug
 def test_the_log_has_registers_results_and_resets_but_no_plain_io(drive):
     drive.lock(USER)
@@ -146,6 +153,7 @@ def test_the_log_keeps_the_last_128(drive):
         f"count={count:04x}" for count in range(12, 140)]
 
 
+@both_attachments
 def test_no_log_shows_a_password(drive, kernel_log):
     drive.do(ata.set_password(MASTER, master=True), ata.set_password(USER))
     drive.send(ata.unlock(WRONG))

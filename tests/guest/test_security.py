@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The six security commands, on both attachments."""
+"""The six security commands.
+
+libata only passes them on, so a test runs there too only if libata's own commands or its error
+handler could change the outcome.
+"""
 
 import pytest
 
@@ -8,7 +12,6 @@ from support.ata import FACTORY_MASTER, MASTER, USER, WRONG
 from support.drive import REAL_PROFILES, SECTORS, noise
 from support.marks import both_attachments
 
-pytestmark = both_attachments
 WORD_128 = {"disabled": 0x1, "disabled-frozen": 0x9, "locked": 0x7, "unlocked": 0x3,
             "unlocked-frozen": 0xB}
 FROZEN = [ata.set_password(USER), ata.unlock(USER), ata.ERASE_PREPARE, ata.erase_unit(USER),
@@ -29,6 +32,7 @@ def test_identify_shows_the_state(drive, state):
     assert words.bit(85, 1) == (not state.startswith("disabled"))
 
 
+@both_attachments
 @pytest.mark.parametrize("state", ["disabled", "disabled-frozen", "unlocked", "unlocked-frozen"])
 def test_all_but_security_commands_run_unless_locked(drive, state):
     drive.enter(state, USER)
@@ -39,6 +43,7 @@ def test_all_but_security_commands_run_unless_locked(drive, state):
     assert drive.state == state
 
 
+@both_attachments
 @pytest.mark.debug
 def test_a_locked_drive_refuses_before_the_data(drive):
     drive.poke(0, noise(512))
@@ -180,6 +185,7 @@ def test_whether_the_master_password_disables_at_maximum(make_drive):
     assert standard.state == "unlocked"
 
 
+@both_attachments
 @pytest.mark.debug
 def test_the_master_password_erases_at_maximum_and_outlives_the_erase(drive):
     drive.poke(7, noise(512))
@@ -215,6 +221,7 @@ def test_the_real_drives_erase_with_any_password_while_disabled(make_drive, prof
         assert drive.peek(0) == bytes(512)
 
 
+@both_attachments
 def test_anything_between_prepare_and_erase_disarms_it(drive):
     drive.do(ata.set_password(USER))
     for between in [drive.identify, lambda: drive.read(0, 4096),
