@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Fixtures for the tests that run as root inside the guest."""
 
+import gc
 import itertools
 import os
 
@@ -18,6 +19,11 @@ labels = (f"test{os.getpid()}-{number}" for number in itertools.count())
 def pytest_sessionstart(session):
     if not CONFIGFS.is_dir() and not session.config.option.collectonly:
         pytest.exit("secata is not loaded: run these tests through scripts/vm", returncode=2)
+
+
+def pytest_collection_finish():
+    # Each full collection would go over all of pytest's objects again, at an emulator's speed.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

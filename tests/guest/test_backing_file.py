@@ -230,7 +230,7 @@ def test_a_second_erase_reaches_storage_that_failed_the_first(make_drive, image,
     """FAT cannot punch holes, so the first erase leaves zeros in the page cache alone."""
     storage, sector = make_drive(size_mb=16), noise(512)
     run("mkfs.fat", storage.dev)
-    with mounted(storage.dev, tmp_path):
+    with mounted(storage.dev, tmp_path, "vfat"):
         image.touch()
         drive = make_drive(backing_file=image)
         drive.write(0, sector * 2048)

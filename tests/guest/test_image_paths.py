@@ -29,7 +29,7 @@ def locked(make_drive, image):
 
 def test_a_symbolic_link_or_a_mount_of_the_folder_leads_to_the_state(make_drive, locked):
     locked.with_name("link").symlink_to(locked)
-    with mounted(locked.parent, locked.with_name("view"), "--bind") as view:
+    with mounted(locked.parent, locked.with_name("view"), bind=True) as view:
         for path in (locked.with_name("link"), view / locked.name):
             drive = make_drive(backing_file=path)
             state = drive.state
@@ -38,7 +38,7 @@ def test_a_symbolic_link_or_a_mount_of_the_folder_leads_to_the_state(make_drive,
 
 
 def test_a_folder_that_a_mount_hides_still_gives_its_own_state(make_drive, locked):
-    with opened(locked) as fd, mounted("none", locked.parent, "-t", "tmpfs"):
+    with opened(locked) as fd, mounted("none", locked.parent, "tmpfs"):
         drive = make_drive(backing_file=f"/proc/self/fd/{fd}")
         found = drive.state, os.listdir(locked.parent)
         drive.destroy()

@@ -75,7 +75,7 @@ def test_filling_a_sparse_drive_allocates_nothing(make_drive, command):
 
 
 def test_a_write_that_may_not_wait_does_not_wait_for_memory(drive, tmp_path):
-    with mounted("none", tmp_path, "-t", "tracefs") as tracing, mmap.mmap(-1, 4096) as page:
+    with mounted("none", tmp_path, "tracefs") as tracing, mmap.mmap(-1, 4096) as page:
         trace = tracing / "instances/secata"
         trace.mkdir()
         try:

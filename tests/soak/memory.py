@@ -12,8 +12,7 @@ from pathlib import Path
 from support import ata
 from support.drive import SYSFS, Drive, noise, state_file
 from support.module import reloaded
-from support.sgio import libc
-from support.system import KIB, MIB, load, opened, run, store, stored, wait_for
+from support.system import KIB, MIB, libc, load, opened, run, store, stored, wait_for
 
 from .round import assert_answers, described, empty_image, powered
 

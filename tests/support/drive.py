@@ -2,6 +2,7 @@
 """One secata drive, seen as its users see it: configfs, sysfs, the disk and SG_IO."""
 
 import errno
+import functools
 import mmap
 import os
 import random
@@ -21,8 +22,14 @@ REAL_PROFILES = PROFILES[1:5]
 SECTORS = 8 * MIB // 512  # Of the drives that the fixtures make.
 
 
+@functools.lru_cache(maxsize=32)
 def noise(length, seed=0):
     return random.Random(seed).randbytes(length)
+
+
+def aligned(length):
+    """A buffer for O_DIRECT. A shared mapping, mmap's default, costs far more to fault in."""
+    return mmap.mmap(-1, length, mmap.MAP_PRIVATE | mmap.MAP_POPULATE)
 
 
 def state_file(image):
@@ -219,12 +226,12 @@ class Drive:
     def read(self, offset=0, length=None):
         """Read from the disk past the page cache, by default to its end."""
         length = self.size - offset if length is None else length
-        with opened(self.dev, os.O_RDONLY | os.O_DIRECT) as fd, mmap.mmap(-1, length) as buffer:
+        with opened(self.dev, os.O_RDONLY | os.O_DIRECT) as fd, aligned(length) as buffer:
             return buffer[:os.preadv(fd, [buffer], offset)]
 
     def write(self, offset, data, flags=0):
         flags |= os.O_WRONLY | os.O_DIRECT
-        with opened(self.dev, flags) as fd, mmap.mmap(-1, len(data)) as buffer:
+        with opened(self.dev, flags) as fd, aligned(len(data)) as buffer:
             buffer[:] = data
             done = os.pwrite(fd, buffer, offset)
             if done < len(data):  # A short write hides its errno; the next one gives it.

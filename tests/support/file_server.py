@@ -8,7 +8,7 @@ import stat
 import struct
 from contextlib import contextmanager
 
-from .system import in_background, modprobe, run
+from .system import in_background, modprobe, mounted
 
 MESSAGE_SIZE = 512_000  # As scripts/vm mounts a shared folder.
 REQUESTS = {12: "open", 14: "create", 24: "getattr", 26: "setattr", 50: "fsync", 52: "lock",
@@ -70,15 +70,13 @@ class FileServer:
         modprobe("9pnet_fd")
         ours, theirs = socket.socketpair()
         in_background(self._serve, ours)
-        with theirs:
-            fd = theirs.fileno()
-            run("mount", "-t", "9p", "test", self.folder, "-o",
-                f"trans=fd,rfdno={fd},wfdno={fd},msize={MESSAGE_SIZE},access=any", pass_fds=[fd])
-        try:
-            yield self
-        finally:
-            self.recover()
-            run("umount", "--lazy", self.folder)
+        fd = theirs.fileno()
+        options = f"trans=fd,rfdno={fd},wfdno={fd},msize={MESSAGE_SIZE},access=any"
+        with theirs, mounted("test", self.folder, "9p", options, lazy=True):
+            try:
+                yield self
+            finally:
+                self.recover()
 
     def _serve(self, connection):
         with connection, connection.makefile("rb") as stream:

@@ -6,13 +6,14 @@ import os
 from ctypes import c_int, c_ubyte, c_uint, c_ushort, c_void_p
 from dataclasses import dataclass
 
+from .system import libc
+
 SG_IO = 0x2285
 NO_DATA, TO_DEVICE, FROM_DEVICE = -1, -2, -3
 GOOD, CHECK_CONDITION = 0, 2
 DID_TIME_OUT = 3
 SENSE_ROOM = 64
 
-libc = ctypes.CDLL(None, use_errno=True)
 libc.ioctl.argtypes = [c_int, ctypes.c_ulong, c_void_p]
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The guest itself: its programs, its kernel log and its clock."""
 
+import ctypes
 import os
 import re
 import socket
@@ -13,7 +14,10 @@ from pathlib import Path
 
 KIB, MIB, GIB = 1 << 10, 1 << 20, 1 << 30
 NETLINK_KOBJECT_UEVENT = 15
+MS_BIND, MNT_DETACH = 0x1000, 2
 KERNEL_REPORT = re.compile(r"BUG:|WARNING:|Oops|KASAN|blocked for more than|rust_kernel: panicked")
+
+libc = ctypes.CDLL(None, use_errno=True)
 
 
 def run(*command, check=True, timeout=120, **options):
@@ -70,14 +74,21 @@ def opened(path, flags=os.O_RDONLY):
         os.close(fd)
 
 
+def check_call(result, path):
+    if result < 0:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), str(path))
+
+
 @contextmanager
-def mounted(source, folder, *options):
+def mounted(source, folder, kind="ext4", options="", bind=False, lazy=False):
+    """By system call, since mount(8) and umount(8) take a second on the debug kernel."""
     folder.mkdir(exist_ok=True)
-    run("mount", *options, source, folder)
+    check_call(libc.mount(os.fsencode(source), bytes(folder), kind.encode(),
+                          ctypes.c_ulong(MS_BIND * bind), options.encode()), folder)
     try:
         yield folder
     finally:
-        run("umount", folder)
+        check_call(libc.umount2(bytes(folder), MNT_DETACH * lazy), folder)
 
 
 def store(path, value):
