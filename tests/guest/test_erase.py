@@ -2,13 +2,14 @@
 """The erase worker: what it clears, its progress, and what waits for it or stops it."""
 
 import errno
+import itertools
 import time
 
 import pytest
 
 from support import ata, sgio
 from support.ata import USER
-from support.drive import SECTORS, noise
+from support.drive import ATTACHMENTS, SECTORS, noise
 from support.marks import both_attachments
 from support.system import GIB, MIB, fails, in_background, wait_for
 
@@ -90,16 +91,25 @@ def test_a_reset_interrupts_it_and_security_stays_on(slow, kind, state):
     assert any(slow.peek(SECTORS - 1))
 
 
-@both_attachments
 @pytest.mark.debug
-def test_a_timeout_interrupts_it_with_a_hard_reset(slow):
-    slow["erase/rate_limit_mb"] = 0
-    slow["faults/erase"] = "hang"
-    slow.do(ata.DISABLE_SSP)
-    reply = slow.start_erase(USER, timeout_ms=500).result(60)
-    # libata reports a timeout as an aborted command.
-    assert reply.code == (0xB, 0, 0) if slow.on_libata else reply.host_status == sgio.DID_TIME_OUT
-    assert (slow["erase/state"], slow.state) == ("interrupted", "locked")
+def test_a_timeout_interrupts_it_with_a_hard_reset(make_drive):
+    """No timeout is shorter than 7 seconds, so the four cases wait together."""
+    cases = []
+    for attach, ssp in itertools.product(ATTACHMENTS, (ata.DISABLE_SSP, ata.ENABLE_SSP)):
+        drive = make_drive(attach=attach)
+        drive.write(0, noise(MIB))
+        drive["faults/erase"] = "hang"
+        drive.do(ata.set_password(USER), ssp)
+        cases.append((drive, "locked" if ssp == ata.DISABLE_SSP else "unlocked"))
+    replies = [drive.start_erase(USER, timeout_ms=500) for drive, _ in cases]
+    for (drive, state), waiting in zip(cases, replies):
+        reply = waiting.result(60)
+        if drive.on_libata:  # It reports a timeout as an aborted command.
+            assert reply.code == (0xB, 0, 0)
+        else:
+            assert reply.host_status == sgio.DID_TIME_OUT
+        assert (drive["erase/state"], drive.state) == ("interrupted", state)
+        assert state == "locked" or drive.fill() == drive.read()
 
 
 @both_attachments

@@ -114,16 +114,6 @@ def test_discard_becomes_trim(drive):
 
 @on_libata
 @pytest.mark.debug
-def test_the_drive_works_again_after_a_timeout(drive):
-    drive["faults/erase"] = "hang"
-    drive.do(ata.set_password(USER))
-    assert not drive.start_erase(USER, timeout_ms=500).result(60).ok
-    assert drive["erase/state"] == "interrupted"
-    assert drive.fill() == drive.read()
-
-
-@on_libata
-@pytest.mark.debug
 def test_deleting_the_scsi_device_by_hand_does_no_harm(drive):
     data, dev = drive.fill(), drive.dev
     with opened(dev):
