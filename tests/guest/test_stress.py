@@ -1,62 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
 """Races, for the debug kernel's sanitizers to watch."""
 
-import contextlib
 import itertools
 import random
-import threading
 
 import pytest
 
 from support import ata, fio
 from support.ata import USER
 from support.drive import noise
-from support.marks import both_attachments
-from support.system import KIB, MIB, in_background, no_autoloading, wait_for
+from support.system import KIB, MIB, repeated, wait_for
 
 pytestmark = [pytest.mark.extended, pytest.mark.debug_only]
-
-
-@contextlib.contextmanager
-def repeated(*actions):
-    """Repeat each action in its own thread. Gives the counts of those that ran with no OSError."""
-    stop, counts = threading.Event(), [0] * len(actions)
-
-    def repeat(index):
-        while not stop.is_set():
-            try:
-                actions[index]()
-                counts[index] += 1
-            except OSError:
-                stop.wait(0.02)
-
-    threads = [in_background(repeat, index) for index in range(len(actions))]
-    try:
-        yield counts
-    finally:
-        stop.set()
-        for thread in threads:
-            thread.result(120)
-
-
-@both_attachments
-def test_100_attach_and_detach_cycles_under_io(drive):
-    data = noise(64 * KIB)
-    drive.write(0, data)
-
-    def read():
-        assert data.startswith(drive.read(0, len(data)))
-
-    def write():
-        drive.write(0, data)
-
-    with no_autoloading(), repeated(read, write) as counts:
-        for _ in range(100):
-            before = sum(counts)
-            wait_for(lambda: sum(counts) > before, "I/O")
-            drive.power_off()
-            drive.power_on()
-    assert drive.read(0, len(data)) == data
 
 
 @pytest.mark.parametrize("backed", [False, True], ids=["RAM", "file"])

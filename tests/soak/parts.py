@@ -18,6 +18,8 @@ SHARES = FUZZERS | {
     races.race_io_on_file: 3,
     races.race_io_on_libata: 3,
     races.race_removal: 4,
+    races.cycle_power: 1,
+    races.cycle_power_on_libata: 1,
     memory.fail_each_allocation: 4,
     memory.fail_each_creation: 4,
     memory.fail_loading: 2,

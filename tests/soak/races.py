@@ -13,9 +13,9 @@ import time
 from contextlib import contextmanager
 
 from support import ata, sgio
-from support.drive import ATTACHMENTS, SYSFS, Drive
+from support.drive import ATTACHMENTS, SYSFS, Drive, noise
 from support.module import reloaded
-from support.system import KIB, MIB, no_autoloading, opened, run
+from support.system import KIB, MIB, no_autoloading, opened, repeated, run, wait_for
 
 from .round import described, empty_image, powered
 
@@ -255,6 +255,32 @@ def race_io_on_file(soak):
 
 def race_io_on_libata(soak):
     race_io(soak, attach="libata")
+
+
+def cycle_power(soak, attach="block"):
+    """Switches a drive off and on under I/O: 100 times, or 20 in the quick form."""
+    data, cycles = noise(64 * KIB), 16 + soak.repeats(84)
+
+    def read():
+        assert data.startswith(drive.read(0, len(data)))
+
+    def write():
+        drive.write(0, data)
+
+    with powered(size_mb=DRIVE_MIB, attach=attach) as drive:
+        write()
+        with no_autoloading(), repeated(read, write) as counts:
+            for _ in range(cycles):
+                before = sum(counts)
+                wait_for(lambda: sum(counts) > before, "I/O")
+                drive.power_off()
+                drive.power_on()
+        assert drive.read(0, len(data)) == data
+    soak.count("raced", "power cycles", cycles)
+
+
+def cycle_power_on_libata(soak):
+    cycle_power(soak, attach="libata")
 
 
 def race_removal(soak):

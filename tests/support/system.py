@@ -54,6 +54,28 @@ def in_background(function, *arguments, **options):
 
 
 @contextmanager
+def repeated(*actions):
+    """Repeat each action in its own thread. Gives the counts of those that ran with no OSError."""
+    stop, counts = threading.Event(), [0] * len(actions)
+
+    def repeat(index):
+        while not stop.is_set():
+            try:
+                actions[index]()
+                counts[index] += 1
+            except OSError:
+                stop.wait(0.02)
+
+    threads = [in_background(repeat, index) for index in range(len(actions))]
+    try:
+        yield counts
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.result(120)
+
+
+@contextmanager
 def fails(*numbers):
     """The body must raise OSError with one of these errnos."""
     try:
