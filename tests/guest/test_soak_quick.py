@@ -3,14 +3,22 @@
 
 import pytest
 
+from soak.memory import run_64_drives
 from soak.parts import SHARES
 from soak.round import Round
 
+pytestmark = pytest.mark.extended
 
-@pytest.mark.extended
+
 @pytest.mark.debug_only
 @pytest.mark.parametrize("part", SHARES, ids=lambda part: part.__name__)
 def test_one_round(part):
     soak = Round(f"quick/{part.__name__}", effort=0.05)
     part(soak)
     assert soak.counts.total() > 0
+
+
+def test_all_64_drives_without_the_sanitizers():
+    soak = Round("quick/64 drives")
+    run_64_drives(soak)
+    assert soak.counts["limits", "64 drives at once"] == 1

@@ -259,24 +259,27 @@ def fill_ram_limit(soak):
 
 
 def run_64_drives(soak):
+    """The quick form takes 8, because a disk is slow to come and go under the sanitizers."""
+    count = 5 + soak.repeats(59)
+
     def life_of(number):
         drive, password = Drive(f"secata{number}"), f"password {number}"
         content = noise(64 * KIB, number)
         drive.write(MIB, content)
         drive.lock(password)
-        drive.refuses(ata.unlock(f"password {(number + 1) % 64}"), "wrong-password")
+        drive.refuses(ata.unlock(f"password {(number + 1) % count}"), "wrong-password")
         drive.do(ata.unlock(password))
         if number % 2:
             drive.erase(password)
             content = bytes(len(content))
         return drive, content
 
-    with reloaded("nr_devices=64", "size_mb=2"), ThreadPoolExecutor(64) as pool:
-        lives = list(pool.map(life_of, range(64)))
-        assert len({drive["serial"] for drive, _ in lives}) == 64
+    with reloaded(f"nr_devices={count}", "size_mb=2"), ThreadPoolExecutor(count) as pool:
+        lives = list(pool.map(life_of, range(count)))
+        assert len({drive["serial"] for drive, _ in lives}) == count
         for drive, content in lives:
             assert drive.read(MIB, len(content)) == content
-    soak.count("limits", "64 drives at once")
+    soak.count("limits", f"{count} drives at once")
 
 
 def find_leaks(soak):
