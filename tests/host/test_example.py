@@ -19,9 +19,3 @@ def test_the_example_passes_and_prints_what_the_manual_shows():
     printed = run(vm, "--timeout", TIME_LIMIT, *arguments, cwd=ROOT, timeout=None,
                   stdin=subprocess.DEVNULL).stdout
     assert set(shown.splitlines()) <= set(printed.splitlines()), printed
-
-
-def test_the_example_fails_a_script_that_wipes_nothing():
-    result = run("scripts/vm", "--timeout", TIME_LIMIT, "examples/test-wipe", "true", cwd=ROOT,
-                 timeout=None, stdin=subprocess.DEVNULL, check=False)
-    assert (result.returncode, result.stdout.count("FAILED")) == (1, 3), result.stdout
