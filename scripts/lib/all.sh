@@ -8,3 +8,4 @@
 . "$CHECKOUT/scripts/lib/kernels.sh"
 . "$CHECKOUT/scripts/lib/module.sh"
 . "$CHECKOUT/scripts/lib/boot.sh"
+. "$CHECKOUT/scripts/lib/qemu.sh"
