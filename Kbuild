@@ -3,6 +3,8 @@
 obj-m := secata.o
 secata-y := rust/secata.o rust/sys/shims.o
 
+ccflags-y += -DSECATA_VERSION='"$(file < $(src)/VERSION)"'
+
 # KUnit suites run at every insmod, so they are built only on request.
 ifeq ($(SECATA_KUNIT),1)
 rustflags-y += --cfg secata_kunit

@@ -57,7 +57,7 @@ install: modules install-tools
 
 install-tools:
 	install -D -t '$(prefix)/share/secata' tools/secatactl
-	install -D -m 644 -t '$(prefix)/share/secata/secata' tools/secata/*.py
+	install -D -m 644 -t '$(prefix)/share/secata/secata' tools/secata/*.py VERSION
 	install -D -m 644 -t '$(prefix)/share/man/man1' Documentation/secatactl.1
 	install -D -m 644 -t '$(prefix)/lib/udev/rules.d' scripts/package/60-secata.rules
 	install -d '$(prefix)/bin'

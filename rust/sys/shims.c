@@ -5,6 +5,8 @@
 
 #include "shims.h"
 
+MODULE_VERSION(SECATA_VERSION);
+
 /* Rust's module! has no string parameters, and does not show the others in sysfs. */
 unsigned int secata_nr_devices = 1;
 module_param_named(nr_devices, secata_nr_devices, uint, 0444);

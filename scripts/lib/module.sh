@@ -10,7 +10,7 @@ declare -A VARIANT_FLAGS=(
 )
 
 source_digest() {
-	(cd "$CHECKOUT" && find Kbuild rust -type f -print0 | LC_ALL=C sort -z | xargs -0 sha256sum)
+	(cd "$CHECKOUT" && find Kbuild VERSION rust -type f -print0 | LC_ALL=C sort -z | xargs -0 sha256sum)
 }
 
 # build_module VARIANT [DIR]: builds it if it is stale, and copies it to DIR.

@@ -3,13 +3,22 @@
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Callable
+from pathlib import Path
 
 from . import create, drives, faults, report, values, watch
 from .errors import Exit, Failure
 
 DRIVE_HELP = "a drive's name (secata1), its disk (/dev/sdb) or the name given to create"
+
+
+class ShowVersion(Action):
+    """Unlike argparse's own action, this reads the version only when it is asked for."""
+
+    def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
+        print(parser.prog, Path(__file__).with_name("VERSION").read_text().strip())
+        parser.exit()
 
 
 def run_create(options: Namespace) -> None:
@@ -111,6 +120,7 @@ def parse_arguments() -> Namespace:
     parser = ArgumentParser(
         prog="secatactl", description="Make, inspect and break secata's virtual ATA drives."
     )
+    parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(
