@@ -92,7 +92,7 @@ def add_create_options(parser: ArgumentParser) -> None:
         help="the factory master password",
     )
     add("--backing-file", metavar="FILE", type=absolute_path, help="a raw image, in place of RAM")
-    add("--attach", metavar="HOST", help="block for /dev/secataN, libata for /dev/sdX")
+    add("--attach", metavar="ATTACHMENT", help="block for /dev/secataN, libata for /dev/sdX")
 
     add = parser.add_argument_group("how it starts").add_argument
     add("--state", type=values.keyword, choices=create.STATES, metavar="STATE", help="%(choices)s")
