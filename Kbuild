@@ -44,5 +44,6 @@ quiet_cmd_secata_bindgen = BINDGEN $@
 $(obj)/$(secata_bindings): $(src)/rust/sys/shims.h FORCE
 	$(call if_changed_dep,secata_bindgen)
 
-$(obj)/rust/secata.o: $(obj)/$(secata_bindings)
-$(obj)/rust/secata.o: export SECATA_BINDINGS = $(abspath $(obj)/$(secata_bindings))
+secata_crate := $(obj)/rust/secata.o $(obj)/rust/secata.ll
+$(secata_crate): $(obj)/$(secata_bindings)
+$(secata_crate): export SECATA_BINDINGS = $(abspath $(obj)/$(secata_bindings))

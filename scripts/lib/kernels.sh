@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# The two kernels. A kernel's folder holds vmlinuz, release, the tree to build modules against in
+# The three kernels. A kernel's folder holds vmlinuz, release, the tree to build modules against in
 # build/, and its own modules in usr/lib/modules/.
 
 SERIES=7.3
-declare -A KERNEL_ROOT=([stock]=base [debug]=clang)
+declare -A KERNEL_ROOT=([stock]=base [small]=base [debug]=clang)
 
 # Prints SERIES, or the newest series that Debian has once that one is gone.
 available_series() {
@@ -86,6 +86,22 @@ check_config() {
 	[[ -z $lost ]] || die "error: these settings of ${wanted##*/} did not hold: ${lost//$'\n'/ }"
 }
 
+# build_kernel DIR ROOT SOURCE CONFIG [MAKE_ARG...]: every option that CONFIG does not name is off.
+build_kernel() {
+	local dir=$1 root=$2 source=$3 config=$4
+	# Tests may be running beside it, and some of them measure time.
+	local make=(in_root "$root" -- nice make -C "$source/linux" "O=$dir/build" "-j$(nproc)" "${@:5}")
+	"${make[@]}" "KCONFIG_ALLCONFIG=$config" allnoconfig
+	check_config "$config" "$dir/build/.config"
+	"${make[@]}" bzImage modules
+	"${make[@]}" "INSTALL_MOD_PATH=$dir/usr" modules_install
+	cp "$dir/build/include/config/kernel.release" "$dir/release"
+	ln -s build/arch/x86/boot/bzImage "$dir/vmlinuz"
+}
+
+# -Os compiles sooner. It is for the C alone: objtool cannot follow Rust that is built for size.
+fill_small() { build_kernel "$@" "$CONFIG/small.config" KCFLAGS=-Os; }
+
 fill_debug() {
 	local dir=$1 root=$2 source=$3
 	local make=(in_root "$root" -- make -C "$source/linux" "O=$dir/build" LLVM=1 "-j$(nproc)")
@@ -100,13 +116,13 @@ fill_debug() {
 	ln -s build/arch/x86/boot/bzImage "$dir/vmlinuz"
 }
 
-# kernel stock|debug: prints that kernel's folder, and makes it first if need be.
+# kernel stock|small|debug: prints that kernel's folder, and makes it first if need be.
 kernel() {
 	local name=$1 root source inputs folder
 	root=$(root "${KERNEL_ROOT[$name]}")
 	source=$(kernel_source)
 	inputs=$(cat "$source/version" && versions_in "$root" rustc bindgen gcc-14 clang)
-	[[ $name == stock ]] || inputs+=$(settings_in "$CONFIG/debug.config" | LC_ALL=C sort)
+	[[ $name == stock ]] || inputs+=$(settings_in "$CONFIG/$name.config" | LC_ALL=C sort)
 	folder=kernel-$name-$(key_of "$inputs")
 	cached "$folder" "building the $name kernel" "fill_$name" "$root" "$source"
 	echo "$SECATA_CACHE/$folder"

@@ -1,13 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# Builds the module into build/VARIANT/, where VARIANT is stock, debug or kunit.
+# Builds the module into build/VARIANT/. The variants are:
+#   stock, debug  for the kernel of that name
+#   small, kunit  with the KUnit suites, for the small and the debug kernel
+#   clippy        only checked, against the stock kernel, whose own build must not wait for clippy
 
-declare -A VARIANT_KERNEL=([stock]=stock [debug]=debug [kunit]=debug)
+declare -A VARIANT_KERNEL=([stock]=stock [debug]=debug [small]=small [kunit]=debug [clippy]=stock)
+declare -A VARIANT_ROOT=([stock]=base [debug]=clang [small]=lint [kunit]=clang [clippy]=lint)
 declare -A VARIANT_FLAGS=(
 	[stock]="CONFIG_DEBUG_INFO_BTF_MODULES="
 	[debug]="LLVM=1 CLIPPY=1"
+	[small]="CLIPPY=1 SECATA_KUNIT=1"
 	[kunit]="LLVM=1 CLIPPY=1 SECATA_KUNIT=1"
+	[clippy]="CLIPPY=1 KRUSTFLAGS=-Copt-level=0"
 )
+declare -A VARIANT_TARGET=([clippy]=rust/secata.ll)
 
 source_digest() {
 	(cd "$CHECKOUT" && find Kbuild VERSION rust -type f -print0 | LC_ALL=C sort -z | xargs -0 sha256sum)
@@ -17,7 +24,7 @@ source_digest() {
 build_module() {
 	local variant=$1 copy=${2:-} out=$CHECKOUT/build/$1 kernel root flags key lock
 	kernel=$(kernel "${VARIANT_KERNEL[$variant]}")
-	root=$(root "${KERNEL_ROOT[${VARIANT_KERNEL[$variant]}]}")
+	root=$(root "${VARIANT_ROOT[$variant]}")
 	read -ra flags <<<"${VARIANT_FLAGS[$variant]}"
 	[[ $CHECKOUT != *[[:space:]:]* ]] ||
 		die "the kernel's build system cannot work in '$CHECKOUT': move it to a path with no space or colon"
@@ -27,10 +34,10 @@ build_module() {
 	key=$(key_of "$kernel" "${flags[@]}" "$(source_digest)")
 	if ! grep -qsx "$key" "$out/key"; then
 		# Every object is compiled again, so that build.log holds all the warnings that lint looks for.
-		find "$out" \( -name key -o -name '*.o' -o -name '*.ko' \) -delete
+		find "$out" \( -name key -o -name '*.o' -o -name '*.ll' -o -name '*.ko' \) -delete
 		say "building the module ($variant)"
 		if ! in_root "$root" -- make -s -C "$kernel/build" "M=$CHECKOUT" "MO=$out" "-j$(nproc)" \
-			"${flags[@]}" modules >"$out/build.log" 2>&1 </dev/null; then
+			"${flags[@]}" "${VARIANT_TARGET[$variant]:-modules}" >"$out/build.log" 2>&1 </dev/null; then
 			cat "$out/build.log" >&2
 			die "the module did not build. The log is $out/build.log"
 		fi
@@ -39,4 +46,15 @@ build_module() {
 	fi
 	[[ -z $copy ]] || cp "$out"/*.ko "$copy"
 	exec {lock}>&-
+}
+
+# builds_without_warning VARIANT...: shows the log of the first that does not.
+builds_without_warning() {
+	local variant
+	for variant; do
+		(build_module "$variant") 2>/dev/null &
+		wait $! && ! grep -qi warning "$CHECKOUT/build/$variant/build.log" && continue
+		cat "$CHECKOUT/build/$variant/build.log"
+		return 1
+	done
 }
