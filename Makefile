@@ -3,9 +3,11 @@
 define HELP
 These set up their own toolchain, kernels and VM:
   make demo                 watch hdparm lock, unlock and erase a drive
-  make test [T=WHICH]       lint, KUnit, and the tests in the VM; see Documentation/testing.md
+  make test [T=WHICH]       lint, the model, KUnit and the main tests in the VM; see Documentation/testing.md
+  make test-all [T=WHICH]   those, and the sanitizers, crashes, packages and third-party tools
   make lint                 only the linters
   make bench [LOAD=NAME]    the benchmark; scripts/bench --help lists the loads
+  make fuzz                 fuzz the model on the host, guided by coverage
   make soak                 fuzz and race the module, for 30 minutes and a million inputs
   make deb                  a package for Debian's stock kernel, in build/
 
@@ -18,7 +20,7 @@ These use your own kernel tree and compilers:
 endef
 
 .DEFAULT_GOAL := $(if $(KDIR),modules,help)
-.PHONY: help demo test lint bench soak deb modules install install-tools uninstall clean
+.PHONY: help demo test test-all lint bench fuzz soak deb modules install install-tools uninstall clean
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 PREFIX ?= /usr/local
@@ -34,11 +36,14 @@ prefix = $(DESTDIR)$(PREFIX)
 help:
 	@echo "$$HELP"
 
-demo lint soak:
+demo lint fuzz soak:
 	@scripts/$@
 
 test:
 	@scripts/test "$$T"
+
+test-all:
+	@scripts/test --all "$$T"
 
 bench:
 	@scripts/bench $(LOAD)

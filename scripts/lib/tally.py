@@ -33,13 +33,25 @@ def ktap_outcomes(file: Path) -> Iterator[Outcome]:
             yield Outcome(f"{name} did not run all of its tests", False)
 
 
-def stage_outcomes(folder: Path, stage: str, status: int) -> list[Outcome]:
-    junit, ktap = folder / f"{stage}.xml", folder / f"{stage}.ktap"
+def cargo_outcomes(file: Path) -> Iterator[Outcome]:
+    """The tests in output like that of `cargo test`."""
+    log = file.read_text(errors="replace")
+    results = re.findall(r"(?m)^test (.+?) \.\.\. (ok|FAILED|ignored)\b", log)
+    for name, verdict in results:
+        yield Outcome(name, verdict == "ok")
+    if not re.search(r"(?m)^test result: ", log):
+        yield Outcome("the tests did not run to their end", False)
+
+
+def job_outcomes(folder: Path, job: str, status: int) -> list[Outcome]:
+    junit, ktap, log = (folder / f"{job}.{kind}" for kind in ("xml", "ktap", "log"))
     if junit.exists():
         outcomes = list(junit_outcomes(junit))
     elif ktap.exists():
         outcomes = list(ktap_outcomes(ktap)) or [Outcome("no KUnit test ran", False)]
-    elif stage == "lint":
+    elif job in ("model", "fuzz") and log.exists():
+        outcomes = list(cargo_outcomes(log))
+    elif job == "lint":
         outcomes = [Outcome("the linters", status == 0)]
     else:
         outcomes = [Outcome(f"no results; exit status {status}", False)]
@@ -48,16 +60,33 @@ def stage_outcomes(folder: Path, stage: str, status: int) -> list[Outcome]:
     return outcomes
 
 
+def stage_outcomes(folder: Path, stage: str) -> tuple[list[Outcome], int]:
+    """Those of all the stage's jobs, STAGE and STAGE.N, with the seconds that the longest took."""
+    further = {file.name.split(".")[1] for file in folder.glob(f"{stage}.[0-9]*.*")}
+    outcomes: list[Outcome] = []
+    longest = 0
+    for job in [stage, *(f"{stage}.{number}" for number in sorted(further))]:
+        try:
+            status, seconds = map(int, (folder / f"{job}.status").read_text().split())
+        except FileNotFoundError:
+            outcomes.append(Outcome(f"{job} did not run to its end", False))
+        else:
+            # A test that every guest runs counts once, unless it fails.
+            counted = {outcome for outcome in outcomes if outcome.passed}
+            outcomes += [new for new in job_outcomes(folder, job, status) if new not in counted]
+            longest = max(longest, seconds)
+    return outcomes, longest
+
+
 def main(folder: Path, stages: list[str]) -> bool:
     passed = failed = 0
     print()
     for stage in stages:
-        status, seconds = map(int, (folder / f"{stage}.status").read_text().split())
-        outcomes = stage_outcomes(folder, stage, status)
+        outcomes, seconds = stage_outcomes(folder, stage)
         failures = [outcome.name for outcome in outcomes if not outcome.passed]
         passed += len(outcomes) - len(failures)
         failed += len(failures)
-        print(f"{stage:6}{len(outcomes) - len(failures):5} of {len(outcomes)} in {seconds} s")
+        print(f"{stage:14}{len(outcomes) - len(failures):5} of {len(outcomes)} in {seconds} s")
         for name in failures:
             print(f"  FAILED {name}")
     if failed:

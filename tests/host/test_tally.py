@@ -44,3 +44,39 @@ def test_pytest(tmp_path, cases, status, expected):
 
 def test_a_stage_that_left_no_results_fails(tmp_path):
     assert tally(tmp_path, "stock", 0) == ("0 passed, 1 failed", 1)
+
+
+def test_a_stage_that_never_ended_fails(tmp_path):
+    result = run("python3", "scripts/lib/tally.py", tmp_path, "stock")
+    assert (result.stdout.splitlines()[-1], result.returncode) == ("0 passed, 1 failed", 1)
+
+
+@pytest.mark.parametrize("cases, status, expected", [
+    ("<testcase/>", "0 1", ("2 passed, 0 failed", 0)),
+    ("<testcase name='a'/>", "0 1", ("1 passed, 0 failed", 0)),
+    ("", "0 1", ("1 passed, 0 failed", 0)),
+    ("<testcase name='a'><failure/></testcase>", "1 1", ("1 passed, 1 failed", 1)),
+    ("<testcase/>", "123 1", ("2 passed, 1 failed", 1)),
+    ("<testcase/>", None, ("1 passed, 1 failed", 1)),
+])
+def test_a_further_guest_counts_with_its_stage(tmp_path, cases, status, expected):
+    (tmp_path / "stock.xml").write_text("<testsuite><testcase name='a'/></testsuite>")
+    (tmp_path / "stock.2.xml").write_text(f"<testsuite>{cases}</testsuite>")
+    if status:
+        (tmp_path / "stock.2.status").write_text(status)
+    assert tally(tmp_path, "stock", 0) == expected
+
+
+@pytest.mark.parametrize("stage", ["model", "fuzz"])
+@pytest.mark.parametrize("lines, status, expected", [
+    (["test a ... ok", "test b::c ... ok", "test result: ok."], 0, ("2 passed, 0 failed", 0)),
+    (["test a ... ok", "test b ... FAILED", "test result: FAILED."], 1, ("1 passed, 1 failed", 1)),
+    (["test a ... ok", "test b ... ignored, slow", "test result: ok."], 0,
+     ("1 passed, 1 failed", 1)),
+    (["test a ... ok"], 0, ("1 passed, 1 failed", 1)),
+    (["test a ... ok", "test result: ok."], 101, ("1 passed, 1 failed", 1)),
+    (["test result: ok."], 0, ("0 passed, 0 failed", 1)),
+])
+def test_cargo(tmp_path, stage, lines, status, expected):
+    (tmp_path / f"{stage}.log").write_text("\n".join(lines))
+    assert tally(tmp_path, stage, status) == expected
