@@ -3,15 +3,17 @@
 
 import pytest
 
-from soak.memory import run_64_drives
+from soak.memory import find_leaks, run_64_drives
 from soak.parts import SHARES
 from soak.round import Round
 
 pytestmark = pytest.mark.extended
+PARTS = [pytest.param(part, marks=pytest.mark.closing) if part is find_leaks else part
+         for part in SHARES]
 
 
 @pytest.mark.debug_only
-@pytest.mark.parametrize("part", SHARES, ids=lambda part: part.__name__)
+@pytest.mark.parametrize("part", PARTS, ids=lambda part: part.__name__)
 def test_one_round(part):
     soak = Round(f"quick/{part.__name__}", effort=0.05)
     part(soak)
