@@ -15,7 +15,7 @@ import pytest
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.addoption("--claims", type=Path, help="share the tests with other runs given this folder")
+    parser.addoption("--claims", type=Path, help="share tests with the runs given this folder")
 
 
 def batches(items: list[pytest.Item]) -> Iterator[list[pytest.Item]]:

@@ -86,13 +86,13 @@ check_config() {
 	[[ -z $lost ]] || die "error: these settings of ${wanted##*/} did not hold: ${lost//$'\n'/ }"
 }
 
-# build_kernel DIR ROOT SOURCE CONFIG [MAKE_ARG...]: every option that CONFIG does not name is off.
+# build_kernel DIR ROOT SOURCE FILE [MAKE_ARG...]: every option that FILE does not name is off.
 build_kernel() {
-	local dir=$1 root=$2 source=$3 config=$4
+	local dir=$1 root=$2 source=$3 wanted=$4
 	# Tests may be running beside it, and some of them measure time.
 	local make=(in_root "$root" -- nice make -C "$source/linux" "O=$dir/build" "-j$(nproc)" "${@:5}")
-	"${make[@]}" "KCONFIG_ALLCONFIG=$config" allnoconfig
-	check_config "$config" "$dir/build/.config"
+	"${make[@]}" "KCONFIG_ALLCONFIG=$wanted" allnoconfig
+	check_config "$wanted" "$dir/build/.config"
 	"${make[@]}" bzImage modules
 	"${make[@]}" "INSTALL_MOD_PATH=$dir/usr" modules_install
 	cp "$dir/build/include/config/kernel.release" "$dir/release"
