@@ -12,7 +12,7 @@ declare -A VARIANT_FLAGS=(
 	[debug]="LLVM=1 CLIPPY=1"
 	[small]="CLIPPY=1 SECATA_KUNIT=1"
 	[kunit]="LLVM=1 CLIPPY=1 SECATA_KUNIT=1"
-	[clippy]="CLIPPY=1 KRUSTFLAGS=-Copt-level=0"
+	[clippy]="CLIPPY=1 KRUSTFLAGS=-Copt-level=0 CONFIG_DEBUG_INFO="
 )
 declare -A VARIANT_TARGET=([clippy]=rust/secata.ll)
 
