@@ -71,21 +71,20 @@ def use_sysfs(drive):
     return values["security/state"], drive.commands()[0].split()[1]
 
 
-@pytest.mark.parametrize("request_name, action", [
-    ("read", lambda drive: drive.do(ata.trim((0, 8)))),
-    ("write", lambda drive: drive.poke(0, noise(512))),
-    ("fsync", lambda drive: drive.do(ata.FLUSH)),
-    ("create", lambda drive: drive.do(ata.set_password(USER))),
-    ("create", lambda drive: drive.reset()),
-    ("write", lambda drive: drive.write(0, noise(512)))],
-    ids=["trim", "write", "flush", "state file", "reset", "block write"])
-def test_sysfs_answers_while_the_storage_stands_still(drive, server, request_name, action):
-    with stalled(server, request_name) as wait_for_stall:
-        busy = in_background(action, drive)
-        wait_for_stall()
-        assert in_background(use_sysfs, drive).result(20) == ("disabled", "reset=power")
-        assert not busy.done()
-    busy.result(60)
+def test_sysfs_answers_while_the_storage_stands_still(drive, server):
+    for name, request, action in [
+            ("trim", "read", lambda: drive.do(ata.trim((0, 8)))),
+            ("write", "write", lambda: drive.poke(0, noise(512))),
+            ("flush", "fsync", lambda: drive.do(ata.FLUSH)),
+            ("reset", "create", drive.reset),
+            ("block write", "write", lambda: drive.write(0, noise(512))),
+            ("state file", "create", lambda: drive.do(ata.set_password(USER)))]:
+        with stalled(server, request) as wait_for_stall:
+            busy = in_background(action)
+            wait_for_stall()
+            assert in_background(use_sysfs, drive).result(20) == ("disabled", "reset=power"), name
+            assert not busy.done(), name
+        busy.result(60)
 
 
 def test_a_reset_comes_between_the_pieces_of_a_discard_which_goes_on(drive, server, image):

@@ -49,23 +49,25 @@ def test_a_flood_of_failures_silences_no_other_drive(make_drive, served_drive, s
 
 
 @pytest.mark.debug
-@pytest.mark.parametrize("request_name, name, commands, action", [
-    ("read", "disk.img", [ata.read(8, 2)], "read sectors 8-9"),
-    ("write", "disk.img", [ata.write(8, noise(1024))], "write sectors 8-9"),
-    ("write", "disk.img", [ata.trim((0, 8))], "zero sectors 0-7"),
-    ("fsync", "disk.img", [ata.FLUSH], "flush the image"),
-    ("write", "disk.img", [ata.ERASE_PREPARE, ata.erase_unit(USER)], "erase the medium"),
-    ("create", DRAFT, [ata.disable_password(USER)], "save state file disk.img.secata")],
-    ids=["read", "write", "trim", "flush", "erase", "state"])
-def test_each_failure_is_logged_with_its_errno(served_drive, server, kernel_log, request_name,
-                                               name, commands, action):
-    served_drive.poke(0, noise(512))
-    served_drive.do(ata.set_password(USER), *commands[:-1])
-    server.fail(request_name, name, errno.EREMOTEIO)
-    served_drive.refuses(commands[-1], "storage-error")
+def test_each_failure_is_logged_with_its_errno(served_drive, server, kernel_log):
     # The debug kernel has no names for errnos.
     cause = "errno 121" if os.environ["SECATA_KERNEL"] == "debug" else "EREMOTEIO (errno 121)"
-    assert logged_by(served_drive, kernel_log.take()) == [f"cannot {action}: {cause}"]
+    served_drive.poke(0, noise(512))
+    served_drive.do(ata.set_password(USER))
+    # The flush is last, because a failed sync changes how the image is erased.
+    for request, name, commands, action in [
+            ("read", "disk.img", [ata.read(8, 2)], "read sectors 8-9"),
+            ("write", "disk.img", [ata.write(8, noise(1024))], "write sectors 8-9"),
+            ("write", "disk.img", [ata.trim((0, 8))], "zero sectors 0-7"),
+            ("create", DRAFT, [ata.disable_password(USER)], "save state file disk.img.secata"),
+            ("write", "disk.img", [ata.ERASE_PREPARE, ata.erase_unit(USER)], "erase the medium"),
+            ("fsync", "disk.img", [ata.FLUSH], "flush the image")]:
+        for command in commands[:-1]:
+            served_drive.do(command)
+        server.fail(request, name, errno.EREMOTEIO)
+        served_drive.refuses(commands[-1], "storage-error")
+        server.recover()
+        assert logged_by(served_drive, kernel_log.take()) == [f"cannot {action}: {cause}"]
 
 
 def test_failures_that_no_command_reports_are_logged(served_drive, server, image, kernel_log):
