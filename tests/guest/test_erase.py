@@ -2,14 +2,13 @@
 """The erase worker: what it clears, its progress, and what waits for it or stops it."""
 
 import errno
-import itertools
 import time
 
 import pytest
 
 from support import ata, sgio
 from support.ata import USER
-from support.drive import ATTACHMENTS, SECTORS, noise
+from support.drive import SECTORS, noise
 from support.marks import both_attachments
 from support.system import GIB, MIB, fails, in_background, wait_for
 
@@ -95,12 +94,15 @@ def test_a_reset_interrupts_it_and_security_stays_on(slow, kind, state):
 def test_a_timeout_interrupts_it_with_a_hard_reset(make_drive):
     """No timeout is shorter than 7 seconds, so the four cases wait together."""
     cases = []
-    for attach, ssp in itertools.product(ATTACHMENTS, (ata.DISABLE_SSP, ata.ENABLE_SSP)):
-        drive = make_drive(attach=attach)
+    for attach, fault, ssp, state in [("block", "hang", ata.DISABLE_SSP, "locked"),
+                                      ("libata", "hang", ata.DISABLE_SSP, "locked"),
+                                      ("block", "none", ata.ENABLE_SSP, "unlocked"),
+                                      ("libata", "hang", ata.ENABLE_SSP, "unlocked")]:
+        drive = make_drive(attach=attach, size_mb=64)
         drive.write(0, noise(MIB))
-        drive["faults/erase"] = "hang"
+        drive["faults/erase"], drive["erase/rate_limit_mb"] = fault, 1
         drive.do(ata.set_password(USER), ssp)
-        cases.append((drive, "locked" if ssp == ata.DISABLE_SSP else "unlocked"))
+        cases.append((drive, state))
     replies = [drive.start_erase(USER, timeout_ms=500) for drive, _ in cases]
     for (drive, state), waiting in zip(cases, replies):
         reply = waiting.result(60)
@@ -109,7 +111,10 @@ def test_a_timeout_interrupts_it_with_a_hard_reset(make_drive):
         else:
             assert reply.host_status == sgio.DID_TIME_OUT
         assert (drive["erase/state"], drive.state) == ("interrupted", state)
-        assert state == "locked" or drive.fill() == drive.read()
+        assert any(line.endswith("reset=hard") for line in drive.commands())
+        if state == "unlocked":
+            drive.write(0, noise(8 * MIB))
+            assert drive.read(0, 8 * MIB) == noise(8 * MIB)
 
 
 @both_attachments
