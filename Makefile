@@ -10,6 +10,7 @@ These set up their own toolchain, kernels and VM:
   make fuzz                 fuzz the model on the host, guided by coverage
   make soak                 fuzz and race the module, for 30 minutes and a million inputs
   make deb                  a package for Debian's stock kernel, in build/
+  make rust-analyzer        write rust-project.json, for your editor
 
 These use your own kernel tree and compilers:
   make KDIR=DIR             only build secata.ko
@@ -20,7 +21,7 @@ These use your own kernel tree and compilers:
 endef
 
 .DEFAULT_GOAL := $(if $(KDIR),modules,help)
-.PHONY: help demo test test-all lint bench fuzz soak deb modules install install-tools uninstall clean
+.PHONY: help demo test test-all lint bench fuzz soak deb rust-analyzer modules install install-tools uninstall clean
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 PREFIX ?= /usr/local
@@ -36,7 +37,7 @@ prefix = $(DESTDIR)$(PREFIX)
 help:
 	@echo "$$HELP"
 
-demo lint fuzz soak:
+demo lint fuzz soak rust-analyzer:
 	@scripts/$@
 
 test:
@@ -76,4 +77,4 @@ uninstall:
 	$(if $(DESTDIR),,depmod '$(release)')
 
 clean:
-	rm -rf build secata.ko
+	rm -rf build secata.ko rust-project.json
