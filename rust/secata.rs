@@ -47,7 +47,7 @@ impl Secata {
         let shared = Shared::new(parameters.ram_limit)?;
         let mut devices = KVec::new();
         for _ in 0..parameters.drives {
-            let device = Device::new(&shared, &parameters.config, Attach::Block)?;
+            let device = Device::new(&shared, &parameters.config, None, Attach::Block)?;
             devices.push(device, GFP_KERNEL)?;
         }
         Ok(Self {

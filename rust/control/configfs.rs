@@ -7,10 +7,12 @@ use super::{
     shared::Shared,
 };
 use crate::{
-    model::{keyword::Keyword, parse, DriveConfig, Spec},
+    model::{keyword::Keyword, parse, DriveConfig, Printable, Spec},
     sys::{
         configfs,
-        log::{refusal, Printable, Refusal},
+        file::join,
+        heap::Kernel,
+        log::{refusal, Refusal},
         sysfs::check_whole,
     },
 };
@@ -51,6 +53,7 @@ pub(crate) struct ConfigGroup {
 struct Settings {
     shared: Arc<Shared>,
     config: DriveConfig,
+    backing_file: Option<CString>,
     attach: Attach,
     /// The drive, once it has been made.
     device: Option<Device>,
@@ -83,6 +86,12 @@ impl Settings {
         self.device.as_ref().is_some_and(Device::is_on)
     }
 
+    fn set_backing_file(&mut self, text: &[u8]) -> Result<(), Refusal> {
+        self.config_mut()?;
+        self.backing_file = parse::path(text)?.map(|path| join(path, c"")).transpose()?;
+        Ok(())
+    }
+
     fn set_attach(&mut self, text: &[u8]) -> Result<(), Refusal> {
         if self.is_on() {
             return Err(refusal!(EBUSY, "the drive is on; write 0 to power first"));
@@ -94,7 +103,12 @@ impl Settings {
     fn set_power(&mut self, text: &[u8]) -> Result<(), Refusal> {
         match (parse::flag(text)?, &self.device) {
             (true, None) => {
-                self.device = Some(Device::new(&self.shared, &self.config, self.attach)?)
+                self.device = Some(Device::new(
+                    &self.shared,
+                    &self.config,
+                    self.backing_file.as_deref(),
+                    self.attach,
+                )?)
             }
             (true, Some(device)) => device.power_on(self.attach)?,
             (false, Some(device)) => device.power_off(),
@@ -194,7 +208,10 @@ attributes! {
         |drive, out| print(out, drive.get(|spec| spec.rev.as_str(), DriveConfig::rev)),
         set!(rev, parse::identity);
     7 features:
-        |drive, out| print(out, drive.get(|spec| spec.features, DriveConfig::features)),
+        |drive, out| {
+            let features = drive.get(|spec| spec.features, DriveConfig::features);
+            print(out, format_args!("{features}"))
+        },
         |drive, text| {
             let config = drive.config_mut()?;
             config.features = parse::features(text, config.features)?;
@@ -202,13 +219,13 @@ attributes! {
         };
     8 master_password:
         |_, _| Err(EACCES),
-        set!(master_password, |text| parse::credential(text).map(Some));
+        set!(master_password, |text| parse::credential::<Kernel>(text).map(Some));
     9 backing_file:
-        |drive, out| match &drive.config.backing_file {
+        |drive, out| match &drive.backing_file {
             Some(path) => print(out, Printable(path.to_bytes())),
             None => Ok(()),
         },
-        set!(backing_file, parse::path);
+        Settings::set_backing_file;
     10 attach: |drive, out| print(out, drive.attach.name()), Settings::set_attach;
     11 power: |drive, out| print(out, u8::from(drive.is_on())), Settings::set_power;
     12 drive: |drive, out| print(out, drive.device.as_ref().map_or(c"", Device::name));
@@ -223,6 +240,7 @@ impl GroupOperations for Configfs {
         let settings = Settings {
             shared: self.0.clone(),
             config: DriveConfig::default(),
+            backing_file: None,
             attach: Attach::Block,
             device: None,
         };

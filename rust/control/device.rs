@@ -46,6 +46,7 @@ impl Device {
     pub(crate) fn new(
         shared: &Arc<Shared>,
         config: &DriveConfig,
+        backing_file: Option<&CStr>,
         attach: Attach,
     ) -> Result<Self, Refusal> {
         // All that can be refused comes before the drive, which may write a state file.
@@ -55,7 +56,13 @@ impl Device {
         let number = shared.take_number()?;
         let name = CString::try_from_fmt(fmt!("secata{}", number.get()))?;
         let platform = PlatformDevice::new(c"secata", number.get(), None)?;
-        let drive = Drive::new(name, config, shared.eraser(), shared.budget.clone())?;
+        let drive = Drive::new(
+            name,
+            config,
+            backing_file,
+            shared.eraser(),
+            shared.budget.clone(),
+        )?;
 
         let data = DeviceData::new(drive, platform)?;
         let name = data.drive.name();

@@ -4,7 +4,11 @@
 
 use super::device_data::DeviceData;
 use crate::{
-    model::{keyword::Keyword, parse, Faults, MAX_DEFECT_RANGES},
+    model::{
+        keyword::Keyword,
+        parse::{self, ParseError},
+        Faults, RangeError, MAX_DEFECT_RANGES,
+    },
     sys::{
         log::{refusal, Refusal},
         sysfs::Attribute,
@@ -58,9 +62,11 @@ pub(super) const ATTRIBUTES: &[Attribute<DeviceData>] = &[
 fn set<T>(
     data: &DeviceData,
     field: fn(&mut Faults) -> &mut T,
-    parsed: Result<T, Refusal>,
+    parsed: Result<T, ParseError<'_>>,
 ) -> Result<(), Refusal> {
-    parsed.map(|value| data.drive.change_faults(|faults| *field(faults) = value))
+    let value = parsed?;
+    data.drive.change_faults(|faults| *field(faults) = value);
+    Ok(())
 }
 
 fn show_fail_commands(data: &DeviceData, out: &mut dyn fmt::Write) -> fmt::Result {
@@ -98,11 +104,11 @@ fn store_bad_sectors(data: &DeviceData, text: &[u8]) -> Result<(), Refusal> {
             defects
                 .set(sectors, adds.then_some(()))
                 .map_err(|error| match error {
-                    ENOSPC => refusal!(
-                        error,
+                    RangeError::TooMany => refusal!(
+                        error.into(),
                         "a drive can have at most {MAX_DEFECT_RANGES} bad ranges"
                     ),
-                    _ => error.into(),
+                    RangeError::NoMemory => error.into(),
                 })?;
         }
         Ok(())

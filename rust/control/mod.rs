@@ -11,8 +11,6 @@ mod faults;
 mod parameters;
 mod shared;
 mod sysfs;
-#[cfg(secata_kunit)]
-mod tests;
 
 pub(crate) use configfs::Configfs;
 pub(crate) use device::{Attach, Device};

@@ -35,7 +35,8 @@ impl Parameters {
                 "nr_devices: {nr_devices} is not from 0 to {MAX_DRIVES}"
             ));
         }
-        let profile = parse::keyword(profile).map_err(|refusal| refusal.about(fmt!("profile")))?;
+        let profile =
+            parse::keyword(profile).map_err(|error| Refusal::from(error).about(fmt!("profile")))?;
         let config = DriveConfig {
             profile: Some(profile),
             size_mb,
@@ -43,7 +44,7 @@ impl Parameters {
         };
         config
             .check()
-            .map_err(|refusal| refusal.about(fmt!("size_mb")))?;
+            .map_err(|error| Refusal::from(error).about(fmt!("size_mb")))?;
         let ram_limit = match usize::try_from(ram_limit_mb)?.checked_mul(1 << 20) {
             Some(0) => ram_bytes() / 2,
             Some(bytes) => bytes,

@@ -4,6 +4,7 @@
 
 use super::Drive;
 use crate::{media::Media, model::Reason};
+use core::ops::Range;
 use kernel::{fmt, prelude::*};
 
 /// A failure of the media or of the state file, which has been logged.
@@ -37,6 +38,20 @@ impl Drive {
             }
         }
         StorageFailure(error)
+    }
+
+    /// Logs that the drive cannot `verb` the sectors of `bytes`.
+    #[cold]
+    pub(super) fn failed_on(
+        &self,
+        verb: &str,
+        bytes: &Range<u64>,
+        note: &str,
+        error: Error,
+    ) -> StorageFailure {
+        let first = self.spec.sectors_in(bytes.start);
+        let last = self.spec.sectors_in(bytes.end).saturating_sub(1);
+        self.failed_to(fmt!("{verb} sectors {first}-{last}{note}"), error)
     }
 
     /// Logs a failure that an erase or a discard worked around.

@@ -2,13 +2,20 @@
 
 //! Making a drive, new or from its image.
 
-use super::{access::IoState, Core, Drive, StateFile, Status};
+use super::{
+    command_log::CommandLog,
+    io_state::IoState,
+    locks::{Core, Status},
+    state_file::StateFile,
+    Drive,
+};
 use crate::{
     media::{Budget, Eraser, Image, Media, Ram},
-    model::{state_format::PersistentState, Defects, DriveConfig, State},
+    model::{DriveConfig, Faults, Model, PersistentState, Printable},
     sys::{
         gate::Gate,
-        log::{refusal, Printable, RateLimit, Refusal},
+        heap::Kernel,
+        log::{refusal, RateLimit, Refusal},
         task::uptime,
     },
 };
@@ -23,22 +30,15 @@ use kernel::{
 };
 
 impl Drive {
-    /// Makes a drive that is switched off. It takes its RAM from `budget`.
+    /// Makes a drive that is switched off. Without a `backing_file`, it takes RAM from `budget`.
     pub(crate) fn new(
         name: CString,
         config: &DriveConfig,
+        backing_file: Option<&CStr>,
         eraser: Eraser,
         budget: Arc<Budget>,
     ) -> Result<Arc<Self>, Refusal> {
-        let (
-            PersistentState {
-                spec,
-                state,
-                defects,
-            },
-            media,
-            file,
-        ) = match &config.backing_file {
+        let (kept, media, file) = match backing_file {
             Some(path) => {
                 let about = |refusal: Refusal| {
                     refusal.about(fmt!("backing_file {}", Printable(path.to_bytes())))
@@ -48,26 +48,29 @@ impl Drive {
                 (kept, Media::Image(image), Some(file))
             }
             None => {
-                let kept = from_factory(config, 0)?;
+                let kept = config.build(0)?;
                 let ram = Ram::new(kept.spec.bytes(kept.spec.sectors), budget)?;
                 (kept, Media::Ram(ram), None)
             }
         };
         let trims_slowly = media.zeroes_slowly();
         let io = IoState::new(media)?;
+        let model = Model::new(kept)?;
+        let spec = *model.spec();
+        let status = Status {
+            snapshot: model.clone(),
+            faults: Faults::default(),
+            last_abort: None,
+            command_log: CommandLog::new()?,
+        };
         let core = Core {
-            powered: false,
-            resets: 0,
-            state,
-            defects: Arc::new(defects, GFP_KERNEL)?,
-            job: None,
-            erase: Default::default(),
             file,
             observer: None,
-            announced: state.security.state(),
+            announced_security: model.state().security.state(),
+            announced_erase: model.view().generation,
             counted_until: uptime(),
+            model,
         };
-        let status = Status::new(&core)?;
         let drive = try_pin_init!(Self {
             name,
             log_limit <- RateLimit::new(),
@@ -87,20 +90,11 @@ impl Drive {
     }
 }
 
-fn from_factory(config: &DriveConfig, image_bytes: u64) -> Result<PersistentState, Refusal> {
-    let spec = config.spec(image_bytes)?;
-    Ok(PersistentState {
-        spec,
-        state: State::from_factory(&spec, config.master_password),
-        defects: Defects::new(),
-    })
-}
-
 /// Reads the image's state file, or starts one. A refusal leaves both files as they were.
 fn open_state(
     config: &DriveConfig,
     image: &Image,
-) -> Result<(PersistentState, StateFile), Refusal> {
+) -> Result<(PersistentState<Kernel>, StateFile), Refusal> {
     let image_bytes = image.file().size();
     let (mut file, kept) = StateFile::load(image.file().clone())?;
     if let Some(kept) = kept {
@@ -124,12 +118,12 @@ fn open_state(
     if image.is_qcow2()? {
         return Err(refusal!(EINVAL, "it is a qcow2 image; convert it to raw"));
     }
-    let kept = from_factory(config, image_bytes)?;
+    let kept = config.build(image_bytes)?;
     let grow = || match image_bytes {
         0 => image.file().set_size(kept.spec.bytes(kept.spec.sectors)),
         _ => Ok(()),
     };
-    // The state file must not be durable before the size that it vouches for.
+    // The state file must not be durable before the size that it records.
     grow()
         .and_then(|()| image.file().sync())
         .and_then(|()| file.save(&kept.spec, &kept.state, &kept.defects))

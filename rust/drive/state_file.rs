@@ -4,13 +4,14 @@
 
 use crate::{
     model::{
-        state_format::{self, PersistentState},
-        Defects, Spec, State,
+        state_format::{self, Flaw},
+        Defects, PersistentState, Printable, Spec, State,
     },
     sys::{
         dir::Dir,
         file::{join, File},
-        log::{refusal, Printable, Refusal},
+        heap::Kernel,
+        log::{refusal, Refusal},
     },
 };
 use kernel::{fmt, prelude::*, str::CString, sync::Arc};
@@ -60,7 +61,9 @@ impl StateFile {
     /// itself, so that no path to a locked image leads to a drive with no lock.
     ///
     /// A file that is not exactly right is refused.
-    pub(super) fn load(image: Arc<File>) -> Result<(Self, Option<PersistentState>), Refusal> {
+    pub(super) fn load(
+        image: Arc<File>,
+    ) -> Result<(Self, Option<PersistentState<Kernel>>), Refusal> {
         let place = Place::beside(&image).map_err(|error| match error {
             ENOENT => refusal!(
                 error,
@@ -84,7 +87,14 @@ impl StateFile {
             .as_deref()
             .map(state_format::decode)
             .transpose();
-        let kept = decoded.map_err(|flaw| refusal!(flaw.errno(), "{} {flaw}", &file))?;
+        let kept = decoded.map_err(|flaw| {
+            let errno = if flaw == Flaw::NoMemory {
+                ENOMEM
+            } else {
+                EINVAL
+            };
+            refusal!(errno, "{} {}", &file, format_args!("{flaw}"))
+        })?;
         Ok((file, kept))
     }
 
@@ -157,7 +167,7 @@ impl StateFile {
     }
 
     /// Replaces the file atomically, and returns when the new one is durable.
-    pub(super) fn save(&mut self, spec: &Spec, state: &State, defects: &Defects) -> Result {
+    pub(super) fn save(&mut self, spec: &Spec, state: &State, defects: &Defects<Kernel>) -> Result {
         if !self.follow_image()? {
             // An image that is gone for certain will never be opened again, and needs no state.
             return (self.image.links() == 0).then_some(()).ok_or(ENOENT);

@@ -7,7 +7,7 @@ use crate::{
     drive::Drive,
     model::{
         ata::{Access, Span},
-        Feature, Reason,
+        AtaDrive, Feature, Reason,
     },
     sys::{
         block::{

@@ -7,7 +7,7 @@ use crate::{
     drive::Drive,
     model::{
         ata::{opcode, word, Block, Command, Registers, SmartOp, Taskfile},
-        Reason,
+        AtaDrive, Reason,
     },
     sys::{
         block::Disk,

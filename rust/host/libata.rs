@@ -6,7 +6,7 @@ use crate::{
     drive::Drive,
     model::{
         ata::{opcode, Access, Command, Reset, Taskfile},
-        Interface, Reason,
+        AtaDrive, Interface, Reason,
     },
     sys::{
         buffer::Data,

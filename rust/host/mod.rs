@@ -7,7 +7,6 @@ mod block_driver;
 mod hdio;
 mod libata;
 mod native;
-mod scsi;
 mod sg_io;
 
 pub(crate) use attachment::Attachment;

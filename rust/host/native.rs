@@ -3,8 +3,11 @@
 //! The drive as a disk of its own, `/dev/secataN`.
 
 use crate::{
-    drive::{Drive, View},
-    model::ata::{Command, SanitizeOp, SecurityOp},
+    drive::Drive,
+    model::{
+        ata::{Command, SanitizeOp, SecurityOp},
+        View,
+    },
     sys::block::Disk,
 };
 use kernel::{

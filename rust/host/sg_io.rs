@@ -5,19 +5,23 @@
 //! Every length and pointer is checked before the drive hears of the command, so that a malformed
 //! request changes nothing.
 
-use super::{
-    native::NativeDisk,
-    scsi::{self, Outcome, Request, Sense},
+use super::native::NativeDisk;
+use crate::{
+    model::{
+        scsi::{self, Outcome, Request, Sense},
+        Buffer, Direction,
+    },
+    sys::{
+        block::{Disk, MAX_TRANSFER},
+        buffer::{Bounce, Data},
+        task::may_use_raw_io,
+        uapi::{self, user_ptr, writable, SgHeader, SgIovec},
+    },
 };
-use crate::sys::{
-    block::{Disk, MAX_TRANSFER},
-    buffer::{Bounce, Data, Direction},
-    task::may_use_raw_io,
-    uapi::{self, user_ptr, writable, SgHeader, SgIovec},
-};
+use core::time::Duration;
 use kernel::{
     prelude::*,
-    time::{Delta, Instant, Monotonic},
+    time::{Instant, Monotonic},
     uaccess::UserSlice,
 };
 
@@ -142,7 +146,7 @@ pub(super) fn serve(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Resu
     } else {
         header.timeout.max(MIN_TIMEOUT_MS)
     };
-    let timeout = Delta::from_millis(timeout.into());
+    let timeout = Duration::from_millis(timeout.into());
     let (outcome, left) = match Request::decode(cdb, transfer.direction) {
         Err(sense) => (Outcome::Check(sense), transfer.buffer.len()),
         Ok(request) => native.pass_through(disk, request.command(), || {

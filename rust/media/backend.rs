@@ -2,9 +2,9 @@
 
 //! One interface to both kinds of storage.
 
-use super::{image::Image, ram::Ram, space::Space};
+use super::{image::Image, ram::Ram};
 use crate::{
-    model::Fill,
+    model::{Fill, Space},
     sys::{
         block::Context,
         buffer::{Sink, Source},

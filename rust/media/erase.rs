@@ -5,9 +5,9 @@
 #[cfg(secata_kunit)]
 mod tests;
 
-use super::{pause::Running, tree::EXTENT, Media, Pause, Space};
+use super::{pause::Running, tree::EXTENT, Media, Pause};
 use crate::{
-    model::Fill,
+    model::{Space, Stretch, Sweep},
     sys::{
         task::{cond_resched, online_cpus, with_noio},
         workqueue::Workqueue,
@@ -27,44 +27,8 @@ use kernel::{
 /// How long a rate-limited erase sleeps between steps, and so how soon it notices a stop.
 const STEP: Delta = Delta::from_millis(20);
 
-/// One erase: some passes over the start of the media.
-///
-/// A position in it counts the bytes of all the passes so far.
-#[derive(Clone, Copy)]
-pub(crate) struct Sweep {
-    /// The length of a pass. Never zero.
-    pub(crate) bytes: u64,
-    /// From here on, a pass takes its time but leaves the data.
-    pub(crate) spare_from: u64,
-    pub(crate) passes: u64,
-    pub(crate) fill: Fill,
-    /// Whether every second pass writes the fill inverted.
-    pub(crate) invert: bool,
-    /// Whether it halts when the system is about to sleep.
-    pub(crate) pauses: bool,
-}
-
-impl Sweep {
-    pub(crate) fn end(&self) -> u64 {
-        self.bytes * self.passes
-    }
-
-    pub(crate) fn position_at(&self, percent: u8) -> u64 {
-        match percent {
-            100.. => self.end(),
-            _ => self.round_down(self.end() * u64::from(percent) / 100),
-        }
-    }
-
-    /// Stopping inside an extent would leave it allocated.
-    fn round_down(&self, position: u64) -> u64 {
-        position - (position - self.pass_at(position) * self.bytes) % EXTENT as u64
-    }
-
-    fn pass_at(&self, position: u64) -> u64 {
-        position.checked_div(self.bytes).unwrap_or(0)
-    }
-}
+// A sweep that stopped inside an extent would leave it allocated.
+static_assert!(Sweep::GRANULARITY % EXTENT as u64 == 0);
 
 /// Erases one drive's media, with work items that claim a piece at a time.
 pub(crate) struct Eraser {
@@ -145,20 +109,15 @@ impl Eraser {
 
     /// Moves towards the position `goal`, but not into the next pass.
     fn advance(&self, media: &mut Media, sweep: &Sweep, goal: u64) -> Result {
-        let pass = sweep.pass_at(self.position());
-        let base = pass * sweep.bytes;
-        let range = self.position() - base..goal.saturating_sub(base).min(sweep.bytes);
-        let fill = if sweep.invert && pass % 2 == 1 {
-            sweep.fill.inverted()
-        } else {
-            sweep.fill
-        };
-        if range.start >= sweep.spare_from {
-            self.position
-                .store(base + range.end.max(range.start), Relaxed);
+        let Stretch {
+            base,
+            bytes: range,
+            fill,
+        } = sweep.stretch(self.position(), goal);
+        let Some(fill) = fill else {
+            self.position.store(base + range.end, Relaxed);
             return Ok(());
-        }
-        let range = range.start..range.end.min(sweep.spare_from);
+        };
         let halted = || self.halts(sweep);
         match media {
             Media::Ram(ram) => self.clear_in_parallel(

@@ -2,9 +2,8 @@
 
 //! A drive in a raw image file.
 
-use super::Space;
 use crate::{
-    model::Fill,
+    model::{Fill, Space},
     sys::{
         buffer::{Bounce, Sink, Source},
         file::{File, Kind},

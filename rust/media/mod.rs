@@ -8,15 +8,13 @@ mod erase;
 mod image;
 mod pause;
 mod ram;
-mod space;
 #[cfg(secata_kunit)]
 mod tests;
 mod tree;
 
 pub(crate) use backend::Media;
 pub(crate) use budget::Budget;
-pub(crate) use erase::{Eraser, Sweep};
+pub(crate) use erase::Eraser;
 pub(crate) use image::Image;
 pub(crate) use pause::Pause;
 pub(crate) use ram::Ram;
-pub(crate) use space::Space;

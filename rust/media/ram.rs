@@ -11,6 +11,7 @@ use crate::{
     model::{Fill, RangeMap},
     sys::{
         buffer::{Sink, Source},
+        heap::Kernel,
         memory::Memory,
         slot::{
             Either::{Left as Whole, Right as Pages},
@@ -34,7 +35,7 @@ pub(crate) struct Ram {
     size: usize,
     tree: Tree,
     /// What sectors without memory read as, where that is not zeros.
-    background: RangeMap<Fill, { 1 << 20 }>,
+    background: RangeMap<Kernel, Fill, { 1 << 20 }>,
     budget: Arc<Budget>,
 }
 
@@ -59,7 +60,7 @@ impl Ram {
         Ok(Self {
             size,
             tree: Tree::new(size)?,
-            background: RangeMap::new(),
+            background: RangeMap::default(),
             budget,
         })
     }

@@ -3,13 +3,12 @@
 //! What a user asks of a drive that is yet to be made.
 
 use super::{
-    ata::Text, features::Features, keyword::Keyword, Credential, FeatureChanges, Profile, Spec,
+    ata::Text, features::Features, keyword::Keyword, Credential, Defects, FeatureChanges,
+    PersistentState, Platform, Profile, Security, Spec, SpecError, State,
 };
-use crate::sys::{
-    crypto,
-    log::{refusal, Refusal},
-};
-use kernel::{prelude::*, str::CString};
+
+/// The bits of a serial number and a WWN that tell drives apart.
+const UNIQUE_BITS: u32 = 36;
 
 /// Whatever is left unset comes from the state file, the image or the profile.
 #[derive(Default)]
@@ -24,7 +23,6 @@ pub struct DriveConfig {
     pub rev: Option<Text<8>>,
     pub features: FeatureChanges,
     pub master_password: Option<Credential>,
-    pub backing_file: Option<CString>,
 }
 
 impl DriveConfig {
@@ -66,42 +64,50 @@ impl DriveConfig {
     }
 
     /// Refuses what could not be made as a drive in RAM.
-    pub fn check(&self) -> Result<(), Refusal> {
-        self.spec(0).map(drop)
+    pub fn check(&self) -> Result<(), SpecError> {
+        self.spec(0, 0).map(drop)
     }
 
-    /// Describes a drive fresh from the factory, for an image of `image_bytes` if that is not 0.
-    pub fn spec(&self, image_bytes: u64) -> Result<Spec, Refusal> {
+    /// A drive fresh from the factory, for an image of `image_bytes` if that is not 0.
+    pub fn build<P: Platform>(&self, image_bytes: u64) -> Result<PersistentState<P>, SpecError> {
+        // Random, so that images made in different boots can meet in one.
+        let unique = u64::from_le_bytes(P::random()) & ((1 << UNIQUE_BITS) - 1);
+        let spec = self.spec(image_bytes, unique)?;
+        Ok(PersistentState {
+            spec,
+            state: State::new(&spec, Security::from_factory::<P>(self.master_password)),
+            defects: Defects::default(),
+        })
+    }
+
+    fn spec(&self, image_bytes: u64, unique: u64) -> Result<Spec, SpecError> {
         let profile = self.profile();
         let sector_size = self.sector_size();
         if image_bytes.trailing_zeros() < sector_size.trailing_zeros() {
-            return Err(refusal!(
-                EINVAL,
-                "the image's size, {image_bytes}, is no whole number of \
-                 {sector_size}-byte sectors"
-            ));
+            return Err(SpecError::PartSector {
+                image_bytes,
+                sector_size,
+            });
         }
         let bytes = match (image_bytes, self.bytes()) {
             (0, wanted) => wanted.unwrap_or(profile.sectors * 512),
             (_, Some(wanted)) if wanted != image_bytes => {
-                return Err(refusal!(
-                    EINVAL,
-                    "size_mb is {}, but the image has {image_bytes} bytes; 0 takes its size",
-                    self.size_mb
-                ));
+                return Err(SpecError::OtherImageSize {
+                    size_mb: self.size_mb,
+                    image_bytes,
+                });
             }
             _ => image_bytes,
         };
-
-        // Random, so that images made in different boots can meet in one.
-        let unique = u64::from_le_bytes(crypto::random()) & ((1 << 36) - 1);
-        let serial = CString::try_from_fmt(fmt!("SEC{unique:09X}"))?;
         let spec = Spec {
             profile,
-            model: Text::new(self.model().as_bytes()).ok_or(EINVAL)?,
-            serial: self.serial.or(Text::new(serial.to_bytes())).ok_or(EINVAL)?,
-            rev: Text::new(self.rev().as_bytes()).ok_or(EINVAL)?,
-            wwn: (5 << 60) | (u64::from(profile.oui) << 36) | unique,
+            model: Text::new(self.model().as_bytes()).ok_or(SpecError::Identity)?,
+            serial: self
+                .serial
+                .or(serial_number(unique))
+                .ok_or(SpecError::Identity)?,
+            rev: Text::new(self.rev().as_bytes()).ok_or(SpecError::Identity)?,
+            wwn: (5 << 60) | (u64::from(profile.oui) << UNIQUE_BITS) | unique,
             sectors: bytes >> sector_size.trailing_zeros(),
             sector_size,
             physical_sector_size: self.physical_sector_size(),
@@ -141,4 +147,13 @@ impl DriveConfig {
         .into_iter()
         .find_map(|(setting, differs)| differs.then_some(setting))
     }
+}
+
+/// `SEC`, and `unique` in hex.
+fn serial_number(unique: u64) -> Option<Text<20>> {
+    let mut text = *b"SEC000000000";
+    for (digit, shift) in text.iter_mut().rev().zip((0..UNIQUE_BITS).step_by(4)) {
+        *digit = b"0123456789ABCDEF"[(unique >> shift) as usize & 0xf];
+    }
+    Text::new(&text)
 }

@@ -3,7 +3,7 @@
 //! The feature sets that a drive may have or lack.
 
 use super::keyword::{keywords, Keyword};
-use kernel::fmt;
+use core::fmt;
 
 keywords! {
     /// The order gives each its bit in the state file.

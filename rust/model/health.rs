@@ -2,12 +2,11 @@
 
 //! What SMART counts and remembers. It is stored in the state file exactly as it is laid out here.
 
-use kernel::prelude::*;
 use zerocopy::{
     little_endian::{U16, U64},
     FromZeros,
 };
-use zerocopy_derive::Immutable;
+use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 /// A failed read, or a self-test.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]

@@ -2,8 +2,7 @@
 
 //! Values that users know by name.
 
-use core::marker::PhantomData;
-use kernel::fmt;
+use core::fmt;
 
 pub trait Keyword: Copy + 'static {
     const ALL: &'static [Self];
@@ -16,18 +15,10 @@ pub trait Keyword: Copy + 'static {
         Self::ALL.iter().copied().find(matches)
     }
 
-    /// Every name, for an error message.
-    fn choices() -> Choices<Self> {
-        Choices(PhantomData)
-    }
-}
-
-pub struct Choices<K>(PhantomData<K>);
-
-impl<K: Keyword> fmt::Display for Choices<K> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// Writes every name, for an error message.
+    fn list(f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut separator = "";
-        for value in K::ALL {
+        for value in Self::ALL {
             write!(f, "{separator}{}", value.name())?;
             separator = ", ";
         }

@@ -1,33 +1,68 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The drive's rules, as plain data and its transitions.
+//! Every rule that a drive follows, with nothing of the kernel's or of the module's.
+//!
+//! These files build in the module with Kbuild, and as a library with cargo. A [`Model`] is one
+//! drive. It gets hashes and memory from a [`Platform`], and sector data, a place for its state and
+//! an erase worker from a [`Backend`].
 
 pub mod ata;
-pub mod capacity;
+mod ata_drive;
+mod backend;
+mod buffer;
+mod capacity;
+mod commands;
 mod config;
+mod erase;
 mod faults;
 mod features;
 mod fill;
-pub mod health;
+mod health;
+mod identify;
+mod instance;
+pub mod job;
 pub mod keyword;
+mod log_event;
+mod logs;
 pub mod parse;
+mod platform;
+mod power;
+mod printable;
 mod profile;
 mod range_map;
-pub mod reason;
-pub mod sanitize;
+mod reason;
+mod sanitize;
+pub mod scsi;
 mod security;
-pub mod settings;
-pub mod spec;
-pub mod state;
+mod settings;
+mod smart;
+mod space;
+mod spec;
+mod spec_error;
+mod state;
 pub mod state_format;
+mod sweep;
+#[cfg(any(test, secata_kunit))]
+pub mod tests;
 
+pub use ata_drive::AtaDrive;
+pub use backend::{Backend, Diagnostics, EraseControl, Medium, StateStore};
+pub use buffer::{Buffer, Direction};
+pub use commands::{CommandContext, Completion, Progress};
 pub use config::DriveConfig;
 pub use faults::{EraseFault, Faults, Opcodes, SenseFormat};
 pub use features::{Feature, FeatureChanges};
 pub use fill::Fill;
+pub use instance::{Model, View};
+pub use log_event::LogEvent;
+pub use platform::{Crypto, Digest, Heap, NoMemory, Platform, TryVec};
+pub use printable::Printable;
 pub use profile::{Interface, Profile};
-pub use range_map::{Defects, RangeMap, MAX_DEFECT_RANGES};
+pub use range_map::{Defects, RangeError, RangeMap, MAX_DEFECT_RANGES};
 pub use reason::Reason;
 pub use security::{Credential, Security, SecurityState};
+pub use space::Space;
 pub use spec::Spec;
-pub use state::State;
+pub use spec_error::SpecError;
+pub use state::{PersistentState, State};
+pub use sweep::{Stretch, Sweep};

@@ -5,22 +5,65 @@
 use super::{
     ata::{Password, Text},
     keyword::Keyword,
-    Credential, Feature, FeatureChanges, Opcodes, Spec,
+    Credential, Crypto, Feature, FeatureChanges, Opcodes, Printable, Spec,
 };
-use crate::sys::{
-    crypto,
-    file::join,
-    log::{refusal, Printable, Refusal},
-};
-use core::ops::Range;
-use kernel::{fmt, prelude::*, str::CString};
+use core::{fmt, ops::Range};
 
-/// Refuses `text`, and says what it should have been.
-fn is_not(text: &[u8], expected: fmt::Arguments<'_>) -> Refusal {
-    const SHOWN: usize = 48;
-    let (shown, rest) = text.split_at(text.len().min(SHOWN));
-    let more = if rest.is_empty() { "" } else { "..." };
-    refusal!(EINVAL, "\"{}{more}\" is not {expected}", Printable(shown))
+/// What a value should have been.
+#[derive(Clone, Copy, Debug)]
+enum Expected {
+    Keyword(fn(&mut fmt::Formatter<'_>) -> fmt::Result),
+    Number { max: u64 },
+    Flag,
+    SectorSize,
+    Identity { len: usize },
+    Path,
+    FeatureChange,
+    Opcode,
+    SectorChange { last: u64 },
+}
+
+impl fmt::Display for Expected {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Keyword(choices) => f.write_str("one of ").and_then(|()| choices(f)),
+            Self::Number { max } => write!(f, "a number from 0 to {max}"),
+            Self::Flag => write!(f, "0 or 1"),
+            Self::SectorSize => write!(f, "512 or 4096"),
+            Self::Identity { len } => write!(f, "printable ASCII of at most {len} characters"),
+            Self::Path => write!(f, "a path: it holds a NUL"),
+            Self::FeatureChange => f
+                .write_str("+NAME or -NAME, with one of ")
+                .and_then(|()| Feature::list(f)),
+            Self::Opcode => write!(f, "an opcode in hex, 00 to ff"),
+            Self::SectorChange { last } => {
+                write!(
+                    f,
+                    "+FIRST-LAST or -FIRST-LAST, in order and from 0 to {last}"
+                )
+            }
+        }
+    }
+}
+
+/// A value that was refused, and why. It has neither if the value was a password.
+#[derive(Clone, Copy, Debug)]
+pub struct ParseError<'a>(Option<(&'a [u8], Expected)>);
+
+impl fmt::Display for ParseError<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 48;
+        let Some((text, expected)) = self.0 else {
+            return write!(f, "the value is not 64 hex digits");
+        };
+        let (shown, rest) = text.split_at(text.len().min(SHOWN));
+        let more = if rest.is_empty() { "" } else { "..." };
+        write!(f, "\"{}{more}\" is not {expected}", Printable(shown))
+    }
+}
+
+fn is_not(text: &[u8], expected: Expected) -> ParseError<'_> {
+    ParseError(Some((text, expected)))
 }
 
 /// The items of a list, which spaces or commas separate.
@@ -53,20 +96,23 @@ fn signed(item: &[u8]) -> Option<(bool, &[u8])> {
     }
 }
 
-pub fn keyword<K: Keyword>(text: &[u8]) -> Result<K, Refusal> {
+pub fn keyword<K: Keyword>(text: &[u8]) -> Result<K, ParseError<'_>> {
     let text = text.trim_ascii();
-    K::named(text).ok_or_else(|| is_not(text, fmt!("one of {}", K::choices())))
+    K::named(text).ok_or_else(|| is_not(text, Expected::Keyword(K::list)))
 }
 
-pub fn number<T: Copy + Into<u64> + TryFrom<u64>>(text: &[u8], max: T) -> Result<T, Refusal> {
+pub fn number<T: Copy + Into<u64> + TryFrom<u64>>(
+    text: &[u8],
+    max: T,
+) -> Result<T, ParseError<'_>> {
     let (text, max) = (text.trim_ascii(), max.into());
     unsigned(text, 10)
         .filter(|number| *number <= max)
         .and_then(|number| number.try_into().ok())
-        .ok_or_else(|| is_not(text, fmt!("a number from 0 to {max}")))
+        .ok_or_else(|| is_not(text, Expected::Number { max }))
 }
 
-pub fn flag(text: &[u8]) -> Result<bool, Refusal> {
+pub fn flag(text: &[u8]) -> Result<bool, ParseError<'_>> {
     let text = text.trim_ascii();
     let among = |words: [&str; 5]| {
         words
@@ -77,77 +123,72 @@ pub fn flag(text: &[u8]) -> Result<bool, Refusal> {
         among(["1", "y", "yes", "on", "true"]),
         among(["0", "n", "no", "off", "false"]),
     ) {
-        (false, false) => Err(is_not(text, fmt!("0 or 1"))),
+        (false, false) => Err(is_not(text, Expected::Flag)),
         (on, _) => Ok(on),
     }
 }
 
-pub fn sector_size(text: &[u8]) -> Result<u32, Refusal> {
+pub fn sector_size(text: &[u8]) -> Result<u32, ParseError<'_>> {
     let text = text.trim_ascii();
     let given = unsigned(text, 10);
     let size = Spec::SECTOR_SIZES
         .into_iter()
         .find(|size| given == Some((*size).into()));
-    size.ok_or_else(|| is_not(text, fmt!("512 or 4096")))
+    size.ok_or_else(|| is_not(text, Expected::SectorSize))
 }
 
 /// A model, serial number or revision. `None` if it is empty.
-pub fn identity<const N: usize>(text: &[u8]) -> Result<Option<Text<N>>, Refusal> {
+pub fn identity<const N: usize>(text: &[u8]) -> Result<Option<Text<N>>, ParseError<'_>> {
     match text.trim_ascii() {
         [] => Ok(None),
         text => Text::new(text)
             .map(Some)
-            .ok_or_else(|| is_not(text, fmt!("printable ASCII of at most {N} characters"))),
+            .ok_or_else(|| is_not(text, Expected::Identity { len: N })),
     }
 }
 
 /// `None` if it is empty.
-pub fn path(text: &[u8]) -> Result<Option<CString>, Refusal> {
+pub fn path(text: &[u8]) -> Result<Option<&[u8]>, ParseError<'_>> {
     let path = text.trim_ascii();
     if path.contains(&0) {
-        return Err(is_not(path, fmt!("a path: it holds a NUL")));
+        return Err(is_not(path, Expected::Path));
     }
-    if path.is_empty() {
-        return Ok(None);
-    }
-    Ok(Some(join(path, c"")?))
+    Ok(Some(path).filter(|path| !path.is_empty()))
 }
 
 /// Hashes a password that is given in hex. A refusal does not repeat it.
-pub fn credential(text: &[u8]) -> Result<Credential, Refusal> {
+pub fn credential<C: Crypto>(text: &[u8]) -> Result<Credential, ParseError<'_>> {
     let text = text.trim_ascii();
     let mut password = Password::default();
     if text.len() != 2 * password.len() || !text.iter().all(u8::is_ascii_hexdigit) {
-        return Err(refusal!(EINVAL, "the value is not 64 hex digits"));
+        return Err(ParseError(None));
     }
     for (byte, pair) in password.iter_mut().zip(text.chunks(2)) {
         *byte = digits(pair, 16).unwrap_or_default() as u8;
     }
-    let credential = Credential::new(&password);
-    crypto::wipe(&mut password);
+    let credential = Credential::new::<C>(&password);
+    C::wipe(&mut password);
     Ok(credential)
 }
 
 /// Adds a list of `+NAME` and `-NAME` to `changes`.
-pub fn features(text: &[u8], mut changes: FeatureChanges) -> Result<FeatureChanges, Refusal> {
+pub fn features(
+    text: &[u8],
+    mut changes: FeatureChanges,
+) -> Result<FeatureChanges, ParseError<'_>> {
     for item in items(text) {
         let change = signed(item).and_then(|(wanted, name)| Some((Feature::named(name)?, wanted)));
-        let (feature, wanted) = change.ok_or_else(|| {
-            is_not(
-                item,
-                fmt!("+NAME or -NAME, with one of {}", Feature::choices()),
-            )
-        })?;
+        let (feature, wanted) = change.ok_or_else(|| is_not(item, Expected::FeatureChange))?;
         changes.set(feature, wanted);
     }
     Ok(changes)
 }
 
-pub fn opcodes(text: &[u8]) -> Result<Opcodes, Refusal> {
+pub fn opcodes(text: &[u8]) -> Result<Opcodes, ParseError<'_>> {
     let mut opcodes = Opcodes::default();
     for item in items(text) {
         let opcode = unsigned(item, 16).and_then(|opcode| opcode.try_into().ok());
-        opcodes.insert(opcode.ok_or_else(|| is_not(item, fmt!("an opcode in hex, 00 to ff")))?);
+        opcodes.insert(opcode.ok_or_else(|| is_not(item, Expected::Opcode))?);
     }
     Ok(opcodes)
 }
@@ -157,7 +198,7 @@ pub fn opcodes(text: &[u8]) -> Result<Opcodes, Refusal> {
 pub fn sector_changes(
     text: &[u8],
     sectors: u64,
-) -> impl Iterator<Item = Result<(bool, Range<u64>), Refusal>> + '_ {
+) -> impl Iterator<Item = Result<(bool, Range<u64>), ParseError<'_>>> + '_ {
     let change = move |item: &[u8]| {
         let (adds, range) = signed(item)?;
         if range.eq_ignore_ascii_case(b"all") {
@@ -173,14 +214,6 @@ pub fn sector_changes(
     // An empty list is more likely a script's mistake than its wish.
     let nothing = items(text).next().is_none().then_some(&text[..0]);
     Iterator::chain(items(text), nothing).map(move |item| {
-        change(item).ok_or_else(|| {
-            is_not(
-                item,
-                fmt!(
-                    "+FIRST-LAST or -FIRST-LAST, in order and from 0 to {}",
-                    sectors - 1
-                ),
-            )
-        })
+        change(item).ok_or_else(|| is_not(item, Expected::SectorChange { last: sectors - 1 }))
     })
 }

@@ -2,8 +2,21 @@
 
 //! A map from ranges to values.
 
+use super::{Heap, NoMemory, TryVec};
 use core::ops::Range;
-use kernel::prelude::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RangeError {
+    /// There would be more runs than the map may have.
+    TooMany,
+    NoMemory,
+}
+
+impl From<NoMemory> for RangeError {
+    fn from(_: NoMemory) -> Self {
+        Self::NoMemory
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Run<V> {
@@ -13,17 +26,24 @@ struct Run<V> {
 }
 
 /// At most `LIMIT` runs, sorted, with none empty, none overlapping, and equal neighbours joined.
-pub struct RangeMap<V, const LIMIT: usize>(KVVec<Run<V>>);
+pub struct RangeMap<H: Heap, V: Copy, const LIMIT: usize>(H::Vec<Run<V>>);
 
-impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
-    pub const fn new() -> Self {
-        Self(KVVec::new())
+impl<H: Heap, V: Copy, const LIMIT: usize> Default for RangeMap<H, V, LIMIT> {
+    fn default() -> Self {
+        Self(Default::default())
+    }
+}
+
+impl<H: Heap, V: Copy + PartialEq, const LIMIT: usize> RangeMap<H, V, LIMIT> {
+    pub fn try_clone(&self) -> Result<Self, NoMemory> {
+        let mut clone = Self::default();
+        clone.0.try_extend(&self.0)?;
+        Ok(clone)
     }
 
-    pub fn try_clone(&self) -> Result<Self> {
-        let mut runs = KVVec::new();
-        runs.extend_from_slice(&self.0, GFP_KERNEL)?;
-        Ok(Self(runs))
+    /// The count of positions that have a value.
+    pub fn covered(&self) -> u64 {
+        self.0.iter().map(|run| run.end - run.start).sum()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -49,9 +69,8 @@ impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
             .take_while(|(part, _)| !part.is_empty())
     }
 
-    /// Gives all of `range` one value, or none. On failure nothing changes; `ENOSPC` means that
-    /// there would be more than `LIMIT` runs.
-    pub fn set(&mut self, range: Range<u64>, value: Option<V>) -> Result {
+    /// Gives all of `range` one value, or none. On failure nothing changes.
+    pub fn set(&mut self, range: Range<u64>, value: Option<V>) -> Result<(), RangeError> {
         let Range { start, end } = range;
         if start >= end {
             return Ok(());
@@ -79,15 +98,15 @@ impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
         self.replace(first..after, [left, middle, right])
     }
 
-    fn replace(&mut self, old: Range<usize>, new: [Option<Run<V>>; 3]) -> Result {
+    fn replace(&mut self, old: Range<usize>, new: [Option<Run<V>>; 3]) -> Result<(), RangeError> {
         let new = || new.iter().flatten();
         let old_len = self.0.len();
         let new_len = old_len - old.len() + new().count();
         if new_len > LIMIT {
-            return Err(ENOSPC);
+            return Err(RangeError::TooMany);
         }
         if let Some(filler) = new().next().filter(|_| new_len > old_len) {
-            self.0.resize(new_len, *filler, GFP_KERNEL | __GFP_NOWARN)?;
+            self.0.try_resize(new_len, *filler)?;
         }
         self.0
             .copy_within(old.end..old_len, old.start + new().count());
@@ -96,12 +115,12 @@ impl<V: Copy + PartialEq, const LIMIT: usize> RangeMap<V, LIMIT> {
             *place = *run;
         }
         if self.0.is_empty() {
-            self.0 = KVVec::new();
+            *self = Self::default();
         }
         Ok(())
     }
 }
 
 /// The sectors that cannot be read.
-pub type Defects = RangeMap<(), MAX_DEFECT_RANGES>;
+pub type Defects<H> = RangeMap<H, (), MAX_DEFECT_RANGES>;
 pub const MAX_DEFECT_RANGES: usize = 1024;

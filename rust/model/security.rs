@@ -6,9 +6,8 @@ use super::{
     ata::{Level, PasswordBlock, Role, SecurityOp},
     keyword::keywords,
     reason::refuse_if,
-    Profile, Reason,
+    Crypto, Digest, Profile, Reason,
 };
-use crate::sys::crypto;
 
 const ATTEMPTS: u8 = 5;
 
@@ -16,18 +15,18 @@ const ATTEMPTS: u8 = 5;
 #[derive(Clone, Copy)]
 pub struct Credential {
     pub salt: [u8; 16],
-    pub hash: crypto::Digest,
+    pub hash: Digest,
 }
 
 impl Credential {
-    pub fn new(password: &[u8]) -> Self {
-        let salt = crypto::random();
-        let hash = crypto::hmac_sha256(&salt, password);
+    pub fn new<C: Crypto>(password: &[u8]) -> Self {
+        let salt = C::random();
+        let hash = C::hmac_sha256(&salt, password);
         Self { salt, hash }
     }
 
-    fn matches(&self, password: &[u8]) -> bool {
-        crypto::digests_match(&crypto::hmac_sha256(&self.salt, password), &self.hash)
+    fn matches<C: Crypto>(&self, password: &[u8]) -> bool {
+        C::digests_match(&C::hmac_sha256(&self.salt, password), &self.hash)
     }
 }
 
@@ -71,10 +70,10 @@ impl Security {
         }
     }
 
-    pub fn from_factory(master: Option<Credential>) -> Self {
+    pub fn from_factory<C: Crypto>(master: Option<Credential>) -> Self {
         Self::new(
             None,
-            master.unwrap_or_else(|| Credential::new(&[b' '; 32])),
+            master.unwrap_or_else(|| Credential::new::<C>(&[b' '; 32])),
             0xfffe,
         )
     }
@@ -130,7 +129,11 @@ impl Security {
         refuse_if(op == EraseUnit && !armed, Reason::NotPrepared)
     }
 
-    fn compare(&self, block: &PasswordBlock<'_>, master_at_maximum: bool) -> Result<(), Reason> {
+    fn compare<C: Crypto>(
+        &self,
+        block: &PasswordBlock<'_>,
+        master_at_maximum: bool,
+    ) -> Result<(), Reason> {
         let credential = match (block.role(), &self.user) {
             (Role::User, None) => return Err(Reason::NoUserPassword),
             (Role::User, Some((user, _))) => user,
@@ -139,11 +142,14 @@ impl Security {
             }
             (Role::Master, _) => &self.master,
         };
-        refuse_if(!credential.matches(block.password()), Reason::WrongPassword)
+        refuse_if(
+            !credential.matches::<C>(block.password()),
+            Reason::WrongPassword,
+        )
     }
 
-    pub fn set_password(&mut self, block: &PasswordBlock<'_>, profile: &Profile) {
-        let credential = Credential::new(block.password());
+    pub fn set_password<C: Crypto>(&mut self, block: &PasswordBlock<'_>, profile: &Profile) {
+        let credential = Credential::new::<C>(block.password());
         match block.role() {
             Role::User => self.user = Some((credential, block.level())),
             Role::Master => {
@@ -155,8 +161,12 @@ impl Security {
         }
     }
 
-    pub fn unlock(&mut self, block: &PasswordBlock<'_>, profile: &Profile) -> Result<(), Reason> {
-        let compared = self.compare(block, false);
+    pub fn unlock<C: Crypto>(
+        &mut self,
+        block: &PasswordBlock<'_>,
+        profile: &Profile,
+    ) -> Result<(), Reason> {
+        let compared = self.compare::<C>(block, false);
         match compared {
             Ok(()) => self.mode = Mode::Open,
             Err(Reason::WrongPassword)
@@ -169,18 +179,18 @@ impl Security {
         compared
     }
 
-    pub fn disable_password(
+    pub fn disable_password<C: Crypto>(
         &mut self,
         block: &PasswordBlock<'_>,
         profile: &Profile,
     ) -> Result<(), Reason> {
-        self.compare(block, profile.rules.master_disables_at_maximum)?;
+        self.compare::<C>(block, profile.rules.master_disables_at_maximum)?;
         self.disable();
         Ok(())
     }
 
     /// Whether ERASE UNIT may start. Nothing changes until it has finished.
-    pub fn authorize_erase(
+    pub fn authorize_erase<C: Crypto>(
         &self,
         block: &PasswordBlock<'_>,
         profile: &Profile,
@@ -188,7 +198,7 @@ impl Security {
         if !self.is_enabled() && profile.erases_unchecked_while_disabled {
             return Ok(());
         }
-        self.compare(block, true)
+        self.compare::<C>(block, true)
     }
 
     /// Forgets the user password and its level. The master password stays.

@@ -6,10 +6,8 @@ use super::{
     ata::{Text, MAX_LBA28},
     features::Features,
     keyword::Keyword,
-    Feature, Interface, Profile,
+    Feature, Interface, Profile, SpecError,
 };
-use crate::sys::log::{refusal, Refusal};
-use kernel::prelude::*;
 
 #[derive(Clone, Copy)]
 pub struct Spec {
@@ -60,41 +58,26 @@ impl Spec {
     }
 
     /// Refuses a drive that could not exist.
-    pub fn check(&self) -> Result<(), Refusal> {
+    pub fn check(&self) -> Result<(), SpecError> {
         let (logical, physical) = (self.sector_size, self.physical_sector_size);
         let profile = self.profile.name();
         if !Self::SECTOR_SIZES.contains(&logical) || !Self::SECTOR_SIZES.contains(&physical) {
-            return Err(refusal!(EINVAL, "a sector must have 512 or 4096 bytes"));
+            return Err(SpecError::SectorSize);
         }
         if physical < logical {
-            return Err(refusal!(
-                EINVAL,
-                "physical_sector_size {physical} is smaller than the logical sector_size {logical}"
-            ));
+            return Err(SpecError::SmallPhysicalSector { logical, physical });
         }
         if !(1..=self.sectors_in(Self::MAX_BYTES)).contains(&self.sectors) {
-            return Err(refusal!(
-                EINVAL,
-                "the size must be from one sector to 16 TiB"
-            ));
+            return Err(SpecError::Size);
         }
         if self.has(Feature::Amac) && (self.has(Feature::Hpa) || self.has(Feature::Dco)) {
-            return Err(refusal!(
-                EINVAL,
-                "features: amac replaces hpa and dco, and cannot stand beside them"
-            ));
+            return Err(SpecError::AmacWithHpa);
         }
         if self.has(Feature::Ssp) && self.profile.interface == Interface::Pata {
-            return Err(refusal!(
-                EINVAL,
-                "features: ssp needs SATA, and {profile} is PATA"
-            ));
+            return Err(SpecError::SspOnPata { profile });
         }
         match self.need_for_lba48() {
-            Some(need) if !self.profile.lba48 => Err(refusal!(
-                EINVAL,
-                "{need} needs 48-bit addressing, which profile {profile} lacks"
-            )),
+            Some(need) if !self.profile.lba48 => Err(SpecError::NoLba48 { need, profile }),
             _ => Ok(()),
         }
     }

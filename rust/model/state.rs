@@ -9,7 +9,7 @@ use super::{
     reason::refuse_if,
     sanitize::{Phase, Sanitize},
     settings::Settings,
-    Credential, Feature, Reason, Security, Spec,
+    Defects, Feature, Heap, Reason, Security, Spec,
 };
 
 /// A command that counts only for the very next one.
@@ -31,10 +31,18 @@ pub struct State {
     pub previous: Option<PreviousCommand>,
 }
 
+/// What a drive keeps through power loss.
+pub struct PersistentState<H: Heap> {
+    pub spec: Spec,
+    pub state: State,
+    pub defects: Defects<H>,
+}
+
 impl State {
-    pub fn from_factory(spec: &Spec, master: Option<Credential>) -> Self {
+    /// As from the factory, but for `security`.
+    pub fn new(spec: &Spec, security: Security) -> Self {
         Self {
-            security: Security::from_factory(master),
+            security,
             capacity: Capacity::new(spec.sectors, spec.sectors),
             sanitize: Sanitize::new(Phase::Idle),
             settings: Settings::new(spec),

@@ -11,27 +11,20 @@ use super::{
     health::Health,
     keyword::Keyword,
     sanitize::{Phase, Sanitize},
-    Credential, Defects, Feature, Security, Spec, State,
+    Credential, Defects, Digest, Feature, Heap, NoMemory, PersistentState, Platform, RangeError,
+    Security, Spec, State, TryVec,
 };
-use crate::sys::crypto;
-use kernel::{fmt, prelude::*};
+use core::fmt;
 use zerocopy::{
     little_endian::{U16, U32, U64},
-    FromZeros,
+    FromBytes as _, FromZeros, IntoBytes as _,
 };
-use zerocopy_derive::Immutable;
+use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 const MAGIC: [u8; 8] = *b"SECATA\0\0";
 const VERSION: u32 = 1;
 /// Far more than this version needs, so that a later one can still be named as such.
 pub const MAX_LEN: usize = 1 << 20;
-
-/// What a drive keeps through power loss.
-pub struct PersistentState {
-    pub spec: Spec,
-    pub state: State,
-    pub defects: Defects,
-}
 
 /// What is wrong with a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,15 +33,6 @@ pub enum Flaw {
     Damaged(&'static str),
     Newer(u32),
     NoMemory,
-}
-
-impl Flaw {
-    pub fn errno(self) -> Error {
-        match self {
-            Self::NoMemory => ENOMEM,
-            Self::CutShort | Self::Damaged(_) | Self::Newer(_) => EINVAL,
-        }
-    }
 }
 
 impl fmt::Display for Flaw {
@@ -80,7 +64,7 @@ struct Header {
 #[repr(C)]
 struct Hash {
     salt: [u8; 16],
-    hash: crypto::Digest,
+    hash: Digest,
 }
 
 /// Follows the header. After it come the bad ranges, and then a CRC-32 of all before.
@@ -132,16 +116,15 @@ fn require(valid: bool, part: &'static str) -> Result<(), Flaw> {
 }
 
 impl Body {
-    fn new(spec: &Spec, state: &State) -> Result<Self> {
+    fn new(spec: &Spec, state: &State) -> Self {
+        let profile = spec.profile.name().as_bytes();
         let mut body = Self {
-            profile: *Text::new(spec.profile.name().as_bytes())
-                .ok_or(EINVAL)?
-                .padded(),
+            profile: core::array::from_fn(|at| profile.get(at).copied().unwrap_or(b' ')),
             model: *spec.model.padded(),
             serial: *spec.serial.padded(),
             rev: *spec.rev.padded(),
-            sector_size: U16::new(spec.sector_size.try_into()?),
-            physical_sector_size: U16::new(spec.physical_sector_size.try_into()?),
+            sector_size: U16::new(spec.sector_size as u16),
+            physical_sector_size: U16::new(spec.physical_sector_size as u16),
             wwn: spec.wwn.into(),
             sectors: spec.sectors.into(),
             native_sectors: state.capacity.native.into(),
@@ -174,7 +157,7 @@ impl Body {
                 5
             }
         };
-        Ok(body)
+        body
     }
 
     fn spec(&self) -> Option<Spec> {
@@ -234,38 +217,42 @@ impl Body {
             1 <= host && host <= native && native <= spec.sectors,
             "hidden area",
         )?;
+        let security = self.security(spec)?;
         Ok(State {
-            security: self.security(spec)?,
             capacity: Capacity::new(native, host),
             sanitize: Sanitize::new(self.phase(spec)?),
             health: self.health,
             smart_enabled: self.smart_enabled != 0,
-            ..State::from_factory(spec, None)
+            ..State::new(spec, security)
         })
     }
 }
 
-pub fn encode(spec: &Spec, state: &State, defects: &Defects) -> Result<KVVec<u8>> {
+pub fn encode<P: Platform>(
+    spec: &Spec,
+    state: &State,
+    defects: &Defects<P>,
+) -> Result<P::Vec<u8>, NoMemory> {
     let ranges = defects.ranges().len() * size_of::<BadRange>();
     let len = size_of::<Header>() + size_of::<Body>() + ranges + size_of::<U32>();
     let header = Header {
         magic: MAGIC,
         version: VERSION.into(),
-        len: U32::new(len.try_into()?),
+        len: U32::new(len as u32),
     };
-    let mut bytes = KVVec::with_capacity(len, GFP_KERNEL)?;
-    bytes.extend_from_slice(header.as_bytes(), GFP_KERNEL)?;
-    bytes.extend_from_slice(Body::new(spec, state)?.as_bytes(), GFP_KERNEL)?;
+    let mut bytes = P::Vec::<u8>::default();
+    bytes.try_extend(header.as_bytes())?;
+    bytes.try_extend(Body::new(spec, state).as_bytes())?;
     for bad in defects.ranges() {
         let bad: BadRange = [bad.start.into(), bad.end.into()];
-        bytes.extend_from_slice(bad.as_bytes(), GFP_KERNEL)?;
+        bytes.try_extend(bad.as_bytes())?;
     }
-    let checksum = crypto::crc32(&bytes);
-    bytes.extend_from_slice(&checksum.to_le_bytes(), GFP_KERNEL)?;
+    let checksum = P::crc32(&bytes);
+    bytes.try_extend(&checksum.to_le_bytes())?;
     Ok(bytes)
 }
 
-pub fn decode(bytes: &[u8]) -> Result<PersistentState, Flaw> {
+pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
     let (header, rest) = Header::read_from_prefix(bytes).map_err(|_| Flaw::CutShort)?;
     require(header.magic == MAGIC, "magic number")?;
     match header.version.get() {
@@ -279,7 +266,7 @@ pub fn decode(bytes: &[u8]) -> Result<PersistentState, Flaw> {
     require(bytes.len() == header.len.get() as usize, "length")?;
     let (rest, checksum) = U32::read_from_suffix(rest).map_err(|_| Flaw::CutShort)?;
     let summed = &bytes[..size_of::<Header>() + rest.len()];
-    require(crypto::crc32(summed) == checksum.get(), "checksum")?;
+    require(P::crc32(summed) == checksum.get(), "checksum")?;
 
     let (body, ranges) = Body::read_from_prefix(rest).map_err(|_| Flaw::CutShort)?;
     let spec = body.spec().ok_or(Flaw::Damaged("identity"))?;
@@ -290,9 +277,9 @@ pub fn decode(bytes: &[u8]) -> Result<PersistentState, Flaw> {
     })
 }
 
-fn decode_defects(ranges: &[u8], sectors: u64) -> Result<Defects, Flaw> {
+fn decode_defects<H: Heap>(ranges: &[u8], sectors: u64) -> Result<Defects<H>, Flaw> {
     const FLAW: Flaw = Flaw::Damaged("list of bad sectors");
-    let mut defects = Defects::new();
+    let mut defects = Defects::default();
     for range in ranges.chunks(size_of::<BadRange>()) {
         let [start, end] = BadRange::read_from_bytes(range)
             .map_err(|_| FLAW)?
@@ -301,12 +288,9 @@ fn decode_defects(ranges: &[u8], sectors: u64) -> Result<Defects, Flaw> {
             return Err(FLAW);
         }
         let added = defects.set(start..end, Some(()));
-        added.map_err(|error| {
-            if error == ENOMEM {
-                Flaw::NoMemory
-            } else {
-                FLAW
-            }
+        added.map_err(|error| match error {
+            RangeError::NoMemory => Flaw::NoMemory,
+            RangeError::TooMany => FLAW,
         })?;
     }
     Ok(defects)

@@ -5,7 +5,8 @@
 //! A block request's pages may belong to a running process, so Rust never gets a reference to
 //! them. They are only copied, by the kernel's `memcpy`.
 
-use super::{crypto, ffi};
+use super::{ffi, heap::Kernel};
+use crate::model::{Buffer, Crypto, Direction};
 use core::{
     marker::PhantomData,
     ops::{Deref, DerefMut},
@@ -234,14 +235,6 @@ impl<'a> Sink<'a> {
     }
 }
 
-/// The directions are the host's, as in ATA.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
-    None,
-    In,
-    Out,
-}
-
 /// The data phase of a command.
 pub(crate) enum Data<'a> {
     None,
@@ -257,13 +250,34 @@ impl<'a> Data<'a> {
             Direction::None => Self::None,
         }
     }
+}
 
-    /// The bytes that have not been transferred.
-    pub(crate) fn left(&self) -> usize {
+impl Buffer for Data<'_> {
+    fn direction(&self) -> Direction {
+        match self {
+            Self::None => Direction::None,
+            Self::In(_) => Direction::In,
+            Self::Out(_) => Direction::Out,
+        }
+    }
+
+    fn left(&self) -> usize {
         match self {
             Self::None => 0,
             Self::In(sink) => sink.left(),
             Self::Out(source) => source.left(),
+        }
+    }
+
+    fn put(&mut self, bytes: &[u8]) {
+        if let Self::In(sink) = self {
+            sink.put(bytes);
+        }
+    }
+
+    fn take(&mut self, bytes: &mut [u8]) {
+        if let Self::Out(source) = self {
+            source.take(bytes);
         }
     }
 }
@@ -293,6 +307,6 @@ impl DerefMut for Bounce {
 
 impl Drop for Bounce {
     fn drop(&mut self) {
-        crypto::wipe(&mut self.0);
+        Kernel::wipe(&mut self.0);
     }
 }

@@ -3,7 +3,8 @@
 //! Errors that carry their cause to the kernel log.
 
 use super::ffi;
-use kernel::{bindings, fmt, prelude::*, str::BStr, str::CString, types::Opaque};
+use crate::model::{parse::ParseError, Printable, SpecError};
+use kernel::{bindings, fmt, prelude::*, str::CString, types::Opaque};
 
 /// An errno for the caller, and a sentence for the person who reads the log.
 #[derive(Debug)]
@@ -56,6 +57,18 @@ impl<E: Into<Error>> From<E> for Refusal {
     }
 }
 
+impl From<ParseError<'_>> for Refusal {
+    fn from(error: ParseError<'_>) -> Self {
+        Self::new(EINVAL, format_args!("{error}"))
+    }
+}
+
+impl From<SpecError> for Refusal {
+    fn from(error: SpecError) -> Self {
+        Self::new(EINVAL, format_args!("{error}"))
+    }
+}
+
 /// Lets a source of messages log ten lines in five seconds.
 #[pin_data]
 pub(crate) struct RateLimit {
@@ -83,14 +96,9 @@ impl RateLimit {
     }
 }
 
-/// Shows a user's bytes as they are, accents included, unless they could garble the log.
-pub(crate) struct Printable<'a>(pub(crate) &'a [u8]);
-
+/// The kernel's macros take only the kernel's own `Display`.
 impl fmt::Display for Printable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match core::str::from_utf8(self.0) {
-            Ok(text) if !text.bytes().any(|byte| byte.is_ascii_control()) => f.write_str(text),
-            _ => fmt::Display::fmt(BStr::from_bytes(self.0), f),
-        }
+        core::fmt::Display::fmt(self, f)
     }
 }

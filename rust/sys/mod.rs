@@ -5,12 +5,13 @@
 pub(crate) mod block;
 pub(crate) mod buffer;
 pub(crate) mod configfs;
-pub(crate) mod crypto;
+mod crypto;
 pub(crate) mod debugfs;
 pub(crate) mod dir;
 mod ffi;
 pub(crate) mod file;
 pub(crate) mod gate;
+pub(crate) mod heap;
 #[cfg_attr(all(CONFIG_ATA, CONFIG_SATA_HOST), path = "libata/mod.rs")]
 #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), path = "libata/absent.rs")]
 pub(crate) mod libata;

@@ -1,14 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Commands and expected values are spelt as numbers here, so that no constant checks itself.
+//! What only a real drive does: it waits. The model's tests run on one too.
 
-mod capacity;
 mod erase;
-pub(crate) mod facts;
-mod identify;
-mod passwords;
-mod reference;
-pub(crate) mod rig;
-mod sanitize;
-mod state_format;
-mod walk;
+mod real_drive;
+
+pub(crate) use real_drive::RealDrive;

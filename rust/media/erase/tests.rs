@@ -2,11 +2,17 @@
 
 //! The erase worker.
 
-use super::{Eraser, Sweep};
+use super::Eraser;
 use crate::{
-    media::{tests::store::Store, Pause},
-    model::Fill,
-    testing::*,
+    media::{
+        tests::store::{filled, Store, GIB, KIB},
+        Pause,
+    },
+    model::{
+        tests::checks::{check, check_eq, each, MIB, TIB},
+        Fill, Sweep,
+    },
+    testing::{eventually, together, workqueue},
 };
 use core::ops::Range;
 use kernel::{

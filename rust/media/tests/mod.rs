@@ -2,7 +2,5 @@
 
 //! The page store and its parts.
 
-mod fill;
 mod ram;
-mod ranges;
 pub(super) mod store;

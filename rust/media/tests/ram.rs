@@ -2,8 +2,14 @@
 
 //! The sparse store in RAM, and its budget.
 
-use super::store::Store;
-use crate::{media::Space, model::Fill, testing::*};
+use super::store::{filled, Store, GIB, KIB};
+use crate::{
+    model::{
+        tests::checks::{check, check_eq, each, Random, MIB, TIB},
+        Fill, Space,
+    },
+    testing::together,
+};
 use core::ops::Range;
 use kernel::prelude::*;
 

@@ -3,16 +3,24 @@
 //! A drive's worth of RAM, with a budget of its own.
 
 use crate::{
-    media::{Budget, Media, Ram, Space},
-    model::Fill,
+    media::{Budget, Media, Ram},
+    model::{Fill, Space},
     sys::{
         block::Context,
         buffer::{Sink, Source},
     },
-    testing::*,
 };
 use core::ops::Range;
 use kernel::{prelude::*, sync::Arc};
+
+pub(crate) const KIB: u64 = 1 << 10;
+pub(crate) const GIB: u64 = 1 << 30;
+
+pub(crate) fn filled(len: u64, byte: u8) -> Result<KVVec<u8>> {
+    let mut bytes = KVVec::zeroed(len as usize, GFP_KERNEL)?;
+    bytes.fill(byte);
+    Ok(bytes)
+}
 
 pub(crate) struct Store {
     pub(crate) media: Media,

@@ -5,6 +5,9 @@
 use super::{opcode::*, Block, Taskfile};
 use core::ops::Range;
 
+/// The blocks of ranges that one TRIM may carry.
+pub const MAX_TRIM_BLOCKS: u16 = 8;
+
 /// A run of logical sectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {

@@ -7,7 +7,7 @@ mod command;
 pub mod opcode;
 mod password;
 mod taskfile;
-#[cfg(secata_kunit)]
+#[cfg(any(test, secata_kunit))]
 mod tests;
 mod text;
 pub mod word;
@@ -15,7 +15,7 @@ pub mod word;
 pub use block::Block;
 pub use command::{
     Access, CapacityOp, Command, DataPhase, Method, PowerOp, SanitizeOp, SecurityOp, Setting,
-    SmartOp, Span,
+    SmartOp, Span, MAX_TRIM_BLOCKS,
 };
 pub use password::{Level, Password, PasswordBlock, Role};
 pub use taskfile::{ErrorBit, Registers, Reset, Taskfile, MAX_LBA28};

@@ -10,9 +10,12 @@ use super::{
     symbols::{call, Symbols},
 };
 use crate::{
-    model::ata::{Registers, Taskfile},
+    model::{
+        ata::{Registers, Taskfile},
+        Buffer, Direction,
+    },
     sys::{
-        buffer::{Bounce, Data, Direction},
+        buffer::{Bounce, Data},
         ffi,
         task::with_noio,
         workqueue::{init_work, Workqueue},

@@ -2,15 +2,12 @@
 
 //! Blocks, and the passwords and text in them.
 
-use kernel::prelude::*;
-
-#[kunit_tests(secata_ata_blocks)]
+#[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_ata_blocks))]
 mod suite {
-    use crate::{
-        model::ata::{Block, Level, PasswordBlock, Role, Text},
-        testing::*,
+    use crate::model::{
+        ata::{Block, Level, PasswordBlock, Role, Text},
+        tests::checks::*,
     };
-    use kernel::prelude::*;
 
     #[test]
     fn numbers_are_little_endian_and_text_is_swapped() -> Result {
@@ -70,7 +67,7 @@ mod suite {
 
     #[test]
     fn text_is_padded_with_spaces() -> Result {
-        let text = Text::<6>::new(b" a~").ok_or(EINVAL)?;
+        let text = check_some(Text::<6>::new(b" a~"))?;
         check_eq((text.padded(), text.as_str()), (b" a~   ", " a~"))
     }
 

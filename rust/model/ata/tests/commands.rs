@@ -2,12 +2,9 @@
 
 //! From a taskfile to a command, and its data phase.
 
-use kernel::prelude::*;
-
-#[kunit_tests(secata_ata_commands)]
+#[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_ata_commands))]
 mod suite {
-    use crate::{model::ata::*, testing::*};
-    use kernel::prelude::*;
+    use crate::model::{ata::*, tests::checks::*};
 
     fn decode(command: u8, feature: u16, count: u16, lba: u64) -> Command {
         Command::decode(&taskfile(command, feature, count, lba))

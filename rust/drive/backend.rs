@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The media, the state file and the erase worker, as the model's backend.
+
+use super::{failure::StorageFailure, locks::Core, state_file::StateFile, Drive};
+use crate::{
+    media::Media,
+    model::{
+        Defects, Diagnostics, EraseControl, Faults, LogEvent, Medium, Model, RangeError, Reason,
+        Space, Spec, State, StateStore,
+    },
+    sys::{block::Context, buffer::Data, heap::Kernel, task::cond_resched},
+};
+use core::ops::Range;
+use kernel::{
+    fmt,
+    prelude::*,
+    sync::{atomic::Relaxed, Arc},
+};
+
+/// It borrows from the [`Core`], so it exists only under that lock.
+pub(super) struct Backend<'a> {
+    drive: &'a Arc<Drive>,
+    file: Option<&'a mut StateFile>,
+}
+
+impl Drive {
+    pub(super) fn model_and_backend<'a>(
+        self: &'a Arc<Self>,
+        core: &'a mut Core,
+    ) -> (&'a mut Model<Kernel>, Backend<'a>) {
+        let backend = Backend {
+            drive: self,
+            file: core.file.as_mut(),
+        };
+        (&mut core.model, backend)
+    }
+
+    /// Makes `bytes` durable, or all that was written.
+    pub(super) fn sync(&self, bytes: Option<Range<u64>>) -> Result<(), StorageFailure> {
+        let mut io = self.io.close();
+        io.media.sync(bytes).map_err(|error| {
+            io.lost_writes = Some(error);
+            self.failed_to(fmt!("flush the image"), error)
+        })
+    }
+}
+
+impl Medium for Backend<'_> {
+    type Buffer<'a> = Data<'a>;
+
+    fn read(&mut self, bytes: Range<u64>, to: &mut Data<'_>) -> Result<(), Reason> {
+        let Data::In(sink) = to else {
+            return Err(Reason::Malformed);
+        };
+        let media = &self.drive.io.close().media;
+        let read = media.read(bytes.clone(), sink, Context::Worker);
+        Ok(read.map_err(|error| self.drive.failed_on("read", &bytes, "", error))?)
+    }
+
+    fn write(&mut self, bytes: Range<u64>, from: &mut Data<'_>) -> Result<(), Reason> {
+        let Data::Out(source) = from else {
+            return Err(Reason::Malformed);
+        };
+        let media = &self.drive.io.close().media;
+        let written = media.write(bytes.clone(), source, Context::Worker);
+        Ok(written.map_err(|error| {
+            let note = match (media, error) {
+                (Media::Ram(_), ENOSPC) => ", as ram_limit_mb is reached",
+                _ => "",
+            };
+            self.drive.failed_on("write", &bytes, note, error)
+        })?)
+    }
+
+    fn zero_some(&mut self, bytes: &mut Range<u64>, space: Space) -> Result<(), Reason> {
+        let asked = bytes.clone();
+        let media = &mut self.drive.io.close().media;
+        let zeroed = media.zero_some(bytes, space, &|| self.should_yield());
+        self.drive.log_failed_read(media);
+        cond_resched();
+        Ok(zeroed.map_err(|error| self.drive.failed_on("zero", &asked, "", error))?)
+    }
+
+    fn should_yield(&self) -> bool {
+        self.drive.waiting_changes.load(Relaxed) > 0
+    }
+
+    fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), Reason> {
+        Ok(self.drive.sync(bytes)?)
+    }
+
+    fn flush(&mut self) -> Result<(), Reason> {
+        let synced = self.drive.sync(None);
+        let lost = self.drive.io.close().lost_writes.take();
+        synced?;
+        match lost {
+            Some(error) => {
+                let action = fmt!("flush writes that an earlier sync lost");
+                Err(self.drive.failed_to(action, error).into())
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl StateStore<Kernel> for Backend<'_> {
+    type Error = StorageFailure;
+
+    fn save(
+        &mut self,
+        spec: &Spec,
+        state: &State,
+        defects: &Defects<Kernel>,
+    ) -> Result<(), StorageFailure> {
+        let Some(file) = &mut self.file else {
+            return Ok(());
+        };
+        file.save(spec, state, defects)
+            .map_err(|error| self.drive.failed_to(fmt!("save {}", &**file), error))
+    }
+
+    fn no_room(&mut self, action: fmt::Arguments<'_>, cause: RangeError) -> StorageFailure {
+        self.drive.failed_to(action, cause.into())
+    }
+}
+
+impl EraseControl for Backend<'_> {
+    fn start_erase(&mut self, position: u64) {
+        self.drive.eraser.prepare(position);
+        // The last job has run, or there would still be one, so the work is not pending. It begins
+        // by taking `core`, and so does nothing before this change has been settled.
+        self.drive.eraser.queue().enqueue(self.drive.clone());
+    }
+
+    fn stop_erase(&mut self) {
+        self.drive.eraser.stop();
+        self.drive.job_changed.notify_all();
+    }
+
+    fn wake_erase(&mut self) {
+        self.drive.job_changed.notify_all();
+    }
+
+    fn rewind_erase(&mut self) {
+        self.drive.eraser.prepare(0);
+    }
+
+    fn erase_position(&self) -> u64 {
+        self.drive.eraser.position()
+    }
+
+    fn erase_rate(&self) -> u32 {
+        self.drive.eraser.rate_limit_mb.load(Relaxed)
+    }
+}
+
+impl Diagnostics for Backend<'_> {
+    fn faults(&self) -> Faults {
+        self.drive.faults()
+    }
+
+    fn change_faults(&mut self, change: impl FnOnce(&mut Faults)) {
+        self.drive.change_faults(change);
+    }
+
+    fn log_event(&mut self, event: LogEvent) {
+        self.drive.status.lock().command_log.push(event);
+    }
+
+    fn set_last_abort(&mut self, reason: Reason) {
+        self.drive.status.lock().last_abort = Some(reason);
+    }
+}

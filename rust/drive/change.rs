@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What comes before and after every change of the model.
+
+use super::{
+    locks::{Core, CoreGuard},
+    Drive, Event,
+};
+use crate::{
+    model::Defects,
+    sys::{
+        heap::Kernel,
+        task::{uptime, with_noio},
+    },
+};
+use core::mem::replace;
+use kernel::{
+    prelude::*,
+    sync::{atomic::Relaxed, Arc},
+    time::Delta,
+};
+
+impl Drive {
+    /// Changes the bad sectors. If `change` fails, or the result cannot be kept, nothing changes.
+    pub(crate) fn change_defects<E: From<Error>>(
+        self: &Arc<Self>,
+        change: impl FnOnce(&mut Defects<Kernel>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.with_io_drained(|core| {
+            let (model, mut backend) = self.model_and_backend(core);
+            let mut defects = model.defects().try_clone().map_err(Error::from)?;
+            change(&mut defects)?;
+            let changed = model.set_defects(&mut backend, defects);
+            Ok(changed.map_err(Error::from)?)
+        })
+    }
+
+    /// Makes a change that is no command. A long discard lets it go first.
+    pub(super) fn with_io_drained<R>(&self, change: impl FnOnce(&mut CoreGuard<'_>) -> R) -> R {
+        // Reclaim must not wait for I/O to this drive while that I/O waits for us.
+        with_noio(|| {
+            self.waiting_changes.add(1, Relaxed);
+            let mut core = self.core.lock();
+            self.waiting_changes.fetch_sub(1, Relaxed);
+            self.change_started.notify_all();
+            self.drain_io(&mut core);
+            let result = change(&mut core);
+            self.settle(&mut core);
+            result
+        })
+    }
+
+    /// Closes the gate, and brings SMART's counters up to date.
+    pub(super) fn drain_io(&self, core: &mut Core) {
+        if core.model.job().is_none() {
+            let (read, written) = self.io.close().take_traffic();
+            core.model.count_traffic(read, written);
+        }
+        let seconds = (uptime() - core.counted_until).as_millis() / 1000;
+        core.counted_until += Delta::from_secs(seconds);
+        core.model.pass_time(seconds.unsigned_abs());
+    }
+
+    /// Ends a change: shows it, tells the observer, and opens the gate if the model allows that.
+    pub(super) fn settle(&self, core: &mut Core) {
+        self.publish(core);
+        let erase = core.model.view().generation;
+        if replace(&mut core.announced_erase, erase) != erase {
+            core.announce(Event::Erase);
+        }
+        let security = core.model.state().security.state();
+        if replace(&mut core.announced_security, security) != security {
+            core.announce(Event::Security(security));
+        }
+        if let Some(limit) = core.model.fast_path_limit(core.file.is_some()) {
+            let mut io = self.io.close();
+            io.limit = limit;
+            io.open();
+        }
+    }
+
+    pub(super) fn publish(&self, core: &Core) {
+        self.status.lock().snapshot = core.model.clone();
+    }
+}
+
+impl Core {
+    /// The change must have been published, so that whoever is woken by `event` finds it made.
+    pub(super) fn announce(&self, event: Event) {
+        if let Some(observer) = &self.observer {
+            observer.clone().notice(event);
+        }
+    }
+}

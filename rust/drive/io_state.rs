@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the fast path touches.
+
+use crate::{
+    media::Media,
+    sys::{
+        block::Context,
+        buffer::{Sink, Source},
+        task::PerCpu,
+    },
+};
+use core::{mem::take, ops::Range};
+use kernel::{
+    prelude::*,
+    sync::atomic::{Atomic, Relaxed},
+};
+
+/// Bytes that the fast path has moved since SMART last counted them.
+struct Traffic {
+    read: Atomic<u64>,
+    written: Atomic<u64>,
+}
+
+pub(super) struct IoState {
+    pub(super) media: Media,
+    /// The host maximum in bytes, as of when the gate was opened.
+    pub(super) limit: u64,
+    /// A failed sync that no FLUSH has reported. A file tells of lost writes only once, and maybe
+    /// not to whoever made them.
+    pub(super) lost_writes: Option<Error>,
+    traffic: PerCpu<Traffic>,
+}
+
+impl IoState {
+    pub(super) fn new(media: Media) -> Result<Self> {
+        Ok(Self {
+            media,
+            limit: 0,
+            lost_writes: None,
+            traffic: PerCpu::new(|| Traffic {
+                read: Atomic::new(0),
+                written: Atomic::new(0),
+            })?,
+        })
+    }
+
+    #[inline]
+    pub(super) fn read(&self, bytes: Range<u64>, sink: &mut Sink<'_>, context: Context) -> Result {
+        self.media.read(bytes.clone(), sink, context)?;
+        let count = &self.traffic.local().read;
+        count.add(bytes.end - bytes.start, Relaxed);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn write(
+        &self,
+        bytes: Range<u64>,
+        source: &mut Source<'_>,
+        context: Context,
+    ) -> Result {
+        self.media.write(bytes.clone(), source, context)?;
+        let count = &self.traffic.local().written;
+        count.add(bytes.end - bytes.start, Relaxed);
+        Ok(())
+    }
+
+    /// The bytes read and written since the last call.
+    pub(super) fn take_traffic(&mut self) -> (u64, u64) {
+        let (mut read, mut written) = (0u64, 0u64);
+        for traffic in self.traffic.iter_mut() {
+            read = read.saturating_add(take(traffic.read.get_mut()));
+            written = written.saturating_add(take(traffic.written.get_mut()));
+        }
+        (read, written)
+    }
+}

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A drive in RAM with no attachment, for the model's tests.
+
+use crate::{
+    drive::Drive,
+    media::{Budget, Eraser, Pause},
+    model::{
+        ata::Reset,
+        job::EraseStatus,
+        tests::{checks::MIB, test_drive::TestDrive},
+        AtaDrive, DriveConfig, Faults, Model, Reason, State,
+    },
+    sys::{
+        block::Context,
+        buffer::{Data, Sink, Source},
+        heap::Kernel,
+        workqueue::flush,
+    },
+    testing::workqueue,
+};
+use core::ops::Range;
+use kernel::{
+    prelude::*,
+    sync::{atomic::Relaxed, Arc},
+};
+
+// The model's tests, which are public in its library, have it in their interface.
+#[allow(unreachable_pub)]
+pub struct RealDrive(Arc<Drive>);
+
+impl TestDrive for RealDrive {
+    fn make(config: &DriveConfig) -> Result<Self> {
+        // Far less than any capacity, so that an erase which allocates it fails.
+        let budget = Arc::new(Budget::new(MIB as usize), GFP_KERNEL)?;
+        let eraser = Eraser::new(workqueue()?, Pause::new()?);
+        Drive::new(c"test".try_into()?, config, None, eraser, budget)
+            .map(Self)
+            .map_err(|refusal| refusal.report(fmt!("test")))
+    }
+
+    fn ata(&self) -> &impl AtaDrive {
+        &self.0
+    }
+
+    fn power_on(&self) -> Result {
+        let switched = self.0.power_on();
+        switched.map_err(|refusal| refusal.report(fmt!("test")))
+    }
+
+    fn power_off(&self) {
+        self.0.power_off();
+    }
+
+    fn reset(&self, reset: Reset) -> Result {
+        self.0.reset(reset)
+    }
+
+    fn model(&self) -> Model<Kernel> {
+        self.0.status.lock().snapshot.clone()
+    }
+
+    fn set_state(&self, state: State) {
+        self.0.with_io_drained(|core| core.model.set_state(state));
+    }
+
+    fn last_abort(&self) -> Option<Reason> {
+        self.0.last_abort()
+    }
+
+    fn change_faults(&self, change: impl FnOnce(&mut Faults)) {
+        self.0.change_faults(change);
+    }
+
+    fn add_defects(&self, sectors: Range<u64>) -> Result {
+        self.0
+            .change_defects(|defects| Ok(defects.set(sectors, Some(()))?))
+    }
+
+    fn erase_status(&self) -> EraseStatus {
+        self.0.erase_status()
+    }
+
+    fn set_erase_rate(&self, mib_per_second: u32) {
+        self.0.eraser.rate_limit_mb.store(mib_per_second, Relaxed);
+    }
+
+    fn set_erase_position(&self, position: u64) {
+        self.0.eraser.prepare(position);
+    }
+
+    fn wait_for_job(&self) {
+        flush(&self.0.job_work);
+    }
+
+    fn read_medium(&self, offset: u64, bytes: &mut [u8; 512]) -> Result {
+        self.0.with_io_drained(|_| {
+            let media = &self.0.io.close().media;
+            media.read(offset..offset + 512, &mut Sink::new(bytes), Context::Worker)
+        })
+    }
+
+    fn write_medium(&self, offset: u64, bytes: &[u8; 512]) -> Result {
+        self.0.with_io_drained(|_| {
+            let media = &self.0.io.close().media;
+            media.write(
+                offset..offset + 512,
+                &mut Source::new(bytes),
+                Context::Worker,
+            )
+        })
+    }
+
+    fn fast_path_reads(&self, offset: u64) -> bool {
+        let mut bytes = [0; 512];
+        let mut data = Data::In(Sink::new(&mut bytes));
+        self.0
+            .try_fast_path(offset..offset + 512, &mut data, Context::Submitter)
+    }
+}

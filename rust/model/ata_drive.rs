@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A drive as it is seen from its cable.
+
+use super::{
+    ata::{Access, Block, Taskfile},
+    Buffer, CommandContext, Completion, Direction, Spec, View,
+};
+use core::time::Duration;
+
+/// A model together with whatever does its waiting, so that a command returns when it has ended.
+pub trait AtaDrive {
+    type Buffer<'a>: Buffer;
+
+    fn buffer(bytes: &mut [u8], direction: Direction) -> Self::Buffer<'_>;
+
+    fn spec(&self) -> &Spec;
+
+    /// What IDENTIFY would return, as a host remembers it: this is no command.
+    fn identity(&self) -> Block;
+
+    fn view(&self) -> View;
+
+    /// Runs one command, after any ERASE UNIT that is running. If it is an ERASE UNIT itself and
+    /// takes longer than `timeout`, the drive is hard reset.
+    fn run(
+        &self,
+        context: CommandContext,
+        data: &mut Self::Buffer<'_>,
+        timeout: Option<Duration>,
+    ) -> Completion;
+
+    fn execute(
+        &self,
+        taskfile: &Taskfile,
+        data: &mut Self::Buffer<'_>,
+        timeout: Option<Duration>,
+    ) -> Completion {
+        self.run(CommandContext::new(taskfile), data, timeout)
+    }
+
+    fn access(&self, access: Access, data: &mut Self::Buffer<'_>) -> Completion {
+        self.run(CommandContext::for_access(access, self.spec()), data, None)
+    }
+}

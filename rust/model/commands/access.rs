@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Reads, writes and the other commands for the medium.
+
+use super::{discard::Zeroing, CommandContext};
+use crate::model::{
+    ata::{Access, ErrorBit, Span},
+    Backend, Model, Platform, Reason,
+};
+use core::ops::Range;
+
+impl<P: Platform> Model<P> {
+    /// Returns the zeroing that is left, if that has had to yield.
+    pub(super) fn access_command<B: Backend<P>>(
+        &mut self,
+        backend: &mut B,
+        access: Access,
+        context: &mut CommandContext,
+        data: &mut B::Buffer<'_>,
+    ) -> Result<Option<Zeroing<P>>, Reason> {
+        if access != Access::Flush {
+            self.state.spun_down = false;
+        }
+        match access {
+            Access::Read(span) => {
+                let bytes = self.readable(backend, span, context)?;
+                backend.read(bytes.clone(), data)?;
+                self.count_traffic(bytes.end - bytes.start, 0);
+            }
+            Access::Verify(span) => _ = self.readable(backend, span, context)?,
+            Access::Write { span, fua } => {
+                backend.write(self.reachable(span)?, data)?;
+                self.finish_write(backend, span, fua)?;
+            }
+            Access::WriteZeros { span, fua, unmap } => {
+                return self.write_zeros(backend, span, fua, unmap);
+            }
+            Access::Discard(span) => return self.discard(backend, span),
+            Access::Trim(blocks) => return self.trim(backend, blocks, data),
+            Access::Flush => backend.flush()?,
+        }
+        Ok(None)
+    }
+
+    /// The bytes of `span`, if the host may reach all of them and none is bad.
+    fn readable(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+        context: &mut CommandContext,
+    ) -> Result<Range<u64>, Reason> {
+        let bytes = self.reachable(span)?;
+        let Some((bad, ())) = self.defects.within(span.lbas()).next() else {
+            return Ok(bytes);
+        };
+        context.return_lba(bad.start);
+        let (opcode, error) = (context.taskfile.command, ErrorBit::Uncorrectable as u8);
+        self.state.health.log_read_error(opcode, error, bad.start);
+        self.save_quietly(backend);
+        Err(Reason::BadSector)
+    }
+}

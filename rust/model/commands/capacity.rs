@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The commands for hidden areas: HPA, DCO and AMAC.
+
+use super::CommandContext;
+use crate::model::{
+    ata::{Block, CapacityOp},
+    capacity::dco_identity,
+    state::PreviousCommand,
+    Backend, Buffer, Model, Platform, Reason,
+};
+
+impl<P: Platform> Model<P> {
+    pub(super) fn capacity_command(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        op: CapacityOp,
+        context: &mut CommandContext,
+        data: &mut impl Buffer,
+    ) -> Result<(), Reason> {
+        let (spec, extended) = (self.spec, context.is_extended());
+        match op {
+            CapacityOp::ReadNativeMax => {
+                context.return_lba(self.state.capacity.native - 1);
+                self.state.previous = Some(PreviousCommand::ReadNativeMax);
+            }
+            CapacityOp::SetMax {
+                last_lba,
+                keep: false,
+            } => self.state.capacity.set_max(last_lba, false, extended)?,
+            CapacityOp::SetMax {
+                last_lba,
+                keep: true,
+            } => self.change_durably(backend, |state| {
+                state.capacity.set_max(last_lba, true, extended)
+            })?,
+            CapacityOp::DcoIdentify => data.put(&dco_identity(&spec).0),
+            CapacityOp::DcoSet => {
+                let mut block = Block::zeroed();
+                data.take(&mut block.0);
+                self.change_durably(backend, |state| state.capacity.set_overlay(&block, &spec))?;
+            }
+            CapacityOp::DcoRestore => self.change_durably(backend, |state| {
+                state.capacity.set_native(spec.sectors);
+                Ok(())
+            })?,
+            CapacityOp::DcoFreeze => self.state.capacity.freeze_dco(),
+            CapacityOp::AmacGetNative => context.return_lba(self.state.capacity.native - 1),
+            CapacityOp::AmacSet { last_lba } => {
+                self.change_durably(backend, |state| state.capacity.set_accessible_max(last_lba))?;
+            }
+            CapacityOp::AmacFreeze => self.state.capacity.freeze_amac(),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! TRIM, discard and write-zeroes. They can take minutes, so they yield to a reset between pieces.
+
+use crate::model::{
+    ata::{Block, Span, MAX_TRIM_BLOCKS},
+    reason::refuse_if,
+    Backend, Buffer, Model, Platform, Reason, Space, TryVec,
+};
+use core::ops::Range;
+
+/// The bytes of one range in the data of a TRIM.
+const ENTRY_LEN: usize = 8;
+
+enum Request<P: Platform> {
+    /// A reset aborts it, as it does any ATA command.
+    Trim {
+        list: P::Vec<u8>,
+        next: usize,
+    },
+    /// These two are the block layer's, which a host would send again. So they outlast a reset.
+    Discard,
+    WriteZeros {
+        fua: bool,
+        space: Space,
+    },
+}
+
+/// Sectors on their way to reading as zeros.
+pub(super) struct Zeroing<P: Platform> {
+    request: Request<P>,
+    span: Span,
+    /// The bytes of `span` that are still to do.
+    left: Range<u64>,
+    /// [`Model::resets`] when the command came.
+    resets: u64,
+}
+
+/// The ranges in the data of a TRIM, with the unused ones.
+fn spans(list: &[u8]) -> impl Iterator<Item = Span> + '_ {
+    list.chunks_exact(ENTRY_LEN)
+        .map(|entry| u64::from_le_bytes(entry.try_into().unwrap_or_default()))
+        .map(|entry| Span {
+            lba: entry & ((1 << 48) - 1),
+            sectors: entry >> 48,
+        })
+}
+
+impl<P: Platform> Request<P> {
+    fn next_span(&mut self) -> Option<Span> {
+        let Self::Trim { list, next } = self else {
+            return None;
+        };
+        spans(list.get(*next..)?)
+            .inspect(|_| *next += ENTRY_LEN)
+            .find(|span| span.sectors > 0)
+    }
+
+    fn space(&self) -> Space {
+        match self {
+            Self::Trim { .. } | Self::Discard => Space::Free,
+            Self::WriteZeros { space, .. } => *space,
+        }
+    }
+}
+
+/// Each of these returns what is left, if it has had to yield.
+impl<P: Platform> Model<P> {
+    /// Trims every range, or none if one is out of reach.
+    pub(super) fn trim(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        blocks: u16,
+        data: &mut impl Buffer,
+    ) -> Result<Option<Zeroing<P>>, Reason> {
+        refuse_if(
+            !(1..=MAX_TRIM_BLOCKS).contains(&blocks),
+            Reason::InvalidField,
+        )?;
+        let mut list = P::Vec::<u8>::default();
+        if let Err(cause) = list.try_resize(usize::from(blocks) * Block::LEN, 0) {
+            let failure = backend.no_room(format_args!("take the ranges of a TRIM"), cause.into());
+            return Err(failure.into());
+        }
+        data.take(&mut list);
+        spans(&list)
+            .filter(|span| span.sectors > 0)
+            .try_for_each(|span| self.reachable(span).map(drop))?;
+        let mut request = Request::Trim { list, next: 0 };
+        match request.next_span() {
+            Some(span) => self.start_zeroing(backend, request, span),
+            None => Ok(None),
+        }
+    }
+
+    pub(super) fn discard(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+    ) -> Result<Option<Zeroing<P>>, Reason> {
+        self.start_zeroing(backend, Request::Discard, span)
+    }
+
+    pub(super) fn write_zeros(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+        fua: bool,
+        unmap: bool,
+    ) -> Result<Option<Zeroing<P>>, Reason> {
+        let space = if unmap { Space::Free } else { Space::Keep };
+        self.start_zeroing(backend, Request::WriteZeros { fua, space }, span)
+    }
+
+    /// Fails if the change that came in between forbids the rest.
+    pub(super) fn resume_zeroing(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        zeroing: Zeroing<P>,
+    ) -> Result<Option<Zeroing<P>>, Reason> {
+        refuse_if(!self.powered, Reason::PoweredOff)?;
+        let is_trim = matches!(zeroing.request, Request::Trim { .. });
+        let aborted = is_trim && self.resets != zeroing.resets;
+        refuse_if(aborted || self.job.is_some(), Reason::Interrupted)?;
+        self.state.media_refusal().map_or(Ok(()), Err)?;
+        self.reachable(zeroing.span)?;
+        self.zero(backend, zeroing)
+    }
+
+    fn start_zeroing(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        request: Request<P>,
+        span: Span,
+    ) -> Result<Option<Zeroing<P>>, Reason> {
+        let zeroing = Zeroing {
+            request,
+            span,
+            left: self.reachable(span)?,
+            resets: self.resets,
+        };
+        self.zero(backend, zeroing)
+    }
+
+    /// The first piece is always done, so a small command never aborts.
+    fn zero(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        mut zeroing: Zeroing<P>,
+    ) -> Result<Option<Zeroing<P>>, Reason> {
+        while !zeroing.left.is_empty() {
+            backend.zero_some(&mut zeroing.left, zeroing.request.space())?;
+            if zeroing.left.is_empty() {
+                let Some(span) = zeroing.request.next_span() else {
+                    break;
+                };
+                (zeroing.span, zeroing.left) = (span, self.reachable(span)?);
+            }
+            if backend.should_yield() {
+                return Ok(Some(zeroing));
+            }
+        }
+        if let Request::WriteZeros { fua, .. } = zeroing.request {
+            self.finish_write(backend, zeroing.span, fua)?;
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What each command does, with a file for each feature set.
+
+mod access;
+mod capacity;
+mod context;
+mod discard;
+mod execute;
+mod power_management;
+mod sanitize;
+mod sectors;
+mod security;
+mod smart;
+
+pub use context::CommandContext;
+pub use execute::{Completion, Progress};

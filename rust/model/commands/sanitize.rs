@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The SANITIZE command.
+
+use crate::model::{ata::SanitizeOp, sanitize::Phase, Backend, Model, Platform, Reason};
+
+impl<P: Platform> Model<P> {
+    pub(super) fn sanitize_command(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        op: SanitizeOp,
+    ) -> Result<(), Reason> {
+        match op {
+            SanitizeOp::Start(method) => {
+                self.change_durably(backend, |state| {
+                    state.sanitize.phase = Phase::Running(method);
+                    Ok(())
+                })?;
+                self.start_sanitize(backend, method, 0);
+            }
+            SanitizeOp::Status {
+                clear_failure: true,
+            } => self.change_durably(backend, |state| {
+                state.sanitize.clear_failure();
+                Ok(())
+            })?,
+            SanitizeOp::Freeze => self.state.sanitize.frozen = true,
+            SanitizeOp::Antifreeze => self.state.sanitize.antifreeze = true,
+            SanitizeOp::Status { .. } | SanitizeOp::WrongKey => (),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What holds for every command that names sectors: the capacity, and the end of a write.
+
+use crate::model::{
+    ata::Span, health, reason::refuse_if, Backend, Defects, Model, Platform, RangeError, Reason,
+};
+use core::ops::Range;
+
+impl<P: Platform> Model<P> {
+    /// The bytes of `span`, if the host may reach all of them.
+    pub(super) fn reachable(&self, span: Span) -> Result<Range<u64>, Reason> {
+        let end = span.lbas().end;
+        refuse_if(end > self.state.capacity.host(), Reason::OutOfRange)?;
+        Ok(self.spec.bytes(span.lba)..self.spec.bytes(end))
+    }
+
+    /// Counts the write, makes it durable if it must be, and reallocates the bad sectors that it hit.
+    pub(super) fn finish_write(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+        fua: bool,
+    ) -> Result<(), Reason> {
+        let (sectors, bytes) = (span.lbas(), self.reachable(span)?);
+        self.count_traffic(0, bytes.end - bytes.start);
+        let bad = self.defects.within(sectors.clone());
+        let mended: u64 = bad.map(|(bad, ())| bad.end - bad.start).sum();
+        if fua || mended > 0 || !self.state.settings.write_cache {
+            backend.sync(Some(bytes))?;
+        }
+        if mended == 0 {
+            return Ok(());
+        }
+        let defects = self.defects_without(sectors.clone()).map_err(|cause| {
+            let (first, last) = (sectors.start, sectors.end - 1);
+            let note = match cause {
+                RangeError::TooMany => ", as that would make too many bad ranges",
+                RangeError::NoMemory => "",
+            };
+            backend
+                .no_room(
+                    format_args!("reallocate sectors {first}-{last}{note}"),
+                    cause,
+                )
+                .into()
+        })?;
+        let mut state = self.state;
+        health::add(&mut state.health.reallocated, mended);
+        self.commit(backend, state, Some(defects))
+            .map_err(Into::into)
+    }
+
+    fn defects_without(&self, sectors: Range<u64>) -> Result<Defects<P>, RangeError> {
+        let mut defects = self.defects.try_clone()?;
+        defects.set(sectors, None)?;
+        Ok(defects)
+    }
+}

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The start and the end of a job, and what a reset does to it.
+
+use super::{
+    ata::Method,
+    job::{EraseState, Job, JobKind},
+    sanitize::Phase,
+    Backend, EraseFault, Fill, Model, Platform, Reason, Sweep,
+};
+
+impl<P: Platform> Model<P> {
+    pub(super) fn start_erase_unit(&mut self, backend: &mut impl Backend<P>, enhanced: bool) {
+        let sectors = if enhanced {
+            self.spec.sectors
+        } else {
+            self.state.capacity.native
+        };
+        let sweep = Sweep::once(self.spec.bytes(sectors), Fill::Zeros);
+        self.start_job(backend, JobKind::EraseUnit, sweep, 0);
+    }
+
+    pub(super) fn start_sanitize(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        method: Method,
+        position: u64,
+    ) {
+        let sweep = |fill| Sweep::once(self.spec.bytes(self.spec.sectors), fill);
+        let sweep = match method {
+            Method::BlockErase => sweep(Fill::Zeros),
+            Method::CryptoScramble => sweep(Fill::Noise(u64::from_le_bytes(P::random()))),
+            Method::Overwrite {
+                pattern,
+                passes,
+                invert,
+            } => Sweep {
+                passes: passes.into(),
+                invert,
+                ..sweep(Fill::pattern(pattern))
+            },
+        };
+        self.start_job(backend, JobKind::Sanitize, sweep, position);
+    }
+
+    fn start_job(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        kind: JobKind,
+        mut sweep: Sweep,
+        position: u64,
+    ) {
+        let faults = backend.faults();
+        sweep.spare_from = match faults.erase {
+            EraseFault::SkipAll => 0,
+            EraseFault::SkipHidden => self.spec.bytes(self.state.capacity.host()),
+            EraseFault::SkipLast => sweep.bytes.saturating_sub(1 << 20),
+            EraseFault::None | EraseFault::Abort | EraseFault::Hang => sweep.bytes,
+        };
+        // The caller of ERASE UNIT cannot be frozen before it ends, so a sleep must wait for that.
+        sweep.pauses = kind == JobKind::Sanitize;
+        let percent = faults.power_cut_percent;
+        self.job = Some(Job {
+            kind,
+            sweep,
+            fault: faults.erase,
+            cut_at: (percent > 0).then(|| sweep.position_at(percent)),
+            interrupted: None,
+        });
+        self.state.spun_down = false;
+        self.erase.start(sweep);
+        backend.start_erase(position);
+    }
+
+    /// Lets a reset reach the job. `reason` is what an ERASE UNIT will fail with.
+    pub(super) fn reset_job(&mut self, backend: &mut impl Backend<P>, reason: Reason) {
+        match &mut self.job {
+            Some(job) if job.kind == JobKind::EraseUnit => self.interrupt_job(backend, reason),
+            Some(job) if job.fault == EraseFault::Hang => {
+                job.fault = EraseFault::None;
+                backend.wake_erase();
+            }
+            _ => (),
+        }
+    }
+
+    pub(super) fn interrupt_job(&mut self, backend: &mut impl Backend<P>, reason: Reason) {
+        if let Some(job) = &mut self.job {
+            job.interrupted.get_or_insert(reason);
+            backend.stop_erase();
+        }
+    }
+
+    /// Takes what [`Job::carry_out`] returned. Only here, with every sector erased and durable,
+    /// does the drive's state say so.
+    pub fn finish_job(&mut self, backend: &mut impl Backend<P>, swept: Result<(), Reason>) {
+        let Some(job) = self.job.take() else {
+            return;
+        };
+        if job.is_interrupted() && swept.is_err_and(Reason::is_storage_failure) {
+            // A sanitize cannot go on from a point that the storage may not have reached.
+            backend.rewind_erase();
+        }
+        let outcome = job.interrupted.map_or(swept, Err).and_then(|()| {
+            self.change_durably(backend, |state| {
+                match job.kind {
+                    JobKind::EraseUnit => state.security.disable(),
+                    JobKind::Sanitize => state.sanitize.phase = Phase::Succeeded,
+                }
+                Ok(())
+            })
+        });
+        let state = match outcome {
+            Ok(()) => EraseState::Done,
+            Err(_) if job.is_interrupted() => EraseState::Interrupted,
+            Err(_) => EraseState::Failed,
+        };
+        if job.kind == JobKind::Sanitize {
+            if state == EraseState::Failed {
+                self.state.sanitize.phase = Phase::Failed;
+                self.save_quietly(backend);
+            }
+            // The host is about to read the medium, which would come between two commands anyway.
+            self.state.previous = None;
+        }
+        self.erase.end(state, outcome.err());
+    }
+}

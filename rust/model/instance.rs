@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The model of one drive: what it holds, what it shows, and how a change is made to last.
+
+use super::{
+    ata::Block,
+    health,
+    identify::identify,
+    job::{EraseRecord, EraseStatus, Job, JobKind},
+    Defects, NoMemory, PersistentState, Platform, Reason, Spec, State, StateStore,
+};
+
+/// What an attachment that caches the medium must keep up with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct View {
+    pub sectors: u64,
+    pub readable: bool,
+    /// Changes whenever an erase starts or ends.
+    pub generation: u64,
+}
+
+/// One drive, without its sector data. Nothing here waits: whoever owns it does that, between calls.
+pub struct Model<P: Platform> {
+    pub(super) spec: Spec,
+    pub(super) powered: bool,
+    /// Counts them, so that a command which paused can tell that there was one.
+    pub(super) resets: u64,
+    pub(super) state: State,
+    pub(super) defects: P::Shared<Defects<P>>,
+    pub(super) job: Option<Job>,
+    pub(super) erase: EraseRecord,
+}
+
+impl<P: Platform> Clone for Model<P> {
+    fn clone(&self) -> Self {
+        Self {
+            defects: self.defects.clone(),
+            ..*self
+        }
+    }
+}
+
+impl<P: Platform> Model<P> {
+    /// A drive that is switched off.
+    pub fn new(persistent: PersistentState<P>) -> Result<Self, NoMemory> {
+        Ok(Self {
+            spec: persistent.spec,
+            powered: false,
+            resets: 0,
+            state: persistent.state,
+            defects: P::share(persistent.defects)?,
+            job: None,
+            erase: EraseRecord::default(),
+        })
+    }
+
+    pub fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    /// Goes straight to `state`, which no command could do.
+    #[cfg(any(test, secata_kunit))]
+    pub fn set_state(&mut self, state: State) {
+        self.state = state;
+    }
+
+    pub fn defects(&self) -> &P::Shared<Defects<P>> {
+        &self.defects
+    }
+
+    pub fn is_powered(&self) -> bool {
+        self.powered
+    }
+
+    pub fn job(&self) -> Option<Job> {
+        self.job
+    }
+
+    /// Whether an ERASE UNIT is running. No other command may start until it has ended.
+    pub fn is_erasing(&self) -> bool {
+        self.job.is_some_and(|job| job.kind == JobKind::EraseUnit)
+    }
+
+    /// How the running or last erase stands, if its sweep has reached `position`.
+    pub fn erase_status(&self, position: u64) -> EraseStatus {
+        self.erase.status(&self.spec, position)
+    }
+
+    /// What IDENTIFY would return with erases limited to `erase_rate` MiB a second. This is no command.
+    pub fn identity(&self, erase_rate: u32) -> Block {
+        identify(&self.spec, &self.state, erase_rate)
+    }
+
+    pub fn view(&self) -> View {
+        View {
+            sectors: self.state.capacity.host(),
+            readable: self.powered && self.state.media_refusal().is_none(),
+            generation: self.erase.generation(),
+        }
+    }
+
+    /// Whether an attachment may read the medium of its own accord. It may not if the drive is off,
+    /// or if the read would come between two commands that belong together, or wait for an erase.
+    pub fn is_at_rest(&self) -> bool {
+        let mid_sequence = self.state.previous.is_some() && self.state.media_refusal().is_none();
+        self.powered && !mid_sequence && !self.is_erasing()
+    }
+
+    /// The bytes that may be read and written without the model, if it would neither refuse that
+    /// nor be changed by it. `needs_sync` is whether a write to the medium is durable only after one.
+    pub fn fast_path_limit(&self, needs_sync: bool) -> Option<u64> {
+        let open = self.powered
+            && self.job.is_none()
+            && (self.state.settings.write_cache || !needs_sync)
+            && self.state.allows_fast_path()
+            && self.defects.is_empty();
+        open.then(|| self.spec.bytes(self.state.capacity.host()))
+    }
+
+    /// Adds bytes that were moved to SMART's counters.
+    pub fn count_traffic(&mut self, read: u64, written: u64) {
+        let counters = &mut self.state.health;
+        health::add(&mut counters.sectors_read, self.spec.sectors_in(read));
+        health::add(&mut counters.sectors_written, self.spec.sectors_in(written));
+    }
+
+    pub fn pass_time(&mut self, seconds: u64) {
+        if self.powered {
+            self.state.health.add_seconds(seconds);
+        }
+    }
+
+    /// Replaces the bad sectors. If they cannot be kept, nothing changes.
+    pub fn set_defects<S: StateStore<P>>(
+        &mut self,
+        store: &mut S,
+        defects: Defects<P>,
+    ) -> Result<(), S::Error> {
+        self.commit(store, self.state, Some(defects))
+    }
+
+    /// Adopts `state`, and `defects` if given, but only once they are durable.
+    pub(super) fn commit<S: StateStore<P>>(
+        &mut self,
+        store: &mut S,
+        state: State,
+        defects: Option<Defects<P>>,
+    ) -> Result<(), S::Error> {
+        let defects = match defects {
+            Some(defects) => P::share(defects).map_err(|cause| {
+                store.no_room(format_args!("keep the bad sectors"), cause.into())
+            })?,
+            None => self.defects.clone(),
+        };
+        store.save(&self.spec, &state, &defects)?;
+        (self.state, self.defects) = (state, defects);
+        Ok(())
+    }
+
+    /// Changes what the drive keeps through power loss. If that fails, nothing changes.
+    pub(super) fn change_durably(
+        &mut self,
+        store: &mut impl StateStore<P>,
+        change: impl FnOnce(&mut State) -> Result<(), Reason>,
+    ) -> Result<(), Reason> {
+        let mut state = self.state;
+        change(&mut state)?;
+        self.commit(store, state, None).map_err(Into::into)
+    }
+
+    /// Saves counters and logs. Nothing depends on them, so a failure is only logged.
+    pub(super) fn save_quietly(&mut self, store: &mut impl StateStore<P>) {
+        let _ = self.commit(store, self.state, None);
+    }
+}

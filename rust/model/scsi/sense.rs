@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Sense data: why a command ended in CHECK CONDITION.
+
+use crate::model::{
+    ata::{ErrorBit, Registers},
+    SenseFormat,
+};
+use core::ops::Deref;
+
+/// The sense key, the additional sense code, and its qualifier.
+type Code = [u8; 3];
+
+const REGISTERS_FOLLOW: Code = [0x01, 0x00, 0x1d];
+const UNREADABLE: Code = [0x03, 0x11, 0x04];
+const LBA_OUT_OF_RANGE: Code = [0x05, 0x21, 0x00];
+const ABORTED: Code = [0x0b, 0x00, 0x00];
+
+/// A field pointer that is valid, and points into the CDB.
+const FIELD_IN_CDB: u8 = 0xc0;
+const VALID: u8 = 0x80;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Detail {
+    None,
+    /// The offset of the byte in the CDB that is wrong.
+    Field(u8),
+    /// The sector at which a media command failed.
+    Lba(u64),
+    Registers {
+        registers: Registers,
+        extended: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sense(Code, Detail);
+
+/// Sense data as it goes to the client.
+pub struct Encoded {
+    bytes: [u8; Sense::MAX_LEN],
+    len: usize,
+}
+
+impl Deref for Encoded {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+}
+
+impl Encoded {
+    const HEADER_LEN: usize = 8;
+
+    const fn empty() -> Self {
+        Self {
+            bytes: [0; Sense::MAX_LEN],
+            len: 0,
+        }
+    }
+
+    /// Writes `bytes` at `offset`, and keeps the additional length true.
+    fn put(&mut self, offset: usize, bytes: &[u8]) {
+        self.bytes[offset..][..bytes.len()].copy_from_slice(bytes);
+        self.len = self.len.max(offset + bytes.len()).max(Self::HEADER_LEN);
+        self.bytes[7] = (self.len - Self::HEADER_LEN) as u8;
+    }
+}
+
+fn code_for(registers: &Registers) -> Code {
+    if !registers.failed() {
+        REGISTERS_FOLLOW
+    } else if registers.has(ErrorBit::Uncorrectable) {
+        UNREADABLE
+    } else if registers.has(ErrorBit::IdNotFound) {
+        LBA_OUT_OF_RANGE
+    } else {
+        ABORTED
+    }
+}
+
+impl Sense {
+    pub const MAX_LEN: usize = 22;
+
+    pub(super) const NONE: Self = Self([0; 3], Detail::None);
+    pub(super) const INVALID_OPCODE: Self = Self([0x05, 0x20, 0x00], Detail::None);
+    pub(super) const LOCKED: Self = Self([0x07, 0x74, 0x71], Detail::None);
+    pub(super) const OUT_OF_RANGE: Self = Self(LBA_OUT_OF_RANGE, Detail::None);
+
+    pub(super) const fn invalid_field(offset: u8) -> Self {
+        Self([0x05, 0x24, 0x00], Detail::Field(offset))
+    }
+
+    /// The end of a pass-through command, good or bad.
+    pub(super) fn registers(registers: Registers, extended: bool) -> Self {
+        Self(
+            code_for(&registers),
+            Detail::Registers {
+                registers,
+                extended,
+            },
+        )
+    }
+
+    /// The failure of a SCSI read, write, verify or flush.
+    pub(super) fn media_error(registers: &Registers) -> Self {
+        Self(code_for(registers), Detail::None)
+    }
+
+    /// The same failure, at a sector.
+    pub(super) fn at(self, lba: u64) -> Self {
+        Self(self.0, Detail::Lba(lba))
+    }
+
+    /// `None` if the command is to end as GOOD: a bridge with no sense data ignores CK_COND.
+    pub fn encode(&self, format: SenseFormat) -> Option<Encoded> {
+        match format {
+            SenseFormat::Descriptor => Some(self.with_descriptor()),
+            SenseFormat::Fixed => Some(self.fixed()),
+            SenseFormat::None => (self.0 != REGISTERS_FOLLOW).then_some(Encoded::empty()),
+        }
+    }
+
+    fn with_descriptor(&self) -> Encoded {
+        let mut out = Encoded::empty();
+        out.put(0, &[0x72]);
+        out.put(1, &self.0);
+        match self.1 {
+            Detail::None => (),
+            Detail::Field(offset) => out.put(8, &[0x02, 6, 0, 0, FIELD_IN_CDB, 0, offset, 0]),
+            Detail::Lba(lba) => {
+                out.put(8, &[0x00, 10, VALID, 0]);
+                out.put(12, &lba.to_be_bytes());
+            }
+            Detail::Registers {
+                registers,
+                extended,
+            } => {
+                let Registers {
+                    status,
+                    error,
+                    count,
+                    lba,
+                    device,
+                } = registers;
+                let [count0, count1] = count.to_le_bytes();
+                let [lba0, lba1, lba2, lba3, lba4, lba5, ..] = lba.to_le_bytes();
+                let [count1, lba3, lba4, lba5] = if extended {
+                    [count1, lba3, lba4, lba5]
+                } else {
+                    [0; 4]
+                };
+                out.put(8, &[0x09, 12, extended.into(), error, count1, count0]);
+                out.put(14, &[lba3, lba0, lba4, lba1, lba5, lba2, device, status]);
+            }
+        }
+        out
+    }
+
+    fn fixed(&self) -> Encoded {
+        const FIXED: u8 = 0x70;
+        let [key, code, qualifier] = self.0;
+        let mut out = Encoded::empty();
+        out.put(0, &[FIXED, 0, key]);
+        out.put(12, &[code, qualifier, 0, 0, 0, 0]);
+        match self.1 {
+            Detail::None => (),
+            Detail::Field(offset) => out.put(15, &[FIELD_IN_CDB, 0, offset]),
+            Detail::Lba(lba) => {
+                if let Ok(lba) = u32::try_from(lba) {
+                    out.put(0, &[FIXED | VALID]);
+                    out.put(3, &lba.to_be_bytes());
+                }
+            }
+            // There is room only for the lower halves, and for whether the upper ones are zero.
+            Detail::Registers {
+                registers,
+                extended,
+            } => {
+                let Registers {
+                    status,
+                    error,
+                    count,
+                    lba,
+                    device,
+                } = registers;
+                let upper =
+                    0x80 | (u8::from(count >> 8 != 0) << 6) | (u8::from(lba >> 24 != 0) << 5);
+                out.put(
+                    0,
+                    &[FIXED | VALID, 0, key, error, status, device, count as u8],
+                );
+                out.put(8, &[if extended { upper } else { 0 }]);
+                out.put(9, &lba.to_le_bytes()[..3]);
+            }
+        }
+        out
+    }
+}

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Why a drive cannot be made as it was asked for.
+
+use core::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SpecError {
+    SectorSize,
+    SmallPhysicalSector {
+        logical: u32,
+        physical: u32,
+    },
+    Size,
+    AmacWithHpa,
+    SspOnPata {
+        profile: &'static str,
+    },
+    NoLba48 {
+        need: &'static str,
+        profile: &'static str,
+    },
+    PartSector {
+        image_bytes: u64,
+        sector_size: u32,
+    },
+    OtherImageSize {
+        size_mb: u64,
+        image_bytes: u64,
+    },
+    Identity,
+}
+
+impl fmt::Display for SpecError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SectorSize => write!(f, "a sector must have 512 or 4096 bytes"),
+            Self::SmallPhysicalSector { logical, physical } => write!(
+                f,
+                "physical_sector_size {physical} is smaller than the logical sector_size {logical}"
+            ),
+            Self::Size => write!(f, "the size must be from one sector to 16 TiB"),
+            Self::AmacWithHpa => write!(
+                f,
+                "features: amac replaces hpa and dco, and cannot stand beside them"
+            ),
+            Self::SspOnPata { profile } => {
+                write!(f, "features: ssp needs SATA, and {profile} is PATA")
+            }
+            Self::NoLba48 { need, profile } => write!(
+                f,
+                "{need} needs 48-bit addressing, which profile {profile} lacks"
+            ),
+            Self::PartSector {
+                image_bytes,
+                sector_size,
+            } => write!(
+                f,
+                "the image's size, {image_bytes}, is no whole number of {sector_size}-byte sectors"
+            ),
+            Self::OtherImageSize {
+                size_mb,
+                image_bytes,
+            } => write!(
+                f,
+                "size_mb is {size_mb}, but the image has {image_bytes} bytes; 0 takes its size"
+            ),
+            Self::Identity => write!(f, "model, serial and rev must be printable ASCII that fits"),
+        }
+    }
+}

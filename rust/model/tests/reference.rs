@@ -1,0 +1,284 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The Security feature set a second time, as tables, for the walk to hold the drive against.
+
+use super::{facts::Facts, rig::*};
+use crate::model::{
+    ata::{Level, Reset, Role, Taskfile},
+    tests::checks::taskfile,
+    Reason,
+    SecurityState::{self, *},
+};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Guess {
+    Right,
+    /// The password of the other role.
+    Wrong,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Transfer {
+    None,
+    In,
+    Zeros,
+    Overlay,
+}
+
+/// What a drive must have to know a command.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Needs {
+    Nothing,
+    Lba48,
+    Hpa,
+    Amac,
+    SanitizeAndTrim,
+    TheImpossible,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Step {
+    SetUser(Level),
+    SetMaster,
+    Unlock(Role, Guess),
+    Prepare,
+    Erase(Role, Guess),
+    EraseEnhanced,
+    Freeze,
+    Disable(Role, Guess),
+    Ssp(bool),
+    Reset(Reset),
+    /// A command that a locked drive refuses.
+    Guarded(Taskfile, Transfer, Needs),
+    /// A command that runs in every state.
+    Free(Taskfile, Transfer, Needs),
+}
+
+#[rustfmt::skip]
+pub(super) const STEPS: &[Step] = {
+    use {Guess::*, Needs::*, Role::*, Step::{Disable, Erase, Free, Guarded, Unlock}};
+    &[
+        Step::SetUser(Level::High), Step::SetUser(Level::Maximum), Step::SetMaster,
+        Unlock(User, Right), Unlock(User, Wrong), Unlock(Master, Right), Unlock(Master, Wrong),
+        Erase(User, Right), Erase(User, Wrong), Erase(Master, Right), Erase(Master, Wrong),
+        Disable(User, Right), Disable(User, Wrong), Disable(Master, Right), Disable(Master, Wrong),
+        Step::Prepare, Step::EraseEnhanced, Step::Freeze, Step::Ssp(true), Step::Ssp(false),
+        Step::Reset(Reset::Power), Step::Reset(Reset::Hard), Step::Reset(Reset::Soft),
+
+        Guarded(READ_FIRST_SECTOR, Transfer::In, Nothing),
+        Guarded(taskfile(0x25, 0, 1, 0), Transfer::In, Lba48),              // READ DMA EXT
+        Guarded(taskfile(0xca, 0, 1, 1), Transfer::Zeros, Nothing),         // WRITE DMA
+        Guarded(taskfile(0x40, 0, 1, 0), Transfer::None, Nothing),          // READ VERIFY
+        Guarded(taskfile(0xe7, 0, 0, 0), Transfer::None, Nothing),          // FLUSH CACHE
+        Guarded(taskfile(0x06, 1, 1, 0), Transfer::Zeros, SanitizeAndTrim), // TRIM
+        Guarded(SET_MAX, Transfer::None, Hpa),
+        Guarded(DCO_SET, Transfer::Overlay, Hpa),
+        Guarded(DCO_RESTORE, Transfer::None, Hpa),
+        Guarded(taskfile(0x78, 1, 0, 999), Transfer::None, Amac),           // AMAC set
+        Guarded(BLOCK_ERASE, Transfer::None, SanitizeAndTrim),
+        Guarded(SANITIZE_FREEZE, Transfer::None, SanitizeAndTrim),
+
+        Free(IDENTIFY, Transfer::In, Nothing),
+        Free(taskfile(0xe0, 0, 0, 0), Transfer::None, Nothing),             // STANDBY IMMEDIATE
+        Free(taskfile(0xe5, 0, 0, 0), Transfer::None, Nothing),             // CHECK POWER MODE
+        Free(taskfile(0xef, 0x82, 0, 0), Transfer::None, Nothing),          // write cache off
+        Free(taskfile(0x2f, 0, 1, 0), Transfer::In, Lba48),                 // READ LOG EXT
+        Free(taskfile(0xb0, 0xda, 0, 0xc2_4f00), Transfer::None, Nothing),  // SMART RETURN STATUS
+        Free(READ_NATIVE_MAX, Transfer::None, Hpa),
+        Free(DCO_IDENTIFY, Transfer::In, Hpa),
+        Free(DCO_FREEZE, Transfer::None, Hpa),
+        Free(AMAC_GET_NATIVE, Transfer::None, Amac),
+        Free(SANITIZE_STATUS, Transfer::None, SanitizeAndTrim),
+        Free(taskfile(0xff, 0, 0, 0), Transfer::Zeros, TheImpossible),
+    ]
+};
+
+pub(super) const SET_MAX: Taskfile = taskfile(0xf9, 0, 0, 999);
+
+/// An abort, before or after the data.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Abort {
+    Before(Reason),
+    After(Reason),
+}
+
+/// What tells one state of the walk from another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Standing {
+    pub(super) state: SecurityState,
+    pub(super) level: Level,
+    pub(super) attempts: u8,
+    pub(super) armed: bool,
+    pub(super) ssp: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reference {
+    facts: &'static Facts,
+    pub(super) standing: Standing,
+    /// A password is 32 of one byte. The user's outlives its removal, to be tried in vain.
+    pub(super) user: u8,
+    pub(super) master: u8,
+    pub(super) master_id: u16,
+}
+
+impl Reference {
+    pub(super) fn from_factory(facts: &'static Facts) -> Self {
+        let standing = Standing {
+            state: Disabled,
+            level: Level::High,
+            attempts: 5,
+            armed: false,
+            ssp: facts.sata,
+        };
+        Self {
+            facts,
+            standing,
+            user: b'u',
+            master: b' ',
+            master_id: 0xfffe,
+        }
+    }
+
+    pub(super) fn is_enabled(&self) -> bool {
+        !matches!(self.standing.state, Disabled | DisabledFrozen)
+    }
+
+    pub(super) fn word_128(&self) -> u16 {
+        let state = match self.standing.state {
+            Disabled => 0x1,
+            DisabledFrozen => 0x9,
+            Locked => 0x7,
+            Unlocked => 0x3,
+            UnlockedFrozen => 0xb,
+        };
+        state
+            + 0x10 * u16::from(self.standing.attempts == 0)
+            + 0x20 * u16::from(self.facts.enhanced_erase)
+            + 0x100 * u16::from(self.standing.level == Level::Maximum)
+    }
+
+    pub(super) fn take(&mut self, step: Step) -> Result<(), Abort> {
+        let refusal = self.refusal(step);
+        self.standing.armed = false;
+        match refusal {
+            Some(reason) => Err(Abort::Before(reason)),
+            None => self.carry_out(step).map_err(Abort::After),
+        }
+    }
+
+    fn refusal(&self, step: Step) -> Option<Reason> {
+        let Standing {
+            state,
+            attempts,
+            armed,
+            ..
+        } = self.standing;
+        let (when_locked, when_frozen) = match step {
+            Step::SetUser(_) | Step::SetMaster | Step::Disable(..) => (false, false),
+            Step::Unlock(..) | Step::Prepare | Step::Erase(..) | Step::EraseEnhanced => {
+                (true, false)
+            }
+            Step::Freeze | Step::Guarded(..) => (false, true),
+            Step::Free(..) | Step::Ssp(_) | Step::Reset(_) => (true, true),
+        };
+        match (step, state) {
+            _ if !self.knows(step) => Some(Reason::Unsupported),
+            (_, Locked) if !when_locked => Some(Reason::Locked),
+            (_, DisabledFrozen | UnlockedFrozen) if !when_frozen => Some(Reason::Frozen),
+            (Step::Unlock(..) | Step::Erase(..) | Step::EraseEnhanced, _) if attempts == 0 => {
+                Some(Reason::NoAttemptsLeft)
+            }
+            (Step::Disable(..), _) if attempts == 0 && self.facts.manuals => {
+                Some(Reason::NoAttemptsLeft)
+            }
+            (Step::Erase(..) | Step::EraseEnhanced, _) if !armed => Some(Reason::NotPrepared),
+            _ => None,
+        }
+    }
+
+    fn knows(&self, step: Step) -> bool {
+        match step {
+            Step::Ssp(_) => self.facts.sata,
+            Step::Guarded(.., needs) | Step::Free(.., needs) => match needs {
+                Needs::Nothing => true,
+                Needs::Lba48 => self.facts.lba48,
+                Needs::Hpa => self.facts.hpa,
+                Needs::Amac => !self.facts.hpa,
+                Needs::SanitizeAndTrim => self.facts.sanitize_and_trim,
+                Needs::TheImpossible => false,
+            },
+            Step::SetUser(_)
+            | Step::SetMaster
+            | Step::Unlock(..)
+            | Step::Prepare
+            | Step::Erase(..)
+            | Step::EraseEnhanced
+            | Step::Freeze
+            | Step::Disable(..)
+            | Step::Reset(_) => true,
+        }
+    }
+
+    fn carry_out(&mut self, step: Step) -> Result<(), Reason> {
+        let (facts, enabled) = (self.facts, self.is_enabled());
+        match step {
+            Step::SetUser(level) => {
+                self.user ^= 1;
+                (self.standing.state, self.standing.level) = (Unlocked, level);
+            }
+            Step::SetMaster => {
+                self.master ^= 1;
+                self.master_id = 0x1200 + u16::from(self.master);
+            }
+            Step::Unlock(role, guess) => {
+                let locked = self.standing.state == Locked;
+                let verdict = self.judge(role, guess, false);
+                if verdict == Err(Reason::WrongPassword) && (locked || facts.manuals) {
+                    self.standing.attempts -= 1;
+                }
+                verdict?;
+                if locked {
+                    self.standing.state = Unlocked;
+                }
+            }
+            Step::Prepare => self.standing.armed = true,
+            Step::Erase(..) if !enabled && facts.erases_unchecked => (),
+            Step::Erase(role, guess) => self.disable(role, guess, true)?,
+            Step::EraseEnhanced => self.carry_out(Step::Erase(Role::User, Guess::Right))?,
+            Step::Freeze if enabled => self.standing.state = UnlockedFrozen,
+            Step::Freeze => self.standing.state = DisabledFrozen,
+            Step::Disable(role, guess) => self.disable(role, guess, facts.manuals)?,
+            Step::Ssp(on) => self.standing.ssp = on,
+            Step::Reset(Reset::Power) => {
+                self.relock(true);
+                self.standing.ssp = facts.sata;
+            }
+            Step::Reset(Reset::Hard) if !self.standing.ssp => self.relock(facts.attempts_restored),
+            Step::Reset(_) | Step::Guarded(..) | Step::Free(..) => (),
+        }
+        Ok(())
+    }
+
+    fn judge(&self, role: Role, guess: Guess, master_at_maximum: bool) -> Result<(), Reason> {
+        match (role, self.standing.level, guess) {
+            (Role::User, ..) if !self.is_enabled() => Err(Reason::NoUserPassword),
+            (Role::Master, Level::Maximum, _) if !master_at_maximum => Err(Reason::MasterAtMaximum),
+            (.., Guess::Wrong) => Err(Reason::WrongPassword),
+            (.., Guess::Right) => Ok(()),
+        }
+    }
+
+    fn disable(&mut self, role: Role, guess: Guess, master_at_maximum: bool) -> Result<(), Reason> {
+        self.judge(role, guess, master_at_maximum)?;
+        (self.standing.state, self.standing.level) = (Disabled, Level::High);
+        Ok(())
+    }
+
+    fn relock(&mut self, restore_attempts: bool) {
+        self.standing.state = if self.is_enabled() { Locked } else { Disabled };
+        if restore_attempts {
+            self.standing.attempts = 5;
+        }
+    }
+}

@@ -1,0 +1,269 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The format of the state file.
+
+use super::{facts::*, rig::*};
+use crate::{
+    model::{
+        ata::Text,
+        state_format::{decode, encode, Flaw},
+        tests::checks::*,
+        Crypto, Defects, Heap, PersistentState, Reason, TryVec,
+    },
+    testing::TestPlatform,
+};
+
+type Bytes = <TestPlatform as Heap>::Vec<u8>;
+
+/// A drive on which everything that is kept differs from the factory's.
+fn used_drive() -> Result<Rig> {
+    let rig = Rig::with(&DEFAULT, |config| {
+        config.physical_sector_size = Some(4096);
+        config.model = Text::new(b"Model");
+        config.serial = Text::new(b"Serial");
+        config.rev = Text::new(b"Rev");
+    })?;
+    rig.give(DCO_SET, &overlay(0x3000)).done()?;
+    rig.set_max(0x2000, true).done()?;
+    rig.give(SET_PASSWORD, &password_block(MASTER, [b'm'; 32], 0x1234))
+        .done()?;
+    rig.present(SET_PASSWORD, MAXIMUM, SECRET).done()?;
+    rig.add_defects(5..7)?;
+    rig.add_defects(9..10)?;
+    rig.send(taskfile(0x40, 0, 1, 5))
+        .ended(Err(Reason::BadSector), 0x51, 0x40)?;
+    // SMART off.
+    rig.send(taskfile(0xb0, 0xd9, 0, 0xc2_4f00)).done()?;
+    Ok(rig)
+}
+
+fn state_file_of(rig: &Rig) -> Result<Bytes> {
+    let model = rig.model();
+    check_ok(encode::<TestPlatform>(
+        model.spec(),
+        model.state(),
+        model.defects(),
+    ))
+}
+
+#[track_caller]
+fn opened(file: &[u8]) -> Result<PersistentState<TestPlatform>> {
+    check_ok(decode(file))
+}
+
+fn flaw(file: &[u8]) -> Option<Flaw> {
+    decode::<TestPlatform>(file).err()
+}
+
+fn mend_checksum(file: &mut [u8]) {
+    let (summed, checksum) = file.split_at_mut(file.len() - 4);
+    checksum.copy_from_slice(&TestPlatform::crc32(summed).to_le_bytes());
+}
+
+/// A copy with `bytes` at `offset`, and a checksum that covers for them.
+fn forged(file: &[u8], offset: usize, bytes: &[u8]) -> Result<Bytes> {
+    let mut copy = Bytes::default();
+    check_ok(copy.try_extend(file))?;
+    copy[offset..][..bytes.len()].copy_from_slice(bytes);
+    mend_checksum(&mut copy);
+    Ok(copy)
+}
+
+#[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_state_record))]
+mod suite {
+    use super::*;
+    use crate::model::{
+        ata::{Method, Reset},
+        sanitize::Phase,
+        SecurityState,
+    };
+
+    #[test]
+    fn it_brings_back_the_drive_as_after_power_on() -> Result {
+        let rig = used_drive()?;
+        // None of this is kept.
+        rig.set_max(0x1000, false).done()?;
+        rig.present(UNLOCK, USER, [0; 32])
+            .aborted(Reason::WrongPassword)?;
+        rig.send(FREEZE_LOCK).done()?;
+        let file = state_file_of(&rig)?;
+        let kept = opened(&file)?;
+        check(check_ok(encode(&kept.spec, &kept.state, &kept.defects))? == file)?;
+        check(kept.defects.ranges().eq([5..7, 9..10]))?;
+        check_eq(kept.state.health.read_errors.count(), 1)?;
+
+        rig.reset(Reset::Power)?;
+        let expected = rig.identity();
+        rig.set_state(kept.state);
+        check(rig.identity().0 == expected.0)?;
+        let security = rig.security();
+        check_eq(
+            (security.state(), security.attempts_left()),
+            (SecurityState::Locked, 5),
+        )?;
+        check_eq(rig.send(READ_NATIVE_MAX).done()?.lba, 0x2fff)?;
+        rig.present(UNLOCK, USER, SECRET).done()?;
+        rig.present(DISABLE_PASSWORD, MASTER, [b'm'; 32])
+            .done()
+            .map(drop)
+    }
+
+    #[test]
+    fn every_profile_survives() -> Result {
+        each(PROFILES, |facts| {
+            let rig = Rig::new(facts)?;
+            let kept = opened(&state_file_of(&rig)?)?;
+            check(core::ptr::eq(kept.spec.profile, rig.spec().profile))?;
+            check_eq(
+                (kept.spec.sectors, kept.spec.features),
+                (facts.sectors, rig.spec().features),
+            )?;
+            check_eq(kept.state.security.state(), SecurityState::Disabled)
+        })
+    }
+
+    #[test]
+    fn every_phase_of_a_sanitize_survives() -> Result {
+        let rig = Rig::new(&DEFAULT)?;
+        let mut state = *rig.model().state();
+        let overwrite = |pattern, passes, invert| Method::Overwrite {
+            pattern,
+            passes,
+            invert,
+        };
+        let phases = [
+            Phase::Idle,
+            Phase::Succeeded,
+            Phase::Failed,
+            Phase::Running(Method::CryptoScramble),
+            Phase::Running(Method::BlockErase),
+            Phase::Running(overwrite(0x1234_5678, 16, true)),
+            Phase::Running(overwrite(0, 1, false)),
+        ];
+        each(0..phases.len(), |index| {
+            state.sanitize.phase = phases[index];
+            let file = check_ok(encode::<TestPlatform>(
+                rig.spec(),
+                &state,
+                &Defects::default(),
+            ))?;
+            check(opened(&file)?.state.sanitize.phase == phases[index])
+        })
+    }
+
+    #[test]
+    fn version_1_keeps_its_layout() -> Result {
+        let file = state_file_of(&used_drive()?)?;
+        check_eq(file.len(), 444)?;
+        let fields: [(usize, &[u8]); 12] = [
+            (0, b"SECATA\0\0\x01\0\0\0\xbc\x01\0\0"),
+            (16, b"default "),
+            (32, b"Model "),
+            (72, b"Serial "),
+            (92, b"Rev "),
+            (100, &[0x00, 0x02, 0x00, 0x10]),
+            (112, &DEFAULT.sectors.to_le_bytes()),
+            (120, &0x3000u64.to_le_bytes()),
+            (128, &0x2000u64.to_le_bytes()),
+            // The identifier, Maximum, all features but AMAC, SMART off, no sanitize.
+            (232, &[0x34, 0x12, 2, 0xef, 0, 0]),
+            (408, &5u64.to_le_bytes()),
+            (432, &10u64.to_le_bytes()),
+        ];
+        each(fields, |(offset, bytes)| {
+            check_eq(&file[offset..][..bytes.len()], bytes)
+        })?;
+        check_eq(
+            &file[440..],
+            &TestPlatform::crc32(&file[..440]).to_le_bytes(),
+        )?;
+        // The usual check value, which tells this CRC from its relatives.
+        check_eq(TestPlatform::crc32(b"123456789"), 0xcbf4_3926)
+    }
+
+    #[test]
+    fn it_holds_no_password() -> Result {
+        let file = state_file_of(&used_drive()?)?;
+        check(
+            !file
+                .windows(8)
+                .any(|bytes| bytes == &SECRET[..8] || bytes == [b'm'; 8]),
+        )
+    }
+
+    #[test]
+    fn every_truncation_is_refused() -> Result {
+        let mut file = state_file_of(&used_drive()?)?;
+        each(0..file.len(), |len| {
+            check_eq(flaw(&file[..len]), Some(Flaw::CutShort))
+        })?;
+        check_ok(file.try_extend(&[0]))?;
+        check_eq(flaw(&file), Some(Flaw::Damaged("length")))
+    }
+
+    #[test]
+    fn every_flipped_bit_is_refused() -> Result {
+        let mut file = state_file_of(&used_drive()?)?;
+        each(0..8 * file.len(), |bit| {
+            file[bit / 8] ^= 1 << (bit % 8);
+            let found = flaw(&file);
+            file[bit / 8] ^= 1 << (bit % 8);
+            check(found.is_some())
+        })?;
+        check_eq(flaw(&file), None)
+    }
+
+    #[test]
+    fn a_newer_version_is_named_whatever_follows() -> Result {
+        let newer = forged(&state_file_of(&used_drive()?)?, 8, &[2])?;
+        check_eq(
+            [flaw(&newer), flaw(&newer[..16])],
+            [Some(Flaw::Newer(2)); 2],
+        )
+    }
+
+    #[test]
+    fn a_good_checksum_does_not_excuse_an_impossible_drive() -> Result {
+        let file = state_file_of(&used_drive()?)?;
+        let cases: [(usize, &[u8], &str); 15] = [
+            (0, b"s", "magic number"),
+            (8, &[0], "version"),
+            (16, b"x", "identity"),
+            (32, b"\n", "identity"),
+            (100, &[0, 0], "identity"),
+            (112, &[0xff; 8], "identity"),
+            (120, &[0xff; 8], "hidden area"),
+            (128, &[0; 8], "hidden area"),
+            (128, &[0x01, 0x30], "hidden area"),
+            // Disabled, or without the feature set, though there is a password.
+            (234, &[0], "security state"),
+            (235, &[0xee], "security state"),
+            (234, &[3], "security state"),
+            (237, &[5, 17], "sanitize state"),
+            (408, &[7], "list of bad sectors"),
+            (432, &[0xff; 8], "list of bad sectors"),
+        ];
+        each(cases, |(offset, bytes, part)| {
+            check_eq(
+                flaw(&forged(&file, offset, bytes)?),
+                Some(Flaw::Damaged(part)),
+            )
+        })
+    }
+
+    #[test]
+    fn a_forged_byte_never_unlocks_or_oversizes_the_drive() -> Result {
+        let file = state_file_of(&used_drive()?)?;
+        let mut random = Random(1);
+        each(0..file.len() - 4, |offset| {
+            each([0, 0xff, random.below(256) as u8], |byte| {
+                let Ok(kept) = decode::<TestPlatform>(&forged(&file, offset, &[byte])?) else {
+                    return Ok(());
+                };
+                check_eq(kept.state.security.state(), SecurityState::Locked)?;
+                check((1..=kept.spec.sectors).contains(&kept.state.capacity.host()))?;
+                check(kept.spec.bytes(kept.spec.sectors) <= 16 * TIB)
+            })
+        })
+    }
+}
