@@ -5,6 +5,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 . "$CHECKOUT/scripts/lib/privilege.sh"
 . "$CHECKOUT/scripts/lib/roots.sh"
+. "$CHECKOUT/scripts/lib/cargo.sh"
 . "$CHECKOUT/scripts/lib/kernels.sh"
 . "$CHECKOUT/scripts/lib/module.sh"
 . "$CHECKOUT/scripts/lib/boot.sh"

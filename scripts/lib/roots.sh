@@ -4,7 +4,7 @@
 
 CONFIG=$CHECKOUT/scripts/config
 SUITE=trixie
-declare -A PARENT_ROOT=([clang]=base [lint]=base [tools]=base [test]=tools)
+declare -A PARENT_ROOT=([cargo]=base [clang]=base [lint]=base [tools]=base [test]=tools)
 
 # in_root ROOT [DIR...] -- COMMAND...
 in_root() { unshare --mount "$CHECKOUT/scripts/lib/enter" "$@"; }
@@ -17,11 +17,14 @@ host_mirror() {
 		grep -m 1 '^http' || true
 }
 
+# Has ROOT look names up as the host does now.
+share_name_service() { cp -L --remove-destination /etc/resolv.conf /etc/hosts "$1/etc/"; }
+
 # apt_in ROOT ARG...: apt-get in ROOT, reaching the network as the host does now.
 apt_in() {
 	local root=$1
 	shift
-	cp -L --remove-destination /etc/resolv.conf /etc/hosts "$root/etc/"
+	share_name_service "$root"
 	apt-config dump Acquire | grep -iE '^Acquire::https?::proxy' >"$root/etc/apt/apt.conf.d/90proxy" || true
 	in_root "$root" -- env DEBIAN_FRONTEND=noninteractive apt-get -y "$@"
 }

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What takes the place of the module's `drive/` and `sys/` on the host. Kbuild reads none of it.
+
+mod backend;
+mod buffer;
+mod platform;
+mod sectors;
+mod simulator;
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub use backend::SimulatedBackend;
+pub use buffer::SliceBuffer;
+pub use platform::Userspace;
+pub use sectors::Sectors;
+pub use simulator::{BlockingSimulator, Simulator};
