@@ -15,6 +15,7 @@ def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(tmp
     script = tmp_path / "script"
     script.write_text("""#!/bin/bash
         cat "$1/in"
+        until [[ -e $1/seen ]]; do sleep 0.1; done
         echo "$(id -u) $(nproc) $(cat /sys/class/secata/secata0/disk) [$2]" >/dev/stdout
         echo "from the guest" >"$1/out"
         echo "a complaint" >/dev/stderr
@@ -23,10 +24,16 @@ def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(tmp
         exit 42
     """)
     script.chmod(0o755)
-    result = run(VM, "--timeout", 300, "--cpus", 3, "--share", share, script, share, "a 'b' $c")
-    assert result.returncode == 42, result.stderr
-    assert result.stdout == "from the host\n0 3 secata0 [a 'b' $c]\n" + "\0" * 300000
-    assert "a complaint\n" in result.stderr
+    command = [VM, "--timeout", "300", "--cpus", "3", "--share", share, script, share, "a 'b' $c"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.PIPE, text=True) as vm:
+        # The script waits until its first line is seen, so output must come while it runs.
+        first = vm.stdout.readline()
+        (share / "seen").touch()
+        stdout, stderr = vm.communicate()
+    assert vm.returncode == 42, stderr
+    assert (first, stdout) == ("from the host\n", "0 3 secata0 [a 'b' $c]\n" + "\0" * 300000)
+    assert "a complaint\n" in stderr
     assert (share / "out").read_text() == "from the guest\n"
 
 
@@ -45,14 +52,6 @@ def test_time_runs_out_and_qemu_ends(tmp_path):
     assert "time ran out" in result.stderr
     with pytest.raises(FileNotFoundError):
         open(f"/proc/{int(pid_file.read_text())}/comm")
-
-
-def test_output_comes_while_the_script_runs():
-    command = [VM, "--timeout", "300", "sh", "-c", "echo early; sleep 1000"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as vm:
-        assert vm.stdout.readline() == "early\n"
-        assert vm.poll() is None
-        vm.terminate()
 
 
 def test_a_file_with_other_content_is_not_made_a_disk(tmp_path):
