@@ -49,8 +49,8 @@ def slow_down(server):
 
 @pytest.fixture
 def image(image):
-    """Large enough that reading it slowly takes most of a minute."""
-    os.truncate(image, 64 * MIB)
+    """Larger than one TRIM range, and than twice what a test lets the drive read slowly."""
+    os.truncate(image, 36 * MIB)
     return image
 
 
