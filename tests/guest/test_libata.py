@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """The libata attachment: its devices, its resets, and moving a drive to and from it."""
 
+import ctypes
 import errno
+import mmap
 import os
 from pathlib import Path
 
@@ -38,6 +40,17 @@ def test_libata_reaches_the_last_sectors(make_drive, profile, size_mb, sectors):
     drive.write(drive.size - 4096, data)
     assert drive.read(drive.size - 1024) == data[-1024:]
     assert drive.do(ata.read(sectors - 8, 8, extend=profile != "40gn")).data == data
+
+
+@on_libata
+def test_a_command_of_1_mib_may_start_inside_a_page(drive):
+    """Untouched memory is the zero page over and over, so no two of its 257 pages merge."""
+    data = drive.fill()
+    with mmap.mmap(-1, MIB + 4096, mmap.MAP_PRIVATE) as zeros:
+        zeros.madvise(mmap.MADV_NOHUGEPAGE)
+        start = ctypes.addressof(ctypes.c_char.from_buffer(zeros)) + 512
+        assert drive.send(ata.write(0, data[:MIB], extend=True, dma=True), dxferp=start).ok
+    assert drive.read() == bytes(MIB) + data[MIB:]
 
 
 @on_libata

@@ -67,7 +67,8 @@ impl Libata {
         template.set_emulated(1);
         template.can_queue = ffi::ATA_DEF_QUEUE as c_int;
         template.max_sectors = operations::MAX_SECTORS;
-        template.sg_tablesize = 256;
+        // The largest command touches 257 pages if its buffer starts inside one.
+        template.sg_tablesize = 257;
     }
 
     fn describe_port(&mut self) {
