@@ -31,6 +31,7 @@ pub(super) enum Needs {
     Nothing,
     Lba48,
     Hpa,
+    HpaAndLba48,
     Amac,
     SanitizeAndTrim,
     TheImpossible,
@@ -66,12 +67,29 @@ pub(super) const STEPS: &[Step] = {
         Step::Reset(Reset::Power), Step::Reset(Reset::Hard), Step::Reset(Reset::Soft),
 
         Guarded(READ_FIRST_SECTOR, Transfer::In, Nothing),
-        Guarded(taskfile(0x25, 0, 1, 0), Transfer::In, Lba48),              // READ DMA EXT
-        Guarded(taskfile(0xca, 0, 1, 1), Transfer::Zeros, Nothing),         // WRITE DMA
-        Guarded(taskfile(0x40, 0, 1, 0), Transfer::None, Nothing),          // READ VERIFY
+        Guarded(one_sector(0x21), Transfer::In, Nothing),                   // READ SECTORS, no retry
+        Guarded(one_sector(0x24), Transfer::In, Lba48),                     // READ SECTORS EXT
+        Guarded(one_sector(0xc8), Transfer::In, Nothing),                   // READ DMA
+        Guarded(one_sector(0x25), Transfer::In, Lba48),                     // READ DMA EXT
+        Guarded(one_sector(0xc4), Transfer::In, Nothing),                   // READ MULTIPLE
+        Guarded(one_sector(0x29), Transfer::In, Lba48),                     // READ MULTIPLE EXT
+        Guarded(one_sector(0x30), Transfer::Zeros, Nothing),                // WRITE SECTORS
+        Guarded(one_sector(0x31), Transfer::Zeros, Nothing),                // the same, no retry
+        Guarded(one_sector(0x34), Transfer::Zeros, Lba48),                  // WRITE SECTORS EXT
+        Guarded(one_sector(0xca), Transfer::Zeros, Nothing),                // WRITE DMA
+        Guarded(one_sector(0x35), Transfer::Zeros, Lba48),                  // WRITE DMA EXT
+        Guarded(one_sector(0x3d), Transfer::Zeros, Lba48),                  // WRITE DMA FUA EXT
+        Guarded(one_sector(0xc5), Transfer::Zeros, Nothing),                // WRITE MULTIPLE
+        Guarded(one_sector(0x39), Transfer::Zeros, Lba48),                  // WRITE MULTIPLE EXT
+        Guarded(one_sector(0xce), Transfer::Zeros, Lba48),                  // the same, with FUA
+        Guarded(one_sector(0x40), Transfer::None, Nothing),                 // READ VERIFY
+        Guarded(one_sector(0x41), Transfer::None, Nothing),                 // the same, no retry
+        Guarded(one_sector(0x42), Transfer::None, Lba48),                   // READ VERIFY EXT
         Guarded(taskfile(0xe7, 0, 0, 0), Transfer::None, Nothing),          // FLUSH CACHE
+        Guarded(taskfile(0xea, 0, 0, 0), Transfer::None, Lba48),            // FLUSH CACHE EXT
         Guarded(taskfile(0x06, 1, 1, 0), Transfer::Zeros, SanitizeAndTrim), // TRIM
         Guarded(SET_MAX, Transfer::None, Hpa),
+        Guarded(SET_MAX_EXT, Transfer::None, HpaAndLba48),
         Guarded(DCO_SET, Transfer::Overlay, Hpa),
         Guarded(DCO_RESTORE, Transfer::None, Hpa),
         Guarded(taskfile(0x78, 1, 0, 999), Transfer::None, Amac),           // AMAC set
@@ -80,11 +98,17 @@ pub(super) const STEPS: &[Step] = {
 
         Free(IDENTIFY, Transfer::In, Nothing),
         Free(taskfile(0xe0, 0, 0, 0), Transfer::None, Nothing),             // STANDBY IMMEDIATE
+        Free(taskfile(0xe1, 0, 0, 0), Transfer::None, Nothing),             // IDLE IMMEDIATE
+        Free(taskfile(0xe2, 0, 0, 0), Transfer::None, Nothing),             // STANDBY
+        Free(taskfile(0xe3, 0, 0, 0), Transfer::None, Nothing),             // IDLE
         Free(taskfile(0xe5, 0, 0, 0), Transfer::None, Nothing),             // CHECK POWER MODE
+        Free(taskfile(0xe6, 0, 0, 0), Transfer::None, Nothing),             // SLEEP
+        Free(taskfile(0xc6, 0, 8, 0), Transfer::None, Nothing),             // SET MULTIPLE
         Free(taskfile(0xef, 0x82, 0, 0), Transfer::None, Nothing),          // write cache off
         Free(taskfile(0x2f, 0, 1, 0), Transfer::In, Lba48),                 // READ LOG EXT
         Free(taskfile(0xb0, 0xda, 0, 0xc2_4f00), Transfer::None, Nothing),  // SMART RETURN STATUS
         Free(READ_NATIVE_MAX, Transfer::None, Hpa),
+        Free(READ_NATIVE_MAX_EXT, Transfer::None, HpaAndLba48),
         Free(DCO_IDENTIFY, Transfer::In, Hpa),
         Free(DCO_FREEZE, Transfer::None, Hpa),
         Free(AMAC_GET_NATIVE, Transfer::None, Amac),
@@ -94,6 +118,30 @@ pub(super) const STEPS: &[Step] = {
 };
 
 pub(super) const SET_MAX: Taskfile = taskfile(0xf9, 0, 0, 999);
+pub(super) const SET_MAX_EXT: Taskfile = taskfile(0x37, 0, 0, 999);
+
+/// A command for sector 1, which leaves sector 0 to the checks of an erase.
+const fn one_sector(opcode: u8) -> Taskfile {
+    taskfile(opcode, 0, 1, 1)
+}
+
+impl Step {
+    /// `None` for a reset.
+    pub(super) fn taskfile(self) -> Option<Taskfile> {
+        Some(match self {
+            Self::SetUser(_) | Self::SetMaster => SET_PASSWORD,
+            Self::Unlock(..) => UNLOCK,
+            Self::Prepare => ERASE_PREPARE,
+            Self::Erase(..) | Self::EraseEnhanced => ERASE_UNIT,
+            Self::Freeze => FREEZE_LOCK,
+            Self::Disable(..) => DISABLE_PASSWORD,
+            Self::Ssp(true) => SSP_ON,
+            Self::Ssp(false) => SSP_OFF,
+            Self::Guarded(taskfile, ..) | Self::Free(taskfile, ..) => taskfile,
+            Self::Reset(_) => return None,
+        })
+    }
+}
 
 /// An abort, before or after the data.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -204,6 +252,7 @@ impl Reference {
                 Needs::Nothing => true,
                 Needs::Lba48 => self.facts.lba48,
                 Needs::Hpa => self.facts.hpa,
+                Needs::HpaAndLba48 => self.facts.hpa && self.facts.lba48,
                 Needs::Amac => !self.facts.hpa,
                 Needs::SanitizeAndTrim => self.facts.sanitize_and_trim,
                 Needs::TheImpossible => false,

@@ -181,6 +181,32 @@ mod suite {
         check_eq(TestPlatform::crc32(b"123456789"), 0xcbf4_3926)
     }
 
+    /// The guest's tests say how this file was made.
+    #[test]
+    fn a_file_of_the_first_release_opens_whole() -> Result {
+        const FILE: &[u8] = include_bytes!("../../../tests/fixtures/version-1.secata");
+        let kept = opened(FILE)?;
+        check(*check_ok(encode(&kept.spec, &kept.state, &kept.defects))? == *FILE)?;
+        check_eq(kept.spec.model.as_str(), "Kept Model")?;
+        check_eq(
+            (kept.state.capacity.native, kept.state.capacity.host()),
+            (15384, 14384),
+        )?;
+        check(kept.defects.ranges().eq(core::iter::once(102..110)))?;
+
+        let rig = Rig::new(&TRAVELSTAR_7K200)?;
+        rig.set_state(kept.state);
+        let padded = |text: &[u8]| core::array::from_fn(|at| text.get(at).copied().unwrap_or(0));
+        check_eq(
+            [92, 128].map(|word| rig.identity().word(word)),
+            [0x1234, 0x127],
+        )?;
+        rig.present(UNLOCK, USER, padded(b"user secret")).done()?;
+        rig.present(DISABLE_PASSWORD, MASTER, padded(b"master secret"))
+            .done()
+            .map(drop)
+    }
+
     #[test]
     fn it_holds_no_password() -> Result {
         let file = state_file_of(&used_drive()?)?;

@@ -5,7 +5,7 @@
 use super::{facts::*, reference::*, rig::*};
 use crate::{
     model::{
-        ata::{Block, Level, Role, Taskfile},
+        ata::{Block, Level, Role},
         state::{PreviousCommand, State},
         tests::checks::*,
         Credential, Crypto, Heap, SecurityState, TryVec,
@@ -86,24 +86,28 @@ fn perform(
     before: &Reference,
     after: &Reference,
 ) -> Result<Option<(Reply, usize)>> {
-    let bare = |taskfile| (rig.send(taskfile), 0);
-    let give = |taskfile, block: &Block| (rig.give(taskfile, block), 512);
-    let set = |control, byte| {
-        give(
-            SET_PASSWORD,
-            &password_block(control, [byte; 32], after.master_id),
-        )
-    };
-    let offer = |taskfile: Taskfile, role, guess, flags: u16| {
+    if let Step::Reset(reset) = step {
+        return rig.reset(reset).map(|()| None);
+    }
+    let taskfile = check_some(step.taskfile())?;
+    let bare = || (rig.send(taskfile), 0);
+    let give = |block: &Block| (rig.give(taskfile, block), 512);
+    let set = |control, byte| give(&password_block(control, [byte; 32], after.master_id));
+    let offer = |role, guess, flags: u16| {
         let (control, byte) = match (role, guess) {
             (Role::User, Guess::Right) => (USER, before.user),
             (Role::User, Guess::Wrong) => (USER, before.master),
             (Role::Master, Guess::Right) => (MASTER, before.master),
             (Role::Master, Guess::Wrong) => (MASTER, before.user),
         };
-        give(taskfile, &password_block(control | flags, [byte; 32], 0))
+        give(&password_block(control | flags, [byte; 32], 0))
     };
-    Ok(Some(match step {
+    match taskfile {
+        SET_MAX => _ = rig.send(READ_NATIVE_MAX),
+        SET_MAX_EXT => _ = rig.send(READ_NATIVE_MAX_EXT),
+        _ => (),
+    }
+    let reply = match step {
         Step::SetUser(Level::High) => set(USER, before.user ^ 1),
         Step::SetUser(Level::Maximum) => set(USER | MAXIMUM, before.user ^ 1),
         // The level bit asks for the other level, and must be ignored.
@@ -111,30 +115,22 @@ fn perform(
             set(MASTER | MAXIMUM, before.master ^ 1)
         }
         Step::SetMaster => set(MASTER, before.master ^ 1),
-        Step::Unlock(role, guess) => offer(UNLOCK, role, guess, 0),
-        Step::Prepare => bare(ERASE_PREPARE),
-        Step::Erase(role, guess) => offer(ERASE_UNIT, role, guess, 0),
-        Step::EraseEnhanced => offer(ERASE_UNIT, Role::User, Guess::Right, ENHANCED),
-        Step::Freeze => bare(FREEZE_LOCK),
-        Step::Disable(role, guess) => offer(DISABLE_PASSWORD, role, guess, 0),
-        Step::Ssp(on) => bare(if on { SSP_ON } else { SSP_OFF }),
-        Step::Reset(reset) => return rig.reset(reset).map(|()| None),
-        Step::Guarded(taskfile, transfer, _) | Step::Free(taskfile, transfer, _) => {
-            if taskfile == SET_MAX {
-                rig.send(READ_NATIVE_MAX);
-            }
-            let reply = match transfer {
-                Transfer::None => bare(taskfile),
-                Transfer::In => (rig.ask(taskfile), 512),
-                Transfer::Zeros => give(taskfile, &Block::zeroed()),
-                Transfer::Overlay => give(taskfile, &overlay(1000)),
-            };
-            if taskfile == BLOCK_ERASE {
-                rig.wait_for_job();
-            }
-            reply
+        Step::Unlock(role, guess) | Step::Erase(role, guess) | Step::Disable(role, guess) => {
+            offer(role, guess, 0)
         }
-    }))
+        Step::EraseEnhanced => offer(Role::User, Guess::Right, ENHANCED),
+        Step::Prepare | Step::Freeze | Step::Ssp(_) | Step::Reset(_) => bare(),
+        Step::Guarded(_, transfer, _) | Step::Free(_, transfer, _) => match transfer {
+            Transfer::None => bare(),
+            Transfer::In => (rig.ask(taskfile), 512),
+            Transfer::Zeros => give(&Block::zeroed()),
+            Transfer::Overlay => give(&overlay(1000)),
+        },
+    };
+    if taskfile == BLOCK_ERASE {
+        rig.wait_for_job();
+    }
+    Ok(Some(reply))
 }
 
 fn check_standing(rig: &Rig, Place { reference, state }: &Place) -> Result {
@@ -181,6 +177,7 @@ fn check_passwords(place: &Place, earlier: Option<&Place>) -> Result {
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_security_walk))]
 mod suite {
     use super::*;
+    use crate::model::ata::{opcode, Command};
 
     /// Disabled: idle, armed or frozen. At either level: locked or unlocked, each also armed, or
     /// frozen.
@@ -189,6 +186,22 @@ mod suite {
     const PATA_STATES: usize = SHAPES * 6;
     /// Each with SSP on and off.
     const SATA_STATES: usize = PATA_STATES * 2;
+
+    #[test]
+    fn it_takes_every_opcode_that_the_drive_knows() -> Result {
+        let is_taken = |code| {
+            let mut taskfiles = STEPS.iter().filter_map(|step| step.taskfile());
+            taskfiles.any(|taskfile| taskfile.command == code)
+        };
+        let is_known = |code| opcode::name(code) != "UNKNOWN";
+        // FFh is there to be refused.
+        each(0..0xff, |code| check_eq(is_taken(code), is_known(code)))?;
+        // Nor is there a command that has no name.
+        each((0..=0xff).filter(|code| !is_known(*code)), |code| {
+            let decode = |feature| Command::decode(&taskfile(code, feature, 1, 0));
+            check((0..=0xff).all(|feature| decode(feature) == Command::Unknown))
+        })
+    }
 
     #[test]
     fn default() -> Result {
