@@ -31,7 +31,7 @@ mod printable;
 mod profile;
 mod range_map;
 mod reason;
-mod sanitize;
+pub mod sanitize;
 pub mod scsi;
 mod security;
 mod settings;

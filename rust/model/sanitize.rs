@@ -9,7 +9,7 @@ use super::{
 };
 
 /// How the last operation stands. It is kept through power loss.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
     Idle,
     Running(Method),

@@ -10,7 +10,7 @@ use crate::model::{
 /// What was asked, and the reply so far.
 #[derive(Clone, Copy)]
 pub struct CommandContext {
-    pub(super) taskfile: Taskfile,
+    pub taskfile: Taskfile,
     pub(super) command: Command,
     pub(super) reply: Registers,
 }

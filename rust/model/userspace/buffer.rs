@@ -19,6 +19,10 @@ impl<'a> SliceBuffer<'a> {
         Self { rest, direction }
     }
 
+    pub fn rest(&self) -> &[u8] {
+        self.rest
+    }
+
     /// Steps over up to `len` bytes, if they move in `direction`.
     fn advance(&mut self, len: usize, direction: Direction) -> &'a mut [u8] {
         if direction != self.direction {

@@ -33,6 +33,10 @@ impl Simulator {
         })
     }
 
+    pub fn identity(&self) -> Block {
+        self.model.identity(self.backend.erase_rate)
+    }
+
     pub fn power_on(&mut self) {
         if !self.model.is_powered() {
             self.model.power_on(&mut self.backend);
@@ -81,9 +85,14 @@ impl Simulator {
         }
     }
 
-    /// Runs a command to its end. An ERASE UNIT that hangs times out.
+    /// Runs a command to its end.
     pub fn run(&mut self, context: CommandContext, data: &mut SliceBuffer<'_>) -> Completion {
-        let mut progress = self.model.execute(&mut self.backend, context, data);
+        let progress = self.model.execute(&mut self.backend, context, data);
+        self.finish(progress)
+    }
+
+    /// Takes a command that may have paused to its end. An ERASE UNIT that hangs times out.
+    pub fn finish(&mut self, mut progress: Progress<Userspace>) -> Completion {
         loop {
             let paused = match progress {
                 Progress::Done(completion) => return completion,
@@ -160,8 +169,7 @@ impl AtaDrive for BlockingSimulator {
     }
 
     fn identity(&self) -> Block {
-        let inner = self.inner.borrow();
-        inner.model.identity(inner.backend.erase_rate)
+        self.inner.borrow().identity()
     }
 
     fn view(&self) -> View {

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a drive keeps through power loss, read from its fields and not through the state format.
+
+use secata_model::{
+    model::{
+        ata::Level,
+        sanitize::Phase,
+        state_format::{decode, encode},
+        Credential, Defects, Model, PersistentState, Spec, State,
+    },
+    userspace::Userspace,
+};
+use std::ops::Range;
+use zerocopy::IntoBytes;
+
+type Hash = ([u8; 16], [u8; 32]);
+
+/// All but SMART's counters and logs, which are saved only now and then.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Kept {
+    pub user: Option<(Hash, Level)>,
+    pub master: (Hash, u16),
+    pub sizes: [u64; 2],
+    pub phase: Phase,
+    smart_enabled: bool,
+    defects: Vec<Range<u64>>,
+}
+
+impl Kept {
+    pub fn of(state: &State, defects: &Defects<Userspace>) -> Self {
+        let hash = |Credential { salt, hash }| (salt, hash);
+        let security = &state.security;
+        Self {
+            user: security.user.map(|(user, level)| (hash(user), level)),
+            master: (hash(security.master), security.master_id),
+            sizes: [state.capacity.native, state.capacity.kept],
+            phase: state.sanitize.phase,
+            smart_enabled: state.smart_enabled,
+            defects: defects.ranges().collect(),
+        }
+    }
+
+    /// Whether the file says what the drive does. Only a failed sanitize may not have been saved,
+    /// and then it is done again.
+    pub fn is_saved_in(&self, file: &[u8]) -> bool {
+        let loaded = decode::<Userspace>(file).expect("a saved state does not load");
+        let mut saved = Self::of(&loaded.state, &loaded.defects);
+        if let (Phase::Failed, Phase::Running(_)) = (self.phase, saved.phase) {
+            saved.phase = Phase::Failed;
+        }
+        saved == *self
+    }
+}
+
+/// Saves a state and loads it. The drive must come back as the loss of power would have left it.
+pub fn check_round_trip(spec: &Spec, state: &State, defects: &Defects<Userspace>) {
+    let file = encode(spec, state, defects).expect("no memory");
+    let loaded = decode::<Userspace>(&file).expect("a saved state does not load");
+    assert_eq!(
+        Kept::of(&loaded.state, &loaded.defects),
+        Kept::of(state, defects)
+    );
+    assert_eq!(loaded.state.health.as_bytes(), state.health.as_bytes());
+
+    let mut without_power = PersistentState {
+        spec: *spec,
+        state: *state,
+        defects: Defects::default(),
+    };
+    without_power.state.lose_power(spec);
+    let identity = |persistent| {
+        Model::<Userspace>::new(persistent)
+            .expect("no memory")
+            .identity(0)
+            .0
+    };
+    assert_eq!(identity(loaded), identity(without_power));
+}

@@ -1,0 +1,309 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A simulated drive that is held to the properties after everything that happens to it.
+
+use crate::{
+    kept::{check_round_trip, Kept},
+    passwords::{Offer, Passwords},
+};
+use secata_model::{
+    model::{
+        ata::{Block, Reset},
+        sanitize::Phase,
+        state_format::decode,
+        AtaDrive, Buffer, CommandContext, Completion, Direction, EraseFault, PersistentState,
+        Progress, Reason, Spec, View,
+    },
+    userspace::{Simulator, SliceBuffer, Userspace},
+};
+use std::{
+    cell::RefCell,
+    mem::take,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+    time::Duration,
+};
+use zerocopy::IntoBytes;
+
+/// What happens while a command is paused.
+#[derive(Clone, Copy)]
+pub enum Interruption {
+    Reset(Reset),
+    PowerOff,
+    TimeOut,
+}
+
+/// What goes wrong during the next command or event.
+#[derive(Default)]
+pub struct Trouble {
+    /// With the percentage of an erase that is done first.
+    pub interruption: Option<(Interruption, u8)>,
+    pub storage_failure: Option<(Reason, u8)>,
+    pub allocation_failure: Option<u8>,
+}
+
+struct Watched {
+    drive: Simulator,
+    passwords: Passwords,
+    trouble: Trouble,
+    kept: Kept,
+    /// Whether a fault has ever told the drive to leave data behind.
+    told_to_lie: bool,
+}
+
+pub struct Monitor {
+    spec: Spec,
+    watched: RefCell<Watched>,
+}
+
+impl Monitor {
+    /// Switches the drive on, with data in its first and last sectors.
+    pub fn new(persistent: PersistentState<Userspace>) -> Self {
+        let spec = persistent.spec;
+        let mut drive = Simulator::new(persistent).expect("no memory");
+        for offset in [0, spec.bytes(spec.sectors) - 512] {
+            drive.backend.sectors.write(offset, &[0xda; 512]);
+        }
+        let watched = Watched {
+            passwords: Passwords::of(&drive.model.state().security),
+            trouble: Trouble::default(),
+            kept: Kept::of(drive.model.state(), drive.model.defects()),
+            told_to_lie: false,
+            drive,
+        };
+        let monitor = Self {
+            spec,
+            watched: RefCell::new(watched),
+        };
+        monitor.event(Simulator::power_on);
+        monitor
+    }
+
+    pub fn plan(&self, change: impl FnOnce(&mut Trouble)) {
+        change(&mut self.watched.borrow_mut().trouble);
+    }
+
+    /// Lets something happen that is no command, and so cannot open the lock.
+    pub fn event(&self, event: impl FnOnce(&mut Simulator)) {
+        let watched = &mut *self.watched.borrow_mut();
+        let was_locked = watched.is_locked();
+        watched.troubled(event);
+        assert!(
+            watched.is_locked() || !was_locked,
+            "the lock opened with no command"
+        );
+        watched.check_state();
+    }
+
+    /// Does what `event` does, after which a drive with a password must be locked.
+    pub fn power_event(&self, event: impl FnOnce(&mut Simulator)) {
+        self.event(event);
+        let watched = self.watched.borrow();
+        assert_eq!(
+            watched.is_locked(),
+            watched.passwords.is_enabled(),
+            "the lock after power loss"
+        );
+    }
+
+    /// Loses all but the sectors and the state file, as a crash of the machine does.
+    pub fn crash(&self) {
+        self.watched.borrow_mut().trouble = Trouble::default();
+        self.power_event(|drive| {
+            let loaded = decode(&drive.backend.state_file).expect("a saved state does not load");
+            let sectors = take(&mut drive.backend.sectors);
+            *drive = Simulator::new(loaded).expect("no memory");
+            drive.backend.sectors = sectors;
+            drive.power_on();
+        });
+    }
+}
+
+impl Watched {
+    fn is_locked(&self) -> bool {
+        self.drive.model.state().security.is_locked()
+    }
+
+    /// Runs `work` with the planned failures, which the checks' own calls must not meet.
+    fn troubled<R>(&mut self, work: impl FnOnce(&mut Simulator) -> R) -> R {
+        self.drive.backend.failure = self.trouble.storage_failure.take();
+        Userspace::fail_allocation(self.trouble.allocation_failure.take());
+        let result = work(&mut self.drive);
+        self.drive.backend.failure = None;
+        Userspace::fail_allocation(None);
+        result
+    }
+
+    fn command(&mut self, context: CommandContext, data: &mut SliceBuffer<'_>) -> Completion {
+        let opcode = context.taskfile.command;
+        let offer = Offer::read(data.rest()).filter(|_| data.direction() == Direction::Out);
+        let stays_shut = self.is_locked() && !self.passwords.open_to(opcode, offer);
+        let health = self.drive.model.state().health;
+        let kept = self.kept.clone();
+        let backend = &self.drive.backend;
+        let (reads, changes) = (backend.reads, backend.sectors.changes());
+
+        let interruption = self.trouble.interruption.take();
+        let completion = self.troubled(|drive| run(drive, context, data, interruption));
+
+        let outcome = completion.outcome;
+        assert_eq!(completion.registers.failed(), outcome.is_err());
+        if outcome.is_ok() {
+            self.passwords.follow(opcode, offer);
+        }
+        self.check_state();
+        let backend = &self.drive.backend;
+        let data_is_unchanged = backend.sectors.changes() == changes;
+        if stays_shut {
+            assert!(self.is_locked(), "{opcode:02X}h opened the lock");
+            assert!(backend.reads == reads, "{opcode:02X}h read a locked drive");
+            assert!(
+                data_is_unchanged,
+                "{opcode:02X}h changed a locked drive's data"
+            );
+            let guarded = |kept: &Kept| (kept.user, kept.master, kept.sizes);
+            assert_eq!(
+                guarded(&self.kept),
+                guarded(&kept),
+                "{opcode:02X}h on a locked drive"
+            );
+        }
+        match outcome {
+            Ok(()) if opcode == 0xf4 => {
+                let everything = offer.is_some_and(|offer| offer.enhanced)
+                    && self.drive.model.identity(0).word(128) & 0x20 != 0;
+                self.check_erased(everything);
+            }
+            Ok(()) => (),
+            Err(reason) => {
+                assert_eq!(self.kept, kept, "{opcode:02X}h, refused as {reason:?}");
+                // These come when the work has begun, and the last two are for SMART to log.
+                let began = reason.is_storage_failure()
+                    || matches!(
+                        reason,
+                        Reason::Interrupted | Reason::PowerLost | Reason::TimedOut
+                    )
+                    || (reason == Reason::PoweredOff && interruption.is_some());
+                let logged = matches!(reason, Reason::BadSector | Reason::SelfTestFailed);
+                let now = &self.drive.model.state().health;
+                assert!(
+                    began || data_is_unchanged,
+                    "{opcode:02X}h, refused as {reason:?}, wrote"
+                );
+                assert!(began || logged || now.as_bytes() == health.as_bytes());
+            }
+        }
+        completion
+    }
+
+    /// What must hold at any time.
+    fn check_state(&mut self) {
+        let Simulator { model, backend, .. } = &self.drive;
+        let (spec, state) = (model.spec(), model.state());
+        self.told_to_lie |= matches!(
+            backend.faults.erase,
+            EraseFault::SkipAll | EraseFault::SkipHidden | EraseFault::SkipLast
+        );
+        assert_eq!(state.security.is_enabled(), self.passwords.is_enabled());
+        let capacity = &state.capacity;
+        assert!(
+            (1..=capacity.native).contains(&capacity.host()) && capacity.native <= spec.sectors
+        );
+        if self.is_locked() || model.job().is_some() || !model.is_powered() {
+            assert!(
+                model.fast_path_limit(false).is_none(),
+                "the fast path is open"
+            );
+            assert!(!model.view().readable);
+        }
+
+        let kept = Kept::of(state, model.defects());
+        if kept == self.kept {
+            return;
+        }
+        assert!(
+            kept.is_saved_in(&backend.state_file),
+            "{kept:?} was not saved"
+        );
+        check_round_trip(spec, state, model.defects());
+        if matches!(
+            (self.kept.phase, kept.phase),
+            (Phase::Running(_), Phase::Succeeded)
+        ) {
+            self.check_erased(true);
+        }
+        self.kept = kept;
+    }
+
+    /// `everything` includes what DCO hides.
+    fn check_erased(&self, everything: bool) {
+        let Simulator { model, backend, .. } = &self.drive;
+        let (spec, native) = (model.spec(), model.state().capacity.native);
+        let end = spec.bytes(if everything { spec.sectors } else { native });
+        assert!(
+            self.told_to_lie || !backend.sectors.holds_data(0..end),
+            "an erase left data"
+        );
+    }
+}
+
+fn run(
+    drive: &mut Simulator,
+    context: CommandContext,
+    data: &mut SliceBuffer<'_>,
+    interruption: Option<(Interruption, u8)>,
+) -> Completion {
+    let Some((interruption, percent)) = interruption else {
+        return drive.run(context, data);
+    };
+    drive.backend.change_waits = true;
+    let progress = drive.model.execute(&mut drive.backend, context, data);
+    drive.backend.change_waits = false;
+    if !matches!(progress, Progress::Done(_)) {
+        drive.work(percent);
+        match interruption {
+            Interruption::Reset(reset) => _ = drive.reset(reset),
+            Interruption::PowerOff => drive.power_off(),
+            Interruption::TimeOut => drive.time_out(),
+        }
+    }
+    drive.finish(progress)
+}
+
+/// libFuzzer counts only inputs, so this tells scripts/fuzz how many commands they held.
+fn count_command() {
+    static COMMANDS: AtomicU64 = AtomicU64::new(0);
+    let count = COMMANDS.fetch_add(1, Relaxed) + 1;
+    if count % 100_000 == 0 {
+        eprintln!("commands: {count}");
+    }
+}
+
+impl AtaDrive for Monitor {
+    type Buffer<'a> = SliceBuffer<'a>;
+
+    fn buffer(bytes: &mut [u8], direction: Direction) -> SliceBuffer<'_> {
+        SliceBuffer::new(bytes, direction)
+    }
+
+    fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    fn identity(&self) -> Block {
+        self.watched.borrow().drive.identity()
+    }
+
+    fn view(&self) -> View {
+        self.watched.borrow().drive.model.view()
+    }
+
+    fn run(
+        &self,
+        context: CommandContext,
+        data: &mut SliceBuffer<'_>,
+        _: Option<Duration>,
+    ) -> Completion {
+        count_command();
+        self.watched.borrow_mut().command(context, data)
+    }
+}

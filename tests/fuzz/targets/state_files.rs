@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! State files that are damaged or forged, and the drives that open from them.
+
+#![no_main]
+
+use secata_fuzz::{check_round_trip, generate, step, Input, Monitor, PASSWORDS};
+use secata_model::{
+    model::{
+        ata::Level,
+        state_format::{decode, encode},
+        Credential, Crypto,
+    },
+    userspace::Userspace,
+};
+
+// Where Documentation/state-file.md has them.
+const LENGTH: usize = 12;
+const SECURITY: usize = 234;
+
+/// A good file, without its checksum.
+fn good_file(input: &mut Input<'_>) -> Vec<u8> {
+    let mut drive = generate::drive(input);
+    if input.one_in(2) {
+        let user = Credential::new::<Userspace>(&input.pick(&PASSWORDS));
+        drive.state.security.user = Some((user, input.pick(&[Level::High, Level::Maximum])));
+    }
+    let mut file = encode(&drive.spec, &drive.state, &drive.defects).expect("no memory");
+    file.truncate(file.len() - 4);
+    file
+}
+
+/// Changes a good file, and makes its length and its checksum agree with that.
+fn forged_file(input: &mut Input<'_>) -> Vec<u8> {
+    let mut file = good_file(input);
+    for _ in 0..input.byte() % 8 {
+        let at = input.mostly(&[SECURITY as u64, 235, 237, 238], 2) as usize % file.len();
+        file[at] = input.byte();
+    }
+    let step = input.mostly(&[4, 2], 8);
+    for range in 0..input.mostly(&[0, 0, 0, 0, 0, 0, 1, 3], 2) % 1100 {
+        let start = range.wrapping_mul(step);
+        file.extend(
+            [start, start.wrapping_add(2)]
+                .map(u64::to_le_bytes)
+                .as_flattened(),
+        );
+    }
+    if input.one_in(16) {
+        file.truncate((input.number(2) as usize).max(LENGTH + 4));
+    }
+    let len = file.len() as u32 + 4;
+    file[LENGTH..][..4].copy_from_slice(&len.to_le_bytes());
+    file.extend(Userspace::crc32(&file).to_le_bytes());
+    file
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let input = &mut Input(bytes);
+    let mut file = if input.one_in(8) {
+        input.take(usize::MAX).to_vec()
+    } else {
+        forged_file(input)
+    };
+
+    Userspace::fail_allocation(input.one_in(16).then_some(0));
+    let loaded = decode::<Userspace>(&file);
+    Userspace::fail_allocation(None);
+    let loaded = match loaded {
+        Ok(loaded) => loaded,
+        Err(flaw) => return assert!(!flaw.to_string().is_empty()),
+    };
+    assert_eq!(loaded.spec.check(), Ok(()));
+    assert_eq!(
+        loaded.state.security.is_locked(),
+        file[SECURITY] != 0,
+        "the lock of a file"
+    );
+    check_round_trip(&loaded.spec, &loaded.state, &loaded.defects);
+
+    let at = input.number(2) as usize % file.len();
+    file[at] ^= input.byte().max(1);
+    assert!(
+        decode::<Userspace>(&file).is_err(),
+        "a damaged file was taken"
+    );
+
+    let drive = Monitor::new(loaded);
+    while !input.is_empty() {
+        step::take(input, &drive);
+    }
+});
