@@ -3,7 +3,6 @@
 
 import itertools
 import random
-import time
 
 import pytest
 
@@ -32,11 +31,8 @@ def test_fio_verifies_among_discards_resets_and_erases(make_drive, image, backed
         other.erase(ata.FACTORY_MASTER, master=True)
         assert other.read(0, MIB) == bytes(MIB)
 
-    def reset():
-        drive.reset(next(resets))
-        time.sleep(0.1)  # Each reset holds up all I/O, so with no pause fio would starve.
-
-    with repeated(discard, reset, erase) as counts:
+    # With no pause the three would take both CPUs, and fio would spend its time starting.
+    with repeated(discard, lambda: drive.reset(next(resets)), erase, pause=0.3) as counts:
         fio.write_and_verify(drive.dev, "--ioengine=libaio", "--iodepth=8", "--offset=4m",
                              "--bsrange=512-64k", "--verify_backlog=64", "--loops=2")
     assert min(counts) > 0

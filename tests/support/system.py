@@ -54,12 +54,12 @@ def in_background(function, *arguments, **options):
 
 
 @contextmanager
-def repeated(*actions):
+def repeated(*actions, pause=0):
     """Repeat each action in its own thread. Gives the counts of those that ran with no OSError."""
     stop, counts = threading.Event(), [0] * len(actions)
 
     def repeat(index):
-        while not stop.is_set():
+        while not stop.wait(pause):
             try:
                 actions[index]()
                 counts[index] += 1
