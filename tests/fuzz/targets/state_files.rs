@@ -17,6 +17,8 @@ use secata_model::{
 // Where Documentation/state-file.md has them.
 const LENGTH: usize = 12;
 const SECURITY: usize = 234;
+/// The three sizes, security, the features and the sanitize.
+const FIELDS: [u64; 8] = [114, 121, 128, 130, SECURITY as u64, 235, 237, 238];
 
 /// A good file, without its checksum.
 fn good_file(input: &mut Input<'_>) -> Vec<u8> {
@@ -34,7 +36,7 @@ fn good_file(input: &mut Input<'_>) -> Vec<u8> {
 fn forged_file(input: &mut Input<'_>) -> Vec<u8> {
     let mut file = good_file(input);
     for _ in 0..input.byte() % 8 {
-        let at = input.mostly(&[SECURITY as u64, 235, 237, 238], 2) as usize % file.len();
+        let at = input.mostly(&FIELDS, 2) as usize % file.len();
         file[at] = input.byte();
     }
     let step = input.mostly(&[4, 2], 8);
