@@ -102,19 +102,7 @@ build_kernel() {
 # -Os compiles sooner. It is for the C alone: objtool cannot follow Rust that is built for size.
 fill_small() { build_kernel "$@" "$CONFIG/small.config" KCFLAGS=-Os; }
 
-fill_debug() {
-	local dir=$1 root=$2 source=$3
-	local make=(in_root "$root" -- make -C "$source/linux" "O=$dir/build" LLVM=1 "-j$(nproc)")
-	"${make[@]}" tinyconfig
-	in_root "$root" -- env -C "$dir/build" "$source/linux/scripts/kconfig/merge_config.sh" \
-		-m .config "$CONFIG/debug.config"
-	"${make[@]}" olddefconfig
-	check_config "$CONFIG/debug.config" "$dir/build/.config"
-	"${make[@]}" bzImage modules
-	"${make[@]}" "INSTALL_MOD_PATH=$dir/usr" modules_install
-	cp "$dir/build/include/config/kernel.release" "$dir/release"
-	ln -s build/arch/x86/boot/bzImage "$dir/vmlinuz"
-}
+fill_debug() { build_kernel "$@" "$CONFIG/debug.config" LLVM=1; }
 
 # kernel stock|small|debug: prints that kernel's folder, and makes it first if need be.
 kernel() {
