@@ -9,6 +9,7 @@
 
 mod capacity;
 pub mod checks;
+mod defects;
 mod erase;
 pub mod facts;
 mod fill;

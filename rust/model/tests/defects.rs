@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Bad sectors, and the writes that reallocate them.
+
+#[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_defects))]
+mod suite {
+    use crate::model::{
+        ata::Block,
+        tests::{checks::*, facts::*, rig::*},
+        Reason,
+    };
+
+    fn write(rig: &Rig, lba: u64) -> Reply {
+        rig.give(taskfile(0x34, 0, 1, lba), &Block::zeroed())
+    }
+
+    /// The raw values of the reallocated and the pending sectors.
+    fn counts(rig: &Rig) -> Result<[u16; 2]> {
+        let data = rig.fetch(taskfile(0xb0, 0xd0, 1, 0xc2_4f00))?;
+        let raw = |id| {
+            let entry = data.0[2..362].chunks(12).find(|entry| entry[0] == id);
+            check_some(entry.map(|entry| u16::from_le_bytes([entry[5], entry[6]])))
+        };
+        Ok([raw(5)?, raw(197)?])
+    }
+
+    #[test]
+    fn a_write_reallocates_only_what_it_covers() -> Result {
+        let rig = Rig::new(&DEFAULT)?;
+        rig.add_defects(4..7)?;
+        write(&rig, 5).done()?;
+        let verify = |lba| rig.send(taskfile(0x42, 0, 1, lba)).outcome;
+        let bad = Err(Reason::BadSector);
+        check_eq([4, 5, 6].map(verify), [bad, Ok(()), bad])?;
+        check_eq(counts(&rig)?, [1, 2])
+    }
+
+    #[test]
+    fn a_full_list_of_ranges_can_shrink_but_not_split() -> Result {
+        let rig = Rig::new(&DEFAULT)?;
+        (0..1024).try_for_each(|range| rig.add_defects(4 * range..4 * range + 3))?;
+        write(&rig, 1).aborted(Reason::NoSpace)?;
+        check_eq(counts(&rig)?, [0, 3 * 1024])?;
+        write(&rig, 0).done()?;
+        check_eq(counts(&rig)?, [1, 3 * 1024 - 1])
+    }
+}
