@@ -119,14 +119,10 @@ fn change_defects(input: &mut Input<'_>, drive: &mut Simulator) {
         generate::span(input, drive.model.spec()).lbas(),
         input.pick(&[Some(()), Some(()), None]),
     );
-    // Enough runs of three sectors to fill the list, so that a write cannot split one.
-    let runs = if input.one_in(128) { 1024 } else { 0 };
     let Ok(mut defects) = drive.model.defects().try_clone() else {
         return;
     };
-    for range in (0..runs).map(|run| 4 * run..4 * run + 3).chain([bad]) {
-        let _ = defects.set(range.start..range.end.min(sectors), value);
-    }
+    let _ = defects.set(bad.start..bad.end.min(sectors), value);
     let _ = drive.model.set_defects(&mut drive.backend, defects);
 }
 

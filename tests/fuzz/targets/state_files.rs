@@ -40,7 +40,12 @@ fn forged_file(input: &mut Input<'_>) -> Vec<u8> {
         file[at] = input.byte();
     }
     let step = input.mostly(&[4, 2], 8);
-    for range in 0..input.mostly(&[0, 0, 0, 0, 0, 0, 1, 3], 2) % 1100 {
+    // A full list of bad ranges has 1024, and is slow.
+    let ranges = match input.byte() {
+        0xff => 1024 + u64::from(input.byte() % 2),
+        count => u64::from(count % 8).saturating_sub(4),
+    };
+    for range in 0..ranges {
         let start = range.wrapping_mul(step);
         file.extend(
             [start, start.wrapping_add(2)]
@@ -87,8 +92,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "a damaged file was taken"
     );
 
+    let steps = if file.len() > 1024 { 1 } else { 16 };
     let drive = Monitor::new(loaded);
-    while !input.is_empty() {
-        step::take(input, &drive);
-    }
+    (0..steps).for_each(|_| step::take(input, &drive));
 });
