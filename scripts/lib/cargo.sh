@@ -13,7 +13,7 @@ cargo_in() {
 	settings+=("CUSTOM_LIBFUZZER_PATH=${libfuzzer[0]#"$root"}")
 	[[ ! -f $certificates ]] || settings+=("CARGO_HTTP_CAINFO=/host$(realpath "$certificates")")
 	# Several may start at once, and the copy is not atomic.
-	(flock 9 && share_name_service "$root") 9<"$root"
+	(flock 9 && share_name_service "$root") 9<"$root/.complete"
 	in_root "$root" -- env "${settings[@]}" "PATH=/usr/bin:$(cargo_fuzz_folder)/bin" cargo "$@"
 }
 

@@ -143,7 +143,8 @@ impl Watched {
         let (reads, changes) = (backend.reads, backend.sectors.changes());
 
         let interruption = self.trouble.interruption.take();
-        let completion = self.troubled(|drive| run(drive, context, data, interruption));
+        let (completion, was_interrupted) =
+            self.troubled(|drive| run(drive, context, data, interruption));
 
         let outcome = completion.outcome;
         assert_eq!(completion.registers.failed(), outcome.is_err());
@@ -176,20 +177,20 @@ impl Watched {
             Ok(()) => (),
             Err(reason) => {
                 assert_eq!(self.kept, kept, "{opcode:02X}h, refused as {reason:?}");
-                // These come when the work has begun, and the last two are for SMART to log.
-                let began = reason.is_storage_failure()
-                    || matches!(
-                        reason,
-                        Reason::Interrupted | Reason::PowerLost | Reason::TimedOut
-                    )
-                    || (reason == Reason::PoweredOff && interruption.is_some());
+                // After these the work may have begun, or the power have been cut.
+                let began = was_interrupted
+                    || reason.is_storage_failure()
+                    || matches!(reason, Reason::PowerLost | Reason::TimedOut);
                 let logged = matches!(reason, Reason::BadSector | Reason::SelfTestFailed);
                 let now = &self.drive.model.state().health;
                 assert!(
                     began || data_is_unchanged,
                     "{opcode:02X}h, refused as {reason:?}, wrote"
                 );
-                assert!(began || logged || now.as_bytes() == health.as_bytes());
+                assert!(
+                    began || logged || now.as_bytes() == health.as_bytes(),
+                    "{opcode:02X}h, refused as {reason:?}, changed SMART's data"
+                );
             }
         }
         completion
@@ -246,19 +247,21 @@ impl Watched {
     }
 }
 
+/// Returns whether the command paused, and so met the interruption.
 fn run(
     drive: &mut Simulator,
     context: CommandContext,
     data: &mut SliceBuffer<'_>,
     interruption: Option<(Interruption, u8)>,
-) -> Completion {
+) -> (Completion, bool) {
     let Some((interruption, percent)) = interruption else {
-        return drive.run(context, data);
+        return (drive.run(context, data), false);
     };
     drive.backend.change_waits = true;
     let progress = drive.model.execute(&mut drive.backend, context, data);
     drive.backend.change_waits = false;
-    if !matches!(progress, Progress::Done(_)) {
+    let paused = !matches!(progress, Progress::Done(_));
+    if paused {
         drive.work(percent);
         match interruption {
             Interruption::Reset(reset) => _ = drive.reset(reset),
@@ -266,7 +269,7 @@ fn run(
             Interruption::TimeOut => drive.time_out(),
         }
     }
-    drive.finish(progress)
+    (drive.finish(progress), paused)
 }
 
 /// libFuzzer counts only inputs, so this tells scripts/fuzz how many commands they held.

@@ -87,15 +87,17 @@ fn lock(input: &mut Input<'_>, drive: &Monitor) {
 }
 
 fn set_fault(input: &mut Input<'_>, faults: &mut Faults) {
-    match input.byte() % 5 {
-        0 => *faults = Faults::default(),
-        1 => faults.erase = input.pick(Keyword::ALL),
-        2 => faults.power_cut_percent = input.byte() % 101,
-        3 => faults.freeze_at_power_on = true,
-        _ => faults
-            .fail_commands
-            .insert(input.mostly(&[0xf3, 0xf4, 0x25], 1) as u8),
-    }
+    let changes: &[fn(&mut Input<'_>, &mut Faults)] = &[
+        |_, faults| *faults = Faults::default(),
+        |input, faults| faults.erase = input.pick(Keyword::ALL),
+        |input, faults| faults.power_cut_percent = input.byte() % 101,
+        |_, faults| faults.freeze_at_power_on = true,
+        |input, faults| {
+            let opcode = input.mostly(&[0xf3, 0xf4, 0x25], 1);
+            faults.fail_commands.insert(opcode as u8);
+        },
+    ];
+    input.pick(changes)(input, faults);
 }
 
 fn plan_trouble(input: &mut Input<'_>, drive: &Monitor) {
