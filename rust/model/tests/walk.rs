@@ -195,7 +195,9 @@ mod suite {
         };
         let is_known = |code| opcode::name(code) != "UNKNOWN";
         // FFh is there to be refused.
-        each(0..0xff, |code| check_eq(is_taken(code), is_known(code)))?;
+        each(0..0xff, |code| {
+            check_eq(("in STEPS", is_taken(code)), ("in STEPS", is_known(code)))
+        })?;
         // Nor is there a command that has no name.
         each((0..=0xff).filter(|code| !is_known(*code)), |code| {
             let decode = |feature| Command::decode(&taskfile(code, feature, 1, 0));
