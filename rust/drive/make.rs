@@ -31,6 +31,8 @@ use kernel::{
 
 impl Drive {
     /// Makes a drive that is switched off. Without a `backing_file`, it takes RAM from `budget`.
+    // Its frame is large, and must be gone before the caller adds a disk and scans it.
+    #[inline(never)]
     pub(crate) fn new(
         name: CString,
         config: &DriveConfig,
