@@ -217,6 +217,11 @@ impl Watched {
             assert!(!model.view().readable);
         }
 
+        if let Some(limit) = model.fast_path_limit(true) {
+            assert_eq!(limit, spec.bytes(capacity.host()));
+            assert!(state.settings.write_cache && model.defects().covered() == 0);
+        }
+
         let kept = Kept::of(state, model.defects());
         if kept == self.kept {
             return;
