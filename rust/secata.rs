@@ -2,9 +2,9 @@
 
 //! Virtual ATA drives that lock, freeze and erase as real ones do.
 
-// A match over commands names every one, so that a new command gets no rule by default.
 #[forbid(unsafe_code)]
 mod control;
+// A match over commands names every one, so that a new command gets no rule by default.
 #[deny(clippy::wildcard_enum_match_arm)]
 #[forbid(unsafe_code)]
 mod drive;
@@ -13,7 +13,7 @@ mod drive;
 mod host;
 #[forbid(unsafe_code)]
 mod media;
-// Built by cargo, it is a library.
+// Its items are `pub` because cargo builds the same files as a library.
 #[allow(unreachable_pub)]
 #[deny(clippy::wildcard_enum_match_arm)]
 #[forbid(unsafe_code)]
