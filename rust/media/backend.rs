@@ -20,7 +20,8 @@ pub(crate) enum Media {
 }
 
 impl Media {
-    #[inline]
+    // Left as a call of its own, it made sequential reads a tenth slower on an emulated CPU.
+    #[inline(always)]
     pub(crate) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>, context: Context) -> Result {
         match self {
             Self::Ram(ram) => {
