@@ -43,6 +43,12 @@ end_tree() {
 	kill -KILL "$1" 2>/dev/null || true
 }
 
+# Ends this shell's background jobs.
+end_jobs() {
+	local job
+	for job in $(jobs -pr); do end_tree "$job"; done
+}
+
 # logged TITLE LOG COMMAND...: runs a long step with its output in LOG, and a line of progress
 # now and then. A failure shows the lines that name its cause.
 logged() (
