@@ -65,13 +65,17 @@ impl Passwords {
         self.enabled
     }
 
+    fn is_right(&self, offer: Offer) -> bool {
+        let known = if offer.master { self.master } else { self.user };
+        known == Some(offer.password)
+    }
+
     /// Whether a locked drive may give way to this command.
     pub fn open_to(&self, opcode: u8, offer: Option<Offer>) -> bool {
         let Some(offer) = offer else {
             return false;
         };
-        let known = if offer.master { self.master } else { self.user };
-        let right = known == Some(offer.password);
+        let right = self.is_right(offer);
         match opcode {
             0xf2 => right && !(offer.master && self.maximum),
             0xf4 => right,
@@ -88,9 +92,8 @@ impl Passwords {
                 self.user = Some(offer.password);
             }
             (0xf4 | 0xf6, Some(offer)) => {
-                let known = if offer.master { self.master } else { self.user };
                 assert!(
-                    !self.enabled || known == Some(offer.password),
+                    !self.enabled || self.is_right(offer),
                     "a wrong password disabled security"
                 );
                 (self.enabled, self.maximum, self.user) = (false, false, None);
