@@ -37,10 +37,8 @@ fn items(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn check_keyword<K: Keyword>(bytes: &[u8], text: &str) {
-    let expected = K::ALL.iter().map(|value| value.name());
-    let expected = expected
-        .into_iter()
-        .find(|name| *name == text.to_ascii_lowercase());
+    let mut names = K::ALL.iter().map(|value| value.name());
+    let expected = names.find(|name| *name == text.to_ascii_lowercase());
     assert_eq!(taken(parse::keyword::<K>(bytes)).map(K::name), expected);
 }
 
