@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """However an image is reached, it opens with its own state and its own lock, or is refused."""
 
-import ctypes
 import errno
 import fcntl
 import os
@@ -12,7 +11,7 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.drive import state_file
-from support.system import MIB, fails, in_background, mounted, opened, run
+from support.system import MIB, fails, in_background, libc, mounted, opened, run
 
 pytestmark = pytest.mark.debug
 NOBODY = 65534
@@ -118,8 +117,8 @@ def test_a_deleted_image_leaves_the_state_of_its_successor_alone(make_drive, ima
 def test_the_state_file_is_always_its_makers(describe, image):
     def make():
         # Of all a thread's ids, only these may differ from those of the other threads.
-        ctypes.CDLL(None).setfsuid(NOBODY)
-        ctypes.CDLL(None).setfsgid(NOBODY)
+        libc.setfsuid(NOBODY)
+        libc.setfsgid(NOBODY)
         os.write(power, b"1")
 
     for path in (image, image.parent):

@@ -13,7 +13,7 @@ from support import ata, hdio, scsi, sgio
 from support.ata import USER, WRONG
 from support.drive import noise
 from support.marks import both_attachments
-from support.system import fails, in_background, opened
+from support.system import fails, in_background, libc, opened
 
 pytestmark = pytest.mark.debug
 SG_GET_VERSION_NUM = 0x2282
@@ -134,9 +134,9 @@ def without_rawio(action):
     """Capabilities belong to a thread, so only this one loses it."""
     def call():
         header, sets = (ctypes.c_uint32 * 2)(0x20080522, 0), (ctypes.c_uint32 * 6)()
-        assert sgio.libc.capget(header, sets) == 0
+        assert libc.capget(header, sets) == 0
         sets[0] &= ~(1 << CAP_SYS_RAWIO)
-        assert sgio.libc.capset(header, sets) == 0
+        assert libc.capset(header, sets) == 0
         return action()
 
     return in_background(call).result(60)

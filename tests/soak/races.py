@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from support import ata, sgio
 from support.drive import ATTACHMENTS, SYSFS, Drive, noise
 from support.module import reloaded
-from support.system import KIB, MIB, no_autoloading, opened, repeated, run, wait_for
+from support.system import KIB, MIB, libc, no_autoloading, opened, repeated, run, wait_for
 
 from .round import described, empty_image, powered
 
@@ -318,7 +318,7 @@ def race_removal(soak):
 
     def unload(chance):
         for _ in range(20):
-            if sgio.libc.delete_module(b"secata", os.O_NONBLOCK) == 0:
+            if libc.delete_module(b"secata", os.O_NONBLOCK) == 0:
                 soak.count("checked in races", "unloads that won")
                 run("modprobe", "secata", f"size_mb={DRIVE_MIB}")
                 return

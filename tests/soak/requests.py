@@ -7,6 +7,7 @@ import mmap
 import struct
 
 from support import ata, hdio, sgio
+from support.system import libc
 
 HDIO_REQUESTS = range(0x302, 0x330)  # Not HDIO_GETGEO, whose argument the block layer handles.
 
@@ -87,7 +88,7 @@ class Requests:
         self.bits = soak.random.getrandbits
         self.arena = mmap.mmap(-1, END_AT + PAGE)
         self.base = base = ctypes.addressof(ctypes.c_char.from_buffer(self.arena))
-        assert sgio.libc.mprotect(ctypes.c_void_p(base + END_AT), PAGE, 0) == 0
+        assert libc.mprotect(ctypes.c_void_p(base + END_AT), PAGE, 0) == 0
         self.pointers = (0, 1, base + DATA_AT + 1, base + DATA_AT + 511, base + END_AT - 3,
                          base + END_AT - 512, base + END_AT, 2 ** 63, 2 ** 64 - PAGE)
         self.commands = ata_commands(passwords, sector_size)
