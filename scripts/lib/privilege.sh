@@ -4,7 +4,7 @@
 
 # Prints the host's packages that set-up needs and that are not installed.
 missing_host_packages() {
-	compgen -G "$SECATA_CACHE/root-base-*/.complete" >/dev/null && return
+	compgen -G "$SECATA_CACHE/root-guest-*/.complete" >/dev/null && return
 	command -v mmdebstrap >/dev/null || echo mmdebstrap
 	[[ -e /usr/share/keyrings/debian-archive-trixie-stable.gpg ]] || echo debian-archive-keyring
 	((EUID == 0)) || command -v newuidmap >/dev/null || echo uidmap

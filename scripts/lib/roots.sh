@@ -4,7 +4,7 @@
 
 CONFIG=$CHECKOUT/scripts/config
 SUITE=trixie
-declare -A PARENT_ROOT=([cargo]=base [clang]=base [lint]=base [tools]=base [test]=tools)
+declare -A PARENT_ROOT=([base]=guest [cargo]=base [clang]=base [lint]=base [tools]=base [test]=tools)
 
 # in_root ROOT [DIR...] -- COMMAND...
 in_root() { unshare --mount "$CHECKOUT/scripts/lib/enter" "$@"; }
@@ -29,7 +29,7 @@ apt_in() {
 	in_root "$root" -- env DEBIAN_FRONTEND=noninteractive apt-get -y "$@"
 }
 
-fill_base_root() {
+fill_guest_root() {
 	local root=$1 mirror
 	shift
 	mirror=$(host_mirror)
@@ -37,6 +37,7 @@ fill_base_root() {
 		--aptopt='APT::Sandbox::User "root"' --aptopt='Acquire::Retries "3"' \
 		--aptopt='Acquire::Languages "none"' --aptopt='APT::Install-Recommends "false"' \
 		--dpkgopt=force-unsafe-io --dpkgopt='path-exclude=/usr/share/doc/*' \
+		--dpkgopt='path-include=/usr/share/doc/*/copyright' \
 		--dpkgopt='path-exclude=/usr/share/locale/*' --include=ca-certificates \
 		"$SUITE" "$root" ${mirror:+"$mirror"}
 	sed -n "s/ $SUITE main/ $SUITE-backports main/p" "$root/etc/apt/sources.list" \
@@ -90,9 +91,9 @@ layer() {
 root() {
 	local name=$1 packages folder parent
 	mapfile -t packages < <(settings_in "$CONFIG/$name.packages" | LC_ALL=C sort)
-	if [[ $name == base ]]; then
-		folder=root-base-$(key_of "$SUITE" "${packages[@]}")
-		cached "$folder" "making the Debian $SUITE root" fill_base_root "${packages[@]}"
+	if [[ $name == guest ]]; then
+		folder=root-guest-$(key_of "$SUITE" "${packages[@]}")
+		cached "$folder" "making the Debian $SUITE root" fill_guest_root "${packages[@]}"
 		echo "$SECATA_CACHE/$folder"
 	else
 		parent=$(root "${PARENT_ROOT[$name]}")
