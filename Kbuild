@@ -10,6 +10,11 @@ ifeq ($(SECATA_KUNIT),1)
 rustflags-y += --cfg secata_kunit
 endif
 
+# For rust/sys/compat.rs.
+ifeq ($(VERSION).$(PATCHLEVEL),7.2)
+rustflags-y += --cfg secata_linux_7_2
+endif
+
 # Bindings for the shims, and for the headers that the kernel crate leaves out.
 secata_bindings := rust/sys/bindings_generated.rs
 targets += $(secata_bindings)

@@ -9,6 +9,7 @@ use super::{
 use crate::{
     model::{keyword::Keyword, parse, DriveConfig, Printable, Spec},
     sys::{
+        compat::configfs_attrs,
         configfs,
         file::join,
         heap::Kernel,
@@ -18,7 +19,6 @@ use crate::{
 };
 use kernel::{
     configfs::{AttributeOperations, Group, GroupOperations, Subsystem},
-    configfs_attrs,
     fmt::Write,
     new_mutex,
     page::PAGE_SIZE,

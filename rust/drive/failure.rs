@@ -3,7 +3,7 @@
 //! Failures of the storage. An errno becomes a [`Reason`] only here, and so only through the log.
 
 use super::Drive;
-use crate::{media::Media, model::Reason};
+use crate::{media::Media, model::Reason, sys::compat::EDQUOT};
 use core::ops::Range;
 use kernel::{fmt, prelude::*};
 

@@ -6,6 +6,7 @@ use crate::{
     model::{Fill, Space},
     sys::{
         buffer::{Bounce, Sink, Source},
+        compat::EOPNOTSUPP,
         file::{File, Kind},
         log::{refusal, Refusal},
         task::cond_resched,

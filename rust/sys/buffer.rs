@@ -5,7 +5,11 @@
 //! A block request's pages may belong to a running process, so Rust never gets a reference to
 //! them. They are only copied, by the kernel's `memcpy`.
 
-use super::{ffi, heap::Kernel};
+use super::{
+    compat::{bvec_done, zeroed_bytes},
+    ffi,
+    heap::Kernel,
+};
 use crate::model::{Buffer, Crypto, Direction};
 use core::{
     marker::PhantomData,
@@ -97,7 +101,7 @@ impl Cursor<'_> {
                 self.next_bio = (*bio).bi_next;
                 self.next_vec = (*bio).bi_io_vec.add(iter.bi_idx as usize);
                 self.bio_left = iter.bi_size as usize;
-                skip = iter.bi_offset as usize;
+                skip = bvec_done(&iter);
             }
             self.at = ffi::secata_bvec_virt(self.next_vec).cast::<u8>().add(skip);
             self.run = ((*self.next_vec).bv_len as usize - skip).min(self.bio_left);
@@ -127,11 +131,11 @@ impl Cursor<'_> {
             if self.run == 0 && self.bio_left == 0 {
                 let bio = self.next_bio;
                 // SAFETY: Bytes are left and the cursor is between bios, so `bio` is valid, and
-                // its vectors from `bi_idx` on hold `bi_offset + bi_size` bytes.
+                // its vectors from `bi_idx` on hold `skip + bi_size` bytes.
                 unsafe {
                     let position = (*bio).bi_iter;
                     let first = (*bio).bi_io_vec.add(position.bi_idx as usize);
-                    let skip = position.bi_offset as usize;
+                    let skip = bvec_done(&position);
                     piece = len.min(position.bi_size as usize);
                     let (mut vecs, mut bytes) = (0, 0);
                     while bytes < skip + piece {
@@ -287,7 +291,7 @@ pub(crate) struct Bounce(KVVec<u8>);
 
 impl Bounce {
     pub(crate) fn zeroed(len: usize) -> Result<Self> {
-        Ok(Self(KVVec::zeroed(len, GFP_KERNEL | __GFP_NOWARN)?))
+        Ok(Self(zeroed_bytes(len, GFP_KERNEL | __GFP_NOWARN)?))
     }
 }
 

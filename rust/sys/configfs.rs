@@ -2,6 +2,7 @@
 
 //! Registering a configfs subsystem.
 
+use super::compat::finds_subsystem_data;
 use kernel::{
     bindings,
     configfs::{HasGroup, ItemType, Subsystem},
@@ -11,8 +12,8 @@ use kernel::{
     static_lock_class,
 };
 
-/// Does what `Subsystem::new` does, but can fail. In Linux 7.3 that drops a subsystem which it
-/// could not register, and the drop oopses as it unregisters it.
+/// Does what `Subsystem::new` does, but can fail. That function drops a subsystem which it could
+/// not register, and the drop oopses as it unregisters it.
 pub(crate) fn register<T>(
     name: &'static CStr,
     item_type: &'static ItemType<Subsystem<T>, T>,
@@ -35,6 +36,10 @@ pub(crate) fn register<T>(
         let group = Subsystem::group(whole).cast_mut();
         let raw = group.cast::<bindings::configfs_subsystem>();
         let data_offset = if raw == whole.cast() { C_SIZE } else { 0 };
+        if !finds_subsystem_data(&data, data_offset == 0) {
+            pr_err!("this kernel's configfs bindings cannot work with this compiler's layout\n");
+            return Err(EINVAL);
+        }
         let place = whole.byte_add(data_offset).cast::<T>();
         place.write(data);
         bindings::config_group_init_type_name(

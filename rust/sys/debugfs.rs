@@ -67,7 +67,7 @@ pub(crate) struct Files<T> {
 #[cfg_attr(not(CONFIG_DEBUG_FS), allow(dead_code, unused_variables))]
 impl<T: Send + Sync + 'static> Files<T> {
     const OPERATIONS: &'static bindings::file_operations = &bindings::file_operations {
-        owner: super::module::this_module(),
+        owner: super::compat::this_module(),
         open: Some(Self::open),
         read: Some(bindings::seq_read),
         llseek: Some(bindings::seq_lseek),

@@ -4,6 +4,7 @@
 
 use super::{
     buffer::{Cursor, Sink, Source},
+    compat::{zeroed_bytes, CONFIGFS_MAGIC, EOPNOTSUPP},
     ffi,
 };
 use core::{ops::Range, ptr::NonNull};
@@ -61,7 +62,7 @@ impl Kind {
             bindings::path_put(&found);
             Ok(match Self::from_mode(mode) {
                 // Opening or reading one could take a lock that our caller holds.
-                Self::Regular { .. } if magic == bindings::CONFIGFS_MAGIC as c_ulong => Self::Other,
+                Self::Regular { .. } if magic == CONFIGFS_MAGIC as c_ulong => Self::Other,
                 kind => kind,
             })
         }
@@ -169,7 +170,7 @@ impl File {
             ffi::locks_init_lock(request);
             (*request).c.flc_owner = file.cast();
             (*request).c.flc_file = file;
-            (*request).c.flc_pid = current!().tgid();
+            (*request).c.flc_pid = current!().group_leader().pid();
             (*request).c.flc_flags = ffi::SECATA_FL_FLOCK;
             (*request).c.flc_type = bindings::F_WRLCK as u8;
             (*request).fl_end = bindings::loff_t::MAX;
@@ -203,7 +204,7 @@ impl File {
         if size > limit as u64 {
             return Err(EFBIG);
         }
-        let mut bytes = KVVec::zeroed(size as usize, GFP_KERNEL)?;
+        let mut bytes = zeroed_bytes(size as usize, GFP_KERNEL)?;
         self.read(0..size, &mut Sink::new(&mut bytes))?;
         Ok(bytes)
     }

@@ -4,6 +4,7 @@
 
 pub(crate) mod block;
 pub(crate) mod buffer;
+pub(crate) mod compat;
 pub(crate) mod configfs;
 mod crypto;
 pub(crate) mod debugfs;

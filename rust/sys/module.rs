@@ -5,11 +5,6 @@
 use super::ffi;
 use kernel::{bindings, prelude::*, time::msecs_to_jiffies};
 
-/// The owner of the operation tables.
-pub(super) const fn this_module() -> *mut bindings::module {
-    kernel::module::this_module::<crate::LocalModule>().as_ptr()
-}
-
 pub(super) fn is_loading() -> bool {
     // SAFETY: The shim reads the state of this module, which lives while its code runs.
     unsafe { ffi::secata_module_is_coming() }

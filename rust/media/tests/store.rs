@@ -8,6 +8,7 @@ use crate::{
     sys::{
         block::Context,
         buffer::{Sink, Source},
+        compat::zeroed_bytes,
     },
 };
 use core::ops::Range;
@@ -17,7 +18,7 @@ pub(crate) const KIB: u64 = 1 << 10;
 pub(crate) const GIB: u64 = 1 << 30;
 
 pub(crate) fn filled(len: u64, byte: u8) -> Result<KVVec<u8>> {
-    let mut bytes = KVVec::zeroed(len as usize, GFP_KERNEL)?;
+    let mut bytes = zeroed_bytes(len as usize, GFP_KERNEL)?;
     bytes.fill(byte);
     Ok(bytes)
 }

@@ -8,6 +8,7 @@ use super::{
     request::{Context, Failure, Request},
 };
 use crate::sys::{
+    compat::EOPNOTSUPP,
     ffi,
     task::with_noio,
     workqueue::{init_work, Workqueue},

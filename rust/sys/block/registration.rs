@@ -10,11 +10,7 @@ use super::{
     queue::Queue,
 };
 use crate::sys::{
-    ffi,
-    module::{self, this_module},
-    sysfs::raw_device,
-    task::may_use_raw_io,
-    workqueue::Workqueue,
+    compat::this_module, ffi, module, sysfs::raw_device, task::may_use_raw_io, workqueue::Workqueue,
 };
 use core::ptr;
 use kernel::{

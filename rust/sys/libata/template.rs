@@ -3,7 +3,7 @@
 //! The SCSI host template and the port operations that all ports share.
 
 use super::{operations, symbols::Symbols};
-use crate::sys::{ffi, log::Refusal, module::this_module};
+use crate::sys::{compat::this_module, ffi, log::Refusal};
 use core::cell::UnsafeCell;
 use kernel::{
     prelude::*,
