@@ -6,6 +6,8 @@
 . "$CHECKOUT/scripts/lib/privilege.sh"
 . "$CHECKOUT/scripts/lib/roots.sh"
 . "$CHECKOUT/scripts/lib/cargo.sh"
+. "$CHECKOUT/scripts/lib/series.sh"
+. "$CHECKOUT/scripts/lib/source.sh"
 . "$CHECKOUT/scripts/lib/kernels.sh"
 . "$CHECKOUT/scripts/lib/module.sh"
 . "$CHECKOUT/scripts/lib/boot.sh"

@@ -8,6 +8,8 @@ umask 022
 
 # shellcheck disable=SC2034 # for the scripts that source this
 CHECKOUT=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
+# shellcheck disable=SC2034
+CONFIG=$CHECKOUT/scripts/config
 FAILURE_STATUS=1
 SECATA_CACHE=$(realpath -m "${SECATA_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/secata}")
 export SECATA_CACHE

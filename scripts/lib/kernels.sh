@@ -3,63 +3,7 @@
 # The three kernels. A kernel's folder holds vmlinuz, release, the tree to build modules against in
 # build/, and its own modules in usr/lib/modules/.
 
-SERIES=7.3
 declare -A KERNEL_ROOT=([stock]=base [small]=base [debug]=clang)
-
-# Prints SERIES, or the newest series that Debian has once that one is gone.
-available_series() {
-	local all newest
-	all=$(in_root "$1" -- apt-cache pkgnames linux-source- | sed 's/^linux-source-//' | sort -V)
-	grep -Fx "$SERIES" <<<"$all" && return
-	newest=$(tail -n 1 <<<"$all")
-	[[ $newest ]] || die "Debian's mirror has no linux-source package"
-	echo "$newest"
-}
-
-# newest_build ROOT SERIES: prints the version and the release of the newest kernel that is complete.
-# Debian publishes a version's source and headers days before its signed binary.
-newest_build() {
-	local root=$1 series=$2 version release
-	for version in $(in_root "$root" -- apt-cache madison "linux-source-$series" | awk '{ print $3 }'); do
-		release=$(in_root "$root" -- apt-cache pkgnames "linux-binary-${version%%-*}+" |
-			sed -n 's/^linux-binary-\([^-]*-amd64\)$/\1/p')
-		if [[ $release && $(in_root "$root" -- apt-cache madison "linux-binary-$release") == *" $version "* ]]; then
-			echo "$version $release"
-			return
-		fi
-	done
-	die "Debian's mirror has no amd64 build of Linux $series"
-}
-
-# The source and Debian's build of it are fetched together, so that their versions agree.
-fill_source() {
-	local dir=$1 base=$2 series build version release
-	apt_in "$base" update --error-on=any
-	series=$(available_series "$base")
-	build=$(newest_build "$base" "$series")
-	read -r version release <<<"$build"
-	echo "$series" >"$dir/series"
-	echo "$version" >"$dir/version"
-	echo "$release" >"$dir/release"
-	in_root "$base" -- env -C "$dir" apt-get download "linux-source-$series=$version" \
-		"linux-"{headers,binary,modules}"-$release=$version"
-	echo "unpacking linux-source-$series"
-	mkdir "$dir/linux"
-	in_root "$base" -- bash -o pipefail -c "dpkg-deb --fsys-tarfile $dir/linux-source-*.deb |
-		tar -xO ./usr/src/linux-source-$series.tar.xz | xz -dT0 |
-		tar -x --no-same-owner --strip-components=1 -C $dir/linux"
-	rm "$dir"/linux-source-*.deb
-}
-
-# Prints the folder that holds the kernel's source, in linux/, and Debian's packages of it.
-kernel_source() {
-	local base dir=$SECATA_CACHE/source-$SERIES
-	base=$(root base)
-	cached "${dir##*/}" "fetching Linux $SERIES" fill_source "$base"
-	[[ $(<"$dir/series") == "$SERIES" ]] ||
-		say "Debian no longer has Linux $SERIES: going on with $(<"$dir/series")"
-	echo "$dir"
-}
 
 # Debian's headers lack the Rust metadata, so it is made again from the source and Debian's config.
 fill_stock() {
@@ -107,9 +51,9 @@ fill_debug() { build_kernel "$@" "$CONFIG/debug.config" LLVM=1; }
 # kernel stock|small|debug: prints that kernel's folder, and makes it first if need be.
 kernel() {
 	local name=$1 root source inputs folder
-	root=$(root "${KERNEL_ROOT[$name]}")
 	source=$(kernel_source)
-	inputs=$(cat "$source/version" && versions_in "$root" rustc bindgen gcc-14 clang)
+	root=$(root "${KERNEL_ROOT[$name]}")
+	inputs=$(echo "${source##*/}" && cat "$source/version" && versions_in "$root" rustc bindgen gcc-14 clang)
 	[[ $name == stock ]] || inputs+=$(settings_in "$CONFIG/$name.config" | LC_ALL=C sort)
 	folder=kernel-$name-$(key_of "$inputs")
 	cached "$folder" "building the $name kernel" "fill_$name" "$root" "$source"

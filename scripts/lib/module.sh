@@ -20,9 +20,18 @@ source_digest() {
 	(cd "$CHECKOUT" && find Kbuild VERSION rust -type f -print0 | LC_ALL=C sort -z | xargs -0 sha256sum)
 }
 
+# build_folder NAME: a series that is not the newest has its own, so that two can be built at once.
+build_folder() {
+	local source series
+	source=$(kernel_source)
+	series=$(<"$source/series")
+	if [[ $series == "$(supported_series | sed -n 1p)" ]]; then echo "$CHECKOUT/build/$1"; else echo "$CHECKOUT/build/$1-$series"; fi
+}
+
 # build_module VARIANT [DIR]: builds it if it is stale, and copies it to DIR.
 build_module() {
-	local variant=$1 copy=${2:-} out=$CHECKOUT/build/$1 kernel root flags key lock
+	local variant=$1 copy=${2:-} out kernel root flags key lock
+	out=$(build_folder "$variant")
 	kernel=$(kernel "${VARIANT_KERNEL[$variant]}")
 	root=$(root "${VARIANT_ROOT[$variant]}")
 	read -ra flags <<<"${VARIANT_FLAGS[$variant]}"
@@ -39,6 +48,7 @@ build_module() {
 		if ! in_root "$root" -- make -s -C "$kernel/build" "M=$CHECKOUT" "MO=$out" "-j$(nproc)" \
 			"${flags[@]}" "${VARIANT_TARGET[$variant]:-modules}" >"$out/build.log" 2>&1 </dev/null; then
 			cat "$out/build.log" >&2
+			[[ -z ${SECATA_SERIES:-} ]] || check_series "$SECATA_SERIES"
 			die "the module did not build. The log is $out/build.log"
 		fi
 		cat "$out/build.log" >&2
@@ -50,11 +60,12 @@ build_module() {
 
 # builds_without_warning VARIANT...: shows the log of the first that does not.
 builds_without_warning() {
-	local variant
+	local variant log
 	for variant; do
+		log=$(build_folder "$variant")/build.log
 		(build_module "$variant") 2>/dev/null &
-		wait $! && ! grep -qi warning "$CHECKOUT/build/$variant/build.log" && continue
-		cat "$CHECKOUT/build/$variant/build.log"
+		wait $! && ! grep -qi warning "$log" && continue
+		cat "$log"
 		return 1
 	done
 }

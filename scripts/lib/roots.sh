@@ -2,9 +2,8 @@
 # shellcheck shell=bash
 # The Debian roots. Each is its parent plus scripts/config/NAME.packages.
 
-CONFIG=$CHECKOUT/scripts/config
 SUITE=trixie
-declare -A PARENT_ROOT=([base]=guest [cargo]=base [clang]=base [lint]=base [tools]=base [test]=tools)
+declare -A PARENT_ROOT=([base]=guest [fetch]=guest [cargo]=base [clang]=base [lint]=base [tools]=base [test]=tools)
 
 # in_root ROOT [DIR...] -- COMMAND...
 in_root() { unshare --mount "$CHECKOUT/scripts/lib/enter" "$@"; }
