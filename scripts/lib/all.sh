@@ -11,4 +11,4 @@
 . "$CHECKOUT/scripts/lib/kernels.sh"
 . "$CHECKOUT/scripts/lib/module.sh"
 . "$CHECKOUT/scripts/lib/boot.sh"
-. "$CHECKOUT/scripts/lib/qemu.sh"
+. "$CHECKOUT/scripts/runner/machine.sh"
