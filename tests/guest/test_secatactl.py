@@ -14,7 +14,7 @@ from support import ata
 from support.drive import CONFIGFS, SYSFS, state_file
 from support.marks import both_attachments
 from support.secatactl import SECATACTL, as_program, created, in_this_process, secatactl
-from support.system import MIB, modprobe
+from support.system import MIB
 
 
 @pytest.fixture
@@ -46,7 +46,6 @@ def test_create_reaches_a_state(create, asked, state):
 
 @both_attachments
 def test_create_fills_then_hides_then_locks(create, attach):
-    modprobe("libata", "sd_mod")
     drive = create("--attach", attach, "--fill=data", "--hpa=1M", "--dco=2M", "--state=locked",
                    "--password=hex:" + "00ff" * 16, "--level=maximum")
     assert (drive.state, drive["security/level"]) == ("locked", "maximum")

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from . import attributes, drives, faults, state_file, values
+from . import attributes, drives, faults, modules, state_file, values
 from .ata import AtaPort
 from .drives import Drive
 from .errors import Exit, Failure
@@ -40,6 +40,8 @@ def create(options: Namespace) -> str:
         states = ", ".join(STATES_WITH_PASSWORD)
         raise Failure(f"--password and --level need a --state of {states}", Exit.USAGE)
     drives.require_mount(drives.CONFIGFS, "configfs")
+    if values.keyword(options.attach or "") == "libata":
+        modules.load_libata()
     with ExitStack() as undo:
         if image := options.backing_file:
             if saved := state_file.load(image):
@@ -182,7 +184,7 @@ def wait_for_disk(drive: Drive) -> str:
         if (device := drive.device) and os.path.exists(device):
             return device
         time.sleep(0.05)
-    raise Failure(f"no disk appeared for {drive.name}; with libata, run 'modprobe sd_mod'")
+    raise Failure(f"no disk appeared for {drive.name}")
 
 
 @contextmanager
