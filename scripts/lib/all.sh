@@ -12,3 +12,5 @@
 . "$CHECKOUT/scripts/lib/module.sh"
 . "$CHECKOUT/scripts/lib/boot.sh"
 . "$CHECKOUT/scripts/runner/machine.sh"
+. "$CHECKOUT/scripts/runner/kernel_log.sh"
+. "$CHECKOUT/scripts/runner/qemu.sh"

@@ -2,24 +2,48 @@
 # shellcheck shell=bash
 # What a guest boots from, besides its kernel and its root.
 
+GUEST_SCRIPTS=(mount-root init check-command start-udev)
+
+# QEMU runs in the base root, which the caller has in `base`. There the host's files are under /host.
+qemu_path() { echo "/host$(realpath -m "$1")"; }
+
+# shellcheck disable=SC2154
+exec_qemu() { exec unshare --mount "$CHECKOUT/scripts/lib/enter" "$base" -- qemu-system-x86_64 "$@"; }
+
+# modules_needed ROOT KERNEL MODULE...: prints the files to load for those modules, in order.
+modules_needed() {
+	in_root "$1" -- modprobe -d "$2/usr" -S "$(<"$2/release")" --show-depends -a "${@:3}" |
+		awk '$1 == "insmod" && !seen[$2]++ { print $2 }'
+}
+
 fill_initramfs() {
-	local dir=$1 root=$2 kernel=$3 module number=10
-	mkdir -p "$dir"/tree/{bin,modules}
+	local dir=$1 root=$2 kernel=$3 kind=$4 wanted=(9pnet_virtio 9p overlay configfs) release config modules module number=10
+	release=$(<"$kernel/release")
+	config=$kernel/usr/lib/modules/$release/config
+	[[ -e $config ]] || config=$kernel/build/.config
+	mkdir -p "$dir"/tree/{bin,boot,modules,secata}
 	cp "$root/usr/bin/busybox" "$dir/tree/bin/"
-	cp "$CHECKOUT/scripts/guest/mount-root" "$dir/tree/init"
-	in_root "$root" -- modprobe -d "$kernel/usr" -S "$(<"$kernel/release")" --show-depends \
-		-a 9pnet_virtio 9p overlay configfs >"$dir/needed"
-	while read -r module; do
+	cp "${GUEST_SCRIPTS[@]/#/$CHECKOUT/scripts/guest/}" "$dir/tree/secata/"
+	mv "$dir/tree/secata/mount-root" "$dir/tree/init"
+	echo "$kind" >"$dir/tree/root-kind"
+	cp "$config" "$dir/tree/boot/config-$release"
+	if [[ $kind == image ]]; then
+		wanted+=(erofs)
+		# shellcheck disable=SC2016 # for the inner shell
+		in_root "$root" -- sh -c 'cp -L --parents -t "$0" /usr/bin/mount $(ldd /usr/bin/mount | grep -o "/[^ ]*")' "$dir/tree"
+	fi
+	modules=$(modules_needed "$root" "$kernel" "${wanted[@]}")
+	for module in $modules; do
 		in_root "$root" -- xz -dcf "$module" >"$dir/tree/modules/$number.ko"
 		number=$((number + 1))
-	done < <(awk '$1 == "insmod" && !seen[$2]++ { print $2 }' "$dir/needed")
+	done
 	in_root "$root" -- env -C "$dir/tree" sh -c 'find . | cpio -o -H newc' >"$dir/initramfs"
 }
 
-# initramfs ROOT KERNEL: prints the path of the kernel's initramfs.
+# initramfs ROOT KERNEL folder|image: prints the path of the initramfs for a root of that kind.
 initramfs() {
 	local folder
-	folder=initramfs-$(key_of "$2" "$(<"$CHECKOUT/scripts/guest/mount-root")")
+	folder=initramfs-$(key_of "$@" "$(cd "$CHECKOUT/scripts/guest" && cat "${GUEST_SCRIPTS[@]}")")
 	cached "$folder" "making the initramfs" fill_initramfs "$@"
 	echo "$SECATA_CACHE/$folder/initramfs"
 }
@@ -42,18 +66,4 @@ module_index() {
 	folder=modules-$(key_of "$2" "$(cd "$3" && grep -HaoP '(?<=\0)(depends|softdep|alias)=[ -~]*' ./*.ko)")
 	cached "$folder" "indexing the kernel's modules" fill_module_index "$@"
 	echo "$SECATA_CACHE/$folder/lib/modules"
-}
-
-# Makes FILE an empty ext4 file system, unless it holds one already.
-prepare_disk() {
-	local root=$1 file=$2
-	[[ ! -e $file || -f $file ]] || die "--disk: $file is not a regular file"
-	if [[ -s $file ]]; then
-		[[ $(od -An -tx1 -j1080 -N2 "$file" 2>/dev/null) == " 53 ef" ]] ||
-			die "--disk: $file holds something other than an ext4 file system"
-		return
-	fi
-	truncate -s 16G "$file.$$" || die "--disk: cannot make $file"
-	in_root "$root" -- mke2fs -q -t ext4 -m 0 -E lazy_itable_init=0,lazy_journal_init=1 "/host$file.$$" >&2
-	mv "$file.$$" "$file"
 }

@@ -10,17 +10,12 @@ umask 022
 CHECKOUT=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 # shellcheck disable=SC2034
 CONFIG=$CHECKOUT/scripts/config
-FAILURE_STATUS=1
 SECATA_CACHE=$(realpath -m "${SECATA_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/secata}")
 export SECATA_CACHE
 PATH=$PATH:/usr/sbin:/sbin
 
-say() { printf 'secata: %s\n' "$*" >&2; }
-
-die() {
-	say "$@"
-	exit "$FAILURE_STATUS"
-}
+# shellcheck source=scripts/runner/common.sh
+. "$CHECKOUT/scripts/runner/common.sh"
 
 # Prints the names of those variables that the scripts and apt honour, and that are set.
 honoured_variables() {

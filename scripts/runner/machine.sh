@@ -1,39 +1,56 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
-# What every guest has in common: the machine, and how its kernel's log is judged.
+# shellcheck shell=dash
+# The machine that QEMU emulates. The caller defines `qemu_path FILE`, which prints FILE's path as
+# QEMU sees it.
 
-KERNEL_REPORT='^(\[[^]]*\] ?)*(BUG[: ]|kernel BUG|WARNING:|Oops|Kernel panic|UBSAN:|ODEBUG: |'
-KERNEL_REPORT+='-+\[ cut here|general protection|watchdog: BUG|rust_kernel: panicked|'
-KERNEL_REPORT+='INFO: (task .* blocked|trying to register)|rcu: INFO: .*stall|'
-KERNEL_REPORT+='kmemleak: ([0-9]+ new suspected|Kernel memory leak detector disabled))'
+# add_qemu ARG...: adds to the list `qemu`.
+add_qemu() { qemu=$qemu$(quote "$@"); }
 
-# QEMU runs in the base root, where the host's files are under /host.
-qemu_path() { echo "/host${1//,/,,}"; }
+# Prints a path for use inside one of QEMU's lists of properties.
+property_path() { qemu_path "$1" | sed 's/,/,,/g'; }
 
-# basic_machine KERNEL INITRAMFS LOG WORDS: sets `qemu` to a command that boots with the console in
-# LOG, and with WORDS on the kernel's command line.
+# basic_machine KERNEL INITRAMFS LOG WORDS: starts `qemu` with the console in LOG, and
+# `kernel_words` with WORDS at its end.
 basic_machine() {
-	local options="console=ttyS0 loglevel=5 printk.devkmsg=on oops=panic panic=-1"
+	kernel_words="console=ttyS0 loglevel=5 printk.devkmsg=on oops=panic panic=-1"
 	# Emulated timers are too uneven for the kernel's checks, and mitigations only cost time here.
-	options+=" tsc=reliable no_timer_check mitigations=off"
-	options+=${SECATA_KUNIT_FILTER:+ kunit.filter_glob=$SECATA_KUNIT_FILTER}
-	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
-		-machine "q35,sata=off,smbus=off,i8042=off" -kernel "$1/vmlinuz" -initrd "$2"
-		-chardev "file,id=log,path=$(qemu_path "$3")" -serial chardev:log)
-	# /dev/kvm can open on a host whose CPU cannot run a guest, so the CPU's flags decide.
-	if [[ ${SECATA_ACCEL:-} != tcg && -w /dev/kvm ]] && grep -qwE 'vmx|svm' /proc/cpuinfo; then
-		qemu+=(-accel kvm -cpu host)
-	else
-		qemu+=(-accel "tcg,thread=multi" -cpu "Nehalem,+rdrand")
-		# The guest reads the host's TSC, and on a busy host it can misjudge the rate severalfold.
-		options+=$(awk '/^bogomips/ { printf " tsc_early_khz=%d", $3 * 500; exit }' /proc/cpuinfo)
-	fi
-	qemu+=(-append "$options$4")
+	kernel_words="$kernel_words tsc=reliable no_timer_check mitigations=off"
+	kernel_words="$kernel_words${SECATA_KUNIT_FILTER:+ kunit.filter_glob=$SECATA_KUNIT_FILTER}$4"
+	qemu=''
+	add_qemu -nodefaults -no-user-config -display none -no-reboot \
+		-machine q35,sata=off,smbus=off,i8042=off -kernel "$(qemu_path "$1")" -initrd "$(qemu_path "$2")" \
+		-chardev "file,id=log,path=$(property_path "$3")" -serial chardev:log
 }
 
-# show_kernel_report LOG: shows the first report of a fault. It fails if there is none.
-show_kernel_report() {
-	grep -aqsE "$KERNEL_REPORT" "$1" || return 1
-	say "the kernel reported a fault:"
-	grep -aE -m 1 -A 40 "$KERNEL_REPORT" "$1" | tr -d '\r' >&2
+# export_folder TAG DIR [PROPERTY]
+export_folder() {
+	add_qemu -virtfs "local,mount_tag=$1,path=$(property_path "$2"),security_model=none,multidevs=remap${3:+,$3}"
+}
+
+is_x86() { [ "$(uname -m)" = x86_64 ]; }
+
+# /dev/kvm can open on a host whose CPU cannot run a guest, so the CPU's flags decide.
+wants_kvm() {
+	case ${SECATA_ACCEL:-} in
+	kvm) true ;;
+	tcg) false ;;
+	*) [ -w /dev/kvm ] && is_x86 && grep -qwE 'vmx|svm' /proc/cpuinfo ;;
+	esac
+}
+
+# cpu_arguments kvm|tcg: prints the rest of QEMU's arguments, as a list.
+cpu_arguments() {
+	local rate=''
+	if [ "$1" = kvm ]; then
+		quote -accel kvm -cpu host
+	elif is_x86; then
+		quote -accel tcg,thread=multi -cpu Nehalem,+rdrand
+		# The guest reads the host's TSC, and on a busy host it can misjudge the rate severalfold.
+		rate=$(sed -n '/^bogomips/{s/[^0-9]//g;p;q;}' /proc/cpuinfo 2>/dev/null) || rate=''
+	else
+		# Only QEMU knows whether this host orders memory strictly enough for a thread per CPU.
+		quote -accel tcg -cpu Nehalem,+rdrand
+	fi
+	# BogoMIPS are twice the rate in MHz, and `rate` has them in hundredths.
+	quote -append "${rate:+tsc_early_khz=$((rate * 5)) }$kernel_words"
 }

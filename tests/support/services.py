@@ -2,11 +2,11 @@
 """The daemons that real tools expect: udev, D-Bus and udisks."""
 
 import shutil
-import socket
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
+from .checkout import CHECKOUT
 from .system import run, wait_for
 
 
@@ -24,20 +24,11 @@ def daemon(*command, ready, stdin=subprocess.DEVNULL, **options):
 @contextmanager
 def udev():
     """Stop it before other tests: its reads would disarm their ERASE PREPARE."""
-    start = ("LISTEN_PID=$$ LISTEN_FDS=1 exec /usr/lib/systemd/systemd-udevd "
-             "--resolve-names=never 3<&0 </dev/null")
-    Path("/run/udev").mkdir(exist_ok=True)
+    run(CHECKOUT / "scripts/guest/start-udev")
     try:
-        # Hand over the socket as systemd does. On one of its own, udevd asks for credentials
-        # only after accept(2), and drops a request that was sent in between.
-        with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as control:
-            control.setsockopt(socket.SOL_SOCKET, socket.SO_PASSCRED, 1)
-            control.bind("/run/udev/control")
-            control.listen()
-            with daemon("sh", "-c", start, stdin=control,
-                        ready=lambda: run("udevadm", "control", "--ping")):
-                yield
+        yield
     finally:
+        run("udevadm", "control", "--exit")
         # lsblk would go on believing what udev last knew.
         shutil.rmtree("/run/udev")
         for links in ("/dev/disk", "/dev/sd"):

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# shellcheck disable=SC2154 # the caller sets run, log and qemu
+# Runs QEMU under a time limit. The caller sets `run` to a scratch folder, and defines
+# `exec_qemu ARG...`, which becomes QEMU.
+
+# A kernel that KVM can run at all boots in a fraction of this.
+KVM_BOOT_SECONDS=20
+
+qemu_pid='' watchdog_pid=''
+
+# A signal cuts it short, and leaves no process behind.
+pause() {
+	sleep "$1" &
+	wait $!
+}
+
+kvm_hangs() { [ "$1" = kvm ] && ! reached_userspace "$log" && ! has_kernel_report "$log"; }
+
+# watchdog kvm|tcg SECONDS: ends QEMU when its time is up, or when the runner has been killed.
+watchdog() {
+	local seconds=0
+	trap 'kill $!; exit' TERM
+	while kill -0 $$; do
+		if [ "$2" != 0 ] && [ "$seconds" = "$2" ]; then
+			: >"$run/timed-out"
+			break
+		fi
+		if [ "$seconds" = "$KVM_BOOT_SECONDS" ] && kvm_hangs "$1"; then break; fi
+		pause 1
+		seconds=$((seconds + 1))
+	done
+	# SIGTERM lets QEMU restore the terminal.
+	kill "$qemu_pid"
+	for seconds in 1 2 3 4 5; do kill -0 "$qemu_pid" && pause 1; done
+	kill -0 "$qemu_pid" && kill -KILL "$qemu_pid"
+	kill -0 $$ || rm -rf "$run"
+}
+
+# attempt kvm|tcg SECONDS INPUT
+attempt() {
+	local accelerator="$1" seconds="$2" input="$3"
+	rm -f "$run/timed-out"
+	: >"$log"
+	eval "set -- $qemu $(cpu_arguments "$accelerator")"
+	exec_qemu "$@" <"$input" 2>"$run/qemu.err" &
+	qemu_pid=$!
+	(set +e && watchdog "$accelerator" "$seconds") >/dev/null 2>&1 &
+	watchdog_pid=$!
+	[ -z "${pid_file:-}" ] || echo "$qemu_pid" >"$pid_file"
+	qemu_status=0
+	wait "$qemu_pid" 2>/dev/null || qemu_status=$?
+	qemu_pid=''
+	end_qemu
+}
+
+end_qemu() {
+	[ -z "$qemu_pid" ] || { kill "$qemu_pid" && wait "$qemu_pid"; } 2>/dev/null || true
+	[ -z "$watchdog_pid" ] || { kill "$watchdog_pid" && wait "$watchdog_pid"; } 2>/dev/null || true
+	qemu_pid='' watchdog_pid=''
+}
+
+# Prints the first thing that QEMU complained of, or nothing.
+qemu_complaint() {
+	sed -n '/terminating on signal/d; /warning: /d; s/^qemu-system-[^:]*: //; p; q' "$run/qemu.err"
+}
+
+# run_qemu SECONDS INPUT: runs the list `qemu`, for at most SECONDS unless that is 0, and sets
+# qemu_status. If KVM cannot boot the kernel, the guest has done nothing yet, and starts again.
+run_qemu() {
+	local complaint
+	if wants_kvm; then
+		attempt kvm "$@"
+		kvm_hangs kvm || return 0
+		complaint=$(qemu_complaint)
+		say "KVM did not start the guest (${complaint:-the kernel did not boot}), so QEMU emulates the CPU"
+	fi
+	attempt tcg "$@"
+}
+
+timed_out() { [ -e "$run/timed-out" ]; }
+
+# Has the end of the shell, by a signal too, end QEMU and remove `run`.
+clean_up_at_exit() {
+	local signal
+	trap 'end_qemu; rm -rf "$run"' EXIT
+	for signal in HUP INT TERM; do
+		# shellcheck disable=SC2064 # each trap is to name its own signal
+		trap "end_qemu; rm -rf \"\$run\"; trap - EXIT $signal; kill -$signal \$\$" "$signal"
+	done
+}
