@@ -10,7 +10,9 @@ These set up their own toolchain, kernels and VM:
   make fuzz                 fuzz the model on the host, guided by coverage
   make soak                 fuzz and race the module, for 30 minutes and a million inputs
   make deb                  a package for Debian's stock kernel, in build/
+  make image [PACKAGES=...] a guest that needs only QEMU, for any CI, in build/; see Documentation/image.md
   make rust-analyzer        write rust-project.json, for your editor
+SECATA_SERIES=7.2 has them use that series of Linux.
 
 These use your own kernel tree and compilers:
   make KDIR=DIR             only build secata.ko
@@ -21,12 +23,12 @@ These use your own kernel tree and compilers:
 endef
 
 .DEFAULT_GOAL := $(if $(KDIR),modules,help)
-.PHONY: help demo test test-all lint bench fuzz soak deb rust-analyzer modules install install-tools uninstall clean
+.PHONY: help demo test test-all lint bench fuzz soak deb image rust-analyzer modules install install-tools uninstall clean
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 PREFIX ?= /usr/local
 
-export HELP T
+export HELP T PACKAGES
 tree = $(abspath $(patsubst ~/%,$(HOME)/%,$(KDIR)))
 release = $(shell sed 's/.*"\(.*\)"/\1/' '$(tree)/include/generated/utsrelease.h')
 built_by_clang = $(shell grep -sx CONFIG_CC_IS_CLANG=y '$(tree)/.config')
@@ -51,6 +53,9 @@ bench:
 
 deb:
 	@scripts/package/build-deb
+
+image:
+	@set -f; scripts/package/build-image $$PACKAGES
 
 modules:
 	@scripts/package/check-kernel '$(tree)'
