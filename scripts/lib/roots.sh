@@ -1,9 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# The Debian roots. Each is its parent plus scripts/config/NAME.packages.
+# The Debian roots. Each is its parent, or a new Debian system, plus scripts/config/NAME.packages.
 
 SUITE=trixie
 declare -A PARENT_ROOT=([base]=guest [fetch]=guest [cargo]=base [clang]=base [lint]=base [tools]=base [test]=tools)
+BOOTSTRAP=(--mode=root --skip=check/empty
+	--aptopt='APT::Sandbox::User "root"' --aptopt='Acquire::Retries "3"'
+	--aptopt='Acquire::Languages "none"' --aptopt='APT::Install-Recommends "false"'
+	--dpkgopt=force-unsafe-io --dpkgopt='path-exclude=/usr/share/locale/*'
+	--dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-include=/usr/share/doc/*/copyright')
 
 # in_root ROOT [DIR...] -- COMMAND...
 in_root() { unshare --mount "$CHECKOUT/scripts/lib/enter" "$@"; }
@@ -32,18 +37,24 @@ fill_guest_root() {
 	local root=$1 mirror
 	shift
 	mirror=$(host_mirror)
-	unshare --mount mmdebstrap --verbose --mode=root --variant=apt --skip=check/empty \
-		--aptopt='APT::Sandbox::User "root"' --aptopt='Acquire::Retries "3"' \
-		--aptopt='Acquire::Languages "none"' --aptopt='APT::Install-Recommends "false"' \
-		--dpkgopt=force-unsafe-io --dpkgopt='path-exclude=/usr/share/doc/*' \
-		--dpkgopt='path-include=/usr/share/doc/*/copyright' \
-		--dpkgopt='path-exclude=/usr/share/locale/*' --include=ca-certificates \
+	unshare --mount mmdebstrap --verbose "${BOOTSTRAP[@]}" --variant=apt --include=ca-certificates \
 		"$SUITE" "$root" ${mirror:+"$mirror"}
 	sed -n "s/ $SUITE main/ $SUITE-backports main/p" "$root/etc/apt/sources.list" \
 		>"$root/etc/apt/sources.list.d/backports.list"
 	printf '#!/bin/sh\nexit 101\n' >"$root/usr/sbin/policy-rc.d"
 	chmod +x "$root/usr/sbin/policy-rc.d"
 	install_packages "$root" "$@"
+}
+
+# A host of the oldest kind that the image runs on. It adds to no other root.
+fill_debian12_root() {
+	local root=$1 fetch mirror IFS=,
+	shift
+	fetch=$(root fetch)
+	mirror=$(host_mirror)
+	share_name_service "$fetch"
+	in_root "$fetch" -- mmdebstrap --verbose "${BOOTSTRAP[@]}" --variant=essential "--include=$*" \
+		bookworm "$root" ${mirror:+"$mirror"}
 }
 
 # Puts a package's files in ROOT, without its dependencies or its scripts.
@@ -90,9 +101,9 @@ layer() {
 root() {
 	local name=$1 packages folder parent
 	mapfile -t packages < <(settings_in "$CONFIG/$name.packages" | LC_ALL=C sort)
-	if [[ $name == guest ]]; then
-		folder=root-guest-$(key_of "$SUITE" "${packages[@]}")
-		cached "$folder" "making the Debian $SUITE root" fill_guest_root "${packages[@]}"
+	if [[ ! -v PARENT_ROOT[$name] ]]; then
+		folder=root-$name-$(key_of "$SUITE" "${packages[@]}")
+		cached "$folder" "making the $name root" "fill_${name}_root" "${packages[@]}"
 		echo "$SECATA_CACHE/$folder"
 	else
 		parent=$(root "${PARENT_ROOT[$name]}")
