@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# shellcheck disable=SC2154 # the caller sets run, log and qemu
+# shellcheck disable=SC2154,SC2034 # the caller sets run, log and qemu, and reads qemu_status
 # Runs QEMU under a time limit. The caller sets `run` to a scratch folder, and defines
 # `exec_qemu ARG...`, which becomes QEMU.
 
@@ -20,7 +20,7 @@ kvm_hangs() { [ "$1" = kvm ] && ! reached_userspace "$log" && ! has_kernel_repor
 # watchdog kvm|tcg SECONDS: ends QEMU when its time is up, or when the runner has been killed.
 watchdog() {
 	local seconds=0
-	trap 'kill $!; exit' TERM
+	trap 'kill $!; wait; exit' TERM
 	while kill -0 $$; do
 		if [ "$2" != 0 ] && [ "$seconds" = "$2" ]; then
 			: >"$run/timed-out"
