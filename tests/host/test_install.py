@@ -96,6 +96,18 @@ def test_a_kernel_without_rust_is_refused(tmp_path):
     assert "CONFIG_RUST=y" in refusal(f"KDIR={tmp_path}")
 
 
+@pytest.mark.parametrize("version, verdict", [
+    ("6.12.48", "Linux 6.12 is too old"), ("7.1.0-rc3", "Linux 7.1 is too old"),
+    ("7.10.1", "Linux 7.10 is untried"),
+])
+def test_an_unsupported_kernel_is_told_the_supported_ones(tmp_path, version, verdict):
+    (tmp_path / "Makefile").touch()
+    (tmp_path / ".config").write_text(f"#\n# Linux/x86 {version} Kernel Configuration\n#\n")
+    message = refusal(f"KDIR={tmp_path}")
+    assert f"{verdict}: secata supports Linux 7.2 and 7.3" in message
+    assert ("no Rust support" in message) == ("untried" in verdict)
+
+
 def test_debians_headers_are_refused_for_their_lack_of_rust_metadata(tree, release):
     message = refusal(f"KDIR={tree.parent}/usr/src/linux-headers-{release}")
     assert "Rust metadata" in message and "modules_prepare" in message
