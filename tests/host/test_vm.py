@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What scripts/vm promises to those who call it. A boot is slow, so each checks several things."""
+"""What scripts/vm and secata-vm both promise. A boot is slow, so each checks several things."""
 
+import signal
 import subprocess
+import time
+from pathlib import Path
 
 import pytest
 
-from support.checkout import VM, run
+from support.checkout import output, refusal, run, write_script
 
 
-def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(tmp_path):
+def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(vm, tmp_path):
     share = tmp_path / "a folder, é"
     share.mkdir()
     (share / "in").write_text("from the host\n")
@@ -24,40 +27,87 @@ def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(tmp
         exit 42
     """)
     script.chmod(0o755)
-    command = [VM, "--timeout", "300", "--cpus", "3", "--share", share, script, share, "a 'b' $c"]
+    command = [*vm, "--timeout", "300", "--cpus", "3", "--share", share, script, share, "a 'b' $c"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                          stderr=subprocess.PIPE, text=True) as vm:
+                          stderr=subprocess.PIPE, text=True) as guest:
         # The script waits until its first line is seen, so output must come while it runs.
-        first = vm.stdout.readline()
+        first = guest.stdout.readline()
         (share / "seen").touch()
-        stdout, stderr = vm.communicate()
-    assert vm.returncode == 42, stderr
+        stdout, stderr = guest.communicate()
+    assert guest.returncode == 42, stderr
     assert (first, stdout) == ("from the host\n", "0 3 secata0 [a 'b' $c]\n" + "\0" * 300000)
     assert "a complaint\n" in stderr
     assert (share / "out").read_text() == "from the guest\n"
 
 
-def test_a_kernel_warning_fails_a_script_that_succeeded(tmp_path):
+def test_a_kernel_warning_fails_a_script_that_succeeded(vm, tmp_path):
     log = tmp_path / "kernel.log"
     warn = "dmesg -n 1; echo '<4>WARNING: made.c:1 at up' >/dev/kmsg"
-    result = run(VM, "--timeout", 300, "--log", log, input=warn)
+    result = run(*vm, "--timeout", 300, "--log", log, input=warn)
     assert (result.returncode, result.stdout) == (123, "")
     assert "WARNING: made.c:1" in result.stderr and str(log) in result.stderr
 
 
-def test_time_runs_out_and_qemu_ends(tmp_path):
+def test_time_runs_out_and_qemu_ends(vm, tmp_path):
     pid_file = tmp_path / "pid"
-    result = run(VM, "--timeout", 1, "--pid-file", pid_file, "sleep", 1000)
+    result = run(*vm, "--timeout", 1, "--pid-file", pid_file, "sleep", 1000)
     assert result.returncode == 124
     assert "time ran out" in result.stderr
     with pytest.raises(FileNotFoundError):
         open(f"/proc/{int(pid_file.read_text())}/comm")
 
 
-def test_a_file_with_other_content_is_not_made_a_disk(tmp_path):
+@pytest.mark.extended
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_qemu_does_not_outlive_the_runner(vm, tmp_path, ending):
+    pid_file = tmp_path / "pid"
+    command = [*vm, "--timeout", "300", "--pid-file", pid_file, "sh", "-c", "echo up; sleep 1000"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as runner:
+        assert runner.stdout.readline() == b"up\n"
+        qemu = Path(f"/proc/{int(pid_file.read_text())}/exe")
+        assert "qemu" in qemu.readlink().name
+        signalled = time.monotonic()
+        runner.send_signal(ending)
+        # The output ends only when all that the runner started has ended.
+        assert runner.communicate() == (b"", None)
+    assert runner.returncode == -ending and not qemu.exists()
+    assert time.monotonic() - signalled < 200, "only the time limit ended QEMU"
+
+
+@pytest.mark.extended
+def test_udev_names_the_drives_and_libata_is_loaded_when_needed(vm):
+    assert output(*vm, "--timeout", 300, "--udev", "--drives", 3, input="""set -e
+        readlink /dev/disk/by-id/ata-* /dev/sd/secata2
+        grep -c ^libata /proc/modules || true
+        secatactl create --attach libata
+        udevadm settle
+        udevadm info --query property --property ID_ATA_FEATURE_SET_SECURITY /dev/sda
+        ls /dev/sg0
+    """).splitlines() == ["../../secata0", "../../secata1", "../../secata2", "../secata2", "0",
+                          "/dev/sda", "ID_ATA_FEATURE_SET_SECURITY=1", "/dev/sg0"]
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("text, cause", [
+    ("#!/bin/sh\r\ntrue\r\n", "has CR LF line ends; save it with LF alone"),
+    ("#!/usr/bin/ruby\n", "needs the interpreter /usr/bin/ruby, which the guest does not have"),
+])
+def test_a_script_that_cannot_run_is_named(vm, tmp_path, text, cause):
+    script = write_script(tmp_path / "script", text)
+    assert refusal(*vm, "--timeout", 300, script, status=127) == f"{script} {cause}"
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("size", ["2", "32M", "64M", "96M"])
+def test_too_little_memory_is_named(vm, size):
+    line = refusal(*vm, "--timeout", 300, "--memory", size, "true")
+    assert line == f"the guest cannot start with as little as --memory {size}"
+
+
+def test_a_file_with_other_content_is_not_made_a_disk(vm, tmp_path):
     file = tmp_path / "thesis"
     file.write_text("precious")
-    result = run(VM, "--timeout", 300, "--disk", file, "true")
+    result = run(*vm, "--timeout", 300, "--disk", file, "true")
     assert result.returncode == 125
     assert "other than an ext4" in result.stderr
     assert file.read_text() == "precious"
@@ -71,10 +121,12 @@ def test_a_file_with_other_content_is_not_made_a_disk(tmp_path):
     (["--timeout"], "needs a value"),
     (["--share", "/no/such/folder"], "not a folder"),
     (["--package", "Not A Name"], "--package takes the name of a Debian package"),
+    (["--drives", "65"], "--drives takes a number from 0 to 64"),
+    (["--udev=yes"], "--udev takes no value"),
     (["--colour"], "unknown option"),
     (["./no-such-script"], "not an executable file"),
 ])
-def test_a_bad_argument_is_named(arguments, cause):
-    result = run(VM, *arguments)
+def test_a_bad_argument_is_named(vm, arguments, cause):
+    result = run(*vm, *arguments)
     assert (result.returncode, result.stdout) == (125, "")
     assert cause in result.stderr
