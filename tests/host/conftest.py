@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Fixtures for the tests that run outside the guest."""
+
+import os
+
+import pytest
+
+from support import image as images
+from support.checkout import VM
+
+
+@pytest.fixture(scope="session")
+def archive():
+    return images.build()
+
+
+@pytest.fixture(scope="session")
+def image(archive, tmp_path_factory):
+    return images.unpack(archive, tmp_path_factory.getbasetemp() / "read-only, with spaces")
+
+
+@pytest.fixture
+def plain_host(tmp_path, tmp_path_factory):
+    """The words that run a command there. It sees the image, and may write to `tmp_path`."""
+    tmp_path_factory.getbasetemp().chmod(0o755)
+    tmp_path.chmod(0o777)
+    umask = os.umask(0)
+    yield [images.PLAIN_HOST, tmp_path_factory.getbasetemp()]
+    os.umask(umask)
+
+
+@pytest.fixture
+def secata_vm(image, plain_host):
+    return [*plain_host, image / "secata-vm"]
+
+
+@pytest.fixture(params=["checkout", pytest.param("image", marks=pytest.mark.extended)])
+def vm(request):
+    """The words that start each runner in turn."""
+    return [VM] if request.param == "checkout" else request.getfixturevalue("secata_vm")

@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-2.0
+"""secata-vm on hosts that are unusual or unfit, and with an image that is damaged."""
+
+import os
+import shutil
+
+import pytest
+
+from support.checkout import output, refusal, run, write_script
+
+pytestmark = pytest.mark.extended
+
+QEMU = "qemu-system-x86_64"
+
+
+@pytest.fixture
+def with_programs(plain_host, image, tmp_path):
+    """secata-vm, on a host where these scripts stand in for programs."""
+    def words(scripts, *variables):
+        for name, text in scripts.items():
+            write_script(tmp_path / name, f"#!/bin/sh\n{text}\n")
+        return [*plain_host, f"PATH={tmp_path}:/usr/bin", *variables, image / "secata-vm",
+                "--timeout", 300]
+    return words
+
+
+@pytest.fixture
+def busybox(plain_host, tmp_path):
+    """A folder of BusyBox's programs."""
+    folder = tmp_path / "bin"
+    folder.mkdir(0o777)
+    output(*plain_host, "busybox", "--install", "-s", folder)
+    return folder
+
+
+@pytest.fixture
+def copy(image, tmp_path):
+    return shutil.copytree(image, tmp_path / "copy")
+
+
+def test_busybox_and_qemu_are_enough_and_a_link_may_start_it(plain_host, busybox, image, tmp_path):
+    (busybox / QEMU).symlink_to(f"/usr/bin/{QEMU}")
+    (tmp_path / "link").symlink_to(image / "secata-vm")
+    (tmp_path / "tmp").mkdir()
+    script = write_script(tmp_path / "it's", '#!/bin/sh\nls /sys/block; echo "$1" >&2\n')
+    result = run(*plain_host, f"PATH={busybox}", f"TMPDIR={tmp_path}/tmp", busybox / "sh",
+                 tmp_path / "link", "--timeout", 300, "--disk", tmp_path / "disk", script, "a\\n'b")
+    assert (result.returncode, result.stdout, result.stderr) == (0, "secata0\nvda\n", "a\\n'b\n")
+    assert list((tmp_path / "tmp").iterdir()) == []
+
+
+def test_a_host_that_is_not_x86_emulates_and_assumes_nothing_of_its_cpu(with_programs, tmp_path):
+    vm = with_programs({"uname": "echo aarch64",
+                        QEMU: f'echo "$@" >{tmp_path}/arguments; exec /usr/bin/{QEMU} "$@"'})
+    assert output(*vm, "uname", "-m") == "x86_64"
+    arguments = (tmp_path / "arguments").read_text()
+    assert " -accel tcg " in arguments and "tsc_early_khz" not in arguments
+
+
+@pytest.mark.parametrize("failure, cause", [
+    (f"echo '{QEMU}: failed to initialize kvm: Permission denied' >&2; exit 1",
+     "failed to initialize kvm: Permission denied"),
+    ("exec sleep 1000", "the kernel did not boot"),
+], ids=["refuses", "hangs"])
+def test_qemu_emulates_if_kvm_fails(with_programs, failure, cause):
+    qemu = f'case $* in *"-accel kvm"*) {failure} ;; esac; exec /usr/bin/{QEMU} "$@"'
+    result = run(*with_programs({QEMU: qemu}, "SECATA_ACCEL=kvm"), input="echo once; exit 7")
+    assert (result.returncode, result.stdout) == (7, "once\n")
+    assert result.stderr.splitlines()[0] == (
+        f"secata: KVM did not start the guest ({cause}), so QEMU emulates the CPU")
+
+
+def test_a_host_without_qemu_is_told_what_to_install(plain_host, busybox, image):
+    line = refusal(*plain_host, f"PATH={busybox}", image / "secata-vm", "true")
+    assert f"{QEMU} is not installed" in line and "7.2 or later" in line
+
+
+@pytest.mark.parametrize("qemu, cause", [
+    ("echo 'QEMU emulator version 6.2.0 (Debian 1:6.2+dfsg-2ubuntu6)'", "QEMU 6.2 is too old"),
+    ("echo 'QEMU emulator version 7.1.0'", "QEMU 7.1 is too old: this needs QEMU 7.2 or later"),
+    ("echo 'libglib-2.0.so.0: cannot open' >&2; exit 127", "does not run: libglib-2.0.so.0"),
+    ('[ "$1" != --version ] || exec echo QEMU emulator version 10.0.0\n'
+     f"echo '{QEMU}: -virtfs local: There is no option group virtfs' >&2; exit 1",
+     "QEMU cannot share a folder with the guest over 9p"),
+])
+def test_a_qemu_that_will_not_do_is_named(with_programs, qemu, cause):
+    assert cause in refusal(*with_programs({QEMU: qemu}), "true")
+
+
+def test_a_host_with_too_little_memory_is_named(plain_host, image):
+    line = refusal(*plain_host, "prlimit", f"--as={4 << 30}", image / "secata-vm", "--timeout", 300,
+                   "--memory", "8G", "true")
+    assert line == "the host has too little memory for --memory 8G"
+
+
+def test_a_temporary_folder_that_cannot_be_written_is_named(plain_host, image):
+    assert "set TMPDIR" in refusal(*plain_host, f"TMPDIR={image}", image / "secata-vm", "true")
+
+
+@pytest.mark.parametrize("option", ["--kunit", "--kernel debug", "--root test", "--package nwipe"])
+def test_an_option_that_needs_the_toolchain_says_so(secata_vm, option):
+    assert refusal(*secata_vm, *option.split(), "true").startswith(f"{option} needs the toolchain")
+
+
+def flip_a_bit(path):
+    with open(path, "r+b") as file:
+        file.seek(path.stat().st_size // 2)
+        byte = file.read(1)[0]
+        file.seek(-1, os.SEEK_CUR)
+        file.write(bytes([byte ^ 1]))
+
+
+def cut_short(path):
+    os.truncate(path, path.stat().st_size // 2)
+
+
+@pytest.mark.parametrize("file, damage, cause", [
+    ("boot/root.erofs", flip_a_bit, "boot/root.erofs has changed"),
+    ("boot/vmlinuz", cut_short, "boot/vmlinuz has changed"),
+    ("boot/initramfs", os.remove, "boot/initramfs is missing"),
+    ("boot/initramfs", lambda path: path.chmod(0o600), "boot/initramfs cannot be read"),
+    ("lib/common.sh", cut_short, "lib/common.sh has changed"),
+    ("lib/cksums", cut_short, "lib/cksums is cut short"),
+    ("lib/cksums", os.remove, "lib/cksums is missing"),
+])
+def test_a_damaged_image_is_named(plain_host, copy, file, damage, cause):
+    damage(copy / file)
+    assert refusal(*plain_host, copy / "secata-vm", "--timeout", 300, "true") == (
+        f"the image in {copy} is damaged: {cause}. Unpack it again.")
