@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Runs the chosen loads, and prints each one's figures as it ends."""
+"""Runs the chosen loads in the guest, and prints each one's figures as it ends."""
 
 import os
 import re
@@ -14,7 +14,7 @@ RAM_MB = 6144
 
 
 def main() -> None:
-    loads, plan = options.parse()
+    loads, plan = options.parse("guest")
     started = time.monotonic()
     run("modprobe", "-r", "secata")
     run("modprobe", "secata", "nr_devices=0", f"ram_limit_mb={RAM_MB}")

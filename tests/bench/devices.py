@@ -15,7 +15,6 @@ from secata.drives import BLOCK, CONFIGFS
 from .data import MIB
 
 CPUS = os.cpu_count() or 1
-MEMSET_MODULE = Path(__file__).parents[2] / "build/bench/memset_limit.ko"
 
 
 def run(*command: str) -> str:
@@ -115,7 +114,7 @@ def loop(size_mb: int, direct_io: str = "off") -> Iterator[str]:
 
 
 def memset_seconds(size_mb: int, cpus: int) -> float:
-    run("insmod", str(MEMSET_MODULE), f"size_mb={size_mb}", f"cpus={cpus}")
+    run("insmod", os.environ["MEMSET_MODULE"], f"size_mb={size_mb}", f"cpus={cpus}")
     nanoseconds = int(Path("/sys/module/memset_limit/parameters/nanoseconds").read_text())
     run("rmmod", "memset_limit")
     return nanoseconds / 1e9

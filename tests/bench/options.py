@@ -3,10 +3,14 @@
 
 import argparse
 
-from . import erase, memory, throughput
+from . import erase, image, memory, throughput
 from .rounds import Load, Plan
 
-LOADS: dict[str, Load] = erase.LOADS | throughput.LOADS | memory.LOADS
+# The loads, by where they run.
+PLACES: dict[str, dict[str, Load]] = {
+    "host": image.LOADS, "guest": erase.LOADS | throughput.LOADS | memory.LOADS
+}
+LOADS = PLACES["host"] | PLACES["guest"]
 
 
 def positive(text: str) -> int:
@@ -15,7 +19,8 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def parse() -> tuple[list[Load], Plan]:
+def parse(place: str) -> tuple[list[Load], Plan]:
+    """The chosen loads that run in that place."""
     parser = argparse.ArgumentParser(
         prog="scripts/bench", description="Measures secata beside its peers, in one boot."
     )
@@ -31,9 +36,9 @@ def parse() -> tuple[list[Load], Plan]:
         help="divide every size by this, for a trial run",
     )
     options = parser.parse_args()
-    loads = [LOADS[name] for name in options.loads or LOADS]
+    loads = [LOADS[name] for name in options.loads or LOADS if name in PLACES[place]]
     return loads, Plan(options.rounds, options.milliseconds, options.shrink)
 
 
 if __name__ == "__main__":
-    parse()
+    print(*(place for place in PLACES if parse(place)[0]))

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0
+"""How long the image takes on a host that has only Debian 12's QEMU."""
+
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from .devices import run
+from .rounds import Load, Plan, Row, Table
+
+PLAIN_HOST = Path(__file__).parents[1] / "support/plain-host"
+FLOW_SECONDS = 10
+
+
+def seconds(image: Path, command: str) -> float:
+    """The clock runs on that host, because entering it is no part of a user's wait."""
+    timed = f"TIMEFORMAT=%R; time ./secata-vm --timeout 300 {command} >/dev/null"
+    result = subprocess.run([PLAIN_HOST, image, "bash", "-c", timed],
+                            stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    if result.returncode:
+        raise SystemExit(result.stderr)
+    return float(result.stderr.split()[-1])
+
+
+def start_to_finish(plan: Plan) -> Table:
+    archive = run("scripts/package/build-image")
+    with tempfile.TemporaryDirectory() as folder:
+        image = Path(folder)
+        run("tar", "-xf", archive, "-C", folder, "--strip-components=1")
+        image.chmod(0o755)
+        samples = plan.measure({"boot, and power off": partial(seconds, image, "true"),
+                                "the hdparm flow": partial(seconds, image, "examples/demo")})
+    flow = Row("the hdparm flow", samples.pop("the hdparm flow"), "s", at_most=FLOW_SECONDS)
+    size = Path(archive).stat().st_size / 2**20
+    return Table(f"The image, of {size:.0f} MiB, as nobody on Debian 12", samples, "s", [flow])
+
+
+LOADS: dict[str, Load] = {"image": start_to_finish}
