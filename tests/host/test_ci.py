@@ -150,6 +150,7 @@ def test_qemu_is_installed_once_through_sudo(tmp_path, manager, package):
 @pytest.mark.parametrize("managers, cause", [
     ({}, "install qemu-system-x86_64, version 7.2 or later"),
     ({"dnf": "exit 1"}, "could not install QEMU"),
+    ({"qemu-system-x86_64": "echo QEMU emulator version 6.2.0"}, "QEMU 6.2 is too old"),
 ])
 def test_a_failure_to_install_qemu_is_named(tmp_path, managers, cause):
     host = with_only(tmp_path, {"id": "echo 0", **managers})
