@@ -87,7 +87,7 @@ describe_guest() {
 # follow FILE: copies what the guest adds to it. Only GNU's tail can be told when to stop.
 follow() {
 	exec <"$1"
-	while [ -e "$run/running" ]; do
+	while [ -e "$run/running" ] && kill -0 $$ 2>/dev/null; do
 		cat || return 0
 		sleep 0.1
 	done

@@ -15,13 +15,16 @@ pause() {
 	wait $!
 }
 
+# kill -0 finds a process that has ended, too, until its parent has waited for it.
+lives() { kill -0 "$1" && ! grep -qs '^State:.Z' "/proc/$1/status"; }
+
 kvm_hangs() { [ "$1" = kvm ] && ! reached_userspace "$log" && ! has_kernel_report "$log"; }
 
 # watchdog kvm|tcg SECONDS: ends QEMU when its time is up, or when the runner has been killed.
 watchdog() {
 	local seconds=0
 	trap 'kill $!; wait; exit' TERM
-	while kill -0 $$; do
+	while lives $$; do
 		if [ "$2" != 0 ] && [ "$seconds" = "$2" ]; then
 			: >"$run/timed-out"
 			break
@@ -32,9 +35,9 @@ watchdog() {
 	done
 	# SIGTERM lets QEMU restore the terminal.
 	kill "$qemu_pid"
-	for seconds in 1 2 3 4 5; do kill -0 "$qemu_pid" && pause 1; done
-	kill -0 "$qemu_pid" && kill -KILL "$qemu_pid"
-	kill -0 $$ || rm -rf "$run"
+	for seconds in 1 2 3 4 5; do lives "$qemu_pid" && pause 1; done
+	lives "$qemu_pid" && kill -KILL "$qemu_pid"
+	lives $$ || rm -rf "$run"
 }
 
 # attempt kvm|tcg SECONDS INPUT
