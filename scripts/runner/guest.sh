@@ -84,14 +84,17 @@ describe_guest() {
 	[ -n "$command" ] || add_qemu -chardev stdio,id=shell,signal=off -serial chardev:shell
 }
 
+# GNU's cat uses copy_file_range, and two of those overwrite each other in a file that they share.
+copy_input() { dd bs=65536 2>/dev/null; }
+
 # follow FILE: copies what the guest adds to it. Only GNU's tail can be told when to stop.
 follow() {
 	exec <"$1"
 	while [ -e "$run/running" ] && kill -0 $$ 2>/dev/null; do
-		cat || return 0
+		copy_input || return 0
 		sleep 0.1
 	done
-	cat
+	copy_input
 }
 
 boot() {
