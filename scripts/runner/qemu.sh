@@ -18,7 +18,10 @@ pause() {
 # kill -0 finds a process that has ended, too, until its parent has waited for it.
 lives() { kill -0 "$1" && ! grep -qs '^State:.Z' "/proc/$1/status"; }
 
-kvm_hangs() { [ "$1" = kvm ] && ! reached_userspace "$log" && ! has_kernel_report "$log"; }
+# The log alone cannot tell, because it may be /dev/null.
+kvm_hangs() {
+	[ "$1" = kvm ] && [ ! -e "$run/started" ] && ! reached_userspace "$log" && ! has_kernel_report "$log"
+}
 
 # watchdog kvm|tcg SECONDS: ends QEMU when its time is up, or when the runner has been killed.
 watchdog() {

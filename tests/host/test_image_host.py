@@ -70,6 +70,18 @@ def test_qemu_emulates_if_kvm_fails(with_programs, failure, cause):
         f"secata: KVM did not start the guest ({cause}), so QEMU emulates the CPU")
 
 
+def test_a_guest_that_kvm_ran_is_not_run_again_for_want_of_a_log(with_programs):
+    qemu = f"""for word; do
+        shift
+        case $word in kvm) word=tcg ;; host) word=Nehalem ;; esac
+        set -- "$@" "$word"
+    done
+    exec /usr/bin/{QEMU} "$@"
+    """
+    vm = with_programs({QEMU: qemu}, "SECATA_ACCEL=kvm")
+    assert output(*vm, "--log", "/dev/null", "echo", "once") == "once"
+
+
 def test_a_host_without_qemu_is_told_what_to_install(plain_host, busybox, image):
     line = refusal(*plain_host, f"PATH={busybox}", image / "secata-vm", "true")
     assert f"{QEMU} is not installed" in line and "7.2 or later" in line
