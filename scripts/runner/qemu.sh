@@ -75,6 +75,7 @@ qemu_complaint() {
 # qemu_status. If KVM cannot boot the kernel, the guest has done nothing yet, and starts again.
 run_qemu() {
 	local complaint
+	clean_up_at_signals
 	if wants_kvm; then
 		attempt kvm "$@"
 		kvm_hangs kvm || return 0
@@ -86,10 +87,12 @@ run_qemu() {
 
 timed_out() { [ -e "$run/timed-out" ]; }
 
-# Has the end of the shell, by a signal too, end QEMU and remove `run`.
-clean_up_at_exit() {
+clean_up_at_exit() { trap 'end_qemu; rm -rf "$run"' EXIT; }
+
+# Only bash runs that trap at a fatal signal. These traps must not be set before a long step,
+# because a shell puts them off until its foreground command has ended.
+clean_up_at_signals() {
 	local signal
-	trap 'end_qemu; rm -rf "$run"' EXIT
 	for signal in HUP INT TERM; do
 		# shellcheck disable=SC2064 # each trap is to name its own signal
 		trap "end_qemu; rm -rf \"\$run\"; trap - EXIT $signal; kill -$signal \$\$" "$signal"

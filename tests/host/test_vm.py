@@ -83,6 +83,14 @@ def test_qemu_does_not_outlive_the_runner(vm, tmp_path, ending):
     assert time.monotonic() - signalled < 200, "only the time limit ended QEMU"
 
 
+def test_a_signal_ends_a_runner_that_has_not_come_to_boot(vm):
+    with subprocess.Popen([*vm, "--timeout", "300"], stdin=subprocess.PIPE) as runner:
+        # This is more than a pipe holds, so the runner is reading its commands when it returns.
+        runner.stdin.write(b"#" * (2 << 20))
+        runner.terminate()
+        assert runner.wait(timeout=100) == -signal.SIGTERM
+
+
 @pytest.mark.extended
 def test_udev_names_the_drives_and_libata_is_loaded_when_needed(vm):
     assert output(*vm, "--timeout", 300, "--udev", "--drives", 3, input="""set -e
