@@ -135,7 +135,8 @@ def cut_short(path):
     ("lib/cksums", cut_short, "lib/cksums is cut short"),
     ("lib/cksums", os.remove, "lib/cksums is missing"),
 ])
-def test_a_damaged_image_is_named(plain_host, copy, file, damage, cause):
+def test_a_damaged_image_is_named(plain_host, busybox, copy, file, damage, cause):
     damage(copy / file)
-    assert refusal(*plain_host, copy / "secata-vm", "--timeout", 300, "true") == (
-        f"the image in {copy} is damaged: {cause}. Unpack it again.")
+    for programs in ("/usr/bin", busybox):
+        line = refusal(*plain_host, f"PATH={programs}", copy / "secata-vm", "--timeout", 9, "true")
+        assert line == f"the image in {copy} is damaged: {cause}. Unpack it again."
