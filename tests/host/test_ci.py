@@ -84,6 +84,17 @@ def test_the_action_takes_an_archive_unless_it_is_damaged(project, archive, tmp_
     assert job.log.endswith(f"{archive.name} is damaged: it does not match its .sha256 file\n")
 
 
+def test_the_action_names_a_script_that_cannot_run(project, image):
+    write_script(project / "test.sh", TEST.replace("\n", "\r\n"))
+    result = run(CI / "run", image, "--timeout 300", "echo first\n./test.sh -v", cwd=project)
+    assert (result.returncode, result.stdout) == (127, "first\n")
+    assert "secata: ./test.sh has CR LF line ends" in result.stderr
+
+
+def test_a_stray_word_among_the_options_does_not_replace_the_script(image):
+    assert refusal(CI / "run", image, "--udev true", "false", status=1).endswith("option: 'true'")
+
+
 def test_the_cache_key_follows_what_is_in_the_image(project):
     def key(*variables):
         return output("env", "-u", "SECATA_SERIES", *variables, CI / "image", "key", cwd=project)
