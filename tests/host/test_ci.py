@@ -118,12 +118,17 @@ def test_a_bad_package_is_named_and_the_last_image_stays(archive, packages, caus
     assert archive.stat().st_mtime_ns == before
 
 
-def test_the_lines_for_gitlab(project):
+def test_the_lines_for_gitlab_replace_a_stale_image_in_the_cache(project, archive):
     (job,) = yaml.safe_load(blocks("Documentation/ci.md", "yaml")[-1]).values()
-    output("bash", "-ec", "\n".join(job["script"]), cwd=project)
+    (cache,) = (project / path for path in job["cache"]["paths"])
+    cache.mkdir()
+    for file in (archive, f"{archive}.sha256"):
+        shutil.copy(file, cache)
+    (cache / "key").write_text(output(CI / "image", "key"))
+    write_script(project / "test.sh", TEST + "ed --version\n")
+    output("env", "PACKAGES=ed", "bash", "-ec", "\n".join(job["script"]), cwd=project)
     assert reported(project)
-    (cached,) = job["cache"]["paths"]
-    assert list((project / cached).glob("*/*.tar.gz"))
+    assert list(cache.rglob("*.tar.gz")) == [cache / archive.name]
 
 
 def test_the_lines_for_any_container(plain_host, project, archive):
