@@ -68,9 +68,26 @@ prepare_disk() {
 	[ -s "$disk" ] || die "--disk: cannot make a file system in $disk"
 }
 
+# le32 FILE OFFSET
+le32() {
+	od -An -tu1 "-j$2" -N4 "$1" | { read -r a b c d && echo $((a | b << 8 | c << 16 | d << 24)); }
+}
+
+refuse_memory() { fail 125 "the guest cannot start with as little as --memory $memory"; }
+
+# check_memory KERNEL INITRAMFS: with no room to unpack itself, a kernel hangs or resets in silence.
+check_memory() {
+	local mib="${memory%[MGmg]}" needed
+	case $memory in *[Gg]) mib=$((mib * 1024)) ;; esac
+	# These are pref_address and init_size in its header. The firmware takes up to a MiB more.
+	needed=$(($(le32 "$1" 600) + $(le32 "$1" 608) + $(wc -c <"$2")))
+	[ "$mib" -gt $((needed / 1048576 + 1)) ] || refuse_memory
+}
+
 # describe_guest KERNEL INITRAMFS: all of the machine but its root and the checkout.
 describe_guest() {
 	local index=0 share
+	check_memory "$1" "$2"
 	# modprobe takes a module's parameters from the kernel's command line too.
 	basic_machine "$1" "$2" "$log" "${drives:+ secata.nr_devices=$drives}$appended"
 	add_qemu -smp "$cpus" -m "$memory"
@@ -128,7 +145,7 @@ explain_failed_start() {
 	*virtfs* | *fsdev* | *virtio-9p*) fail 125 "QEMU cannot share a folder with the guest over 9p: $complaint" ;;
 	?*) fail 125 "QEMU did not start: $complaint" ;;
 	esac
-	! ran_out_of_memory "$log" || fail 125 "the guest cannot start with as little as --memory $memory"
+	! ran_out_of_memory "$log" || refuse_memory
 	[ ! -s "$run/refusal" ] || fail 127 "$(cat "$run/refusal")"
 }
 

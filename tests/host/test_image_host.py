@@ -105,6 +105,12 @@ def test_a_host_with_too_little_memory_is_named(plain_host, image):
     assert line == "the host has too little memory for --memory 8G"
 
 
+def test_a_guest_that_runs_out_of_memory_is_told_to_take_more(secata_vm):
+    result = run(*secata_vm, "--timeout", 300, "--memory", "128M", "tail", "/dev/zero")
+    assert result.returncode == 128 + 9
+    assert "secata: the guest ran out of memory; give it more than --memory 128M\n" in result.stderr
+
+
 def test_a_temporary_folder_that_cannot_be_written_is_named(plain_host, image):
     assert "set TMPDIR" in refusal(*plain_host, f"TMPDIR={image}", image / "secata-vm", "true")
 

@@ -115,7 +115,7 @@ def test_a_script_that_cannot_run_is_named(vm, tmp_path, text, cause):
 
 
 @pytest.mark.extended
-@pytest.mark.parametrize("size", ["2", "32M", "64M", "96M"])
+@pytest.mark.parametrize("size", ["2", "64M", "80M", "84M"])
 def test_too_little_memory_is_named(vm, size):
     line = refusal(*vm, "--timeout", 300, "--memory", size, "true")
     assert line == f"the guest cannot start with as little as --memory {size}"
