@@ -152,6 +152,7 @@ explain_failed_start() {
 finish() {
 	local status=125
 	[ -e "$run/started" ] || explain_failed_start
+	[ ! -s "$run/init.err" ] || cat "$run/init.err" >&2
 	sed '/terminating on signal/d' "$run/qemu.err" >&2
 	if show_kernel_report "$log"; then
 		status=123

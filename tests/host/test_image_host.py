@@ -42,7 +42,7 @@ def test_busybox_and_qemu_are_enough_and_a_link_may_start_it(plain_host, busybox
     (busybox / QEMU).symlink_to(f"/usr/bin/{QEMU}")
     (tmp_path / "link").symlink_to(image / "secata-vm")
     (tmp_path / "tmp").mkdir()
-    script = write_script(tmp_path / "it's", '#!/bin/sh\nls /sys/block; echo "$1" >&2\n')
+    script = write_script(tmp_path / "it's", '#!/bin/bash\nls /sys/block; echo "$1" >&2\n')
     result = run(*plain_host, f"PATH={busybox}", f"TMPDIR={tmp_path}/tmp", busybox / "sh",
                  tmp_path / "link", "--timeout", 300, "--disk", tmp_path / "disk", script, "a\\n'b")
     assert (result.returncode, result.stdout, result.stderr) == (0, "secata0\nvda\n", "a\\n'b\n")
@@ -106,7 +106,12 @@ def test_a_host_with_too_little_memory_is_named(plain_host, image):
 
 
 def test_a_guest_that_runs_out_of_memory_is_told_to_take_more(secata_vm):
-    result = run(*secata_vm, "--timeout", 300, "--memory", "128M", "tail", "/dev/zero")
+    # A guest that really fills its memory may thrash for minutes before the kernel acts.
+    result = run(*secata_vm, "--timeout", 300, "--memory", "128M", input="""
+        echo 1000 >/proc/self/oom_score_adj
+        echo f >/proc/sysrq-trigger
+        while :; do :; done
+    """)
     assert result.returncode == 128 + 9
     assert "secata: the guest ran out of memory; give it more than --memory 128M\n" in result.stderr
 

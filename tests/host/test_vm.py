@@ -94,7 +94,8 @@ def test_a_signal_ends_a_runner_that_has_not_come_to_boot(vm):
 @pytest.mark.extended
 def test_udev_names_the_drives_and_libata_is_loaded_when_needed(vm):
     assert output(*vm, "--timeout", 300, "--udev", "--drives", 3, input="""set -e
-        readlink /dev/disk/by-id/ata-* /dev/sd/secata2
+        readlink /dev/disk/by-id/ata-* | sort
+        readlink /dev/sd/secata2
         grep -c ^libata /proc/modules || true
         secatactl create --attach libata
         udevadm settle
