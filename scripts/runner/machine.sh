@@ -38,18 +38,19 @@ wants_kvm() {
 	esac
 }
 
-# cpu_arguments kvm|tcg: prints the rest of QEMU's arguments, as a list.
+# cpu_arguments kvm|multi|single: prints the rest of QEMU's arguments, as a list. The last two
+# emulate the CPUs, with a thread for each or with one for all.
 cpu_arguments() {
 	local rate=''
 	if [ "$1" = kvm ]; then
 		quote -accel kvm -cpu host
 	elif is_x86; then
-		quote -accel tcg,thread=multi -cpu Nehalem,+rdrand
+		quote -accel "tcg,thread=$1" -cpu Nehalem,+rdrand
 		# The guest reads the host's TSC, and on a busy host it can misjudge the rate severalfold.
 		rate=$(sed -n '/^bogomips/{s/[^0-9]//g;p;q;}' /proc/cpuinfo 2>/dev/null) || rate=''
 	else
-		# Only QEMU knows whether this host orders memory strictly enough for a thread per CPU.
-		quote -accel tcg -cpu Nehalem,+rdrand
+		# Other hosts do not order memory strictly enough for a thread per CPU.
+		quote -accel tcg,thread=single -cpu Nehalem,+rdrand
 	fi
 	# BogoMIPS are twice the rate in MHz, and `rate` has them in hundredths.
 	quote -append "${rate:+tsc_early_khz=$((rate * 5)) }$kernel_words"

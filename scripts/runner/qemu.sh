@@ -23,7 +23,10 @@ kvm_hangs() {
 	[ "$1" = kvm ] && [ ! -e "$run/started" ] && ! reached_userspace "$log" && ! has_kernel_report "$log"
 }
 
-# watchdog kvm|tcg SECONDS: ends QEMU when its time is up, or when the runner has been killed.
+lost_race() { [ "$1" = multi ] && [ ! -e "$run/started" ] && ran_stale_code "$log"; }
+
+# watchdog ACCELERATOR SECONDS: ends QEMU when its time is up, when its boot has gone wrong, or when
+# the runner has been killed.
 watchdog() {
 	local seconds=0
 	trap 'kill $!; wait; exit' TERM
@@ -33,6 +36,7 @@ watchdog() {
 			break
 		fi
 		if [ "$seconds" = "$KVM_BOOT_SECONDS" ] && kvm_hangs "$1"; then break; fi
+		if lost_race "$1"; then break; fi
 		pause 1
 		seconds=$((seconds + 1))
 	done
@@ -43,7 +47,7 @@ watchdog() {
 	lives $$ || rm -rf "$run"
 }
 
-# attempt kvm|tcg SECONDS INPUT
+# attempt kvm|multi|single SECONDS INPUT
 attempt() {
 	local accelerator="$1" seconds="$2" input="$3"
 	rm -f "$run/timed-out"
@@ -72,7 +76,7 @@ qemu_complaint() {
 }
 
 # run_qemu SECONDS INPUT: runs the list `qemu`, for at most SECONDS unless that is 0, and sets
-# qemu_status. If KVM cannot boot the kernel, the guest has done nothing yet, and starts again.
+# qemu_status. If KVM or QEMU spoils the boot, the guest has done nothing yet, and starts again.
 run_qemu() {
 	local complaint
 	clean_up_at_signals
@@ -82,7 +86,10 @@ run_qemu() {
 		complaint=$(qemu_complaint)
 		say "KVM did not start the guest (${complaint:-the kernel did not boot}), so QEMU emulates the CPU"
 	fi
-	attempt tcg "$@"
+	attempt multi "$@"
+	lost_race multi || return 0
+	say "the boot met a race in QEMU's emulation, so the guest starts again with one thread for all its CPUs"
+	attempt single "$@"
 }
 
 timed_out() { [ -e "$run/timed-out" ]; }

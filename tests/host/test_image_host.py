@@ -54,7 +54,7 @@ def test_a_host_that_is_not_x86_emulates_and_assumes_nothing_of_its_cpu(with_pro
                         QEMU: f'echo "$@" >{tmp_path}/arguments; exec /usr/bin/{QEMU} "$@"'})
     assert output(*vm, "uname", "-m") == "x86_64"
     arguments = (tmp_path / "arguments").read_text()
-    assert " -accel tcg " in arguments and "tsc_early_khz" not in arguments
+    assert " -accel tcg,thread=single " in arguments and "tsc_early_khz" not in arguments
 
 
 @pytest.mark.parametrize("failure, cause", [
@@ -68,6 +68,25 @@ def test_qemu_emulates_if_kvm_fails(with_programs, failure, cause):
     assert (result.returncode, result.stdout) == (7, "once\n")
     assert result.stderr.splitlines()[0] == (
         f"secata: KVM did not start the guest ({cause}), so QEMU emulates the CPU")
+
+
+OOPS = "[    1.200571] Oops: int3: 0000 [#1] SMP NOPTI"
+
+
+@pytest.mark.parametrize("then", ["exit", "exec sleep 1000"])
+def test_a_boot_that_meets_qemus_race_starts_again_without_it(with_programs, tmp_path, then):
+    log = tmp_path / "log"
+    qemu = (f'case $* in *thread=multi*) echo "{OOPS}" >{log}; {then} ;; esac\n'
+            f'exec /usr/bin/{QEMU} "$@"')
+    result = run(*with_programs({QEMU: qemu}, "SECATA_ACCEL=tcg"), "--log", log, "echo", "once")
+    assert (result.returncode, result.stdout) == (0, "once\n")
+    assert "so the guest starts again" in result.stderr
+
+
+def test_a_script_that_meets_qemus_race_is_told_so_and_is_not_run_again(secata_vm):
+    result = run(*secata_vm, "--timeout", 300, input=f"echo once; echo '{OOPS}' >/dev/kmsg")
+    assert (result.returncode, result.stdout) == (123, "once\n")
+    assert "--cpus 1 avoids" in result.stderr
 
 
 def test_a_guest_that_kvm_ran_is_not_run_again_for_want_of_a_log(with_programs):
