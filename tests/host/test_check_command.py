@@ -35,6 +35,7 @@ def test_what_can_run_is_let_through(tmp_path, content):
     (b"#!/usr/bin/env python3\r\n", "has CR LF line ends"),
     (b"echo no first line\r\n", "has CR LF line ends"),
     (b"#!/bin/sh\recho", "has CR line ends"),
+    (b"#!/bin/sh\recho\r", "has CR line ends"),
     ("#!/bin/sh\n".encode("utf-8-sig"), "starts with a byte order mark"),
     ("#!/bin/sh\n".encode("utf-16"), "is in UTF-16"),
     (b"#!/usr/bin/ruby -w\n", "needs the interpreter /usr/bin/ruby"),
