@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """What scripts/vm and secata-vm both promise. A boot is slow, so each checks several things."""
 
+import os
+import pty
 import signal
 import subprocess
+import termios
 import time
 from pathlib import Path
 
@@ -47,6 +50,23 @@ def test_no_output_is_lost_when_both_streams_go_to_one_file(vm, tmp_path):
         subprocess.run([*vm, "--timeout", "300", "bash", "-c", script], check=True,
                        stdin=subprocess.DEVNULL, stdout=both, stderr=both)
     assert (tmp_path / "both").read_text().count(" " * 1000) == 20000
+
+
+@pytest.mark.extended
+def test_a_shell_has_the_terminals_size_and_gives_the_terminal_back(vm):
+    user, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (30, 99))
+    settings = termios.tcgetattr(terminal)
+    with subprocess.Popen(["setsid", "--ctty", *vm, "--timeout", "300"], stdin=terminal,
+                          stdout=subprocess.PIPE) as runner:
+        shown = b""
+        while b"root@secata" not in shown:
+            shown += runner.stdout.read1() or pytest.fail(f"no prompt in {shown}")
+        os.write(user, b"stty size; exit 5\n")
+        assert b"30 99" in runner.stdout.read()
+    assert (runner.returncode, termios.tcgetattr(terminal)) == (5, settings)
+    os.close(user)
+    os.close(terminal)
 
 
 def test_a_kernel_warning_fails_a_script_that_succeeded(vm, tmp_path):
