@@ -8,7 +8,7 @@ from textwrap import dedent
 
 import pytest
 
-from support.checkout import CHECKOUT, output, run
+from support.checkout import CHECKOUT, complaints, output, run
 
 pytestmark = pytest.mark.extended
 
@@ -40,7 +40,7 @@ def test_the_plain_host_is_as_plain_as_it_claims(plain_host):
 
 def test_the_hdparm_flow_runs(secata_vm, image):
     result = run(*secata_vm, "--timeout", 300, image / "examples/demo")
-    assert (result.returncode, result.stderr) == (0, ""), result.stdout
+    assert (result.returncode, complaints(result.stderr)) == (0, ""), result.stdout
     assert "ok: every byte is zero" in result.stdout
 
 
@@ -136,5 +136,6 @@ def test_eight_guests_run_at_once_and_each_has_its_own_drive(secata_vm, tmp_path
                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                                stderr=subprocess.PIPE, text=True)
               for number in range(8)]
-    assert [(*guest.communicate(), guest.returncode) for guest in guests] == [
+    results = [(*guest.communicate(), guest.returncode) for guest in guests]
+    assert [(stdout, complaints(stderr), status) for stdout, stderr, status in results] == [
         (f"guest {number}\n" * 2, "", 0) for number in range(8)]

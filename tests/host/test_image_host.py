@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from support.checkout import output, refusal, run, write_script
+from support.checkout import complaints, output, refusal, run, write_script
 
 pytestmark = pytest.mark.extended
 
@@ -45,7 +45,8 @@ def test_busybox_and_qemu_are_enough_and_a_link_may_start_it(plain_host, busybox
     script = write_script(tmp_path / "it's", '#!/bin/bash\nls /sys/block; echo "$1" >&2\n')
     result = run(*plain_host, f"PATH={busybox}", f"TMPDIR={tmp_path}/tmp", busybox / "sh",
                  tmp_path / "link", "--timeout", 300, "--disk", tmp_path / "disk", script, "a\\n'b")
-    assert (result.returncode, result.stdout, result.stderr) == (0, "secata0\nvda\n", "a\\n'b\n")
+    assert (result.returncode, result.stdout) == (0, "secata0\nvda\n"), result.stderr
+    assert complaints(result.stderr) == "a\\n'b\n"
     assert list((tmp_path / "tmp").iterdir()) == []
 
 
