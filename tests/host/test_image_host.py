@@ -3,6 +3,8 @@
 
 import os
 import shutil
+import subprocess
+import tempfile
 
 import pytest
 
@@ -48,6 +50,18 @@ def test_busybox_and_qemu_are_enough_and_a_link_may_start_it(plain_host, busybox
     assert (result.returncode, result.stdout) == (0, "secata0\nvda\n"), result.stderr
     assert complaints(result.stderr) == "a\\n'b\n"
     assert list((tmp_path / "tmp").iterdir()) == []
+
+
+def test_no_output_is_lost_when_both_streams_go_to_one_file(with_programs, tmp_path):
+    # A real guest writes too slowly to make sure that both streams are copied at once.
+    qemu = f"""[ "$1" != --version ] || exec /usr/bin/{QEMU} --version
+        cd "$TMPDIR"/secata-vm.*/ && truncate -s 200M stdout stderr && echo 0 >status
+    """
+    # copy_file_range works only within a file system, so the runner's files must be on this one.
+    vm = map(str, with_programs({QEMU: qemu}, f"TMPDIR={tmp_path}", "SECATA_ACCEL=tcg"))
+    with tempfile.TemporaryFile(dir=tmp_path) as both:
+        subprocess.run([*vm, "true"], check=True, stdout=both, stderr=both)
+        assert both.seek(0, os.SEEK_END) == 400 << 20
 
 
 def test_a_host_that_is_not_x86_emulates_and_assumes_nothing_of_its_cpu(with_programs, tmp_path):

@@ -44,15 +44,6 @@ def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(vm,
 
 
 @pytest.mark.extended
-def test_no_output_is_lost_when_both_streams_go_to_one_file(vm, tmp_path):
-    script = "for _ in {1..200}; do printf %50000s & printf %50000s >&2; wait; done"
-    with open(tmp_path / "both", "w") as both:
-        subprocess.run([*vm, "--timeout", "300", "bash", "-c", script], check=True,
-                       stdin=subprocess.DEVNULL, stdout=both, stderr=both)
-    assert (tmp_path / "both").read_text().count(" " * 1000) == 20000
-
-
-@pytest.mark.extended
 def test_a_shell_has_the_terminals_size_and_gives_the_terminal_back(vm):
     user, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (30, 99))
