@@ -67,6 +67,13 @@ logged() (
 	die "failed: $title. The log is $log"
 )
 
+# lock_cache NAME TITLE: takes the cache's lock NAME, and leaves its descriptor in the caller's `lock`.
+lock_cache() {
+	mkdir -p "$SECATA_CACHE/logs" "$SECATA_CACHE/locks"
+	exec {lock}>"$SECATA_CACHE/locks/$1"
+	flock -n "$lock" || { say "waiting for another run that is $2" && flock "$lock"; }
+}
+
 # cached NAME TITLE FUNCTION [ARG...]: has FUNCTION fill the cache's folder NAME, which it gets as
 # its first argument, unless that was done before. The stamp is written last, so what an
 # interrupted run left is thrown away.
@@ -76,9 +83,7 @@ cached() {
 	[[ ! -e $dir/.complete ]] || return 0
 	[[ $SECATA_CACHE != *[[:space:]:,]* ]] ||
 		die "the kernel cannot be built in '$SECATA_CACHE': set SECATA_CACHE to a path with no space, colon or comma"
-	mkdir -p "$SECATA_CACHE/logs" "$SECATA_CACHE/locks"
-	exec {lock}>"$SECATA_CACHE/locks/$name"
-	flock -n "$lock" || { say "waiting for another run that is $title" && flock "$lock"; }
+	lock_cache "$name" "$title"
 	if [[ ! -e $dir/.complete ]]; then
 		rm -rf --one-file-system "$dir"
 		mkdir "$dir"

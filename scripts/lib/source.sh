@@ -93,9 +93,7 @@ fetch_source() {
 	local base wanted=("${SECATA_SERIES:-}") series lock
 	if [[ ${SECATA_SERIES:-} ]]; then check_series "$SECATA_SERIES"; else mapfile -t wanted < <(supported_series); fi
 	base=$(root base)
-	mkdir -p "$SECATA_CACHE"/{logs,locks}
-	exec {lock}>"$SECATA_CACHE/locks/source"
-	flock -n "$lock" || { say "waiting for another run that is fetching Linux" && flock "$lock"; }
+	lock_cache source "fetching Linux"
 	logged "asking the mirror for Linux ${wanted[0]}" "$SECATA_CACHE/logs/mirror.log" apt_in "$base" update --error-on=any
 	series=$(fetch_from_mirror "$base" "${wanted[@]}")
 	[[ $series ]] || fetch_pinned "$base" "${wanted[0]}"
