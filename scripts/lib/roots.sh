@@ -48,7 +48,7 @@ fill_guest_root() {
 
 # A host of the oldest kind that the image runs on. It adds to no other root.
 fill_debian12_root() {
-	local root=$1 fetch mirror IFS=,
+	local root=$1 fetch mirror
 	shift
 	fetch=$(root fetch)
 	mirror=$(host_mirror)
