@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # shellcheck disable=SC2154 # options.sh sets the options, and qemu.sh the outcome
 # One run of a guest: hands it its job, passes on its output, and gives its exit status.
-# The guest sees the folder `run` as /run/vm. The caller defines `make_ext4 FILE`.
+# The guest sees the folder `run` as /run/vm. The caller defines `make_ext4 FILE OPTION...`.
 
 DISK_MIB=16384
 
@@ -61,7 +61,7 @@ prepare_disk() {
 	# The file gets its name only once it is whole.
 	new=$(mktemp -d "$disk.XXXXXX" 2>/dev/null) || die "--disk: cannot make $disk"
 	if dd if=/dev/null "of=$new/disk" bs=1048576 "seek=$DISK_MIB" 2>/dev/null &&
-		make_ext4 -q -t ext4 -m 0 -E assume_storage_prezeroed=1,nodiscard "$new/disk" >&2; then
+		make_ext4 "$new/disk" -q -t ext4 -m 0 -E assume_storage_prezeroed=1,nodiscard >&2; then
 		mv "$new/disk" "$disk"
 	fi
 	rm -r "$new"
