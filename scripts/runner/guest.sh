@@ -102,7 +102,13 @@ describe_guest() {
 }
 
 # GNU's cat uses copy_file_range, and two of those overwrite each other in a file that they share.
-copy_input() { dd bs=65536 2>/dev/null; }
+copy_input() {
+	local report
+	report=$(dd bs=65536 2>&1 >&3) && return
+	# dd has no report if its reader has only gone away, as head does.
+	[ -z "$report" ] || say "the rest of the guest's output is lost: $(echo_line "$report" | sed 1q)"
+	return 1
+} 3>&1
 
 # follow FILE: copies what the guest adds to it. Only GNU's tail can be told when to stop.
 follow() {

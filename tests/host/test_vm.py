@@ -3,6 +3,7 @@
 
 import os
 import pty
+import re
 import signal
 import subprocess
 import termios
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from support.checkout import output, refusal, run, write_script
+from support.checkout import complaints, output, refusal, run, write_script
 
 
 def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(vm, tmp_path):
@@ -41,6 +42,16 @@ def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(vm,
     assert (first, stdout) == ("from the host\n", "0 3 secata0 [a 'b' $c]\n" + "\0" * 300000)
     assert "a complaint\n" in stderr
     assert (share / "out").read_text() == "from the guest\n"
+
+
+@pytest.mark.extended
+def test_output_that_cannot_be_written_is_reported_unless_its_reader_left(vm):
+    def stderr(redirection):
+        result = run("sh", "-c", f'"$@" {redirection}', "sh", *vm, "--timeout", 300, "seq", 100000)
+        return complaints(result.stderr)
+
+    assert re.fullmatch("secata: .* output is lost: .*No space left.*\n", stderr(">/dev/full"))
+    assert stderr("| head -n 1") == ""
 
 
 @pytest.mark.extended
