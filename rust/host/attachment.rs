@@ -46,7 +46,7 @@ impl Attachment {
     pub(crate) fn notice_reset(&self, reset: Reset) {
         match (self, reset) {
             (Self::Native(_), _) => self.notice_change(),
-            (Self::Libata(port), Reset::Power) => port.bounce_link(),
+            (Self::Libata(port), Reset::Power | Reset::Replug) => port.bounce_link(),
             (Self::Libata(port), Reset::Hard | Reset::Soft) => port.revalidate(),
         }
     }

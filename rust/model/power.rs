@@ -42,10 +42,13 @@ impl<P: Platform> Model<P> {
     /// Resets a drive that is on.
     pub fn reset(&mut self, backend: &mut impl Backend<P>, reset: Reset) {
         let reason = match reset {
-            Reset::Power => Reason::PowerLost,
+            Reset::Power | Reset::Replug => Reason::PowerLost,
             Reset::Hard | Reset::Soft => Reason::Interrupted,
         };
         self.reset_for(backend, reset, reason);
+        if reset == Reset::Power && backend.faults().freeze_at_power_on {
+            self.freeze_as_firmware(backend);
+        }
     }
 
     /// The hard reset of a host that has waited too long for ERASE UNIT.
@@ -75,11 +78,9 @@ impl<P: Platform> Model<P> {
         self.reset_job(backend, reason);
         self.state.reset(&self.spec, reset);
         backend.log_event(LogEvent::Reset(reset));
-        if reset == Reset::Power {
-            self.save_quietly(backend);
-            if backend.faults().freeze_at_power_on {
-                self.freeze_as_firmware(backend);
-            }
+        match reset {
+            Reset::Power | Reset::Replug => self.save_quietly(backend),
+            Reset::Hard | Reset::Soft => (),
         }
     }
 

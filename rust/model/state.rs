@@ -117,7 +117,7 @@ impl State {
     pub fn reset(&mut self, spec: &Spec, reset: Reset) {
         self.previous = None;
         match reset {
-            Reset::Power => {
+            Reset::Power | Reset::Replug => {
                 self.lose_power(spec);
                 health::add(&mut self.health.power_cycles, 1);
             }

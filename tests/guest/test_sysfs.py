@@ -61,7 +61,7 @@ def test_reset_takes_them_too(drive):
 
 
 @pytest.mark.parametrize("name, values, valid", [
-    ("reset", ["warm", "", "power hard"], "one of power, hard, soft"),
+    ("reset", ["warm", "", "power hard"], "one of power, hard, soft, replug"),
     ("erase/workers", ["-1", "two", "1.5", 257, 1 << 64], "a number from 0 to 256"),
     ("erase/rate_limit_mb", ["-1", "", 1 << 32, 1 << 64], "a number from 0 to 4294967295"),
     ("faults/erase", ["skip", b"\xff\xfe", "x" * 4000],

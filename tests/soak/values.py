@@ -12,7 +12,7 @@ from .round import EDGES, assert_answers, described, locked_drive
 
 NUMBERS = [str(number) for number in (*EDGES, -1, 100, 101, 2 ** 24, 2 ** 24 + 1, 10 ** 30)]
 SYSFS_VALUES = {
-    "reset": ["power", "hard", "soft"],
+    "reset": ["power", "hard", "soft", "replug"],
     "erase/workers": NUMBERS,
     "erase/rate_limit_mb": NUMBERS,
     "faults/erase": ["none", "skip-all", "skip-hidden", "skip-last", "abort", "hang"],

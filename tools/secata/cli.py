@@ -139,7 +139,7 @@ def parse_arguments() -> Namespace:
     command(run_list, "show every drive", drive=False, json=True)
     command(run_status, "show all about one drive", json=True)
     command(run_reset, "reset a drive").add_argument(
-        "kind", nargs="?", default="power", help="power (the default), hard or soft"
+        "kind", nargs="?", default="power", help="power (the default), hard, soft or replug"
     )
     fault = command(run_fault, "show or change a drive's faults", json=True)
     fault.add_argument("changes", nargs="*", metavar="NAME=VALUE", type=values.assignment)

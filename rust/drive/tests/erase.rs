@@ -40,7 +40,7 @@ mod suite {
     fn every_reset_interrupts_it() -> Result {
         each(Reset::ALL.iter().copied(), |reset| {
             let (reason, security) = match reset {
-                Reset::Power => (Reason::PowerLost, SecurityState::Locked),
+                Reset::Power | Reset::Replug => (Reason::PowerLost, SecurityState::Locked),
                 Reset::Hard | Reset::Soft => (Reason::Interrupted, SecurityState::Unlocked),
             };
             let rig = slow_drive()?;

@@ -12,6 +12,8 @@ keywords! {
         Power = "power",
         Hard = "hard",
         Soft = "soft",
+        /// A power reset that the machine's firmware does not see.
+        Replug = "replug",
     }
 }
 

@@ -36,7 +36,7 @@ mod suite {
         each(["", "\n", "har", "harder", "hard soft", "hard\0"], |text| {
             refused(
                 parse::keyword::<Reset>(text.as_bytes()),
-                "power, hard, soft",
+                "power, hard, soft, replug",
             )
         })
     }

@@ -152,6 +152,21 @@ mod suite {
     }
 
     #[test]
+    fn firmware_does_not_see_a_replug() -> Result {
+        let rig = Rig::new(&DEFAULT)?;
+        rig.change_faults(|faults| faults.freeze_at_power_on = true);
+        let steps = [
+            (Reset::Power, SecurityState::DisabledFrozen),
+            (Reset::Replug, SecurityState::Disabled),
+            (Reset::Power, SecurityState::DisabledFrozen),
+        ];
+        each(steps, |(reset, state)| {
+            rig.reset(reset)?;
+            check_eq(rig.security().state(), state)
+        })
+    }
+
+    #[test]
     fn the_last_abort_outlasts_a_success() -> Result {
         let rig = Rig::new(&DEFAULT)?;
         check_eq(rig.last_abort(), None)?;

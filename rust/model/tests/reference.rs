@@ -65,6 +65,7 @@ pub(super) const STEPS: &[Step] = {
         Disable(User, Right), Disable(User, Wrong), Disable(Master, Right), Disable(Master, Wrong),
         Step::Prepare, Step::EraseEnhanced, Step::Freeze, Step::Ssp(true), Step::Ssp(false),
         Step::Reset(Reset::Power), Step::Reset(Reset::Hard), Step::Reset(Reset::Soft),
+        Step::Reset(Reset::Replug),
 
         Guarded(READ_FIRST_SECTOR, Transfer::In, Nothing),
         Guarded(one_sector(0x21), Transfer::In, Nothing),                   // READ SECTORS, no retry
@@ -299,7 +300,7 @@ impl Reference {
             Step::Freeze => self.standing.state = DisabledFrozen,
             Step::Disable(role, guess) => self.disable(role, guess, facts.manuals)?,
             Step::Ssp(on) => self.standing.ssp = on,
-            Step::Reset(Reset::Power) => {
+            Step::Reset(Reset::Power | Reset::Replug) => {
                 self.relock(true);
                 self.standing.ssp = facts.sata;
             }

@@ -45,7 +45,9 @@ pub fn take(input: &mut Input<'_>, drive: &Monitor) {
         }
         20 => lock(input, drive),
         21 => match input.pick(Reset::ALL) {
-            Reset::Power => drive.power_event(|drive| _ = drive.reset(Reset::Power)),
+            reset @ (Reset::Power | Reset::Replug) => {
+                drive.power_event(|drive| _ = drive.reset(reset))
+            }
             reset => drive.event(|drive| _ = drive.reset(reset)),
         },
         22 if input.one_in(4) => drive.power_event(Simulator::power_off),
