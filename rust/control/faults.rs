@@ -59,7 +59,7 @@ pub(super) const ATTRIBUTES: &[Attribute<DeviceData>] = &[
     Attribute::read_write(c"bad_sectors", show_bad_sectors, store_bad_sectors),
 ];
 
-fn set<T>(
+pub(super) fn set<T>(
     data: &DeviceData,
     field: fn(&mut Faults) -> &mut T,
     parsed: Result<T, ParseError<'_>>,

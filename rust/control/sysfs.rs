@@ -98,4 +98,20 @@ const ERASE: &[Attribute<DeviceData>] = &[
             Ok(())
         },
     ),
+    Attribute::read_write(
+        c"fill",
+        |data, out| out.write_str(data.drive.faults().fill.name()),
+        |data, text| faults::set(data, |faults| &mut faults.fill, parse::keyword(text)),
+    ),
+    Attribute::read_write(
+        c"enhanced_fill",
+        |data, out| out.write_str(data.drive.faults().enhanced_fill.name()),
+        |data, text| {
+            faults::set(
+                data,
+                |faults| &mut faults.enhanced_fill,
+                parse::keyword(text),
+            )
+        },
+    ),
 ];

@@ -6,17 +6,23 @@ use super::{
     ata::Method,
     job::{EraseState, Job, JobKind},
     sanitize::Phase,
-    Backend, EraseFault, Fill, Model, Platform, Reason, Sweep,
+    Backend, EraseFault, EraseFill, Fill, Model, Platform, Reason, Sweep,
 };
 
 impl<P: Platform> Model<P> {
     pub(super) fn start_erase_unit(&mut self, backend: &mut impl Backend<P>, enhanced: bool) {
-        let sectors = if enhanced {
-            self.spec.sectors
+        let faults = backend.faults();
+        let (sectors, fill) = if enhanced {
+            (self.spec.sectors, faults.enhanced_fill)
         } else {
-            self.state.capacity.native
+            (self.state.capacity.native, faults.fill)
         };
-        let sweep = Sweep::once(self.spec.bytes(sectors), Fill::Zeros);
+        let fill = match fill {
+            EraseFill::Zeros => Fill::Zeros,
+            EraseFill::Ones => Fill::Zeros.inverted(),
+            EraseFill::Noise => Self::new_noise(),
+        };
+        let sweep = Sweep::once(self.spec.bytes(sectors), fill);
         self.start_job(backend, JobKind::EraseUnit, sweep, 0);
     }
 
@@ -29,7 +35,7 @@ impl<P: Platform> Model<P> {
         let sweep = |fill| Sweep::once(self.spec.bytes(self.spec.sectors), fill);
         let sweep = match method {
             Method::BlockErase => sweep(Fill::Zeros),
-            Method::CryptoScramble => sweep(Fill::Noise(u64::from_le_bytes(P::random()))),
+            Method::CryptoScramble => sweep(Self::new_noise()),
             Method::Overwrite {
                 pattern,
                 passes,
@@ -41,6 +47,10 @@ impl<P: Platform> Model<P> {
             },
         };
         self.start_job(backend, JobKind::Sanitize, sweep, position);
+    }
+
+    fn new_noise() -> Fill {
+        Fill::Noise(u64::from_le_bytes(P::random()))
     }
 
     fn start_job(

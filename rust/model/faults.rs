@@ -23,6 +23,17 @@ keywords! {
 }
 
 keywords! {
+    /// What ERASE UNIT leaves on the medium.
+    #[derive(Default)]
+    pub enum EraseFill {
+        #[default]
+        Zeros = "zeros",
+        Ones = "ones",
+        Noise = "noise",
+    }
+}
+
+keywords! {
     /// How the bridge in front of the drive reports errors.
     #[derive(Default)]
     pub enum SenseFormat {
@@ -55,6 +66,8 @@ impl Opcodes {
 #[derive(Clone, Copy, Default)]
 pub struct Faults {
     pub erase: EraseFault,
+    pub fill: EraseFill,
+    pub enhanced_fill: EraseFill,
     /// 0 is off. It goes back to 0 when it strikes.
     pub power_cut_percent: u8,
     pub freeze_at_power_on: bool,

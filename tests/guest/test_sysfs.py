@@ -22,7 +22,7 @@ FRESH = {
     "erase/state": "idle", "erase/sectors_done": "0", "erase/workers": "0",
     "erase/rate_limit_mb": "0", "faults/erase": "none", "faults/power_cut_percent": "0",
     "faults/freeze_at_power_on": "0", "faults/fail_commands": "", "faults/sense": "descriptor",
-    "faults/bad_sectors": ""}
+    "faults/bad_sectors": "", "erase/fill": "zeros", "erase/enhanced_fill": "zeros"}
 
 
 @both_attachments
@@ -45,7 +45,8 @@ def test_lsblk_finds_the_identity(make_drive):
 @pytest.mark.parametrize("name, value", [
     ("erase/workers", "2"), ("erase/rate_limit_mb", "100"), ("faults/erase", "skip-hidden"),
     ("faults/power_cut_percent", "40"), ("faults/freeze_at_power_on", "1"),
-    ("faults/fail_commands", "f3 f4"), ("faults/sense", "fixed")])
+    ("faults/fail_commands", "f3 f4"), ("faults/sense", "fixed"), ("erase/fill", "ones"),
+    ("erase/enhanced_fill", "noise")])
 def test_writes_take_line_ends_spaces_and_any_case(drive, name, value):
     for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
         drive[name] = FRESH[name]
@@ -64,6 +65,8 @@ def test_reset_takes_them_too(drive):
     ("reset", ["warm", "", "power hard"], "one of power, hard, soft, replug"),
     ("erase/workers", ["-1", "two", "1.5", 257, 1 << 64], "a number from 0 to 256"),
     ("erase/rate_limit_mb", ["-1", "", 1 << 32, 1 << 64], "a number from 0 to 4294967295"),
+    ("erase/fill", ["ff", ""], "one of zeros, ones, noise"),
+    ("erase/enhanced_fill", ["random"], "one of zeros, ones, noise"),
     ("faults/erase", ["skip", b"\xff\xfe", "x" * 4000],
      "one of none, skip-all, skip-hidden, skip-last, abort, hang"),
     ("faults/power_cut_percent", ["101", "-1", "40%"], "a number from 0 to 100"),

@@ -15,6 +15,8 @@ SYSFS_VALUES = {
     "reset": ["power", "hard", "soft", "replug"],
     "erase/workers": NUMBERS,
     "erase/rate_limit_mb": NUMBERS,
+    "erase/fill": ["zeros", "ones", "noise"],
+    "erase/enhanced_fill": ["zeros", "ones", "noise"],
     "faults/erase": ["none", "skip-all", "skip-hidden", "skip-last", "abort", "hang"],
     "faults/power_cut_percent": NUMBERS,
     "faults/freeze_at_power_on": ["0", "1"],
@@ -98,6 +100,7 @@ def fuzz_sysfs(soak):
         while bad := drive["faults/bad_sectors"]:
             drive["faults/bad_sectors"] = "-" + bad.partition(",")[0]
         drive["erase/rate_limit_mb"] = 0
+        drive["erase/fill"] = drive["erase/enhanced_fill"] = "zeros"
 
 
 def fuzz_configfs(soak):

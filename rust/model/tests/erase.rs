@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         job::EraseState,
         tests::{checks::*, facts::*, rig::*},
-        EraseFault, Feature, Reason, SecurityState,
+        EraseFault, EraseFill, Feature, Reason, SecurityState,
     };
 
     const FULL: u64 = DEFAULT.sectors;
@@ -129,5 +129,23 @@ mod suite {
         rig.change_faults(|faults| faults.erase = EraseFault::Abort);
         rig.erase(USER).aborted(Reason::Injected)?;
         check_eq(states(&rig), (EraseState::Failed, SecurityState::Locked))
+    }
+
+    #[test]
+    fn each_form_leaves_its_own_fill() -> Result {
+        let cases = [
+            (EraseFill::Ones, EraseFill::Noise, USER, Some(!0)),
+            (EraseFill::Ones, EraseFill::Noise, ENHANCED, None),
+            (EraseFill::Noise, EraseFill::Zeros, USER, None),
+            (EraseFill::Noise, EraseFill::Zeros, ENHANCED, GONE),
+        ];
+        each(cases, |(fill, enhanced_fill, control, left)| {
+            let rig = Rig::new(&DEFAULT)?;
+            rig.mark(&[0, FULL - 1])?;
+            rig.lock()?;
+            rig.change_faults(|faults| (faults.fill, faults.enhanced_fill) = (fill, enhanced_fill));
+            rig.erase(control).done()?;
+            check_eq(rig.peek([0, 1, FULL - 1]), [left; 3])
+        })
     }
 }

@@ -92,6 +92,8 @@ fn set_fault(input: &mut Input<'_>, faults: &mut Faults) {
     let changes: &[fn(&mut Input<'_>, &mut Faults)] = &[
         |_, faults| *faults = Faults::default(),
         |input, faults| faults.erase = input.pick(Keyword::ALL),
+        |input, faults| faults.fill = input.pick(Keyword::ALL),
+        |input, faults| faults.enhanced_fill = input.pick(Keyword::ALL),
         |input, faults| faults.power_cut_percent = input.byte() % 101,
         |_, faults| faults.freeze_at_power_on = true,
         |input, faults| {
