@@ -65,7 +65,9 @@ impl<P: Platform> Model<P> {
             EraseFault::SkipAll => 0,
             EraseFault::SkipHidden => self.spec.bytes(self.state.capacity.host()),
             EraseFault::SkipLast => sweep.bytes.saturating_sub(1 << 20),
-            EraseFault::None | EraseFault::Abort | EraseFault::Hang => sweep.bytes,
+            EraseFault::None | EraseFault::Abort | EraseFault::Hang | EraseFault::KeepPassword => {
+                sweep.bytes
+            }
         };
         // The caller of ERASE UNIT cannot be frozen before it ends, so a sleep must wait for that.
         sweep.pauses = kind == JobKind::Sanitize;
@@ -114,6 +116,9 @@ impl<P: Platform> Model<P> {
         let outcome = job.interrupted.map_or(swept, Err).and_then(|()| {
             self.change_durably(backend, |state| {
                 match job.kind {
+                    JobKind::EraseUnit if job.fault == EraseFault::KeepPassword => {
+                        state.security.open()
+                    }
                     JobKind::EraseUnit => state.security.disable(),
                     JobKind::Sanitize => state.sanitize.phase = Phase::Succeeded,
                 }

@@ -19,6 +19,8 @@ keywords! {
         Abort = "abort",
         /// Does nothing until a reset.
         Hang = "hang",
+        /// ERASE UNIT erases and reports success, and security stays enabled.
+        KeepPassword = "keep-password",
     }
 }
 

@@ -168,7 +168,7 @@ impl Security {
     ) -> Result<(), Reason> {
         let compared = self.compare::<C>(block, false);
         match compared {
-            Ok(()) => self.mode = Mode::Open,
+            Ok(()) => self.open(),
             Err(Reason::WrongPassword)
                 if self.is_locked() || profile.rules.every_mismatch_costs =>
             {
@@ -204,6 +204,11 @@ impl Security {
     /// Forgets the user password and its level. The master password stays.
     pub fn disable(&mut self) {
         self.user = None;
+        self.open();
+    }
+
+    /// Unlocks, with no question asked.
+    pub(super) fn open(&mut self) {
         self.mode = Mode::Open;
     }
 

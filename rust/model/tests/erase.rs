@@ -5,6 +5,7 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_erase_unit))]
 mod suite {
     use crate::model::{
+        ata::Reset,
         job::EraseState,
         tests::{checks::*, facts::*, rig::*},
         EraseFault, EraseFill, Feature, Reason, SecurityState,
@@ -147,5 +148,19 @@ mod suite {
             rig.erase(control).done()?;
             check_eq(rig.peek([0, 1, FULL - 1]), [left; 3])
         })
+    }
+
+    #[test]
+    fn a_password_that_outlives_it_locks_the_drive_again() -> Result {
+        let rig = Rig::new(&DEFAULT)?;
+        rig.mark(&[0, FULL - 1])?;
+        rig.lock()?;
+        rig.change_faults(|faults| faults.erase = EraseFault::KeepPassword);
+        rig.erase(USER).done()?;
+        check_eq(states(&rig), (EraseState::Done, SecurityState::Unlocked))?;
+        check_eq(rig.peek([0, FULL - 1]), [GONE; 2])?;
+        rig.reset(Reset::Power)?;
+        check_eq(rig.security().state(), SecurityState::Locked)?;
+        rig.present(UNLOCK, USER, SECRET).done().map(drop)
     }
 }

@@ -148,7 +148,9 @@ impl Watched {
 
         let outcome = completion.outcome;
         assert_eq!(completion.registers.failed(), outcome.is_err());
-        if outcome.is_ok() {
+        let keeps_password =
+            opcode == 0xf4 && self.drive.backend.faults.erase == EraseFault::KeepPassword;
+        if outcome.is_ok() && !keeps_password {
             self.passwords.follow(opcode, offer);
         }
         self.check_state();
