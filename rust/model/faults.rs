@@ -43,6 +43,8 @@ keywords! {
         Descriptor = "descriptor",
         Fixed = "fixed",
         None = "none",
+        /// Fixed, with the registers where libata put them up to Linux 6.10.
+        FixedOld = "fixed-old",
     }
 }
 

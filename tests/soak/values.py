@@ -22,7 +22,7 @@ SYSFS_VALUES = {
     "faults/power_cut_percent": NUMBERS,
     "faults/freeze_at_power_on": ["0", "1"],
     "faults/fail_commands": ["f3 f4", "0xec", "00 ff", ""],
-    "faults/sense": ["descriptor", "fixed", "none"],
+    "faults/sense": ["descriptor", "fixed", "none", "fixed-old"],
     "faults/bad_sectors": ["+0-7", "-3-4", "+9", "+100-4095", "-0-4095", f"+5-{2 ** 64 - 1}"],
 }
 CONFIGFS_VALUES = {

@@ -15,10 +15,13 @@ const REGISTERS_FOLLOW: Code = [0x01, 0x00, 0x1d];
 const UNREADABLE: Code = [0x03, 0x11, 0x04];
 const LBA_OUT_OF_RANGE: Code = [0x05, 0x21, 0x00];
 const ABORTED: Code = [0x0b, 0x00, 0x00];
+const UNALIGNED_WRITE: Code = [0x05, 0x21, 0x04];
 
 /// A field pointer that is valid, and points into the CDB.
 const FIELD_IN_CDB: u8 = 0xc0;
 const VALID: u8 = 0x80;
+/// The response code of the fixed format.
+const FIXED: u8 = 0x70;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Detail {
@@ -80,6 +83,16 @@ fn code_for(registers: &Registers) -> Code {
     }
 }
 
+/// The fixed format has room only for the lower halves, and for whether the upper ones are zero.
+fn upper_halves(registers: &Registers, extended: bool) -> u8 {
+    let (count, lba) = (registers.count >> 8 != 0, registers.lba >> 24 != 0);
+    if extended {
+        0x80 | (u8::from(count) << 6) | (u8::from(lba) << 5)
+    } else {
+        0
+    }
+}
+
 impl Sense {
     pub const MAX_LEN: usize = 22;
 
@@ -118,6 +131,7 @@ impl Sense {
         match format {
             SenseFormat::Descriptor => Some(self.with_descriptor()),
             SenseFormat::Fixed => Some(self.fixed()),
+            SenseFormat::FixedOld => Some(self.as_older_libata()),
             SenseFormat::None => (self.0 != REGISTERS_FOLLOW).then_some(Encoded::empty()),
         }
     }
@@ -159,7 +173,6 @@ impl Sense {
     }
 
     fn fixed(&self) -> Encoded {
-        const FIXED: u8 = 0x70;
         let [key, code, qualifier] = self.0;
         let mut out = Encoded::empty();
         out.put(0, &[FIXED, 0, key]);
@@ -173,7 +186,6 @@ impl Sense {
                     out.put(3, &lba.to_be_bytes());
                 }
             }
-            // There is room only for the lower halves, and for whether the upper ones are zero.
             Detail::Registers {
                 registers,
                 extended,
@@ -185,16 +197,42 @@ impl Sense {
                     lba,
                     device,
                 } = registers;
-                let upper =
-                    0x80 | (u8::from(count >> 8 != 0) << 6) | (u8::from(lba >> 24 != 0) << 5);
                 out.put(
                     0,
                     &[FIXED | VALID, 0, key, error, status, device, count as u8],
                 );
-                out.put(8, &[if extended { upper } else { 0 }]);
+                out.put(8, &[upper_halves(&registers, extended)]);
                 out.put(9, &lba.to_le_bytes()[..3]);
             }
         }
+        out
+    }
+
+    /// It took an abort for an unaligned write, and put the registers five and eight bytes too far
+    /// on. Only for a command that succeeded did it always use a descriptor.
+    fn as_older_libata(&self) -> Encoded {
+        let code = match self.0 {
+            REGISTERS_FOLLOW => return self.with_descriptor(),
+            ABORTED => UNALIGNED_WRITE,
+            code => code,
+        };
+        let Detail::Registers {
+            registers,
+            extended,
+        } = self.1
+        else {
+            return Self(code, self.1).fixed();
+        };
+        let Registers {
+            status,
+            error,
+            count,
+            lba,
+            device,
+        } = registers;
+        let mut out = Self(code, Detail::None).fixed();
+        out.put(8, &[error, status, device, count as u8]);
+        out.put(16, &[upper_halves(&registers, extended), lba as u8]);
         out
     }
 }

@@ -8,7 +8,7 @@ mod suite {
         ata::Registers,
         scsi::Sense,
         tests::checks::*,
-        SenseFormat::{self, Descriptor, Fixed},
+        SenseFormat::{self, Descriptor, Fixed, FixedOld},
     };
 
     const ABORTED: Registers = Registers {
@@ -71,6 +71,24 @@ mod suite {
     fn an_abort_in_fixed_sense_is_as_libata_gives_it() -> Result {
         let start = [0xf0, 0x00, 0x0b, 0x04, 0x51, 0x40, 0x01, 0x0a];
         check_bytes(Sense::registers(ABORTED, false), Fixed, &[&start, &[0; 10]])
+    }
+
+    #[test]
+    fn older_kernels_call_an_abort_an_unaligned_write() -> Result {
+        let start = [
+            0x70, 0, 0x05, 0, 0, 0, 0, 0x0a, 0x04, 0x51, 0x40, 0x01, 0x21, 0x04,
+        ];
+        check_bytes(
+            Sense::registers(ABORTED, false),
+            FixedOld,
+            &[&start, &[0; 4]],
+        )
+    }
+
+    #[test]
+    fn older_kernels_return_good_registers_in_a_descriptor() -> Result {
+        let sense = Sense::registers(GOOD, true);
+        check_bytes(sense, FixedOld, &[&check_some(sense.encode(Descriptor))?])
     }
 
     #[test]
