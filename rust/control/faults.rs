@@ -56,6 +56,11 @@ pub(super) const ATTRIBUTES: &[Attribute<DeviceData>] = &[
         |data, out| out.write_str(data.drive.faults().sense.name()),
         |data, text| set(data, |faults| &mut faults.sense, parse::keyword(text)),
     ),
+    Attribute::read_write(
+        c"bridge",
+        |data, out| out.write_str(data.drive.faults().bridge.name()),
+        |data, text| set(data, |faults| &mut faults.bridge, parse::keyword(text)),
+    ),
     Attribute::read_write(c"bad_sectors", show_bad_sectors, store_bad_sectors),
 ];
 

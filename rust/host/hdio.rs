@@ -19,6 +19,7 @@ use crate::{
 use kernel::{prelude::*, uaccess::UserSlice};
 
 pub(super) fn get_identity(drive: &Drive, argument: UserPtr) -> Result {
+    require_passage(drive, opcode::IDENTIFY)?;
     let mut identity = drive.identity();
     for text in [word::SERIAL, word::FIRMWARE, word::MODEL] {
         identity.swap_bytes(text);
@@ -98,12 +99,23 @@ fn require_raw_io() -> Result {
     may_use_raw_io().then_some(()).ok_or(EACCES)
 }
 
+/// A disk on USB has none of these ioctls, and sd answers them so.
+fn require_passage(drive: &Drive, command: u8) -> Result {
+    drive
+        .faults()
+        .bridge
+        .passes(command)
+        .then_some(())
+        .ok_or(EINVAL)
+}
+
 fn execute(
     native: &NativeDisk,
     disk: &Disk,
     taskfile: &Taskfile,
     room: &mut [u8],
 ) -> Result<Registers> {
+    require_passage(&native.drive, taskfile.command)?;
     let completion = native.pass_through(disk, Some(Command::decode(taskfile)), || {
         native
             .drive

@@ -147,7 +147,8 @@ pub(super) fn serve(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Resu
         header.timeout.max(MIN_TIMEOUT_MS)
     };
     let timeout = Duration::from_millis(timeout.into());
-    let (outcome, left) = match Request::decode(cdb, transfer.direction) {
+    let bridge = native.drive.faults().bridge;
+    let (outcome, left) = match Request::decode_behind(bridge, cdb, transfer.direction) {
         Err(sense) => (Outcome::Check(sense), transfer.buffer.len()),
         Ok(request) => native.pass_through(disk, request.command(), || {
             let mut data = Data::over(&mut transfer.buffer, transfer.direction);

@@ -2,7 +2,8 @@
 
 //! The ways in which a drive can be told to misbehave.
 
-use super::keyword::keywords;
+use super::{ata::opcode, keyword::keywords};
+use core::ops::RangeInclusive;
 
 keywords! {
     /// What goes wrong with ERASE UNIT and SANITIZE.
@@ -48,6 +49,30 @@ keywords! {
     }
 }
 
+keywords! {
+    /// What the bridge in front of the drive keeps from it.
+    #[derive(Default)]
+    pub enum Bridge {
+        #[default]
+        None = "none",
+        NoPassThrough = "no-passthrough",
+        BlocksSecurity = "blocks-security",
+    }
+}
+
+impl Bridge {
+    /// Whether a client's own ATA command reaches the drive.
+    pub fn passes(self, command: u8) -> bool {
+        const SECURITY: RangeInclusive<u8> =
+            opcode::SECURITY_SET_PASSWORD..=opcode::SECURITY_DISABLE_PASSWORD;
+        match self {
+            Self::None => true,
+            Self::NoPassThrough => false,
+            Self::BlocksSecurity => !SECURITY.contains(&command),
+        }
+    }
+}
+
 /// A set of opcodes.
 #[derive(Clone, Copy, Default)]
 pub struct Opcodes([u64; 4]);
@@ -77,4 +102,5 @@ pub struct Faults {
     pub freeze_at_power_on: bool,
     pub fail_commands: Opcodes,
     pub sense: SenseFormat,
+    pub bridge: Bridge,
 }

@@ -50,7 +50,7 @@ pub use backend::{Backend, Diagnostics, EraseControl, Medium, StateStore};
 pub use buffer::{Buffer, Direction};
 pub use commands::{CommandContext, Completion, Progress};
 pub use config::DriveConfig;
-pub use faults::{EraseFault, EraseFill, Faults, Opcodes, SenseFormat};
+pub use faults::{Bridge, EraseFault, EraseFill, Faults, Opcodes, SenseFormat};
 pub use features::{Feature, FeatureChanges};
 pub use fill::Fill;
 pub use instance::{Model, View};

@@ -192,7 +192,8 @@ def test_reset_and_log(drive):
 def test_fault_makes_every_change_or_none(drive):
     secatactl("fault", drive.dev, "erase=hang", "bad-sectors=+5-9", "fail_commands=f3 f4")
     wanted = {"erase": "hang", "bad_sectors": "5-9", "fail_commands": "f3 f4",
-              "sense": "descriptor", "freeze_at_power_on": 0, "power_cut_percent": 0}
+              "sense": "descriptor", "freeze_at_power_on": 0, "power_cut_percent": 0,
+              "bridge": "none"}
     assert "fixed" in secatactl("fault", "--clear", drive.dev, "bad_sectors=+1", "sense=x",
                                 status=1)
     assert "power_cut_percent" in secatactl("fault", drive.dev, "erase=none", "x=1", status=2)

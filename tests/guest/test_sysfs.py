@@ -22,7 +22,8 @@ FRESH = {
     "erase/state": "idle", "erase/sectors_done": "0", "erase/workers": "0",
     "erase/rate_limit_mb": "0", "faults/erase": "none", "faults/power_cut_percent": "0",
     "faults/freeze_at_power_on": "0", "faults/fail_commands": "", "faults/sense": "descriptor",
-    "faults/bad_sectors": "", "erase/fill": "zeros", "erase/enhanced_fill": "zeros"}
+    "faults/bad_sectors": "", "erase/fill": "zeros", "erase/enhanced_fill": "zeros",
+    "faults/bridge": "none"}
 
 
 @both_attachments
@@ -46,7 +47,7 @@ def test_lsblk_finds_the_identity(make_drive):
     ("erase/workers", "2"), ("erase/rate_limit_mb", "100"), ("faults/erase", "skip-hidden"),
     ("faults/power_cut_percent", "40"), ("faults/freeze_at_power_on", "1"),
     ("faults/fail_commands", "f3 f4"), ("faults/sense", "fixed"), ("erase/fill", "ones"),
-    ("erase/enhanced_fill", "noise")])
+    ("erase/enhanced_fill", "noise"), ("faults/bridge", "no-passthrough")])
 def test_writes_take_line_ends_spaces_and_any_case(drive, name, value):
     for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
         drive[name] = FRESH[name]
@@ -72,6 +73,7 @@ def test_reset_takes_them_too(drive):
     ("faults/power_cut_percent", ["101", "-1", "40%"], "a number from 0 to 100"),
     ("faults/freeze_at_power_on", ["2", "maybe"], "0 or 1"),
     ("faults/fail_commands", ["f3 zz", "100", "-1"], "an opcode in hex, 00 to ff"),
+    ("faults/bridge", ["usb"], "one of none, no-passthrough, blocks-security"),
     ("faults/sense", ["short"], "one of descriptor, fixed, none, fixed-old"),
     ("faults/bad_sectors", ["5", "+9-3", "+1-", "+x", "+16384", f"+0-{1 << 64}"],
      "+FIRST-LAST or -FIRST-LAST, in order and from 0 to 16383")])

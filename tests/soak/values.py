@@ -23,6 +23,7 @@ SYSFS_VALUES = {
     "faults/freeze_at_power_on": ["0", "1"],
     "faults/fail_commands": ["f3 f4", "0xec", "00 ff", ""],
     "faults/sense": ["descriptor", "fixed", "none", "fixed-old"],
+    "faults/bridge": ["none", "no-passthrough", "blocks-security"],
     "faults/bad_sectors": ["+0-7", "-3-4", "+9", "+100-4095", "-0-4095", f"+5-{2 ** 64 - 1}"],
 }
 CONFIGFS_VALUES = {
@@ -96,7 +97,7 @@ def fuzz_sysfs(soak):
         write_values(soak, "sysfs_value", SYSFS / drive.name, SYSFS_VALUES, soak.repeats(2000))
         assert drive.state == "locked"
         for name, value in (("erase", "none"), ("power_cut_percent", 0), ("fail_commands", ""),
-                            ("freeze_at_power_on", 0), ("sense", "descriptor")):
+                            ("freeze_at_power_on", 0), ("sense", "descriptor"), ("bridge", "none")):
             drive[f"faults/{name}"] = value
         while bad := drive["faults/bad_sectors"]:
             drive["faults/bad_sectors"] = "-" + bad.partition(",")[0]

@@ -11,6 +11,7 @@ from .errors import Exit, Failure
 Changes = Sequence[tuple[str, str]]
 
 HEALTHY = {
+    "bridge": "none",
     "erase": "none",
     "fail_commands": "",
     "freeze_at_power_on": "0",

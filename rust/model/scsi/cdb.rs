@@ -5,7 +5,7 @@
 use super::Sense;
 use crate::model::{
     ata::{Access, Command, Span, Taskfile},
-    Direction, SenseFormat,
+    Bridge, Direction, SenseFormat,
 };
 
 pub const MIN_CDB_LEN: usize = 6;
@@ -170,6 +170,23 @@ impl Request {
         };
         if given.len() < cdb.needed_len() {
             return Err(Sense::invalid_field(cdb.needed_len() as u8 - 1));
+        }
+        Ok(request)
+    }
+
+    /// As [`Self::decode`], but with the refusals of `bridge`.
+    pub fn decode_behind(
+        bridge: Bridge,
+        given: &[u8],
+        direction: Direction,
+    ) -> Result<Self, Sense> {
+        let is_pass_through = matches!(given, [PASS_THROUGH_12 | PASS_THROUGH_16, ..]);
+        if is_pass_through && bridge == Bridge::NoPassThrough {
+            return Err(Sense::INVALID_OPCODE);
+        }
+        let request = Self::decode(given, direction)?;
+        if matches!(request, Self::PassThrough(it) if !bridge.passes(it.taskfile.command)) {
+            return Err(Sense::BLOCKED);
         }
         Ok(request)
     }

@@ -15,6 +15,7 @@ const REGISTERS_FOLLOW: Code = [0x01, 0x00, 0x1d];
 const UNREADABLE: Code = [0x03, 0x11, 0x04];
 const LBA_OUT_OF_RANGE: Code = [0x05, 0x21, 0x00];
 const ABORTED: Code = [0x0b, 0x00, 0x00];
+const NOT_AUTHORIZED: Code = [0x07, 0x74, 0x71];
 const UNALIGNED_WRITE: Code = [0x05, 0x21, 0x04];
 
 /// A field pointer that is valid, and points into the CDB.
@@ -26,6 +27,8 @@ const FIXED: u8 = 0x70;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Detail {
     None,
+    /// The bridge refused the command itself, and knows only the fixed format for that.
+    FromBridge,
     /// The offset of the byte in the CDB that is wrong.
     Field(u8),
     /// The sector at which a media command failed.
@@ -98,7 +101,8 @@ impl Sense {
 
     pub(super) const NONE: Self = Self([0; 3], Detail::None);
     pub(super) const INVALID_OPCODE: Self = Self([0x05, 0x20, 0x00], Detail::None);
-    pub(super) const LOCKED: Self = Self([0x07, 0x74, 0x71], Detail::None);
+    pub(super) const LOCKED: Self = Self(NOT_AUTHORIZED, Detail::None);
+    pub(super) const BLOCKED: Self = Self(NOT_AUTHORIZED, Detail::FromBridge);
     pub(super) const OUT_OF_RANGE: Self = Self(LBA_OUT_OF_RANGE, Detail::None);
 
     pub(super) const fn invalid_field(offset: u8) -> Self {
@@ -142,6 +146,7 @@ impl Sense {
         out.put(1, &self.0);
         match self.1 {
             Detail::None => (),
+            Detail::FromBridge => return self.fixed(),
             Detail::Field(offset) => out.put(8, &[0x02, 6, 0, 0, FIELD_IN_CDB, 0, offset, 0]),
             Detail::Lba(lba) => {
                 out.put(8, &[0x00, 10, VALID, 0]);
@@ -178,7 +183,7 @@ impl Sense {
         out.put(0, &[FIXED, 0, key]);
         out.put(12, &[code, qualifier, 0, 0, 0, 0]);
         match self.1 {
-            Detail::None => (),
+            Detail::None | Detail::FromBridge => (),
             Detail::Field(offset) => out.put(15, &[FIELD_IN_CDB, 0, offset]),
             Detail::Lba(lba) => {
                 if let Ok(lba) = u32::try_from(lba) {

@@ -8,8 +8,9 @@ use secata_fuzz::{generate, step, Input, Monitor};
 use secata_model::{
     model::{
         ata::Taskfile,
+        keyword::Keyword,
         scsi::{self, Outcome, Request, Sense},
-        AtaDrive, Buffer, Direction, SenseFormat, Spec,
+        AtaDrive, Bridge, Buffer, Direction, SenseFormat, Spec,
     },
     userspace::SliceBuffer,
 };
@@ -50,16 +51,21 @@ fn cdb(input: &mut Input<'_>, spec: &Spec) -> Vec<u8> {
     cdb
 }
 
-/// Sense data says its own length, and both formats give the same code.
+/// Sense data says its own length, and both of today's formats give the same code.
 fn check_sense(sense: Sense) {
-    let [descriptor, fixed] = [SenseFormat::Descriptor, SenseFormat::Fixed].map(|format| {
+    use SenseFormat::{Descriptor, Fixed, FixedOld};
+    let [descriptor, fixed, _] = [Descriptor, Fixed, FixedOld].map(|format| {
         let bytes = sense.encode(format).expect("no sense data");
         assert_eq!(bytes.len(), 8 + usize::from(bytes[7]));
         bytes
     });
-    assert_eq!((descriptor[0], fixed[0] & 0x7f), (0x72, 0x70));
-    assert_eq!(descriptor[1..4], [fixed[2], fixed[12], fixed[13]]);
-    let is_an_error = descriptor[1] != 0x01;
+    let code = [fixed[2], fixed[12], fixed[13]];
+    assert_eq!(fixed[0] & 0x7f, 0x70);
+    match descriptor[0] {
+        0x72 => assert_eq!(descriptor[1..4], code),
+        _ => assert_eq!(code, [0x07, 0x74, 0x71], "only a bridge has no descriptor"),
+    }
+    let is_an_error = code[0] != 0x01;
     assert_eq!(
         sense.encode(SenseFormat::None).is_some(),
         is_an_error,
@@ -74,7 +80,12 @@ fn send(input: &mut Input<'_>, drive: &Monitor) {
         Ok(Some(command)) => generate::data(input, drive.spec(), command),
         Ok(None) | Err(_) => (Direction::In, vec![0; 1024]),
     };
-    let request = match Request::decode(&cdb, direction) {
+    let bridge = if input.one_in(8) {
+        input.pick(Bridge::ALL)
+    } else {
+        Bridge::None
+    };
+    let request = match Request::decode_behind(bridge, &cdb, direction) {
         Ok(request) => request,
         Err(sense) => return check_sense(sense),
     };
