@@ -229,6 +229,9 @@ attributes! {
     10 attach: |drive, out| print(out, drive.attach.name()), Settings::set_attach;
     11 power: |drive, out| print(out, u8::from(drive.is_on())), Settings::set_power;
     12 drive: |drive, out| print(out, drive.device.as_ref().map_or(c"", Device::name));
+    13 master_id:
+        |drive, out| print(out, format_args!("{:#06x}", drive.config.master_id())),
+        set!(master_id, |text| parse::number(text, u16::MAX).map(Some));
 }
 
 #[vtable]

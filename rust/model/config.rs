@@ -23,6 +23,7 @@ pub struct DriveConfig {
     pub rev: Option<Text<8>>,
     pub features: FeatureChanges,
     pub master_password: Option<Credential>,
+    pub master_id: Option<u16>,
 }
 
 impl DriveConfig {
@@ -59,6 +60,10 @@ impl DriveConfig {
         self.features.applied_to(self.profile().features)
     }
 
+    pub fn master_id(&self) -> u16 {
+        self.master_id.unwrap_or(Security::FACTORY_MASTER_ID)
+    }
+
     fn bytes(&self) -> Option<u64> {
         (self.size_mb != 0).then(|| self.size_mb.saturating_mul(1 << 20))
     }
@@ -73,9 +78,10 @@ impl DriveConfig {
         // Random, so that images made in different boots can meet in one.
         let unique = u64::from_le_bytes(P::random()) & ((1 << UNIQUE_BITS) - 1);
         let spec = self.spec(image_bytes, unique)?;
+        let security = Security::from_factory::<P>(self.master_password, self.master_id());
         Ok(PersistentState {
             spec,
-            state: State::new(&spec, Security::from_factory::<P>(self.master_password)),
+            state: State::new(&spec, security),
             defects: Defects::default(),
         })
     }
@@ -119,7 +125,7 @@ impl DriveConfig {
 
     /// The first setting that the existing drive `spec` contradicts.
     ///
-    /// The factory master password is not compared: the drive's owner may have changed it.
+    /// The factory's master password and identifier are not compared: the owner may change them.
     pub fn disagreement(&self, spec: &Spec) -> Option<&'static str> {
         fn differs<T: PartialEq>(wanted: Option<T>, actual: T) -> bool {
             wanted.is_some_and(|wanted| wanted != actual)

@@ -59,6 +59,9 @@ pub struct Security {
 }
 
 impl Security {
+    /// What most drives leave the factory with.
+    pub const FACTORY_MASTER_ID: u16 = 0xfffe;
+
     /// The state after power-on, given what the drive has kept.
     pub fn new(user: Option<(Credential, Level)>, master: Credential, master_id: u16) -> Self {
         Self {
@@ -70,11 +73,11 @@ impl Security {
         }
     }
 
-    pub fn from_factory<C: Crypto>(master: Option<Credential>) -> Self {
+    pub fn from_factory<C: Crypto>(master: Option<Credential>, master_id: u16) -> Self {
         Self::new(
             None,
             master.unwrap_or_else(|| Credential::new::<C>(&[b' '; 32])),
-            0xfffe,
+            master_id,
         )
     }
 

@@ -36,6 +36,7 @@ CONFIGFS_VALUES = {
     "rev": ["1.0", "r" * 8],
     "features": ["-security", "+amac -hpa -dco", "+hpa", "-trim -ssp", "+sanitize -enhanced-erase"],
     "master_password": ["5a" * 32],
+    "master_id": NUMBERS,
     "backing_file": ["/tmp/an image", ""],
     "attach": ["block", "libata"],
 }

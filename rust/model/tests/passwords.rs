@@ -175,4 +175,10 @@ mod suite {
         rig.ask(IDENTIFY).done()?;
         check_eq(rig.last_abort(), Some(Reason::NotPrepared))
     }
+
+    #[test]
+    fn the_factory_may_choose_the_master_identifier() -> Result {
+        let rig = Rig::with(&DEFAULT, |config| config.master_id = Some(0x1234))?;
+        check_eq(rig.fetch(IDENTIFY)?.word(92), 0x1234)
+    }
 }
