@@ -232,6 +232,12 @@ attributes! {
     13 master_id:
         |drive, out| print(out, format_args!("{:#06x}", drive.config.master_id())),
         set!(master_id, |text| parse::number(text, u16::MAX).map(Some));
+    14 sanitize_methods:
+        |drive, out| {
+            let methods = drive.get(|spec| spec.sanitize_methods, DriveConfig::sanitize_methods);
+            print(out, format_args!("{methods}"))
+        },
+        set!(sanitize_methods, |text| parse::sanitize_methods(text).map(Some));
 }
 
 #[vtable]

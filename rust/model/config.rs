@@ -3,8 +3,8 @@
 //! What a user asks of a drive that is yet to be made.
 
 use super::{
-    ata::Text, features::Features, keyword::Keyword, Credential, Defects, FeatureChanges,
-    PersistentState, Platform, Profile, Security, Spec, SpecError, State,
+    ata::Text, features::Features, keyword::Keyword, sanitize::Methods, Credential, Defects,
+    FeatureChanges, PersistentState, Platform, Profile, Security, Spec, SpecError, State,
 };
 
 /// The bits of a serial number and a WWN that tell drives apart.
@@ -22,6 +22,7 @@ pub struct DriveConfig {
     pub serial: Option<Text<20>>,
     pub rev: Option<Text<8>>,
     pub features: FeatureChanges,
+    pub sanitize_methods: Option<Methods>,
     pub master_password: Option<Credential>,
     pub master_id: Option<u16>,
 }
@@ -58,6 +59,10 @@ impl DriveConfig {
 
     pub fn features(&self) -> Features {
         self.features.applied_to(self.profile().features)
+    }
+
+    pub fn sanitize_methods(&self) -> Methods {
+        self.sanitize_methods.unwrap_or(Methods::ALL)
     }
 
     pub fn master_id(&self) -> u16 {
@@ -118,6 +123,7 @@ impl DriveConfig {
             sector_size,
             physical_sector_size: self.physical_sector_size(),
             features: self.features(),
+            sanitize_methods: self.sanitize_methods(),
         };
         spec.check()?;
         Ok(spec)
@@ -148,6 +154,10 @@ impl DriveConfig {
             (
                 "features",
                 self.features.applied_to(spec.features) != spec.features,
+            ),
+            (
+                "sanitize_methods",
+                differs(self.sanitize_methods, spec.sanitize_methods),
             ),
         ]
         .into_iter()

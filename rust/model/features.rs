@@ -37,12 +37,7 @@ impl Features {
 
 impl fmt::Display for Features {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut separator = "";
-        for feature in Feature::ALL.iter().filter(|feature| self.has(**feature)) {
-            write!(f, "{separator}{}", feature.name())?;
-            separator = " ";
-        }
-        Ok(())
+        Feature::write_some(f, " ", |feature| self.has(feature))
     }
 }
 

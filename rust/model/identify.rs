@@ -4,6 +4,7 @@
 
 use super::{
     ata::{word, Block, Level, MAX_LBA28, MAX_TRIM_BLOCKS},
+    sanitize::MethodKind,
     settings::{self, Dma, Settings},
     Feature, Interface, Security, Spec, State,
 };
@@ -170,8 +171,15 @@ fn describe_features(block: &mut Block, spec: &Spec, state: &State) {
         block.set_word(word, value);
     }
 
-    // The feature set with its three methods, and antifreeze.
-    let sanitize = if has(Feature::Sanitize) { 0xf400 } else { 0 };
+    let offers = |kind| has(Feature::Sanitize) && spec.sanitize_methods.has(kind);
+    let sanitize = bits([
+        (15, offers(MethodKind::BlockErase)),
+        (14, offers(MethodKind::Overwrite)),
+        (13, offers(MethodKind::CryptoScramble)),
+        (12, has(Feature::Sanitize)),
+        // Antifreeze.
+        (10, has(Feature::Sanitize)),
+    ]);
     block.set_word(
         word::MULTIPLE_AND_SANITIZE,
         sanitize | 0x0100 | u16::from(settings.multiple),

@@ -17,10 +17,19 @@ pub trait Keyword: Copy + 'static {
 
     /// Writes every name, for an error message.
     fn list(f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut separator = "";
-        for value in Self::ALL {
-            write!(f, "{separator}{}", value.name())?;
-            separator = ", ";
+        Self::write_some(f, ", ", |_| true)
+    }
+
+    /// Writes the names of the values that are `wanted`, with `separator` between them.
+    fn write_some(
+        f: &mut fmt::Formatter<'_>,
+        separator: &str,
+        wanted: impl Fn(Self) -> bool,
+    ) -> fmt::Result {
+        let mut before = "";
+        for value in Self::ALL.iter().filter(|value| wanted(**value)) {
+            write!(f, "{before}{}", value.name())?;
+            before = separator;
         }
         Ok(())
     }

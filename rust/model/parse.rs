@@ -5,6 +5,7 @@
 use super::{
     ata::{Password, Text},
     keyword::Keyword,
+    sanitize::{MethodKind, Methods},
     Credential, Crypto, Feature, FeatureChanges, Opcodes, Printable, Spec,
 };
 use core::{fmt, ops::Range};
@@ -182,6 +183,16 @@ pub fn features(
         changes.set(feature, wanted);
     }
     Ok(changes)
+}
+
+/// A list of at least one.
+pub fn sanitize_methods(text: &[u8]) -> Result<Methods, ParseError<'_>> {
+    let mut bits = 0;
+    for item in items(text) {
+        bits |= keyword::<MethodKind>(item)?.bit();
+    }
+    Methods::from_bits(bits)
+        .ok_or_else(|| is_not(text.trim_ascii(), Expected::Keyword(MethodKind::list)))
 }
 
 pub fn opcodes(text: &[u8]) -> Result<Opcodes, ParseError<'_>> {

@@ -4,9 +4,62 @@
 
 use super::{
     ata::{Method, Registers, SanitizeOp},
+    keyword::{keywords, Keyword},
     reason::refuse_if,
     Reason,
 };
+use core::fmt;
+
+keywords! {
+    /// A [`Method`] without its arguments. The order gives each its bit in the state file.
+    pub enum MethodKind {
+        BlockErase = "block-erase",
+        CryptoScramble = "crypto-scramble",
+        Overwrite = "overwrite",
+    }
+}
+
+impl From<Method> for MethodKind {
+    fn from(method: Method) -> Self {
+        match method {
+            Method::BlockErase => Self::BlockErase,
+            Method::CryptoScramble => Self::CryptoScramble,
+            Method::Overwrite { .. } => Self::Overwrite,
+        }
+    }
+}
+
+/// The methods that a drive offers: at least one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Methods(u8);
+
+impl Methods {
+    pub const ALL: Self = Self((1 << MethodKind::ALL.len()) - 1);
+
+    pub fn from_bits(bits: u8) -> Option<Self> {
+        (1..=Self::ALL.0).contains(&bits).then_some(Self(bits))
+    }
+
+    pub fn bits(self) -> u8 {
+        self.0
+    }
+
+    pub fn has(self, kind: MethodKind) -> bool {
+        self.0 & kind.bit() != 0
+    }
+}
+
+impl MethodKind {
+    pub(super) fn bit(self) -> u8 {
+        1 << self as u8
+    }
+}
+
+impl fmt::Display for Methods {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        MethodKind::write_some(f, " ", |kind| self.has(kind))
+    }
+}
 
 /// How the last operation stands. It is kept through power loss.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

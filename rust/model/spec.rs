@@ -6,6 +6,7 @@ use super::{
     ata::{Text, MAX_LBA28},
     features::Features,
     keyword::Keyword,
+    sanitize::Methods,
     Feature, Interface, Profile, SpecError,
 };
 
@@ -21,6 +22,7 @@ pub struct Spec {
     pub sector_size: u32,
     pub physical_sector_size: u32,
     pub features: Features,
+    pub sanitize_methods: Methods,
 }
 
 impl Spec {
@@ -75,6 +77,9 @@ impl Spec {
         }
         if self.has(Feature::Ssp) && self.profile.interface == Interface::Pata {
             return Err(SpecError::SspOnPata { profile });
+        }
+        if self.sanitize_methods != Methods::ALL && !self.has(Feature::Sanitize) {
+            return Err(SpecError::MethodsWithoutSanitize);
         }
         match self.need_for_lba48() {
             Some(need) if !self.profile.lba48 => Err(SpecError::NoLba48 { need, profile }),

@@ -13,6 +13,7 @@ pub enum SpecError {
     },
     Size,
     AmacWithHpa,
+    MethodsWithoutSanitize,
     SspOnPata {
         profile: &'static str,
     },
@@ -44,6 +45,9 @@ impl fmt::Display for SpecError {
                 f,
                 "features: amac replaces hpa and dco, and cannot stand beside them"
             ),
+            Self::MethodsWithoutSanitize => {
+                write!(f, "sanitize_methods needs the feature sanitize")
+            }
             Self::SspOnPata { profile } => {
                 write!(f, "features: ssp needs SATA, and {profile} is PATA")
             }

@@ -184,6 +184,11 @@ fn is_supported(spec: &Spec, opcode: u8, command: Command) -> bool {
         Command::Access(Access::Trim(_) | Access::Discard(_)) => Some(Feature::Trim),
         Command::Security(_) => Some(Feature::Security),
         Command::Capacity(op) => Some(op.feature()),
+        Command::Sanitize(SanitizeOp::Start(method))
+            if !spec.sanitize_methods.has(method.into()) =>
+        {
+            return false
+        }
         Command::Sanitize(_) => Some(Feature::Sanitize),
         Command::Set(Setting::Ssp(_)) => Some(Feature::Ssp),
         Command::Access(

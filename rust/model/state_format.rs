@@ -3,6 +3,7 @@
 //! The format of the state file, which `Documentation/state-file.md` describes.
 //!
 //! Files of a released version must open in every later one: add a version, never change one.
+//! Version 2 is made of tagged sections, and is written only for a drive that version 1 cannot hold.
 
 use super::{
     ata::{Level, Method, Text},
@@ -10,9 +11,9 @@ use super::{
     features::Features,
     health::Health,
     keyword::Keyword,
-    sanitize::{Phase, Sanitize},
-    Credential, Defects, Digest, Feature, Heap, NoMemory, PersistentState, Platform, RangeError,
-    Security, Spec, State, TryVec,
+    sanitize::{Methods, Phase, Sanitize},
+    Credential, Defects, Digest, Feature, Heap, NoMemory, PersistentState, Platform, Printable,
+    RangeError, Security, Spec, State, TryVec,
 };
 use core::fmt;
 use zerocopy::{
@@ -22,7 +23,8 @@ use zerocopy::{
 use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 const MAGIC: [u8; 8] = *b"SECATA\0\0";
-const VERSION: u32 = 1;
+/// The newest version.
+const VERSION: u32 = 2;
 /// Far more than this version needs, so that a later one can still be named as such.
 pub const MAX_LEN: usize = 1 << 20;
 
@@ -32,6 +34,7 @@ pub enum Flaw {
     CutShort,
     Damaged(&'static str),
     Newer(u32),
+    UnknownSection(Tag),
     NoMemory,
 }
 
@@ -44,6 +47,13 @@ impl fmt::Display for Flaw {
                 write!(
                     f,
                     "has version {version}, newer than this module's {VERSION}"
+                )
+            }
+            Self::UnknownSection(tag) => {
+                write!(
+                    f,
+                    "has a section {}, which is newer than this module",
+                    Printable(tag)
                 )
             }
             Self::NoMemory => write!(f, "cannot be read for lack of memory"),
@@ -60,6 +70,72 @@ struct Header {
     len: U32,
 }
 
+type Tag = [u8; 4];
+
+const BODY: Tag = *b"DRIV";
+const BAD_RANGES: Tag = *b"BADS";
+const SANITIZE_METHODS: Tag = *b"SANI";
+
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct SectionHeader {
+    tag: Tag,
+    /// Of what follows this header.
+    len: U32,
+}
+
+/// What lies between the header and the checksum. A part that is missing has its default.
+#[derive(Default)]
+struct Parts<'a> {
+    body: Option<&'a [u8]>,
+    bad_ranges: Option<&'a [u8]>,
+    sanitize_methods: Option<&'a [u8]>,
+}
+
+impl<'a> Parts<'a> {
+    fn of_version_1(bytes: &'a [u8]) -> Result<Self, Flaw> {
+        let (body, bad_ranges) = bytes
+            .split_at_checked(size_of::<Body>())
+            .ok_or(Flaw::CutShort)?;
+        Ok(Self {
+            body: Some(body),
+            bad_ranges: Some(bad_ranges),
+            ..Self::default()
+        })
+    }
+
+    fn of_sections(mut bytes: &'a [u8]) -> Result<Self, Flaw> {
+        const FLAW: Flaw = Flaw::Damaged("list of sections");
+        let mut parts = Self::default();
+        while !bytes.is_empty() {
+            let (header, rest) = SectionHeader::read_from_prefix(bytes).map_err(|_| FLAW)?;
+            let content;
+            (content, bytes) = rest
+                .split_at_checked(header.len.get() as usize)
+                .ok_or(FLAW)?;
+            let part = match header.tag {
+                BODY => &mut parts.body,
+                BAD_RANGES => &mut parts.bad_ranges,
+                SANITIZE_METHODS => &mut parts.sanitize_methods,
+                // The next save would lose it.
+                tag => return Err(Flaw::UnknownSection(tag)),
+            };
+            if part.replace(content).is_some() {
+                return Err(FLAW);
+            }
+        }
+        Ok(parts)
+    }
+
+    fn sanitize_methods(&self) -> Option<Methods> {
+        match self.sanitize_methods {
+            None => Some(Methods::ALL),
+            Some(&[bits]) => Methods::from_bits(bits),
+            Some(_) => None,
+        }
+    }
+}
+
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 struct Hash {
@@ -67,7 +143,6 @@ struct Hash {
     hash: Digest,
 }
 
-/// Follows the header. After it come the bad ranges, and then a CRC-32 of all before.
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 struct Body {
@@ -160,7 +235,7 @@ impl Body {
         body
     }
 
-    fn spec(&self) -> Option<Spec> {
+    fn spec(&self, sanitize_methods: Methods) -> Option<Spec> {
         let spec = Spec {
             profile: Keyword::named(self.profile.trim_ascii_end())?,
             model: Text::new(&self.model)?,
@@ -171,6 +246,7 @@ impl Body {
             sector_size: self.sector_size.get().into(),
             physical_sector_size: self.physical_sector_size.get().into(),
             features: Features(self.features),
+            sanitize_methods,
         };
         spec.check().ok().map(|()| spec)
     }
@@ -233,20 +309,37 @@ pub fn encode<P: Platform>(
     state: &State,
     defects: &Defects<P>,
 ) -> Result<P::Vec<u8>, NoMemory> {
-    let ranges = defects.ranges().len() * size_of::<BadRange>();
-    let len = size_of::<Header>() + size_of::<Body>() + ranges + size_of::<U32>();
-    let header = Header {
-        magic: MAGIC,
-        version: VERSION.into(),
-        len: U32::new(len as u32),
+    let has_sections = spec.sanitize_methods != Methods::ALL;
+    let start_part = |bytes: &mut P::Vec<u8>, tag, len: usize| {
+        let len = U32::new(len as u32);
+        if has_sections {
+            bytes.try_extend(SectionHeader { tag, len }.as_bytes())?;
+        }
+        Ok(())
     };
     let mut bytes = P::Vec::<u8>::default();
-    bytes.try_extend(header.as_bytes())?;
+    bytes.try_extend(&[0; size_of::<Header>()])?;
+    start_part(&mut bytes, BODY, size_of::<Body>())?;
     bytes.try_extend(Body::new(spec, state).as_bytes())?;
+    start_part(
+        &mut bytes,
+        BAD_RANGES,
+        defects.ranges().len() * size_of::<BadRange>(),
+    )?;
     for bad in defects.ranges() {
         let bad: BadRange = [bad.start.into(), bad.end.into()];
         bytes.try_extend(bad.as_bytes())?;
     }
+    if has_sections {
+        start_part(&mut bytes, SANITIZE_METHODS, 1)?;
+        bytes.try_extend(&[spec.sanitize_methods.bits()])?;
+    }
+    let header = Header {
+        magic: MAGIC,
+        version: U32::new(if has_sections { 2 } else { 1 }),
+        len: U32::new((bytes.len() + size_of::<U32>()) as u32),
+    };
+    bytes[..size_of::<Header>()].copy_from_slice(header.as_bytes());
     let checksum = P::crc32(&bytes);
     bytes.try_extend(&checksum.to_le_bytes())?;
     Ok(bytes)
@@ -255,11 +348,12 @@ pub fn encode<P: Platform>(
 pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
     let (header, rest) = Header::read_from_prefix(bytes).map_err(|_| Flaw::CutShort)?;
     require(header.magic == MAGIC, "magic number")?;
-    match header.version.get() {
-        VERSION => (),
+    let split = match header.version.get() {
+        1 => Parts::of_version_1,
+        VERSION => Parts::of_sections,
         0 => return Err(Flaw::Damaged("version")),
         newer => return Err(Flaw::Newer(newer)),
-    }
+    };
     if bytes.len() < header.len.get() as usize {
         return Err(Flaw::CutShort);
     }
@@ -268,12 +362,17 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
     let summed = &bytes[..size_of::<Header>() + rest.len()];
     require(P::crc32(summed) == checksum.get(), "checksum")?;
 
-    let (body, ranges) = Body::read_from_prefix(rest).map_err(|_| Flaw::CutShort)?;
-    let spec = body.spec().ok_or(Flaw::Damaged("identity"))?;
+    let parts = split(rest)?;
+    let body = Body::read_from_bytes(parts.body.unwrap_or_default())
+        .map_err(|_| Flaw::Damaged("list of sections"))?;
+    let spec = parts
+        .sanitize_methods()
+        .and_then(|methods| body.spec(methods))
+        .ok_or(Flaw::Damaged("identity"))?;
     Ok(PersistentState {
         spec,
         state: body.state(&spec)?,
-        defects: decode_defects(ranges, spec.sectors)?,
+        defects: decode_defects(parts.bad_ranges.unwrap_or_default(), spec.sectors)?,
     })
 }
 

@@ -123,7 +123,7 @@ def test_without_it_the_drive_is_fresh_from_the_factory(describe, image, saved):
     (lambda content: noise(len(content)), "is damaged: bad magic number"),
     (lambda content: content[:40] + bytes([content[40] ^ 1]) + content[41:],
      "is damaged: bad checksum"),
-    (lambda content: sealed(content[:8] + b"\2" + content[9:-4]), "has version 2, newer")],
+    (lambda content: sealed(content[:8] + b"\3" + content[9:-4]), "has version 3, newer")],
     ids=["empty", "cut", "longer", "noise", "flipped", "newer"])
 def test_a_bad_file_is_refused_and_left_alone(describe, image, saved, kernel_log, spoil, cause):
     good, bad = saved.read_bytes(), spoil(saved.read_bytes())

@@ -8,10 +8,13 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
-HEADER = b"SECATA\0\0" + (1).to_bytes(4, "little")
-# The three sizes, the master password's salt and hash, and the security byte.
-FIELDS = struct.Struct("<112x3Q48x16s32s2xB")
-MAX_BYTES = 412 + 16 * 1024
+# The magic number, the version and the length.
+HEADER = struct.Struct("<8sII")
+MAGIC = b"SECATA\0\0"
+SECTION_HEADER = struct.Struct("<4sI")
+# The three sizes, the master password's salt, hash and identifier, and the security byte.
+FIELDS = struct.Struct("<96x3Q48x16s32sHB")
+MAX_BYTES = 1 << 20
 LEVELS = {1: "high", 2: "maximum"}
 
 
@@ -21,6 +24,7 @@ class SavedDrive(NamedTuple):
     has_hpa: bool
     master_salt: bytes
     master_hash: bytes
+    master_id: int
 
     def has_master_password(self, password: bytes) -> bool:
         return hmac.digest(self.master_salt, password, "sha256") == self.master_hash
@@ -37,8 +41,24 @@ def load(image: str) -> SavedDrive | None:
         return None
     with open(path, "rb") as file:
         data = file.read(MAX_BYTES)
-    body, checksum = data[:-4], int.from_bytes(data[-4:], "little")
-    if not body.startswith(HEADER) or len(body) < FIELDS.size or zlib.crc32(body) != checksum:
+    summed, checksum = data[:-4], int.from_bytes(data[-4:], "little")
+    if not summed.startswith(MAGIC) or zlib.crc32(summed) != checksum:
         return None
-    factory, native, visible, salt, digest, security = FIELDS.unpack_from(body)
-    return SavedDrive(LEVELS.get(security), native < factory, visible < native, salt, digest)
+    try:
+        factory, native, visible, *master, security = FIELDS.unpack_from(drive_record(summed))
+    except struct.error:
+        return None
+    return SavedDrive(LEVELS.get(security), native < factory, visible < native, *master)
+
+
+def drive_record(data: bytes) -> bytes:
+    """What follows the header in version 1, or the section DRIV of version 2."""
+    _, version, _ = HEADER.unpack_from(data)
+    offset = HEADER.size
+    while version == 2:
+        tag, length = SECTION_HEADER.unpack_from(data, offset)
+        offset += SECTION_HEADER.size
+        if tag == b"DRIV":
+            return data[offset:offset + length]
+        offset += length
+    return data[offset:] if version == 1 else b""

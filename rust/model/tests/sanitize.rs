@@ -7,8 +7,9 @@ mod suite {
     use crate::model::{
         ata::{Reset, Taskfile},
         job::EraseState,
+        parse,
         tests::{checks::*, facts::*, rig::*},
-        EraseFault, Reason, SecurityState,
+        DriveConfig, EraseFault, Feature, Reason, SecurityState, SpecError,
     };
 
     // The count of a reply.
@@ -61,6 +62,44 @@ mod suite {
             [status.sectors_done, status.sectors_total],
             [16 * TIB / 512; 2],
         )
+    }
+
+    #[test]
+    fn a_drive_offers_only_the_methods_that_it_was_made_with() -> Result {
+        let operations = [BLOCK_ERASE, CRYPTO_SCRAMBLE, overwrite(7, 1)];
+        let cases = [
+            ("block-erase", 0x9400, [true, false, false]),
+            ("Crypto-Scramble\r\n", 0x3400, [false, true, false]),
+            ("overwrite, block-erase", 0xd400, [true, false, true]),
+        ];
+        each(cases, |(text, word_59, offered)| {
+            let methods = check_ok(parse::sanitize_methods(text.as_bytes()))?;
+            let rig = Rig::with(&DEFAULT, |config| config.sanitize_methods = Some(methods))?;
+            check_eq(rig.identity().word(59) & 0xf400, word_59)?;
+            each(0..3, |index| match offered[index] {
+                true => complete(&rig, operations[index]),
+                false => check_eq(
+                    rig.send(operations[index])
+                        .aborted(Reason::Unsupported)?
+                        .lba,
+                    2,
+                ),
+            })
+        })
+    }
+
+    #[test]
+    fn methods_need_a_name_and_the_feature_set() -> Result {
+        each(["", " \n", "block", "overwrite all"], |text| {
+            check(parse::sanitize_methods(text.as_bytes()).is_err())
+        })?;
+        let mut config = DriveConfig {
+            sanitize_methods: parse::sanitize_methods(b"overwrite").ok(),
+            ..Default::default()
+        };
+        check_eq(config.check(), Ok(()))?;
+        config.features.set(Feature::Sanitize, false);
+        check_eq(config.check(), Err(SpecError::MethodsWithoutSanitize))
     }
 
     #[test]

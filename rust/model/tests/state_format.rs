@@ -6,6 +6,7 @@ use super::{facts::*, rig::*};
 use crate::{
     model::{
         ata::Text,
+        parse,
         state_format::{decode, encode, Flaw},
         tests::checks::*,
         Crypto, Defects, Heap, PersistentState, Reason, TryVec,
@@ -35,6 +36,15 @@ fn used_drive() -> Result<Rig> {
     // SMART off.
     rig.send(taskfile(0xb0, 0xd9, 0, 0xc2_4f00)).done()?;
     Ok(rig)
+}
+
+/// The state file of a drive that needs version 2.
+fn file_with_sections() -> Result<Bytes> {
+    let methods = check_ok(parse::sanitize_methods(b"overwrite block-erase"))?;
+    let rig = Rig::with(&DEFAULT, |config| config.sanitize_methods = Some(methods))?;
+    rig.add_defects(5..7)?;
+    rig.lock()?;
+    state_file_of(&rig)
 }
 
 fn state_file_of(rig: &Rig) -> Result<Bytes> {
@@ -181,6 +191,40 @@ mod suite {
         check_eq(TestPlatform::crc32(b"123456789"), 0xcbf4_3926)
     }
 
+    #[test]
+    fn version_2_keeps_its_layout() -> Result {
+        let file = file_with_sections()?;
+        let fields: [(usize, &[u8]); 4] = [
+            (0, b"SECATA\0\0\x02\0\0\0\xc5\x01\0\0"),
+            (16, b"DRIV\x88\x01\0\0default "),
+            (416, b"BADS\x10\0\0\0\x05"),
+            (440, b"SANI\x01\0\0\0\x05"),
+        ];
+        each(fields, |(offset, bytes)| {
+            check_eq(&file[offset..][..bytes.len()], bytes)
+        })?;
+        let kept = opened(&file)?;
+        check_eq(kept.state.security.state(), SecurityState::Locked)?;
+        check(check_ok(encode(&kept.spec, &kept.state, &kept.defects))? == file)
+    }
+
+    #[test]
+    fn sections_that_cannot_be_taken_whole_are_refused() -> Result {
+        let file = file_with_sections()?;
+        let cases: [(usize, &[u8], Flaw); 7] = [
+            (440, b"NEXT", Flaw::UnknownSection(*b"NEXT")),
+            (440, b"BADS", Flaw::Damaged("list of sections")),
+            (444, &[2], Flaw::Damaged("list of sections")),
+            (444, &[0], Flaw::Damaged("list of sections")),
+            (20, &[0xff; 4], Flaw::Damaged("list of sections")),
+            (448, &[0], Flaw::Damaged("identity")),
+            (448, &[8], Flaw::Damaged("identity")),
+        ];
+        each(cases, |(offset, bytes, expected)| {
+            check_eq(flaw(&forged(&file, offset, bytes)?), Some(expected))
+        })
+    }
+
     /// The guest's tests say how this file was made.
     #[test]
     fn a_file_of_the_first_release_opens_whole() -> Result {
@@ -241,10 +285,10 @@ mod suite {
 
     #[test]
     fn a_newer_version_is_named_whatever_follows() -> Result {
-        let newer = forged(&state_file_of(&used_drive()?)?, 8, &[2])?;
+        let newer = forged(&state_file_of(&used_drive()?)?, 8, &[3])?;
         check_eq(
             [flaw(&newer), flaw(&newer[..16])],
-            [Some(Flaw::Newer(2)); 2],
+            [Some(Flaw::Newer(3)); 2],
         )
     }
 

@@ -7,6 +7,7 @@ use secata_model::{
     model::{
         ata::{Access, Block, Command, DataPhase, Span, Taskfile},
         keyword::Keyword,
+        sanitize::Methods,
         Credential, Direction, DriveConfig, Feature, PersistentState, Spec,
     },
     userspace::Userspace,
@@ -46,6 +47,9 @@ pub fn config(input: &mut Input<'_>) -> DriveConfig {
     }
     if input.one_in(4) {
         config.master_password = Some(Credential::new::<Userspace>(&input.pick(&PASSWORDS)));
+    }
+    if input.one_in(4) {
+        config.sanitize_methods = Methods::from_bits(input.byte() % 8);
     }
     config
 }

@@ -15,6 +15,7 @@ use secata_model::{
 };
 
 // Where Documentation/state-file.md has them.
+const VERSION: usize = 8;
 const LENGTH: usize = 12;
 const SECURITY: usize = 234;
 /// The three sizes, security, the features and the sanitize.
@@ -78,9 +79,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Err(flaw) => return assert!(!flaw.to_string().is_empty()),
     };
     assert_eq!(loaded.spec.check(), Ok(()));
+    // In version 2, the header of the first section comes before the fields.
+    let shift = if file[VERSION] == 2 { 8 } else { 0 };
     assert_eq!(
         loaded.state.security.is_locked(),
-        file[SECURITY] != 0,
+        file[SECURITY + shift] != 0,
         "the lock of a file"
     );
     check_round_trip(&loaded.spec, &loaded.state, &loaded.defects);
