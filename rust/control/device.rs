@@ -3,8 +3,8 @@
 //! A drive's life in the kernel: made, switched on and off, and destroyed.
 //!
 //! The module owns the [`Device`]s of its parameters, and each configfs group owns at most one.
-//! A `Device` owns every registration that is named after the drive. The class device and the event
-//! handler share its [`DeviceData`], which holds the drive and its attachment.
+//! A `Device` owns every registration that is named after the drive. The class device, the event
+//! handler and the sleep notifier share its [`DeviceData`], which holds the drive and its attachment.
 
 use super::{
     device_data::DeviceData,
@@ -19,6 +19,7 @@ use crate::{
         debugfs,
         log::{refusal, Refusal},
         platform::PlatformDevice,
+        sleep::SleepNotifier,
         sysfs::ClassDevice,
     },
 };
@@ -34,6 +35,7 @@ keywords! {
 /// A drive with all that is registered for it. Dropping it destroys the drive.
 pub(crate) struct Device {
     // Dropped in this order: the number is free only when nothing is named after it.
+    _sleep_notifier: SleepNotifier<DeviceData>,
     event_handler: Arc<EventHandler>,
     _debugfs: debugfs::Files<Drive>,
     class_device: Arc<ClassDevice<DeviceData>>,
@@ -70,6 +72,7 @@ impl Device {
             ClassDevice::new(shared.class.clone(), &data.platform, name, data.clone())?;
         let class_device = Arc::new(class_device, GFP_KERNEL)?;
         let device = Self {
+            _sleep_notifier: SleepNotifier::register(data.clone())?,
             event_handler: EventHandler::start(data.clone(), class_device.clone())?,
             _debugfs: debugfs::Files::new(
                 shared.debugfs.clone(),

@@ -14,6 +14,7 @@ use crate::{
     sys::{
         log::{refusal, Refusal},
         platform::PlatformDevice,
+        sleep::SleepListener,
     },
 };
 use kernel::{
@@ -50,5 +51,16 @@ impl DeviceData {
             .map_err(|error| refusal!(error, "the drive is switched off"))?;
         self.with_attachment(|attachment| attachment.notice_reset(reset));
         Ok(())
+    }
+}
+
+/// A device's own resume callback would come too early: a reset saves the state file, whose storage
+/// may then be asleep or frozen.
+impl SleepListener for DeviceData {
+    fn resume(&self, lost_power: bool) {
+        // It fails only for a drive that is off, which had no power to lose.
+        if lost_power && self.drive.wake_from_suspend().is_ok() {
+            self.with_attachment(|attachment| attachment.notice_reset(Reset::Power));
+        }
     }
 }

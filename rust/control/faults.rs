@@ -44,6 +44,17 @@ pub(super) const ATTRIBUTES: &[Attribute<DeviceData>] = &[
             )
         },
     ),
+    Attribute::read_write(
+        c"freeze_at_resume",
+        |data, out| write!(out, "{}", u8::from(data.drive.faults().freeze_at_resume)),
+        |data, text| {
+            set(
+                data,
+                |faults| &mut faults.freeze_at_resume,
+                parse::flag(text),
+            )
+        },
+    ),
     Attribute::read_write(c"fail_commands", show_fail_commands, |data, text| {
         set(
             data,

@@ -2,10 +2,10 @@
 
 //! Power and resets, each of which returns when it is over.
 
-use super::Drive;
+use super::{backend::Backend, Drive};
 use crate::{
-    model::ata::Reset,
-    sys::{log::Refusal, workqueue},
+    model::{ata::Reset, Model},
+    sys::{heap::Kernel, log::Refusal, workqueue},
 };
 use kernel::{prelude::*, sync::Arc};
 
@@ -40,12 +40,24 @@ impl Drive {
 
     /// When this returns, an ERASE UNIT has stopped. `ENODEV` if the drive is off.
     pub(crate) fn reset(self: &Arc<Self>, reset: Reset) -> Result {
+        self.reset_by(|model, backend| model.reset(backend, reset))
+    }
+
+    /// As [`Self::reset`], for the power that the drive lost while the machine slept.
+    pub(crate) fn wake_from_suspend(self: &Arc<Self>) -> Result {
+        self.reset_by(|model, backend| model.wake_from_suspend(backend))
+    }
+
+    fn reset_by(
+        self: &Arc<Self>,
+        reset: impl FnOnce(&mut Model<Kernel>, &mut Backend<'_>),
+    ) -> Result {
         self.with_io_drained(|core| {
             let (model, mut backend) = self.model_and_backend(core);
             if !model.is_powered() {
                 return Err(ENODEV);
             }
-            model.reset(&mut backend, reset);
+            reset(model, &mut backend);
             self.wait_for_interrupted_job(core);
             Ok(())
         })

@@ -71,7 +71,7 @@ impl SleepListener for Pause {
         }
     }
 
-    fn resume(&self) {
+    fn resume(&self, _lost_power: bool) {
         let _running = self.running.lock();
         self.requested.store(false, Relaxed);
         self.changed.notify_all();

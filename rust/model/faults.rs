@@ -100,6 +100,7 @@ pub struct Faults {
     /// 0 is off. It goes back to 0 when it strikes.
     pub power_cut_percent: u8,
     pub freeze_at_power_on: bool,
+    pub freeze_at_resume: bool,
     pub fail_commands: Opcodes,
     pub sense: SenseFormat,
     pub bridge: Bridge,

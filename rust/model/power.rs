@@ -51,6 +51,15 @@ impl<P: Platform> Model<P> {
         }
     }
 
+    /// The power reset of a drive that is on when its machine resumes from suspend-to-RAM. Firmware
+    /// takes another path then than at boot, and most of it forgets to freeze the drive.
+    pub fn wake_from_suspend(&mut self, backend: &mut impl Backend<P>) {
+        self.reset_for(backend, Reset::Power, Reason::PowerLost);
+        if backend.faults().freeze_at_resume {
+            self.freeze_as_firmware(backend);
+        }
+    }
+
     /// The hard reset of a host that has waited too long for ERASE UNIT.
     pub fn time_out(&mut self, backend: &mut impl Backend<P>) {
         self.reset_for(backend, Reset::Hard, Reason::TimedOut);

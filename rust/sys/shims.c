@@ -90,6 +90,11 @@ void secata_unregister_pm_notifier(struct notifier_block *block)
 	unregister_pm_notifier(block);
 }
 
+bool secata_pm_resume_via_firmware(void)
+{
+	return pm_resume_via_firmware();
+}
+
 void secata_sysfs_attr_init(struct attribute *attr)
 {
 	sysfs_attr_init(attr);

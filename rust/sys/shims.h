@@ -46,6 +46,7 @@ struct workqueue_struct *secata_alloc_workqueue(const char *name);
 struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name);
 int secata_register_pm_notifier(struct notifier_block *block);
 void secata_unregister_pm_notifier(struct notifier_block *block);
+bool secata_pm_resume_via_firmware(void);
 void secata_sysfs_attr_init(struct attribute *attr);
 
 void *secata_bvec_virt(struct bio_vec *vec);

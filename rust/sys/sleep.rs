@@ -7,11 +7,12 @@ use kernel::{bindings, container_of, error::to_result, prelude::*, sync::Arc, ty
 
 pub(crate) trait SleepListener: Send + Sync + 'static {
     /// Called before tasks and file systems are frozen. It may sleep.
-    fn prepare(&self);
+    fn prepare(&self) {}
 
     /// Called when they are thawed again, or the attempt has failed. It may come with no `prepare`
-    /// before it.
-    fn resume(&self);
+    /// before it. `lost_power` is whether the machine really was in suspend-to-RAM, in which its
+    /// devices have no power.
+    fn resume(&self, lost_power: bool);
 }
 
 struct Block<T> {
@@ -59,9 +60,12 @@ impl<T: SleepListener> SleepNotifier<T> {
             bindings::PM_SUSPEND_PREPARE
             | bindings::PM_HIBERNATION_PREPARE
             | bindings::PM_RESTORE_PREPARE => listener.prepare(),
-            bindings::PM_POST_SUSPEND
-            | bindings::PM_POST_HIBERNATION
-            | bindings::PM_POST_RESTORE => listener.resume(),
+            bindings::PM_POST_SUSPEND => {
+                // SAFETY: The call only reads a flag. Each suspend clears it before its first
+                // notification, and holds `system_transition_mutex` until after this one.
+                listener.resume(unsafe { ffi::secata_pm_resume_via_firmware() })
+            }
+            bindings::PM_POST_HIBERNATION | bindings::PM_POST_RESTORE => listener.resume(false),
             _ => (),
         }
         bindings::NOTIFY_DONE as c_int

@@ -16,7 +16,8 @@ SYSFS_VALUES = {
     "reset": "power", "erase/workers": "3", "erase/rate_limit_mb": "5", "faults/erase": "abort",
     "faults/power_cut_percent": "40", "faults/freeze_at_power_on": "1",
     "faults/fail_commands": "f3", "faults/sense": "fixed", "faults/bad_sectors": "+7-8",
-    "erase/fill": "ones", "erase/enhanced_fill": "noise", "faults/bridge": "no-passthrough"}
+    "erase/fill": "ones", "erase/enhanced_fill": "noise", "faults/bridge": "no-passthrough",
+    "faults/freeze_at_resume": "1"}
 CONFIGFS_VALUES = {
     "profile": "acs4", "size_mb": "8", "sector_size": "4096", "physical_sector_size": "4096",
     "model": "M", "serial": "S", "rev": "R", "features": "-trim", "master_password": "5a" * 32,

@@ -23,7 +23,7 @@ FRESH = {
     "erase/rate_limit_mb": "0", "faults/erase": "none", "faults/power_cut_percent": "0",
     "faults/freeze_at_power_on": "0", "faults/fail_commands": "", "faults/sense": "descriptor",
     "faults/bad_sectors": "", "erase/fill": "zeros", "erase/enhanced_fill": "zeros",
-    "faults/bridge": "none"}
+    "faults/bridge": "none", "faults/freeze_at_resume": "0"}
 
 
 @both_attachments
@@ -47,7 +47,8 @@ def test_lsblk_finds_the_identity(make_drive):
     ("erase/workers", "2"), ("erase/rate_limit_mb", "100"), ("faults/erase", "skip-hidden"),
     ("faults/power_cut_percent", "40"), ("faults/freeze_at_power_on", "1"),
     ("faults/fail_commands", "f3 f4"), ("faults/sense", "fixed"), ("erase/fill", "ones"),
-    ("erase/enhanced_fill", "noise"), ("faults/bridge", "no-passthrough")])
+    ("erase/enhanced_fill", "noise"), ("faults/bridge", "no-passthrough"),
+    ("faults/freeze_at_resume", "1")])
 def test_writes_take_line_ends_spaces_and_any_case(drive, name, value):
     for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
         drive[name] = FRESH[name]

@@ -21,6 +21,7 @@ SYSFS_VALUES = {
                      "keep-password"],
     "faults/power_cut_percent": NUMBERS,
     "faults/freeze_at_power_on": ["0", "1"],
+    "faults/freeze_at_resume": ["0", "1"],
     "faults/fail_commands": ["f3 f4", "0xec", "00 ff", ""],
     "faults/sense": ["descriptor", "fixed", "none", "fixed-old"],
     "faults/bridge": ["none", "no-passthrough", "blocks-security"],

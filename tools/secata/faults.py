@@ -15,6 +15,7 @@ HEALTHY = {
     "erase": "none",
     "fail_commands": "",
     "freeze_at_power_on": "0",
+    "freeze_at_resume": "0",
     "power_cut_percent": "0",
     "sense": "descriptor",
 }

@@ -56,6 +56,10 @@ impl TestDrive for RealDrive {
         self.0.reset(reset)
     }
 
+    fn wake_from_suspend(&self) -> Result {
+        self.0.wake_from_suspend()
+    }
+
     fn model(&self) -> Model<Kernel> {
         self.0.status.lock().snapshot.clone()
     }

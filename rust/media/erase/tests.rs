@@ -184,7 +184,7 @@ mod suite {
                 move |eraser: &Eraser| check_eq(eraser.wait_until_awake().is_some(), resumes);
             together(&eraser, wait, || {
                 if resumes {
-                    eraser.pause.resume();
+                    eraser.pause.resume(true);
                 } else {
                     eraser.stop();
                 }

@@ -167,6 +167,28 @@ mod suite {
     }
 
     #[test]
+    fn a_suspend_thaws_the_drive_unless_firmware_freezes_it_again() -> Result {
+        let cases = [
+            (false, false, SecurityState::Disabled),
+            (false, true, SecurityState::DisabledFrozen),
+            (true, false, SecurityState::Locked),
+            (true, true, SecurityState::Locked),
+        ];
+        each(cases, |(has_password, freezes, state)| {
+            let rig = Rig::new(&DEFAULT)?;
+            if has_password {
+                rig.present(SET_PASSWORD, USER, SECRET).done()?;
+            }
+            rig.send(FREEZE_LOCK).done()?;
+            rig.change_faults(|faults| {
+                (faults.freeze_at_power_on, faults.freeze_at_resume) = (true, freezes)
+            });
+            rig.wake_from_suspend()?;
+            check_eq(rig.security().state(), state)
+        })
+    }
+
+    #[test]
     fn the_last_abort_outlasts_a_success() -> Result {
         let rig = Rig::new(&DEFAULT)?;
         check_eq(rig.last_abort(), None)?;

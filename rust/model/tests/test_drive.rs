@@ -21,6 +21,8 @@ pub trait TestDrive: Sized {
 
     fn reset(&self, reset: Reset) -> Result;
 
+    fn wake_from_suspend(&self) -> Result;
+
     /// A copy, as it is now.
     fn model(&self) -> Model<TestPlatform>;
 

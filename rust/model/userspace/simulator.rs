@@ -53,8 +53,20 @@ impl Simulator {
 
     /// Returns false if the drive is off.
     pub fn reset(&mut self, reset: Reset) -> bool {
+        self.reset_by(|model, backend| model.reset(backend, reset))
+    }
+
+    /// Returns false if the drive is off.
+    pub fn wake_from_suspend(&mut self) -> bool {
+        self.reset_by(Model::wake_from_suspend)
+    }
+
+    fn reset_by(
+        &mut self,
+        reset: impl FnOnce(&mut Model<Userspace>, &mut SimulatedBackend),
+    ) -> bool {
         if self.model.is_powered() {
-            self.model.reset(&mut self.backend, reset);
+            reset(&mut self.model, &mut self.backend);
             self.end_interrupted_job();
         }
         self.model.is_powered()

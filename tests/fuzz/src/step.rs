@@ -44,6 +44,7 @@ pub fn take(input: &mut Input<'_>, drive: &Monitor) {
             drive.access(access, &mut SliceBuffer::new(&mut bytes, direction));
         }
         20 => lock(input, drive),
+        21 if input.one_in(4) => drive.power_event(|drive| _ = drive.wake_from_suspend()),
         21 => match input.pick(Reset::ALL) {
             reset @ (Reset::Power | Reset::Replug) => {
                 drive.power_event(|drive| _ = drive.reset(reset))
@@ -96,6 +97,7 @@ fn set_fault(input: &mut Input<'_>, faults: &mut Faults) {
         |input, faults| faults.enhanced_fill = input.pick(Keyword::ALL),
         |input, faults| faults.power_cut_percent = input.byte() % 101,
         |_, faults| faults.freeze_at_power_on = true,
+        |_, faults| faults.freeze_at_resume = true,
         |input, faults| {
             let opcode = input.mostly(&[0xf3, 0xf4, 0x25], 1);
             faults.fail_commands.insert(opcode as u8);

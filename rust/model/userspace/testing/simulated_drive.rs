@@ -38,6 +38,10 @@ impl TestDrive for BlockingSimulator {
         check(self.inner.borrow_mut().reset(reset))
     }
 
+    fn wake_from_suspend(&self) -> Result {
+        check(self.inner.borrow_mut().wake_from_suspend())
+    }
+
     fn model(&self) -> Model<Userspace> {
         self.inner.borrow().model.clone()
     }
