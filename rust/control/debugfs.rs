@@ -2,26 +2,37 @@
 
 //! The files in `/sys/kernel/debug/secata/secataN/`.
 
-use crate::{drive::Drive, sys::debugfs::File};
-use kernel::{seq_file::SeqFile, seq_print};
+use crate::{
+    drive::Drive,
+    media::{Contents, Run},
+    model::Fill,
+    sys::{
+        buffer::Bounce,
+        debugfs::{is_full, File},
+        task::cond_resched,
+    },
+};
+use kernel::{prelude::*, seq_file::SeqFile, seq_print, uaccess::UserSliceWriter};
+
+const SECTOR: u64 = 512;
+/// The most that one read of `medium` gives, and so how long it keeps the drive's own I/O waiting.
+const MAX_READ: usize = 1 << 20;
 
 pub(super) const FILES: &[File<Drive>] = &[
-    File {
-        name: c"commands",
-        show: show_commands,
-    },
-    File {
-        name: c"bad_sectors",
-        show: show_bad_sectors,
-    },
+    File::text(c"commands", show_commands),
+    File::text(c"bad_sectors", show_bad_sectors),
+    File::text(c"capacity", show_capacity),
+    File::text(c"extents", show_extents),
+    File::bytes(c"medium", Drive::medium_len, read_medium),
 ];
 
-fn show_commands(drive: &Drive, out: &SeqFile) {
+fn show_commands(drive: &Drive, out: &SeqFile) -> Result {
     drive.read_command_log(|entry| seq_print!(out, "{entry}\n"));
+    Ok(())
 }
 
 /// The whole list, which the one page of `faults/bad_sectors` may be too small for.
-fn show_bad_sectors(drive: &Drive, out: &SeqFile) {
+fn show_bad_sectors(drive: &Drive, out: &SeqFile) -> Result {
     drive.with_defects(|defects| {
         let mut separator = "";
         for bad in defects.ranges() {
@@ -30,4 +41,54 @@ fn show_bad_sectors(drive: &Drive, out: &SeqFile) {
         }
     });
     seq_print!(out, "\n");
+    Ok(())
+}
+
+fn show_capacity(drive: &Drive, out: &SeqFile) -> Result {
+    let (visible, native) = drive.visible_and_native_sectors();
+    let [visible, native] = [visible, native].map(|sectors| drive.spec().bytes(sectors));
+    let factory = drive.medium_len();
+    seq_print!(out, "visible={visible} native={native} factory={factory}\n");
+    Ok(())
+}
+
+fn show_extents(drive: &Drive, out: &SeqFile) -> Result {
+    let mut run = drive.run_at(0)?;
+    while run.bytes.end < drive.medium_len() && !is_full(out) {
+        let next = drive.run_at(run.bytes.end)?;
+        if next.contents == run.contents {
+            run.bytes.end = next.bytes.end;
+        } else {
+            show_run(&core::mem::replace(&mut run, next), out);
+        }
+        cond_resched();
+    }
+    show_run(&run, out);
+    Ok(())
+}
+
+fn show_run(Run { bytes, contents }: &Run, out: &SeqFile) {
+    seq_print!(out, "{} {} ", bytes.start, bytes.end - bytes.start);
+    match contents {
+        Contents::Stored => seq_print!(out, "stored\n"),
+        Contents::Unstored(Fill::Zeros) => seq_print!(out, "zeros\n"),
+        Contents::Unstored(Fill::Pattern(word)) => {
+            seq_print!(out, "pattern={:08x}\n", word.swap_bytes())
+        }
+        Contents::Unstored(Fill::Noise(_)) => seq_print!(out, "noise\n"),
+    }
+}
+
+fn read_medium(drive: &Drive, offset: u64, out: &mut UserSliceWriter) -> Result<usize> {
+    let left = drive.medium_len().saturating_sub(offset);
+    let len = out.len().min(left.min(MAX_READ as u64) as usize);
+    if len == 0 {
+        return Ok(0);
+    }
+    let skipped = (offset % SECTOR) as usize;
+    let mut sectors = Bounce::zeroed((skipped + len).next_multiple_of(SECTOR as usize))?;
+    drive.read_medium(offset - skipped as u64, &mut sectors)?;
+    // Not under the drive's lock: the reader's buffer may be a mapping of this very drive.
+    out.write_slice(&sectors[skipped..][..len])?;
+    Ok(len)
 }

@@ -9,6 +9,7 @@ mod change;
 mod command_log;
 mod execute;
 mod failure;
+mod inspect;
 mod io_state;
 mod job;
 mod locks;

@@ -35,6 +35,12 @@ impl Drive {
         self.status.lock().snapshot.state().security
     }
 
+    /// The sectors that the host can reach, and those that DCO leaves.
+    pub(crate) fn visible_and_native_sectors(&self) -> (u64, u64) {
+        let capacity = self.status.lock().snapshot.state().capacity;
+        (capacity.host(), capacity.native)
+    }
+
     pub(crate) fn with_defects<R>(&self, read: impl FnOnce(&Defects<Kernel>) -> R) -> R {
         let defects = self.status.lock().snapshot.defects().clone();
         read(&defects)

@@ -2,7 +2,7 @@
 
 //! One interface to both kinds of storage.
 
-use super::{image::Image, ram::Ram};
+use super::{image::Image, ram::Ram, Run};
 use crate::{
     model::{Fill, Space},
     sys::{
@@ -53,6 +53,15 @@ impl Media {
             ),
             Self::Image(_) if context == Context::Submitter => Err(EAGAIN),
             Self::Image(image) => image.file().write(range, source),
+        }
+    }
+
+    /// A front part of `range`, which is not empty, that is all held in one way. The next part may be
+    /// held in the same way.
+    pub(crate) fn first_run(&self, range: Range<u64>) -> Result<Run> {
+        match self {
+            Self::Ram(ram) => Ok(ram.first_run(range)),
+            Self::Image(image) => image.first_run(range),
         }
     }
 

@@ -2,6 +2,7 @@
 
 //! A drive in a raw image file.
 
+use super::{Contents, Run};
 use crate::{
     model::{Fill, Space},
     sys::{
@@ -83,6 +84,25 @@ impl Image {
             .read(0..len, &mut Sink::new(&mut magic))
             .map_err(|error| refusal!(error, "the image cannot be read: {error:?}"))?;
         Ok(magic == *b"QFI\xfb")
+    }
+
+    /// All counts as stored on a file system that cannot report holes.
+    pub(super) fn first_run(&self, range: Range<u64>) -> Result<Run> {
+        let start = range.start;
+        let data = self.file.next_data(start)?.unwrap_or(range.end);
+        let (contents, end) = if data >= start + SECTOR {
+            (Contents::Unstored(Fill::Zeros), data - data % SECTOR)
+        } else {
+            let hole = self.file.next_hole(data)?.filter(|hole| *hole > start);
+            (
+                Contents::Stored,
+                hole.map_or(range.end, |hole| hole.next_multiple_of(SECTOR)),
+            )
+        };
+        Ok(Run {
+            bytes: start..end.min(range.end),
+            contents,
+        })
     }
 
     /// Takes the front off `range`, and returns the part of it that `clear` must work on.

@@ -8,6 +8,7 @@ mod erase;
 mod image;
 mod pause;
 mod ram;
+mod run;
 #[cfg(secata_kunit)]
 mod tests;
 mod tree;
@@ -18,3 +19,4 @@ pub(crate) use erase::Eraser;
 pub(crate) use image::Image;
 pub(crate) use pause::Pause;
 pub(crate) use ram::Ram;
+pub(crate) use run::{Contents, Run};

@@ -5,7 +5,7 @@
 use super::{
     budget::Charge,
     tree::{self, Extent, ExtentSlot, Leaf, Tree, EXTENT, LEAF, PAGE},
-    Budget,
+    Budget, Contents, Run,
 };
 use crate::{
     model::{Fill, RangeMap},
@@ -104,6 +104,31 @@ impl Ram {
         {
             let inside = indices(part.start - position..part.end - position);
             fill.paint(part.start, &mut zeroed[inside]);
+        }
+    }
+
+    /// An extent counts as stored if any of its pages is.
+    pub(super) fn first_run(&self, range: Range<u64>) -> Run {
+        let (fill, fill_end) = match self.background.within(range.clone()).next() {
+            Some((part, fill)) if part.start == range.start => (fill, part.end),
+            Some((part, _)) => (Fill::Zeros, part.start),
+            None => (Fill::Zeros, range.end),
+        };
+        let Range { start, end } = indices(range.start..fill_end);
+        let first = start / EXTENT;
+        let (contents, end) = match self.tree.next_extent(first..end.div_ceil(EXTENT)) {
+            Some(stored) if stored == first => {
+                // A leaf at most, so that the drive is not kept waiting.
+                let last = first + LEAF / EXTENT;
+                let gap = (first..last).find(|at| self.tree.get(*at).is_none());
+                (Contents::Stored, end.min(gap.unwrap_or(last) * EXTENT))
+            }
+            Some(stored) => (Contents::Unstored(fill), stored * EXTENT),
+            None => (Contents::Unstored(fill), end),
+        };
+        Run {
+            bytes: range.start..end as u64,
+            contents,
         }
     }
 

@@ -86,6 +86,20 @@ impl Tree {
         None
     }
 
+    /// The first of `extents` that has memory.
+    pub(super) fn next_extent(&self, mut extents: Range<usize>) -> Option<usize> {
+        loop {
+            let leaf =
+                self.next_leaf(extents.start / LEAF_EXTENTS..extents.end.div_ceil(LEAF_EXTENTS))?;
+            let first = extents.start.max(leaf * LEAF_EXTENTS);
+            extents.start = (leaf + 1) * LEAF_EXTENTS;
+            let found = (first..extents.start.min(extents.end)).find(|at| self.get(*at).is_some());
+            if found.is_some() {
+                return found;
+            }
+        }
+    }
+
     pub(super) fn leaf_mut(&mut self, leaf: usize) -> Option<&mut Leaf> {
         self.0.get_mut(leaf / BRANCH_LEAVES)?.get_mut()?[leaf % BRANCH_LEAVES].get_mut()
     }

@@ -98,10 +98,7 @@ impl TestDrive for RealDrive {
     }
 
     fn read_medium(&self, offset: u64, bytes: &mut [u8; 512]) -> Result {
-        self.0.with_io_drained(|_| {
-            let media = &self.0.io.close().media;
-            media.read(offset..offset + 512, &mut Sink::new(bytes), Context::Worker)
-        })
+        self.0.read_medium(offset, bytes)
     }
 
     fn write_medium(&self, offset: u64, bytes: &[u8; 512]) -> Result {

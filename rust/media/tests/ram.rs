@@ -4,6 +4,7 @@
 
 use super::store::{filled, Store, GIB, KIB};
 use crate::{
+    media::{Contents, Run},
     model::{
         tests::checks::{check, check_eq, each, Random, MIB, TIB},
         Fill, Space,
@@ -19,6 +20,23 @@ fn any_range(random: &mut Random, len: u64) -> Range<u64> {
     let start = random.below(len.div_ceil(unit)) * unit;
     let most = random.pick(&[2, 20]);
     start..len.min(start + (1 + random.below(most)) * unit)
+}
+
+/// The runs must cover `window`, and those with no storage must say what `flat` holds there.
+fn check_runs(store: &Store, mut window: Range<u64>, mut flat: &[u8]) -> Result {
+    while !window.is_empty() {
+        let Run { bytes, contents } = store.media.first_run(window.clone())?;
+        check(bytes.start == window.start && (bytes.start + 1..=window.end).contains(&bytes.end))?;
+        let held;
+        (held, flat) = flat.split_at((bytes.end - bytes.start) as usize);
+        if let Contents::Unstored(fill) = contents {
+            let mut claimed = filled(bytes.end - bytes.start, 0)?;
+            fill.paint(bytes.start, &mut claimed);
+            check(claimed[..] == *held)?;
+        }
+        window.start = bytes.end;
+    }
+    Ok(())
 }
 
 /// Writes and clears at random inside `window`, in a store of `size` and in a flat copy.
@@ -46,6 +64,7 @@ fn compare_with_flat(size: u64, window: Range<u64>, seed: u64) -> Result {
                 store.write(range.start, bytes)?;
             }
         }
+        check_runs(&store, window.clone(), &flat)?;
         for part in [any_range(&mut random, len), 0..len] {
             let read = store.read(base + part.start..base + part.end)?;
             check(read[..] == flat[part.start as usize..part.end as usize])?;
