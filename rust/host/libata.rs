@@ -44,7 +44,7 @@ impl AtaDevice for PortDrive {
         let _ = self.0.reset(reset);
     }
 
-    fn takes_hard_resets(&self) -> bool {
+    fn is_sata(&self) -> bool {
         self.0.spec().profile.interface != Interface::Pata
     }
 

@@ -31,8 +31,8 @@ pub(crate) trait AtaDevice: Send + Sync {
     /// Resets the device, and makes a running command return.
     fn reset(&self, reset: Reset);
 
-    /// Whether the host can send it a hard reset, which on a parallel cable it cannot.
-    fn takes_hard_resets(&self) -> bool;
+    /// If not, it is on a parallel cable, over which the host cannot send it a hard reset.
+    fn is_sata(&self) -> bool;
 
     /// Whether a TRIM of gigabytes would outlast sd's fixed timeout of 30 seconds.
     fn trims_slowly(&self) -> bool;

@@ -37,7 +37,8 @@ impl Port {
         device: Arc<dyn AtaDevice>,
     ) -> Result<Self> {
         let mut link_flags = ffi::ATA_LFLAG_NO_DEBOUNCE_DELAY;
-        if !device.takes_hard_resets() {
+        let is_sata = device.is_sata();
+        if !is_sata {
             link_flags |= ffi::ATA_LFLAG_NO_HRST;
         }
         let info = ffi::ata_port_info {
@@ -66,7 +67,7 @@ impl Port {
             (*port).private_data = ptr::from_ref(&*data).cast_mut().cast();
             to_result(call!(
                 libata.symbols,
-                ata_host_activate(host, 0, None, 0, &libata.template)
+                ata_host_activate(host, 0, None, 0, libata.template(is_sata))
             ))?;
             bindings::wait_for_device_probe();
             Ok(Self {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The SCSI host template and the port operations that all ports share.
+//! The SCSI host templates and the port operations that all ports share.
 
 use super::{operations, symbols::Symbols};
 use crate::sys::{compat::this_module, ffi, log::Refusal};
@@ -16,7 +16,8 @@ use kernel::{
 /// this module. So this must be kept until the module is unloaded.
 pub(crate) struct Libata {
     pub(super) symbols: Arc<Symbols>,
-    pub(super) template: ffi::scsi_host_template,
+    sata_template: ffi::scsi_host_template,
+    pata_template: ffi::scsi_host_template,
     /// libata resolves the inheritance in place, under a lock of its own.
     pub(super) operations: UnsafeCell<ffi::ata_port_operations>,
 }
@@ -28,28 +29,48 @@ unsafe impl Sync for Libata {}
 
 impl Libata {
     pub(crate) fn find() -> Result<Arc<Self>, Refusal> {
-        // SAFETY: Both tables hold only integers, raw pointers and `Option`s of function pointers.
-        let (template, operations) = unsafe { core::mem::zeroed() };
+        // SAFETY: The tables hold only integers, raw pointers and `Option`s of function pointers.
+        let (sata_template, pata_template, operations) = unsafe { core::mem::zeroed() };
         let symbols = Symbols::find()?;
         let mut libata = UniqueArc::new(
             Self {
                 symbols,
-                template,
+                sata_template,
+                pata_template,
                 operations,
             },
             GFP_KERNEL,
         )?;
-        libata.describe_host();
+        let Self {
+            symbols,
+            sata_template,
+            pata_template,
+            ..
+        } = &mut *libata;
+        // lsblk takes the transport from this name: "sata" if it starts so, else "ata".
+        Self::describe_host(symbols, sata_template, c"sata_secata");
+        Self::describe_host(symbols, pata_template, c"secata");
         libata.describe_port();
         Ok(libata.into())
     }
 
+    pub(super) fn template(&self, is_sata: bool) -> &ffi::scsi_host_template {
+        if is_sata {
+            &self.sata_template
+        } else {
+            &self.pata_template
+        }
+    }
+
     /// Does what `ATA_BASE_SHT` does for a driver that links to libata.
-    fn describe_host(&mut self) {
-        let (symbols, template) = (&self.symbols, &mut self.template);
+    fn describe_host(
+        symbols: &Symbols,
+        template: &mut ffi::scsi_host_template,
+        proc_name: &'static CStr,
+    ) {
         template.module = this_module();
         template.name = c"secata".as_char_ptr();
-        template.proc_name = template.name;
+        template.proc_name = proc_name.as_char_ptr();
         template.ioctl = symbols.ata_scsi_ioctl;
         #[cfg(CONFIG_COMPAT)]
         {
