@@ -13,7 +13,25 @@ log_has() { LC_ALL=C grep -aqsE "$2" "$1"; }
 # Each initramfs prints this line first.
 reached_userspace() { log_has "$1" 'secata: the guest is up'; }
 
-has_kernel_report() { log_has "$1" "$KERNEL_REPORT"; }
+# Prints LOG without the notes of hung tasks that an erase explains. libata makes every other command
+# wait for an erase, however long that takes, and the module logs afterwards how long it was.
+explained_log() {
+	LC_ALL=C awk '
+		{ time = substr($0, 2) + 0 }
+		NR == FNR {
+			if (/ secata[0-9]+: an erase kept the port busy for [0-9]+ s/) erase_began[time] = time - $(NF - 1)
+			next
+		}
+		/^\[[^]]*\] *(\[[^]]*\] *)?INFO: task .* blocked/ {
+			# The module rounds down, and the note may come a moment after the wait has ended.
+			for (ended in erase_began) if (time >= erase_began[ended] - 1 && time <= ended + 2) next
+		}
+		{ print }' "$1" "$1"
+}
+
+has_kernel_report() {
+	log_has "$1" "$KERNEL_REPORT" && explained_log "$1" | LC_ALL=C grep -aE "$KERNEL_REPORT" >/dev/null
+}
 
 # Linux patches its code by way of an int3. With a thread for each CPU, QEMU can keep a translation
 # of that int3 after it is gone.
@@ -25,6 +43,6 @@ ran_out_of_memory() { log_has "$1" 'Out of memory|deadlocked on memory'; }
 show_kernel_report() {
 	has_kernel_report "$1" || return 1
 	say "the kernel reported a fault:"
-	LC_ALL=C grep -aE -m 1 -A 40 "$KERNEL_REPORT" "$1" | LC_ALL=C tr -d '\r' >&2
+	explained_log "$1" | LC_ALL=C grep -aE -m 1 -A 40 "$KERNEL_REPORT" | LC_ALL=C tr -d '\r' >&2 || true
 	! ran_stale_code "$1" || say "an int3 oops is most likely a race in QEMU's emulation, which --cpus 1 avoids"
 }
