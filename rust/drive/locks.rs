@@ -57,6 +57,7 @@ pub(crate) struct Drive {
     pub(super) log_limit: RateLimit,
     /// The model's, which never changes and so needs no lock.
     pub(super) spec: Spec,
+    pub(super) has_image: bool,
     pub(super) trims_slowly: bool,
     #[pin]
     pub(super) core: Mutex<Core>,
@@ -91,6 +92,11 @@ impl Drive {
     #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
     pub(crate) fn trims_slowly(&self) -> bool {
         self.trims_slowly
+    }
+
+    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    pub(crate) fn has_image(&self) -> bool {
+        self.has_image
     }
 
     pub(crate) fn eraser(&self) -> &Eraser {

@@ -77,6 +77,7 @@ impl Drive {
             name,
             log_limit <- RateLimit::new(),
             spec,
+            has_image: backing_file.is_some(),
             trims_slowly,
             core <- new_mutex!(core),
             status <- new_mutex!(status),

@@ -5,7 +5,7 @@
 use crate::{
     drive::Drive,
     model::{
-        ata::{opcode, Access, Command, Reset, SecurityOp, Taskfile},
+        ata::{opcode, Access, Command, PowerOp, Reset, SecurityOp, Taskfile},
         AtaDrive, Interface, Reason,
     },
     sys::{
@@ -54,6 +54,14 @@ impl AtaDevice for PortDrive {
             final_error: completion.outcome.is_err_and(Reason::is_storage_failure)
                 && command == Command::Access(Access::Flush),
         }
+    }
+
+    fn flushes_storage(&self, taskfile: &Taskfile) -> bool {
+        self.0.has_image()
+            && matches!(
+                Command::decode(taskfile),
+                Command::Access(Access::Flush) | Command::Power(PowerOp::SpinDown)
+            )
     }
 
     fn reset(&self, reset: Reset) {

@@ -184,6 +184,18 @@ impl PortData {
         }
     }
 
+    /// Whether the system's suspend has reached the port's disk, and its resume has not. Only sd and
+    /// libata can send commands then.
+    fn is_suspending(&self) -> bool {
+        // SAFETY: By the invariant the port is allocated. libata clears `sdev` under the port's lock
+        // before the device can be released. The state changes under another lock, hence the volatile
+        // read. It cannot become this one under a user's command: quiescing drains the queue first.
+        self.with_port_lock(|| unsafe {
+            let disk = (*self.port).link.device[0].sdev;
+            !disk.is_null() && (&raw const (*disk).sdev_state).read_volatile() == ffi::SDEV_QUIESCE
+        })
+    }
+
     fn run_issued_command(&self) -> Option<()> {
         let (serial, taskfile, origin, len, to_device) =
             // SAFETY: The command is active and the port's lock is held, so libata does not change
@@ -202,6 +214,14 @@ impl PortData {
                 };
                 (serial, read_taskfile(raw), origin, len as usize, to_device)
             })?;
+
+        // To wait here would hang the suspend. The data is safe: the storage's cache is in RAM.
+        if self.device.flushes_storage(&taskfile) && self.is_suspending() {
+            // SAFETY: The command is active and the port's lock is held, so it is ours to complete.
+            return self.with_command(Some(serial), |command, _| unsafe {
+                self.complete(command, Registers::echo(&taskfile));
+            });
+        }
 
         let Ok(mut buffer) = Bounce::zeroed(len) else {
             // SAFETY: The command is active and the port's lock is held, so it is ours to complete.
