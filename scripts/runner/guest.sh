@@ -5,6 +5,7 @@
 # The guest sees the folder `run` as /run/vm. The caller defines `make_ext4 FILE OPTION...`.
 
 DISK_MIB=16384
+SUSPEND_QEMU=9.1
 
 # start_run FOLDER: makes `run` in FOLDER.
 start_run() {
@@ -91,13 +92,17 @@ describe_guest() {
 	# modprobe takes a module's parameters from the kernel's command line too.
 	basic_machine "$1" "$2" "$log" "${drives:+ secata.nr_devices=$drives}$appended"
 	add_qemu -smp "$cpus" -m "$memory"
+	allow_suspend
 	export_folder vm "$run"
 	eval "set -- $shares"
 	for share; do
 		export_folder "share$index" "$share"
 		index=$((index + 1))
 	done
-	[ -z "$disk" ] || add_qemu -drive "file=$(property_path "$disk"),format=raw,if=virtio,cache=writeback,discard=unmap"
+	if [ -n "$disk" ]; then
+		add_qemu -drive "file=$(property_path "$disk"),format=raw,if=none,id=disk,cache=writeback,discard=unmap"
+		add_virtio virtio-blk-pci,drive=disk
+	fi
 	[ -n "$command" ] || add_qemu -chardev stdio,id=shell,signal=off -serial chardev:shell
 }
 
@@ -162,8 +167,12 @@ finish() {
 	sed '/terminating on signal/d' "$run/qemu.err" >&2
 	if show_kernel_report "$log"; then
 		status=123
+	elif sleeps_for_good "$log"; then
+		say "the guest suspended to idle, from which nothing in QEMU wakes it; use rtcwake -m mem"
+		[ -n "$root_ports" ] || say "with this QEMU, that too is a suspend to idle; it takes QEMU $SUSPEND_QEMU or later"
 	elif timed_out; then
 		say "time ran out after $timeout s"
+		! is_asleep "$log" || say "the guest was suspended, and only an alarm wakes it, as rtcwake -s sets"
 		status=124
 	elif [ -s "$run/status" ]; then
 		read -r status <"$run/status"

@@ -39,6 +39,15 @@ ran_stale_code() { LC_ALL=C grep -asE -m 1 "$KERNEL_REPORT" "$1" | LC_ALL=C grep
 
 ran_out_of_memory() { log_has "$1" 'Out of memory|deadlocked on memory'; }
 
+# is_asleep LOG [KIND]: the console's own suspend is the last thing that it shows of a sleep.
+is_asleep() {
+	tail -n 1 "$1" 2>/dev/null | LC_ALL=C grep -aq 'Suspending console' &&
+		LC_ALL=C grep -a 'PM: suspend entry' "$1" | tail -n 1 | LC_ALL=C grep -aq "(${2:-}"
+}
+
+# QEMU's clock raises its wake-up event only in suspend-to-RAM.
+sleeps_for_good() { is_asleep "$1" s2idle; }
+
 # show_kernel_report LOG: shows the first report of a fault. It fails if there is none.
 show_kernel_report() {
 	has_kernel_report "$1" || return 1

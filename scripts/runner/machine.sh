@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # The machine that QEMU emulates. The caller defines `qemu_path FILE`, which prints FILE's path as
-# QEMU sees it.
+# QEMU sees it, and `exec_qemu ARG...`, which becomes QEMU.
 
 # add_qemu ARG...: adds to the list `qemu`.
 add_qemu() { qemu=$qemu$(quote "$@"); }
@@ -22,9 +22,33 @@ basic_machine() {
 		-chardev "file,id=log,path=$(property_path "$3")" -serial chardev:log
 }
 
+# virtio-9p has no resume hook, so a guest survives a suspend only if its devices are never reset.
+NO_RESET=x-pcie-pm-no-soft-reset
+
+# Lets the guest suspend to RAM if this QEMU has that property. It must come before add_virtio.
+allow_suspend() {
+	root_ports=0
+	case $(exec_qemu -device virtio-9p-pci,help </dev/null 2>&1) in
+	*"$NO_RESET"*) ;;
+	*) root_ports='' && add_qemu -global ICH9-LPC.disable_s3=1 ;;
+	esac
+}
+
+# add_virtio DEVICE: the property holds only for a device on PCI Express.
+add_virtio() {
+	if [ -z "$root_ports" ]; then
+		add_qemu -device "$1"
+	else
+		root_ports=$((root_ports + 1))
+		add_qemu -device "pcie-root-port,id=port$root_ports,chassis=$root_ports,hotplug=off,io-reserve=0" \
+			-device "$1,bus=port$root_ports,$NO_RESET=on"
+	fi
+}
+
 # export_folder TAG DIR [PROPERTY]
 export_folder() {
-	add_qemu -virtfs "local,mount_tag=$1,path=$(property_path "$2"),security_model=none,multidevs=remap${3:+,$3}"
+	add_qemu -fsdev "local,id=$1,path=$(property_path "$2"),security_model=none,multidevs=remap${3:+,$3}"
+	add_virtio "virtio-9p-pci,fsdev=$1,mount_tag=$1"
 }
 
 is_x86() { [ "$(uname -m)" = x86_64 ]; }

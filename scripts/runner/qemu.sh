@@ -25,8 +25,8 @@ kvm_hangs() {
 
 lost_race() { [ "$1" = multi ] && [ ! -e "$run/started" ] && ran_stale_code "$log"; }
 
-# watchdog ACCELERATOR SECONDS: ends QEMU when its time is up, when its boot has gone wrong, or when
-# the runner has been killed.
+# watchdog ACCELERATOR SECONDS: ends QEMU when its time is up, when its boot or its suspend has
+# gone wrong, or when the runner has been killed.
 watchdog() {
 	local seconds=0
 	trap 'kill $!; wait; exit' TERM
@@ -36,7 +36,7 @@ watchdog() {
 			break
 		fi
 		if [ "$seconds" = "$KVM_BOOT_SECONDS" ] && kvm_hangs "$1"; then break; fi
-		if lost_race "$1"; then break; fi
+		if lost_race "$1" || sleeps_for_good "$log"; then break; fi
 		pause 1
 		seconds=$((seconds + 1))
 	done
