@@ -1,2 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The parts of secatactl. Every rule about drives is the module's; these only ask and report."""
+"""Make, inspect and break secata's virtual ATA drives. Documentation/python.md is the manual."""
+
+from .create import create_drive, temporary_drive
+from .drives import Drive, every_drive, find
+from .errors import Exit, Failure
+from .faults import clear_faults, set_faults
+from .options import DriveOptions
+
+__all__ = [
+    "Drive",
+    "DriveOptions",
+    "Exit",
+    "Failure",
+    "clear_faults",
+    "create_drive",
+    "every_drive",
+    "find",
+    "set_faults",
+    "temporary_drive",
+]

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from . import attributes, drives
+from . import attributes
 from .drives import Drive
 from .errors import Exit, Failure
 
@@ -40,8 +40,7 @@ def whole_list(drive: Drive) -> str:
     if not shown.endswith(CUT_SHORT):
         return shown
     try:
-        drives.require_mount(drives.DEBUGFS, "debugfs")
-        return attributes.read(drives.DEBUGFS / drive.name / "bad_sectors")
+        return attributes.read(drive.debugfs("bad_sectors"))
     except Failure as failure:
         cause = str(failure)
     except OSError as error:

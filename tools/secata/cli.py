@@ -6,9 +6,11 @@ import sys
 from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 
 from . import create, drives, faults, report, values, watch
 from .errors import Exit, Failure
+from .options import DEFAULT_PASSWORD, LEVELS, STATES, DriveOptions, plan
 
 DRIVE_HELP = "a drive's name (secata1), its disk (/dev/sdb) or the name given to create"
 
@@ -22,7 +24,12 @@ class ShowVersion(Action):
 
 
 def run_create(options: Namespace) -> None:
-    print(create.create(options))
+    given = {
+        name: value
+        for name, value in vars(options).items()
+        if name in DriveOptions.__annotations__ and value is not None
+    }
+    print(create.carry_out(plan(cast(DriveOptions, given)), report.remark).path)
 
 
 def run_list(options: Namespace) -> None:
@@ -34,10 +41,7 @@ def run_status(options: Namespace) -> None:
 
 
 def run_reset(options: Namespace) -> None:
-    drive = drives.find(options.drive)
-    if drive.device is None:
-        raise Failure(f"{drive.name} is powered off")
-    drive.write("reset", options.kind)
+    drives.find(options.drive).reset(options.kind)
 
 
 def run_fault(options: Namespace) -> None:
@@ -58,17 +62,20 @@ def run_log(options: Namespace) -> None:
 
 def run_destroy(options: Namespace) -> None:
     drives.require_mount(drives.CONFIGFS, "configfs")
-    folders = set()
-    for drive in map(drives.find, options.drives):
-        if drive.config is None:
-            raise Failure(f"{drive.name} was made by nr_devices, and goes with 'rmmod secata'")
-        folders.add(drive.config)
-    for folder in folders:
-        folder.rmdir()
+    # None goes unless all can.
+    found = {drive.require_config(): drive for drive in map(drives.find, options.drives)}
+    for drive in found.values():
+        drive.destroy()
 
 
-def absolute_path(text: str) -> str:
-    return os.path.join(os.getcwd(), text) if text else text
+def checked(convert: Callable[[str], object]) -> Callable[[str], str]:
+    """Have argparse refuse what the library would, and so name the option as it was typed."""
+
+    def check(text: str) -> str:
+        convert(text)
+        return text
+
+    return check
 
 
 def add_create_options(parser: ArgumentParser) -> None:
@@ -76,9 +83,7 @@ def add_create_options(parser: ArgumentParser) -> None:
 
     add = parser.add_argument_group("what the drive is").add_argument
     add("--profile", help="the model of drive, such as default, 5k160 or acs4")
-    add(
-        "--size", dest="size_mb", metavar="SIZE", type=values.capacity_in_mib, help="64M, 2TiB, ..."
-    )
+    add("--size", metavar="SIZE", type=checked(values.capacity_in_mib), help="64M, 2TiB, ...")
     add("--sector-size", metavar="BYTES", help="512 or 4096")
     add("--physical-sector-size", metavar="BYTES", help="512 or 4096")
     add("--model", metavar="TEXT", help="the model that it reports")
@@ -88,26 +93,32 @@ def add_create_options(parser: ArgumentParser) -> None:
     add(
         "--master-password",
         metavar="PASSWORD",
-        type=lambda text: values.password(text).hex(),
+        type=values.password,
         help="the factory master password",
     )
-    add("--backing-file", metavar="FILE", type=absolute_path, help="a raw image, in place of RAM")
+    add("--backing-file", metavar="FILE", help="a raw image, in place of RAM")
     add("--attach", metavar="ATTACHMENT", help="block for /dev/secataN, libata for /dev/sdX")
 
     add = parser.add_argument_group("how it starts").add_argument
-    add("--state", type=values.keyword, choices=create.STATES, metavar="STATE", help="%(choices)s")
+    add("--state", type=values.keyword, choices=STATES, metavar="STATE", help="%(choices)s")
     add(
         "--password",
         type=values.password,
-        help=f"the user password: text, NULL or hex:DIGITS (default: {create.DEFAULT_PASSWORD})",
+        help=f"the user password: text, NULL or hex:DIGITS (default: {DEFAULT_PASSWORD})",
     )
-    add("--level", type=values.keyword, choices=("high", "maximum"), help="(default: high)")
+    add("--level", type=values.keyword, choices=LEVELS, help="(default: high)")
     add("--fill", metavar="TEXT", help="repeat TEXT over the drive, hidden areas included")
     add("--hpa", metavar="SIZE", type=values.size, help="hide SIZE by HPA or AMAC")
     add("--dco", metavar="SIZE", type=values.size, help="hide SIZE by DCO")
-    add("--erase-rate", metavar="SIZE", type=values.size_in_mib, help="erase only SIZE a second")
+    add(
+        "--erase-rate",
+        metavar="SIZE",
+        type=checked(values.size_in_mib),
+        help="erase only SIZE a second",
+    )
     add(
         "--fault",
+        dest="faults",
         metavar="NAME=VALUE",
         type=values.assignment,
         action="append",
@@ -174,5 +185,5 @@ def main() -> int:
 
 
 def complain(cause: str, status: Exit) -> int:
-    print(f"secatactl: {cause}", file=sys.stderr)
+    report.remark(cause)
     return status

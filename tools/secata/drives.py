@@ -2,6 +2,8 @@
 """Finding drives, and what sysfs and configfs say of them."""
 
 import os
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from . import attributes, values
@@ -11,17 +13,24 @@ SYSFS = Path("/sys/class/secata")
 CONFIGFS = Path("/sys/kernel/config/secata")
 DEBUGFS = Path("/sys/kernel/debug/secata")
 BLOCK = Path("/sys/block")
+DISK_WAIT_SECONDS = 60
 
 Fields = dict[str, str | int | None]
 
 
 class Drive:
+    """One drive. `name` is its own, such as secata1, and `config` is its folder in configfs."""
+
     def __init__(self, name: str, config: Path | None) -> None:
         self.name = name
         self.sysfs = SYSFS / name
         self.config = config
 
+    def __repr__(self) -> str:
+        return f"<secata.Drive {self.name}>"
+
     def read(self, attribute: str) -> str:
+        """A file in the drive's sysfs folder, such as "erase/state"."""
         return attributes.read(self.sysfs / attribute)
 
     def write(self, attribute: str, value: str) -> None:
@@ -32,6 +41,63 @@ class Drive:
         """The disk's path, or None while the drive is powered off."""
         disk = self.read("disk")
         return f"/dev/{disk}" if disk else None
+
+    @property
+    def path(self) -> str:
+        """The disk's path, of a drive that must be on."""
+        if device := self.device:
+            return device
+        raise Failure(f"{self.name} is powered off")
+
+    @property
+    def state(self) -> str:
+        """The security state, such as "locked"."""
+        return self.read("security/state")
+
+    @property
+    def attempts_left(self) -> int:
+        return int(self.read("security/attempts_left"))
+
+    def reset(self, kind: str = "power") -> None:
+        if self.device is None:
+            raise Failure(f"{self.name} is powered off")
+        self.write("reset", kind)
+
+    def power_off(self) -> None:
+        attributes.write(self.require_config() / "power", "0")
+
+    def power_on(self) -> None:
+        attributes.write(self.require_config() / "power", "1")
+        self.wait_for_disk()
+
+    def destroy(self) -> None:
+        """Remove the drive, if it is still there. An image and its state file stay."""
+        config = self.require_config()
+        with suppress(FileNotFoundError):
+            config.rmdir()
+
+    def require_config(self) -> Path:
+        require_mount(CONFIGFS, "configfs")
+        if self.config is None:
+            raise Failure(f"{self.name} was made by nr_devices, and goes with 'rmmod secata'")
+        return self.config
+
+    def wait_for_disk(self) -> str:
+        """The SCSI layer adds a libata disk some time after the port is up."""
+        deadline = time.monotonic() + DISK_WAIT_SECONDS
+        while time.monotonic() < deadline:
+            if (device := self.device) and os.path.exists(device):
+                return device
+            time.sleep(0.05)
+        raise Failure(f"no disk appeared for {self.name}")
+
+    def debugfs(self, file: str) -> Path:
+        require_mount(DEBUGFS, "debugfs")
+        return DEBUGFS / self.name / file
+
+    def commands(self) -> list[str]:
+        """The lines of the command log, oldest first."""
+        return attributes.read(self.debugfs("commands")).splitlines()
 
     def disk_number(self, attribute: str) -> int | None:
         disk = self.read("disk")
@@ -78,6 +144,7 @@ def require_mount(folder: Path, file_system: str) -> None:
 
 
 def every_drive() -> list[Drive]:
+    require_module()
     configs = {}
     for file in CONFIGFS.glob("*/drive"):
         try:

@@ -21,8 +21,19 @@ HEALTHY = {
 }
 
 
+def set_faults(drive: Drive, **faults: str | int) -> None:
+    """Set the files of these names in the drive's faults folder: all of them, or none."""
+    change(drive, [(name, str(value)) for name, value in faults.items()])
+
+
+def clear_faults(drive: Drive) -> None:
+    change(drive, [], clear_first=True)
+
+
 def change(drive: Drive, changes: Changes, clear_first: bool = False, keep: bool = True) -> None:
     """Without `keep` the module only judges the changes, and they are undone."""
+    if not (changes or clear_first):
+        return
     before = drive.folder("faults")
     settings: list[tuple[str, str]] = []
     edits: list[str] = []

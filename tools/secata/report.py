@@ -5,12 +5,16 @@ import json
 import sys
 from collections.abc import Mapping, Sequence
 
-from . import attributes, bad_sectors, drives, values
+from . import bad_sectors, drives, values
 from .drives import Drive, Fields
 from .errors import Failure
 
 # Opcodes such as "20" only look like numbers.
 ALWAYS_TEXT = ("fail_commands", "bad_sectors")
+
+
+def remark(text: str) -> None:
+    print(f"secatactl: {text}", file=sys.stderr)
 
 
 def typed(files: dict[str, str]) -> Fields:
@@ -25,7 +29,7 @@ def describe_faults(drive: Drive) -> Fields:
     try:
         files["bad_sectors"] = bad_sectors.whole_list(drive)
     except Failure as failure:
-        print(f"secatactl: the list is cut short: {failure}", file=sys.stderr)
+        remark(f"the list is cut short: {failure}")
     return typed(files)
 
 
@@ -57,7 +61,7 @@ def show_list(as_json: bool) -> None:
             [
                 *(fields[name] for name in ("drive", "name", "device", "profile")),
                 values.format_size(size) if isinstance(size, int) else None,
-                drive.read("security/state"),
+                drive.state,
                 drive.read("erase/state"),
             ]
         )
@@ -78,8 +82,7 @@ def show_fields(fields: Mapping[str, object], as_json: bool) -> None:
 
 
 def show_log(drive: Drive, as_json: bool) -> None:
-    drives.require_mount(drives.DEBUGFS, "debugfs")
-    lines = attributes.read(drives.DEBUGFS / drive.name / "commands").splitlines()
+    lines = drive.commands()
     if as_json:
         print_json([parse_log_line(line) for line in lines])
     elif lines:

@@ -5,6 +5,7 @@ import os
 import re
 import unicodedata
 from argparse import ArgumentTypeError
+from collections.abc import Callable, Sequence
 
 MIB = 1 << 20
 PASSWORD_BYTES = 32
@@ -16,8 +17,24 @@ def keyword(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip().lower()
 
 
-def size(text: str) -> int:
-    """Bytes in `64`, `64M` or `1.5 GiB`. A bare number counts MiB, as the module's sizes do."""
+def one_of(choices: Sequence[str]) -> Callable[[str], str]:
+    def choose(text: str) -> str:
+        if keyword(text) not in choices:
+            raise ArgumentTypeError(f"{text!r} is not one of {', '.join(choices)}")
+        return keyword(text)
+
+    return choose
+
+
+def size(text: str | int) -> int:
+    """Bytes in `64`, `64M` or `1.5 GiB`. Bare digits count MiB, as the module's sizes do.
+
+    An int is a number of bytes already.
+    """
+    if isinstance(text, int):
+        if text < 0:
+            raise ArgumentTypeError(f"{text} is not a size")
+        return text
     match = re.fullmatch(rf"([0-9]+)(?:\.([0-9]+))?\s*(?:([{UNITS}])(ib|b)?)?", keyword(text))
     if not match:
         raise ArgumentTypeError(f"{text!r} is not a size: write it like 64M, 1.5G or 2TiB")
@@ -33,25 +50,25 @@ def size(text: str) -> int:
     return int(count)
 
 
-def size_in_mib(text: str) -> int:
+def size_in_mib(text: str | int) -> int:
     count, remainder = divmod(size(text), MIB)
     if remainder:
         raise ArgumentTypeError(f"{text!r} is not a whole number of MiB")
     return count
 
 
-def capacity_in_mib(text: str) -> int:
+def capacity_in_mib(text: str | int) -> int:
     """The module would take 0 for a wish to have the default."""
     if not (count := size_in_mib(text)):
         raise ArgumentTypeError("a drive has at least 1 MiB; leave this out for the default size")
     return count
 
 
-def password(text: str) -> bytes:
+def password(text: str | bytes) -> bytes:
     """The 32 bytes that hdparm sends for the same text. Errors never repeat the text."""
     if text == "NULL":
         return bytes(PASSWORD_BYTES)
-    if text.startswith("hex:"):
+    if isinstance(text, str) and text.startswith("hex:"):
         if not re.fullmatch(r"[0-9a-fA-F]{64}", text[4:]):
             raise ArgumentTypeError("hex: takes exactly 64 hex digits")
         return bytes.fromhex(text[4:])

@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What can be asked of a new drive: as a caller gives it, and checked and converted."""
+
+import os
+from argparse import ArgumentTypeError
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypedDict, TypeVar
+
+from . import values
+from .errors import Exit, Failure
+from .faults import Changes
+
+STATES = ("disabled", "frozen", "disabled-frozen", "locked", "unlocked", "unlocked-frozen")
+STATES_WITH_PASSWORD = ("locked", "unlocked", "unlocked-frozen")
+LEVELS = ("high", "maximum")
+DEFAULT_PASSWORD = "secata"
+
+Given = TypeVar("Given")
+Converted = TypeVar("Converted")
+
+
+class DriveOptions(TypedDict, total=False):
+    """The options of `secatactl create`, by the same names.
+
+    A size is a number of bytes, or text such as "64M". A password is text as hdparm takes it, or
+    at most 32 bytes.
+    """
+
+    name: str
+    profile: str
+    size: int | str
+    sector_size: int | str
+    physical_sector_size: int | str
+    model: str
+    serial: str
+    rev: str
+    features: str
+    master_password: str | bytes
+    backing_file: str | os.PathLike[str]
+    attach: str
+    state: str
+    password: str | bytes
+    level: str
+    fill: str | bytes
+    hpa: int | str
+    dco: int | str
+    erase_rate: int | str
+    faults: Mapping[str, str | int] | Changes
+
+
+class Plan(NamedTuple):
+    name: str | None
+    # The files to write in configfs, and in the drive's erase folder.
+    settings: dict[str, str]
+    erase: dict[str, str]
+    state: str | None
+    password: bytes | None
+    level: str | None
+    fill: bytes
+    hpa: int | None
+    dco: int | None
+    faults: Changes
+
+
+def plan(options: DriveOptions) -> Plan:
+    """Refuse what is wrong on any drive. The module judges the rest."""
+    if unknown := options.keys() - DriveOptions.__annotations__.keys():
+        known = ", ".join(DriveOptions.__annotations__)
+        raise TypeError(f"{min(unknown)!r} is no option of a drive; there are: {known}")
+    state = converted("state", options.get("state"), values.one_of(STATES))
+    password = converted("password", options.get("password"), values.password)
+    level = converted("level", options.get("level"), values.one_of(LEVELS))
+    if (password or level) and state not in STATES_WITH_PASSWORD:
+        states = ", ".join(STATES_WITH_PASSWORD)
+        raise Failure(f"--password and --level need a --state of {states}", Exit.USAGE)
+    erase = {
+        "rate_limit_mb": converted("erase_rate", options.get("erase_rate"), values.size_in_mib),
+    }
+    faults = options.get("faults", ())
+    pairs = faults.items() if isinstance(faults, Mapping) else faults
+    return Plan(
+        name=options.get("name"),
+        settings=settings(options),
+        erase=as_files(erase),
+        state="disabled-frozen" if state == "frozen" else state,
+        password=password,
+        level=level,
+        fill=os.fsencode(options.get("fill") or ""),
+        hpa=converted("hpa", options.get("hpa"), values.size),
+        dco=converted("dco", options.get("dco"), values.size),
+        faults=[(name, str(value)) for name, value in pairs],
+    )
+
+
+def settings(options: DriveOptions) -> dict[str, str]:
+    master = converted("master_password", options.get("master_password"), values.password)
+    image = options.get("backing_file")
+    as_given = (
+        "profile",
+        "sector_size",
+        "physical_sector_size",
+        "model",
+        "serial",
+        "rev",
+        "features",
+        "attach",
+    )
+    return as_files(
+        {
+            **{name: options.get(name) for name in as_given},
+            "size_mb": converted("size", options.get("size"), values.capacity_in_mib),
+            "master_password": master and master.hex(),
+            "backing_file": image and os.path.join(os.getcwd(), image),
+        }
+    )
+
+
+def as_files(contents: Mapping[str, object]) -> dict[str, str]:
+    return {name: str(value) for name, value in contents.items() if value is not None}
+
+
+def converted(
+    name: str, value: Given | None, convert: Callable[[Given], Converted]
+) -> Converted | None:
+    try:
+        return None if value is None else convert(value)
+    except ArgumentTypeError as error:
+        raise Failure(f"{name}: {error}", Exit.USAGE) from None
