@@ -20,14 +20,21 @@ DATA_IN = (-3, 4 << 1, 0x0E)
 DATA_OUT = (-2, 5 << 1, 0x06)
 
 
+def password_block(control: int, password: bytes) -> bytes:
+    return (struct.pack("<H", control) + password).ljust(BLOCK_BYTES, b"\0")
+
+
 class AtaPort:
     def __init__(self, drive: Drive, fd: int) -> None:
         self._drive = drive
         self._fd = fd
 
     def set_user_password(self, password: bytes, maximum: bool) -> None:
-        block = (struct.pack("<H", maximum << 8) + password).ljust(BLOCK_BYTES, b"\0")
+        block = password_block(maximum << 8, password)
         self._send("SECURITY SET PASSWORD", 0xF1, DATA_OUT, block=block)
+
+    def unlock(self, password: bytes) -> None:
+        self._send("SECURITY UNLOCK", 0xF2, DATA_OUT, block=password_block(0, password))
 
     def freeze(self) -> None:
         self._send("SECURITY FREEZE LOCK", 0xF5)

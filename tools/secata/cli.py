@@ -29,7 +29,12 @@ def run_create(options: Namespace) -> None:
         for name, value in vars(options).items()
         if name in DriveOptions.__annotations__ and value is not None
     }
-    print(create.carry_out(plan(cast(DriveOptions, given)), report.remark).path)
+    drive = create.carry_out(plan(cast(DriveOptions, given)), report.remark)
+    if options.faults and drive.read("faults/freeze_at_power_on") == "1":
+        report.remark(
+            "freeze_at_power_on acts only from the next power reset; --state frozen freezes now"
+        )
+    print(drive.path)
 
 
 def run_list(options: Namespace) -> None:
@@ -91,11 +96,17 @@ def add_create_options(parser: ArgumentParser) -> None:
     add("--rev", metavar="TEXT", help="its firmware revision")
     add("--features", metavar="CHANGES", help="such as --features='-trim -dco'")
     add(
+        "--sanitize-methods",
+        metavar="LIST",
+        help="some of block-erase, crypto-scramble and overwrite (default: all)",
+    )
+    add(
         "--master-password",
         metavar="PASSWORD",
         type=values.password,
         help="the factory master password",
     )
+    add("--master-id", metavar="NUMBER", help="the master password identifier (default: 0xfffe)")
     add("--backing-file", metavar="FILE", help="a raw image, in place of RAM")
     add("--attach", metavar="ATTACHMENT", help="block for /dev/secataN, libata for /dev/sdX")
 
@@ -107,6 +118,7 @@ def add_create_options(parser: ArgumentParser) -> None:
         help=f"the user password: text, NULL or hex:DIGITS (default: {DEFAULT_PASSWORD})",
     )
     add("--level", type=values.keyword, choices=LEVELS, help="(default: high)")
+    add("--attempts-left", metavar="N", type=int, help="start locked, with N of the 5 attempts")
     add("--fill", metavar="TEXT", help="repeat TEXT over the drive, hidden areas included")
     add("--hpa", metavar="SIZE", type=values.size, help="hide SIZE by HPA or AMAC")
     add("--dco", metavar="SIZE", type=values.size, help="hide SIZE by DCO")
@@ -116,6 +128,8 @@ def add_create_options(parser: ArgumentParser) -> None:
         type=checked(values.size_in_mib),
         help="erase only SIZE a second",
     )
+    add("--erase-fill", metavar="FILL", help="what an erase leaves: zeros, ones or noise")
+    add("--enhanced-fill", metavar="FILL", help="the same for an enhanced erase")
     add(
         "--fault",
         dest="faults",

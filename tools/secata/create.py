@@ -5,7 +5,7 @@ import itertools
 import os
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Unpack
 
@@ -40,6 +40,7 @@ def carry_out(wanted: Plan, remark: Remark) -> Drive:
     if values.keyword(wanted.settings.get("attach", "")) == "libata":
         modules.load_libata()
     with ExitStack() as undo:
+        saved = None
         if image := wanted.settings.get("backing_file"):
             if saved := state_file.load(image):
                 check_saved_drive(saved, wanted, remark)
@@ -54,6 +55,9 @@ def carry_out(wanted: Plan, remark: Remark) -> Drive:
             attributes.write(config / setting, value)
         attributes.write(config / "power", "1")
         drive = Drive(attributes.read(config / "drive"), config)
+        if saved and "master_id" in wanted.settings:
+            if saved.master_id != int(attributes.read(config / "master_id"), 16):
+                remark("the backing file keeps its own master identifier")
         prepare(drive, wanted)
         drive.wait_for_disk()
         undo.pop_all()
@@ -124,7 +128,18 @@ def prepare(drive: Drive, wanted: Plan) -> None:
             power_cycle(drive)
         if (reached := drive.state) != wanted.state:
             raise Failure(f"the drive is {reached}, not {wanted.state}")
+    if wanted.attempts_left is not None:
+        use_up_attempts(drive, wanted.attempts_left)
     faults.change(drive, wanted.faults)
+
+
+def use_up_attempts(drive: Drive, left: int) -> None:
+    with ata_port(drive) as port:
+        for _ in range(drive.attempts_left - left):
+            with suppress(Failure):
+                port.unlock(os.urandom(values.PASSWORD_BYTES))
+    if drive.attempts_left != left:
+        raise Failure(f"the drive has {drive.attempts_left} attempts left, not {left}")
 
 
 def lay_out(drive: Drive, wanted: Plan) -> None:

@@ -14,6 +14,7 @@ STATES = ("disabled", "frozen", "disabled-frozen", "locked", "unlocked", "unlock
 STATES_WITH_PASSWORD = ("locked", "unlocked", "unlocked-frozen")
 LEVELS = ("high", "maximum")
 DEFAULT_PASSWORD = "secata"
+ATTEMPTS = 5
 
 Given = TypeVar("Given")
 Converted = TypeVar("Converted")
@@ -35,16 +36,21 @@ class DriveOptions(TypedDict, total=False):
     serial: str
     rev: str
     features: str
+    sanitize_methods: str
     master_password: str | bytes
+    master_id: int | str
     backing_file: str | os.PathLike[str]
     attach: str
     state: str
     password: str | bytes
     level: str
+    attempts_left: int
     fill: str | bytes
     hpa: int | str
     dco: int | str
     erase_rate: int | str
+    erase_fill: str
+    enhanced_fill: str
     faults: Mapping[str, str | int] | Changes
 
 
@@ -56,6 +62,7 @@ class Plan(NamedTuple):
     state: str | None
     password: bytes | None
     level: str | None
+    attempts_left: int | None
     fill: bytes
     hpa: int | None
     dco: int | None
@@ -70,11 +77,20 @@ def plan(options: DriveOptions) -> Plan:
     state = converted("state", options.get("state"), values.one_of(STATES))
     password = converted("password", options.get("password"), values.password)
     level = converted("level", options.get("level"), values.one_of(LEVELS))
+    attempts_left = options.get("attempts_left")
+    if attempts_left is not None:
+        if attempts_left not in range(ATTEMPTS + 1):
+            raise Failure(f"--attempts-left takes a number from 0 to {ATTEMPTS}", Exit.USAGE)
+        state = state or "locked"
+        if state != "locked" and attempts_left < ATTEMPTS:
+            raise Failure(f"--attempts-left needs a locked drive, not one {state}", Exit.USAGE)
     if (password or level) and state not in STATES_WITH_PASSWORD:
         states = ", ".join(STATES_WITH_PASSWORD)
         raise Failure(f"--password and --level need a --state of {states}", Exit.USAGE)
     erase = {
         "rate_limit_mb": converted("erase_rate", options.get("erase_rate"), values.size_in_mib),
+        "fill": options.get("erase_fill"),
+        "enhanced_fill": options.get("enhanced_fill"),
     }
     faults = options.get("faults", ())
     pairs = faults.items() if isinstance(faults, Mapping) else faults
@@ -85,6 +101,7 @@ def plan(options: DriveOptions) -> Plan:
         state="disabled-frozen" if state == "frozen" else state,
         password=password,
         level=level,
+        attempts_left=attempts_left,
         fill=os.fsencode(options.get("fill") or ""),
         hpa=converted("hpa", options.get("hpa"), values.size),
         dco=converted("dco", options.get("dco"), values.size),
@@ -103,6 +120,8 @@ def settings(options: DriveOptions) -> dict[str, str]:
         "serial",
         "rev",
         "features",
+        "sanitize_methods",
+        "master_id",
         "attach",
     )
     return as_files(
