@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import cast
 
-from . import create, drives, faults, report, values, watch
+from . import create, drives, faults, medium, report, values, watch
 from .errors import Exit, Failure
 from .options import DEFAULT_PASSWORD, LEVELS, STATES, DriveOptions, plan
 
@@ -65,7 +65,15 @@ def run_log(options: Namespace) -> None:
     report.show_log(drives.find(options.drive), options.json)
 
 
+def run_verify(options: Namespace) -> Exit | None:
+    drive = drives.find(options.drive)
+    remains = medium.verify(drive, options.text)
+    report.show_remains(drive, remains, options.json)
+    return Exit.CHECK_FAILED if remains.bytes_left else None
+
+
 def run_destroy(options: Namespace) -> None:
+    drives.require_module()
     drives.require_mount(drives.CONFIGFS, "configfs")
     # None goes unless all can.
     found = {drive.require_config(): drive for drive in map(drives.find, options.drives)}
@@ -149,7 +157,10 @@ def parse_arguments() -> Namespace:
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(
-        run: Callable[[Namespace], None], summary: str, drive: bool = True, json: bool = False
+        run: Callable[[Namespace], Exit | None],
+        summary: str,
+        drive: bool = True,
+        json: bool = False,
     ) -> ArgumentParser:
         name = run.__name__.removeprefix("run_")
         subparser = subparsers.add_parser(name, help=summary, description=summary)
@@ -173,6 +184,9 @@ def parse_arguments() -> Namespace:
         "--wait", action="store_true", help="if none is running, wait for the next"
     )
     command(run_log, "show the latest ATA commands", json=True)
+    command(run_verify, "look at the medium itself for data that is left", json=True).add_argument(
+        "text", nargs="?", help="what to look for (default: anything but zeros)"
+    )
     command(run_destroy, "remove drives", drive=False).add_argument(
         "drives", nargs="+", metavar="drive", help=DRIVE_HELP
     )
@@ -182,8 +196,7 @@ def parse_arguments() -> Namespace:
 def main() -> int:
     options = parse_arguments()
     try:
-        drives.require_module()
-        options.run(options)
+        status = options.run(options)
         sys.stdout.flush()
     except Failure as failure:
         return complain(str(failure), failure.status)
@@ -195,7 +208,7 @@ def main() -> int:
         return complain(f"{options.command} needs root", Exit.UNAVAILABLE)
     except OSError as error:
         return complain(f"{error.filename or options.command}: {error.strerror}", Exit.REFUSED)
-    return 0
+    return status or 0
 
 
 def complain(cause: str, status: Exit) -> int:

@@ -10,6 +10,7 @@ class Exit(IntEnum):
     NO_SUCH_DRIVE = 3
     UNAVAILABLE = 4
     ERASE_INCOMPLETE = 5
+    CHECK_FAILED = 6
     INTERRUPTED = 130
     BROKEN_PIPE = 141
 

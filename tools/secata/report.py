@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What list, status, fault and log print: tables for people, JSON for programs."""
+"""What list, status, fault, log and verify print: tables for people, JSON for programs."""
 
 import json
 import sys
@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from . import bad_sectors, drives, values
 from .drives import Drive, Fields
 from .errors import Failure
+from .medium import Remains
 
 # Opcodes such as "20" only look like numbers.
 ALWAYS_TEXT = ("fail_commands", "bad_sectors")
@@ -79,6 +80,22 @@ def show_fields(fields: Mapping[str, object], as_json: bool) -> None:
         else:
             rows.append((name, value))
     print_table(rows)
+
+
+def show_remains(drive: Drive, remains: Remains, as_json: bool) -> None:
+    if as_json:
+        areas = {name: area._asdict() for name, area in remains.areas.items()}
+        summary = {"drive": drive.name, "bytes_left": remains.bytes_left}
+        print_json({**summary, "areas": areas, "map": remains.map})
+        return
+    rows = [
+        (name, values.format_size(area.size), values.format_size(area.bytes_left))
+        for name, area in remains.areas.items()
+        if area.size
+    ]
+    print_table([("AREA", "SIZE", "LEFT"), *rows])
+    print(remains.map)
+    print(f"{remains.bytes_left} bytes left")
 
 
 def show_log(drive: Drive, as_json: bool) -> None:
