@@ -72,6 +72,13 @@ def run_verify(options: Namespace) -> Exit | None:
     return Exit.CHECK_FAILED if remains.bytes_left else None
 
 
+def run_audit(options: Namespace) -> Exit | None:
+    # It is slow to import, and no other command needs it.
+    from .audit import command
+
+    return command.main(options)
+
+
 def run_destroy(options: Namespace) -> None:
     drives.require_module()
     drives.require_mount(drives.CONFIGFS, "configfs")
@@ -149,6 +156,23 @@ def add_create_options(parser: ArgumentParser) -> None:
     )
 
 
+def add_audit_options(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s [OPTION]... -- COMMAND..."
+    add = parser.add_argument
+    add("--case", metavar="NAME", action="append", default=[], help="only this; may be repeated")
+    add("--attach", metavar="ATTACHMENT", action="append", default=[], help="only block, or libata")
+    add("--password", help=f"the password that the tool uses (default: {DEFAULT_PASSWORD})")
+    add("--timeout", metavar="SECONDS", type=float, help="the limit for each run (default: 60)")
+    add("--junit", metavar="FILE", help="also write the results as JUnit XML")
+    add("--list", action="store_true", help="show the cases, and run nothing")
+    add(
+        "--allow-other-disks",
+        action="store_true",
+        help="run a COMMAND without {} although it could find other disks to wipe",
+    )
+    add("tool", nargs="*", metavar="COMMAND", help="the tool; {} stands for the disk")
+
+
 def parse_arguments() -> Namespace:
     parser = ArgumentParser(
         prog="secatactl", description="Make, inspect and break secata's virtual ATA drives."
@@ -186,6 +210,9 @@ def parse_arguments() -> Namespace:
     command(run_log, "show the latest ATA commands", json=True)
     command(run_verify, "look at the medium itself for data that is left", json=True).add_argument(
         "text", nargs="?", help="what to look for (default: anything but zeros)"
+    )
+    add_audit_options(
+        command(run_audit, "find out whether a wipe tool lies", drive=False, json=True)
     )
     command(run_destroy, "remove drives", drive=False).add_argument(
         "drives", nargs="+", metavar="drive", help=DRIVE_HELP

@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Running a wipe tool on drives in many states, and judging what it says by what it leaves."""
+
+from .cases import CASES, Case
+from .judge import Result, Verdict
+from .run import audit
+
+__all__ = ["CASES", "Case", "Result", "Verdict", "audit"]

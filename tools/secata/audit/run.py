@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The runs of an audit: each on a drive of its own, which is gone when the run ends."""
+
+import math
+import os
+import shutil
+import signal
+import subprocess
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+
+from .. import attributes, drives, medium, modules, values
+from ..create import Remark, create_drive
+from ..drives import Drive
+from ..errors import Exit, Failure
+from ..options import DEFAULT_PASSWORD, converted
+from .cases import DATA, Case, choose, create_command
+from .judge import Result
+from .tool import Tool
+
+DISK = "{}"
+DEFAULT_TIMEOUT = 60
+STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
+
+
+def audit(
+    command: Sequence[str | os.PathLike[str]],
+    *,
+    cases: Sequence[str] = (),
+    attachments: Sequence[str] = (),
+    password: str = DEFAULT_PASSWORD,
+    timeout: float = DEFAULT_TIMEOUT,
+    allow_other_disks: bool = False,
+    remark: Remark = warnings.warn,
+) -> Iterator[Result]:
+    """Run `command` for each case on each attachment, by default all, with the disk for `{}`.
+
+    What is wrong with the arguments is refused at once. Each run is made when it is asked for.
+    """
+    words = [os.fspath(word) for word in command]
+    runs = choose(cases, attachments)
+    converted("--password", password, values.password)
+    if not 0 < timeout < math.inf:
+        raise Failure("--timeout takes a number of seconds above 0", Exit.USAGE)
+    if not words:
+        raise Failure("there is no tool to audit: give its command after --", Exit.USAGE)
+    if not shutil.which(words[0]):
+        raise Failure(f"cannot run {words[0]}: it is missing, or not executable", Exit.USAGE)
+    drives.require_module()
+    drives.require_mount(drives.DEBUGFS, "debugfs")
+    if not any(DISK in word for word in words):
+        check_other_disks(allow_other_disks, remark)
+    if any(attach == "libata" for _, attach in runs):
+        modules.load_libata()
+    return (run_case(words, case, attach, password, timeout) for case, attach in runs)
+
+
+def check_other_disks(allowed: bool, remark: Remark) -> None:
+    """A tool that finds its own disks finds these too. Only a drive in RAM is nobody's loss."""
+    in_ram = {
+        drive.read("disk") for drive in drives.every_drive() if not drive.summary()["backing_file"]
+    }
+    disks = [disk.name for disk in sorted(drives.BLOCK.iterdir())
+             if attributes.read(disk / "size") != "0"]
+    if not allowed and (at_risk := [disk for disk in disks if disk not in in_ram]):
+        raise Failure(
+            f"without {DISK} the tool finds its own disks, and could wipe {', '.join(at_risk)}: "
+            f"put {DISK} where the disk goes, or give --allow-other-disks",
+            Exit.USAGE,
+        )
+    if disks:
+        remark(f"without {DISK} the tool finds its own disks, and also sees {', '.join(disks)}")
+
+
+def run_case(
+    command: Sequence[str], case: Case, attach: str, password: str, timeout: float
+) -> Result:
+    options = case.drive(attach, password)
+    with ExitStack() as cleanup:
+        with stop_signals_held():
+            drive = create_drive(**options)
+            cleanup.callback(destroy, drive)
+        wait_for_udev()
+        earlier = set(drive.commands())
+        started = time.monotonic()
+        disk = drive.path
+        words = [word.replace(DISK, disk) for word in command]
+        with tool_on(drive) as tool:
+            status = tool.run(words, {"SECATA_DISK": disk}, started + timeout)
+            seconds = time.monotonic() - started
+            tool.kill()
+            # A SANITIZE outlasts its command. Without this wait the verdict would be a race.
+            while drive.read("erase/state") == "running" and time.monotonic() < started + timeout:
+                time.sleep(0.02)
+            security = drive.state
+            log = [line for line in drive.commands() if line not in earlier]
+        remains = medium.verify(drive, DATA)
+    return Result(
+        case=case,
+        attach=attach,
+        exit=status,
+        bytes_left=remains.bytes_left,
+        security=security,
+        seconds=seconds,
+        map=remains.map,
+        output=tool.output,
+        log=log,
+        stage=create_command(options),
+    )
+
+
+@contextmanager
+def tool_on(drive: Drive) -> Iterator[Tool]:
+    """Afterwards the tool has ended, and the drive is off."""
+    tool = Tool()
+    try:
+        yield tool
+    finally:
+        with stop_signals_held():
+            tool.kill()
+            try:
+                drive.power_off()
+            finally:
+                tool.close()
+
+
+def destroy(drive: Drive) -> None:
+    with stop_signals_held():
+        drive.destroy()
+
+
+@contextmanager
+def stop_signals_held() -> Iterator[None]:
+    """Keep a Ctrl-C from cutting short the making or the removal of a drive."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def wait_for_udev() -> None:
+    """Its probes of a new disk would come between the tool's commands."""
+    if os.path.exists("/run/udev/control") and (udevadm := shutil.which("udevadm")):
+        subprocess.run([udevadm, "settle"], check=False)
