@@ -92,7 +92,8 @@ describe_guest() {
 	# modprobe takes a module's parameters from the kernel's command line too.
 	basic_machine "$1" "$2" "$log" "${drives:+ secata.nr_devices=$drives}$appended"
 	add_qemu -smp "$cpus" -m "$memory"
-	allow_suspend
+	allow_suspend "$run"
+	add_monitor
 	export_folder vm "$run"
 	eval "set -- $shares"
 	for share; do

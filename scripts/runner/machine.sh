@@ -25,11 +25,29 @@ basic_machine() {
 # virtio-9p has no resume hook, so a guest survives a suspend only if its devices are never reset.
 NO_RESET=x-pcie-pm-no-soft-reset
 
-# Lets the guest suspend to RAM if this QEMU has that property. It must come before add_virtio.
+# Prints ACPI code that keeps the chipset's power management ports through a suspend. SeaBIOS 1.16
+# leaves them unmapped after a resume, and the guest could then neither sleep again nor power off.
+resume_table() {
+	local region='\\/\0004_SB_PCI0SF8_PMRG'
+	# OperationRegion (\_SB.PCI0.SF8.PMRG, PCI_Config, 0x40, 8)
+	printf '%b' "\\0133\\0200$region\\0002\\0012\\0100\\0012\\0010"
+	# Field (\_SB.PCI0.SF8.PMRG, DWordAcc, NoLock, Preserve) { PMIO, 64 }
+	printf '%b' "\\0133\\0201\\0033$region\\0003PMIO\\0100\\0004"
+	# Name (PMSV, Buffer (8) {})
+	printf '\010PMSV\021\003\012\010'
+	# Method (_PTS, 1) { PMSV = PMIO }, and Method (_WAK, 1) { PMIO = PMSV }
+	printf '\024\017_PTS\001\160PMIOPMSV\024\017_WAK\001\160PMSVPMIO'
+}
+
+# allow_suspend SCRATCH: lets the guest suspend to RAM, if this QEMU has that property. It must come
+# before add_virtio.
 allow_suspend() {
 	root_ports=0
 	case $(exec_qemu -device virtio-9p-pci,help </dev/null 2>&1) in
-	*"$NO_RESET"*) ;;
+	*"$NO_RESET"*)
+		resume_table >"$1/resume.aml"
+		add_qemu -acpitable "sig=SSDT,data=$(property_path "$1/resume.aml")"
+		;;
 	*) root_ports='' && add_qemu -global ICH9-LPC.disable_s3=1 ;;
 	esac
 }

@@ -25,6 +25,23 @@ kvm_hangs() {
 
 lost_race() { [ "$1" = multi ] && [ ! -e "$run/started" ] && ran_stale_code "$log"; }
 
+# Lets the watchdog give commands to QEMU's monitor.
+add_monitor() {
+	mkfifo "$run/monitor.in" 2>/dev/null || return 0
+	: >"$run/monitor.out"
+	add_qemu -chardev "pipe,id=monitor,path=$(property_path "$run/monitor")" -mon monitor
+}
+
+# wake_if_overslept NOW: the guest's rtcwake leaves in `alarm` how many seconds it means to sleep.
+wake_if_overslept() {
+	local alarm log_size
+	# Each sleep adds to the log, however short the time between two of them is.
+	log_size=$(wc -c <"$log")
+	[ "$log_size" = "${sleep_mark:-}" ] || sleep_mark=$log_size asleep_since=$1
+	read -r alarm <"$run/alarm" && [ $(($1 - asleep_since)) -gt "$alarm" ] && [ -p "$run/monitor.in" ] &&
+		echo system_wakeup 1<>"$run/monitor.in"
+}
+
 # watchdog ACCELERATOR SECONDS: ends QEMU when its time is up, when its boot or its suspend has
 # gone wrong, or when the runner has been killed.
 watchdog() {
@@ -36,7 +53,11 @@ watchdog() {
 			break
 		fi
 		if [ "$seconds" = "$KVM_BOOT_SECONDS" ] && kvm_hangs "$1"; then break; fi
-		if lost_race "$1" || sleeps_for_good "$log"; then break; fi
+		if lost_race "$1"; then break; fi
+		if is_asleep "$log"; then
+			! sleeps_for_good "$log" || break
+			wake_if_overslept "$seconds"
+		fi
 		pause 1
 		seconds=$((seconds + 1))
 	done
