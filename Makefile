@@ -16,7 +16,7 @@ SECATA_SERIES=7.2 has them use that series of Linux.
 
 These use your own kernel tree and compilers:
   make KDIR=DIR             only build secata.ko
-  make install [KDIR=DIR]   install the module, secatactl and the udev rule; takes DESTDIR and PREFIX
+  make install [KDIR=DIR]   install the module, secatactl, its library and the udev rule; takes DESTDIR and PREFIX
   make uninstall [KDIR=DIR]
 
   make clean                delete what was built; scripts/toolchain purge deletes the cache
@@ -35,6 +35,10 @@ built_by_clang = $(shell grep -sx CONFIG_CC_IS_CLANG=y '$(tree)/.config')
 kbuild = $(MAKE) -C '$(tree)' M='$(CURDIR)' MO='$(CURDIR)/build/kdir' \
 	$(if $(LLVM),,$(if $(built_by_clang),LLVM=1))
 prefix = $(DESTDIR)$(PREFIX)
+# Where the system's Python looks for packages below PREFIX. Empty if it does not look there.
+site = $(firstword $(filter $(PREFIX)/lib/% $(PREFIX)/lib64/%, \
+	$(shell /usr/bin/python3 -c 'import site; print(*site.getsitepackages())')))
+unlink_python = $(if $(site),rm -rf '$(DESTDIR)$(site)/secata' '$(DESTDIR)$(site)/'secata-*.dist-info)
 
 help:
 	@echo "$$HELP"
@@ -68,7 +72,10 @@ install: modules install-tools
 
 install-tools:
 	install -D -t '$(prefix)/share/secata' tools/secatactl
-	install -D -m 644 -t '$(prefix)/share/secata/secata' tools/secata/*.py VERSION
+	install -D -m 644 -t '$(prefix)/share/secata/secata' tools/secata/*.py tools/secata/py.typed VERSION
+	install -D -m 644 -t '$(prefix)/share/secata/secata/audit' tools/secata/audit/*.py
+	$(unlink_python)
+	$(if $(site),scripts/package/link-python '$(prefix)/share/secata/secata' '$(DESTDIR)$(site)')
 	install -D -m 644 -t '$(prefix)/share/man/man1' Documentation/secatactl.1
 	install -D -m 644 -t '$(prefix)/lib/udev/rules.d' scripts/package/60-secata.rules
 	install -d '$(prefix)/bin'
@@ -76,6 +83,7 @@ install-tools:
 
 uninstall:
 	rm -rf '$(prefix)/share/secata'
+	$(unlink_python)
 	rm -f '$(prefix)/bin/secatactl' '$(prefix)/share/man/man1/secatactl.1' \
 		'$(prefix)/lib/udev/rules.d/60-secata.rules' \
 		'$(DESTDIR)/lib/modules/$(release)/updates/'secata.ko*

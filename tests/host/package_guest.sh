@@ -21,6 +21,8 @@ dpkg --install /tmp/kernel.deb secata.deb
 modprobe secata
 ./demo
 secatactl list | grep /dev/secata0
+python3 -c 'import secata; print(secata.find("secata0").state)' | grep -x disabled
+secatactl audit --case frozen --attach block -- false '{}'
 test -s /usr/lib/udev/rules.d/60-secata.rules
 test -s /usr/share/man/man1/secatactl.1.gz
 

@@ -4,7 +4,7 @@
 import os
 from argparse import ArgumentTypeError
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, TypedDict, TypeVar
+from typing import Any, NamedTuple, TypedDict, TypeVar
 
 from . import values
 from .errors import Exit, Failure
@@ -16,7 +16,6 @@ LEVELS = ("high", "maximum")
 DEFAULT_PASSWORD = "secata"
 ATTEMPTS = 5
 
-Given = TypeVar("Given")
 Converted = TypeVar("Converted")
 
 
@@ -138,9 +137,7 @@ def as_files(contents: Mapping[str, object]) -> dict[str, str]:
     return {name: str(value) for name, value in contents.items() if value is not None}
 
 
-def converted(
-    name: str, value: Given | None, convert: Callable[[Given], Converted]
-) -> Converted | None:
+def converted(name: str, value: object, convert: Callable[[Any], Converted]) -> Converted | None:
     try:
         return None if value is None else convert(value)
     except ArgumentTypeError as error:
