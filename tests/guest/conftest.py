@@ -9,6 +9,8 @@ import pytest
 
 pytest.register_assert_rewrite("support.drive")
 
+from secata import Failure  # noqa: E402
+from secata.pytest_plugin import make_secata_drive  # noqa: E402, F401
 from support.drive import CONFIGFS, ATTACHMENTS, Drive  # noqa: E402
 from support.file_server import FileServer  # noqa: E402
 from support.system import KERNEL_REPORT, MIB, KernelLog  # noqa: E402
@@ -39,7 +41,7 @@ def kernel_log():
 
 @pytest.fixture
 def describe(kernel_log):
-    """Makes configfs folders with the given settings, and removes them after the test."""
+    """Makes bare configfs folders, for the tests of configfs itself, and removes them after."""
     drives = []
 
     def describe_drive(**settings):
@@ -58,11 +60,16 @@ def attach():
 
 
 @pytest.fixture
-def make_drive(describe, attach):
-    """Makes powered drives: of 8 MiB, or of the profile's own size with size_mb=0."""
-    def make(profile="default", **settings):
-        return describe(**{"profile": profile, "size_mb": 8, "attach": attach} | settings
-                        ).power_on()
+def make_drive(kernel_log, make_secata_drive, attach):  # noqa: F811
+    """Makes drives through the library: of 8 MiB, or of the profile's own size with size_mb=0."""
+    def make(profile="default", size_mb=8, **options):
+        size = {"size": size_mb * MIB} if size_mb else {}
+        try:
+            made = make_secata_drive(**{"profile": profile, "attach": attach} | size | options)
+        except Failure as failure:
+            # The tests expect the module's own errno.
+            raise failure.__cause__ or failure from None
+        return Drive(made.name, made.config)
 
     return make
 

@@ -53,8 +53,8 @@ def test_the_identity_can_fill_its_fields(make_drive):
         "Mm" * 20, "Ss" * 10, "Rr" * 4)
 
 
-def test_the_factory_master_password_can_be_set_but_not_read(make_drive):
-    drive = make_drive(master_password=noise(32).hex().upper())
+def test_the_factory_master_password_can_be_set_but_not_read(describe):
+    drive = describe(size_mb=8, master_password=noise(32).hex().upper()).power_on()
     with fails(errno.EACCES):
         drive.setting("master_password")
     drive.lock(USER)
