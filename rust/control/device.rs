@@ -23,7 +23,11 @@ use crate::{
         sysfs::ClassDevice,
     },
 };
-use kernel::{prelude::*, str::CString, sync::Arc};
+use kernel::{
+    prelude::*,
+    str::CString,
+    sync::{atomic::Relaxed, Arc},
+};
 
 keywords! {
     pub(crate) enum Attach {
@@ -110,6 +114,7 @@ impl Device {
             .then(|| shared.libata())
             .transpose()?;
         let drive = self.data.drive.clone();
+        self.data.went_to_sleep.store(false, Relaxed);
         drive.power_on()?;
         let attached = match libata {
             Some(libata) => Attachment::libata(drive, libata, number, &self.data.platform),

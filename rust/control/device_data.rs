@@ -20,7 +20,10 @@ use crate::{
 use kernel::{
     new_mutex,
     prelude::*,
-    sync::{Arc, Mutex},
+    sync::{
+        atomic::{AtomicFlag, Relaxed},
+        Arc, Mutex,
+    },
 };
 
 /// The driver data of a drive's class device.
@@ -31,11 +34,19 @@ pub(super) struct DeviceData {
     #[pin]
     pub(super) attachment: Mutex<Option<Attachment>>,
     pub(super) platform: PlatformDevice,
+    /// Set as a sleep begins, and cleared by a power-on. Tasks are thawed before the resume is
+    /// announced, and that must not wait for one of them that is attaching the drive.
+    pub(super) went_to_sleep: AtomicFlag,
 }
 
 impl DeviceData {
     pub(super) fn new(drive: Arc<Drive>, platform: PlatformDevice) -> Result<Arc<Self>> {
-        let data = pin_init!(Self { drive, attachment <- new_mutex!(None), platform });
+        let data = pin_init!(Self {
+            drive,
+            attachment <- new_mutex!(None),
+            platform,
+            went_to_sleep: AtomicFlag::new(false),
+        });
         Arc::pin_init(data, GFP_KERNEL)
     }
 
@@ -57,9 +68,14 @@ impl DeviceData {
 /// A device's own resume callback would come too early: a reset saves the state file, whose storage
 /// may then be asleep or frozen.
 impl SleepListener for DeviceData {
+    fn prepare(&self) {
+        self.went_to_sleep.store(true, Relaxed);
+    }
+
     fn resume(&self, lost_power: bool) {
+        let slept = self.went_to_sleep.xchg(false, Relaxed);
         // It fails only for a drive that is off, which had no power to lose.
-        if lost_power && self.drive.wake_from_suspend().is_ok() {
+        if slept && lost_power && self.drive.wake_from_suspend().is_ok() {
             self.with_attachment(|attachment| attachment.notice_reset(Reset::Power));
         }
     }

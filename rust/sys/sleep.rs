@@ -7,7 +7,7 @@ use kernel::{bindings, container_of, error::to_result, prelude::*, sync::Arc, ty
 
 pub(crate) trait SleepListener: Send + Sync + 'static {
     /// Called before tasks and file systems are frozen. It may sleep.
-    fn prepare(&self) {}
+    fn prepare(&self);
 
     /// Called when they are thawed again, or the attempt has failed. It may come with no `prepare`
     /// before it. `lost_power` is whether the machine really was in suspend-to-RAM, in which its
