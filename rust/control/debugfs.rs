@@ -55,6 +55,9 @@ fn show_capacity(drive: &Drive, out: &SeqFile) -> Result {
 fn show_extents(drive: &Drive, out: &SeqFile) -> Result {
     let mut run = drive.run_at(0)?;
     while run.bytes.end < drive.medium_len() && !is_full(out) {
+        if current!().signal_pending() {
+            return Err(ERESTARTSYS);
+        }
         let next = drive.run_at(run.bytes.end)?;
         if next.contents == run.contents {
             run.bytes.end = next.bytes.end;

@@ -20,7 +20,11 @@ impl Drive {
         let range = offset..offset + bytes.len() as u64;
         self.with_medium(|media| {
             let read = media.read(range.clone(), &mut Sink::new(bytes), Context::Worker);
-            Ok(read.map_err(|error| self.failed_on("read", &range, "", error))?)
+            read.map_err(|error| match error {
+                // The reader was killed, and the storage is not at fault.
+                EINTR => error,
+                _ => self.failed_on("read", &range, "", error).into(),
+            })
         })
     }
 
