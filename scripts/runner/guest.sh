@@ -90,7 +90,8 @@ describe_guest() {
 	local index=0 share
 	check_memory "$1" "$2"
 	# modprobe takes a module's parameters from the kernel's command line too.
-	basic_machine "$1" "$2" "$log" "${drives:+ secata.nr_devices=$drives}$appended"
+	# The hung tasks of a long erase must not use up the kernel's ten notes.
+	basic_machine "$1" "$2" "$log" " sysctl.kernel.hung_task_warnings=-1${drives:+ secata.nr_devices=$drives}$appended"
 	add_qemu -smp "$cpus" -m "$memory"
 	allow_suspend "$run"
 	add_monitor

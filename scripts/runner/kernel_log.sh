@@ -26,7 +26,7 @@ explained_log() {
 			# The module rounds down, and the note may come a moment after the wait has ended.
 			for (ended in erase_began) if (time >= erase_began[ended] - 1 && time <= ended + 2) next
 		}
-		{ print }' "$1" "$1"
+		{ print }' "$1" "$1" 2>/dev/null || cat "$1"
 }
 
 has_kernel_report() {

@@ -43,13 +43,14 @@ resume_table() {
 # before add_virtio.
 allow_suspend() {
 	root_ports=0
-	case $(exec_qemu -device virtio-9p-pci,help </dev/null 2>&1) in
-	*"$NO_RESET"*)
+	# QEMU would split the table's path at a colon.
+	if [ "${1#*:}" = "$1" ] && (exec_qemu -device virtio-9p-pci,help) </dev/null 2>&1 | grep "$NO_RESET" >/dev/null; then
 		resume_table >"$1/resume.aml"
 		add_qemu -acpitable "sig=SSDT,data=$(property_path "$1/resume.aml")"
-		;;
-	*) root_ports='' && add_qemu -global ICH9-LPC.disable_s3=1 ;;
-	esac
+	else
+		root_ports=''
+		add_qemu -global ICH9-LPC.disable_s3=1
+	fi
 }
 
 # add_virtio DEVICE: the property holds only for a device on PCI Express.

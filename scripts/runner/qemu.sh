@@ -6,6 +6,8 @@
 
 # A kernel that KVM can run at all boots in a fraction of this.
 KVM_BOOT_SECONDS=20
+# Under /sys/power/pm_test, a suspend to idle ends by itself after five seconds.
+TEST_SLEEP_SECONDS=10
 
 qemu_pid='' watchdog_pid=''
 
@@ -32,14 +34,19 @@ add_monitor() {
 	add_qemu -chardev "pipe,id=monitor,path=$(property_path "$run/monitor")" -mon monitor
 }
 
-# wake_if_overslept NOW: the guest's rtcwake leaves in `alarm` how many seconds it means to sleep.
-wake_if_overslept() {
+# watch_sleep NOW: wakes a guest that has slept past its alarm, and fails if nothing can wake it.
+watch_sleep() {
 	local alarm log_size
+	is_asleep "$log" || return 0
 	# Each sleep adds to the log, however short the time between two of them is.
 	log_size=$(wc -c <"$log")
 	[ "$log_size" = "${sleep_mark:-}" ] || sleep_mark=$log_size asleep_since=$1
-	read -r alarm <"$run/alarm" && [ $(($1 - asleep_since)) -gt "$alarm" ] && [ -p "$run/monitor.in" ] &&
+	if sleeps_for_good "$log"; then
+		[ $(($1 - asleep_since)) -lt "$TEST_SLEEP_SECONDS" ]
+	# The guest's rtcwake leaves there how many seconds it means to sleep.
+	elif read -r alarm <"$run/alarm" && [ $(($1 - asleep_since)) -gt "$alarm" ] && [ -p "$run/monitor.in" ]; then
 		echo system_wakeup 1<>"$run/monitor.in"
+	fi
 }
 
 # watchdog ACCELERATOR SECONDS: ends QEMU when its time is up, when its boot or its suspend has
@@ -53,11 +60,7 @@ watchdog() {
 			break
 		fi
 		if [ "$seconds" = "$KVM_BOOT_SECONDS" ] && kvm_hangs "$1"; then break; fi
-		if lost_race "$1"; then break; fi
-		if is_asleep "$log"; then
-			! sleeps_for_good "$log" || break
-			wake_if_overslept "$seconds"
-		fi
+		if lost_race "$1" || ! watch_sleep "$seconds"; then break; fi
 		pause 1
 		seconds=$((seconds + 1))
 	done
