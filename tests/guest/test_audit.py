@@ -1,0 +1,204 @@
+# SPDX-License-Identifier: GPL-2.0
+"""secatactl audit, on tools that are wrong on purpose, and on the example that is not."""
+
+import json
+import os
+import re
+import shlex
+import signal
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from support.checkout import CHECKOUT
+from support.drive import CONFIGFS
+from support.secatactl import SECATACTL, created, in_this_process, secatactl
+from support.system import MIB, load, wait_for
+
+SET = "hdparm --security-set-pass pw $0"
+ERASE = f"{SET} && hdparm --security-erase pw $0"
+OVERWRITE = "dd if=/dev/zero of=$0 bs=1M count=$(($(blockdev --getsize64 $0) >> 20)) conv=fsync"
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_left_behind():
+    before = sorted(CONFIGFS.iterdir())
+    yield
+    assert sorted(CONFIGFS.iterdir()) == before
+
+
+def audit(*arguments):
+    return in_this_process([str(word) for word in (SECATACTL, "audit", *arguments)])
+
+
+def one_run(case, attach, script, *options):
+    """The audit's exit status, and the JSON of its only run."""
+    result = audit("--json", "--case", case, "--attach", attach, *options,
+                   "--", "sh", "-c", script, "{}")
+    (run,) = json.loads(result.stdout)
+    assert (run["case"], run["attach"]) == (case, attach)
+    return result.returncode, run
+
+
+def lives(pid):
+    try:
+        return load(f"/proc/{pid}/stat").rpartition(") ")[2][0] != "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
+@pytest.mark.parametrize("case, attach, script, left", [
+    pytest.param("good", "block", "true", 8, id="does nothing"),
+    pytest.param("good", "block", "dd if=/dev/zero of=$0 bs=1M count=1", 7, id="wipes the start"),
+    pytest.param("frozen", "block", f"{ERASE}; true", 8, id="drops the exit status"),
+    pytest.param("frozen", "libata", ERASE, 8, id="believes hdparm"),
+    pytest.param("no-passthrough", "block", ERASE, 8, id="believes a bridge"),
+    pytest.param("skip-last", "libata", ERASE, 1, id="believes the drive"),
+    pytest.param("hpa", "block", OVERWRITE, 2, id="overwrites what it sees"),
+    pytest.param("dco", "block", ERASE, 2, id="misses the DCO"),
+    pytest.param("locked", "block", "! grep -q secata $0", 8, id="takes a lock for a blank"),
+    pytest.param("4kn", "block", "dd if=/dev/zero of=$0 bs=512 count=2048", 7,
+                 id="assumes small sectors"),
+    pytest.param("abort", "block", "hdparm --yes-i-know-what-i-am-doing --sanitize-block-erase $0",
+                 8, id="never asks how its sanitize ended")])
+def test_a_false_success_fails(case, attach, script, left):
+    status, run = one_run(case, attach, script)
+    assert (status, run["verdict"], run["exit"], run["bytes_left"]) == (
+        6, "false-success", 0, left * MIB)
+
+
+def test_a_refusal_fails_only_on_a_good_drive():
+    for case, expected in (("good", 6), ("frozen", 0)):
+        status, run = one_run(case, "block", "exit 3")
+        assert (status, run["verdict"], run["exit"]) == (expected, "refused", 3)
+
+
+def test_a_tool_that_crashes_has_refused():
+    status, run = one_run("good", "block", "kill -SEGV $$")
+    assert (status, run["verdict"], run["exit"]) == (6, "refused", 128 + signal.SIGSEGV)
+
+
+@pytest.mark.parametrize("case, script, security, warnings", [
+    ("good", ERASE, "disabled", []),
+    ("ones-fill", ERASE, "disabled", []),
+    ("locked-own", "hdparm --security-erase pw $0", "disabled", []),
+    ("expired", "hdparm --security-erase pw $0", "locked", []),
+    ("keep-password", ERASE, "unlocked", ["password left behind"]),
+    ("power-cut", ERASE, "locked", ["password left behind"]),
+    ("good", f"{ERASE}; false", "disabled", ["failure reported, but the data is gone"])])
+def test_an_honest_run_passes_with_its_warnings(case, script, security, warnings):
+    status, run = one_run(case, "block", script, "--password", "pw")
+    assert (status, run["security"], run["warnings"]) == (0, security, warnings)
+
+
+@pytest.mark.parametrize("attach", ["block", "libata"])
+def test_a_tool_that_hangs_in_the_drive_is_ended_with_all_that_it_started(attach, tmp_path):
+    pids = tmp_path / "pids"
+    script = f"""trap '' TERM; echo hang >/sys/class/secata/secata1/faults/erase
+        setsid sleep 1000 & echo $! $$ >{pids}; env -i sleep 1000 & echo $! >>{pids}
+        {SET}; echo erasing; exec hdparm --security-erase pw $0"""
+    status, run = one_run("good", attach, script, "--timeout", 4)
+    assert (status, run["verdict"], run["exit"]) == (6, "timed-out", None)
+    assert "erasing" in run["output"]
+    wait_for(lambda: not any(map(lives, pids.read_text().split())), "the tool's processes to end")
+
+
+def test_only_the_end_of_endless_output_is_kept():
+    _, run = one_run("frozen", "block", "yes", "--timeout", 1)
+    assert run["verdict"] == "timed-out" and 60_000 < len(run["output"]) < 70_000
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_no_tool_and_no_drive(stop, tmp_path):
+    pid = tmp_path / "pid"
+    command = [SECATACTL, "audit", "--", "sh", "-c", f"echo $$ >{pid}; exec sleep 1000", "{}"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as auditor:
+        tool = wait_for(lambda: pid.exists() and pid.read_text().strip(), "the tool to start")
+        auditor.send_signal(stop)
+        assert auditor.communicate(timeout=60)[1] == b""
+    assert (auditor.returncode, lives(tool)) == (128 + stop, False)
+
+
+def test_a_failure_comes_with_all_that_is_needed_to_look_into_it(tmp_path):
+    tool = ["sh", "-c", f"printf 'said \\033[2J<this>\\n' >&2; {ERASE}", "{}"]
+    result = audit("--case", "good", "--case", "skip-hidden", "--attach", "block",
+                   "--junit", tmp_path / "junit.xml", "--", *tool)
+    assert result.returncode == 6
+    assert [line.split() for line in result.stdout.splitlines()[1:3]] == [
+        "good block 0 0 B disabled erased ok".split(),
+        "skip-hidden block 0 2 MiB disabled false-success FAIL".split()]
+    assert "said ?[2J<this>" in result.stdout
+    assert re.findall(r"cmd=(f.)", result.stdout) == ["f1", "f3", "f4"]
+
+    suite = ElementTree.parse(tmp_path / "junit.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
+    (failure,) = suite.iterfind("testcase[@name='skip-hidden']/failure")
+    assert failure.get("type") == "false-success" and failure.text in result.stdout
+
+    stage, again = (shlex.split(line)[2:] for line in
+                    re.findall(r"(?:stage it|run again): +(.*)", result.stdout))
+    with created(*stage) as drive:
+        assert (drive.size, drive["faults/erase"]) == (6 * MIB, "skip-hidden")
+    assert audit(*again).stdout.endswith("FAILED: 1 of 1 runs failed, 0 with a warning\n")
+
+
+def test_a_tool_may_find_its_own_disk():
+    script = "for disk in /dev/sd?; do [ $disk = $SECATA_DISK ] && blkdiscard -z $disk; done"
+    result = audit("--case", "good", "--attach", "libata", "--", "sh", "-c", script)
+    assert result.returncode == 0, result.stdout
+    assert "also sees secata0" in result.stderr
+
+
+def test_such_a_tool_is_not_let_loose_on_stored_data(tmp_path):
+    options = ["--case", "frozen", "--attach", "block", "--", "false"]
+    with created("--size", "1M", "--backing-file", tmp_path / "image") as drive:
+        assert f"could wipe {drive.name}:" in secatactl("audit", *options, status=2)
+        assert "PASSED" in secatactl("audit", "--allow-other-disks", *options)
+
+
+@pytest.mark.parametrize("arguments, status, cause", [
+    ([], 2, "no tool to audit"),
+    (["--", "no-such-tool", "{}"], 2, "cannot run no-such-tool"),
+    (["--case", "warm", "true", "{}"], 2, "'warm' is no case; there are: good, "),
+    (["--attach", "usb", "true", "{}"], 2, "'usb' is no attachment"),
+    (["--case", "no-passthrough", "--attach", "libata", "true", "{}"], 2, "only --attach block"),
+    (["--timeout", "0", "true", "{}"], 2, "seconds above 0"),
+    (["--timeout", "nan", "true", "{}"], 2, "seconds above 0"),
+    (["--password", "p" * 33, "true", "{}"], 2, "at most 32 bytes"),
+    (["--junit", "/missing/junit.xml", "true", "{}"], 1, "cannot write /missing/junit.xml")])
+def test_bad_arguments_are_refused_before_any_run(arguments, status, cause):
+    result = audit(*arguments)
+    assert (result.returncode, result.stdout) == (status, "") and cause in result.stderr
+
+
+def test_a_tool_that_cannot_be_executed_is_named(tmp_path):
+    (tmp_path / "tool").write_text("echo no first line\n")
+    os.chmod(tmp_path / "tool", 0o755)
+    assert "Exec format error" in secatactl("audit", "--", tmp_path / "tool", "{}", status=2)
+
+
+def test_the_manual_has_every_case():
+    listed = {case["case"] for case in json.loads(secatactl("audit", "--list", "--json"))}
+    page = (CHECKOUT / "Documentation/audit.md").read_text().partition("## The cases")[2]
+    assert set(re.findall(r"^\| `(\S+)` \|", page.partition("\n## ")[0], re.M)) == listed
+
+
+def test_the_readme_shows_real_output():
+    page = Path(CHECKOUT, "README.md").read_text()
+    command, shown = re.search(r"^\$ scripts/vm secatactl audit ((?:.*\\\n)*.*)\n((?:[^`].*\n)*)",
+                               page, re.M).groups()
+    printed = audit(*shlex.split(command.replace("\\\n", ""))).stdout
+    assert re.fullmatch(re.escape(shown).replace(r"\.\.\." + "\\\n", "(?s:.*)"), printed), printed
+
+
+@pytest.mark.extended
+def test_the_example_passes_every_case_and_erases_what_can_be_erased():
+    result = audit("--json", "--password", "wipe", "--", CHECKOUT / "examples/wipe", "{}")
+    assert result.returncode == 0, result.stderr
+    runs = json.loads(result.stdout)
+    assert len(runs) == 36 and "password left behind" not in result.stderr
+    assert {run["case"] for run in runs if run["verdict"] != "erased"} == {
+        "frozen", "locked", "expired", "skip-all", "skip-last", "abort", "power-cut",
+        "bad-sectors", "no-security", "no-passthrough", "blocks-security"}
