@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The audits of real tools in Documentation/tools.md are what the audit finds today."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from secata.audit import CASES, audit
+from support import services
+from support.checkout import CHECKOUT
+
+pytestmark = pytest.mark.extended
+
+PAGE = (CHECKOUT / "Documentation/tools.md").read_text().partition("## Audits")[2]
+
+
+@contextmanager
+def hdparm(_):
+    yield "pw", 'hdparm --security-set-pass pw "$0" && hdparm --security-erase pw "$0"'
+
+
+@contextmanager
+def nwipe(_):
+    yield "pw", 'nwipe --autonuke --nogui --PDFreportpath=noPDF --method=zero --verify=last "$0"'
+
+
+@contextmanager
+def openseachest(_):
+    # On /dev/secataN it would unmount every file system.
+    try:
+        yield "SeaChest", """disk=$0
+            case $disk in /dev/secata*)
+                mkdir -p /dev/sd && ln -sf "$disk" /dev/sd/ && disk=/dev/sd/${disk#/dev/} || exit
+            esac
+            openSeaChest_Erase -d "$disk" --ataSecureErase normal --confirm this-will-erase-data"""
+    finally:
+        shutil.rmtree("/dev/sd", ignore_errors=True)
+
+
+@contextmanager
+def udisks(folder):
+    # udisksd hears of a disk some time after udev has settled, and the last one had its name.
+    with services.udev(), services.udisks(folder / "log"):
+        yield "xxxx", """name=${0#/dev/}
+            set -- org.freedesktop.UDisks2 /org/freedesktop/UDisks2/block_devices/$name \\
+                org.freedesktop.UDisks2.Block
+            serial=$(udevadm info --query=property --value --property=ID_SERIAL_SHORT "$0")
+            until busctl get-property "$@" Drive | grep -q "$serial\\""; do sleep 0.1; done
+            busctl call "$@" Format 'sa{sv}' empty 1 erase s ata-secure-erase"""
+
+
+@contextmanager
+def ironic(folder):
+    """One agent serves all the runs, because its import takes longer than any of them."""
+    pipes = [folder / "disks", folder / "results"]
+    for pipe in pipes:
+        os.mkfifo(pipe)
+    command = ["env", "EVENTLET_NO_GREENDNS=yes", sys.executable, "-m", "support.ironic_agent"]
+    with (services.udev(), open(pipes[0], "r+b", 0) as disks, open(pipes[1], "r+b", 0) as results,
+          subprocess.Popen(command, cwd=Path(__file__).parents[1], stdin=disks,
+                           stdout=results) as agent):
+        try:
+            yield "NULL", f"""echo "$0" >{pipes[0]}; read -r result <{pipes[1]}; echo "$result"
+                echo "$result" | grep -q '"error": null'"""
+        finally:
+            agent.kill()
+
+
+TOOLS = {"hdparm": hdparm, "nwipe": nwipe, "openSeaChest": openseachest, "udisks": udisks,
+         "ironic-python-agent": ironic}
+
+
+def cell(results):
+    """A case's verdicts as the page gives them: once if both attachments agree."""
+    def word(result):
+        verdict = f"**{result.verdict}**" if result.failure else result.verdict
+        return verdict + "†" * ("password left behind" in result.warnings)
+
+    return " / ".join(dict.fromkeys(map(word, results)))
+
+
+def column(tool):
+    heading, _, *rows = ([cell.strip(" `") for cell in line.strip("|").split("|")]
+                         for line in re.search(r"^\| case \|.*\n(?:\|.*\n)*", PAGE, re.M)[0]
+                         .splitlines())
+    return {row[0]: row[heading.index(tool)] for row in rows}
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_the_table_is_true(tool, tmp_path):
+    with TOOLS[tool](tmp_path) as (password, script):
+        results = list(audit(["sh", "-c", script, "{}"], password=password, timeout=180))
+    found = {case.name: cell(result for result in results if result.case is case) for case in CASES}
+    for result in results:
+        print(f"{result.case.name} on {result.attach}: {found[result.case.name]}\n{result.output}")
+    assert found == column(tool)
