@@ -1,16 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0
 """Each file in faults/, and the command log."""
 
+import errno
+import fcntl
 import re
 import stat
+from contextlib import nullcontext
 
 import pytest
 
 from support import ata
 from support.ata import MASTER, USER, WRONG
 from support.drive import DEBUGFS, SECTORS, noise, sector_fates
+from support.hdio import DRIVE_CMD, DRIVE_TASK, GET_IDENTITY
 from support.marks import both_attachments
-from support.system import MIB
+from support.system import MIB, fails, opened
 
 LOG_LINE = re.compile(
     r"\d+\.\d{6} (reset=(power|hard|soft)|cmd=\w\w feature=\w{4} count=\w{4} lba=\w{12} "
@@ -162,3 +166,17 @@ def test_no_log_shows_a_password(drive, kernel_log):
     assert "cmd=f4" in logged
     for password in (USER, MASTER, WRONG):
         assert password not in logged and password.encode().hex() not in logged
+
+
+@pytest.mark.parametrize("bridge, passes_identify", [("no-passthrough", False),
+                                                     ("blocks-security", True)])
+def test_the_older_ioctls_do_not_get_round_a_bridge(drive, bridge, passes_identify):
+    drive["faults/bridge"] = bridge
+    log = drive.commands()
+    with opened(drive.dev) as fd:
+        for request, length in ((DRIVE_CMD, 4), (DRIVE_TASK, 7)):
+            with fails(errno.EINVAL):
+                fcntl.ioctl(fd, request, b"\xf5".ljust(length, b"\0"))
+        with nullcontext() if passes_identify else fails(errno.EINVAL):
+            fcntl.ioctl(fd, GET_IDENTITY, bytes(512))
+    assert (drive.commands(), drive.state) == (log, "disabled")

@@ -168,3 +168,9 @@ def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kern
         attached = drive.power_on().on_libata
         drive.destroy()
     assert "`modprobe -a libata sd_mod sg`" in line and attached
+
+
+@pytest.mark.parametrize("profile, transport", [("default", "sata"), ("40gn", "ata")])
+def test_lsblk_shows_the_transport(make_drive, profile, transport):
+    drive = make_drive(profile, attach="libata")
+    assert run("lsblk", "-dno", "TRAN", drive.dev).stdout.strip() == transport

@@ -13,6 +13,7 @@ from support.system import run
 PAGE = (Path(__file__).parents[2] / "Documentation/recipes.md").read_text()
 SET_UP = re.search(r"```sh\n(.*?)```", PAGE, re.S)[1]
 RECIPES = dict(re.findall(r"^## (.*?)\n.*?```console\n(.*?)```", PAGE, re.S | re.M))
+ELLIPSIS = re.compile(r"(?<!\.)\.\.\.(?!\.)")
 NEXT = "-- next command --"
 REPORT_FAILURES = "trap 'echo \"failed with $?: $BASH_COMMAND\"' ERR\n"
 
@@ -23,6 +24,7 @@ def plain_module_afterwards():
         yield
 
 
+# tests/host/test_sleep.py runs the last one, which starts a guest of its own.
 @pytest.mark.parametrize("title", RECIPES)
 def test_recipe(title):
     steps = re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:[^$].*\n)*)", RECIPES[title], re.M)
@@ -35,7 +37,7 @@ def test_recipe(title):
         # Each search goes on where the last one stopped, so the order counts.
         lines = (" ".join(line.split()) for line in output.splitlines())
         for line in shown.splitlines():
-            pattern = re.escape(" ".join(line.split())).replace(r"\.\.\.", ".*")
+            pattern = ".*".join(map(re.escape, ELLIPSIS.split(" ".join(line.split()))))
             assert any(re.fullmatch(pattern, got) for got in lines), f"{command}\n{output}"
         assert shown or not re.search(r"error|failed|No such", output), f"{command}\n{output}"
         if re.search(r"^S[A-Z_]+( failed)?: Input/output error", shown, re.M):

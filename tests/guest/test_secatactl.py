@@ -255,3 +255,47 @@ def test_a_name_that_means_two_drives_is_refused(drive):
 def test_without_root_it_shows_but_does_not_change(drive):
     assert drive.dev in secatactl("list", runner=as_program, user=65534).split()
     assert "needs root" in secatactl("reset", drive.dev, runner=as_program, user=65534, status=4)
+
+
+@pytest.mark.parametrize("attach", ["block", "libata"])
+@pytest.mark.parametrize("profile, left", [("default", 0), ("40gn", 2)])
+def test_create_can_use_up_attempts_and_set_the_master_identifier(attach, profile, left):
+    with created("--attach", attach, "--profile", profile, "--size", "1M", "--attempts-left", left,
+                 "--master-id", "0x1234") as drive:
+        words = drive.identify()
+        assert (drive.state, drive.attempts, words[92]) == ("locked", left, 0x1234)
+        assert words.bit(128, 4) == (left == 0)
+
+
+@pytest.mark.parametrize("options, status, cause", [
+    (["--attempts-left", "6"], 2, "from 0 to 5"),
+    (["--attempts-left", "1", "--state", "frozen"], 2, "needs a locked drive"),
+    (["--master-id", "0x10000"], 1, "a number from 0 to 65535"),
+    (["--sanitize-methods", "shred"], 1, "one of block-erase, crypto-scramble, overwrite"),
+    (["--sanitize-methods", "overwrite", "--profile", "5k160"], 1, "needs the feature sanitize"),
+    (["--erase-fill", "ff"], 1, "one of zeros, ones, noise")])
+def test_create_refuses_a_history_that_no_drive_could_have(options, status, cause):
+    assert cause in secatactl("create", "made", *options, status=status)
+    assert not (CONFIGFS / "made").exists()
+
+
+def remarks(*options):
+    result = in_this_process([str(word) for word in (SECATACTL, "create", "made", *options)])
+    secatactl("destroy", "made")
+    return result.stderr
+
+
+def test_create_says_that_freeze_at_power_on_has_not_acted_yet():
+    assert "only from the next power reset" in remarks("--fault", "freeze_at_power_on=1")
+    assert remarks("--fault", "freeze_at_power_on=0") == ""
+
+
+def test_an_image_keeps_its_sanitize_methods_and_its_master_identifier(image):
+    assert remarks("--backing-file", image, "--sanitize-methods", "overwrite", "--master-id", 7,
+                   "--state", "locked") == ""
+    assert "its own master identifier" in remarks("--backing-file", image, "--master-id", 8)
+    assert "a locked drive" in secatactl("create", "--backing-file", image, "--fill", "x", status=1)
+    assert "the setting sanitize_methods" in secatactl(
+        "create", "--backing-file", image, "--sanitize-methods", "block-erase", status=1)
+    with created("--backing-file", image) as drive:
+        assert (drive.identify()[59] & 0xE000, drive["security/master_id"]) == (0x4000, "0x0007")

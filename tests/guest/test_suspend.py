@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Suspend to RAM, from which each drive comes back as from a power reset."""
+
+from pathlib import Path
+
+import pytest
+
+from support import ata
+from support.ata import USER
+from support.marks import both_attachments
+from support.system import MIB, run, stored
+
+pytestmark = [pytest.mark.extended, pytest.mark.debug]
+
+
+def suspend():
+    run("rtcwake", "-m", "mem", "-s", 2)
+
+
+@both_attachments
+def test_each_drive_loses_its_power_and_none_its_data(make_drive, image):
+    frozen, unlocked, refrozen, off = (make_drive() for _ in range(4))
+    in_image = make_drive(backing_file=image)
+    data = [drive.fill() for drive in (frozen, in_image)]
+    for drive in (frozen, refrozen, in_image):
+        drive.do(ata.FREEZE_LOCK)
+    unlocked.do(ata.set_password(USER))
+    frozen["faults/freeze_at_power_on"] = refrozen["faults/freeze_at_resume"] = 1
+    cycles = frozen.smart_counts()[12]
+    off.power_off()
+    log = off.commands()
+
+    suspend()
+    assert [drive.state for drive in (frozen, unlocked, refrozen, in_image)] == [
+        "disabled", "locked", "disabled-frozen", "disabled"]
+    assert [drive.read() for drive in (frozen, in_image)] == data
+    assert (frozen.smart_counts()[12], off.commands()) == (cycles + 1, log)
+    unlocked.do(ata.unlock(USER))
+
+
+@both_attachments
+def test_a_sanitize_goes_on_afterwards(make_drive, image):
+    drive = make_drive(backing_file=image)
+    drive.fill()
+    drive["erase/rate_limit_mb"] = 1
+    drive.do(ata.BLOCK_ERASE)
+    suspend()
+    drive["erase/rate_limit_mb"] = 0
+    drive.await_sanitize()
+    drive.rescan()
+    assert drive.read() == bytes(8 * MIB)
+
+
+def test_a_sleep_that_cut_no_power_resets_nothing(drive):
+    suspend()
+    drive.do(ata.FREEZE_LOCK)
+    with stored({delay: 0 for delay in Path("/sys/module").glob("*/parameters/pm_test_delay")}):
+        run("sh", "-c", "cd /sys/power; echo freezer >pm_test; echo mem >state; echo none >pm_test")
+    assert drive.state == "disabled-frozen"
