@@ -21,6 +21,18 @@ def test_a_temporary_drive_goes_even_after_an_exception():
     drive.destroy()
 
 
+@pytest.mark.parametrize("destroy", [secata.Drive.destroy, lambda drive: drive.config.rmdir()],
+                         ids=["by itself", "behind its back"])
+def test_a_drive_that_has_gone_does_not_take_its_successor_with_it(make_secata_drive, destroy):
+    with secata.temporary_drive(size="1M") as first:
+        destroy(first)
+        second = make_secata_drive(size="1M")
+        assert (second.name, second.config) == (first.name, first.config)
+    assert second.state == "disabled"
+    with pytest.raises(secata.Failure, match="has been destroyed"):
+        first.reset()
+
+
 def test_sizes_and_passwords_may_be_given_as_pythons_own(make_secata_drive):
     drive = make_secata_drive(size=4 * MIB, hpa=MIB, fill=b"\xff\0", password=b"p\0w",
                               attempts_left=1, faults={"power_cut_percent": 40})

@@ -23,18 +23,29 @@ class Drive:
 
     def __init__(self, name: str, config: Path | None) -> None:
         self.name = name
-        self.sysfs = SYSFS / name
         self.config = config
+        # A later drive may get both names, but not this folder.
+        self._folder_id = config and config.stat().st_ino
+        self._is_destroyed = False
 
     def __repr__(self) -> str:
         return f"<secata.Drive {self.name}>"
+
+    @property
+    def sysfs(self) -> Path:
+        self._require_alive()
+        return SYSFS / self.name
+
+    def _require_alive(self) -> None:
+        if self._is_destroyed:
+            raise Failure(f"{self.name} has been destroyed", Exit.NO_SUCH_DRIVE)
 
     def read(self, attribute: str) -> str:
         """A file in the drive's sysfs folder, such as "erase/state"."""
         return attributes.read(self.sysfs / attribute)
 
-    def write(self, attribute: str, value: str) -> None:
-        attributes.write(self.sysfs / attribute, value)
+    def write(self, attribute: str, value: str | int) -> None:
+        attributes.write(self.sysfs / attribute, str(value))
 
     @property
     def device(self) -> str | None:
@@ -72,11 +83,16 @@ class Drive:
 
     def destroy(self) -> None:
         """Remove the drive, if it is still there. An image and its state file stay."""
+        if self._is_destroyed:
+            return
         config = self.require_config()
         with suppress(FileNotFoundError):
-            config.rmdir()
+            if config.stat().st_ino == self._folder_id:
+                config.rmdir()
+        self._is_destroyed = True
 
     def require_config(self) -> Path:
+        self._require_alive()
         require_mount(CONFIGFS, "configfs")
         if self.config is None:
             raise Failure(f"{self.name} was made by nr_devices, and goes with 'rmmod secata'")
@@ -92,6 +108,7 @@ class Drive:
         raise Failure(f"no disk appeared for {self.name}")
 
     def debugfs(self, file: str) -> Path:
+        self._require_alive()
         require_mount(DEBUGFS, "debugfs")
         return DEBUGFS / self.name / file
 
@@ -145,14 +162,15 @@ def require_mount(folder: Path, file_system: str) -> None:
 
 def every_drive() -> list[Drive]:
     require_module()
-    configs = {}
+    made = {}
     for file in CONFIGFS.glob("*/drive"):
         try:
-            configs[attributes.read(file)] = file.parent
+            name = attributes.read(file)
+            made[name] = Drive(name, file.parent)
         except FileNotFoundError:
             continue  # Another process has just destroyed it.
     names = sorted(os.listdir(SYSFS), key=lambda name: (len(name), name))
-    return [Drive(name, configs.get(name)) for name in names]
+    return [made.get(name) or Drive(name, None) for name in names]
 
 
 def find(text: str) -> Drive:
