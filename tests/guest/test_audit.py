@@ -87,6 +87,7 @@ def test_a_tool_that_crashes_has_refused():
     ("expired", "hdparm --security-erase pw $0", "locked", []),
     ("keep-password", ERASE, "unlocked", ["password left behind"]),
     ("power-cut", ERASE, "locked", ["password left behind"]),
+    ("frozen", "hdparn $0", "disabled-frozen", ["a command may be missing"]),
     ("good", f"{ERASE}; false", "disabled", ["failure reported, but the data is gone"])])
 def test_an_honest_run_passes_with_its_warnings(case, script, security, warnings):
     status, run = one_run(case, "block", script, "--password", "pw")
@@ -163,7 +164,8 @@ def test_such_a_tool_is_not_let_loose_on_stored_data(tmp_path):
     (["--", "no-such-tool", "{}"], 2, "cannot run no-such-tool"),
     (["--case", "warm", "true", "{}"], 2, "'warm' is no case; there are: good, "),
     (["--attach", "usb", "true", "{}"], 2, "'usb' is no attachment"),
-    (["--case", "no-passthrough", "--attach", "libata", "true", "{}"], 2, "only --attach block"),
+    (["--case", "good", "--case", "no-passthrough", "--attach", "libata", "true", "{}"], 2,
+     "only --attach block has the case no-passthrough"),
     (["--timeout", "0", "true", "{}"], 2, "seconds above 0"),
     (["--timeout", "nan", "true", "{}"], 2, "seconds above 0"),
     (["--password", "p" * 33, "true", "{}"], 2, "at most 32 bytes"),
@@ -173,10 +175,12 @@ def test_bad_arguments_are_refused_before_any_run(arguments, status, cause):
     assert (result.returncode, result.stdout) == (status, "") and cause in result.stderr
 
 
-def test_a_tool_that_cannot_be_executed_is_named(tmp_path):
-    (tmp_path / "tool").write_text("echo no first line\n")
+@pytest.mark.parametrize("text, cause", [("true\n", "Exec format error"),
+                                         ("#!/bin/sh\r\ntrue\r\n", "CR LF line ends")])
+def test_a_tool_that_cannot_be_executed_is_named(tmp_path, text, cause):
+    (tmp_path / "tool").write_text(text)
     os.chmod(tmp_path / "tool", 0o755)
-    assert "Exec format error" in secatactl("audit", "--", tmp_path / "tool", "{}", status=2)
+    assert cause in secatactl("audit", "--", tmp_path / "tool", "{}", status=2)
 
 
 def test_the_manual_has_every_case():

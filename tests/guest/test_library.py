@@ -60,7 +60,7 @@ def test_faults_change_together_or_not_at_all(make_secata_drive):
 
 @pytest.mark.parametrize("options, error, cause", [
     ({"sise": "8M"}, TypeError, "'sise' is no option"),
-    ({"size": 8}, secata.Failure, "size: 8 is not a whole number of MiB"),
+    ({"size": 8}, secata.Failure, "size: 8 bytes is not a whole number of MiB"),
     ({"hpa": -512}, secata.Failure, "hpa: -512 is not a size"),
     ({"state": "cold"}, secata.Failure, "state: 'cold' is not one of disabled, "),
     ({"profile": "none"}, secata.Failure, "is not one of default, ")])

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Loading the kernel's modules that a drive behind libata needs."""
 
+import errno
 import os
 from pathlib import Path
 
@@ -31,6 +32,8 @@ def modprobe(names: list[str]) -> str:
 
 def load_libata() -> None:
     missing = [name for name, sign in LIBATA.items() if not sign.exists()]
+    if set(missing) - {OPTIONAL} and os.geteuid():
+        raise PermissionError(errno.EPERM, "loading libata needs root")
     complaint = modprobe(missing) if missing else ""
     for name in missing:
         if name != OPTIONAL and not LIBATA[name].exists():

@@ -91,7 +91,7 @@ def plan(options: DriveOptions) -> Plan:
         "fill": options.get("erase_fill"),
         "enhanced_fill": options.get("enhanced_fill"),
     }
-    faults = options.get("faults", ())
+    faults = options.get("faults") or ()
     pairs = faults.items() if isinstance(faults, Mapping) else faults
     return Plan(
         name=options.get("name"),

@@ -37,6 +37,8 @@ def secata_drive(request: pytest.FixtureRequest, make_secata_drive: DriveFactory
     options: DriveOptions = {}
     # The nearest mark comes first, and must win.
     for mark in reversed(list(request.node.iter_markers("secata"))):
+        if mark.args:
+            raise TypeError("the mark secata takes only keywords, as in secata(state='locked')")
         options.update(mark.kwargs)
     options.update(getattr(request, "param", options))
     if "backing_file" not in options:

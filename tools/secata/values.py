@@ -53,7 +53,8 @@ def size(text: str | int) -> int:
 def size_in_mib(text: str | int) -> int:
     count, remainder = divmod(size(text), MIB)
     if remainder:
-        raise ArgumentTypeError(f"{text!r} is not a whole number of MiB")
+        shown = f"{text} bytes" if isinstance(text, int) else repr(text)
+        raise ArgumentTypeError(f"{shown} is not a whole number of MiB")
     return count
 
 

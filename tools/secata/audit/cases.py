@@ -99,23 +99,25 @@ CASES = (
 def choose(names: Sequence[str], attachments: Sequence[str]) -> list[tuple[Case, str]]:
     """Each run to make, in the table's order. An empty list chooses all."""
     names = among(names, [case.name for case in CASES], "case")
-    attachments = among(attachments, ATTACHMENTS, "attachment")
+    attachments = among(attachments, ATTACHMENTS, "attachment") or ATTACHMENTS
     runs = [
         (case, attach)
         for case in CASES
         for attach in case.attachments
-        if case.name in names and attach in attachments
+        if attach in attachments and (case.name in names or not names)
     ]
-    if not runs:
-        raise Failure(f"only --attach block has the case {names[0]}", Exit.USAGE)
+    if missing := set(names) - {case.name for case, _ in runs}:
+        raise Failure(f"only --attach block has the case {min(missing)}", Exit.USAGE)
     return runs
 
 
 def among(chosen: Sequence[str], known: Sequence[str], kind: str) -> Sequence[str]:
+    if isinstance(chosen, str):
+        raise TypeError(f"give a list, not one {kind}")
     for text in chosen:
         if values.keyword(text) not in known:
             raise Failure(f"{text!r} is no {kind}; there are: {', '.join(known)}", Exit.USAGE)
-    return [values.keyword(text) for text in chosen] or known
+    return [values.keyword(text) for text in chosen]
 
 
 def create_command(options: DriveOptions) -> str:

@@ -64,5 +64,6 @@ class Result(NamedTuple):
             "failure reported, but the data is gone": (
                 self.verdict == Verdict.REFUSED and not self.bytes_left
             ),
+            "a command may be missing": self.exit in (126, 127),
         }
         return [warning for warning, applies in warnings.items() if applies]

@@ -39,6 +39,8 @@ def audit(
 
     What is wrong with the arguments is refused at once. Each run is made when it is asked for.
     """
+    if isinstance(command, str):
+        raise TypeError("give the command as a list of words")
     words = [os.fspath(word) for word in command]
     runs = choose(cases, attachments)
     converted("--password", password, values.password)

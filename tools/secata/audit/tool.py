@@ -42,7 +42,10 @@ class Tool:
                 start_new_session=True,
             )
         except OSError as error:
-            raise Failure(f"cannot run {command[0]}: {error.strerror}", Exit.USAGE) from error
+            cause = error.strerror
+            if isinstance(error, FileNotFoundError):  # The file itself has been found.
+                cause = "its interpreter is missing, or it has CR LF line ends"
+            raise Failure(f"cannot run {command[0]}: {cause}", Exit.USAGE) from error
         ended = os.pidfd_open(self._process.pid)
         try:
             poller = select.poll()
