@@ -172,6 +172,8 @@ finish() {
 	elif sleeps_for_good "$log"; then
 		say "the guest suspended to idle, from which nothing in QEMU wakes it; use rtcwake -m mem"
 		[ -n "$root_ports" ] || say "with this QEMU, that too is a suspend to idle; it takes QEMU $SUSPEND_QEMU or later"
+	elif has_hibernated "$log"; then
+		say "the guest began to hibernate, which its shared folders do not survive; use rtcwake -m mem"
 	elif timed_out; then
 		say "time ran out after $timeout s"
 		! is_asleep "$log" || say "the guest was suspended, and only an alarm wakes it, as rtcwake -s sets"

@@ -48,6 +48,9 @@ is_asleep() {
 # QEMU's clock raises its wake-up event only in suspend-to-RAM.
 sleeps_for_good() { is_asleep "$1" s2idle; }
 
+# Hibernation resets the virtio devices on its way to this line, even if it then fails.
+has_hibernated() { log_has "$1" 'Preparing to enter system sleep state S4'; }
+
 # show_kernel_report LOG: shows the first report of a fault. It fails if there is none.
 show_kernel_report() {
 	has_kernel_report "$1" || return 1

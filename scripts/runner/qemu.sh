@@ -34,9 +34,10 @@ add_monitor() {
 	add_qemu -chardev "pipe,id=monitor,path=$(property_path "$run/monitor")" -mon monitor
 }
 
-# watch_sleep NOW: wakes a guest that has slept past its alarm, and fails if nothing can wake it.
+# watch_sleep NOW: wakes a guest that has slept past its alarm, and fails if it cannot go on.
 watch_sleep() {
 	local alarm log_size
+	! has_hibernated "$log" || return 1
 	is_asleep "$log" || return 0
 	# Each sleep adds to the log, however short the time between two of them is.
 	log_size=$(wc -c <"$log")

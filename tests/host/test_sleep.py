@@ -50,7 +50,14 @@ def test_a_suspend_to_idle_that_is_begun_anyway_ends_the_run(vm):
     assert result.returncode == 125 and "the guest suspended to idle" in result.stderr
 
 
-def test_but_not_one_that_is_only_tried_out():
+def test_so_does_hibernation():
+    result = run(VM, "--timeout", 300,
+                 input='rtcwake -m disk -s 1; echo "exit $?"; echo disk >/sys/power/state')
+    assert (result.returncode, result.stdout) == (125, "exit 1\n")
+    assert "rtcwake: the guest's shared" in result.stderr and "began to hibernate" in result.stderr
+
+
+def test_but_not_a_sleep_that_is_only_tried_out():
     script = "cd /sys/power; echo devices >pm_test; echo freeze >state; echo awake"
     assert output(VM, "--timeout", 300, input=script) == "awake"
 
