@@ -23,7 +23,7 @@ pub(super) const FILES: &[File<Drive>] = &[
     File::text(c"bad_sectors", show_bad_sectors),
     File::text(c"capacity", show_capacity),
     File::text(c"extents", show_extents),
-    File::bytes(c"medium", Drive::medium_len, read_medium),
+    File::bytes(c"medium", |drive| drive.spec().medium_len(), read_medium),
 ];
 
 fn show_commands(drive: &Drive, out: &SeqFile) -> Result {
@@ -47,14 +47,14 @@ fn show_bad_sectors(drive: &Drive, out: &SeqFile) -> Result {
 fn show_capacity(drive: &Drive, out: &SeqFile) -> Result {
     let (visible, native) = drive.visible_and_native_sectors();
     let [visible, native] = [visible, native].map(|sectors| drive.spec().bytes(sectors));
-    let factory = drive.medium_len();
+    let factory = drive.spec().medium_len();
     seq_print!(out, "visible={visible} native={native} factory={factory}\n");
     Ok(())
 }
 
 fn show_extents(drive: &Drive, out: &SeqFile) -> Result {
     let mut run = drive.run_at(0)?;
-    while run.bytes.end < drive.medium_len() && !is_full(out) {
+    while run.bytes.end < drive.spec().medium_len() && !is_full(out) {
         if current!().signal_pending() {
             return Err(ERESTARTSYS);
         }
@@ -83,7 +83,7 @@ fn show_run(Run { bytes, contents }: &Run, out: &SeqFile) {
 }
 
 fn read_medium(drive: &Drive, offset: u64, out: &mut UserSliceWriter) -> Result<usize> {
-    let left = drive.medium_len().saturating_sub(offset);
+    let left = drive.spec().medium_len().saturating_sub(offset);
     let len = out.len().min(left.min(MAX_READ as u64) as usize);
     if len == 0 {
         return Ok(0);

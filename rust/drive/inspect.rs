@@ -10,11 +10,6 @@ use crate::{
 use kernel::prelude::*;
 
 impl Drive {
-    /// The size of the medium, hidden areas included.
-    pub(crate) fn medium_len(&self) -> u64 {
-        self.spec.bytes(self.spec.sectors)
-    }
-
     /// Fills `bytes` from `offset` on. Both are whole 512-byte sectors inside the medium.
     pub(crate) fn read_medium(&self, offset: u64, bytes: &mut [u8]) -> Result {
         let range = offset..offset + bytes.len() as u64;
@@ -31,7 +26,7 @@ impl Drive {
     /// How the medium is held from `offset` on, which is 0 or the end of a run inside the medium.
     pub(crate) fn run_at(&self, offset: u64) -> Result<Run> {
         self.with_medium(|media| {
-            let run = media.first_run(offset..self.medium_len());
+            let run = media.first_run(offset..self.spec.medium_len());
             Ok(run.map_err(|error| self.failed_to(fmt!("find the image's holes"), error))?)
         })
     }

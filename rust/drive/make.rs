@@ -51,7 +51,7 @@ impl Drive {
             }
             None => {
                 let kept = config.build(0)?;
-                let ram = Ram::new(kept.spec.bytes(kept.spec.sectors), budget)?;
+                let ram = Ram::new(kept.spec.medium_len(), budget)?;
                 (kept, Media::Ram(ram), None)
             }
         };
@@ -101,7 +101,7 @@ fn open_state(
     let image_bytes = image.file().size();
     let (mut file, kept) = StateFile::load(image.file().clone())?;
     if let Some(kept) = kept {
-        let bytes = kept.spec.bytes(kept.spec.sectors);
+        let bytes = kept.spec.medium_len();
         if bytes != image_bytes {
             return Err(refusal!(
                 EINVAL,
@@ -123,7 +123,7 @@ fn open_state(
     }
     let kept = config.build(image_bytes)?;
     let grow = || match image_bytes {
-        0 => image.file().set_size(kept.spec.bytes(kept.spec.sectors)),
+        0 => image.file().set_size(kept.spec.medium_len()),
         _ => Ok(()),
     };
     // The state file must not be durable before the size that it records.

@@ -142,7 +142,7 @@ impl DriveConfig {
                 "profile",
                 differs(self.profile.map(Keyword::name), spec.profile.name()),
             ),
-            ("size_mb", differs(self.bytes(), spec.bytes(spec.sectors))),
+            ("size_mb", differs(self.bytes(), spec.medium_len())),
             ("sector_size", differs(self.sector_size, spec.sector_size)),
             (
                 "physical_sector_size",

@@ -32,7 +32,7 @@ impl<P: Platform> Model<P> {
         method: Method,
         position: u64,
     ) {
-        let sweep = |fill| Sweep::once(self.spec.bytes(self.spec.sectors), fill);
+        let sweep = |fill| Sweep::once(self.spec.medium_len(), fill);
         let sweep = match method {
             Method::BlockErase => sweep(Fill::Zeros),
             Method::CryptoScramble => sweep(Self::new_noise()),

@@ -220,7 +220,7 @@ fn erase_time(spec: &Spec, mib_per_second: u32) -> u16 {
         return spec.profile.erase_time;
     }
     let units = spec
-        .bytes(spec.sectors)
+        .medium_len()
         .div_ceil((u64::from(mib_per_second) << 20) * 120);
     if units >= 0xff && spec.profile.rules.long_erase_times {
         0x8000 | units.min(0x7fff) as u16

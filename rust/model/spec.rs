@@ -38,6 +38,11 @@ impl Spec {
         sectors * u64::from(self.sector_size)
     }
 
+    /// The size of the medium, hidden areas included.
+    pub fn medium_len(&self) -> u64 {
+        self.bytes(self.sectors)
+    }
+
     /// The whole sectors in `bytes`.
     pub fn sectors_in(&self, bytes: u64) -> u64 {
         bytes >> self.sector_size.trailing_zeros()
