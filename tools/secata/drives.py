@@ -56,6 +56,9 @@ class Drive:
     @property
     def path(self) -> str:
         """The disk's path, of a drive that must be on."""
+        return self._require_on()
+
+    def _require_on(self) -> str:
         if device := self.device:
             return device
         raise Failure(f"{self.name} is powered off")
@@ -70,8 +73,7 @@ class Drive:
         return int(self.read("security/attempts_left"))
 
     def reset(self, kind: str = "power") -> None:
-        if self.device is None:
-            raise Failure(f"{self.name} is powered off")
+        self._require_on()
         self.write("reset", kind)
 
     def power_off(self) -> None:
