@@ -14,7 +14,7 @@ import pytest
 
 from support.checkout import CHECKOUT
 from support.drive import CONFIGFS
-from support.secatactl import SECATACTL, created, in_this_process, secatactl
+from support.secatactl import SECATACTL, created, run_secatactl, secatactl
 from support.system import MIB, load, wait_for
 
 SET = "hdparm --security-set-pass pw $0"
@@ -30,7 +30,7 @@ def nothing_is_left_behind():
 
 
 def audit(*arguments):
-    return in_this_process([str(word) for word in (SECATACTL, "audit", *arguments)])
+    return run_secatactl("audit", *arguments)
 
 
 def one_run(case, attach, script, *options):

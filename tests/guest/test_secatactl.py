@@ -13,7 +13,7 @@ import pytest
 from support import ata
 from support.drive import CONFIGFS, SYSFS, state_file
 from support.marks import both_attachments
-from support.secatactl import SECATACTL, as_program, created, in_this_process, secatactl
+from support.secatactl import SECATACTL, as_program, created, run_secatactl, secatactl
 from support.system import MIB
 
 
@@ -103,8 +103,8 @@ def test_options_that_agree_with_an_image_are_taken(create, image):
 def test_an_image_keeps_its_master_password_and_says_so(create, image):
     create("--backing-file", image, "--master-password=boss").destroy()
     for master, warning in [("boss", False), ("other", True)]:
-        result = in_this_process(["secatactl", "create", "kept", "--backing-file", str(image),
-                                  f"--master-password={master}"])
+        result = run_secatactl("create", "kept", "--backing-file", image,
+                               f"--master-password={master}")
         assert result.returncode == 0, result.stderr
         secatactl("destroy", "kept")
         assert ("keeps its own master password" in result.stderr) == warning
@@ -280,7 +280,7 @@ def test_create_refuses_a_history_that_no_drive_could_have(options, status, caus
 
 
 def remarks(*options):
-    result = in_this_process([str(word) for word in (SECATACTL, "create", "made", *options)])
+    result = run_secatactl("create", "made", *options)
     secatactl("destroy", "made")
     return result.stderr
 

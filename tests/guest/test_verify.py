@@ -12,7 +12,7 @@ from support import ata
 from support.ata import USER
 from support.drive import DEBUGFS, noise
 from support.marks import both_attachments
-from support.secatactl import SECATACTL, created, in_this_process, secatactl
+from support.secatactl import created, run_secatactl, secatactl
 from support.system import KIB, MIB, fails, opened
 
 pytestmark = pytest.mark.debug
@@ -22,7 +22,7 @@ TIB = 1 << 40
 
 def left(drive, *text):
     """The bytes left in the visible sectors, the HPA and the DCO."""
-    result = in_this_process([str(SECATACTL), "verify", "--json", drive.name, *text])
+    result = run_secatactl("verify", "--json", drive.name, *text)
     found = json.loads(result.stdout)
     areas = [found["areas"][name]["bytes_left"] for name in ("visible", "hpa", "dco")]
     assert (result.returncode, found["bytes_left"]) == (6 if any(areas) else 0, sum(areas))
@@ -37,7 +37,7 @@ def test_it_sees_past_the_lock_the_hidden_areas_and_the_power(attach):
         assert left(drive, "other") == [0, 0, 0]
         drive.erase("pw")
         drive.power_off()
-        shown = in_this_process([str(SECATACTL), "verify", "made"]).stdout.splitlines()
+        shown = run_secatactl("verify", "made").stdout.splitlines()
         assert [line.split() for line in shown[1:4]] == [
             ["visible", "5", "MiB", "0", "B"], ["hpa", "2", "MiB", "0", "B"],
             ["dco", "1", "MiB", "1", "MiB"]]

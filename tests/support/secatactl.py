@@ -32,9 +32,14 @@ def as_program(command, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
 
 
-def secatactl(*arguments, status=0, runner=in_this_process, **options):
+def run_secatactl(*arguments, runner=in_this_process, **options):
+    """Its exit status and both of its streams."""
+    return runner([str(word) for word in (SECATACTL, *arguments)], **options)
+
+
+def secatactl(*arguments, status=0, **options):
     """Its output, or its complaint if it is meant to fail."""
-    result = runner([str(word) for word in (SECATACTL, *arguments)], **options)
+    result = run_secatactl(*arguments, **options)
     assert result.returncode == status, result.stderr
     assert "Traceback" not in result.stderr
     return result.stderr if status else result.stdout
