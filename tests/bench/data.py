@@ -1,21 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Filling a disk, erasing it against the clock, and checking what is left."""
+"""Filling a disk, and checking what it holds."""
 
-import fcntl
 import mmap
+import multiprocessing
 import os
 import random
-import struct
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from secata import ata, drives
-
+PAGE = 4096
 MIB = 1 << 20
-BLKZEROOUT = 0x127F
-PASSWORD = b"bench"
 NOISE = random.Random(0).randbytes(MIB)
+ZEROS = bytes(MIB)
+SPOT_CHECKS = 16
 
 
 @contextmanager
@@ -31,6 +28,17 @@ def in_order(size_mb: int) -> range:
     return range(0, size_mb * MIB, MIB)
 
 
+def shuffled_pages(size_mb: int, seed: int = 0) -> list[int]:
+    pages = list(range(0, size_mb * MIB, PAGE))
+    random.Random(seed).shuffle(pages)
+    return pages
+
+
+def spots(offsets: Sequence[int]) -> list[int]:
+    """A few of the offsets, from the first to the last."""
+    return [*offsets[::max(1, len(offsets) // SPOT_CHECKS)], offsets[-1]]
+
+
 def fill(disk: str, offsets: Iterable[int], length: int = MIB) -> None:
     with opened(disk) as fd, mmap.mmap(-1, length) as buffer:
         buffer.write(NOISE[:length])
@@ -40,34 +48,19 @@ def fill(disk: str, offsets: Iterable[int], length: int = MIB) -> None:
         os.fsync(fd)
 
 
-def check(disk: str, offsets: Iterable[int], expected: bytes = bytes(MIB)) -> None:
-    with opened(disk) as fd, mmap.mmap(-1, MIB) as buffer:
+def together(tasks: Iterable[Callable[[], None]]) -> None:
+    """Runs each task in a process of its own: filling takes most of the benchmark's time."""
+    processes = [multiprocessing.get_context("fork").Process(target=task) for task in tasks]
+    for process in processes:
+        process.start()
+    for process in processes:
+        process.join()
+    if any(process.exitcode for process in processes):
+        raise SystemExit("a disk could not be filled")
+
+
+def check(disk: str, offsets: Iterable[int], expected: bytes, length: int = MIB) -> None:
+    with opened(disk) as fd, mmap.mmap(-1, length) as buffer:
         for offset in offsets:
-            if os.preadv(fd, [buffer], offset) != MIB or not expected.startswith(buffer):
-                raise SystemExit(f"{disk} holds the wrong data in the MiB at byte {offset}")
-
-
-class Eraser(ata.AtaPort):
-    def erase_seconds(self) -> float:
-        self.set_user_password(PASSWORD, maximum=False)
-        block = (bytes(2) + PASSWORD).ljust(ata.BLOCK_BYTES, b"\0")
-        self._send("SECURITY ERASE PREPARE", 0xF3)
-        started = time.perf_counter()
-        self._send("SECURITY ERASE UNIT", 0xF4, ata.DATA_OUT, block=block)
-        return time.perf_counter() - started
-
-
-def erase_unit_seconds(disk: str, workers: int = 0) -> float:
-    drive = drives.find(disk)
-    drive.write("erase/workers", str(workers))
-    with opened(disk) as fd:
-        return Eraser(drive, fd).erase_seconds()
-
-
-def zero_out_seconds(disk: str, size_mb: int) -> float:
-    """What `blkdiscard -z` and a flush do, less the time to start a program."""
-    with opened(disk) as fd:
-        started = time.perf_counter()
-        fcntl.ioctl(fd, BLKZEROOUT, struct.pack("QQ", 0, size_mb * MIB))
-        os.fsync(fd)
-        return time.perf_counter() - started
+            if os.preadv(fd, [buffer], offset) != length or not expected.startswith(buffer):
+                raise SystemExit(f"{disk} holds the wrong data at byte {offset}")

@@ -5,8 +5,8 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from secata import attributes
@@ -15,6 +15,12 @@ from secata.drives import BLOCK, CONFIGFS
 from .data import MIB
 
 CPUS = os.cpu_count() or 1
+LARGEST_MB = 16 << 20
+
+# Makes a disk of so many MiB, and gives its path.
+Device = Callable[[int], AbstractContextManager[str]]
+
+_in_use: set[str] = set()
 
 
 def run(*command: str) -> str:
@@ -37,38 +43,58 @@ def tuned(name: str) -> str:
 
 @contextmanager
 def loaded(module: str, **parameters: int) -> Iterator[None]:
-    run("modprobe", module, *(f"{name}={value}" for name, value in parameters.items()))
-    try:
+    """Inside another such block for the same module, it does nothing."""
+    with ExitStack() as stack:
+        if not Path("/sys/module", module).exists():
+            run("modprobe", module, *(f"{name}={value}" for name, value in parameters.items()))
+            stack.callback(run, "rmmod", module)
         yield
-    finally:
-        run("rmmod", module)
 
 
 @contextmanager
-def secata(size_mb: int, backing_file: str = "") -> Iterator[str]:
-    folder = Path(tempfile.mkdtemp(dir=CONFIGFS))
+def first_unused(*names: str) -> Iterator[str]:
+    name = next(name for name in names if name not in _in_use)
+    _in_use.add(name)
     try:
-        settings = {"size_mb": str(size_mb), "backing_file": backing_file, "power": "1"}
-        for name, value in settings.items():
-            attributes.write(folder / name, value)
-        yield tuned(attributes.read(folder / "drive"))
+        yield name
+    finally:
+        _in_use.remove(name)
+
+
+@contextmanager
+def configured(folder: Path, **settings: int | str) -> Iterator[None]:
+    """A device in configfs, switched on."""
+    folder.mkdir()
+    try:
+        for name, value in (settings | {"power": 1}).items():
+            attributes.write(folder / name, str(value))
+        yield
     finally:
         folder.rmdir()
 
 
 @contextmanager
-def brd(size_mb: int) -> Iterator[str]:
-    with loaded("brd", rd_nr=1, rd_size=size_mb * 1024):
-        yield tuned("ram0")
+def secata(size_mb: int, backing_file: str = "", profile: str = "default") -> Iterator[str]:
+    with first_unused("bench0", "bench1", "bench2") as name:
+        folder = CONFIGFS / name
+        with configured(folder, profile=profile, size_mb=size_mb, backing_file=backing_file):
+            yield tuned(attributes.read(folder / "drive"))
 
 
 @contextmanager
-def null_blk(size_mb: int) -> Iterator[str]:
-    with loaded(
-        "null_blk", gb=-(-size_mb // 1024), memory_backed=1, irqmode=0, completion_nsec=0,
-        submit_queues=CPUS, no_sched=1, max_sectors=2048,
-    ):
-        yield tuned("nullb0")
+def brd(size_mb: int) -> Iterator[str]:
+    with loaded("brd", rd_nr=2, rd_size=size_mb * 1024), first_unused("ram0", "ram1") as name:
+        yield tuned(name)
+
+
+@contextmanager
+def null_blk(size_mb: int, memory_backed: bool = True) -> Iterator[str]:
+    with loaded("null_blk", nr_devices=0), first_unused("nullb0", "nullb1") as name:
+        with configured(
+            CONFIGFS.parent / "nullb" / name, size=size_mb, memory_backed=int(memory_backed),
+            irqmode=0, completion_nsec=0, submit_queues=CPUS, no_sched=1, max_sectors=2048,
+        ):
+            yield tuned(name)
 
 
 @contextmanager
@@ -113,8 +139,17 @@ def loop(size_mb: int, direct_io: str = "off") -> Iterator[str]:
             run("losetup", "--detach", disk)
 
 
-def memset_seconds(size_mb: int, cpus: int) -> float:
-    run("insmod", os.environ["MEMSET_MODULE"], f"size_mb={size_mb}", f"cpus={cpus}")
-    nanoseconds = int(Path("/sys/module/memset_limit/parameters/nanoseconds").read_text())
-    run("rmmod", "memset_limit")
-    return nanoseconds / 1e9
+@contextmanager
+def memset(size_mb: int) -> Iterator[Callable[[int], float]]:
+    """A function that clears that much RAM on so many CPUs, and returns the MiB per second."""
+    parameters = Path("/sys/module/memset_limit/parameters")
+
+    def speed(cpus: int) -> float:
+        attributes.write(parameters / "cpus", str(cpus))
+        return size_mb * 1e9 / int(attributes.read(parameters / "nanoseconds"))
+
+    run("insmod", os.environ["MEMSET_MODULE"], f"size_mb={size_mb}")
+    try:
+        yield speed
+    finally:
+        run("rmmod", "memset_limit")

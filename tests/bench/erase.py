@@ -1,89 +1,141 @@
 # SPDX-License-Identifier: GPL-2.0
-"""How fast a full drive is erased. Each erase is of fresh data, and is read back."""
+"""How fast a full drive in RAM is erased. Each erase is of fresh data, and is checked."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 
-from . import data, devices
-from .rounds import Load, Plan, Table
+from secata import drives, medium
 
-LARGEST_MB = 16 << 20
-Device = Callable[[int], AbstractContextManager[str]]
+from . import commands, data, devices, memory
+from .devices import CPUS, LARGEST_MB
+from .figures import Table
+from .rounds import Load, Plan
 
-
-def speed(disk: str, offsets: Sequence[int], erase: Callable[[str], float]) -> float:
-    data.fill(disk, offsets)
-    data.check(disk, (offsets[0], offsets[-1]), data.NOISE)
-    seconds = erase(disk)
-    data.check(disk, offsets)
-    return len(offsets) / seconds
+SIZE_MB = 1024
 
 
-def erase_unit(size_mb: int, workers: int = 0, device: Device = devices.secata) -> float:
-    with device(size_mb) as disk:
-        erase = partial(data.erase_unit_seconds, workers=workers)
-        return speed(disk, data.in_order(size_mb), erase)
+class Disk:
+    """A disk whose data is `length` bytes at each of `offsets`, written in that order."""
+
+    def __init__(self, path: str, offsets: Sequence[int], length: int = data.MIB) -> None:
+        self.path, self.offsets, self.length = path, offsets, length
+        self.size_mb = len(offsets) * length // data.MIB
+        self.is_secata = path.startswith("/dev/secata")
+        self.has_pages = False
+        # The speed of each ERASE UNIT, if it is timed until the kernel has the RAM back.
+        self.until_free: list[float] = []
+
+    def fillers(self, count: int) -> list[Callable[[], None]]:
+        """A peer keeps its pages, and is as fast whatever they hold, so it is filled only once."""
+        offsets = data.spots(self.offsets) if self.has_pages else self.offsets
+        self.has_pages = not self.is_secata
+        shares = (offsets[first::count] for first in range(count))
+        return [partial(data.fill, self.path, share, self.length) for share in shares]
+
+    def check(self, expected: bytes) -> None:
+        data.check(self.path, data.spots(self.offsets), expected, self.length)
+
+    def erase_unit(self, workers: int = 0) -> float:
+        free_mb = memory.free_mb()
+        seconds = commands.erase_unit_seconds(self.path, workers)
+        # The wait also keeps the freeing out of the next subject's time.
+        freeing = memory.seconds_until_free(free_mb + self.size_mb, self.size_mb)
+        self.until_free.append(self.size_mb / (seconds + freeing))
+        return self.size_mb / seconds
+
+    def zero_out(self) -> float:
+        return self.size_mb / commands.zero_out_seconds(self.path, self.size_mb)
 
 
-def erase_unit_of_largest(size_mb: int) -> float:
-    """The data lies in 16 runs, one in each TiB."""
-    offsets = [(tib << 40) + offset for tib in range(16) for offset in data.in_order(size_mb // 16)]
-    with devices.secata(LARGEST_MB) as disk:
-        return speed(disk, offsets, data.erase_unit_seconds)
+@contextmanager
+def filled(*disks: Disk, writers: int = 1) -> Iterator[None]:
+    """The disks have their data at the start of the block, and must have none at its end."""
+    data.together(filler for disk in disks for filler in disk.fillers(writers))
+    for disk in disks:
+        disk.check(data.NOISE)
+    yield
+    for disk in disks:
+        disk.check(data.ZEROS)
+        if disk.is_secata and medium.verify(drives.find(disk.path)).bytes_left:
+            raise SystemExit(f"{disk.path} holds data after an erase")
 
 
-def zero_out(size_mb: int, device: Device) -> float:
-    with device(size_mb) as disk:
-        return speed(disk, data.in_order(size_mb), partial(data.zero_out_seconds, size_mb=size_mb))
+def in_order(plan: Plan) -> Table:
+    size_mb = SIZE_MB // plan.shrink
+    peers: dict[str, devices.Device] = {"brd": devices.brd}
+    if plan.all_peers:
+        peers |= {"null_blk": devices.null_blk, "scsi_debug": devices.scsi_debug}
+    with ExitStack() as stack:
+        def make(device: devices.Device) -> Disk:
+            return Disk(stack.enter_context(device(size_mb)), data.in_order(size_mb))
 
-
-def memset(size_mb: int, cpus: int) -> float:
-    return size_mb / devices.memset_seconds(size_mb, cpus)
-
-
-def beside_peers(plan: Plan) -> Table:
-    size_mb = 1024 // plan.shrink
-    samples = plan.measure({
-        "secata": partial(erase_unit, size_mb),
-        "secata, 1 worker": partial(erase_unit, size_mb, workers=1),
-        "secata, 16 TiB": partial(erase_unit_of_largest, size_mb),
-        "brd": partial(zero_out, size_mb, devices.brd),
-        "null_blk": partial(zero_out, size_mb, devices.null_blk),
-        "scsi_debug": partial(zero_out, size_mb, devices.scsi_debug),
-        "memset": partial(memset, size_mb, devices.CPUS),
-        "memset, 1 CPU": partial(memset, size_mb, 1),
-    })
-    table = Table("erase: ERASE UNIT of 1 GiB of data; BLKZEROOUT on the peers", samples, "MiB/s")
-    table.ratio("secata", "brd", at_least=2)
-    table.ratio("secata", "null_blk")
-    table.ratio("secata", "scsi_debug")
-    table.ratio("secata", "memset")
-    table.ratio("secata", "secata, 1 worker", at_least=1.6)
+        memset = stack.enter_context(devices.memset(size_mb))
+        secata, alone = make(devices.secata), make(devices.secata)
+        others = [make(device) for device in peers.values()]
+        samples = plan.measure({
+            "memset, 1 CPU": partial(memset, 1),
+            "memset": partial(memset, CPUS),
+            "secata": secata.erase_unit,
+            "secata, 1 worker": partial(alone.erase_unit, workers=1),
+            **{peer: disk.zero_out for peer, disk in zip(peers, others)},
+        }, 20, partial(filled, secata, alone, *others))
+    samples["secata, until its RAM is free"] = secata.until_free
+    table = Table("erase-in-order: 1 GiB that was written in order", samples, "MiB/s")
+    table.ratio("secata", "memset", at_least=0.9)
+    for peer in peers:
+        table.ratio("secata", peer, at_least=3 if peer == "brd" else None)
+    table.ratio("secata", "secata, 1 worker", at_least=1.8)
     table.ratio("memset", "memset, 1 CPU")
-    table.ratio("secata", "secata, 16 TiB", at_most=1.5)
+    table.ratio("secata, until its RAM is free", "memset")
+    return table
+
+
+def scattered(plan: Plan) -> Table:
+    size_mb = SIZE_MB // plan.shrink
+    pages = data.shuffled_pages(size_mb)
+    with ExitStack() as stack:
+        memset = stack.enter_context(devices.memset(size_mb))
+        secata, brd = (
+            Disk(stack.enter_context(device(size_mb)), pages, data.PAGE)
+            for device in (devices.secata, devices.brd)
+        )
+        samples = plan.measure(
+            {"memset": partial(memset, CPUS), "secata": secata.erase_unit, "brd": brd.zero_out},
+            9, partial(filled, secata, brd, writers=CPUS),
+        )
+    samples["secata, until its RAM is free"] = secata.until_free
+    table = Table("erase-random: 1 GiB that was written by random 4 KiB writes", samples, "MiB/s")
+    table.ratio("secata", "memset", at_least=0.6)
+    table.ratio("secata", "brd", at_least=2)
+    table.ratio("secata, until its RAM is free", "memset")
     return table
 
 
 def by_size(plan: Plan) -> Table:
-    samples = plan.measure({
-        "400 MiB": partial(erase_unit, 400 // plan.shrink),
-        "4 GiB": partial(erase_unit, 4096 // plan.shrink),
-    })
-    table = Table("erase-size: ERASE UNIT of a small and a large full drive", samples, "MiB/s")
+    small_mb, large_mb = 400 // plan.shrink, 4096 // plan.shrink
+    # As much as the small drive has, in 16 runs, one in each TiB.
+    spread = [(tib << 40) + offset for tib in range(16) for offset in data.in_order(small_mb // 16)]
+    with ExitStack() as stack:
+        small, large, sparse = (
+            Disk(stack.enter_context(devices.secata(size_mb)), offsets)
+            for size_mb, offsets in (
+                (small_mb, data.in_order(small_mb)),
+                (large_mb, data.in_order(large_mb)),
+                (LARGEST_MB, spread),
+            )
+        )
+        samples = plan.measure({
+            "4 GiB": large.erase_unit,
+            "400 MiB": small.erase_unit,
+            "400 MiB in 16 TiB": sparse.erase_unit,
+        }, 6, partial(filled, small, large, sparse, writers=CPUS))
+    table = Table("erase-size: a small, a large and a sparse drive", samples, "MiB/s")
     table.ratio("400 MiB", "4 GiB", at_least=0.77, at_most=1.3)
+    table.ratio("400 MiB", "400 MiB in 16 TiB", at_most=1.5)
     return table
 
 
-def on_file(plan: Plan) -> Table:
-    size_mb = 256 // plan.shrink
-    samples = plan.measure({
-        "secata": partial(erase_unit, size_mb, device=devices.secata_file),
-        "loop": partial(zero_out, size_mb, devices.loop),
-    })
-    table = Table("file-erase: 256 MiB on ext4; BLKZEROOUT and a flush on loop", samples, "MiB/s")
-    table.ratio("secata", "loop", at_least=1)
-    return table
-
-
-LOADS: dict[str, Load] = {"erase": beside_peers, "erase-size": by_size, "file-erase": on_file}
+LOADS: dict[str, Load] = {
+    "erase-in-order": in_order, "erase-random": scattered, "erase-size": by_size
+}

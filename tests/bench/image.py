@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from .devices import run
-from .rounds import Load, Plan, Row, Table
+from .figures import Row, Table
+from .rounds import Load, Plan
 
 PLAIN_HOST = Path(__file__).parents[1] / "support/plain-host"
 FLOW_SECONDS = 10
@@ -30,7 +31,7 @@ def start_to_finish(plan: Plan) -> Table:
         run("tar", "-xf", archive, "-C", folder, "--strip-components=1")
         image.chmod(0o755)
         samples = plan.measure({"boot, and power off": partial(seconds, image, "true"),
-                                "the hdparm flow": partial(seconds, image, "examples/demo")})
+                                "the hdparm flow": partial(seconds, image, "examples/demo")}, 6)
     flow = Row("the hdparm flow", samples.pop("the hdparm flow"), "s", at_most=FLOW_SECONDS)
     size = Path(archive).stat().st_size / 2**20
     return Table(f"The image, of {size:.0f} MiB, as nobody on Debian 12", samples, "s", [flow])

@@ -7,42 +7,63 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import data, devices
-from .erase import LARGEST_MB
-from .rounds import Load, Plan, Row, Table
+from . import commands, data, devices
+from .data import PAGE
+from .devices import LARGEST_MB
+from .figures import Row, Table
+from .rounds import Load, Plan
 
-PAGE = 4096
 EMPTY_DRIVES = 8
 # Free memory moves by about this much in an idle guest.
 NOISE_MB = 2
 
 
 def free_mb() -> float:
-    """Free memory, with the pages on each CPU's own list, once deferred freeing has run."""
-    Path("/proc/sys/vm/drop_caches").write_text("1")
-    time.sleep(0.5)
-    Path("/proc/sys/vm/stat_refresh").write_text("1")
-    counts = re.findall(r"(?:pages free|count:) +(\d+)", Path("/proc/zoneinfo").read_text())
+    """Free memory, with the pages on each CPU's own list."""
+    with open("/proc/zoneinfo", "rb", buffering=0) as file:
+        counts = re.findall(rb"(?:pages free|count:) +(\d+)", file.read())
     return sum(map(int, counts)) * PAGE / data.MIB
 
 
+def seconds_until_free(expected_mb: float, freed_mb: int) -> float:
+    """Waits until `freed_mb` have come back, so that `expected_mb` are free."""
+    started = last_rise = time.perf_counter()
+    free = free_mb()
+    while True:
+        time.sleep(0.02)
+        before, free = free, free_mb()
+        if free > before + NOISE_MB:
+            last_rise = time.perf_counter()
+        elif free > expected_mb - freed_mb / 20:
+            return last_rise - started
+        elif time.perf_counter() > last_rise + 10:
+            raise SystemExit(f"an erase has kept {expected_mb - free:.0f} MiB")
+
+
+def settled_free_mb() -> float:
+    Path("/proc/sys/vm/drop_caches").write_text("1")
+    time.sleep(0.3)
+    Path("/proc/sys/vm/stat_refresh").write_text("1")
+    return free_mb()
+
+
 def empty_drive_mb() -> float:
-    before = free_mb()
+    before = settled_free_mb()
     with ExitStack() as stack:
         for _ in range(EMPTY_DRIVES):
             stack.enter_context(devices.secata(LARGEST_MB))
-        return (before - free_mb()) / EMPTY_DRIVES
+        return (before - settled_free_mb()) / EMPTY_DRIVES
 
 
 def fill_and_erase(size_mb: int, offsets: list[int], length: int) -> tuple[float, float]:
     """The RAM taken for each byte written, and the MiB still taken after an erase."""
     with devices.secata(size_mb) as disk:
-        before = free_mb()
+        before = settled_free_mb()
         data.fill(disk, offsets, length)
-        taken = before - free_mb()
-        data.erase_unit_seconds(disk)
-        kept = before - free_mb()
-        data.check(disk, data.in_order(size_mb))
+        taken = before - settled_free_mb()
+        commands.erase_unit_seconds(disk)
+        kept = before - settled_free_mb()
+        data.check(disk, data.spots(offsets), data.ZEROS, length)
     return taken * data.MIB / (len(offsets) * length), kept
 
 
@@ -50,7 +71,7 @@ def memory(plan: Plan) -> Table:
     size_mb = 1024 // plan.shrink
     pages = range(0, size_mb * data.MIB, PAGE)
     empty, ordered, scattered = [], [], []
-    for seed in range(plan.rounds):
+    for seed in range(plan.rounds or 6):
         a_tenth = random.Random(seed).sample(pages, len(pages) // 10)
         empty.append(empty_drive_mb())
         ordered.append(fill_and_erase(size_mb, list(data.in_order(size_mb)), data.MIB))

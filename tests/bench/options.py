@@ -3,14 +3,16 @@
 
 import argparse
 
-from . import erase, image, memory, throughput
+from . import erase, file_erase, image, memory, throughput
 from .rounds import Load, Plan
 
 # The loads, by where they run.
 PLACES: dict[str, dict[str, Load]] = {
-    "host": image.LOADS, "guest": erase.LOADS | throughput.LOADS | memory.LOADS
+    "host": image.LOADS,
+    "guest": erase.LOADS | file_erase.LOADS | throughput.LOADS | memory.LOADS,
 }
 LOADS = PLACES["host"] | PLACES["guest"]
+GROUPS = {"erase": ["erase-in-order", "erase-random"]}
 
 
 def positive(text: str) -> int:
@@ -25,19 +27,25 @@ def parse(place: str) -> tuple[list[Load], Plan]:
         prog="scripts/bench", description="Measures secata beside its peers, in one boot."
     )
     parser.add_argument(
-        "loads", nargs="*", metavar="LOAD", choices=LOADS, help="default: all of %(choices)s"
+        "loads", nargs="*", metavar="LOAD", choices=[*GROUPS, *LOADS],
+        help=f"default: all of {', '.join(LOADS)}; erase is {' and '.join(GROUPS['erase'])}",
     )
-    parser.add_argument("--rounds", type=positive, default=5, help="default 5")
+    parser.add_argument("--rounds", type=positive, help="default: each load has its own number")
     parser.add_argument(
-        "--milliseconds", type=positive, default=250, help="of each fio run; default 250"
+        "--milliseconds", type=positive, help="of each turn of fio; default 20, or 50 on an image"
     )
     parser.add_argument(
         "--shrink", type=int, choices=(1, 2, 4, 8, 16), default=1,
         help="divide every size by this, for a trial run",
     )
+    parser.add_argument(
+        "--all-peers", action="store_true",
+        help="add the slow ones: scsi_debug, and null_blk in the erase",
+    )
     options = parser.parse_args()
-    loads = [LOADS[name] for name in options.loads or LOADS if name in PLACES[place]]
-    return loads, Plan(options.rounds, options.milliseconds, options.shrink)
+    names = [name for given in options.loads or LOADS for name in GROUPS.get(given, [given])]
+    loads = [LOADS[name] for name in names if name in PLACES[place]]
+    return loads, Plan(options.rounds, options.milliseconds, options.shrink, options.all_peers)
 
 
 if __name__ == "__main__":

@@ -1,100 +1,106 @@
 # SPDX-License-Identifier: GPL-2.0
 """Reads and writes with fio and O_DIRECT, on disks that were filled first."""
 
-import json
+import os
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
-from . import data, devices
-from .rounds import Load, Plan, Samples, Table
+from . import data, devices, fio
+from .devices import Device
+from .figures import Samples, Table
+from .rounds import Load, Plan
 
 
 class Pattern(NamedTuple):
     title: str
     fio_options: str
-    brd_target: float = 0.75
+    block: int = data.PAGE
+    processes: int = 1
 
 
+URING = "ioengine=io_uring iodepth=32"
 PATTERNS = {
-    "seq-read": Pattern("1 MiB sequential reads", "rw=read bs=1M", brd_target=1),
-    "seq-write": Pattern("1 MiB sequential writes", "rw=write bs=1M", brd_target=1),
-    "rand-read": Pattern("4 KiB random reads", "rw=randread bs=4k"),
-    "rand-write": Pattern("4 KiB random writes", "rw=randwrite bs=4k"),
-    "rand-read-2": Pattern("4 KiB random reads, two jobs", "rw=randread bs=4k numjobs=2"),
-    "rand-write-2": Pattern("4 KiB random writes, two jobs", "rw=randwrite bs=4k numjobs=2"),
-    "uring-read": Pattern(
-        "4 KiB random reads, io_uring at depth 32", "rw=randread bs=4k ioengine=io_uring iodepth=32"
-    ),
-    "uring-write": Pattern(
-        "4 KiB random writes, io_uring at depth 32",
-        "rw=randwrite bs=4k ioengine=io_uring iodepth=32",
-    ),
+    "seq-read": Pattern("1 MiB sequential reads", "rw=read", block=data.MIB),
+    "seq-write": Pattern("1 MiB sequential writes", "rw=write", block=data.MIB),
+    "rand-read": Pattern("4 KiB random reads", "rw=randread"),
+    "rand-write": Pattern("4 KiB random writes", "rw=randwrite"),
+    "rand-read-2": Pattern("4 KiB random reads, two jobs", "rw=randread", processes=2),
+    "rand-write-2": Pattern("4 KiB random writes, two jobs", "rw=randwrite", processes=2),
+    "uring-read": Pattern("4 KiB random reads, io_uring at depth 32", f"rw=randread {URING}"),
+    "uring-write": Pattern("4 KiB random writes, io_uring at depth 32", f"rw=randwrite {URING}"),
 }
 FILE_PATTERNS = ("seq-read", "seq-write", "rand-read", "rand-write", "uring-read", "uring-write")
 
-# The host's speed drifts, so many short runs compare better than a few long ones.
-RUNS_PER_ROUND = 2
-COMMON_OPTIONS = (
-    "thread direct=1 ioengine=psync time_based norandommap gtod_reduce=1 disk_util=0 "
-    "group_reporting ramp_time=50ms clocksource=clock_gettime"
-)
+
+class Medium(NamedTuple):
+    size_mb: int
+    rounds: int
+    milliseconds: int
+
+
+RAM = Medium(size_mb=512, rounds=80, milliseconds=20)
+FILE = Medium(size_mb=128, rounds=30, milliseconds=50)
 
 
 def measure(
-    plan: Plan, options: str, size_mb: int, subjects: Mapping[str, AbstractContextManager[str]]
+    plan: Plan, pattern: Pattern, medium: Medium, subjects: Mapping[str, Device]
 ) -> Samples:
-    """One run of fio, whose jobs follow each other in the order of the rounds."""
+    size_mb = medium.size_mb // plan.shrink
+    seconds = (plan.milliseconds or medium.milliseconds) / 1000
+
+    def iops(job: fio.Job) -> float:
+        return job.bytes_per_second(seconds) / pattern.block
+
     with ExitStack() as stack:
-        disks = {name: stack.enter_context(device) for name, device in subjects.items()}
-        for disk in disks.values():
-            data.fill(disk, data.in_order(size_mb))
-        lines = ["[global]", f"size={size_mb}M", f"runtime={plan.milliseconds}ms"]
-        lines += COMMON_OPTIONS.split() + options.split()
-        for name in plan.order(disks) * RUNS_PER_ROUND:
-            lines += [f"[{name}]", "stonewall", f"filename={disks[name]}"]
-        jobs, output = Path("/tmp/jobs.fio"), Path("/tmp/fio.json")
-        jobs.write_text("\n".join(lines) + "\n")
-        devices.run("env", "-C", "/tmp", "fio", "--output-format=json", f"--output={output}",
-                    str(jobs))
-    samples: Samples = {name: [] for name in disks}
-    report = output.read_text()
-    for job in json.loads(report[report.index("{"):])["jobs"]:
-        iops = job["read"]["iops"] + job["write"]["iops"]
-        if job["error"] or not iops:
-            raise SystemExit(f"fio did no I/O on {job['jobname']}")
-        samples[job["jobname"]].append(iops)
-    return samples
+        disks = {name: stack.enter_context(device(size_mb)) for name, device in subjects.items()}
+        data.together(partial(data.fill, disk, data.in_order(size_mb)) for disk in disks.values())
+        os.sync()
+        options = f"size={size_mb}M bs={pattern.block} {pattern.fio_options}"
+        jobs = stack.enter_context(fio.jobs(disks, options, pattern.processes))
+        return plan.measure({name: partial(iops, job) for name, job in jobs.items()}, medium.rounds)
 
 
 def in_ram(name: str, plan: Plan) -> Table:
-    pattern, size_mb = PATTERNS[name], 512 // plan.shrink
-    peers = (devices.secata, devices.brd, devices.null_blk, devices.scsi_debug)
-    subjects = {device.__name__: device(size_mb) for device in peers}
-    samples = measure(plan, pattern.fio_options, size_mb, subjects)
-    table = Table(f"{name}: {pattern.title}", samples, "IOPS")
-    table.ratio("secata", "brd", at_least=pattern.brd_target)
-    table.ratio("secata", "null_blk", at_least=1.2)
-    table.ratio("secata", "scsi_debug")
+    pattern = PATTERNS[name]
+    subjects: dict[str, Device] = {
+        "brd": devices.brd,
+        "secata": devices.secata,
+        "null_blk": devices.null_blk,
+        "null_blk, no data": partial(devices.null_blk, memory_backed=False),
+    }
+    if plan.all_peers:
+        subjects["scsi_debug"] = devices.scsi_debug
+    table = Table(f"{name}: {pattern.title}", measure(plan, pattern, RAM, subjects), "IOPS")
+    targets = {"brd": 0.85, "null_blk": 1.2} if pattern.block == data.PAGE else {"brd": 1.1}
+    for peer in (peer for peer in subjects if peer != "secata"):
+        table.ratio("secata", peer, at_least=targets.get(peer))
     return table
 
 
 def on_file(name: str, plan: Plan) -> Table:
-    pattern, size_mb = PATTERNS[name], 128 // plan.shrink
-    subjects = {
-        "secata": devices.secata_file(size_mb),
-        "loop": devices.loop(size_mb),
-        "loop-dio": devices.loop(size_mb, direct_io="on"),
-    }
-    # The sync keeps one disk's dirty pages from being written back in the next one's time.
-    samples = measure(plan, f"{pattern.fio_options} exec_prerun=sync", size_mb, subjects)
+    pattern = PATTERNS[name]
+    samples = measure(plan, pattern, FILE, {
+        "loop": devices.loop,
+        "secata": devices.secata_file,
+        "loop-dio": partial(devices.loop, direct_io="on"),
+    })
     table = Table(f"file-{name}: {pattern.title}, to an image on ext4", samples, "IOPS")
     table.ratio("secata", "loop", at_least=1)
     table.ratio("secata", "loop-dio", at_least=1)
     return table
 
 
-LOADS: dict[str, Load] = {name: partial(in_ram, name) for name in PATTERNS}
+def control(plan: Plan) -> Table:
+    """What the method makes of no difference at all."""
+    pattern = PATTERNS["rand-read"]
+    samples = measure(plan, pattern, RAM, {"secata": devices.secata, "its twin": devices.secata})
+    table = Table(f"control: {pattern.title}, on two like drives", samples, "IOPS")
+    table.ratio("secata", "its twin", at_least=0.95, at_most=1.05)
+    return table
+
+
+LOADS: dict[str, Load] = {"control": control}
+LOADS |= {name: partial(in_ram, name) for name in PATTERNS}
 LOADS |= {f"file-{name}": partial(on_file, name) for name in FILE_PATTERNS}
