@@ -54,7 +54,7 @@ impl Shared {
             erasers: Arc::new(Workqueue::parallel(c"secata_erase")?, GFP_KERNEL)?,
             _sleep_notifier: SleepNotifier::register(pause.clone())?,
             pause,
-            budget: Arc::new(Budget::new(ram_limit), GFP_KERNEL)?,
+            budget: Budget::new(ram_limit)?,
             class: Arc::new(Class::new(NAME, sysfs::GROUPS)?, GFP_KERNEL)?,
             major: Arc::new(Major::register(NAME)?, GFP_KERNEL)?,
             debugfs: Arc::new(debugfs::Dir::new(NAME), GFP_KERNEL)?,

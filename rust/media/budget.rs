@@ -1,15 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The limit on the RAM that all drives together may fill with data.
+//!
+//! Wiped memory counts until it is freed, so an erase and a refill together stay within the limit.
+//! The budget is the work item that frees it, and a writer that finds no room frees some itself.
 
+use super::wiped::{Batch, Batches};
+use crate::sys::task::cond_resched;
 use kernel::{
+    impl_has_work, new_spinlock, new_work,
     prelude::*,
-    sync::atomic::{Atomic, Relaxed},
+    sync::{
+        atomic::{Atomic, Relaxed},
+        Arc, SpinLock,
+    },
+    workqueue::{Work, WorkItem},
 };
 
+#[pin_data]
 pub(crate) struct Budget {
     limit: usize,
     used: Atomic<usize>,
+    /// A batch is refunded under this lock, so whoever finds no batch sees all their refunds.
+    #[pin]
+    wiped: SpinLock<Batches>,
+    #[pin]
+    work: Work<Self>,
 }
 
 /// Bytes taken from a [`Budget`]. They go back unless they are kept.
@@ -19,18 +35,33 @@ pub(super) struct Charge<'a> {
 }
 
 impl Budget {
-    pub(crate) const fn new(limit: usize) -> Self {
-        Self {
+    pub(crate) fn new(limit: usize) -> Result<Arc<Self>> {
+        let budget = pin_init!(Self {
             limit,
             used: Atomic::new(0),
-        }
+            wiped <- new_spinlock!(Batches::default()),
+            work <- new_work!("secata::free_wiped"),
+        });
+        Arc::pin_init(budget, GFP_KERNEL)
     }
 
     pub(super) fn used(&self) -> usize {
         self.used.load(Relaxed)
     }
 
+    /// `ENOSPC` if the drives' data leaves no room. It never sleeps.
     pub(super) fn charge(&self, bytes: usize) -> Result<Charge<'_>> {
+        loop {
+            if let Ok(charge) = self.try_charge(bytes) {
+                return Ok(charge);
+            }
+            if !self.free_batch() {
+                return self.try_charge(bytes);
+            }
+        }
+    }
+
+    fn try_charge(&self, bytes: usize) -> Result<Charge<'_>> {
         let mut used = self.used();
         loop {
             let total = used.checked_add(bytes).filter(|total| *total <= self.limit);
@@ -48,6 +79,37 @@ impl Budget {
 
     pub(super) fn refund(&self, bytes: usize) {
         self.used.fetch_sub(bytes, Relaxed);
+    }
+
+    /// Keeps `batch`, and its charge, until the work runs or a writer needs the room.
+    pub(super) fn free_later(&self, batch: Batch) {
+        let bytes = batch.bytes();
+        match batch.boxed() {
+            Some(batch) => self.wiped.lock().push(batch),
+            None => self.refund(bytes),
+        }
+    }
+
+    /// Returns whether there was one.
+    fn free_batch(&self) -> bool {
+        let mut wiped = self.wiped.lock();
+        let batch = wiped.pop().inspect(|batch| self.refund(batch.bytes()));
+        drop(wiped);
+        batch.is_some()
+    }
+}
+
+impl_has_work! {
+    impl HasWork<Self> for Budget { self.work }
+}
+
+impl WorkItem for Budget {
+    type Pointer = Arc<Self>;
+
+    fn run(budget: Arc<Self>) {
+        while budget.free_batch() {
+            cond_resched();
+        }
     }
 }
 

@@ -120,16 +120,21 @@ impl Eraser {
         };
         let halted = || self.halts(sweep);
         match media {
-            Media::Ram(ram) => self.clear_in_parallel(
-                base,
-                range,
-                &halted,
-                |range| ram.clear_some(range, fill),
-                |leaf| {
-                    drop(leaf);
-                    Ok(())
-                },
-            ),
+            Media::Ram(ram) => {
+                let cleared = self.clear_in_parallel(
+                    base,
+                    range,
+                    &halted,
+                    |range| ram.clear_some(range, fill),
+                    |leaf| {
+                        leaf.wipe();
+                        Ok(())
+                    },
+                );
+                // Only now, so that the freeing takes no CPU from the overwriting.
+                self.queue.enqueue(ram.budget().clone());
+                cleared
+            }
             Media::Image(image) => self.clear_in_parallel(
                 base,
                 range,

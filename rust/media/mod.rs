@@ -12,6 +12,7 @@ mod run;
 #[cfg(secata_kunit)]
 mod tests;
 mod tree;
+mod wiped;
 
 pub(crate) use backend::Media;
 pub(crate) use budget::Budget;

@@ -5,6 +5,7 @@
 use super::{
     budget::Charge,
     tree::{self, Extent, ExtentSlot, Leaf, Tree, EXTENT, LEAF, PAGE},
+    wiped::Batch,
     Budget, Contents, Run,
 };
 use crate::{
@@ -25,10 +26,28 @@ use kernel::{alloc::Flags, prelude::*, sync::Arc};
 
 const SECTOR: usize = 512;
 
-/// Data that has left a [`Ram`]. Dropping it overwrites and frees it, which is the slow part of an
-/// erase, and needs no lock.
+/// Data that has left a [`Ram`]. Dropping it overwrites and frees it, which needs no lock.
 pub(super) struct DetachedLeaf {
-    _leaf: Option<KBox<Leaf>>,
+    leaf: Option<KBox<Leaf>>,
+    budget: Arc<Budget>,
+}
+
+impl DetachedLeaf {
+    /// Overwrites the data, and leaves its memory for the budget to free.
+    pub(super) fn wipe(mut self) {
+        if let Some(leaf) = self.leaf.take() {
+            self.budget.free_later(Batch::wipe(leaf));
+        }
+    }
+}
+
+impl Drop for DetachedLeaf {
+    fn drop(&mut self) {
+        if let Some(leaf) = &mut self.leaf {
+            self.budget
+                .refund(leaf.iter_mut().map(tree::bytes_in).sum());
+        }
+    }
 }
 
 pub(crate) struct Ram {
@@ -63,6 +82,10 @@ impl Ram {
             background: RangeMap::default(),
             budget,
         })
+    }
+
+    pub(super) fn budget(&self) -> &Arc<Budget> {
+        &self.budget
     }
 
     #[inline]
@@ -248,7 +271,7 @@ impl Ram {
     ) -> Result<DetachedLeaf> {
         let part = self.take_front(range, fill)?;
         let taken = part.and_then(|(leaf, part)| self.clear_leaf(leaf, part, fill));
-        Ok(DetachedLeaf { _leaf: taken })
+        Ok(self.detached(taken))
     }
 
     /// As `clear_some` with zeros, but frees nothing.
@@ -299,18 +322,22 @@ impl Ram {
     /// Returns the leaf if nothing that is in it is to stay.
     fn clear_leaf(&mut self, index: usize, part: Range<usize>, fill: Fill) -> Option<KBox<Leaf>> {
         let leaf = self.tree.leaf_mut(index)?;
-        if part.len() == LEAF {
-            self.budget.refund(leaf.iter().map(tree::bytes_in).sum());
-            return self.tree.take_leaf(index);
+        if part.len() < LEAF {
+            for (extent, part) in cut::<EXTENT>(part) {
+                let position = index * LEAF + extent * EXTENT;
+                self.budget
+                    .refund(clear_extent(&mut leaf[extent], position, part, fill));
+            }
+            if leaf.iter().any(|slot| slot.get().is_some()) {
+                return None;
+            }
         }
-        for (extent, part) in cut::<EXTENT>(part) {
-            let position = index * LEAF + extent * EXTENT;
-            self.budget
-                .refund(clear_extent(&mut leaf[extent], position, part, fill));
-        }
-        leaf.iter()
-            .all(|slot| slot.get().is_none())
-            .then(|| self.tree.take_leaf(index))?
+        self.tree.take_leaf(index)
+    }
+
+    fn detached(&self, leaf: Option<KBox<Leaf>>) -> DetachedLeaf {
+        let budget = self.budget.clone();
+        DetachedLeaf { leaf, budget }
     }
 }
 
@@ -326,7 +353,7 @@ fn clear_extent(slot: &mut ExtentSlot, position: usize, part: Range<usize>, fill
     };
     match extent {
         _ if part.len() == EXTENT => {
-            slot.clear();
+            slot.take();
             return before;
         }
         Whole(memory) => paint(memory.bytes_mut(), position, part),
@@ -343,7 +370,7 @@ fn clear_extent(slot: &mut ExtentSlot, position: usize, part: Range<usize>, fill
     }
     let after = tree::bytes_in(slot);
     if after == 0 {
-        slot.clear();
+        slot.take();
     }
     before - after
 }
@@ -352,7 +379,8 @@ impl Drop for Ram {
     fn drop(&mut self) {
         let mut leaves = 0..self.size.div_ceil(LEAF);
         while let Some(leaf) = self.tree.next_leaf(leaves.clone()) {
-            self.clear_leaf(leaf, 0..LEAF, Fill::Zeros);
+            let taken = self.tree.take_leaf(leaf);
+            drop(self.detached(taken));
             leaves.start = leaf + 1;
             cond_resched();
         }

@@ -19,15 +19,16 @@ pub(super) const LEAF: usize = EXTENT * LEAF_EXTENTS;
 /// An extent that was first written all at once. One allocation is far quicker to find, and to
 /// free, than 16.
 pub(super) type Whole = Memory<EXTENT>;
-pub(super) type Pages = [Slot<Memory<PAGE>>; EXTENT / PAGE];
+pub(super) type Page = Memory<PAGE>;
+pub(super) type Pages = [Slot<Page>; EXTENT / PAGE];
 pub(super) type ExtentSlot = EitherSlot<Whole, Pages>;
 pub(super) type Extent<'a> = Either<&'a Whole, &'a Pages>;
 
 /// The bytes of data in an extent.
-pub(super) fn bytes_in(slot: &ExtentSlot) -> usize {
-    match slot.get() {
+pub(super) fn bytes_in(slot: &mut ExtentSlot) -> usize {
+    match slot.get_mut() {
         Some(Either::Left(_)) => EXTENT,
-        Some(Either::Right(pages)) => pages.iter().filter_map(Slot::get).count() * PAGE,
+        Some(Either::Right(pages)) => pages.iter_mut().filter_map(Slot::get_mut).count() * PAGE,
         None => 0,
     }
 }

@@ -151,14 +151,14 @@ impl<A, B> EitherSlot<A, B> {
         })
     }
 
-    pub(crate) fn clear(&mut self) {
+    pub(crate) fn take(&mut self) -> Option<Boxed<A, B>> {
         // SAFETY: By the invariant the slot owned the pointer, and it now holds null instead.
-        drop(unsafe { Self::own(core::mem::replace(self.0.get_mut(), ptr::null_mut())) });
+        unsafe { Self::own(core::mem::replace(self.0.get_mut(), ptr::null_mut())) }
     }
 }
 
 impl<A, B> Drop for EitherSlot<A, B> {
     fn drop(&mut self) {
-        self.clear();
+        self.take();
     }
 }

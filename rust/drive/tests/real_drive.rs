@@ -32,7 +32,7 @@ pub struct RealDrive(Arc<Drive>);
 impl TestDrive for RealDrive {
     fn make(config: &DriveConfig) -> Result<Self> {
         // Far less than any capacity, so that an erase which allocates it fails.
-        let budget = Arc::new(Budget::new(MIB as usize), GFP_KERNEL)?;
+        let budget = Budget::new(MIB as usize)?;
         let eraser = Eraser::new(workqueue()?, Pause::new()?);
         Drive::new(c"test".try_into()?, config, None, eraser, budget)
             .map(Self)

@@ -138,7 +138,8 @@ mod suite {
             let eraser = eraser(workers)?;
             eraser.run(&mut store.media, &zeros(16 * TIB), 16 * TIB)?;
             check_eq(starts.map(|start| store.byte_at(start)), [Some(0); 6])?;
-            check_eq((store.used(), eraser.position()), (0, 16 * TIB))
+            check_eq(eraser.position(), 16 * TIB)?;
+            eventually(|| store.used() == 0)
         })
     }
 
@@ -219,7 +220,7 @@ mod suite {
                 [before, before, after, after].map(Some),
             )
         })?;
-        check_eq(store.used(), 0)
+        eventually(|| store.used() == 0)
     }
 
     #[test]
@@ -253,7 +254,8 @@ mod suite {
         let eraser = eraser(2)?;
         eraser.rate_limit_mb.store(10, Relaxed);
         eraser.run(&mut store.media, &zeros(size), size)?;
-        check_eq((store.used(), eraser.position()), (0, size))
+        check_eq(eraser.position(), size)?;
+        eventually(|| store.used() == 0)
     }
 
     #[test]

@@ -156,6 +156,30 @@ mod suite {
     }
 
     #[test]
+    fn wiped_memory_counts_until_a_writer_needs_the_room() -> Result {
+        let mut first = Store::new(GIB, 136 * KIB)?;
+        let second = Store::sharing(GIB, first.budget.clone())?;
+        let data = filled(68 * KIB, 1)?;
+        each([0, 512 * MIB], |start| first.write(start, &data))?;
+        first.wipe(0..GIB)?;
+        check_eq((first.used(), first.byte_at(0)), (136 * KIB, Some(0)))?;
+        each([0, 512 * MIB], |start| {
+            second.write(start, &data)?;
+            check_eq(second.used(), 136 * KIB)
+        })?;
+        check_eq(first.write(0, &[2; 512]), Err(ENOSPC))
+    }
+
+    #[test]
+    fn a_thousand_wiped_leaves_go_with_their_budget() -> Result {
+        let mut store = Store::new(8 * GIB, 4 * MIB)?;
+        each(0..1024, |leaf| store.write(leaf * 8 * MIB, &[1; 512]))?;
+        store.wipe(0..8 * GIB)?;
+        // The test is that the drop then fits the kernel's stack.
+        check_eq(store.used(), 4 * MIB)
+    }
+
+    #[test]
     fn a_fill_needs_no_budget_and_shows_around_a_write() -> Result {
         let mut store = Store::new(16 * TIB, 4 * KIB)?;
         store.clear(0..16 * TIB, Fill::Pattern(0x0707_0707))?;

@@ -30,7 +30,7 @@ pub(crate) struct Store {
 
 impl Store {
     pub(crate) fn new(size: u64, limit: u64) -> Result<Self> {
-        Self::sharing(size, Arc::new(Budget::new(limit as usize), GFP_KERNEL)?)
+        Self::sharing(size, Budget::new(limit as usize)?)
     }
 
     pub(crate) fn sharing(size: u64, budget: Arc<Budget>) -> Result<Self> {
@@ -72,14 +72,26 @@ impl Store {
 
     /// Returns the number of pieces that it took.
     pub(crate) fn clear(&mut self, mut range: Range<u64>, fill: Fill) -> Result<usize> {
-        let Media::Ram(ram) = &mut self.media else {
-            return Err(EINVAL);
-        };
         let mut pieces = 0;
         while !range.is_empty() {
-            ram.clear_some(&mut range, fill)?;
+            self.ram()?.clear_some(&mut range, fill)?;
             pieces += 1;
         }
         Ok(pieces)
+    }
+
+    /// As an erase does, but nothing frees the memory afterwards.
+    pub(crate) fn wipe(&mut self, mut range: Range<u64>) -> Result {
+        while !range.is_empty() {
+            self.ram()?.clear_some(&mut range, Fill::Zeros)?.wipe();
+        }
+        Ok(())
+    }
+
+    fn ram(&mut self) -> Result<&mut Ram> {
+        match &mut self.media {
+            Media::Ram(ram) => Ok(ram),
+            Media::Image(_) => Err(EINVAL),
+        }
     }
 }
