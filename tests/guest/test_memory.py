@@ -4,6 +4,8 @@
 import errno
 import mmap
 import os
+import re
+import struct
 from pathlib import Path
 
 import pytest
@@ -13,10 +15,10 @@ from support.ata import USER
 from support.drive import Drive, noise
 from support.marks import both_attachments
 from support.module import reloaded
-from support.system import (GIB, MIB, available_memory, fails, mounted, opened, run, store,
-                            wait_for)
+from support.system import GIB, MIB, available_memory, fails, opened, run, traced, wait_for
 
 SLACK = 8 * MIB  # What the rest of the guest may take meanwhile.
+FROM_RUST = "call_site=_R"  # In a trace; that is how the name of a Rust function starts.
 
 
 def fill(drive, mib):
@@ -44,10 +46,15 @@ def erase(drive):
     drive.erase(USER)
 
 
-@pytest.mark.parametrize("release", [
-    erase, Drive.destroy, lambda drive: drive.sanitize(ata.overwrite(0x55AA55AA)),
-    lambda drive: run("blkdiscard", "-f", drive.dev)],
-    ids=["erase", "rmdir", "sanitize", "discard"])
+RELEASES = {
+    "erase": erase,
+    "rmdir": Drive.destroy,
+    "sanitize": lambda drive: drive.sanitize(ata.overwrite(0x55AA55AA)),
+    "discard": lambda drive: run("blkdiscard", "-f", drive.dev),
+}
+
+
+@pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 def test_memory_is_returned(make_drive, release):
     drive = make_drive(size_mb=128)
     before = available_memory()
@@ -75,21 +82,40 @@ def test_filling_a_sparse_drive_allocates_nothing(make_drive, command):
 
 
 def test_a_write_that_may_not_wait_does_not_wait_for_memory(drive, tmp_path):
-    with mounted("none", tmp_path, "tracefs") as tracing, mmap.mmap(-1, 4096) as page:
-        trace = tracing / "instances/secata"
-        trace.mkdir()
-        try:
-            store(trace / "set_event_pid", os.getpid())
-            with opened(drive.dev, os.O_WRONLY | os.O_DIRECT) as fd:
-                store(trace / "events/kmem/kmalloc/enable", 1)
-                os.pwritev(fd, [page], 0, os.RWF_NOWAIT)
-            store(trace / "tracing_on", 0)
-            lines = (trace / "trace").read_text().splitlines()
-        finally:
-            trace.rmdir()
-    # A branch, a leaf, an extent and the page; a call site in Rust has a name that starts with _R.
-    ours = [line for line in lines if "call_site=_R" in line]
+    with mmap.mmap(-1, 4096) as page, opened(drive.dev, os.O_WRONLY | os.O_DIRECT) as fd:
+        with traced(tmp_path, "kmem/kmalloc", os.getpid()) as lines:
+            os.pwritev(fd, [page], 0, os.RWF_NOWAIT)
+    # A branch, a leaf, an extent and the page.
+    ours = [line for line in lines if FROM_RUST in line]
     assert len(ours) == 4 and all("gfp_flags=GFP_NOWAIT" in line for line in ours), ours
+
+
+def kernel_bytes(address, length):
+    """The kernel's memory as it is, allocated or not. /proc/kcore is an ELF core file."""
+    with open("/proc/kcore", "rb", buffering=0) as core:
+        table, count = struct.unpack_from("<32xQ16xH", core.read(64))
+        for offset, start, size in struct.iter_unpack(
+                "<8xQQ8xQ16x", os.pread(core.fileno(), count * 56, table)):
+            if start <= address < start + size:
+                return os.pread(core.fileno(), length, offset + address - start)
+    raise LookupError(hex(address))
+
+
+@pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
+def test_ram_that_held_data_is_overwritten(make_drive, tmp_path, release):
+    drive, sector = make_drive(size_mb=128), noise(512)
+    with traced(tmp_path, "kmem/kmalloc", os.getpid()) as lines:
+        for offset in range(0, drive.size, 8 * MIB):
+            drive.write(offset, sector * (68 * 2))
+    found = [re.search(r"ptr=(\w+) bytes_req=(\d+)", line) for line in lines if FROM_RUST in line]
+    places = [(int(match[1], 16), int(match[2])) for match in found]
+
+    def sectors_in_ram():
+        return sum(kernel_bytes(*place).count(sector) for place in places)
+
+    assert sectors_in_ram() == 16 * 68 * 2
+    release(drive)
+    assert sectors_in_ram() == 0
 
 
 @both_attachments

@@ -113,6 +113,25 @@ def mounted(source, folder, kind="ext4", options="", bind=False, lazy=False):
         check_call(libc.umount2(bytes(folder), MNT_DETACH * lazy), folder)
 
 
+@contextmanager
+def traced(folder, event, pid=None):
+    """A list that has the trace of `event`, with true addresses, once the block has ended."""
+    lines = []
+    with mounted("none", folder, "tracefs") as tracing:
+        trace = tracing / "instances/secata"
+        trace.mkdir()
+        try:
+            store(trace / "options/hash-ptr", 0)
+            if pid:
+                store(trace / "set_event_pid", pid)
+            store(trace / "events" / event / "enable", 1)
+            yield lines
+            store(trace / "tracing_on", 0)
+            lines += (trace / "trace").read_text().splitlines()
+        finally:
+            trace.rmdir()
+
+
 def store(path, value):
     """Write an attribute in one write(2), so that its errno is not lost in a buffer."""
     with opened(path, os.O_WRONLY) as fd:
