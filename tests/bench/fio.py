@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """fio jobs that take short turns.
 
-A job takes far longer to start than a turn lasts. So all start once, and signals stop and continue
-them, while the kernel's I/O accounting says how much each has done.
+fio takes far longer to start than a turn lasts. So it starts many jobs at once, and signals stop and
+continue them, while the kernel's I/O accounting says how much each has done.
+
+A job has only one turn. In QEMU, a process keeps a speed of its own, often 5% or more from that of
+the next, so more turns of the same job would narrow the interval around a wrong figure.
 """
 
 import os
@@ -11,79 +14,62 @@ import select
 import signal
 import subprocess
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 COMMON_OPTIONS = (
     "direct=1 ioengine=psync time_based runtime=1h norandommap gtod_reduce=1 disk_util=0 "
-    "clocksource=clock_gettime exitall_on_error"
+    "clocksource=clock_gettime randrepeat=0"
 )
+ROUNDS_PER_START = 10
 # The start of a turn is not counted: caches are cold, and the last turn's requests are in flight.
-LEAD_IN_SECONDS = 0.003
+LEAD_IN_SECONDS = 0.005
 PATIENCE_SECONDS = 60
 
 
-def wait_for(condition: Callable[[], bool], pause: float) -> None:
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not condition():
-        if time.monotonic() > deadline:
-            raise SystemExit("fio does no I/O")
-        time.sleep(pause)
+def bytes_in(accounting: bytes) -> int:
+    return sum(map(int, re.findall(rb"\n(?:read|write)_bytes: (\d+)", accounting)))
 
 
-class Job:
-    """The processes that work on one disk."""
-
-    def __init__(self) -> None:
-        self.pids: list[int] = []
-
-    def add(self, pid: int) -> None:
-        cpus = sorted(os.sched_getaffinity(0))
-        os.sched_setaffinity(pid, {cpus[-1 - len(self.pids) % len(cpus)]})
-        os.kill(pid, signal.SIGSTOP)
-        self.pids.append(pid)
-
-    def _signal(self, number: int) -> None:
-        for pid in self.pids:
-            os.kill(pid, number)
-
-    def bytes_per_second(self, seconds: float) -> float:
-        """Takes one turn. It goes on past `seconds` only until some I/O has been done."""
-        files = [os.open(f"/proc/{pid}/io", os.O_RDONLY) for pid in self.pids]
+def bytes_per_second(pids: list[int], seconds: float) -> float:
+    """Gives stopped processes a turn, each on its own CPU. It lasts until some I/O is done."""
+    cpus = sorted(os.sched_getaffinity(0), reverse=True)
+    with ExitStack() as stack:
+        files = [stack.enter_context(open(f"/proc/{pid}/io", "rb", buffering=0)) for pid in pids]
 
         def sample() -> tuple[float, int]:
-            texts = [os.pread(file, 512, 0) for file in files]
-            now = time.perf_counter()
-            counts = re.findall(rb"\n(?:read|write)_bytes: (\d+)", b"".join(texts))
-            return now, sum(map(int, counts))
+            texts = [os.pread(file.fileno(), 512, 0) for file in files]
+            return time.perf_counter(), sum(map(bytes_in, texts))
 
-        self._signal(signal.SIGCONT)
-        try:
-            time.sleep(LEAD_IN_SECONDS)
-            started, before = sample()
-            while True:
-                time.sleep(seconds)
-                ended, after = sample()
-                if after > before:
-                    return (after - before) / (ended - started)
-                if ended > started + PATIENCE_SECONDS:
-                    raise SystemExit("fio does no I/O")
-        finally:
-            self._signal(signal.SIGSTOP)
-            for file in files:
-                os.close(file)
+        def progress(since: tuple[float, int], pause: float) -> tuple[float, int]:
+            while time.perf_counter() < since[0] + PATIENCE_SECONDS:
+                time.sleep(pause)
+                if (now := sample())[1] > since[1]:
+                    return now
+            raise SystemExit("fio does no I/O")
+
+        stopped = sample()
+        for index, pid in enumerate(pids):
+            os.sched_setaffinity(pid, {cpus[index % len(cpus)]})
+            os.kill(pid, signal.SIGCONT)
+            stack.callback(os.kill, pid, signal.SIGSTOP)
+        start = progress(stopped, LEAD_IN_SECONDS)
+        end = progress(start, seconds)
+    return (end[1] - start[1]) / (end[0] - start[0])
 
 
 def children(pid: int) -> list[int]:
     return [int(child) for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
 
 
-def open_files(pid: int) -> list[str]:
-    try:
-        return [os.readlink(link) for link in Path(f"/proc/{pid}/fd").iterdir()]
-    except FileNotFoundError:
-        return []
+def has_begun(pid: int) -> bool:
+    with open(f"/proc/{pid}/io", "rb", buffering=0) as file:
+        return bytes_in(file.read()) > 0
+
+
+def open_files(pid: int) -> set[str]:
+    return {os.readlink(f"/proc/{pid}/fd/{fd}") for fd in os.listdir(f"/proc/{pid}/fd")}
 
 
 def kill(pid: int) -> None:
@@ -94,32 +80,54 @@ def kill(pid: int) -> None:
 
 
 @contextmanager
-def jobs(disks: Mapping[str, str], options: str, processes: int) -> Iterator[dict[str, Job]]:
-    """A stopped job for each of the named disks."""
-    command = ["fio", "--output=/dev/null", f"--numjobs={processes}"]
-    command += [f"--{option}" for option in f"{COMMON_OPTIONS} {options}".split()]
-    for disk in disks.values():
-        command += ["--name=job", f"--filename={disk}"]
-    by_disk = {disk: Job() for disk in disks.values()}
-    fio = subprocess.Popen(command, cwd="/tmp")
-
-    def stop_those_that_began() -> bool:
-        if fio.poll() is not None:
-            raise SystemExit(f"fio ended with status {fio.returncode}")
-        for pid in children(fio.pid):
-            for job in filter(None, map(by_disk.get, open_files(pid))):
-                if pid not in job.pids:
-                    job.add(pid)
-        return all(len(job.pids) == processes for job in by_disk.values())
-
+def real_time() -> Iterator[None]:
+    """Lets this process run the moment that it wakes, however many jobs are busy."""
+    os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(1))
     try:
-        wait_for(stop_those_that_began, 0.05)
+        yield
+    finally:
+        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+
+
+@contextmanager
+def started(disks: list[str], options: str, count: int) -> Iterator[dict[str, list[int]]]:
+    """The ids of `count` stopped jobs for each disk."""
+    command = ["fio", "--output=/dev/null", f"--numjobs={count}"]
+    command += [f"--{option}" for option in f"{COMMON_OPTIONS} {options}".split()]
+    for disk in disks:
+        command += ["--name=job", f"--filename={disk}"]
+    jobs: dict[str, list[int]] = {disk: [] for disk in disks}
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    fio = subprocess.Popen(command, cwd="/tmp")
+    try:
+        while any(len(pids) < count for pids in jobs.values()):
+            time.sleep(0.05)
+            if fio.poll() is not None or time.monotonic() > deadline:
+                raise SystemExit("fio has not started all its jobs")
+            pids = set(children(fio.pid))
+            if len(pids) < count * len(disks):
+                continue
+            # Before its first request, a job may hold a lock that the others need.
+            for pid in filter(has_begun, pids.difference(*jobs.values())):
+                os.kill(pid, signal.SIGSTOP)
+                for disk in open_files(pid) & jobs.keys():
+                    jobs[disk].append(pid)
         # It only watches its jobs, but wakes a hundred times a second to do so.
         fio.send_signal(signal.SIGSTOP)
-        yield {name: by_disk[disk] for name, disk in disks.items()}
+        yield jobs
     finally:
-        if fio.poll() is None:
-            for pid in children(fio.pid):
-                kill(pid)
+        pids = set(children(fio.pid) if fio.poll() is None else [])
         fio.kill()
         fio.wait()
+        for pid in pids:
+            kill(pid)
+
+
+def new_jobs(
+    disks: Mapping[str, str], options: str, count: int
+) -> Generator[dict[str, list[int]], None, None]:
+    """For each round, `count` stopped jobs for each of the named disks. It must be closed."""
+    while True:
+        with real_time(), started([*disks.values()], options, count * ROUNDS_PER_START) as jobs:
+            for first in range(0, count * ROUNDS_PER_START, count):
+                yield {name: jobs[disk][first:first + count] for name, disk in disks.items()}

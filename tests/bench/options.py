@@ -32,7 +32,7 @@ def parse(place: str) -> tuple[list[Load], Plan]:
     )
     parser.add_argument("--rounds", type=positive, help="default: each load has its own number")
     parser.add_argument(
-        "--milliseconds", type=positive, help="of each turn of fio; default 20, or 50 on an image"
+        "--milliseconds", type=positive, help="of each turn of fio; default 25, or 50 on an image"
     )
     parser.add_argument(
         "--shrink", type=int, choices=(1, 2, 4, 8, 16), default=1,

@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """Reads and writes with fio and O_DIRECT, on disks that were filled first."""
 
-import os
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import NamedTuple
 
@@ -40,8 +39,8 @@ class Medium(NamedTuple):
     milliseconds: int
 
 
-RAM = Medium(size_mb=512, rounds=80, milliseconds=20)
-FILE = Medium(size_mb=128, rounds=30, milliseconds=50)
+RAM = Medium(size_mb=512, rounds=40, milliseconds=25)
+FILE = Medium(size_mb=128, rounds=20, milliseconds=50)
 
 
 def measure(
@@ -49,17 +48,23 @@ def measure(
 ) -> Samples:
     size_mb = medium.size_mb // plan.shrink
     seconds = (plan.milliseconds or medium.milliseconds) / 1000
-
-    def iops(job: fio.Job) -> float:
-        return job.bytes_per_second(seconds) / pattern.block
-
+    options = f"size={size_mb}M bs={pattern.block} {pattern.fio_options}"
     with ExitStack() as stack:
         disks = {name: stack.enter_context(device(size_mb)) for name, device in subjects.items()}
         data.together(partial(data.fill, disk, data.in_order(size_mb)) for disk in disks.values())
-        os.sync()
-        options = f"size={size_mb}M bs={pattern.block} {pattern.fio_options}"
-        jobs = stack.enter_context(fio.jobs(disks, options, pattern.processes))
-        return plan.measure({name: partial(iops, job) for name, job in jobs.items()}, medium.rounds)
+        supply = stack.enter_context(closing(fio.new_jobs(disks, options, pattern.processes)))
+        jobs: dict[str, list[int]] = {}
+
+        @contextmanager
+        def with_new_jobs() -> Iterator[None]:
+            jobs.update(next(supply))
+            yield
+
+        def iops(name: str) -> float:
+            return fio.bytes_per_second(jobs[name], seconds) / pattern.block
+
+        turns = {name: partial(iops, name) for name in disks}
+        return plan.measure(turns, medium.rounds, with_new_jobs)
 
 
 def in_ram(name: str, plan: Plan) -> Table:
