@@ -5,34 +5,38 @@
 use super::task::PerCpu;
 use core::{
     cell::UnsafeCell,
+    mem::take,
     ops::{Deref, DerefMut},
 };
 use kernel::{
     new_condvar, new_mutex, new_spinlock,
     prelude::*,
     sync::{
-        atomic::{Acquire, Atomic, AtomicFlag, Full, Relaxed, Release},
+        atomic::{Acquire, Atomic, Relaxed, Release},
         CondVar, Mutex, MutexGuard, SpinLock,
     },
 };
 
+/// The bit of a counter that says that the gate is closed. The bits below count the readers.
+const CLOSED: u32 = 1 << 31;
+
 /// Guards a value that I/O shares while the gate is open, and that commands take for themselves.
 ///
 /// Taking the value closes the gate, which stays closed until a writer opens it. Unlike a
-/// `percpu_rw_semaphore`, closing costs no RCU grace period.
+/// `percpu_rw_semaphore`, closing costs no RCU grace period. Each CPU's counter has its own copy of
+/// the state, so a reader makes one atomic operation to enter and one to leave.
 ///
 /// # Invariants
 ///
-/// A [`ReadGuard`] is handed out only if the gate was open after its counter was raised. `open`
-/// changes only under `writer`, and whoever clears it waits there until every counter has been seen
-/// empty.
+/// A [`ReadGuard`] is handed out only if its counter lacked `CLOSED` as it was raised. Whenever
+/// `is_open` is unlocked, either it is true and no counter has `CLOSED`, or every counter has it and
+/// has been seen empty since.
 #[pin_data]
 pub(crate) struct Gate<T> {
     value: UnsafeCell<T>,
-    open: AtomicFlag,
-    readers: PerCpu<Atomic<u32>>,
+    counters: PerCpu<Atomic<u32>>,
     #[pin]
-    writer: Mutex<()>,
+    is_open: Mutex<bool>,
     #[pin]
     draining: SpinLock<()>,
     #[pin]
@@ -47,9 +51,8 @@ impl<T> Gate<T> {
     pub(crate) fn new(value: T) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             value: UnsafeCell::new(value),
-            open: AtomicFlag::new(false),
-            readers: PerCpu::new(|| Atomic::new(0))?,
-            writer <- new_mutex!(()),
+            counters: PerCpu::new(|| Atomic::new(CLOSED))?,
+            is_open <- new_mutex!(false),
             draining <- new_spinlock!(()),
             drained <- new_condvar!(),
         })
@@ -58,34 +61,41 @@ impl<T> Gate<T> {
     /// Shares the value, unless the gate is closed.
     #[inline]
     pub(crate) fn try_enter(&self) -> Option<ReadGuard<'_, T>> {
-        if !self.open.load(Relaxed) {
-            return None;
-        }
-        let counter = self.readers.local();
-        // Pairs with the exchange in `close`: either it sees this counter, or we see it closed.
-        counter.fetch_add(1, Full);
+        let counter = self.counters.local();
+        // Pairs with the release in `open`.
+        let before = counter.fetch_add(1, Acquire);
         let guard = ReadGuard {
             gate: self,
             counter,
         };
-        self.open.load(Acquire).then_some(guard)
+        (before & CLOSED == 0).then_some(guard)
     }
 
     /// Closes the gate, waits for everyone inside to leave, and takes the value.
     pub(crate) fn close(&self) -> WriteGuard<'_, T> {
-        let guard = self.writer.lock();
-        if self.open.xchg(false, Full) {
+        let mut is_open = self.is_open.lock();
+        if take(&mut *is_open) {
+            for counter in self.counters.iter() {
+                counter.add(CLOSED, Relaxed);
+            }
             let mut draining = self.draining.lock();
-            for counter in self.readers.iter() {
-                while counter.load(Acquire) != 0 {
+            for counter in self.counters.iter() {
+                // Pairs with the release in a reader's drop.
+                while counter.load(Acquire) != CLOSED {
                     self.drained.wait(&mut draining);
                 }
             }
         }
         WriteGuard {
             gate: self,
-            _guard: guard,
+            is_open,
         }
+    }
+
+    #[cold]
+    fn wake_writer(&self) {
+        let _draining = self.draining.lock();
+        self.drained.notify_all();
     }
 }
 
@@ -108,10 +118,8 @@ impl<T> Deref for ReadGuard<'_, T> {
 impl<T> Drop for ReadGuard<'_, T> {
     #[inline]
     fn drop(&mut self) {
-        self.counter.fetch_sub(1, Full);
-        if !self.gate.open.load(Relaxed) {
-            let _draining = self.gate.draining.lock();
-            self.gate.drained.notify_all();
+        if self.counter.fetch_sub(1, Release) == CLOSED + 1 {
+            self.gate.wake_writer();
         }
     }
 }
@@ -119,12 +127,15 @@ impl<T> Drop for ReadGuard<'_, T> {
 /// Exclusive access to the value behind a [`Gate`]. Dropping it leaves the gate closed.
 pub(crate) struct WriteGuard<'a, T> {
     gate: &'a Gate<T>,
-    _guard: MutexGuard<'a, ()>,
+    is_open: MutexGuard<'a, bool>,
 }
 
 impl<T> WriteGuard<'_, T> {
-    pub(crate) fn open(self) {
-        self.gate.open.store(true, Release);
+    pub(crate) fn open(mut self) {
+        for counter in self.gate.counters.iter() {
+            counter.fetch_sub(CLOSED, Release);
+        }
+        *self.is_open = true;
     }
 }
 
