@@ -25,7 +25,7 @@ secata_shared_types := $(secata_shared_types)|mnt_idmap|module|path|platform_dev
 secata_shared_types := $(secata_shared_types)|request_queue|scatterlist|spinlock|task_struct
 secata_shared_types := $(secata_shared_types)|vfsmount|work_struct|workqueue_struct|blk_mq_tag_set
 secata_shared_types := $(secata_shared_types)|queue_limits|inode|attribute_group|renamedata
-secata_shared_types := $(secata_shared_types)|cred|notifier_block|ratelimit_state
+secata_shared_types := $(secata_shared_types)|cred|notifier_block|ratelimit_state|io_comp_batch|rq_list
 
 # libclang need not understand the C compiler's code generation flags, only what shapes types.
 secata_bindgen_cflags = $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \

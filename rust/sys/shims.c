@@ -123,6 +123,16 @@ struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
 	return blk_mq_alloc_disk(set, limits, queuedata);
 }
 
+bool secata_blk_mq_add_to_batch(struct request *request, struct io_comp_batch *batch)
+{
+	return blk_mq_add_to_batch(request, batch, false, blk_mq_end_request_batch);
+}
+
+struct request *secata_rq_list_pop(struct rq_list *list)
+{
+	return rq_list_pop(list);
+}
+
 int secata_bdev_holders(struct block_device *bdev)
 {
 	return READ_ONCE(bdev->bd_holders);

@@ -54,6 +54,8 @@ void secata_sysfs_attr_init(struct attribute *attr);
 void *secata_bvec_virt(struct bio_vec *vec);
 struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
 					 struct queue_limits *limits, void *queuedata);
+bool secata_blk_mq_add_to_batch(struct request *request, struct io_comp_batch *batch);
+struct request *secata_rq_list_pop(struct rq_list *list);
 int secata_bdev_holders(struct block_device *bdev);
 
 const struct path *secata_file_path(struct file *file);

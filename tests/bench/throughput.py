@@ -29,6 +29,10 @@ PATTERNS = {
     "rand-write-2": Pattern("4 KiB random writes, two jobs", "rw=randwrite", processes=2),
     "uring-read": Pattern("4 KiB random reads, io_uring at depth 32", f"rw=randread {URING}"),
     "uring-write": Pattern("4 KiB random writes, io_uring at depth 32", f"rw=randwrite {URING}"),
+    "uring-batch": Pattern(
+        "4 KiB random reads, io_uring, 32 to a system call",
+        f"rw=randread {URING} iodepth_batch_submit=32 iodepth_batch_complete_min=32",
+    ),
 }
 FILE_PATTERNS = ("seq-read", "seq-write", "rand-read", "rand-write", "uring-read", "uring-write")
 

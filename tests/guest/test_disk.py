@@ -13,7 +13,7 @@ from support import ata, fio, hdio
 from support.ata import USER
 from support.drive import SECTORS, noise
 from support.marks import both_attachments
-from support.system import KIB, MIB, fails, load, mounted, opened, run, uevents
+from support.system import KIB, MIB, fails, load, mounted, opened, run, store, uevents
 
 BLKDISCARD, BLKZEROOUT = 0x1277, 0x127F
 
@@ -47,6 +47,19 @@ def test_fio_verifies_what_it_wrote(make_drive):
     fio.write_and_verify(make_drive(size_mb=32).dev, "--ioengine=libaio", "--iodepth=16",
                          "--bsrange=512-256k", "--numjobs=2", "--size=16m",
                          "--offset_increment=16m")
+
+
+@pytest.mark.debug
+@pytest.mark.parametrize("scheduler", ["none", "mq-deadline"])
+def test_one_system_call_may_bring_requests_for_two_disks_and_both_paths(
+        make_drive, image, scheduler):
+    """RAM serves its share at once, and the image leaves its writes to the worker."""
+    drives = make_drive(), make_drive(backing_file=image)
+    for drive in drives:
+        store(f"/sys/block/{drive.name}/queue/scheduler", scheduler)
+    fio.write_and_verify(":".join(str(drive.dev) for drive in drives), "--ioengine=libaio",
+                         "--iodepth=32", "--iodepth_batch_submit=32", "--iodepth_low=1",
+                         "--filesize=1m", "--bsrange=512-16k")
 
 
 @both_attachments

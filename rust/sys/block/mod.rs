@@ -5,6 +5,7 @@
 //! `kernel::block::mq` gives a driver no access to a request's data, no error completion and no
 //! ioctls, so this wraps the C interface itself.
 
+mod batch;
 mod disk;
 mod driver;
 mod major;

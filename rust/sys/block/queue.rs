@@ -3,6 +3,7 @@
 //! The request path.
 
 use super::{
+    batch::Batch,
     driver::Driver,
     pdu::{pdu, Task},
     request::{Context, Failure, Request},
@@ -13,6 +14,7 @@ use crate::sys::{
     task::with_noio,
     workqueue::{init_work, Workqueue},
 };
+use core::ptr::NonNull;
 use kernel::{bindings, prelude::*, sync::Arc};
 
 /// A queue's `queuedata`. It must outlive every request.
@@ -25,6 +27,7 @@ pub(super) struct Queue<T> {
 impl<T: Driver> Queue<T> {
     pub(super) const OPERATIONS: &'static bindings::blk_mq_ops = &bindings::blk_mq_ops {
         queue_rq: Some(Self::queue_rq),
+        queue_rqs: Some(Self::queue_rqs),
         init_request: Some(Self::init_request),
         timeout: Some(Self::timeout),
         ..pin_init::zeroed()
@@ -75,20 +78,46 @@ impl<T: Driver> Queue<T> {
         _hctx: *mut bindings::blk_mq_hw_ctx,
         queued: *const bindings::blk_mq_queue_data,
     ) -> bindings::blk_status_t {
-        // SAFETY: The request is ours until it is ended, which happens once: here, or in the work.
-        // It is not touched after either. `init_request` initialised the work, which lives as long
-        // as the tag set.
+        let mut served = Batch::default();
+        // SAFETY: `queued` is valid, and its request is what `submit` asks for.
+        unsafe { Self::submit((*queued).rq, &mut served) };
+        bindings::BLK_STS_OK as bindings::blk_status_t
+    }
+
+    /// # Safety
+    ///
+    /// `list` must be exclusive for the call, and each of its requests as for `queue_rq`.
+    unsafe extern "C" fn queue_rqs(list: *mut bindings::rq_list) {
+        // SAFETY: The list is valid and exclusive. It is the task's plug, which any I/O to another
+        // disk would join, so the requests are taken off it first.
+        let mut list = core::mem::take(unsafe { &mut *list });
+        let mut served = Batch::default();
+        // SAFETY: The list is ours, and so are its requests.
+        while let Some(raw) = NonNull::new(unsafe { ffi::secata_rq_list_pop(&mut list) }) {
+            // SAFETY: The request is what `submit` asks for, and is on no list now.
+            unsafe { Self::submit(raw.as_ptr(), &mut served) };
+        }
+    }
+
+    /// Serves a request here and adds it to `served`, or else gives it to the worker.
+    ///
+    /// # Safety
+    ///
+    /// blk-mq must have handed over `raw`, not yet started and on no list, from a queue whose
+    /// `queuedata` is a `Self`. It must not be used again.
+    #[inline]
+    unsafe fn submit(raw: *mut bindings::request, served: &mut Batch) {
+        // SAFETY: The request is ours until it is ended, which happens once: by the batch, or in
+        // the work. `init_request` initialised the work, which lives as long as the tag set.
         unsafe {
-            let raw = (*queued).rq;
             let this = Self::of(raw);
             bindings::blk_mq_start_request(raw);
             if this.try_fast_path(raw, Context::Submitter) {
-                end(raw, Ok(()));
+                served.add(raw);
             } else {
                 this.worker.queue_raw(&raw mut (*pdu(raw)).work);
             }
         }
-        bindings::BLK_STS_OK as bindings::blk_status_t
     }
 
     /// # Safety
