@@ -2,6 +2,9 @@
 
 //! A reader-writer lock whose readers share no cache line, and never wait.
 
+#[cfg(secata_kunit)]
+mod tests;
+
 use super::task::PerCpu;
 use core::{
     cell::UnsafeCell,
