@@ -8,7 +8,7 @@ use crate::{
     model::{
         ata::Block,
         sanitize::{SanitizeHistory, SanitizeStatus},
-        AtaDrive, CommandContext, Completion, Direction, Progress, Spec, View,
+        AtaDrive, Buffer, CommandContext, Completion, Direction, Progress, Spec, View,
     },
     sys::{block::Context, buffer::Data, heap::Kernel, task::uptime},
 };
@@ -23,7 +23,7 @@ impl Drive {
     ///
     /// Returns false if that needs the model, or fails. The caller must then start again with
     /// [`AtaDrive::access`], which has the rules and does the bookkeeping.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn try_fast_path(
         &self,
         bytes: Range<u64>,
@@ -39,12 +39,16 @@ impl Drive {
         let (verb, result) = match data {
             _ if bytes.end > io.limit => return false,
             Data::None => return false,
-            Data::In(sink) => ("read", io.read(bytes.clone(), sink, context)),
-            Data::Out(source) => ("write", io.write(bytes.clone(), source, context)),
+            Data::In(sink) => ("read", io.media.read(bytes.clone(), sink, context)),
+            Data::Out(source) => ("write", io.media.write(bytes.clone(), source, context)),
         };
-        // The next try may work, and would hide that an image's storage is failing.
-        if let (Err(error), Context::Worker, Media::Image(_)) = (result, context, &io.media) {
-            self.failed_on(verb, &bytes, " at the first try", error);
+        match (result, context, &io.media) {
+            (Ok(()), ..) => io.count(io.cpu(), data.direction(), bytes.end - bytes.start),
+            // The next try may work, and would hide that an image's storage is failing.
+            (Err(error), Context::Worker, Media::Image(_)) => {
+                self.failed_on(verb, &bytes, " at the first try", error);
+            }
+            (Err(_), ..) => (),
         }
         result.is_ok()
     }

@@ -2,16 +2,10 @@
 
 //! What the fast path touches.
 
-use crate::{
-    media::Media,
-    sys::{
-        block::Context,
-        buffer::{Sink, Source},
-        task::PerCpu,
-    },
-};
-use core::{mem::take, ops::Range};
+use crate::{media::Media, model::Direction, sys::task::PerCpu};
+use core::mem::take;
 use kernel::{
+    cpu::CpuId,
     prelude::*,
     sync::atomic::{Atomic, Relaxed},
 };
@@ -45,25 +39,14 @@ impl IoState {
         })
     }
 
-    #[inline]
-    pub(super) fn read(&self, bytes: Range<u64>, sink: &mut Sink<'_>, context: Context) -> Result {
-        self.media.read(bytes.clone(), sink, context)?;
-        let count = &self.traffic.local().read;
-        count.add(bytes.end - bytes.start, Relaxed);
-        Ok(())
-    }
-
-    #[inline]
-    pub(super) fn write(
-        &self,
-        bytes: Range<u64>,
-        source: &mut Source<'_>,
-        context: Context,
-    ) -> Result {
-        self.media.write(bytes.clone(), source, context)?;
-        let count = &self.traffic.local().written;
-        count.add(bytes.end - bytes.start, Relaxed);
-        Ok(())
+    #[inline(always)]
+    pub(super) fn count(&self, cpu: CpuId, direction: Direction, bytes: u64) {
+        let traffic = self.traffic.of(cpu);
+        match direction {
+            Direction::In => traffic.read.add(bytes, Relaxed),
+            Direction::Out => traffic.written.add(bytes, Relaxed),
+            Direction::None => (),
+        }
     }
 
     /// The bytes read and written since the last call.

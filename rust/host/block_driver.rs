@@ -45,7 +45,7 @@ pub(super) fn add_disk(
 }
 
 impl Driver for NativeDisk {
-    #[inline]
+    #[inline(always)]
     fn try_fast_path(&self, mut request: Request<'_>, context: Context) -> bool {
         !request.fua
             && self

@@ -24,7 +24,6 @@ pub(crate) enum Media {
 }
 
 impl Media {
-    // Left as a call of its own, it made sequential reads a tenth slower on an emulated CPU.
     #[inline(always)]
     pub(crate) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>, context: Context) -> Result {
         match self {
@@ -39,7 +38,7 @@ impl Media {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(
         &self,
         range: Range<u64>,

@@ -88,7 +88,7 @@ impl Ram {
         &self.budget
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(&self, range: Range<u64>, sink: &mut Sink<'_>) {
         for (index, part) in cut::<EXTENT>(indices(range)) {
             let base = index * EXTENT;
@@ -156,7 +156,7 @@ impl Ram {
     }
 
     /// Writes `range`, and allocates with `flags`. `ENOSPC` if the budget lacks the memory.
-    #[inline]
+    #[inline(always)]
     pub(super) fn write(&self, range: Range<u64>, source: &mut Source<'_>, flags: Flags) -> Result {
         for (index, part) in cut::<EXTENT>(indices(range)) {
             match self.tree.get(index) {
@@ -167,7 +167,7 @@ impl Ram {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn write_extent(
         &self,
         index: usize,

@@ -12,6 +12,7 @@ use core::{
     ops::{Deref, DerefMut},
 };
 use kernel::{
+    cpu::CpuId,
     new_condvar, new_mutex, new_spinlock,
     prelude::*,
     sync::{
@@ -64,13 +65,10 @@ impl<T> Gate<T> {
     /// Shares the value, unless the gate is closed.
     #[inline]
     pub(crate) fn try_enter(&self) -> Option<ReadGuard<'_, T>> {
-        let counter = self.counters.local();
+        let cpu = CpuId::current();
         // Pairs with the release in `open`.
-        let before = counter.fetch_add(1, Acquire);
-        let guard = ReadGuard {
-            gate: self,
-            counter,
-        };
+        let before = self.counters.of(cpu).fetch_add(1, Acquire);
+        let guard = ReadGuard { gate: self, cpu };
         (before & CLOSED == 0).then_some(guard)
     }
 
@@ -105,7 +103,14 @@ impl<T> Gate<T> {
 /// Shared access to the value behind a [`Gate`].
 pub(crate) struct ReadGuard<'a, T> {
     gate: &'a Gate<T>,
-    counter: &'a Atomic<u32>,
+    cpu: CpuId,
+}
+
+impl<T> ReadGuard<'_, T> {
+    /// The CPU on which the reader entered.
+    pub(crate) fn cpu(&self) -> CpuId {
+        self.cpu
+    }
 }
 
 impl<T> Deref for ReadGuard<'_, T> {
@@ -121,7 +126,7 @@ impl<T> Deref for ReadGuard<'_, T> {
 impl<T> Drop for ReadGuard<'_, T> {
     #[inline]
     fn drop(&mut self) {
-        if self.counter.fetch_sub(1, Release) == CLOSED + 1 {
+        if self.gate.counters.of(self.cpu).fetch_sub(1, Release) == CLOSED + 1 {
             self.gate.wake_writer();
         }
     }

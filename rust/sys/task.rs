@@ -84,10 +84,10 @@ impl<T> PerCpu<T> {
         Ok(Self(values))
     }
 
-    /// The current CPU's value. The task may migrate, so this is a hint and no exclusion.
+    /// A task may migrate, so even the current CPU's value is not its alone.
     #[inline]
-    pub(crate) fn local(&self) -> &T {
-        &self.0[CpuId::current().as_u32() as usize].0
+    pub(crate) fn of(&self, cpu: CpuId) -> &T {
+        &self.0[cpu.as_u32() as usize].0
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {

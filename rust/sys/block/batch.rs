@@ -10,10 +10,14 @@ use kernel::bindings;
 /// # Invariants
 ///
 /// The batch owns the requests on its list, which are started and not yet ended.
-#[derive(Default)]
 pub(super) struct Batch(bindings::io_comp_batch);
 
 impl Batch {
+    #[inline]
+    pub(super) fn new() -> Self {
+        Self(pin_init::zeroed())
+    }
+
     /// A request that blk-mq allows in no batch, as under an I/O scheduler, is ended at once.
     ///
     /// # Safety

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The request path.
+//!
+//! The fast path is `#[inline(always)]` from here down to the copy. On an emulated CPU, each call
+//! that is left in it costs about 0.5% of a 4 KiB request.
 
 use super::{
     batch::Batch,
@@ -47,7 +50,7 @@ impl<T: Driver> Queue<T> {
     /// # Safety
     ///
     /// `raw` must be a started request that is not ended during the call.
-    #[inline]
+    #[inline(always)]
     unsafe fn try_fast_path(&self, raw: *mut bindings::request, context: Context) -> bool {
         // SAFETY: The request is started, and the driver cannot keep the description beyond the
         // call.
@@ -78,7 +81,7 @@ impl<T: Driver> Queue<T> {
         _hctx: *mut bindings::blk_mq_hw_ctx,
         queued: *const bindings::blk_mq_queue_data,
     ) -> bindings::blk_status_t {
-        let mut served = Batch::default();
+        let mut served = Batch::new();
         // SAFETY: `queued` is valid, and its request is what `submit` asks for.
         unsafe { Self::submit((*queued).rq, &mut served) };
         bindings::BLK_STS_OK as bindings::blk_status_t
@@ -91,7 +94,7 @@ impl<T: Driver> Queue<T> {
         // SAFETY: The list is valid and exclusive. It is the task's plug, which any I/O to another
         // disk would join, so the requests are taken off it first.
         let mut list = core::mem::take(unsafe { &mut *list });
-        let mut served = Batch::default();
+        let mut served = Batch::new();
         // SAFETY: The list is ours, and so are its requests.
         while let Some(raw) = NonNull::new(unsafe { ffi::secata_rq_list_pop(&mut list) }) {
             // SAFETY: The request is what `submit` asks for, and is on no list now.
@@ -105,7 +108,7 @@ impl<T: Driver> Queue<T> {
     ///
     /// blk-mq must have handed over `raw`, not yet started and on no list, from a queue whose
     /// `queuedata` is a `Self`. It must not be used again.
-    #[inline]
+    #[inline(always)]
     unsafe fn submit(raw: *mut bindings::request, served: &mut Batch) {
         // SAFETY: The request is ours until it is ended, which happens once: by the batch, or in
         // the work. `init_request` initialised the work, which lives as long as the tag set.
