@@ -147,11 +147,18 @@ impl Image {
             return Ok(());
         }
         let mut buffer = Bounce::zeroed(CHUNK)?;
+        // A pattern is the same in every chunk.
+        let is_painted = matches!(fill, Fill::Pattern(_));
+        if is_painted {
+            fill.paint(0, &mut buffer);
+        }
         loop {
             let chunk = piece.start..piece.end.min(piece.start + CHUNK as u64);
             let bytes = &mut buffer[..(chunk.end - chunk.start) as usize];
             if fill != Fill::Zeros || !self.reads_as_zeros(chunk.clone(), bytes) {
-                fill.paint(chunk.start, bytes);
+                if !is_painted {
+                    fill.paint(chunk.start, bytes);
+                }
                 self.file.write(chunk.clone(), &mut Source::new(bytes))?;
             }
             piece.start = chunk.end;
