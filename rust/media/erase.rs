@@ -140,9 +140,15 @@ impl Eraser {
                 range,
                 &halted,
                 |range| Ok(image.next_piece(range, fill, Space::Free)),
-                |mut piece| {
-                    image.clear(&mut piece, fill, Space::Free, &halted)?;
-                    piece.is_empty().then_some(()).ok_or(EINTR)
+                |piece| {
+                    let mut left = piece.clone();
+                    image.clear(&mut left, fill, Space::Free, &halted)?;
+                    left.is_empty().then_some(()).ok_or(EINTR)?;
+                    // Only the last pass is followed by a sync.
+                    if base + sweep.bytes == sweep.end() && !piece.is_empty() && !halted() {
+                        image.start_writeback(piece)?;
+                    }
+                    Ok(())
                 },
             ),
         }

@@ -77,6 +77,12 @@ impl Image {
         synced.inspect_err(|_| self.cache_in_doubt.store(true, Relaxed))
     }
 
+    /// Lets the storage work on `range` now, ahead of a sync.
+    pub(super) fn start_writeback(&self, range: Range<u64>) -> Result {
+        let started = self.file.start_writeback(range);
+        started.inspect_err(|_| self.cache_in_doubt.store(true, Relaxed))
+    }
+
     pub(crate) fn is_qcow2(&self) -> Result<bool, Refusal> {
         let mut magic = [0; 4];
         let len = self.file.size().min(magic.len() as u64);

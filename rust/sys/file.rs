@@ -85,6 +85,11 @@ fn file_offset(offset: u64) -> Result<bindings::loff_t> {
     offset.try_into().map_err(|_| EFBIG)
 }
 
+fn first_and_last(range: Range<u64>) -> Result<(bindings::loff_t, bindings::loff_t)> {
+    let last = range.end.saturating_sub(1);
+    Ok((file_offset(range.start)?, file_offset(last)?))
+}
+
 /// Splits a value that is a count or a negative errno.
 fn count_or_error(value: i64) -> Result<u64> {
     u64::try_from(value).map_err(|_| Error::from_errno(value as c_int))
@@ -260,10 +265,19 @@ impl File {
         })
     }
 
+    /// Starts to write the dirty pages of `range` to the storage, and does not wait for the end.
+    pub(crate) fn start_writeback(&self, range: Range<u64>) -> Result {
+        let (first, last) = first_and_last(range)?;
+        // SAFETY: An open file keeps its mapping alive. The call accepts any range, and takes its
+        // own locks.
+        to_result(unsafe {
+            bindings::filemap_flush_range((*self.0.as_ptr()).f_mapping, first, last)
+        })
+    }
+
     /// Makes the data in `range`, and what is needed to find it, durable.
     pub(crate) fn sync_range(&self, range: Range<u64>) -> Result {
-        let first = file_offset(range.start)?;
-        let last = file_offset(range.end.saturating_sub(1))?;
+        let (first, last) = first_and_last(range)?;
         // SAFETY: By the invariant the file is open. The call accepts any range, and takes its own
         // locks.
         to_result(unsafe { bindings::vfs_fsync_range(self.0.as_ptr(), first, last, 1) })
