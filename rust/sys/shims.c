@@ -72,6 +72,11 @@ unsigned int secata_num_online_cpus(void)
 	return num_online_cpus();
 }
 
+unsigned int secata_next_online_cpu(int cpu)
+{
+	return cpumask_next_wrap(cpu, cpu_online_mask);
+}
+
 unsigned long secata_totalram_pages(void)
 {
 	return totalram_pages();

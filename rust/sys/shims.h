@@ -42,6 +42,7 @@ void secata_cond_resched(void);
 void secata_sleep_freezable(unsigned int msecs);
 bool secata_fatal_signal_pending(void);
 unsigned int secata_num_online_cpus(void);
+unsigned int secata_next_online_cpu(int cpu);
 unsigned long secata_totalram_pages(void);
 void secata_memzero_explicit(void *start, size_t len);
 struct workqueue_struct *secata_alloc_workqueue(const char *name);

@@ -36,6 +36,12 @@ pub(crate) fn online_cpus() -> u32 {
     unsafe { ffi::secata_num_online_cpus() }
 }
 
+/// The online CPU after `cpu`, going round. It may be offline again at any time.
+pub(super) fn next_online_cpu(cpu: CpuId) -> CpuId {
+    // SAFETY: The shim only reads a global mask, from the bit of a valid CPU on.
+    CpuId::from_u32(unsafe { ffi::secata_next_online_cpu(cpu.into()) }).unwrap_or(cpu)
+}
+
 pub(crate) fn ram_bytes() -> usize {
     // SAFETY: The shim only reads a global atomic counter.
     unsafe { ffi::secata_totalram_pages() * PAGE_SIZE }

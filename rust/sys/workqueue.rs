@@ -2,10 +2,11 @@
 
 //! Workqueues of the module's own.
 
-use super::ffi;
+use super::{ffi, task::next_online_cpu};
 use core::ptr::NonNull;
 use kernel::{
     bindings, container_of,
+    cpu::CpuId,
     prelude::*,
     types::Opaque,
     workqueue::{Queue, RawWorkItem, Work},
@@ -109,12 +110,17 @@ impl Workqueue {
             let work = Opaque::zeroed();
             items.push(Item { work, task }, GFP_KERNEL)?;
         }
+        // An unbound item starts among the CPUs that share a cache with the one it is queued on.
+        // Queued from here, they would all wait there for the load balancer.
+        let mut cpu = CpuId::current();
         for item in &items {
             let work = item.work.get();
-            // SAFETY: The item is idle. It does not move, and it and `task` outlive the flush.
+            cpu = next_online_cpu(cpu);
+            // SAFETY: The item is idle. It does not move, and it and `task` outlive the flush. The
+            // queue is live and unbound, so it has a pool for any CPU that has ever been online.
             unsafe {
                 init_work!(work, run);
-                self.queue_raw(work);
+                bindings::queue_work_on(cpu.into(), self.0.as_ptr(), work);
             }
         }
         // Taking a share keeps the wait below short, so it is never reported as a hung task.

@@ -2,6 +2,8 @@
 """The erase worker: what it clears, its progress, and what waits for it or stops it."""
 
 import errno
+import os
+import re
 import time
 
 import pytest
@@ -10,7 +12,7 @@ from support import ata, sgio
 from support.ata import USER
 from support.drive import SECTORS, noise
 from support.marks import both_attachments
-from support.system import GIB, MIB, fails, in_background, wait_for
+from support.system import GIB, MIB, fails, in_background, traced, wait_for
 
 
 @pytest.fixture
@@ -33,6 +35,16 @@ def test_every_sector_is_zero_afterwards(make_drive, workers):
     assert drive.read() == bytes(13 * MIB)
     assert [drive[f"erase/{name}"] for name in ("state", "sectors_done", "sectors_total")] == [
         "done", "26624", "26624"]
+
+
+def test_the_workers_are_dealt_out_over_all_cpus(drive, tmp_path):
+    drive["erase/workers"] = 2 * os.cpu_count() + 1
+    drive.lock(USER)
+    with traced(tmp_path, "workqueue/workqueue_queue_work") as lines:
+        drive.erase(USER)
+    cpus = map(int, re.findall(r"run_in_parallel.* req_cpu=(\d+)", "\n".join(lines)))
+    # The job's own worker is the odd one.
+    assert sorted(cpus) == sorted([*range(os.cpu_count())] * 2)
 
 
 @pytest.mark.debug
