@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """fio jobs that take short turns.
 
-fio takes far longer to start than a turn lasts. So it starts many jobs at once, and signals stop and
+fio takes far longer to start than a turn lasts. So it starts many jobs at once. Signals stop and
 continue them, while the kernel's I/O accounting says how much each has done.
 
 A job has only one turn. In QEMU, a process keeps a speed of its own, often 5% or more from that of
