@@ -145,8 +145,8 @@ impl Eraser {
                     image.clear(&mut left, fill, Space::Free, &halted)?;
                     left.is_empty().then_some(()).ok_or(EINTR)?;
                     // Only the last pass is followed by a sync.
-                    if base + sweep.bytes == sweep.end() && !piece.is_empty() && !halted() {
-                        image.start_writeback(piece)?;
+                    if base + sweep.bytes == sweep.end() {
+                        image.start_writeback(piece, &halted)?;
                     }
                     Ok(())
                 },

@@ -27,6 +27,8 @@ use kernel::{
 const PIECE: u64 = 32 << 20;
 /// What it writes at a time, and so how soon it can halt.
 pub(super) const CHUNK: usize = 128 << 10;
+/// What it sends to the storage at a time.
+const SLICE: u64 = 2 << 20;
 const SECTOR: u64 = 512;
 
 /// An image that no other drive can open.
@@ -77,10 +79,26 @@ impl Image {
         synced.inspect_err(|_| self.cache_in_doubt.store(true, Relaxed))
     }
 
-    /// Lets the storage work on `range` now, ahead of a sync.
-    pub(super) fn start_writeback(&self, range: Range<u64>) -> Result {
-        let started = self.file.start_writeback(range);
-        started.inspect_err(|_| self.cache_in_doubt.store(true, Relaxed))
+    /// Lets the storage work on `range` ahead of a sync, or on its front if it is `halted`.
+    pub(super) fn start_writeback(
+        &self,
+        mut range: Range<u64>,
+        halted: &dyn Fn() -> bool,
+    ) -> Result {
+        while !range.is_empty() && !halted() {
+            let slice = range.start..range.end.min(range.start + SLICE);
+            range.start = slice.end;
+            match self.file.start_writeback(slice) {
+                // The pages stay dirty, and a sync waits for the memory.
+                Ok(()) | Err(ENOMEM) => (),
+                // 9p may have dropped the pages, and would not tell a sync of that.
+                Err(error) => {
+                    self.cache_in_doubt.store(true, Relaxed);
+                    return Err(error);
+                }
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn is_qcow2(&self) -> Result<bool, Refusal> {

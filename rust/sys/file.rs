@@ -265,7 +265,8 @@ impl File {
         })
     }
 
-    /// Starts to write the dirty pages of `range` to the storage, and does not wait for the end.
+    /// Starts to write the dirty pages of `range`. It may wait until the storage has room for
+    /// them, but not until they are written.
     pub(crate) fn start_writeback(&self, range: Range<u64>) -> Result {
         let (first, last) = first_and_last(range)?;
         // SAFETY: An open file keeps its mapping alive. The call accepts any range, and takes its
