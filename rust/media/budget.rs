@@ -2,8 +2,9 @@
 
 //! The limit on the RAM that all drives together may fill with data.
 //!
-//! Wiped memory counts until it is freed, so an erase and a refill together stay within the limit.
-//! The budget is the work item that frees it, and a writer that finds no room frees some itself.
+//! Wiped memory counts until a task takes it to free it, a leaf at a time, so a refill after an
+//! erase cannot double the RAM in use. The budget is the work item that frees it, and a writer that
+//! finds the limit reached frees some itself.
 
 use super::wiped::{Batch, Batches};
 use crate::sys::task::cond_resched;

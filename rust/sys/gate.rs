@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A reader-writer lock whose readers share no cache line, and never wait.
+//! A reader-writer lock whose readers never wait for a writer, and share no cache line while they
+//! are admitted.
 
 #[cfg(secata_kunit)]
 mod tests;
@@ -69,6 +70,7 @@ impl<T> Gate<T> {
         // Pairs with the release in `open`.
         let before = self.counters.of(cpu).fetch_add(1, Acquire);
         let guard = ReadGuard { gate: self, cpu };
+        // A reader that is refused leaves again as any other, by dropping the guard.
         (before & CLOSED == 0).then_some(guard)
     }
 
@@ -140,6 +142,7 @@ pub(crate) struct WriteGuard<'a, T> {
 
 impl<T> WriteGuard<'_, T> {
     pub(crate) fn open(mut self) {
+        // A store would lose the count of a reader that is being refused.
         for counter in self.gate.counters.iter() {
             counter.fetch_sub(CLOSED, Release);
         }

@@ -7,6 +7,9 @@ use kernel::bindings;
 
 /// Dropping it ends its requests. Even for one, that is less work than `blk_mq_end_request`.
 ///
+/// It restarts no hardware queue. None ever waits for that, because this driver has no budget and
+/// never answers `BLK_STS_RESOURCE`.
+///
 /// # Invariants
 ///
 /// The batch owns the requests on its list, which are started and not yet ended.

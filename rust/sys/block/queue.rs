@@ -39,10 +39,10 @@ impl<T: Driver> Queue<T> {
     /// # Safety
     ///
     /// `request` must be in flight on a queue whose `queuedata` is a `Self`, and `'a` must end with
-    /// the `queue_rq` or the work that serves it.
+    /// the dispatch (`queue_rq` or `queue_rqs`) or the work that serves it.
     unsafe fn of<'a>(request: *mut bindings::request) -> &'a Self {
         // SAFETY: A request in flight keeps its queue alive. `Registration` frees the `Self` only
-        // when no `queue_rq` is running, and its drop waits for the worker before it lets go of the
+        // when no dispatch is running, and its drop waits for the worker before it lets go of the
         // driver.
         unsafe { &*(*(*request).q).queuedata.cast() }
     }
@@ -91,8 +91,8 @@ impl<T: Driver> Queue<T> {
     ///
     /// `list` must be exclusive for the call, and each of its requests as for `queue_rq`.
     unsafe extern "C" fn queue_rqs(list: *mut bindings::rq_list) {
-        // SAFETY: The list is valid and exclusive. It is the task's plug, which any I/O to another
-        // disk would join, so the requests are taken off it first.
+        // SAFETY: The list is valid and exclusive. It may be the task's plug, which any I/O to
+        // another disk would join, so the requests are taken off it first.
         let mut list = core::mem::take(unsafe { &mut *list });
         let mut served = Batch::new();
         // SAFETY: The list is ours, and so are its requests.
@@ -125,7 +125,7 @@ impl<T: Driver> Queue<T> {
 
     /// # Safety
     ///
-    /// `work` must be the PDU of a request that `queue_rq` left in flight.
+    /// `work` must be the PDU of a request that `submit` left in flight.
     unsafe extern "C" fn work(work: *mut bindings::work_struct) {
         // SAFETY: The work is the first field of the PDU, and its request is ours until it is
         // ended. Only `run_private` makes private requests on this queue. It has set their task,

@@ -285,7 +285,7 @@ impl<T: Driver> Drop for Registration<T> {
     fn drop(&mut self) {
         // SAFETY: The disk is added, and the reference is ours. `del_gendisk` waits for every
         // request, and admits no more. As it drops the I/O scheduler, even "none", it also quiesces
-        // the queue, so no `queue_rq` is still running. So the fields may be dropped after it.
+        // the queue, so no dispatch is still running. So the fields may be dropped after it.
         unsafe {
             bindings::blk_mark_disk_dead(self.disk);
             bindings::del_gendisk(self.disk);
