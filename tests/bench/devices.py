@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """secata and its peers, each at its best settings. Each lasts for one `with` block."""
 
+import itertools
 import os
 import subprocess
 import tempfile
@@ -52,7 +53,8 @@ def loaded(module: str, **parameters: int) -> Iterator[None]:
 
 
 @contextmanager
-def first_unused(*names: str) -> Iterator[str]:
+def unused_name(prefix: str) -> Iterator[str]:
+    names = (f"{prefix}{number}" for number in itertools.count())
     name = next(name for name in names if name not in _in_use)
     _in_use.add(name)
     try:
@@ -75,7 +77,7 @@ def configured(folder: Path, **settings: int | str) -> Iterator[None]:
 
 @contextmanager
 def secata(size_mb: int, backing_file: str = "", profile: str = "default") -> Iterator[str]:
-    with first_unused("bench0", "bench1", "bench2") as name:
+    with unused_name("bench") as name:
         folder = CONFIGFS / name
         with configured(folder, profile=profile, size_mb=size_mb, backing_file=backing_file):
             yield tuned(attributes.read(folder / "drive"))
@@ -83,13 +85,13 @@ def secata(size_mb: int, backing_file: str = "", profile: str = "default") -> It
 
 @contextmanager
 def brd(size_mb: int) -> Iterator[str]:
-    with loaded("brd", rd_nr=2, rd_size=size_mb * 1024), first_unused("ram0", "ram1") as name:
-        yield tuned(name)
+    with loaded("brd", rd_nr=1, rd_size=size_mb * 1024):
+        yield tuned("ram0")
 
 
 @contextmanager
 def null_blk(size_mb: int, memory_backed: bool = True) -> Iterator[str]:
-    with loaded("null_blk", nr_devices=0), first_unused("nullb0", "nullb1") as name:
+    with loaded("null_blk", nr_devices=0), unused_name("nullb") as name:
         with configured(
             CONFIGFS.parent / "nullb" / name, size=size_mb, memory_backed=int(memory_backed),
             irqmode=0, completion_nsec=0, submit_queues=CPUS, no_sched=1, max_sectors=2048,

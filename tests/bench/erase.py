@@ -87,6 +87,7 @@ def in_order(plan: Plan) -> Table:
         table.ratio("secata", peer, at_least=3 if peer == "brd" else None)
     table.ratio("secata", "secata, 1 worker", at_least=1.8)
     table.ratio("memset", "memset, 1 CPU")
+    table.ratio("secata, 1 worker", "brd")
     table.ratio("secata, until its RAM is free", "memset")
     return table
 

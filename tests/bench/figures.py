@@ -11,7 +11,7 @@ Samples = dict[str, list[float]]
 def interval(values: list[float]) -> tuple[float, float] | None:
     """Where the true median lies, with 95% confidence. It takes at least six values.
 
-    Each value falls below the median as a coin falls heads, so this holds for any distribution.
+    An independent value falls below the median as a coin falls heads, whatever its distribution.
     """
     ordered, count = sorted(values), len(values)
     outside, ways = 0, 1

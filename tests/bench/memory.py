@@ -25,16 +25,16 @@ def free_mb() -> float:
     return sum(map(int, counts)) * PAGE / data.MIB
 
 
-def seconds_until_free(expected_mb: float, freed_mb: int) -> float:
+def seconds_until_free(expected_mb: float, freed_mb: float) -> float:
     """Waits until `freed_mb` have come back, so that `expected_mb` are free."""
     started = last_rise = time.perf_counter()
     free = free_mb()
     while True:
-        time.sleep(0.02)
+        time.sleep(0.01)
         before, free = free, free_mb()
         if free > before + NOISE_MB:
             last_rise = time.perf_counter()
-        elif free > expected_mb - freed_mb / 20:
+        elif free > expected_mb - freed_mb / 20 - NOISE_MB:
             return last_rise - started
         elif time.perf_counter() > last_rise + 10:
             raise SystemExit(f"an erase has kept {expected_mb - free:.0f} MiB")
@@ -42,7 +42,7 @@ def seconds_until_free(expected_mb: float, freed_mb: int) -> float:
 
 def settled_free_mb() -> float:
     Path("/proc/sys/vm/drop_caches").write_text("1")
-    time.sleep(0.3)
+    time.sleep(0.2)
     Path("/proc/sys/vm/stat_refresh").write_text("1")
     return free_mb()
 
@@ -62,6 +62,7 @@ def fill_and_erase(size_mb: int, offsets: list[int], length: int) -> tuple[float
         data.fill(disk, offsets, length)
         taken = before - settled_free_mb()
         commands.erase_unit_seconds(disk)
+        seconds_until_free(before, taken)
         kept = before - settled_free_mb()
         data.check(disk, data.spots(offsets), data.ZEROS, length)
     return taken * data.MIB / (len(offsets) * length), kept
