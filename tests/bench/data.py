@@ -5,8 +5,11 @@ import mmap
 import multiprocessing
 import os
 import random
+from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+
+from . import aio
 
 PAGE = 4096
 MIB = 1 << 20
@@ -28,10 +31,10 @@ def in_order(size_mb: int) -> range:
     return range(0, size_mb * MIB, MIB)
 
 
-def shuffled_pages(size_mb: int, seed: int = 0) -> list[int]:
+def shuffled_pages(size_mb: int) -> Sequence[int]:
     pages = list(range(0, size_mb * MIB, PAGE))
-    random.Random(seed).shuffle(pages)
-    return pages
+    random.Random(0).shuffle(pages)
+    return array("q", pages)
 
 
 def spots(offsets: Sequence[int]) -> list[int]:
@@ -39,12 +42,13 @@ def spots(offsets: Sequence[int]) -> list[int]:
     return [*offsets[::max(1, len(offsets) // SPOT_CHECKS)], offsets[-1]]
 
 
-def fill(disk: str, offsets: Iterable[int], length: int = MIB) -> None:
+def fill(disk: str, offsets: Sequence[int], length: int = MIB) -> None:
     with opened(disk) as fd, mmap.mmap(-1, length) as buffer:
         buffer.write(NOISE[:length])
-        for offset in offsets:
-            if os.pwrite(fd, buffer, offset) != length:
-                raise OSError(f"short write to {disk} at byte {offset}")
+        if length == PAGE:
+            aio.write_at_each(fd, buffer, offsets)
+        elif any(os.pwrite(fd, buffer, offset) != length for offset in offsets):
+            raise OSError(f"short write to {disk}")
         os.fsync(fd)
 
 

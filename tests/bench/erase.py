@@ -79,7 +79,7 @@ def in_order(plan: Plan) -> Table:
             "secata": secata.erase_unit,
             "secata, 1 worker": partial(alone.erase_unit, workers=1),
             **{peer: disk.zero_out for peer, disk in zip(peers, others)},
-        }, 20, partial(filled, secata, alone, *others))
+        }, 15, partial(filled, secata, alone, *others))
     samples["secata, until its RAM is free"] = secata.until_free
     table = Table("erase-in-order: 1 GiB that was written in order", samples, "MiB/s")
     table.ratio("secata", "memset", at_least=0.9)
@@ -103,7 +103,7 @@ def scattered(plan: Plan) -> Table:
         )
         samples = plan.measure(
             {"memset": partial(memset, CPUS), "secata": secata.erase_unit, "brd": brd.zero_out},
-            9, partial(filled, secata, brd, writers=CPUS),
+            12, partial(filled, secata, brd, writers=CPUS),
         )
     samples["secata, until its RAM is free"] = secata.until_free
     table = Table("erase-random: 1 GiB that was written by random 4 KiB writes", samples, "MiB/s")

@@ -28,7 +28,7 @@ def with_zeros(plan: Plan) -> Table:
         samples = plan.measure({
             "secata": lambda: size_mb / commands.erase_unit_seconds(secata),
             "loop": lambda: size_mb / commands.zero_out_seconds(loop, size_mb),
-        }, 10, filled)
+        }, 8, filled)
     table = Table("file-erase: 256 MiB on ext4; BLKZEROOUT and a flush on loop", samples, "MiB/s")
     table.ratio("secata", "loop", at_least=1)
     return table
@@ -52,7 +52,7 @@ def with_a_pattern(plan: Plan) -> Table:
             return size_mb / seconds
 
         samples = plan.measure(
-            {"secata": partial(speed, True), "a plain write": partial(speed, False)}, 20
+            {"secata": partial(speed, True), "a plain write": partial(speed, False)}, 15
         )
     table = Table("file-overwrite: SANITIZE with a pattern, of 256 MiB on ext4", samples, "MiB/s")
     table.ratio("secata", "a plain write", at_least=0.9)

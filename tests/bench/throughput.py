@@ -43,7 +43,7 @@ class Medium(NamedTuple):
     milliseconds: int
 
 
-RAM = Medium(size_mb=512, rounds=40, milliseconds=25)
+RAM = Medium(size_mb=512, rounds=30, milliseconds=25)
 FILE = Medium(size_mb=128, rounds=20, milliseconds=50)
 
 
