@@ -23,7 +23,7 @@ def main() -> None:
     print(f"Linux {os.uname().release} on {len(cpus)} x {cpus[0]}")
     print("The median of interleaved rounds (and its 95% confidence interval).", flush=True)
     if plan.shrink > 1:
-        print(f"A trial run: every size is 1/{plan.shrink} of what it says.")
+        print(f"A trial run, with 1/{plan.shrink} of every size: a missed target means nothing.")
     missed = rounds.show(loads, plan)
     print(f"\n{missed} targets missed, in {time.monotonic() - started:.0f} s")
 

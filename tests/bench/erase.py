@@ -131,9 +131,9 @@ def by_size(plan: Plan) -> Table:
             "400 MiB": small.erase_unit,
             "400 MiB in 16 TiB": sparse.erase_unit,
         }, 6, partial(filled, small, large, sparse, writers=CPUS))
-    table = Table("erase-size: a small, a large and a sparse drive", samples, "MiB/s")
+    table = Table("erase-size: speeds on a small, a large and a sparse drive", samples, "MiB/s")
     table.ratio("400 MiB", "4 GiB", at_least=0.77, at_most=1.3)
-    table.ratio("400 MiB", "400 MiB in 16 TiB", at_most=1.5)
+    table.ratio("400 MiB in 16 TiB", "400 MiB", at_least=0.67)
     return table
 
 

@@ -42,18 +42,18 @@ class Row:
     def verdict(self) -> str:
         """The median decides, and the interval says whether another run might not agree."""
         ends = interval(self.values)
-        is_sure = ends is not None and all(self._meets(end) != self.missed for end in ends)
-        return ("MISSED" if self.missed else "met") + ("" if is_sure else ", within the noise")
+        is_close = any(self._meets(end) == self.missed for end in ends or ())
+        return ("MISSED" if self.missed else "met") + (", within the noise" if is_close else "")
 
     def __str__(self) -> str:
         median = statistics.median(self.values)
         digits = 0 if median >= 100 else 2
         ends = interval(self.values)
-        spread = f"({ends[0]:,.{digits}f} to {ends[1]:,.{digits}f})" if ends else "(too few rounds)"
+        spread = f"({ends[0]:,.{digits}f} to {ends[1]:,.{digits}f})" if ends else "(needs 6 rounds)"
         bounds = {"at least": self.at_least, "at most": self.at_most}
         target = ", ".join(f"{word} {bound}" for word, bound in bounds.items() if bound is not None)
         verdict = f"{target}: {self.verdict}" if target else ""
-        return f"  {self.label:42}{median:9,.{digits}f} {self.unit:5}{spread:22}{verdict}".rstrip()
+        return f"  {self.label:42}{median:9,.{digits}f} {self.unit:6}{spread:22}{verdict}".rstrip()
 
 
 @dataclass

@@ -17,20 +17,24 @@ GROUPS = {"erase": ["erase-in-order", "erase-random"]}
 
 def positive(text: str) -> int:
     if int(text) < 1:
-        raise ValueError(text)
+        raise argparse.ArgumentTypeError("must be at least 1")
     return int(text)
 
 
 def parse(place: str) -> tuple[list[Load], Plan]:
     """The chosen loads that run in that place."""
     parser = argparse.ArgumentParser(
-        prog="scripts/bench", description="Measures secata beside its peers, in one boot."
+        prog="scripts/bench", description="Measures secata beside its peers, in one boot.",
+        epilog="Documentation/performance.md describes each load. Some figures are shown beside "
+        "the project's target for them; a miss does not change the exit status.",
     )
     parser.add_argument(
         "loads", nargs="*", metavar="LOAD", choices=[*GROUPS, *LOADS],
         help=f"default: all of {', '.join(LOADS)}; erase is {' and '.join(GROUPS['erase'])}",
     )
-    parser.add_argument("--rounds", type=positive, help="default: each load has its own number")
+    parser.add_argument(
+        "--rounds", type=positive, help="each load has its own default; an interval needs 6"
+    )
     parser.add_argument(
         "--milliseconds", type=positive, help="of each turn of fio; default 25, or 50 on an image"
     )
@@ -40,7 +44,7 @@ def parse(place: str) -> tuple[list[Load], Plan]:
     )
     parser.add_argument(
         "--all-peers", action="store_true",
-        help="add the slow ones: scsi_debug, and null_blk in the erase",
+        help="add scsi_debug to the I/O in RAM, and it and null_blk to erase-in-order",
     )
     options = parser.parse_args()
     names = [name for given in options.loads or LOADS for name in GROUPS.get(given, [given])]
