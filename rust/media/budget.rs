@@ -6,7 +6,7 @@
 //! erase cannot double the RAM in use. The budget is the work item that frees it, and a writer that
 //! finds the limit reached frees some itself.
 
-use super::wiped::{Batch, Batches};
+use super::wiped::{WipedLeaf, WipedLeaves};
 use crate::sys::task::cond_resched;
 use kernel::{
     impl_has_work, new_spinlock, new_work,
@@ -22,9 +22,9 @@ use kernel::{
 pub(crate) struct Budget {
     limit: usize,
     used: Atomic<usize>,
-    /// A batch is refunded under this lock, so whoever finds no batch sees all their refunds.
+    /// A leaf is refunded under this lock, so whoever finds no leaf sees all their refunds.
     #[pin]
-    wiped: SpinLock<Batches>,
+    wiped: SpinLock<WipedLeaves>,
     #[pin]
     work: Work<Self>,
 }
@@ -40,7 +40,7 @@ impl Budget {
         let budget = pin_init!(Self {
             limit,
             used: Atomic::new(0),
-            wiped <- new_spinlock!(Batches::default()),
+            wiped <- new_spinlock!(WipedLeaves::default()),
             work <- new_work!("secata::free_wiped"),
         });
         Arc::pin_init(budget, GFP_KERNEL)
@@ -56,7 +56,7 @@ impl Budget {
             if let Ok(charge) = self.try_charge(bytes) {
                 return Ok(charge);
             }
-            if !self.free_batch() {
+            if !self.free_leaf() {
                 return self.try_charge(bytes);
             }
         }
@@ -82,21 +82,21 @@ impl Budget {
         self.used.fetch_sub(bytes, Relaxed);
     }
 
-    /// Keeps `batch`, and its charge, until the work runs or a writer needs the room.
-    pub(super) fn free_later(&self, batch: Batch) {
-        let bytes = batch.bytes();
-        match batch.boxed() {
-            Some(batch) => self.wiped.lock().push(batch),
+    /// Keeps `leaf`, and its charge, until the work runs or a writer needs the room.
+    pub(super) fn free_later(&self, leaf: WipedLeaf) {
+        let bytes = leaf.bytes();
+        match leaf.boxed() {
+            Some(leaf) => self.wiped.lock().push(leaf),
             None => self.refund(bytes),
         }
     }
 
     /// Returns whether there was one.
-    fn free_batch(&self) -> bool {
+    fn free_leaf(&self) -> bool {
         let mut wiped = self.wiped.lock();
-        let batch = wiped.pop().inspect(|batch| self.refund(batch.bytes()));
+        let leaf = wiped.pop().inspect(|leaf| self.refund(leaf.bytes()));
         drop(wiped);
-        batch.is_some()
+        leaf.is_some()
     }
 }
 
@@ -108,7 +108,7 @@ impl WorkItem for Budget {
     type Pointer = Arc<Self>;
 
     fn run(budget: Arc<Self>) {
-        while budget.free_batch() {
+        while budget.free_leaf() {
             cond_resched();
         }
     }

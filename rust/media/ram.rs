@@ -4,8 +4,8 @@
 
 use super::{
     budget::Charge,
-    tree::{self, Extent, ExtentSlot, Leaf, Tree, EXTENT, LEAF, PAGE},
-    wiped::Batch,
+    tree::{self, Extent, ExtentSlot, Leaf, Page, Tree, EXTENT, LEAF, PAGE},
+    wiped::WipedLeaf,
     Budget, Contents, Run,
 };
 use crate::{
@@ -36,7 +36,7 @@ impl DetachedLeaf {
     /// Overwrites the data, and leaves its memory for the budget to free.
     pub(super) fn wipe(mut self) {
         if let Some(leaf) = self.leaf.take() {
-            self.budget.free_later(Batch::wipe(leaf));
+            self.budget.free_later(WipedLeaf::wipe(leaf));
         }
     }
 }
@@ -237,13 +237,13 @@ impl Ram {
 
     fn write_new_page(
         &self,
-        slot: &Slot<Memory<PAGE>>,
+        slot: &Slot<Page>,
         position: usize,
         part: Range<usize>,
         source: &mut Source<'_>,
         flags: Flags,
     ) -> Result {
-        let allocate = |source: &mut Source<'_>| Memory::<PAGE>::copy_of(source, flags);
+        let allocate = |source: &mut Source<'_>| Page::copy_of(source, flags);
         let charge = self.budget.charge(PAGE)?;
         let new = if part.len() == PAGE {
             allocate(source)?

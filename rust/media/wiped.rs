@@ -19,7 +19,7 @@ fn flags() -> Flags {
 type Emptied<T> = KVec<KBox<MaybeUninit<T>>>;
 
 /// A leaf and the memory that was under it. Dropping it frees them.
-pub(super) struct Batch {
+pub(super) struct WipedLeaf {
     _leaf: KBox<Leaf>,
     _extents: Emptied<Whole>,
     _pages: Emptied<Page>,
@@ -28,7 +28,7 @@ pub(super) struct Batch {
     next: Option<KBox<Self>>,
 }
 
-impl Batch {
+impl WipedLeaf {
     /// Overwrites all the data under `leaf`.
     pub(super) fn wipe(mut leaf: KBox<Leaf>) -> Self {
         fn wipe<T>(memory: KBox<T>, list: &mut Emptied<T>) -> usize {
@@ -64,25 +64,25 @@ impl Batch {
     }
 }
 
-/// A stack of batches, which never allocates.
+/// A stack of wiped leaves, which never allocates.
 #[derive(Default)]
-pub(super) struct Batches(Option<KBox<Batch>>);
+pub(super) struct WipedLeaves(Option<KBox<WipedLeaf>>);
 
-impl Batches {
-    pub(super) fn push(&mut self, mut batch: KBox<Batch>) {
-        batch.next = self.0.take();
-        self.0 = Some(batch);
+impl WipedLeaves {
+    pub(super) fn push(&mut self, mut leaf: KBox<WipedLeaf>) {
+        leaf.next = self.0.take();
+        self.0 = Some(leaf);
     }
 
-    pub(super) fn pop(&mut self) -> Option<KBox<Batch>> {
-        let mut batch = self.0.take()?;
-        self.0 = batch.next.take();
-        Some(batch)
+    pub(super) fn pop(&mut self) -> Option<KBox<WipedLeaf>> {
+        let mut leaf = self.0.take()?;
+        self.0 = leaf.next.take();
+        Some(leaf)
     }
 }
 
-impl Drop for Batches {
-    /// Left to itself, each batch would drop the next, and overflow the kernel's stack.
+impl Drop for WipedLeaves {
+    /// Left to itself, each leaf would drop the next, and overflow the kernel's stack.
     fn drop(&mut self) {
         while self.pop().is_some() {}
     }
