@@ -21,7 +21,7 @@ LARGEST_MB = 16 << 20
 # Makes a disk of so many MiB, and gives its path.
 Device = Callable[[int], AbstractContextManager[str]]
 
-_in_use: set[str] = set()
+_drive_numbers = itertools.count()
 
 
 def run(*command: str) -> str:
@@ -53,17 +53,6 @@ def loaded(module: str, **parameters: int) -> Iterator[None]:
 
 
 @contextmanager
-def unused_name(prefix: str) -> Iterator[str]:
-    names = (f"{prefix}{number}" for number in itertools.count())
-    name = next(name for name in names if name not in _in_use)
-    _in_use.add(name)
-    try:
-        yield name
-    finally:
-        _in_use.remove(name)
-
-
-@contextmanager
 def configured(folder: Path, **settings: int | str) -> Iterator[None]:
     """A device in configfs, switched on."""
     folder.mkdir()
@@ -77,10 +66,9 @@ def configured(folder: Path, **settings: int | str) -> Iterator[None]:
 
 @contextmanager
 def secata(size_mb: int, backing_file: str = "", profile: str = "default") -> Iterator[str]:
-    with unused_name("bench") as name:
-        folder = CONFIGFS / name
-        with configured(folder, profile=profile, size_mb=size_mb, backing_file=backing_file):
-            yield tuned(attributes.read(folder / "drive"))
+    folder = CONFIGFS / f"bench{next(_drive_numbers)}"
+    with configured(folder, profile=profile, size_mb=size_mb, backing_file=backing_file):
+        yield tuned(attributes.read(folder / "drive"))
 
 
 @contextmanager
@@ -91,12 +79,12 @@ def brd(size_mb: int) -> Iterator[str]:
 
 @contextmanager
 def null_blk(size_mb: int, memory_backed: bool = True) -> Iterator[str]:
-    with loaded("null_blk", nr_devices=0), unused_name("nullb") as name:
-        with configured(
-            CONFIGFS.parent / "nullb" / name, size=size_mb, memory_backed=int(memory_backed),
-            irqmode=0, completion_nsec=0, submit_queues=CPUS, no_sched=1, max_sectors=2048,
-        ):
-            yield tuned(name)
+    name = "nullb0" if memory_backed else "nullb1"
+    with loaded("null_blk", nr_devices=0), configured(
+        CONFIGFS.parent / "nullb" / name, size=size_mb, memory_backed=int(memory_backed),
+        irqmode=0, completion_nsec=0, submit_queues=CPUS, no_sched=1, max_sectors=2048,
+    ):
+        yield tuned(name)
 
 
 @contextmanager
