@@ -56,6 +56,9 @@ def bytes_per_second(pids: list[int], seconds: float) -> float:
             stack.callback(os.kill, pid, signal.SIGSTOP)
         start = progress(stopped, LEAD_IN_SECONDS)
         end = progress(start, seconds)
+    # A job ends at its first error, and its partner's progress would hide that.
+    if not all(map(open_files, pids)):
+        raise SystemExit("a job of fio has failed")
     return (end[1] - start[1]) / (end[0] - start[0])
 
 
