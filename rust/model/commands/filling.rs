@@ -6,7 +6,7 @@
 use crate::model::{
     ata::{Block, Span},
     reason::refuse_if,
-    Backend, Buffer, Model, Platform, Reason, Space, TryVec,
+    Backend, Buffer, Model, Platform, Reason, Secret, Space, TryVec,
 };
 use core::ops::Range;
 
@@ -19,23 +19,14 @@ enum Request<P: Platform> {
         list: P::Vec<u8>,
         next: usize,
     },
-    /// So it does this.
-    WriteSame(Sector<P>),
+    /// So it does this, which has the data of one logical sector.
+    WriteSame(Secret<P>),
     /// These two are the block layer's, which a host would send again. So they outlast a reset.
     Discard,
     WriteZeros {
         fua: bool,
         space: Space,
     },
-}
-
-/// The data of one logical sector. It is a user's, and so is overwritten before it is freed.
-struct Sector<P: Platform>(P::Vec<u8>);
-
-impl<P: Platform> Drop for Sector<P> {
-    fn drop(&mut self) {
-        P::wipe(&mut self.0);
-    }
 }
 
 /// Sectors on their way to reading as zeros, or as one that is repeated.
@@ -77,7 +68,7 @@ impl<P: Platform> Request<P> {
         match self {
             Self::Trim { .. } | Self::Discard => backend.zero_some(bytes, Space::Free),
             Self::WriteZeros { space, .. } => backend.zero_some(bytes, *space),
-            Self::WriteSame(sector) => backend.repeat_some(bytes, &sector.0),
+            Self::WriteSame(sector) => backend.repeat_some(bytes, sector),
         }
     }
 }
@@ -138,16 +129,11 @@ impl<P: Platform> Model<P> {
         make: impl FnOnce(&mut [u8]),
     ) -> Result<Option<Filling<P>>, Reason> {
         self.state.sct.start_writing();
-        let mut sector = Sector::<P>(Default::default());
-        if let Err(cause) = sector.0.try_resize(self.spec.sector_size as usize, 0) {
-            return Err(backend
-                .no_room(
-                    format_args!("take the sector of a write same"),
-                    cause.into(),
-                )
-                .into());
-        }
-        make(&mut sector.0);
+        let mut sector = Secret::zeroed(self.spec.sector_size as usize).map_err(|cause| {
+            let action = format_args!("take the sector of a write same");
+            backend.no_room(action, cause.into()).into()
+        })?;
+        make(&mut sector);
         self.state.spindle.start();
         self.start_filling(backend, Request::WriteSame(sector), span)
     }
