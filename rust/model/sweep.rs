@@ -2,7 +2,7 @@
 
 //! The extent of an erase, and what it writes where.
 
-use super::Fill;
+use super::{Extents, Fill};
 use core::ops::Range;
 
 /// One erase: some passes over the start of the medium.
@@ -14,6 +14,8 @@ pub struct Sweep {
     pub bytes: u64,
     /// From here on, a pass takes its time but leaves the data.
     pub spare_from: u64,
+    /// The bytes that it is for. It leaves what lies between them, too.
+    pub extents: Extents,
     pub passes: u64,
     pub fill: Fill,
     /// Whether every second pass writes the fill inverted.
@@ -37,9 +39,16 @@ impl Sweep {
 
     /// One pass over all of `bytes`.
     pub fn once(bytes: u64, fill: Fill) -> Self {
+        Self::over(Extents::of(0..bytes), fill)
+    }
+
+    /// One pass over `extents`, of which there are some.
+    pub fn over(extents: Extents, fill: Fill) -> Self {
+        let bytes = extents.hull().end;
         Self {
             bytes,
             spare_from: bytes,
+            extents,
             passes: 1,
             fill,
             invert: false,
@@ -69,12 +78,19 @@ impl Sweep {
         let base = pass * self.bytes;
         let start = position - base;
         let end = goal.saturating_sub(base).min(self.bytes).max(start);
-        let (end, fill) = if start >= self.spare_from {
-            (end, None)
-        } else if self.invert && pass % 2 == 1 {
-            (end.min(self.spare_from), Some(self.fill.inverted()))
-        } else {
-            (end.min(self.spare_from), Some(self.fill))
+        let extent = self.extents.iter().find(|extent| extent.end > start);
+        let (end, fill) = match extent.filter(|_| start < self.spare_from) {
+            None => (end, None),
+            Some(extent) if start < extent.start => (end.min(extent.start), None),
+            Some(extent) => {
+                let inverts = self.invert && pass % 2 == 1;
+                let fill = if inverts {
+                    self.fill.inverted()
+                } else {
+                    self.fill
+                };
+                (end.min(extent.end).min(self.spare_from), Some(fill))
+            }
         };
         Stretch {
             base,

@@ -29,14 +29,7 @@ fn eraser(workers: u32) -> Result<Eraser> {
 }
 
 fn zeros(bytes: u64) -> Sweep {
-    Sweep {
-        bytes,
-        spare_from: bytes,
-        passes: 1,
-        fill: Fill::Zeros,
-        invert: false,
-        pauses: false,
-    }
+    Sweep::once(bytes, Fill::Zeros)
 }
 
 fn store_with_data(size: u64, starts: &[u64]) -> Result<Store> {
