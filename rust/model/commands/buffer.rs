@@ -5,10 +5,12 @@
 use crate::model::{ata::Block, Backend, Buffer, Model, Platform, Reason};
 
 impl<P: Platform> Model<P> {
+    #[inline(never)]
     pub(super) fn read_buffer(&self, data: &mut impl Buffer) {
         data.put(&self.buffer.as_deref().unwrap_or(&Block::zeroed()).0);
     }
 
+    #[inline(never)]
     pub(super) fn write_buffer(
         &mut self,
         backend: &mut impl Backend<P>,

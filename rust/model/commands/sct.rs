@@ -12,6 +12,7 @@ use crate::model::{
 
 impl<P: Platform> Model<P> {
     /// Returns what is left of a write same, if that has had to yield.
+    #[inline(never)]
     pub(super) fn sct_command(
         &mut self,
         backend: &mut impl Backend<P>,

@@ -11,6 +11,7 @@ use crate::model::{
 
 impl<P: Platform> Model<P> {
     /// An ERASE UNIT that succeeds here has only started.
+    #[inline(never)]
     pub(super) fn security_command(
         &mut self,
         backend: &mut impl Backend<P>,

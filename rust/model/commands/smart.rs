@@ -12,6 +12,7 @@ use crate::model::{
 use core::ops::Range;
 
 impl<P: Platform> Model<P> {
+    #[inline(never)]
     pub(super) fn smart_command(
         &mut self,
         backend: &mut impl Backend<P>,

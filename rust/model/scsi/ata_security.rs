@@ -57,6 +57,7 @@ impl AtaSecurity {
         }
     }
 
+    #[inline(never)]
     pub(super) fn execute(
         &self,
         drive: &impl AtaDrive,

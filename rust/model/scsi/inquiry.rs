@@ -73,6 +73,7 @@ impl Answer {
 }
 
 /// The standard data, or a page of vital product data. `None` if there is no such page.
+#[inline(never)]
 pub(super) fn answer(drive: &impl AtaDrive, page: Option<u8>) -> Option<Answer> {
     let spec = drive.spec();
     let mut answer = Answer {
@@ -116,6 +117,7 @@ pub(super) fn capacity_10(drive: &impl AtaDrive) -> [u8; 8] {
     ((last_lba << 32) | u64::from(drive.spec().sector_size)).to_be_bytes()
 }
 
+#[inline(never)]
 pub(super) fn capacity_16(drive: &impl AtaDrive) -> [u8; 32] {
     let mut bytes = [0; 32];
     bytes[..8].copy_from_slice(&(drive.view().sectors - 1).to_be_bytes());

@@ -72,6 +72,7 @@ impl ModeSelect {
     }
 
     /// The drive hears nothing until the whole list has been found good.
+    #[inline(never)]
     pub(super) fn execute(
         &self,
         drive: &impl AtaDrive,

@@ -60,6 +60,7 @@ impl ModeSense {
         Page::ALL.into_iter().filter(is_asked)
     }
 
+    #[inline(never)]
     pub(super) fn answer(&self, drive: &impl AtaDrive, target: &Target, data: &mut impl Buffer) {
         let identity = drive.identity();
         let descriptor = block_descriptor(drive, self.long_lba);

@@ -11,7 +11,8 @@ use crate::model::{
 };
 use core::time::Duration;
 
-/// Runs `request`, which was decoded for `target`.
+/// Runs `request`, which was decoded for `target`. As in the model's `dispatch`, what has blocks on the
+/// stack is never inlined here.
 pub fn execute<D: AtaDrive>(
     drive: &D,
     target: &Target,
