@@ -103,6 +103,15 @@ impl Settings {
             .try_for_each(|byte| print(out, format_args!("{byte:02x}")))
     }
 
+    fn show_psid(&self, out: &mut Formatter<'_>) -> Result {
+        let psid = match &self.device {
+            Some(device) => device.drive().system_area().psid(),
+            None => self.config.psid,
+        };
+        let mut letters = psid.into_iter().flatten().map(char::from);
+        Ok(letters.try_for_each(|letter| out.write_char(letter))?)
+    }
+
     /// An interactive shell writes the digits and their newline apart. That must not unset them.
     fn set_identify(&mut self, text: &[u8]) -> Result<(), Refusal> {
         let ends_last_write = self.identify_awaits_newline && text == b"\n";
@@ -280,6 +289,7 @@ attributes! {
         |drive, out| print(out, drive.get(|spec| spec.sectors, |config| config.sectors)),
         set!(sectors, |text| parse::number(text, Spec::MAX_BYTES / 512));
     16 identify: Settings::show_identify, Settings::set_identify;
+    17 psid: Settings::show_psid, set!(psid, parse::psid);
 }
 
 #[vtable]

@@ -5,7 +5,7 @@
 use crate::{
     drive::Drive,
     media::{Contents, Run},
-    model::Fill,
+    model::{Fill, Printable},
     sys::{
         buffer::Bounce,
         debugfs::{is_full, File},
@@ -22,6 +22,7 @@ pub(super) const FILES: &[File<Drive>] = &[
     File::text(c"commands", show_commands),
     File::text(c"bad_sectors", show_bad_sectors),
     File::text(c"capacity", show_capacity),
+    File::text(c"psid", show_psid),
     File::text(c"extents", show_extents),
     File::bytes(c"medium", |drive| drive.spec().medium_len(), read_medium),
 ];
@@ -48,6 +49,17 @@ fn show_capacity(drive: &Drive, out: &SeqFile) -> Result {
     let [visible, native] = [visible, native].map(|sectors| drive.spec().bytes(sectors));
     let factory = drive.spec().medium_len();
     seq_print!(out, "visible={visible} native={native} factory={factory}\n");
+    Ok(())
+}
+
+/// A drive of the module's parameters has no folder in configfs to show it.
+fn show_psid(drive: &Drive, out: &SeqFile) -> Result {
+    let psid = drive.system_area().psid();
+    seq_print!(
+        out,
+        "{}\n",
+        Printable(psid.as_ref().map_or(&[], |psid| psid))
+    );
     Ok(())
 }
 

@@ -66,8 +66,13 @@ impl Observer for EventHandler {
                 self.class_device
                     .send_change(fmt!("SECATA_STATE={}", state.name()));
             }
+            Event::Opal(state) => {
+                self.class_device.wake_pollers(c"opal", c"state");
+                self.class_device
+                    .send_change(fmt!("SECATA_OPAL_STATE={}", state.name()));
+            }
             Event::Erase => self.class_device.wake_pollers(c"erase", c"state"),
-            Event::SanitizeEnded => self.notify_attachment(),
+            Event::SanitizeEnded | Event::OpalView => self.notify_attachment(),
             Event::PowerCut => {
                 self.power_was_cut.store(true, Relaxed);
                 self.notify_attachment();

@@ -55,6 +55,22 @@ pub(super) const ATTRIBUTES: &[Attribute<DeviceData>] = &[
             )
         },
     ),
+    Attribute::read_write(
+        c"block_sid",
+        |data, out| write!(out, "{}", u8::from(data.drive.faults().block_sid)),
+        |data, text| set(data, |faults| &mut faults.block_sid, parse::flag(text)),
+    ),
+    Attribute::read_write(
+        c"opal_block_size",
+        |data, out| write!(out, "{}", data.drive.faults().opal_block_size.unwrap_or(0)),
+        |data, text| {
+            set(
+                data,
+                |faults| &mut faults.opal_block_size,
+                parse::block_size(text),
+            )
+        },
+    ),
     Attribute::read_write(c"fail_commands", show_fail_commands, |data, text| {
         set(
             data,

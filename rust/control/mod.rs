@@ -8,6 +8,7 @@ mod device;
 mod device_data;
 mod events;
 mod faults;
+mod opal;
 mod parameters;
 mod shared;
 mod sysfs;

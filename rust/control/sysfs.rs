@@ -2,7 +2,7 @@
 
 //! The files in `/sys/class/secata/secataN/`.
 
-use super::{device_data::DeviceData, faults};
+use super::{device_data::DeviceData, faults, opal};
 use crate::{
     model::{keyword::Keyword, parse, Reason},
     sys::sysfs::{Attribute, AttributeGroup},
@@ -19,6 +19,10 @@ pub(super) const GROUPS: &[AttributeGroup<DeviceData>] = &[
     AttributeGroup {
         name: Some(c"security"),
         attributes: SECURITY,
+    },
+    AttributeGroup {
+        name: Some(c"opal"),
+        attributes: opal::ATTRIBUTES,
     },
     AttributeGroup {
         name: Some(c"erase"),

@@ -2,11 +2,13 @@
 
 //! The media, the state file and the erase worker, as the model's backend.
 
-use super::{failure::StorageFailure, locks::Core, state_file::StateFile, Drive};
+use super::{
+    failure::StorageFailure, locks::Core, mbr_table::TableStorage, state_file::StateFile, Drive,
+};
 use crate::{
     model::{
-        Diagnostics, EraseControl, Faults, LogEvent, Medium, Model, RangeError, Reason, Space,
-        Spec, State, StateStore, SystemArea,
+        Diagnostics, EraseControl, Faults, LogEvent, MbrTable, Medium, Model, RangeError, Reason,
+        Space, Spec, State, StateStore, SystemArea,
     },
     sys::{block::Context, buffer::Data, heap::Kernel, task::cond_resched},
 };
@@ -21,6 +23,7 @@ use kernel::{
 pub(super) struct Backend<'a> {
     drive: &'a Arc<Drive>,
     file: Option<&'a mut StateFile>,
+    mbr_table: &'a mut Option<TableStorage>,
 }
 
 impl Drive {
@@ -31,6 +34,7 @@ impl Drive {
         let backend = Backend {
             drive: self,
             file: core.file.as_mut(),
+            mbr_table: &mut core.mbr_table,
         };
         (&mut core.model, backend)
     }
@@ -102,6 +106,45 @@ impl Medium for Backend<'_> {
                 Err(self.drive.failed_to(action, error).into())
             }
             None => Ok(()),
+        }
+    }
+}
+
+impl Backend<'_> {
+    fn with_table(
+        &self,
+        verb: &str,
+        work: impl FnOnce(&TableStorage) -> Result,
+    ) -> Result<(), Reason> {
+        let done = self.mbr_table.as_ref().ok_or(ENOENT).and_then(work);
+        Ok(done.map_err(|error| self.drive.failed_to(fmt!("{verb} its shadow MBR"), error))?)
+    }
+}
+
+impl MbrTable for Backend<'_> {
+    fn create_table(&mut self) -> Result<(), Reason> {
+        *self.mbr_table = None;
+        let table = match &mut self.file {
+            Some(file) => file.create_table().map(TableStorage::File),
+            None => TableStorage::in_ram(self.drive.budget.clone()),
+        };
+        let failed = |error| self.drive.failed_to(fmt!("make its shadow MBR"), error);
+        *self.mbr_table = Some(table.map_err(failed)?);
+        Ok(())
+    }
+
+    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), Reason> {
+        self.with_table("read", |table| table.read(offset, bytes))
+    }
+
+    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Reason> {
+        self.with_table("write", |table| table.write(offset, bytes))
+    }
+
+    fn remove_table(&mut self) {
+        *self.mbr_table = None;
+        if let Some(Err(error)) = self.file.as_mut().map(|file| file.remove_table()) {
+            self.drive.failed_to(fmt!("remove its shadow MBR"), error);
         }
     }
 }

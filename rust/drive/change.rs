@@ -7,7 +7,7 @@ use super::{
     Drive, Event,
 };
 use crate::{
-    model::Defects,
+    model::{Defects, Feature},
     sys::{
         heap::Kernel,
         task::{uptime, with_noio},
@@ -63,9 +63,17 @@ impl Drive {
     /// Ends a change: shows it, tells the observer, and opens the gate if the model allows that.
     pub(super) fn settle(&self, core: &mut Core) {
         self.publish(core);
-        let erase = core.model.view().generation;
-        if replace(&mut core.announced_erase, erase) != erase {
+        let view = core.model.view();
+        let before = replace(&mut core.announced_view, view);
+        if before.generation != view.generation {
             core.announce(Event::Erase);
+        }
+        if before != view && self.spec.has(Feature::Opal) {
+            core.announce(Event::OpalView);
+        }
+        let opal = core.model.state().opal.state();
+        if replace(&mut core.announced_opal, opal) != opal {
+            core.announce(Event::Opal(opal));
         }
         let security = core.model.state().security.state();
         if replace(&mut core.announced_security, security) != security {

@@ -2,10 +2,15 @@
 
 //! The latest commands and resets.
 
-use crate::{model::LogEvent, sys::task::uptime};
+use crate::{
+    model::{Feature, LogEvent, Spec},
+    sys::task::uptime,
+};
 use kernel::{fmt, prelude::*, time::Delta};
 
 const LEN: usize = 128;
+/// Each method takes three entries, and one run of cryptsetup calls some fifty.
+const LEN_WITH_OPAL: usize = 512;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Entry(Delta, LogEvent);
@@ -29,14 +34,19 @@ pub(super) struct CommandLog {
 }
 
 impl CommandLog {
-    pub(super) fn new() -> Result<Self> {
-        let ring = KVVec::from_elem(None, LEN, GFP_KERNEL)?;
+    pub(super) fn new(spec: &Spec) -> Result<Self> {
+        let len = if spec.has(Feature::Opal) {
+            LEN_WITH_OPAL
+        } else {
+            LEN
+        };
+        let ring = KVVec::from_elem(None, len, GFP_KERNEL)?;
         Ok(Self { ring, next: 0 })
     }
 
     pub(super) fn push(&mut self, event: LogEvent) {
         self.ring[self.next] = Some(Entry(uptime(), event));
-        self.next = (self.next + 1) % LEN;
+        self.next = (self.next + 1) % self.ring.len();
     }
 
     /// Oldest first.

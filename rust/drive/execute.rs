@@ -8,14 +8,14 @@ use crate::{
     model::{
         ata::Block,
         sanitize::{SanitizeHistory, SanitizeStatus},
-        AtaDrive, Buffer, CommandContext, Completion, Direction, Progress, Spec, View,
+        AtaDrive, Buffer, CommandContext, Completion, Direction, Hold, Progress, Spec, View,
     },
     sys::{block::Context, buffer::Data, heap::Kernel, task::uptime},
 };
 use core::{ops::Range, time::Duration};
 use kernel::{
     sync::{atomic::Relaxed, Arc},
-    time::msecs_to_jiffies,
+    time::{msecs_to_jiffies, Delta},
 };
 
 impl Drive {
@@ -53,20 +53,57 @@ impl Drive {
         result.is_ok()
     }
 
-    /// Waits for an ERASE UNIT with `core` released.
-    fn wait_for_erase(self: &Arc<Self>, core: &mut CoreGuard<'_>, timeout: Option<Duration>) {
+    /// Waits with `core` released for the job to change, but not past `timeout` after `started`.
+    /// Returns false if that time has come already.
+    fn wait_for_job(
+        &self,
+        core: &mut CoreGuard<'_>,
+        started: Delta,
+        timeout: Option<Duration>,
+    ) -> bool {
         const LONGEST_WAIT_MS: u128 = 3_600_000;
+        let waited = Duration::from_nanos((uptime() - started).as_nanos().unsigned_abs());
+        let left = timeout.map_or(Duration::MAX, |timeout| timeout.saturating_sub(waited));
+        let milliseconds = left.as_millis().min(LONGEST_WAIT_MS) as u32;
+        if milliseconds > 0 {
+            // A worker gets no signals. Waiting so keeps it from being reported as hung.
+            let jiffies = msecs_to_jiffies(milliseconds);
+            let _ = self.job_changed.wait_interruptible_timeout(core, jiffies);
+        }
+        milliseconds > 0
+    }
+
+    /// Waits until the model may have a command.
+    fn hold_back(
+        &self,
+        core: &mut CoreGuard<'_>,
+        context: &CommandContext,
+        timeout: Option<Duration>,
+    ) {
+        const MOMENT: Duration = Duration::from_secs(1);
+        let (mut started, resets) = (None, core.model.resets());
+        loop {
+            let timeout = match core.model.hold(context, resets) {
+                Hold::None => return,
+                Hold::Briefly => Some(MOMENT),
+                Hold::ForKeyChange => timeout,
+                Hold::ForEraseUnit => None,
+            };
+            if !self.wait_for_job(core, *started.get_or_insert_with(uptime), timeout) {
+                return;
+            }
+        }
+    }
+
+    /// Waits for the end of the command's own ERASE UNIT.
+    fn wait_for_erase(self: &Arc<Self>, core: &mut CoreGuard<'_>, timeout: Option<Duration>) {
         let started = uptime();
         while core.model.is_erasing() {
-            let waited = Duration::from_nanos((uptime() - started).as_nanos().unsigned_abs());
-            let left = timeout.map_or(Duration::MAX, |timeout| timeout.saturating_sub(waited));
-            if left.as_millis() == 0 {
+            if !self.wait_for_job(core, started, timeout) {
                 let (model, mut backend) = self.model_and_backend(core);
                 model.time_out(&mut backend);
                 return self.wait_for_interrupted_job(core);
             }
-            let jiffies = msecs_to_jiffies(left.as_millis().min(LONGEST_WAIT_MS) as u32);
-            let _ = self.job_changed.wait_interruptible_timeout(core, jiffies);
         }
     }
 }
@@ -108,10 +145,7 @@ impl AtaDrive for Arc<Drive> {
         timeout: Option<Duration>,
     ) -> Completion {
         let mut core = self.core.lock();
-        while core.model.is_erasing() {
-            // A worker gets no signals. Waiting so keeps it from being reported as hung.
-            let _ = self.job_changed.wait_interruptible(&mut core);
-        }
+        self.hold_back(&mut core, &context, timeout);
         self.drain_io(&mut core);
         let (model, mut backend) = self.model_and_backend(&mut core);
         let mut progress = model.execute(&mut backend, context, data);

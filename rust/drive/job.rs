@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The work item that carries out the model's ERASE UNIT or SANITIZE.
+//! The work item that carries out the model's job.
 
 use super::{locks::CoreGuard, Drive, Event};
 use crate::{
@@ -47,7 +47,7 @@ impl JobWorker for Worker<'_> {
         self.drive.with_io_drained(|core| {
             let (model, mut backend) = self.drive.model_and_backend(core);
             model.cut_power(&mut backend);
-            if self.kind == JobKind::Sanitize {
+            if self.kind != JobKind::EraseUnit {
                 self.drive.publish(core);
                 core.announce(Event::PowerCut);
             }

@@ -3,8 +3,8 @@
 //! A drive's parts, each behind its lock.
 //!
 //! `core` orders commands, resets and changes of the defects, and is held across their I/O. It is
-//! released while ERASE UNIT waits and between the pieces of a discard or a write same, so that
-//! resets answer.
+//! released while a command waits for a job, and between the pieces of a discard or a write same,
+//! so that resets answer.
 //!
 //! `status` is all that sysfs needs for anything else. It nests inside every other lock.
 //!
@@ -12,10 +12,13 @@
 //! no lock. Whoever changes anything closes the gate first, under `core`, and so waits for the I/O
 //! in flight. An erase owns the gate without `core`; while there is a job, nobody else asks for it.
 
-use super::{command_log::CommandLog, io_state::IoState, state_file::StateFile, Observer};
+use super::{
+    command_log::CommandLog, io_state::IoState, mbr_table::TableStorage, state_file::StateFile,
+    Observer,
+};
 use crate::{
-    media::Eraser,
-    model::{Faults, Model, Reason, SecurityState, Spec},
+    media::{Budget, Eraser},
+    model::{opal::OpalState, Faults, Model, Reason, SecurityState, Spec, View},
     sys::{gate::Gate, heap::Kernel, log::RateLimit},
 };
 use kernel::{
@@ -32,10 +35,12 @@ use kernel::{
 pub(super) struct Core {
     pub(super) model: KBox<Model<Kernel>>,
     pub(super) file: Option<StateFile>,
+    pub(super) mbr_table: Option<TableStorage>,
     pub(super) observer: Option<Arc<dyn Observer>>,
     /// What the observer last heard of.
     pub(super) announced_security: SecurityState,
-    pub(super) announced_erase: u64,
+    pub(super) announced_opal: OpalState,
+    pub(super) announced_view: View,
     /// The uptime up to which power-on time has been counted.
     pub(super) counted_until: Delta,
 }
@@ -71,12 +76,13 @@ pub(crate) struct Drive {
     /// Signalled when one of them has got it.
     #[pin]
     pub(super) change_started: CondVar,
-    /// Signalled when the job ends, is interrupted, or stops hanging.
+    /// Signalled when the job ends or is interrupted, and at each reset while there is one.
     #[pin]
     pub(super) job_changed: CondVar,
     #[pin]
     pub(super) io: Gate<IoState>,
     pub(super) eraser: Eraser,
+    pub(super) budget: Arc<Budget>,
     #[pin]
     pub(super) job_work: Work<Self>,
 }

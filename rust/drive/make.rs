@@ -6,6 +6,7 @@ use super::{
     command_log::CommandLog,
     io_state::IoState,
     locks::{Core, Status},
+    mbr_table::TableStorage,
     state_file::StateFile,
     Drive,
 };
@@ -39,19 +40,22 @@ impl Drive {
         eraser: Eraser,
         budget: Arc<Budget>,
     ) -> Result<Arc<Self>, Refusal> {
-        let (kept, media, file) = match backing_file {
+        let (kept, media, file, mbr_table) = match backing_file {
             Some(path) => {
                 let about = |refusal: Refusal| {
                     refusal.about(fmt!("backing_file {}", Printable(path.to_bytes())))
                 };
                 let image = Image::open(path).map_err(about)?;
                 let (kept, file) = open_state(config, &image).map_err(about)?;
-                (kept, Media::Image(image), Some(file))
+                let has_table = kept.state.opal.locking.mbr.has_table;
+                let table = has_table.then(|| file.open_table().map(TableStorage::File));
+                let table = table.transpose().map_err(about)?;
+                (kept, Media::Image(image), Some(file), table)
             }
             None => {
                 let kept = boxed(|| Ok(config.build(0)?))?;
-                let ram = Ram::new(kept.spec.medium_len(), budget)?;
-                (kept, Media::Ram(ram), None)
+                let ram = Ram::new(kept.spec.medium_len(), budget.clone())?;
+                (kept, Media::Ram(ram), None, None)
             }
         };
         let trims_slowly = media.zeroes_slowly();
@@ -61,13 +65,15 @@ impl Drive {
             snapshot: boxed(|| Ok((*model).clone()))?,
             faults: Faults::default(),
             last_abort: None,
-            command_log: CommandLog::new()?,
+            command_log: CommandLog::new(model.spec())?,
         };
         let core = Core {
             file,
+            mbr_table,
             observer: None,
             announced_security: model.state().security.state(),
-            announced_erase: model.view().generation,
+            announced_opal: model.state().opal.state(),
+            announced_view: model.view(),
             counted_until: uptime(),
             model,
         };
@@ -85,6 +91,7 @@ impl Drive {
             job_changed <- new_condvar!(),
             io <- Gate::new(io),
             eraser,
+            budget,
             job_work <- new_work!("secata::job"),
         });
         Ok(Arc::pin_init(drive, GFP_KERNEL)?)

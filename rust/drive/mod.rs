@@ -14,6 +14,7 @@ mod io_state;
 mod job;
 mod locks;
 mod make;
+mod mbr_table;
 mod observer;
 mod power;
 mod state_file;

@@ -2,18 +2,21 @@
 
 //! How a drive's events reach the layers above it.
 
-use crate::model::SecurityState;
+use crate::model::{opal::OpalState, SecurityState};
 use kernel::sync::Arc;
 
 /// Something that the outside wants to know without asking.
 #[derive(Clone, Copy)]
 pub(crate) enum Event {
     Security(SecurityState),
+    Opal(OpalState),
+    /// In a drive with Opal, reads may now find something else than they did.
+    OpalView,
     /// An erase has started or ended.
     Erase,
     /// A sanitize has ended, with no command to report it.
     SanitizeEnded,
-    /// A fault has cut the power during a sanitize, with no command to report it.
+    /// A fault has cut the power during a sanitize or a change of key, with no command to report it.
     PowerCut,
 }
 

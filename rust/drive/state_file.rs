@@ -22,6 +22,8 @@ struct Place {
     image_name: CString,
     name: CString,
     draft: CString,
+    /// The file of Opal's MBR table.
+    table: CString,
 }
 
 impl Place {
@@ -31,6 +33,7 @@ impl Place {
             folder,
             name: join(name.to_bytes(), c".secata")?,
             draft: join(name.to_bytes(), c".secata.new")?,
+            table: join(name.to_bytes(), c".secata.mbr")?,
             image_name: name,
         })
     }
@@ -164,6 +167,38 @@ impl StateFile {
             )),
             _ => Ok(()),
         }
+    }
+
+    /// Opens the MBR table, which the state says that the drive has.
+    pub(super) fn open_table(&self) -> Result<File, Refusal> {
+        let Place { folder, table, .. } = &self.place;
+        let name = Printable(table.to_bytes());
+        let opened = self.image.as_opener(|| folder.open_to_write(table));
+        opened.map_err(|error| match error {
+            ENOENT => refusal!(
+                error,
+                "its shadow MBR, {name}, is missing; copy that too, or make it empty for a blank one"
+            ),
+            _ => refusal!(error, "its shadow MBR, {name}, cannot be opened: {error:?}"),
+        })
+    }
+
+    pub(super) fn create_table(&mut self) -> Result<File> {
+        self.follow_image()?.then_some(()).ok_or(ENOENT)?;
+        let Place { folder, table, .. } = &self.place;
+        self.image.as_opener(|| {
+            let file = folder.create(table)?;
+            folder.sync().map(|()| file)
+        })
+    }
+
+    pub(super) fn remove_table(&mut self) -> Result {
+        // The name may be another image's now.
+        if !self.follow_image()? {
+            return Ok(());
+        }
+        let Place { folder, table, .. } = &self.place;
+        self.image.as_opener(|| folder.discard(table))
     }
 
     /// Replaces the file atomically, and returns when the new one is durable.

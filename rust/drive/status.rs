@@ -4,7 +4,7 @@
 
 use super::{command_log::Entry, Drive};
 use crate::{
-    model::{ata::Block, job::EraseStatus, Faults, Reason, Security, SystemArea, View},
+    model::{ata::Block, job::EraseStatus, opal::Opal, Faults, Reason, Security, SystemArea, View},
     sys::heap::Kernel,
 };
 use kernel::sync::{atomic::Relaxed, Arc};
@@ -33,6 +33,14 @@ impl Drive {
 
     pub(crate) fn security(&self) -> Security {
         self.status.lock().snapshot.state().security
+    }
+
+    pub(crate) fn opal(&self) -> Opal {
+        self.status.lock().snapshot.state().opal
+    }
+
+    pub(crate) fn has_opal_session(&self) -> bool {
+        self.status.lock().snapshot.has_session()
     }
 
     /// The sectors that the host can reach, and those that DCO leaves.

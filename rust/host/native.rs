@@ -99,6 +99,8 @@ impl NativeDisk {
             | Command::Spoil(..)
             | Command::Security(_)
             | Command::Capacity(_) => self.write_back(disk),
+            // It may lock a range, unlock it or change its key.
+            Command::Trusted(op) if op.sends => self.write_back(disk),
             // It may be a write same, with which some tools wipe a drive.
             Command::Log(op) if op.writes && op.is_sct() && self.drive.view().readable => {
                 disk.sync_file_systems()
@@ -112,6 +114,7 @@ impl NativeDisk {
             | Command::WriteBuffer
             | Command::Nop
             | Command::Log(_)
+            | Command::Trusted(_)
             | Command::Unknown => (),
         }
     }

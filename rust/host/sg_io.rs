@@ -148,7 +148,11 @@ pub(super) fn serve(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Resu
         header.timeout.max(MIN_TIMEOUT_MS)
     };
     let timeout = Duration::from_millis(timeout_ms.into());
-    let target = Target::new(&native.drive.identity(), &native.drive.faults());
+    let target = Target::new(
+        native.drive.spec(),
+        &native.drive.identity(),
+        &native.drive.faults(),
+    );
     let (mut outcome, left) = match Request::decode(&target, cdb, transfer.direction) {
         Err(sense) => (Outcome::Check(sense), transfer.buffer.len()),
         Ok(request) => native.pass_through(disk, request.command(), || {

@@ -28,8 +28,8 @@ pub trait AtaDrive {
 
     fn sanitize_history(&self) -> SanitizeHistory;
 
-    /// Runs one command, after any ERASE UNIT that is running. If it is an ERASE UNIT itself and
-    /// takes longer than `timeout`, the drive is hard reset.
+    /// Runs one command, after any job that it must wait for. If it is an ERASE UNIT and takes longer
+    /// than `timeout`, the drive is hard reset. If it waits that long for a change of key, it aborts.
     fn run(
         &self,
         context: CommandContext,

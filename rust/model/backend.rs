@@ -31,6 +31,20 @@ pub trait Medium {
     fn flush(&mut self) -> Result<(), Reason>;
 }
 
+/// The bytes of Opal's MBR table. The model reads and writes them only while it has a table.
+pub trait MbrTable {
+    /// Makes one of zeros, in the place of any that is left over.
+    fn create_table(&mut self) -> Result<(), Reason>;
+
+    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), Reason>;
+
+    /// Returns when they are durable.
+    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Reason>;
+
+    /// Frees its storage. Nothing depends on that, so a failure is only logged.
+    fn remove_table(&mut self);
+}
+
 /// Where the state goes that outlasts the power.
 pub trait StateStore<H: Heap> {
     type Error: Into<Reason>;
@@ -51,7 +65,7 @@ pub trait EraseControl {
     /// Has the job end as soon as it can.
     fn stop_erase(&mut self);
 
-    /// Tells the job that it no longer hangs.
+    /// Tells the job, and the commands that wait for it, of a reset.
     fn wake_erase(&mut self);
 
     /// Forgets how far the last job got.
@@ -75,6 +89,6 @@ pub trait Diagnostics {
     fn set_last_abort(&mut self, reason: Reason);
 }
 
-pub trait Backend<H: Heap>: Medium + StateStore<H> + EraseControl + Diagnostics {}
+pub trait Backend<H: Heap>: Medium + MbrTable + StateStore<H> + EraseControl + Diagnostics {}
 
-impl<H: Heap, B: Medium + StateStore<H> + EraseControl + Diagnostics> Backend<H> for B {}
+impl<H: Heap, B: Medium + MbrTable + StateStore<H> + EraseControl + Diagnostics> Backend<H> for B {}

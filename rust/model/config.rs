@@ -7,9 +7,10 @@ use super::{
     features::Features,
     hardware::Hardware,
     keyword::Keyword,
+    opal::{Label, Pin, Tables},
     sanitize::Methods,
-    Credential, Feature, FeatureChanges, Heap, PersistentState, Platform, Profile, Security, Spec,
-    SpecError, State, SystemArea,
+    Credential, Feature, FeatureChanges, Heap, NoMemory, PersistentState, Platform, Profile,
+    Security, Spec, SpecError, State, SystemArea,
 };
 
 /// The bits of a serial number and a WWN that tell drives apart.
@@ -34,6 +35,7 @@ pub struct DriveConfig {
     pub sanitize_methods: Option<Methods>,
     pub master_password: Option<Credential>,
     pub master_id: Option<u16>,
+    pub psid: Option<Pin>,
 }
 
 impl DriveConfig {
@@ -76,8 +78,9 @@ impl DriveConfig {
     }
 
     pub fn features(&self) -> Features {
-        self.features
-            .applied_to(Features::claimed_in(&Claims::of(self.template())))
+        let claimed = Features::claimed_in(&Claims::of(self.template()));
+        let opal = self.profile().opal && self.identify.is_none();
+        self.features.applied_to(claimed.with(Feature::Opal, opal))
     }
 
     pub fn sanitize_methods(&self) -> Methods {
@@ -150,9 +153,17 @@ impl DriveConfig {
         Ok(PersistentState {
             spec,
             state: State::new(&spec, security),
-            area: SystemArea::new(self.identify.as_ref().map(|block| &block.0))
-                .map_err(|_| SpecError::NoMemory)?,
+            area: self.area::<P>(&spec).or(Err(SpecError::NoMemory))?,
         })
+    }
+
+    #[inline(never)]
+    fn area<P: Platform>(&self, spec: &Spec) -> Result<SystemArea<P>, NoMemory> {
+        let mut area = SystemArea::new(self.identify.as_ref().map(|block| &block.0))?;
+        if spec.has(Feature::Opal) {
+            area.opal = Some(Tables::new(Label::new::<P>(self.psid))?);
+        }
+        Ok(area)
     }
 
     fn spec(&self, image_bytes: u64, unique: u64) -> Result<Spec, SpecError> {
@@ -174,6 +185,9 @@ impl DriveConfig {
             sanitize_methods: self.sanitize_methods(),
         };
         spec.check()?;
+        if self.psid.is_some() && !spec.has(Feature::Opal) {
+            return Err(SpecError::PsidWithoutOpal);
+        }
         Ok(spec)
     }
 
@@ -203,6 +217,7 @@ impl DriveConfig {
             ),
             ("model", differs_from(self.model, &spec.model)),
             ("serial", differs_from(self.serial, &spec.serial)),
+            ("psid", differs(self.psid.map(Some), saved.area.psid())),
             ("rev", differs_from(self.rev, &spec.rev)),
             (
                 "features",

@@ -6,7 +6,7 @@ use super::{
     ata::Method,
     job::{EraseState, Job, JobKind},
     sanitize::Phase,
-    Backend, EraseFault, EraseFill, Fill, Model, Platform, Reason, Sweep,
+    Backend, EraseFault, EraseFill, Extents, Fill, LogEvent, Model, Platform, Reason, Sweep,
 };
 
 impl<P: Platform> Model<P> {
@@ -49,6 +49,16 @@ impl<P: Platform> Model<P> {
         self.start_job(backend, JobKind::Sanitize, sweep, position);
     }
 
+    /// Overwrites the sectors whose key has changed, if there are any and nothing is doing so.
+    #[inline(never)]
+    pub(super) fn start_key_change(&mut self, backend: &mut impl Backend<P>) {
+        let bytes = self.state.opal.rekeyed.scaled(self.spec.bytes(1));
+        if self.job.is_none() && !bytes.is_empty() {
+            let sweep = Sweep::over(bytes, Self::new_noise());
+            self.start_job(backend, JobKind::KeyChange, sweep, bytes.hull().start);
+        }
+    }
+
     fn new_noise() -> Fill {
         Fill::Noise(u64::from_le_bytes(P::random()))
     }
@@ -69,7 +79,7 @@ impl<P: Platform> Model<P> {
                 sweep.bytes
             }
         };
-        // The caller of ERASE UNIT cannot be frozen before it ends, so a sleep must wait for that.
+        // Whoever waits for one of the others cannot be frozen, so a sleep must wait for those.
         sweep.pauses = kind == JobKind::Sanitize;
         let percent = faults.power_cut_percent;
         self.job = Some(Job {
@@ -88,11 +98,13 @@ impl<P: Platform> Model<P> {
     pub(super) fn reset_job(&mut self, backend: &mut impl Backend<P>, reason: Reason) {
         match &mut self.job {
             Some(job) if job.kind == JobKind::EraseUnit => self.interrupt_job(backend, reason),
-            Some(job) if job.fault == EraseFault::Hang => {
-                job.fault = EraseFault::None;
+            Some(job) => {
+                if job.fault == EraseFault::Hang {
+                    job.fault = EraseFault::None;
+                }
                 backend.wake_erase();
             }
-            _ => (),
+            None => (),
         }
     }
 
@@ -121,6 +133,7 @@ impl<P: Platform> Model<P> {
                     }
                     JobKind::EraseUnit => state.security.disable(),
                     JobKind::Sanitize => state.sanitize.phase = Phase::Succeeded,
+                    JobKind::KeyChange => state.opal.rekeyed = Extents::default(),
                 }
                 Ok(())
             })
@@ -140,6 +153,9 @@ impl<P: Platform> Model<P> {
             }
             // The host is about to read the medium, which would come between two commands anyway.
             self.state.previous = None;
+        }
+        if let Some(failure) = self.com_id.release(outcome.is_ok()) {
+            backend.log_event(LogEvent::Method(failure));
         }
         self.erase.end(state, outcome.err());
     }

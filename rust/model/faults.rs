@@ -6,7 +6,7 @@ use super::{ata::opcode, keyword::keywords};
 use core::ops::RangeInclusive;
 
 keywords! {
-    /// What goes wrong with ERASE UNIT and SANITIZE.
+    /// What goes wrong with ERASE UNIT, SANITIZE and a change of key.
     #[derive(Default)]
     pub enum EraseFault {
         #[default]
@@ -101,6 +101,9 @@ pub struct Faults {
     pub power_cut_percent: u8,
     pub freeze_at_power_on: bool,
     pub freeze_at_resume: bool,
+    pub block_sid: bool,
+    /// What Opal's discovery reports in the place of the logical sector size.
+    pub opal_block_size: Option<u32>,
     pub fail_commands: Opcodes,
     pub sense: SenseFormat,
     pub bridge: Bridge,

@@ -20,11 +20,13 @@ keywords! {
         Sanitize = "sanitize",
         Trim = "trim",
         Ssp = "ssp",
+        /// It has a section of its own instead.
+        Opal = "opal",
     }
 }
 
 impl Feature {
-    fn bit(self) -> u8 {
+    fn bit(self) -> u16 {
         1 << self as u8
     }
 
@@ -39,11 +41,12 @@ impl Feature {
             Self::Sanitize => &[SANITIZE, ANTIFREEZE],
             Self::Trim => &[TRIM, ZEROS_AFTER_TRIM],
             Self::Ssp => &[SSP],
+            Self::Opal => &[],
         }
     }
 
     pub(super) fn needs_lba48(self) -> bool {
-        matches!(self, Self::Amac | Self::Sanitize | Self::Trim)
+        matches!(self, Self::Amac | Self::Sanitize | Self::Trim | Self::Opal)
     }
 
     /// A claim that no command could make good does not count.
@@ -55,18 +58,24 @@ impl Feature {
             Self::Hpa | Self::Dco | Self::Amac | Self::Trim | Self::Ssp => {
                 claims.has(self.claims()[0])
             }
+            // IDENTIFY claims only Trusted Computing, and not which protocol is behind that.
+            Self::Opal => false,
         };
         is_claimed && (claims.has(LBA48) || !self.needs_lba48())
     }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Features(pub u8);
+pub struct Features(pub u16);
 
 impl Features {
     pub fn claimed_in(claims: &Claims) -> Self {
         let claimed = Feature::ALL.iter().filter(|feature| feature.is_in(claims));
         Self(claimed.fold(0, |bits, feature| bits | feature.bit()))
+    }
+
+    pub fn with(self, feature: Feature, wanted: bool) -> Self {
+        Self((self.0 & !feature.bit()) | if wanted { feature.bit() } else { 0 })
     }
 
     pub fn has(self, feature: Feature) -> bool {
@@ -89,9 +98,8 @@ pub struct FeatureChanges {
 
 impl FeatureChanges {
     pub fn set(&mut self, feature: Feature, wanted: bool) {
-        let bit = feature.bit();
-        self.changed.0 |= bit;
-        self.wanted.0 = (self.wanted.0 & !bit) | if wanted { bit } else { 0 };
+        self.changed = self.changed.with(feature, true);
+        self.wanted = self.wanted.with(feature, wanted);
     }
 
     pub fn applied_to(self, features: Features) -> Features {

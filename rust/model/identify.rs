@@ -8,7 +8,7 @@ use super::{
         word::{self, VALID},
         Block, Claims, IdentifyData, Level, MAX_LBA28,
     },
-    Security, Spec, State,
+    Feature, Security, Spec, State,
 };
 
 /// A word with those of the numbered bits set that are true.
@@ -125,6 +125,9 @@ fn describe_features(block: &mut Block, spec: &Spec, claims: &Claims) {
     let gains = |claim| claims.has(claim) && !old.claims.has(claim);
     if gains(claim::AMAC) {
         claim::validate_later_words(block);
+    }
+    if spec.has(Feature::Opal) {
+        block.set_word(word::TRUSTED_COMPUTING, VALID | 1);
     }
     if spec.standard() != old.standard {
         // The newest standard, and those before it back to ATA-4.

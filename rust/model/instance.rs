@@ -7,20 +7,32 @@ use super::{
     health,
     identify::identify,
     job::{EraseRecord, EraseStatus, Job, JobKind},
+    opal::{ComId, Geometry, Locks, Source},
     sanitize::{Phase, SanitizeHistory, SanitizeStatus},
     Defects, NoMemory, PersistentState, Platform, Reason, Spec, State, StateStore, SystemArea,
 };
+
+/// What a read of the first sector finds, and so a scan for partitions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Front {
+    Medium,
+    ShadowMbr,
+    Refused,
+}
 
 /// What an attachment that caches the medium must keep up with.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct View {
     pub sectors: u64,
+    /// Whether the drive takes reads at all. Opal may still refuse some.
     pub readable: bool,
+    pub front: Front,
+    pub locks: Locks,
     /// Whether it takes 48-bit commands, which DCO may have taken away.
     pub lba48: bool,
     /// Changes whenever an erase starts or ends.
     pub generation: u64,
-    /// Changes with SCT's write same, which goes behind any cache too.
+    /// Changes with SCT's write same and a write to the shadow MBR, which go behind any cache too.
     pub overwrites: u64,
 }
 
@@ -35,6 +47,7 @@ pub struct Model<P: Platform> {
     pub(super) area: P::Shared<SystemArea<P>>,
     /// What WRITE BUFFER has left since power-on.
     pub(super) buffer: Option<P::Shared<Block>>,
+    pub(super) com_id: ComId<P>,
     pub(super) job: Option<Job>,
     pub(super) erase: EraseRecord,
     pub(super) sanitize_history: SanitizeHistory,
@@ -45,6 +58,7 @@ impl<P: Platform> Clone for Model<P> {
         Self {
             area: self.area.clone(),
             buffer: self.buffer.clone(),
+            com_id: self.com_id.clone(),
             ..*self
         }
     }
@@ -61,6 +75,7 @@ impl<P: Platform> Model<P> {
             state: persistent.state,
             area: P::share(persistent.area)?,
             buffer: None,
+            com_id: ComId::default(),
             job: None,
             erase: EraseRecord::default(),
             sanitize_history: SanitizeHistory::default(),
@@ -102,6 +117,22 @@ impl<P: Platform> Model<P> {
         self.job.is_some_and(|job| job.kind == JobKind::EraseUnit)
     }
 
+    pub fn is_changing_key(&self) -> bool {
+        self.job.is_some_and(|job| job.kind == JobKind::KeyChange)
+    }
+
+    pub fn has_session(&self) -> bool {
+        self.com_id.session.is_some()
+    }
+
+    pub(super) fn geometry(&self) -> Geometry {
+        Geometry {
+            sector_size: self.spec.sector_size,
+            sectors: self.spec.sectors,
+            visible: self.state.capacity.host(),
+        }
+    }
+
     /// How the running or last erase stands, if its sweep has reached `position`.
     pub fn erase_status(&self, position: u64) -> EraseStatus {
         self.erase.status(&self.spec, position)
@@ -136,9 +167,17 @@ impl<P: Platform> Model<P> {
     }
 
     pub fn view(&self) -> View {
+        let readable = self.powered && self.state.media_refusal().is_none();
+        let locking = &self.state.opal.locking;
         View {
             sectors: self.state.capacity.host(),
-            readable: self.powered && self.state.media_refusal().is_none(),
+            readable,
+            front: match locking.admit_read(self.geometry(), 0..1) {
+                Ok(Source::Medium) if readable => Front::Medium,
+                Ok(Source::MbrTable) if readable => Front::ShadowMbr,
+                _ => Front::Refused,
+            },
+            locks: locking.locks(),
             lba48: self.state.claims(&self.spec).has(claim::LBA48),
             generation: self.erase.generation(),
             overwrites: self.overwrites,
@@ -149,7 +188,7 @@ impl<P: Platform> Model<P> {
     /// or if the read would come between two commands that belong together, or wait for an erase.
     pub fn is_at_rest(&self) -> bool {
         let mid_sequence = self.state.previous.is_some() && self.state.media_refusal().is_none();
-        self.powered && !mid_sequence && !self.is_erasing()
+        self.powered && !mid_sequence && !self.is_erasing() && !self.is_changing_key()
     }
 
     /// The bytes that may be read and written without the model, if it would neither refuse that
@@ -191,14 +230,14 @@ impl<P: Platform> Model<P> {
         store: &mut S,
         area: SystemArea<P>,
     ) -> Result<(), S::Error> {
-        self.commit(store, self.state, Some(area))
+        self.commit(store, None, Some(area))
     }
 
-    /// Adopts `state`, and `area` if given, but only once they are durable.
+    /// Adopts `state` and `area`, as far as they are given, but only once they are durable.
     pub(super) fn commit<S: StateStore<P>>(
         &mut self,
         store: &mut S,
-        state: State,
+        state: Option<&State>,
         area: Option<SystemArea<P>>,
     ) -> Result<(), S::Error> {
         let area = match area {
@@ -207,12 +246,16 @@ impl<P: Platform> Model<P> {
             })?,
             None => self.area.clone(),
         };
-        store.save(&self.spec, &state, &area)?;
-        (self.state, self.area) = (state, area);
+        store.save(&self.spec, state.unwrap_or(&self.state), &area)?;
+        if let Some(state) = state {
+            self.state = *state;
+        }
+        self.area = area;
         Ok(())
     }
 
     /// Changes what the drive keeps through power loss. If that fails, nothing changes.
+    #[inline(never)]
     pub(super) fn change_durably(
         &mut self,
         store: &mut impl StateStore<P>,
@@ -220,11 +263,11 @@ impl<P: Platform> Model<P> {
     ) -> Result<(), Reason> {
         let mut state = self.state;
         change(&mut state)?;
-        self.commit(store, state, None).map_err(Into::into)
+        self.commit(store, Some(&state), None).map_err(Into::into)
     }
 
     /// Saves counters and logs. Nothing depends on them, so a failure is only logged.
     pub(super) fn save_quietly(&mut self, store: &mut impl StateStore<P>) {
-        let _ = self.commit(store, self.state, None);
+        let _ = self.commit(store, None, None);
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The work behind ERASE UNIT and SANITIZE, as plain data.
+//! The work behind ERASE UNIT, SANITIZE and a change of key, as plain data.
 
 use super::{keyword::keywords, reason::refuse_if, EraseFault, Reason, Spec, Sweep};
 
@@ -30,6 +30,8 @@ pub enum JobKind {
     EraseUnit,
     /// Its command has returned, and only switching the drive off stops it.
     Sanitize,
+    /// So it is with this one. Commands for the medium wait for it, and so does its method's reply.
+    KeyChange,
 }
 
 /// What carries out a job, while the model is free to take resets and commands.

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A line of the command log. It holds registers only, and so never a password.
+//! A line of the command log. It holds registers and names only, and so never a password.
 
 use super::{
     ata::{opcode, Registers, Reset, Taskfile},
     keyword::Keyword,
+    opal::MethodRecord,
     Reason,
 };
 use core::fmt::{self, Write};
@@ -13,6 +14,7 @@ use core::fmt::{self, Write};
 pub enum LogEvent {
     Command(Taskfile, Registers, Option<Reason>),
     Reset(Reset),
+    Method(MethodRecord),
 }
 
 impl fmt::Display for LogEvent {
@@ -20,6 +22,7 @@ impl fmt::Display for LogEvent {
         let (taskfile, Registers { status, error, .. }, reason) = match *self {
             Self::Command(taskfile, registers, reason) => (taskfile, registers, reason),
             Self::Reset(reset) => return write!(f, "reset={}", reset.name()),
+            Self::Method(record) => return record.fmt(f),
         };
         let Taskfile {
             command,

@@ -5,6 +5,7 @@
 use super::{
     ata::{Block, Password, Text},
     keyword::Keyword,
+    opal::{Label, Pin},
     sanitize::{MethodKind, Methods},
     template::{self, TemplateError},
     Credential, Crypto, Feature, FeatureChanges, Opcodes, Printable, Spec,
@@ -18,6 +19,7 @@ enum Expected {
     Number { max: u64 },
     Flag,
     SectorSize,
+    BlockSize,
     Identity { len: usize },
     Path,
     Block { len: usize },
@@ -33,6 +35,7 @@ impl fmt::Display for Expected {
             Self::Number { max } => write!(f, "a number from 0 to {max}"),
             Self::Flag => write!(f, "0 or 1"),
             Self::SectorSize => write!(f, "512 or 4096"),
+            Self::BlockSize => write!(f, "0, 512 or 4096"),
             Self::Identity { len } => write!(f, "printable ASCII of at most {len} characters"),
             Self::Path => write!(f, "a path: it holds a NUL"),
             Self::Block { len } => write!(f, "1024 hex digits; it has {len} characters"),
@@ -55,6 +58,10 @@ enum Cause<'a> {
     IsNot(&'a [u8], Expected),
     /// It is not quoted.
     Password,
+    /// Nor is this.
+    Psid {
+        len: usize,
+    },
     Template(TemplateError),
 }
 
@@ -72,6 +79,7 @@ impl fmt::Display for ParseError<'_> {
                 write!(f, "\"{}{more}\" is not {expected}", Printable(shown))
             }
             Cause::Password => write!(f, "the value is not 64 hex digits"),
+            Cause::Psid { len } => write!(f, "the value is not 32 characters of printable ASCII with no space; it has {len} bytes"),
             Cause::Template(error) => error.fmt(f),
         }
     }
@@ -152,6 +160,15 @@ pub fn sector_size(text: &[u8]) -> Result<u32, ParseError<'_>> {
     size.ok_or_else(|| is_not(text, Expected::SectorSize))
 }
 
+/// A sector size, or `None` for 0.
+pub fn block_size(text: &[u8]) -> Result<Option<u32>, ParseError<'_>> {
+    match sector_size(text) {
+        _ if unsigned(text.trim_ascii(), 10) == Some(0) => Ok(None),
+        Ok(size) => Ok(Some(size)),
+        Err(_) => Err(is_not(text.trim_ascii(), Expected::BlockSize)),
+    }
+}
+
 /// A model, serial number or revision. `None` if it is empty.
 pub fn identity<const N: usize>(text: &[u8]) -> Result<Option<Text<N>>, ParseError<'_>> {
     match text.trim_ascii() {
@@ -201,6 +218,15 @@ pub fn credential<C: Crypto>(text: &[u8]) -> Result<Credential, ParseError<'_>> 
     let credential = Credential::new::<C>(&password);
     C::wipe(&mut password);
     Ok(credential)
+}
+
+/// `None` if it is empty. Its letter case counts, and a refusal does not repeat it.
+pub fn psid(text: &[u8]) -> Result<Option<Pin>, ParseError<'_>> {
+    let text = text.trim_ascii();
+    match Pin::try_from(text).ok().filter(Label::is_printable) {
+        None if !text.is_empty() => Err(ParseError(Cause::Psid { len: text.len() })),
+        psid => Ok(psid),
+    }
 }
 
 /// Adds a list of `+NAME` and `-NAME` to `changes`.

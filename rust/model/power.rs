@@ -6,13 +6,13 @@
 //! [`Model::finish_job`].
 
 use super::{
-    ata::{opcode, Command, Registers, Reset, Taskfile},
+    ata::{opcode, Command, Registers, Reset, Taskfile, TrustedOp},
     sanitize::Phase,
     Backend, LogEvent, Model, Platform, Reason,
 };
 
 impl<P: Platform> Model<P> {
-    /// Switches on a drive that is off. A sanitize that was cut short goes on by itself.
+    /// Switches on a drive that is off. A sanitize or a change of key that was cut short goes on.
     pub fn power_on(&mut self, backend: &mut impl Backend<P>) {
         self.powered = true;
         self.reset(backend, Reset::Power);
@@ -25,6 +25,7 @@ impl<P: Platform> Model<P> {
     /// From now on, every command fails at once. [`Self::finish_power_off`] must follow.
     pub fn begin_power_off(&mut self, backend: &mut impl Backend<P>) {
         self.powered = false;
+        self.com_id.reset();
         self.interrupt_job(backend, Reason::PoweredOff);
     }
 
@@ -48,6 +49,9 @@ impl<P: Platform> Model<P> {
         self.reset_for(backend, reset, reason);
         if reset == Reset::Power && backend.faults().freeze_at_power_on {
             self.freeze_as_firmware(backend);
+        }
+        if reset == Reset::Power && backend.faults().block_sid {
+            self.block_sid_as_firmware(backend);
         }
     }
 
@@ -83,16 +87,36 @@ impl<P: Platform> Model<P> {
 
     /// `reason` is what an ERASE UNIT fails with.
     fn reset_for(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: Reason) {
+        self.restart(backend, reset, reason);
+        if reset.cuts_power() {
+            self.save_quietly(backend);
+            self.start_key_change(backend);
+        }
+    }
+
+    /// The part of a reset that needs no storage.
+    fn restart(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: Reason) {
         self.resets += 1;
         self.reset_job(backend, reason);
         self.state.reset(&self.spec, reset);
         backend.log_event(LogEvent::Reset(reset));
-        match reset {
-            Reset::Power | Reset::Replug => {
-                self.buffer = None;
-                self.save_quietly(backend);
-            }
-            Reset::Hard | Reset::Soft => (),
+        if reset != Reset::Soft {
+            self.com_id.reset();
+        }
+        if reset.cuts_power() {
+            self.buffer = None;
+        }
+    }
+
+    fn block_sid_as_firmware(&mut self, backend: &mut impl Backend<P>) {
+        let (op, taskfile) = (TrustedOp::BLOCK_SID, TrustedOp::BLOCK_SID.taskfile());
+        let admitted = self
+            .state
+            .admit(&self.spec, taskfile.command, Command::Trusted(op));
+        if let (Ok(()), Some(tables)) = (admitted, &self.area.opal) {
+            self.state.opal.block_sid(tables, false);
+            let registers = Registers::echo(&taskfile);
+            backend.log_event(LogEvent::Command(taskfile, registers, None));
         }
     }
 

@@ -12,7 +12,7 @@ use super::{
 const ATTEMPTS: u8 = 5;
 
 /// A password, kept only as a salted hash.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Credential {
     pub salt: [u8; 16],
     pub hash: Digest,

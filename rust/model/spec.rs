@@ -51,6 +51,10 @@ impl Spec {
                     .for_each(|claim| claims.set(*claim, has));
             }
         }
+        // libata looks for Trusted Computing in a log.
+        if self.has(Feature::Opal) {
+            claims.set(claim::GENERAL_PURPOSE_LOG, true);
+        }
         let sanitizes = self.has(Feature::Sanitize);
         if sanitizes || Feature::Sanitize.is_in(old) {
             for kind in MethodKind::ALL {
@@ -95,10 +99,14 @@ impl Spec {
         1 << (self.physical_exponent() & 0x0f)
     }
 
-    /// The newest standard that it claims. Tools look for AMAC only from ACS-3 on.
+    /// The newest standard that it claims. Tools look for AMAC and Opal only from ACS-3 on.
     pub fn standard(&self) -> u8 {
         let gains_amac = self.has(Feature::Amac) && !self.hardware.claims.has(claim::AMAC);
-        let needed = if gains_amac { ACS3 } else { 0 };
+        let needed = if gains_amac || self.has(Feature::Opal) {
+            ACS3
+        } else {
+            0
+        };
         self.hardware.standard.max(needed)
     }
 

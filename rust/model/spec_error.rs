@@ -30,6 +30,7 @@ pub enum SpecError {
     Size,
     AmacWithHpa,
     MethodsWithoutSanitize,
+    PsidWithoutOpal,
     SspOnPata {
         origin: Origin,
     },
@@ -69,6 +70,9 @@ impl fmt::Display for SpecError {
             ),
             Self::MethodsWithoutSanitize => {
                 write!(f, "sanitize_methods needs the feature sanitize")
+            }
+            Self::PsidWithoutOpal => {
+                write!(f, "psid needs the feature opal, as in the profile sed")
             }
             Self::SspOnPata { origin } => {
                 write!(f, "features: ssp needs SATA, and {origin} is PATA")

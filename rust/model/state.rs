@@ -3,9 +3,12 @@
 //! A drive's whole state as plain data: what may run in it, and what the resets do to it.
 
 use super::{
-    ata::{Claims, Command, LogAccess, PowerOp, Reset, SanitizeOp, SecurityOp, Setting, SmartOp},
+    ata::{
+        claim, Claims, Command, LogAccess, PowerOp, Reset, SanitizeOp, SecurityOp, Setting, SmartOp,
+    },
     capacity::Capacity,
     health::{self, Health},
+    opal::Opal,
     overlay::Usage,
     reason::refuse_if,
     sanitize::{Phase, Sanitize},
@@ -27,6 +30,7 @@ pub enum PreviousCommand {
 #[derive(Clone, Copy)]
 pub struct State {
     pub security: Security,
+    pub opal: Opal,
     pub capacity: Capacity,
     pub sanitize: Sanitize,
     pub settings: Settings,
@@ -52,6 +56,7 @@ impl State {
     pub fn new(spec: &Spec, security: Security) -> Self {
         Self {
             security,
+            opal: Opal::default(),
             capacity: Capacity::new(spec.sectors, spec.sectors),
             sanitize: Sanitize::new(Phase::Idle, None),
             settings: spec.hardware.power_on(&spec.claims()),
@@ -67,7 +72,17 @@ impl State {
 
     /// What the drive claims now, and so which commands it knows.
     pub fn claims(&self, spec: &Spec) -> Claims {
-        self.capacity.overlay.applied_to(spec.claims())
+        let mut claims = self.capacity.overlay.applied_to(spec.claims());
+        if self.opal.active {
+            for hidden in [
+                claim::SECURITY,
+                claim::SECURITY_STATUS,
+                claim::ENHANCED_ERASE,
+            ] {
+                claims.set(hidden, false);
+            }
+        }
+        claims
     }
 
     pub fn usage(&self) -> Usage {
@@ -83,6 +98,8 @@ impl State {
     pub fn media_refusal(&self) -> Option<Reason> {
         if self.security.is_locked() {
             Some(Reason::Locked)
+        } else if !self.opal.rekeyed.is_empty() {
+            Some(Reason::ChangingKey)
         } else {
             self.sanitize.media_refusal()
         }
@@ -90,14 +107,21 @@ impl State {
 
     /// Whether a read or write would neither be refused nor change the state.
     pub fn allows_fast_path(&self) -> bool {
-        self.media_refusal().is_none() && self.previous.is_none() && !self.spindle.notices_access()
+        self.media_refusal().is_none()
+            && self.opal.is_open()
+            && self.previous.is_none()
+            && !self.spindle.notices_access()
     }
 
     /// Receives a command, and makes the refusals that come before its data.
     pub fn admit(&mut self, spec: &Spec, opcode: u8, command: Command) -> Result<(), Reason> {
         let previous = self.previous.take();
         refuse_if(
-            !is_supported(&self.claims(spec), opcode, command),
+            self.opal.active && bypasses_opal(command),
+            Reason::OpalActive,
+        )?;
+        refuse_if(
+            !is_supported(spec, &self.claims(spec), opcode, command),
             Reason::Unsupported,
         )?;
         match (self.media_refusal(), command) {
@@ -105,6 +129,11 @@ impl State {
                 Some(Reason::SanitizeFailed),
                 Command::Sanitize(SanitizeOp::Start(..) | SanitizeOp::WrongKey),
             ) => (),
+            // A host must be able to hear how the change has ended, and to try it again.
+            (Some(Reason::ChangingKey), Command::Trusted(_)) => (),
+            (Some(Reason::ChangingKey), _) if waits_for_key_change(command) => {
+                return Err(Reason::ChangingKey);
+            }
             (Some(reason), _) if needs_media(command) => return Err(reason),
             _ => (),
         }
@@ -143,6 +172,7 @@ impl State {
             | Command::WriteBuffer
             | Command::Nop
             | Command::Log(_)
+            | Command::Trusted(_)
             | Command::Unknown => Ok(()),
         }
     }
@@ -150,6 +180,7 @@ impl State {
     /// Forgets all that is not kept through power loss.
     pub fn lose_power(&mut self, spec: &Spec) {
         self.security.restart(true);
+        self.opal.reset(Reset::Power);
         self.capacity.lose_power();
         self.sanitize = Sanitize::new(self.sanitize.phase, self.sanitize.failure_mode);
         self.settings
@@ -168,6 +199,7 @@ impl State {
                 health::add(&mut self.health.power_cycles, 1);
             }
             Reset::Hard => {
+                self.opal.reset(reset);
                 self.link_resets = self.link_resets.saturating_add(1);
                 let claims = self.claims(spec);
                 let ssp = self.settings.has_ssp(&claims);
@@ -185,11 +217,28 @@ impl State {
     }
 }
 
+/// Whether `command` would lock, erase or hide sectors behind the back of an active Locking SP.
+fn bypasses_opal(command: Command) -> bool {
+    matches!(
+        command,
+        Command::Security(_) | Command::Sanitize(SanitizeOp::Start(..))
+    ) || matches!(command, Command::Capacity(op) if op.needs_media())
+}
+
+/// Whether `command` cannot run while sectors await their new key.
+pub(super) fn waits_for_key_change(command: Command) -> bool {
+    if let Command::Trusted(op) = command {
+        op.sends
+    } else {
+        needs_media(command) || matches!(command, Command::Security(_))
+    }
+}
+
 /// Whether a drive that is locked, is sanitizing or has failed a sanitize refuses `command`. Every
 /// operation is named, so that a new one does not compile until someone has decided.
 fn needs_media(command: Command) -> bool {
     match command {
-        Command::Access(_) | Command::Spoil(..) => true,
+        Command::Access(_) | Command::Spoil(..) | Command::Trusted(_) => true,
         Command::Capacity(op) => op.needs_media(),
         Command::Sanitize(op) => match op {
             SanitizeOp::Start(..)

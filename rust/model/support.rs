@@ -7,11 +7,11 @@ use super::{
         claim, opcode, Access, CapacityOp, Claims, Command, LogAccess, SanitizeOp, Setting, SpoilOp,
     },
     sanitize::MethodKind,
-    Feature,
+    Feature, Spec,
 };
 
-pub fn is_supported(claims: &Claims, opcode: u8, command: Command) -> bool {
-    knows_opcode(claims, opcode) && knows_command(claims, command)
+pub fn is_supported(spec: &Spec, claims: &Claims, opcode: u8, command: Command) -> bool {
+    knows_opcode(claims, opcode) && knows_command(spec, claims, command)
 }
 
 /// For the opcodes that are only another form of some command.
@@ -26,7 +26,7 @@ fn knows_opcode(claims: &Claims, opcode: u8) -> bool {
     form && (claims.has(claim::LBA48) || !opcode::is_extended(opcode))
 }
 
-fn knows_command(claims: &Claims, command: Command) -> bool {
+fn knows_command(spec: &Spec, claims: &Claims, command: Command) -> bool {
     let sanitizes = || Feature::Sanitize.is_in(claims);
     match command {
         Command::Unknown => false,
@@ -49,6 +49,7 @@ fn knows_command(claims: &Claims, command: Command) -> bool {
         Command::Set(Setting::Sata { bit, .. }) => claims.has(claim::SATA_FEATURES.part(bit)),
         Command::Set(Setting::Apm(_)) => claims.has(claim::APM),
         Command::Set(Setting::Aam(_)) => claims.has(claim::AAM),
+        Command::Trusted(_) => spec.has(Feature::Opal),
         Command::ReadBuffer => claims.has(claim::READ_BUFFER),
         Command::WriteBuffer => claims.has(claim::WRITE_BUFFER),
         Command::Nop => claims.has(claim::NOP),

@@ -2,12 +2,19 @@
 
 //! What a drive keeps that is large. A real one has a reserved area of its platters for it.
 
-use super::{ata::Block, logs::WrittenLogs, Defects, Heap, NoMemory, TryVec};
+use super::{
+    ata::Block,
+    logs::WrittenLogs,
+    opal::{Pin, Tables},
+    Boxed, Defects, Heap, NoMemory, TryVec,
+};
 
 /// A model shares it with its copies, so a change is made to a clone.
 pub struct SystemArea<H: Heap> {
     pub defects: Defects<H>,
     pub logs: WrittenLogs<H>,
+    /// `None` in a drive without Opal.
+    pub opal: Option<Boxed<H, Tables>>,
     /// A block, or empty.
     identify: H::Vec<u8>,
 }
@@ -18,6 +25,7 @@ impl<H: Heap> SystemArea<H> {
         let mut area = Self {
             defects: Defects::default(),
             logs: WrittenLogs::default(),
+            opal: None,
             identify: Default::default(),
         };
         if let Some(bytes) = identify {
@@ -30,10 +38,15 @@ impl<H: Heap> SystemArea<H> {
         self.identify.first_chunk()
     }
 
+    pub fn psid(&self) -> Option<Pin> {
+        self.opal.as_ref().map(|tables| tables.label.psid)
+    }
+
     pub fn try_clone(&self) -> Result<Self, NoMemory> {
         Ok(Self {
             defects: self.defects.try_clone()?,
             logs: self.logs.try_clone()?,
+            opal: self.opal.as_deref().map(Boxed::copy_of).transpose()?,
             ..Self::new(self.identify())?
         })
     }

@@ -7,7 +7,7 @@ use core::{mem::MaybeUninit, ptr};
 use kernel::{
     bindings,
     error::{from_err_ptr, to_result},
-    fs::file::flags::{O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_WRONLY},
+    fs::file::flags::{O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR},
     prelude::*,
     str::CString,
 };
@@ -91,27 +91,46 @@ impl Dir {
         self.open_file(name, O_RDONLY)
     }
 
-    /// Replaces the file `name` by one of mode 0600 that holds `bytes`, by way of `draft`.
-    /// A crash leaves the old file or the new one, and success means that the new one is durable.
-    pub(crate) fn replace(&self, name: &CStr, draft: &CStr, bytes: &[u8]) -> Result {
-        // A left-over draft may be anyone's, or a link to something else, so it is never reused.
-        match self.remove(draft) {
-            Err(error) if error != ENOENT => return Err(error),
-            _ => (),
+    /// Opens the regular file `name` for reading and writing.
+    pub(crate) fn open_to_write(&self, name: &CStr) -> Result<File> {
+        self.open_file(name, O_RDWR)
+    }
+
+    /// Makes `name` a new, empty file of mode 0600. One that is left over may be anyone's, or a link
+    /// to something else, so it is never reused.
+    pub(crate) fn create(&self, name: &CStr) -> Result<File> {
+        self.discard(name)?;
+        self.open_file(name, O_RDWR | O_CREAT | O_EXCL)
+    }
+
+    /// Removes `name`, if there is such a file.
+    pub(crate) fn discard(&self, name: &CStr) -> Result {
+        match self.remove(name) {
+            Err(ENOENT) => Ok(()),
+            removed => removed,
         }
-        self.write_new(draft, bytes)
-            .and_then(|()| self.rename(draft, name))
-            .inspect_err(|_| _ = self.remove(draft))?;
+    }
+
+    /// Makes the names durable.
+    pub(crate) fn sync(&self) -> Result {
         match self.0.sync() {
             // The file system has no way to sync a directory.
-            Err(error) if error == EINVAL => Ok(()),
+            Err(EINVAL) => Ok(()),
             synced => synced,
         }
     }
 
+    /// Replaces the file `name` by one of mode 0600 that holds `bytes`, by way of `draft`.
+    /// A crash leaves the old file or the new one, and success means that the new one is durable.
+    pub(crate) fn replace(&self, name: &CStr, draft: &CStr, bytes: &[u8]) -> Result {
+        self.write_new(draft, bytes)
+            .and_then(|()| self.rename(draft, name))
+            .inspect_err(|_| _ = self.remove(draft))?;
+        self.sync()
+    }
+
     fn write_new(&self, name: &CStr, bytes: &[u8]) -> Result {
-        const FLAGS: u32 = O_WRONLY | O_CREAT | O_EXCL;
-        let file = self.open_file(name, FLAGS)?;
+        let file = self.create(name)?;
         file.write(0..bytes.len() as u64, &mut Source::new(bytes))?;
         file.sync()
     }

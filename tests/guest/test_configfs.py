@@ -114,14 +114,15 @@ def test_sector_sizes(make_drive, logical, physical, word_106):
 
 
 @pytest.mark.parametrize("name, values, valid", [
-    ("profile", ["7k201", ""], "one of default, 5k160, 7k200, t7k500, 40gn, acs4"),
+    ("profile", ["7k201", ""], "one of default, 5k160, 7k200, t7k500, 40gn, acs4, sed"),
     ("size_mb", [16 * MIB + 1, "-1", "1G", 1 << 64], "a number from 0 to 16777216"),
     ("sector_size", [1024, 0, 520], "512 or 4096"), ("physical_sector_size", [8192], "512 or 4096"),
     ("model", ["m" * 41, "modèle"], "printable ASCII of at most 40 characters"),
     ("serial", ["s" * 21, "a\x01b"], "printable ASCII of at most 20 characters"),
     ("rev", ["r" * 9], "printable ASCII of at most 8 characters"),
     ("features", ["-trim +ncq", "trim", "+"],
-     "+NAME or -NAME, with one of security, enhanced-erase, hpa, dco, amac, sanitize, trim, ssp"),
+     "+NAME or -NAME, with one of security, enhanced-erase, hpa, dco, amac, sanitize, trim, ssp,"
+     " opal"),
     ("master_password", ["ab" * 31, "ab" * 33, "zz" * 32], "64 hex digits"),
     ("attach", ["scsi"], "one of block, libata"), ("power", [2, "maybe"], "0 or 1")])
 def test_a_bad_value_is_refused_with_the_valid_ones(describe, kernel_log, name, values, valid):

@@ -17,12 +17,12 @@ SYSFS_VALUES = {
     "faults/power_cut_percent": "40", "faults/freeze_at_power_on": "1",
     "faults/fail_commands": "f3", "faults/sense": "fixed", "faults/bad_sectors": "+7-8",
     "erase/fill": "ones", "erase/enhanced_fill": "noise", "faults/bridge": "no-passthrough",
-    "faults/freeze_at_resume": "1"}
+    "faults/freeze_at_resume": "1", "faults/block_sid": "1", "faults/opal_block_size": "4096"}
 CONFIGFS_VALUES = {
     "profile": "acs4", "size_mb": "8", "sector_size": "4096", "physical_sector_size": "4096",
     "model": "M", "serial": "S", "rev": "R", "features": "-trim", "master_password": "5a" * 32,
     "backing_file": "/tmp/image", "attach": "libata", "master_id": "7",
-    "sanitize_methods": "overwrite", "sectors": "77", "identify": "", "power": "1"}
+    "sanitize_methods": "overwrite", "sectors": "77", "identify": "", "psid": "", "power": "1"}
 
 
 def line(value, length):

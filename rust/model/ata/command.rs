@@ -180,6 +180,43 @@ impl LogOp {
     }
 }
 
+/// A transfer to or from a security protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TrustedOp {
+    pub sends: bool,
+    pub protocol: u8,
+    pub com_id: u16,
+    /// In bytes. It is whole blocks, unless SCSI has asked for less.
+    pub len: u32,
+}
+
+impl TrustedOp {
+    pub const TCG_PROTOCOLS: [u8; 2] = [0x01, 0x02];
+    pub const MAX_LEN: u32 = 0xffff * Block::LEN as u32;
+    pub const BLOCK_SID: Self = Self {
+        sends: true,
+        protocol: 0x02,
+        com_id: 0x0005,
+        len: Block::LEN as u32,
+    };
+
+    /// The command that a host would send for this.
+    pub fn taskfile(self) -> Taskfile {
+        let [low, high, ..] = self.len.div_ceil(Block::LEN as u32).to_le_bytes();
+        Taskfile {
+            command: match (self.len, self.sends) {
+                (0, _) => TRUSTED_NON_DATA,
+                (_, false) => TRUSTED_RECEIVE_DMA,
+                (_, true) => TRUSTED_SEND_DMA,
+            },
+            feature: self.protocol.into(),
+            count: low.into(),
+            lba: (u64::from(self.com_id) << 8) | u64::from(high),
+            device: Taskfile::LBA_MODE,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PowerOp {
     /// Either may set the standby timer, to a period in ATA's code.
@@ -228,6 +265,7 @@ pub enum Command {
     WriteBuffer,
     Nop,
     Log(LogOp),
+    Trusted(TrustedOp),
     Unknown,
 }
 
@@ -262,6 +300,8 @@ impl Command {
             | Self::Smart(SmartOp::ReadData | SmartOp::ReadThresholds) => DataPhase::In(blocks(1)),
             Self::Log(op) if op.writes => DataPhase::Out(blocks(op.pages)),
             Self::Log(op) => DataPhase::In(blocks(op.pages)),
+            Self::Trusted(op) if op.sends => DataPhase::Out(op.len.into()),
+            Self::Trusted(op) => DataPhase::In(op.len.into()),
             Self::Access(
                 Access::Verify(_) | Access::Flush | Access::Discard(_) | Access::WriteZeros { .. },
             )

@@ -3,8 +3,8 @@
 //! What a taskfile asks for.
 
 use super::{
-    opcode::*, Access, CapacityOp, Command, FailureMode, LogAccess, LogOp, Method, PowerOp,
-    SanitizeOp, SecurityOp, SetMaxOp, Setting, SmartOp, Span, SpoilOp, Taskfile,
+    opcode::*, Access, Block, CapacityOp, Command, FailureMode, LogAccess, LogOp, Method, PowerOp,
+    SanitizeOp, SecurityOp, SetMaxOp, Setting, SmartOp, Span, SpoilOp, Taskfile, TrustedOp,
 };
 
 /// The feature of SET FEATURES that a host sends to a drive which has powered up in standby.
@@ -66,6 +66,8 @@ impl Command {
             SECURITY_FREEZE_LOCK => Self::Security(SecurityOp::FreezeLock),
             SECURITY_DISABLE_PASSWORD => Self::Security(SecurityOp::DisablePassword),
 
+            TRUSTED_NON_DATA..=TRUSTED_SEND_DMA => Self::Trusted(trusted(taskfile)),
+
             READ_NATIVE_MAX | READ_NATIVE_MAX_EXT => Self::Capacity(CapacityOp::ReadNativeMax),
             SET_MAX if feature as u8 == 0 => Self::Capacity(set_max),
             SET_MAX => set_max_security(feature as u8).map_or(Self::Unknown, Self::Capacity),
@@ -106,6 +108,19 @@ impl Command {
             }
             _ => Self::Unknown,
         }
+    }
+}
+
+fn trusted(taskfile: &Taskfile) -> TrustedOp {
+    let blocks = match taskfile.command {
+        TRUSTED_NON_DATA => 0,
+        _ => u16::from_le_bytes([taskfile.count as u8, taskfile.lba as u8]),
+    };
+    TrustedOp {
+        sends: matches!(taskfile.command, TRUSTED_SEND | TRUSTED_SEND_DMA),
+        protocol: taskfile.feature as u8,
+        com_id: (taskfile.lba >> 8) as u16,
+        len: u32::from(blocks) * Block::LEN as u32,
     }
 }
 

@@ -19,7 +19,7 @@ pub use block::Block;
 pub use claim::{Claim, Claims};
 pub use command::{
     Access, CapacityOp, Command, DataPhase, FailureMode, LogAccess, LogOp, Method, PowerOp,
-    SanitizeOp, SecurityOp, SetMaxOp, Setting, SmartOp, Span, SpoilOp, MAX_TRIM_BLOCKS,
+    SanitizeOp, SecurityOp, SetMaxOp, Setting, SmartOp, Span, SpoilOp, TrustedOp, MAX_TRIM_BLOCKS,
 };
 pub use identify_data::{IdentifyData, Interface};
 pub use password::{Level, Password, PasswordBlock, Role};

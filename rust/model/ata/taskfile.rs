@@ -17,6 +17,12 @@ keywords! {
     }
 }
 
+impl Reset {
+    pub fn cuts_power(self) -> bool {
+        matches!(self, Self::Power | Self::Replug)
+    }
+}
+
 /// A command, as the host wrote it. A 28-bit command ignores the upper half of each register.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Taskfile {

@@ -12,6 +12,7 @@ pub const SERIAL: Range<usize> = 10..20;
 pub const FIRMWARE: Range<usize> = 23..27;
 pub const MODEL: Range<usize> = 27..47;
 pub const MAX_MULTIPLE: usize = 47;
+pub const TRUSTED_COMPUTING: usize = 48;
 pub const CAPABILITIES: usize = 49;
 pub const VALID_FIELDS: usize = 53;
 pub const CURRENT_CYLINDERS: usize = 54;

@@ -5,7 +5,8 @@
 use super::{filling::Filling, CommandContext};
 use crate::model::{
     ata::{Access, ErrorBit, Span},
-    Backend, Defect, Model, Platform, Reason,
+    opal::Source,
+    Backend, Buffer, Defect, Model, Platform, Reason, TryVec,
 };
 use core::ops::Range;
 
@@ -23,14 +24,19 @@ impl<P: Platform> Model<P> {
         }
         match access {
             Access::Read(span) => {
-                let bytes = self.readable(backend, span, context)?;
-                backend.read(bytes.clone(), data)?;
+                let (bytes, source) = self.readable(backend, span, context)?;
+                match source {
+                    Source::Medium => backend.read(bytes.clone(), data)?,
+                    Source::MbrTable | Source::Zeros => {
+                        self.read_shadow(backend, bytes.clone(), source, data)?
+                    }
+                }
                 self.count_traffic(bytes.end - bytes.start, 0);
             }
             Access::Verify(span) => _ = self.readable(backend, span, context)?,
             Access::Write { span, fua } => {
-                let bytes = self.seek(backend, span, context)?;
-                backend.write(bytes, data)?;
+                self.seek(backend, span, context)?;
+                backend.write(self.writable(span)?, data)?;
                 self.finish_write(backend, span, fua)?;
             }
             Access::WriteZeros { span, fua, unmap } => {
@@ -43,22 +49,50 @@ impl<P: Platform> Model<P> {
         Ok(None)
     }
 
-    /// The bytes of `span`, if the host may reach all of them and none is bad.
+    /// The bytes of `span` and where they come from, if the host may read them and none is bad.
     fn readable(
         &mut self,
         backend: &mut impl Backend<P>,
         span: Span,
         context: &mut CommandContext,
-    ) -> Result<Range<u64>, Reason> {
+    ) -> Result<(Range<u64>, Source), Reason> {
         let bytes = self.seek(backend, span, context)?;
-        let Some((bad, defect)) = self.defects().within(span.lbas()).next() else {
-            return Ok(bytes);
+        let locking = &self.state.opal.locking;
+        let source = locking.admit_read(self.geometry(), span.lbas())?;
+        let first_bad = self.defects().within(span.lbas()).next();
+        let Some((bad, defect)) = first_bad.filter(|_| source == Source::Medium) else {
+            return Ok((bytes, source));
         };
         context.return_lba(bad.start);
         if defect == Defect::Worn {
             self.log_error(backend, context, ErrorBit::Uncorrectable, bad.start);
         }
         Err(Reason::BadSector)
+    }
+
+    /// Gives the host what the shadow MBR shows in the place of `bytes`.
+    fn read_shadow(
+        &self,
+        backend: &mut impl Backend<P>,
+        bytes: Range<u64>,
+        source: Source,
+        data: &mut impl Buffer,
+    ) -> Result<(), Reason> {
+        const PIECE: u64 = 64 << 10;
+        let len = |start: u64| PIECE.min(bytes.end - start) as usize;
+        let mut piece = P::Vec::<u8>::default();
+        piece.try_resize(len(bytes.start), 0).map_err(|cause| {
+            let action = format_args!("read its shadow MBR");
+            backend.no_room(action, cause.into()).into()
+        })?;
+        for start in bytes.clone().step_by(PIECE as usize) {
+            piece.truncate(len(start));
+            if source == Source::MbrTable {
+                self.read_mbr_table(backend, start, &mut piece)?;
+            }
+            data.put(&piece);
+        }
+        Ok(())
     }
 
     /// As [`Self::reachable`], for a drive that may go looking for a sector which it does not have.

@@ -11,6 +11,7 @@ use crate::model::{
 };
 
 impl<P: Platform> Model<P> {
+    #[inline(never)]
     pub(super) fn capacity_command(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -51,6 +52,7 @@ impl<P: Platform> Model<P> {
         Ok(())
     }
 
+    #[inline(never)]
     fn set_overlay(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -67,7 +69,7 @@ impl<P: Platform> Model<P> {
             context.reply.lba = feature.location();
             return Err(Reason::FeatureInUse);
         }
-        self.commit(backend, state, None).map_err(Into::into)
+        self.commit(backend, Some(&state), None).map_err(Into::into)
     }
 
     fn set_max_security_command(

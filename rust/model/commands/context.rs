@@ -3,7 +3,8 @@
 //! A command on its way through the drive.
 
 use crate::model::{
-    ata::{opcode, Access, Command, Registers, Taskfile},
+    ata::{opcode, Access, Command, Registers, Taskfile, TrustedOp},
+    opal::MethodRecord,
     state::PreviousCommand,
 };
 
@@ -13,6 +14,10 @@ pub struct CommandContext {
     pub taskfile: Taskfile,
     pub(super) command: Command,
     pub(super) reply: Registers,
+    /// What has become of the Opal packet that it carried.
+    pub(super) method: Option<MethodRecord>,
+    /// Whether it stands for a request that a host would send again after a reset.
+    pub(super) outlasts_resets: bool,
 }
 
 impl CommandContext {
@@ -22,7 +27,15 @@ impl CommandContext {
 
     /// For an attachment that has no taskfile.
     pub fn for_access(access: Access, lba48: bool) -> Self {
-        Self::of(access.taskfile(lba48), Command::Access(access))
+        Self {
+            outlasts_resets: true,
+            ..Self::of(access.taskfile(lba48), Command::Access(access))
+        }
+    }
+
+    /// For a transfer that need not be whole blocks.
+    pub fn for_trusted(op: TrustedOp) -> Self {
+        Self::of(op.taskfile(), Command::Trusted(op))
     }
 
     fn of(taskfile: Taskfile, command: Command) -> Self {
@@ -30,6 +43,8 @@ impl CommandContext {
             taskfile,
             command,
             reply: Registers::echo(&taskfile),
+            method: None,
+            outlasts_resets: false,
         }
     }
 

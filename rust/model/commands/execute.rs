@@ -38,7 +38,7 @@ pub enum Progress<P: Platform> {
 }
 
 impl<P: Platform> Model<P> {
-    /// Starts a command, which must not come during an ERASE UNIT.
+    /// Starts a command, once it has waited as [`Model::hold`] says.
     ///
     /// What is left of `data` shows whether a refusal came before or after the data phase.
     pub fn execute<B: Backend<P>>(
@@ -91,6 +91,8 @@ impl<P: Platform> Model<P> {
         refuse_if(injected, Reason::Injected).and(admitted)
     }
 
+    /// A command that has blocks or a state on the stack is never inlined here, or each of the
+    /// others would carry that frame into a file system.
     fn dispatch<B: Backend<P>>(
         &mut self,
         backend: &mut B,
@@ -118,6 +120,7 @@ impl<P: Platform> Model<P> {
                 return Ok(left.map(Work::Filling));
             }
             Command::Log(op) => self.log_command(backend, op, context, data)?,
+            Command::Trusted(op) => context.method = self.trusted_command(backend, op, data)?,
             Command::ReadBuffer => self.read_buffer(data),
             Command::WriteBuffer => self.write_buffer(backend, data)?,
             Command::Nop => return Err(Reason::Nop),
@@ -150,6 +153,8 @@ impl<P: Platform> Model<P> {
             taskfile,
             command,
             mut reply,
+            method,
+            ..
         } = context;
         match (taskfile.command, command, outcome) {
             (opcode::SANITIZE, ..) => {
@@ -174,6 +179,9 @@ impl<P: Platform> Model<P> {
         ) {
             let event = LogEvent::Command(taskfile, completion.registers, outcome.err());
             backend.log_event(event);
+        }
+        if let Some(record) = method {
+            backend.log_event(LogEvent::Method(record));
         }
         completion
     }

@@ -75,7 +75,7 @@ impl<P: Platform> Request<P> {
 
 /// Each of these returns what is left, if it has had to yield.
 impl<P: Platform> Model<P> {
-    /// Trims every range, or none if one is out of reach.
+    /// Trims every range, or none if one is out of reach or locked.
     pub(super) fn trim(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -94,7 +94,7 @@ impl<P: Platform> Model<P> {
         data.take(&mut list);
         spans(&list)
             .filter(|span| span.sectors > 0)
-            .try_for_each(|span| self.reachable(span).map(drop))?;
+            .try_for_each(|span| self.writable(span).map(drop))?;
         let mut request = Request::Trim { list, next: 0 };
         match request.next_span() {
             Some(span) => self.start_filling(backend, request, span),
@@ -152,7 +152,7 @@ impl<P: Platform> Model<P> {
         let aborted = is_ata && self.resets != filling.resets;
         refuse_if(aborted || self.job.is_some(), Reason::Interrupted)?;
         self.state.media_refusal().map_or(Ok(()), Err)?;
-        self.reachable(filling.span)?;
+        self.writable(filling.span)?;
         self.fill(backend, filling)
     }
 
@@ -165,7 +165,7 @@ impl<P: Platform> Model<P> {
         let filling = Filling {
             request,
             span,
-            left: self.reachable(span)?,
+            left: self.writable(span)?,
             resets: self.resets,
         };
         self.fill(backend, filling)
@@ -185,7 +185,7 @@ impl<P: Platform> Model<P> {
                 let Some(span) = filling.request.next_span() else {
                     break;
                 };
-                (filling.span, filling.left) = (span, self.reachable(span)?);
+                (filling.span, filling.left) = (span, self.writable(span)?);
             }
             if backend.should_yield() {
                 return Ok(Some(filling));

@@ -12,6 +12,7 @@ use crate::model::{
 use core::ops::Range;
 
 impl<P: Platform> Model<P> {
+    #[inline(never)]
     pub(super) fn log_command(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -74,8 +75,12 @@ impl<P: Platform> Model<P> {
             Log::ExtendedSelfTests => incidents::extended_self_tests(&health.self_tests),
             Log::SelectiveSelfTest => written().unwrap_or_else(pages::empty),
             Log::PhyEvents => pages::phy_events(self.state.link_resets),
-            Log::IdentifyData if page == 0 => pages::identify_list(),
-            Log::IdentifyData => self.identity(erase_rate),
+            Log::IdentifyData { security } => match page {
+                0 => pages::identify_list(security),
+                1 => self.identity(erase_rate),
+                pages::SECURITY_PAGE => pages::security(),
+                _ => Block::zeroed(),
+            },
             Log::Host => written().unwrap_or_else(Block::zeroed),
             // SCT's own commands never come here.
             Log::NcqError | Log::Stream | Log::Vendor | Log::Sct => Block::zeroed(),

@@ -8,7 +8,9 @@ mod capacity;
 mod context;
 mod execute;
 mod filling;
+mod hold;
 mod logs;
+mod opal;
 mod power_management;
 mod sanitize;
 mod sct;
@@ -17,6 +19,8 @@ mod security;
 mod settings;
 mod smart;
 mod spoil;
+mod trusted;
 
 pub use context::CommandContext;
 pub use execute::{Completion, Progress};
+pub use hold::Hold;

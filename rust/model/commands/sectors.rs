@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What holds for every command that names sectors: the capacity, and the end of a write.
+//! What holds for every command that names sectors: the capacity, the locks, and the end of a write.
 
 use crate::model::{
     ata::Span, health, reason::refuse_if, Backend, Defect, Model, Platform, RangeError, Reason,
@@ -14,6 +14,14 @@ impl<P: Platform> Model<P> {
         let end = span.lbas().end;
         refuse_if(end > self.state.capacity.host(), Reason::OutOfRange)?;
         Ok(self.spec.bytes(span.lba)..self.spec.bytes(end))
+    }
+
+    /// The same, if the host may also change all of them.
+    pub(super) fn writable(&self, span: Span) -> Result<Range<u64>, Reason> {
+        let bytes = self.reachable(span)?;
+        let locking = &self.state.opal.locking;
+        locking.admit_write(self.geometry(), span.lbas())?;
+        Ok(bytes)
     }
 
     /// Counts the write, makes it durable if it must be, and reallocates the bad sectors that it hit.
@@ -38,7 +46,8 @@ impl<P: Platform> Model<P> {
             self.defects().count_worn(sectors.clone()),
         );
         let area = self.area_with_defect(backend, sectors, None)?;
-        self.commit(backend, state, Some(area)).map_err(Into::into)
+        self.commit(backend, Some(&state), Some(area))
+            .map_err(Into::into)
     }
 
     /// A copy of the system area in which `sectors`, which is not empty, have `defect` or none.

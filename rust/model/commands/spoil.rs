@@ -13,6 +13,7 @@ use core::ops::Range;
 const MAX_CHECK_BYTES: usize = 2 * 64;
 
 impl<P: Platform> Model<P> {
+    #[inline(never)]
     pub(super) fn spoil_command<B: Backend<P>>(
         &mut self,
         backend: &mut B,
@@ -23,7 +24,7 @@ impl<P: Platform> Model<P> {
         let is_long = op == SpoilOp::WriteLong;
         refuse_if(is_long && self.spec.sector_size != 512, Reason::Unsupported)?;
         refuse_if(is_long && span.sectors != 1, Reason::InvalidField)?;
-        let (bytes, lbas) = (self.reachable(span)?, span.lbas());
+        let (bytes, lbas) = (self.writable(span)?, span.lbas());
         let (lbas, defect) = match op {
             SpoilOp::Flagged => (lbas, Defect::Flagged),
             SpoilOp::WriteLong => (lbas, Defect::Worn),
@@ -34,8 +35,7 @@ impl<P: Platform> Model<P> {
             backend.write(bytes, data)?;
             data.take(&mut [0; MAX_CHECK_BYTES]);
         }
-        self.commit(backend, self.state, Some(area))
-            .map_err(Into::into)?;
+        self.commit(backend, None, Some(area)).map_err(Into::into)?;
         self.state.spindle.start();
         Ok(())
     }

@@ -2,11 +2,12 @@
 
 //! Which log is at which address, and which commands reach it.
 
+use super::pages::SECURITY_PAGE;
 use crate::model::{
     ata::{claim, Block, Claims, LogAccess, LogOp},
     smart,
     spec::ACS3,
-    Spec,
+    Feature, Spec,
 };
 
 /// Any drive has these, as far as it claims their features.
@@ -25,7 +26,10 @@ pub enum Log {
     PhyEvents,
     /// One of the three logs of the streaming commands.
     Stream,
-    IdentifyData,
+    /// With Opal it reaches to the page on security, from which libata learns of TRUSTED SEND.
+    IdentifyData {
+        security: bool,
+    },
     /// Room in which a host may keep whatever it likes.
     Host,
     Vendor,
@@ -47,7 +51,7 @@ impl Log {
             0x10 => Self::NcqError,
             0x11 => Self::PhyEvents,
             0x20..=0x22 => Self::Stream,
-            0x30 => Self::IdentifyData,
+            0x30 => Self::IdentifyData { security: false },
             0x80..=0x9f => Self::Host,
             0xbf => Self::Vendor,
             LogOp::SCT_COMMAND | LogOp::SCT_DATA => Self::Sct,
@@ -59,7 +63,8 @@ impl Log {
         match self {
             Self::Host => 16,
             Self::Vendor => 4,
-            Self::IdentifyData => 2,
+            Self::IdentifyData { security: false } => 2,
+            Self::IdentifyData { security: true } => u16::from(SECURITY_PAGE) + 1,
             Self::Directory
             | Self::Errors
             | Self::ExtendedErrors
@@ -87,7 +92,7 @@ impl Log {
             | Self::NcqError
             | Self::PhyEvents
             | Self::Stream
-            | Self::IdentifyData => access == LogAccess::GeneralPurpose,
+            | Self::IdentifyData { .. } => access == LogAccess::GeneralPurpose,
         }
     }
 }
@@ -111,7 +116,7 @@ impl Directory<'_> {
             Log::NcqError => claims.has(claim::NCQ),
             Log::PhyEvents => claims.has(claim::PHY_EVENTS),
             Log::Sct => claims.has(claim::SCT),
-            Log::IdentifyData => spec.standard() >= ACS3,
+            Log::IdentifyData { .. } => spec.standard() >= ACS3,
             Log::Directory | Log::Stream | Log::Host | Log::Vendor => true,
         }
     }
@@ -120,8 +125,15 @@ impl Directory<'_> {
         let of_profile = self.spec.profile.smart.logs;
         let is_listed = STANDARD_LOGS.contains(&address)
             || of_profile.iter().any(|logs| logs.contains(&address));
-        Log::at(address)
-            .filter(|log| is_listed && log.is_reached_by(self.access) && self.is_claimed(*log))
+        let log = Log::at(address)
+            .filter(|log| is_listed && log.is_reached_by(self.access) && self.is_claimed(*log))?;
+        let security = self.spec.has(Feature::Opal);
+        let is_identify_data = matches!(log, Log::IdentifyData { .. });
+        Some(if is_identify_data {
+            Log::IdentifyData { security }
+        } else {
+            log
+        })
     }
 
     /// Log 00h. Its first word is its version, which is also its length.

@@ -10,12 +10,30 @@ pub fn empty() -> Block {
     Block::zeroed().with(&[(0, 1)]).with_checksum()
 }
 
-/// The first page of log 30h. There are two: this list, and a copy of IDENTIFY.
-pub fn identify_list() -> Block {
+/// In log 30h.
+pub const SECURITY_PAGE: u8 = 6;
+
+/// The first page of log 30h. It lists itself, a copy of IDENTIFY, and perhaps the page on `security`.
+pub fn identify_list(security: bool) -> Block {
     let mut list = Block::zeroed();
     list.set_word(0, 1);
-    list.put(8, &[2, 0, 1]);
+    match security {
+        false => list.put(8, &[2, 0, 1]),
+        true => list.put(8, &[3, 0, 1, SECURITY_PAGE]),
+    }
     list
+}
+
+/// The page on security. Of its fields, only the claim of Trusted Computing is marked as valid.
+pub fn security() -> Block {
+    const VALID: u64 = 1 << 63;
+    let mut page = Block::zeroed();
+    page.put(
+        0,
+        &(VALID | (u64::from(SECURITY_PAGE) << 16) | 1).to_le_bytes(),
+    );
+    page.put(40, &(VALID | 1).to_le_bytes());
+    page
 }
 
 /// The counters of a link that has had `resets`, and never an error.

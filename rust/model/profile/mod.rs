@@ -51,6 +51,8 @@ pub struct Profile {
     pub smart: &'static SmartProfile,
     /// The maker's IEEE identifier, for the WWN.
     pub oui: u32,
+    /// Whether it has Opal, which a template cannot say.
+    pub opal: bool,
     pub rules: Rules,
     /// Whether a hard reset that relocks the drive also gives the attempts back.
     pub hard_reset_restores_attempts: bool,
@@ -71,6 +73,7 @@ const DEFAULT: Profile = Profile {
     sectors: 1 << 21,
     // Locally administered, so it is no maker's.
     oui: 0x02_5eca,
+    opal: false,
     rules: MANUALS,
     hard_reset_restores_attempts: false,
     erases_unchecked_while_disabled: false,
@@ -132,6 +135,13 @@ const ACS4: Profile = Profile {
     ..DEFAULT
 };
 
+const SED: Profile = Profile {
+    name: "sed",
+    model: "secata self-encrypting drive",
+    opal: true,
+    ..ACS4
+};
+
 impl Profile {
     pub const DEFAULT: &'static Self = &DEFAULT;
 }
@@ -144,6 +154,7 @@ impl Keyword for &'static Profile {
         &DESKSTAR_T7K500,
         &TRAVELSTAR_40GN,
         &ACS4,
+        &SED,
     ];
 
     fn name(self) -> &'static str {

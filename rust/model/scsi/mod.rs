@@ -28,6 +28,7 @@ mod tests;
 mod translate;
 
 pub use cdb::{MAX_CDB_LEN, MIN_CDB_LEN};
+pub use opcode::{SECURITY_PROTOCOL_IN, SECURITY_PROTOCOL_OUT};
 pub use outcome::Outcome;
 pub use request::Request;
 pub use sanitize::poll_sanitize;

@@ -31,9 +31,9 @@ pub(super) const SYNCHRONIZE_CACHE_16: u8 = 0x91;
 pub(super) const SERVICE_ACTION_IN: u8 = 0x9e;
 pub(super) const REPORT_LUNS: u8 = 0xa0;
 pub(super) const PASS_THROUGH_12: u8 = 0xa1;
-pub(super) const SECURITY_PROTOCOL_IN: u8 = 0xa2;
+pub const SECURITY_PROTOCOL_IN: u8 = 0xa2;
 pub(super) const MAINTENANCE_IN: u8 = 0xa3;
-pub(super) const SECURITY_PROTOCOL_OUT: u8 = 0xb5;
+pub const SECURITY_PROTOCOL_OUT: u8 = 0xb5;
 
 // The service actions.
 pub(super) const OVERWRITE: u16 = 0x01;
@@ -49,7 +49,9 @@ const REPORT_OPCODES: u16 = 0x0c;
 pub(super) enum Need {
     Nothing,
     PassThrough,
-    Security,
+    /// ATA Security, and no Opal.
+    SecurityAlone,
+    Opal,
     Sanitize,
     Method(MethodKind),
 }
@@ -75,7 +77,7 @@ const fn row(opcode: u8, fields: &'static [u8]) -> Row {
 const X: u8 = 0xff;
 
 #[rustfmt::skip]
-pub(super) static ROWS: [Row; 31] = [
+pub(super) static ROWS: [Row; 32] = [
     row(TEST_UNIT_READY, &[0; 5]),
     row(REQUEST_SENSE, &[0x01, 0, 0, X, 0]),
     row(READ_6, &[0x1f, X, X, X, 0]),
@@ -112,7 +114,8 @@ pub(super) static ROWS: [Row; 31] = [
     row(PASS_THROUGH_12, &[0x1e, 0x23, X, X, X, X, X, X, X, 0, 0]).needs(Need::PassThrough),
     row(SECURITY_PROTOCOL_IN, &[X, X, X, 0x80, 0, X, X, X, X, 0, 0]).needs(Need::PassThrough),
     row(MAINTENANCE_IN, &[0, 0x87, X, X, X, X, X, X, X, 0, 0]).action(REPORT_OPCODES),
-    row(SECURITY_PROTOCOL_OUT, &[X, X, X, 0, 0, X, X, X, X, 0, 0]).needs(Need::Security),
+    row(SECURITY_PROTOCOL_OUT, &[X, X, X, 0, 0, X, X, X, X, 0, 0]).needs(Need::SecurityAlone),
+    row(SECURITY_PROTOCOL_OUT, &[X, X, X, 0x80, 0, X, X, X, X, 0, 0]).needs(Need::Opal),
 ];
 
 impl Row {

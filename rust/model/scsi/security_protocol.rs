@@ -10,8 +10,8 @@ use super::{
     Outcome, Sense, Target,
 };
 use crate::model::{
-    ata::{Block, Taskfile},
-    AtaDrive, Buffer,
+    ata::{Block, Taskfile, TrustedOp},
+    AtaDrive, CommandContext,
 };
 use core::time::Duration;
 
@@ -20,6 +20,7 @@ const INFORMATION: u8 = 0x00;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SecurityProtocol {
     List { wanted: usize },
+    Tcg(TrustedOp),
     AtaSecurity(AtaSecurity),
 }
 
@@ -29,7 +30,10 @@ fn protocols(target: &Target) -> impl Iterator<Item = u8> {
         .claims
         .has_security()
         .then_some(ata_security::PROTOCOL);
-    [Some(INFORMATION), ata_security].into_iter().flatten()
+    let [packets, management] = TrustedOp::TCG_PROTOCOLS.map(|it| target.has_opal.then_some(it));
+    [Some(INFORMATION), packets, management, ata_security]
+        .into_iter()
+        .flatten()
 }
 
 impl SecurityProtocol {
@@ -37,11 +41,20 @@ impl SecurityProtocol {
         check_field(protocols(target).any(|protocol| protocol == cdb[1]), 1)?;
         let out = cdb[0] == SECURITY_PROTOCOL_OUT;
         let (function, in_blocks, len) = (cdb.number(2, 2), cdb.bit(4, 7), cdb.length(6, 4));
+        let bytes = len.saturating_mul(if in_blocks { Block::LEN } else { 1 });
         match cdb[1] {
             INFORMATION if !out => {
                 check_field(function == 0, 2)?;
-                let wanted = len.saturating_mul(if in_blocks { Block::LEN } else { 1 });
-                Ok(Self::List { wanted })
+                Ok(Self::List { wanted: bytes })
+            }
+            protocol if TrustedOp::TCG_PROTOCOLS.contains(&protocol) => {
+                check_field(bytes <= TrustedOp::MAX_LEN as usize, 6)?;
+                Ok(Self::Tcg(TrustedOp {
+                    sends: out,
+                    protocol,
+                    com_id: function as u16,
+                    len: bytes as u32,
+                }))
             }
             ata_security::PROTOCOL => {
                 check_field(!in_blocks, 4)?;
@@ -55,6 +68,7 @@ impl SecurityProtocol {
     pub(super) fn taskfile(&self) -> Option<Taskfile> {
         match self {
             Self::List { .. } => None,
+            Self::Tcg(op) => Some(op.taskfile()),
             Self::AtaSecurity(request) => request.taskfile(),
         }
     }
@@ -63,7 +77,7 @@ impl SecurityProtocol {
         &self,
         drive: &D,
         target: &Target,
-        data: &mut impl Buffer,
+        data: &mut D::Buffer<'_>,
         timeout: Duration,
     ) -> Result<Outcome, Sense> {
         match *self {
@@ -72,6 +86,10 @@ impl SecurityProtocol {
                 reply.put(&(protocols(target).count() as u64).to_be_bytes());
                 protocols(target).for_each(|protocol| reply.put(&[protocol]));
                 Ok(Outcome::Good)
+            }
+            Self::Tcg(op) => {
+                let completion = drive.run(CommandContext::for_trusted(op), data, Some(timeout));
+                Ok(Outcome::of(drive, &completion))
             }
             Self::AtaSecurity(request) => request.execute(drive, data, timeout),
         }

@@ -5,7 +5,7 @@
 use super::opcode::{Need, Row, ROWS};
 use crate::model::{
     ata::{Block, Claims},
-    Bridge, Faults, Feature, SenseFormat,
+    Bridge, Faults, Feature, SenseFormat, Spec,
 };
 
 /// It holds for one command, since DCO and the faults may change it at any time.
@@ -14,14 +14,16 @@ pub struct Target {
     pub(super) bridge: Bridge,
     pub(super) sense: SenseFormat,
     pub(super) claims: Claims,
+    pub(super) has_opal: bool,
 }
 
 impl Target {
-    pub fn new(identity: &Block, faults: &Faults) -> Self {
+    pub fn new(spec: &Spec, identity: &Block, faults: &Faults) -> Self {
         Self {
             bridge: faults.bridge,
             sense: faults.sense,
             claims: Claims::of(identity),
+            has_opal: spec.has(Feature::Opal),
         }
     }
 
@@ -37,7 +39,8 @@ impl Target {
         match need {
             Need::Nothing => true,
             Need::PassThrough => open,
-            Need::Security => open && self.claims.has_security(),
+            Need::SecurityAlone => open && self.claims.has_security() && !self.has_opal,
+            Need::Opal => open && self.has_opal,
             Need::Sanitize => open && sanitizes(),
             Need::Method(kind) => open && sanitizes() && self.claims.has(kind.claim()),
         }

@@ -21,7 +21,7 @@ use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-struct Hash {
+pub(super) struct Hash {
     salt: [u8; 16],
     hash: Digest,
 }
@@ -87,7 +87,7 @@ impl Body {
             host_sectors: state.capacity.kept.into(),
             master: state.security.master.into(),
             master_id: state.security.master_id.into(),
-            features: spec.features.0,
+            features: spec.features.0 as u8,
             smart_enabled: state.smart_enabled.into(),
             health: state.health,
             ..Self::new_zeroed()
@@ -116,7 +116,12 @@ impl Body {
         body
     }
 
-    pub(super) fn spec(&self, identify: Option<&Block>, sanitize_methods: Methods) -> Option<Spec> {
+    pub(super) fn spec(
+        &self,
+        identify: Option<&Block>,
+        sanitize_methods: Methods,
+        has_opal: bool,
+    ) -> Option<Spec> {
         let profile: &Profile = Keyword::named(self.profile.trim_ascii_end())?;
         let spec = Spec {
             profile,
@@ -129,7 +134,7 @@ impl Body {
             sectors: self.sectors.get(),
             sector_size: self.sector_size.get().into(),
             physical_sector_size: self.physical_sector_size.get().into(),
-            features: Features(self.features),
+            features: Features(self.features.into()).with(Feature::Opal, has_opal),
             sanitize_methods,
         };
         spec.check().ok().map(|()| spec)

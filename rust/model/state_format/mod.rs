@@ -8,6 +8,7 @@
 mod body;
 mod features;
 mod flaw;
+mod opal;
 mod sections;
 
 use super::{
@@ -45,6 +46,8 @@ const DEFECT_SECTIONS: [(Section, Defect); 2] = [
     (Section::FlaggedRanges, Defect::Flagged),
 ];
 
+/// In a frame of its own, because the caller goes on into a file system.
+#[inline(never)]
 pub fn encode<P: Platform>(
     spec: &Spec,
     state: &State,
@@ -65,6 +68,9 @@ pub fn encode<P: Platform>(
     Section::Identify.write(&mut bytes, area.identify().copied())?;
     Section::Logs.write(&mut bytes, area.logs.pages().iter().copied())?;
     features::write(&mut bytes, spec, state)?;
+    if let Some(tables) = &area.opal {
+        opal::write(&mut bytes, &state.opal, tables)?;
+    }
 
     let header = Header {
         magic: MAGIC,
@@ -110,7 +116,13 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
     let spec = sections
         .record(Section::SanitizeMethods, IDENTITY)?
         .map_or(Some(Methods::ALL), Methods::from_bits)
-        .and_then(|methods| body.spec(identify.as_ref(), methods))
+        .and_then(|methods| {
+            body.spec(
+                identify.as_ref(),
+                methods,
+                sections.content(Section::Opal).is_some(),
+            )
+        })
         .ok_or(IDENTITY)?;
     let mut area = SystemArea::new(identify.as_ref().map(|block| &block.0))?;
     area.defects = decode_defects(&sections, spec.sectors)?;
@@ -121,6 +133,7 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
     }
     let mut state = body.state(&spec)?;
     features::read(&sections, &spec, &mut state)?;
+    area.opal = opal::read::<P>(&sections, &spec, &mut state)?;
     Ok(PersistentState { spec, state, area })
 }
 

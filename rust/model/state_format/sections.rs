@@ -26,6 +26,7 @@ keywords! {
         Acoustics = "AAML",
         Overlay = "DCOF",
         FailureMode = "SANF",
+        Opal = "OPAL",
     }
 }
 
@@ -42,6 +43,25 @@ impl Section {
         self.name().as_bytes().try_into().unwrap_or_default()
     }
 
+    fn header(self, len: usize) -> SectionHeader {
+        SectionHeader {
+            tag: self.tag(),
+            len: U32::new(len as u32),
+        }
+    }
+
+    /// Adds this section to `file`, and returns its `len` bytes of content, which are zeros.
+    pub(super) fn reserve(
+        self,
+        file: &mut impl TryVec<u8>,
+        len: usize,
+    ) -> Result<&mut [u8], NoMemory> {
+        file.try_extend(self.header(len).as_bytes())?;
+        let content = file.len();
+        file.try_resize(content + len, 0)?;
+        Ok(&mut file[content..])
+    }
+
     /// Adds this section to `file`, with `items` as its content, unless there are none.
     pub(super) fn write<T: zerocopy::IntoBytes + zerocopy::Immutable>(
         self,
@@ -54,10 +74,7 @@ impl Section {
         for item in items {
             file.try_extend(item.as_bytes())?;
         }
-        let header = SectionHeader {
-            tag: self.tag(),
-            len: U32::new((file.len() - content) as u32),
-        };
+        let header = self.header(file.len() - content);
         file[start..content].copy_from_slice(header.as_bytes());
         if file.len() == content {
             file.truncate(start);
@@ -101,13 +118,17 @@ impl<'a> Sections<'a> {
         Ok(sections)
     }
 
+    pub(super) fn content(&self, section: Section) -> Option<&'a [u8]> {
+        self.0[section as usize]
+    }
+
     /// The content of a section that is a list, which is empty if the section is missing.
     pub(super) fn list<T: zerocopy::FromBytes>(
         &self,
         section: Section,
         flaw: Flaw,
     ) -> impl Iterator<Item = Result<T, Flaw>> + 'a {
-        let content = self.0[section as usize].unwrap_or_default();
+        let content = self.content(section).unwrap_or_default();
         content
             .chunks(size_of::<T>())
             .map(move |item| T::read_from_bytes(item).map_err(|_| flaw))
@@ -119,7 +140,7 @@ impl<'a> Sections<'a> {
         section: Section,
         flaw: Flaw,
     ) -> Result<Option<T>, Flaw> {
-        self.0[section as usize]
+        self.content(section)
             .map(|content| T::read_from_bytes(content).map_err(|_| flaw))
             .transpose()
     }

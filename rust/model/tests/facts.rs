@@ -23,6 +23,7 @@ pub struct Facts {
     pub sanitize_and_trim: bool,
     pub nop: bool,
     pub write_uncorrectable: bool,
+    pub opal: bool,
 }
 
 impl fmt::Debug for Facts {
@@ -46,6 +47,7 @@ pub const DEFAULT: Facts = Facts {
     sanitize_and_trim: true,
     nop: true,
     write_uncorrectable: true,
+    opal: false,
 };
 
 const REAL: Facts = Facts {
@@ -102,11 +104,19 @@ pub const ACS4: Facts = Facts {
     ..DEFAULT
 };
 
-pub const PROFILES: [&Facts; 6] = [
+pub const SED: Facts = Facts {
+    name: "sed",
+    model: "secata self-encrypting drive",
+    opal: true,
+    ..ACS4
+};
+
+pub const PROFILES: [&Facts; 7] = [
     &DEFAULT,
     &TRAVELSTAR_5K160,
     &TRAVELSTAR_7K200,
     &DESKSTAR_T7K500,
     &TRAVELSTAR_40GN,
     &ACS4,
+    &SED,
 ];

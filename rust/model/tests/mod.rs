@@ -18,6 +18,7 @@ pub mod facts;
 mod fill;
 mod identify;
 mod logs;
+pub mod opal;
 mod overlay;
 mod parse;
 mod passwords;

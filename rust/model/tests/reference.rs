@@ -35,6 +35,7 @@ pub(super) enum Needs {
     Amac,
     SanitizeAndTrim,
     Uncorrectable,
+    Opal,
     TheImpossible,
 }
 
@@ -91,6 +92,11 @@ pub(super) const STEPS: &[Step] = {
         Guarded(taskfile(0xe7, 0, 0, 0), Transfer::None, Nothing),          // FLUSH CACHE
         Guarded(taskfile(0xea, 0, 0, 0), Transfer::None, Lba48),            // FLUSH CACHE EXT
         Guarded(taskfile(0x06, 1, 1, 0), Transfer::Zeros, SanitizeAndTrim), // TRIM
+        Guarded(taskfile(0x5b, 0, 0, 0), Transfer::None, Opal),             // TRUSTED NON-DATA
+        Guarded(taskfile(0x5c, 0, 1, 0), Transfer::In, Opal),               // TRUSTED RECEIVE
+        Guarded(taskfile(0x5d, 1, 1, 0x100), Transfer::In, Opal),           // the same, by DMA
+        Guarded(taskfile(0x5e, 2, 1, 0x500), Transfer::Zeros, Opal),        // TRUSTED SEND
+        Guarded(taskfile(0x5f, 1, 1, 0x10_0400), Transfer::Zeros, Opal),    // the same, by DMA
         Guarded(SET_MAX, Transfer::None, Hpa),
         Guarded(SET_MAX_EXT, Transfer::None, HpaAndLba48),
         Guarded(DCO_SET, Transfer::Overlay, Hpa),
@@ -275,6 +281,7 @@ impl Reference {
                 Needs::Amac => !self.facts.hpa,
                 Needs::SanitizeAndTrim => self.facts.sanitize_and_trim,
                 Needs::Uncorrectable => self.facts.write_uncorrectable,
+                Needs::Opal => self.facts.opal,
                 Needs::TheImpossible => false,
             },
             Step::SetUser(_)

@@ -4,10 +4,10 @@
 
 use super::{buffer::SliceBuffer, platform::Userspace, sectors::Sectors};
 use crate::model::{
-    state_format, Buffer, Diagnostics, Direction, EraseControl, Faults, Fill, LogEvent, Medium,
-    RangeError, Reason, Space, Spec, State, StateStore, SystemArea,
+    opal::MethodRecord, state_format, Buffer, Diagnostics, Direction, EraseControl, Faults, Fill,
+    LogEvent, MbrTable, Medium, RangeError, Reason, Space, Spec, State, StateStore, SystemArea,
 };
-use std::{fmt, ops::Range};
+use std::{collections::BTreeMap, fmt, ops::Range};
 
 /// What one call of [`Medium::zero_some`] does at least, if there is so much.
 const ZEROING_PIECE: u64 = 256 << 10;
@@ -21,8 +21,11 @@ pub struct SimulatedBackend {
     pub reads: u64,
     /// What was last saved.
     pub state_file: Vec<u8>,
+    /// The bytes of the MBR table that were written, while there is one.
+    pub mbr_table: Option<BTreeMap<u64, u8>>,
     pub faults: Faults,
     pub last_event: Option<LogEvent>,
+    pub last_method: Option<MethodRecord>,
     pub last_abort: Option<Reason>,
     pub erase_rate: u32,
     pub erase_position: u64,
@@ -120,6 +123,36 @@ impl Medium for SimulatedBackend {
     }
 }
 
+impl MbrTable for SimulatedBackend {
+    fn create_table(&mut self) -> Result<(), Reason> {
+        self.storage_call()?;
+        self.mbr_table = Some(BTreeMap::new());
+        Ok(())
+    }
+
+    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), Reason> {
+        self.storage_call()?;
+        bytes.fill(0);
+        // A state file may have been loaded without its table, which is then as if it were empty.
+        let table = self.mbr_table.get_or_insert_default();
+        for (at, byte) in table.range(offset..offset + bytes.len() as u64) {
+            bytes[(at - offset) as usize] = *byte;
+        }
+        Ok(())
+    }
+
+    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Reason> {
+        self.storage_call()?;
+        let table = self.mbr_table.get_or_insert_default();
+        table.extend((offset..).zip(bytes.iter().copied()));
+        Ok(())
+    }
+
+    fn remove_table(&mut self) {
+        self.mbr_table = None;
+    }
+}
+
 impl StateStore<Userspace> for SimulatedBackend {
     type Error = Reason;
 
@@ -181,6 +214,9 @@ impl Diagnostics for SimulatedBackend {
 
     fn log_event(&mut self, event: LogEvent) {
         self.last_event = Some(event);
+        if let LogEvent::Method(record) = event {
+            self.last_method = Some(record);
+        }
     }
 
     fn set_last_abort(&mut self, reason: Reason) {

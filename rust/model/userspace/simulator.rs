@@ -7,8 +7,8 @@ use crate::model::{
     ata::{Block, Reset},
     job::{Job, JobWorker},
     sanitize::{SanitizeHistory, SanitizeStatus},
-    AtaDrive, CommandContext, Completion, Direction, Model, PersistentState, Progress, Reason,
-    Spec, StateStore, Sweep, View,
+    AtaDrive, CommandContext, Completion, Direction, Hold, Model, PersistentState, Progress,
+    Reason, Spec, StateStore, Sweep, View,
 };
 use std::{cell::RefCell, time::Duration};
 
@@ -104,6 +104,9 @@ impl Simulator {
 
     /// Runs a command to its end.
     pub fn run(&mut self, context: CommandContext, data: &mut SliceBuffer<'_>) -> Completion {
+        if self.model.hold(&context, self.model.resets()) != Hold::None {
+            self.work(100);
+        }
         let progress = self.model.execute(&mut self.backend, context, data);
         self.finish(progress)
     }

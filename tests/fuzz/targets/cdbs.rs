@@ -148,7 +148,7 @@ fn send(input: &mut Input<'_>, drive: &Monitor) {
     if input.one_in(8) {
         faults.bridge = input.pick(Bridge::ALL);
     }
-    let target = Target::new(&drive.identity(), &faults);
+    let target = Target::new(drive.spec(), &drive.identity(), &faults);
     let command = Request::decode(&target, &cdb, Direction::None).map(|request| request.command());
     let (direction, mut bytes) = match (list, command) {
         (Some(list), _) => (Direction::Out, list),

@@ -3,7 +3,7 @@
 //! Sends CDBs to a drive, and reads the sense data as a client does.
 
 use crate::model::{
-    ata::Block,
+    ata::{Block, Claims},
     scsi::{execute, Outcome, Request, Sense, Target},
     tests::{checks::*, rig::*},
     Bridge, Buffer, Direction, Faults, SenseFormat,
@@ -30,11 +30,12 @@ pub(super) fn full_target(bridge: Bridge) -> Target {
     identity.set_word(59, 0xf000);
     identity.set_word(82, 0x0002);
     identity.set_word(83, 0x4400);
-    let faults = Faults {
+    Target {
         bridge,
-        ..Default::default()
-    };
-    Target::new(&identity, &faults)
+        sense: Default::default(),
+        claims: Claims::of(&identity),
+        has_opal: false,
+    }
 }
 
 pub(super) fn decode(cdb: &[u8], direction: Direction) -> Result<Request, Sense> {
@@ -78,7 +79,7 @@ impl Rig {
     ) -> (Outcome, usize) {
         let mut faults = Faults::default();
         self.change_faults(|current| faults = *current);
-        let target = Target::new(&self.identity(), &faults);
+        let target = Target::new(self.spec(), &self.identity(), &faults);
         let mut data = buffer_for(self.ata(), bytes, direction);
         let outcome = Request::decode(&target, cdb, direction).map(|request| {
             execute(

@@ -8,6 +8,7 @@ mod cdb;
 mod client;
 mod identity;
 mod modes;
+mod opal;
 mod opcodes;
 mod outcomes;
 mod sanitize;
