@@ -2,19 +2,19 @@
 
 //! The block layer's entries to the native disk: requests and ioctls.
 
-use super::{hdio, native::NativeDisk, sg_io};
+use super::{hdio, native::NativeDisk, opal, sg_io};
 use crate::{
     drive::Drive,
     model::{
         ata::{Access, IdentifyData, Span},
-        AtaDrive, Feature, Reason,
+        AtaDrive, Feature, Front, Reason,
     },
     sys::{
         block::{
             Context, Disk, DiskConfig, Driver, Failure, Major, Operation, Registration, Request,
             StaleDisk,
         },
-        uapi,
+        sed_opal, uapi,
     },
 };
 use kernel::{device::Device, prelude::*, sync::Arc};
@@ -38,7 +38,7 @@ pub(super) fn add_disk(
         alignment_offset: u32::from(aligned) * spec.sector_size,
         rotational: spec.hardware.rotates,
         discard: spec.has(Feature::Trim),
-        readable: view.readable,
+        readable: view.front != Front::Refused,
     };
     let driver = NativeDisk::new(drive, view)?;
     Registration::new(major, number, name, parent, &config, driver)
@@ -76,18 +76,25 @@ impl Driver for NativeDisk {
                 EIO
             },
             // A locked drive fails everything, and that must not fill the log.
-            quiet: reason == Reason::Locked,
+            quiet: matches!(
+                reason,
+                Reason::Locked | Reason::RangeLocked | Reason::MbrShadow
+            ),
         })
     }
 
-    fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result {
+    fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result<c_int> {
         match command {
-            uapi::SG_IO => sg_io::serve(self, disk, argument),
-            uapi::SG_GET_VERSION_NUM => sg_io::report_version(argument),
-            uapi::HDIO_GET_IDENTITY => hdio::get_identity(&self.drive, argument),
-            uapi::HDIO_DRIVE_CMD => hdio::drive_cmd(self, disk, argument),
-            uapi::HDIO_DRIVE_TASK => hdio::drive_task(self, disk, argument),
-            _ => Err(ENOTTY),
+            uapi::SG_IO => sg_io::serve(self, disk, argument)?,
+            uapi::SG_GET_VERSION_NUM => sg_io::report_version(argument)?,
+            uapi::HDIO_GET_IDENTITY => hdio::get_identity(&self.drive, argument)?,
+            uapi::HDIO_DRIVE_CMD => hdio::drive_cmd(self, disk, argument)?,
+            uapi::HDIO_DRIVE_TASK => hdio::drive_task(self, disk, argument)?,
+            _ if self.drive.spec().has(Feature::Opal) && sed_opal::is_ioctl(command) => {
+                return opal::ioctl(self, disk, command, argument);
+            }
+            _ => return Err(ENOTTY),
         }
+        Ok(0)
     }
 }

@@ -8,6 +8,7 @@ mod hdio;
 mod libata;
 mod long_command;
 mod native;
+mod opal;
 mod sg_io;
 
 pub(crate) use attachment::Attachment;

@@ -7,9 +7,9 @@ use crate::{
     drive::Drive,
     model::{
         ata::{Command, SanitizeOp, SecurityOp},
-        View,
+        Front, View,
     },
-    sys::block::Disk,
+    sys::{block::Disk, sed_opal::OpalDev},
 };
 use kernel::{
     new_mutex,
@@ -25,13 +25,16 @@ pub(crate) struct NativeDisk {
     /// `None` once the disk is being removed.
     #[pin]
     shown: Mutex<Option<View>>,
+    /// It is held across an ioctl's requests, so the disk's worker never takes it.
+    #[pin]
+    pub(super) opal: Mutex<Option<OpalDev>>,
 }
 
 impl NativeDisk {
     /// `shown` is the view that the disk starts with.
     pub(super) fn new(drive: Arc<Drive>, shown: View) -> Result<Arc<Self>> {
         Arc::pin_init(
-            pin_init!(Self { drive, shown <- new_mutex!(Some(shown)) }),
+            pin_init!(Self { drive, shown <- new_mutex!(Some(shown)), opal <- new_mutex!(None) }),
             GFP_KERNEL,
         )
     }
@@ -48,7 +51,11 @@ impl NativeDisk {
         }
         disk.set_capacity(self.drive.spec().bytes(view.sectors));
         disk.drop_cache();
-        disk.rescan_partitions(view.readable);
+        // To lock one partition's range must not make the others vanish for a moment.
+        shown.locks = view.locks;
+        if view != *shown {
+            disk.rescan_partitions(view.front != Front::Refused);
+        }
         *shown = view;
     }
 
@@ -120,7 +127,7 @@ impl NativeDisk {
     }
 
     /// A locked drive would only fail the writes, which after an UNLOCK could succeed.
-    fn write_back(&self, disk: &Disk) {
+    pub(super) fn write_back(&self, disk: &Disk) {
         if self.drive.view().readable {
             disk.write_back();
         }

@@ -21,6 +21,7 @@ pub(crate) mod memory;
 pub(crate) mod module;
 pub(crate) mod params;
 pub(crate) mod platform;
+pub(crate) mod sed_opal;
 pub(crate) mod sleep;
 pub(crate) mod slot;
 pub(crate) mod sysfs;

@@ -15,7 +15,7 @@ MODULE_PARM_DESC(nr_devices, "Drives to make at load, 0 to 64 (default 1)");
 
 char *secata_profile = "default";
 module_param_named(profile, secata_profile, charp, 0444);
-MODULE_PARM_DESC(profile, "Their profile: default, 5k160, 7k200, t7k500, 40gn or acs4");
+MODULE_PARM_DESC(profile, "Their profile: default, 5k160, 7k200, t7k500, 40gn, acs4 or sed");
 
 unsigned long long secata_size_mb;
 module_param_named(size_mb, secata_size_mb, ullong, 0444);
@@ -141,6 +141,32 @@ struct request *secata_rq_list_pop(struct rq_list *list)
 int secata_bdev_holders(struct block_device *bdev)
 {
 	return READ_ONCE(bdev->bd_holders);
+}
+
+/* These five are stubs in the header of a kernel without sed-opal. */
+struct opal_dev *secata_init_opal_dev(void *data, sec_send_recv *send_recv)
+{
+	return init_opal_dev(data, send_recv);
+}
+
+void secata_free_opal_dev(struct opal_dev *dev)
+{
+	free_opal_dev(dev);
+}
+
+bool secata_is_sed_ioctl(unsigned int cmd)
+{
+	return is_sed_ioctl(cmd);
+}
+
+int secata_sed_ioctl(struct opal_dev *dev, unsigned int cmd, void __user *arg)
+{
+	return sed_ioctl(dev, cmd, arg);
+}
+
+bool secata_opal_unlock_from_suspend(struct opal_dev *dev)
+{
+	return opal_unlock_from_suspend(dev);
 }
 
 const struct path *secata_file_path(struct file *file)

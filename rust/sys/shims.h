@@ -14,6 +14,7 @@
 #include <linux/namei.h>
 #include <linux/platform_device.h>
 #include <linux/ratelimit.h>
+#include <linux/sed-opal.h>
 #include <linux/suspend.h>
 #include <scsi/sg.h>
 
@@ -58,6 +59,12 @@ struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
 bool secata_blk_mq_add_to_batch(struct request *request, struct io_comp_batch *batch);
 struct request *secata_rq_list_pop(struct rq_list *list);
 int secata_bdev_holders(struct block_device *bdev);
+
+struct opal_dev *secata_init_opal_dev(void *data, sec_send_recv *send_recv);
+void secata_free_opal_dev(struct opal_dev *dev);
+bool secata_is_sed_ioctl(unsigned int cmd);
+int secata_sed_ioctl(struct opal_dev *dev, unsigned int cmd, void __user *arg);
+bool secata_opal_unlock_from_suspend(struct opal_dev *dev);
 
 const struct path *secata_file_path(struct file *file);
 loff_t secata_i_size_read(const struct inode *inode);

@@ -58,6 +58,11 @@ pub(crate) fn may_use_raw_io() -> bool {
     unsafe { bindings::capable(bindings::CAP_SYS_RAWIO as c_int) }
 }
 
+pub(crate) fn is_admin() -> bool {
+    // SAFETY: The call only looks at the current task's credentials.
+    unsafe { bindings::capable(bindings::CAP_SYS_ADMIN as c_int) }
+}
+
 /// Runs `work` as part of the I/O path: its allocations start no I/O, which could come back to
 /// this driver, and its writes are not throttled for the dirty pages that wait on it.
 pub(crate) fn with_noio<R>(work: impl FnOnce() -> R) -> R {

@@ -17,5 +17,6 @@ pub(crate) trait Driver: Send + Sync + 'static {
     /// Serves `request` on the disk's worker, which takes one request at a time, in order.
     fn serve_in_order(&self, request: Request<'_>) -> Result<(), Failure>;
 
-    fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result;
+    /// Returns what the system call is to return.
+    fn ioctl(&self, disk: &Disk, command: u32, argument: UserPtr) -> Result<c_int>;
 }

@@ -246,8 +246,7 @@ impl<T: Driver> Registration<T> {
                 DiskState::Added(driver) => driver.clone(),
                 DiskState::Removed { .. } => return Err(ENODEV),
             };
-            driver.ioctl(disk, command, UserPtr::from_addr(argument))?;
-            Ok(0)
+            driver.ioctl(disk, command, UserPtr::from_addr(argument))
         })
     }
 
