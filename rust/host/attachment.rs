@@ -2,13 +2,13 @@
 
 //! The two ways in which a drive is plugged in.
 
-use super::{block_driver, libata, native::NativeDisk};
+use super::{block_driver, libata::LibataDisk, native::NativeDisk};
 use crate::{
     drive::Drive,
     model::ata::Reset,
     sys::{
         block::{Major, Registration},
-        libata::{Libata, Port},
+        libata::Libata,
         platform::PlatformDevice,
     },
 };
@@ -17,7 +17,7 @@ use kernel::{device::Device, prelude::*, sync::Arc};
 /// A drive's connection to the kernel. Dropping it unplugs the drive.
 pub(crate) enum Attachment {
     Native(Registration<NativeDisk>),
-    Libata(Port),
+    Libata(LibataDisk),
 }
 
 impl Attachment {
@@ -39,22 +39,22 @@ impl Attachment {
         number: u32,
         parent: &PlatformDevice,
     ) -> Result<Self> {
-        libata::add_port(drive, libata, number, parent).map(Self::Libata)
+        LibataDisk::new(drive, libata, number, parent).map(Self::Libata)
     }
 
     /// Catches up with a reset that the attachment did not send.
     pub(crate) fn notice_reset(&self, reset: Reset) {
-        match (self, reset) {
-            (Self::Native(_), _) => self.notice_change(),
-            (Self::Libata(port), Reset::Power | Reset::Replug) => port.bounce_link(),
-            (Self::Libata(port), Reset::Hard | Reset::Soft) => port.revalidate(),
+        match self {
+            Self::Native(_) => self.notice_change(),
+            Self::Libata(disk) => disk.notice_reset(reset),
         }
     }
 
-    /// Catches up with a change that no command reported. libata would never hear of one.
+    /// Catches up with a change that no command reported.
     pub(crate) fn notice_change(&self) {
-        if let Self::Native(registration) = self {
-            registration.driver().refresh(registration.disk());
+        match self {
+            Self::Native(registration) => registration.driver().refresh(registration.disk()),
+            Self::Libata(disk) => disk.notice_change(),
         }
     }
 }

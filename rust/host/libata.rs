@@ -7,32 +7,62 @@ use crate::{
     drive::Drive,
     model::{
         ata::{opcode, Access, Command, PowerOp, Reset, Taskfile},
-        AtaDrive, Interface, Reason,
+        AtaDrive, Feature, Interface, Reason, View,
     },
     sys::{
+        block::cache,
         buffer::Data,
         libata::{AtaDevice, Libata, Origin, Port, Response},
         platform::PlatformDevice,
     },
 };
-use kernel::{prelude::*, sync::Arc};
+use core::mem::replace;
+use kernel::{
+    device::Device,
+    new_mutex,
+    prelude::*,
+    sync::{aref::ARef, Arc, Mutex},
+};
 
 #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
-struct PortDrive(Arc<Drive>);
+#[pin_data]
+struct PortDrive {
+    drive: Arc<Drive>,
+    /// For a drive with Opal, the device below which sd's disk is. sd leaves a range that has been
+    /// locked in the page cache, so that is emptied from here.
+    cache_owner: Option<ARef<Device>>,
+    /// What was in force when that was last done.
+    #[pin]
+    shown: Mutex<View>,
+}
+
+impl PortDrive {
+    /// It runs before a command ends, and so cannot wait for pages that are in use.
+    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    fn drop_stale_pages(&self) {
+        if let Some(owner) = &self.cache_owner {
+            let view = self.drive.view();
+            if replace(&mut *self.shown.lock(), view) != view {
+                cache::drop_idle_pages(owner);
+            }
+        }
+    }
+}
 
 impl AtaDevice for PortDrive {
     fn execute(&self, taskfile: &Taskfile, origin: Origin, data: &mut Data<'_>) -> Response {
         let command = Command::decode(taskfile);
-        let too_wide = || opcode::is_extended(taskfile.command) && !self.0.view().lba48;
+        let too_wide = || opcode::is_extended(taskfile.command) && !self.drive.view().lba48;
         let completion = match (command, origin) {
             (Command::Access(access), Origin::Translated) if too_wide() => {
-                self.0.access(access, data)
+                self.drive.access(access, data)
             }
             // libata times the command itself, and then sends a reset.
-            _ => explain_wait(&self.0, "port", command, || {
-                self.0.execute(taskfile, data, None)
+            _ => explain_wait(&self.drive, "port", command, || {
+                self.drive.execute(taskfile, data, None)
             }),
         };
+        self.drop_stale_pages();
         Response {
             registers: completion.registers,
             link_dropped: completion.outcome == Err(Reason::PowerLost),
@@ -43,7 +73,7 @@ impl AtaDevice for PortDrive {
     }
 
     fn flushes_storage(&self, taskfile: &Taskfile) -> bool {
-        self.0.has_image()
+        self.drive.has_image()
             && matches!(
                 Command::decode(taskfile),
                 Command::Access(Access::Flush) | Command::Power(PowerOp::SpinDown { .. })
@@ -52,25 +82,58 @@ impl AtaDevice for PortDrive {
 
     fn reset(&self, reset: Reset) {
         // It fails only if the drive is off, and then the port is about to go.
-        let _ = self.0.reset(reset);
+        let _ = self.drive.reset(reset);
     }
 
     fn interface(&self) -> Interface {
-        self.0.spec().hardware.interface
+        self.drive.spec().hardware.interface
     }
 
     fn trims_slowly(&self) -> bool {
-        self.0.trims_slowly()
+        self.drive.trims_slowly()
     }
 }
 
-pub(super) fn add_port(
-    drive: Arc<Drive>,
-    libata: Arc<Libata>,
-    number: u32,
-    parent: &PlatformDevice,
-) -> Result<Port> {
-    let adapter = PlatformDevice::new(c"secata-hba", number, Some(parent))?;
-    let device = Arc::new(PortDrive(drive), GFP_KERNEL)?;
-    Port::new(libata, adapter, device)
+pub(crate) struct LibataDisk {
+    port: Port,
+    device: Arc<PortDrive>,
+}
+
+impl LibataDisk {
+    pub(super) fn new(
+        drive: Arc<Drive>,
+        libata: Arc<Libata>,
+        number: u32,
+        parent: &PlatformDevice,
+    ) -> Result<Self> {
+        let adapter = PlatformDevice::new(c"secata-hba", number, Some(parent))?;
+        let cache_owner = drive
+            .spec()
+            .has(Feature::Opal)
+            .then(|| adapter.device().into());
+        let device = pin_init!(PortDrive {
+            cache_owner,
+            shown <- new_mutex!(drive.view()),
+            drive,
+        });
+        let device = Arc::pin_init(device, GFP_KERNEL)?;
+        let port = Port::new(libata, adapter, device.clone())?;
+        Ok(Self { port, device })
+    }
+
+    pub(super) fn notice_reset(&self, reset: Reset) {
+        self.notice_change();
+        if reset.cuts_power() {
+            self.port.bounce_link();
+        } else {
+            self.port.revalidate();
+        }
+    }
+
+    /// Drops the pages that [`PortDrive::drop_stale_pages`] had to leave.
+    pub(super) fn notice_change(&self) {
+        if let Some(owner) = &self.device.cache_owner {
+            cache::drop_clean_pages(owner);
+        }
+    }
 }

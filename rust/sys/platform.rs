@@ -3,7 +3,7 @@
 //! Platform devices, which give a drive a place on a bus as hardware has.
 
 use core::ptr::NonNull;
-use kernel::{bindings, error::from_err_ptr, prelude::*, str::CString};
+use kernel::{bindings, device::Device, error::from_err_ptr, prelude::*, str::CString};
 
 /// A registered platform device with no driver, that may "DMA" to any address.
 ///
@@ -36,6 +36,11 @@ impl PlatformDevice {
     pub(super) fn as_raw(&self) -> *mut bindings::device {
         // SAFETY: By the invariant the device is registered, and so allocated.
         unsafe { &raw mut (*self.0.as_ptr()).dev }
+    }
+
+    pub(crate) fn device(&self) -> &Device {
+        // SAFETY: The registration holds a reference to the device for as long as `self` lives.
+        unsafe { Device::from_raw(self.as_raw()) }
     }
 
     /// The name of the first disk below this device, whichever driver made it.

@@ -6,6 +6,7 @@
 //! ioctls, so this wraps the C interface itself.
 
 mod batch;
+pub(crate) mod cache;
 mod disk;
 mod driver;
 mod major;
