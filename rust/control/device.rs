@@ -23,11 +23,7 @@ use crate::{
         sysfs::ClassDevice,
     },
 };
-use kernel::{
-    prelude::*,
-    str::CString,
-    sync::{atomic::Relaxed, Arc},
-};
+use kernel::{prelude::*, str::CString, sync::Arc};
 
 keywords! {
     pub(crate) enum Attach {
@@ -114,7 +110,6 @@ impl Device {
             .then(|| shared.libata())
             .transpose()?;
         let drive = self.data.drive.clone();
-        self.data.went_to_sleep.store(false, Relaxed);
         drive.power_on()?;
         let attached = match libata {
             Some(libata) => Attachment::libata(drive, libata, number, &self.data.platform),

@@ -20,10 +20,7 @@ use crate::{
 use kernel::{
     new_mutex,
     prelude::*,
-    sync::{
-        atomic::{AtomicFlag, Relaxed},
-        Arc, Mutex,
-    },
+    sync::{Arc, Mutex},
 };
 
 /// The driver data of a drive's class device.
@@ -34,9 +31,6 @@ pub(super) struct DeviceData {
     #[pin]
     pub(super) attachment: Mutex<Option<Attachment>>,
     pub(super) platform: PlatformDevice,
-    /// Set as a sleep begins, and cleared by a power-on. Tasks are thawed before the resume is
-    /// announced, and that must not wait for one of them that is attaching the drive.
-    pub(super) went_to_sleep: AtomicFlag,
 }
 
 impl DeviceData {
@@ -45,7 +39,6 @@ impl DeviceData {
             drive,
             attachment <- new_mutex!(None),
             platform,
-            went_to_sleep: AtomicFlag::new(false),
         });
         Arc::pin_init(data, GFP_KERNEL)
     }
@@ -69,13 +62,19 @@ impl DeviceData {
 /// may then be asleep or frozen.
 impl SleepListener for DeviceData {
     fn prepare(&self) {
-        self.went_to_sleep.store(true, Relaxed);
+        self.drive.prepare_for_sleep();
     }
 
+    /// Tasks are thawed before this, which must not wait for one of them that is attaching the drive.
+    /// Such a drive has been switched on since the sleep began.
     fn resume(&self, lost_power: bool) {
-        let slept = self.went_to_sleep.xchg(false, Relaxed);
-        // It fails only for a drive that is off, which had no power to lose.
-        if slept && lost_power && self.drive.wake_from_suspend().is_ok() {
+        if !self.drive.end_sleep() || !lost_power {
+            return;
+        }
+        if self.drive.opal().active {
+            // No ERASE UNIT can be keeping the lock's holder waiting.
+            self.with_attachment(Attachment::wake_from_suspend);
+        } else if self.drive.wake_from_suspend().is_ok() {
             self.with_attachment(|attachment| attachment.notice_reset(Reset::Power));
         }
     }

@@ -92,6 +92,7 @@ impl Drive {
             io <- Gate::new(io),
             eraser,
             budget,
+            went_to_sleep: AtomicFlag::new(false),
             job_work <- new_work!("secata::job"),
         });
         Ok(Arc::pin_init(drive, GFP_KERNEL)?)

@@ -5,9 +5,12 @@
 use super::{backend::Backend, Drive};
 use crate::{
     model::{ata::Reset, Model},
-    sys::{heap::Kernel, log::Refusal, workqueue},
+    sys::{heap::Kernel, log::Refusal, sleep, workqueue},
 };
-use kernel::{prelude::*, sync::Arc};
+use kernel::{
+    prelude::*,
+    sync::{atomic::Relaxed, Arc},
+};
 
 impl Drive {
     pub(crate) fn power_on(self: &Arc<Self>) -> Result<(), Refusal> {
@@ -15,6 +18,7 @@ impl Drive {
             if core.model.is_powered() {
                 return Ok(());
             }
+            self.went_to_sleep.store(false, Relaxed);
             if let Some(file) = &mut core.file {
                 file.check_unchanged()?;
             }
@@ -41,6 +45,38 @@ impl Drive {
     /// When this returns, an ERASE UNIT has stopped. `ENODEV` if the drive is off.
     pub(crate) fn reset(self: &Arc<Self>, reset: Reset) -> Result {
         self.reset_by(|model, backend| model.reset(backend, reset))
+    }
+
+    /// Holds off a sleep until a change of key has ended. It would otherwise go on writing to
+    /// storage that sleeps, and the I/O that waits for it would keep tasks from being frozen.
+    pub(crate) fn prepare_for_sleep(&self) {
+        self.went_to_sleep.store(true, Relaxed);
+        if !self.status.lock().snapshot.is_changing_key() {
+            return;
+        }
+        let mut core = self.core.lock();
+        while core.model.is_changing_key() && !self.job_changed.wait_interruptible(&mut core) {}
+    }
+
+    /// Whether the drive was on when the sleep began, and has not had its power reset since.
+    pub(crate) fn end_sleep(&self) -> bool {
+        self.went_to_sleep.xchg(false, Relaxed)
+    }
+
+    /// Gives the drive that reset while the machine's devices are still being resumed, if that is
+    /// now and its Locking SP is active: sd is about to unlock it. Returns whether it has.
+    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    pub(crate) fn wake_early(self: &Arc<Self>) -> bool {
+        let mut woke = false;
+        if self.went_to_sleep.load(Relaxed) && sleep::lost_power() {
+            let _ = self.reset_by(|model, backend| {
+                woke = model.state().opal.active && self.end_sleep();
+                if woke {
+                    model.wake_early(backend);
+                }
+            });
+        }
+        woke
     }
 
     /// As [`Self::reset`], for the power that the drive lost while the machine slept.

@@ -2,7 +2,7 @@
 
 //! The two ways in which a drive is plugged in.
 
-use super::{block_driver, libata::LibataDisk, native::NativeDisk};
+use super::{block_driver, libata::LibataDisk, native::NativeDisk, opal};
 use crate::{
     drive::Drive,
     model::ata::Reset,
@@ -55,6 +55,16 @@ impl Attachment {
         match self {
             Self::Native(registration) => registration.driver().refresh(registration.disk()),
             Self::Libata(disk) => disk.notice_change(),
+        }
+    }
+
+    /// Gives the drive its power reset after a suspend, in step with the keys that the kernel keeps.
+    pub(crate) fn wake_from_suspend(&self) {
+        match self {
+            Self::Native(registration) => {
+                opal::wake_from_suspend(registration.driver(), registration.disk())
+            }
+            Self::Libata(disk) => disk.wake_from_suspend(),
         }
     }
 }

@@ -81,8 +81,10 @@ impl AtaDevice for PortDrive {
     }
 
     fn reset(&self, reset: Reset) {
-        // It fails only if the drive is off, and then the port is about to go.
-        let _ = self.drive.reset(reset);
+        if !self.drive.wake_early() {
+            // It fails only if the drive is off, and then the port is about to go.
+            let _ = self.drive.reset(reset);
+        }
     }
 
     fn interface(&self) -> Interface {
@@ -134,6 +136,12 @@ impl LibataDisk {
     pub(super) fn notice_change(&self) {
         if let Some(owner) = &self.device.cache_owner {
             cache::drop_clean_pages(owner);
+        }
+    }
+
+    pub(super) fn wake_from_suspend(&self) {
+        if self.device.drive.wake_from_suspend().is_ok() {
+            self.notice_reset(Reset::Power);
         }
     }
 }

@@ -59,6 +59,12 @@ impl NativeDisk {
         *shown = view;
     }
 
+    /// Runs `task`, which takes the drive through states that no refresh is to see.
+    pub(super) fn with_view_fixed<R>(&self, task: impl FnOnce() -> R) -> R {
+        let _shown = self.shown.lock();
+        task()
+    }
+
     /// Waits for a refresh that has begun, and allows no other. An ioctl can outlast the disk's
     /// removal, and the drive may be on again by then.
     pub(super) fn stop_refreshing(&self) {

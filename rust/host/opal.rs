@@ -67,3 +67,25 @@ pub(super) fn ioctl(
     native.refresh(disk);
     Ok(result)
 }
+
+/// Gives the drive its power reset after a suspend, and unlocks it with the keys that were saved.
+/// Both take one turn in the queue, so that no read or write finds the drive locked in between.
+pub(super) fn wake_from_suspend(native: &NativeDisk, disk: &Disk) {
+    let mut opal = native.opal.lock();
+    let (dev, drive) = ((*opal).as_mut(), &native.drive);
+    let woken = native.with_view_fixed(|| {
+        disk.run_in_order(move || {
+            drive.wake_from_suspend().is_err()
+                || dev
+                    .is_none_or(|dev| dev.unlock_from_suspend(&|transfer| carry(native, transfer)))
+        })
+    });
+    drop(opal);
+    if woken == Ok(false) {
+        pr_warn!(
+            "{}: a saved Opal key has failed to unlock the drive\n",
+            drive.name()
+        );
+    }
+    native.refresh(disk);
+}

@@ -64,6 +64,11 @@ impl<P: Platform> Model<P> {
         }
     }
 
+    /// The same before the storage is awake. It saves nothing, and no firmware has a part in it.
+    pub fn wake_early(&mut self, backend: &mut impl Backend<P>) {
+        self.restart(backend, Reset::Power, Reason::PowerLost);
+    }
+
     /// The hard reset of a host that has waited too long for ERASE UNIT.
     pub fn time_out(&mut self, backend: &mut impl Backend<P>) {
         self.reset_for(backend, Reset::Hard, Reason::TimedOut);

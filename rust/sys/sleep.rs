@@ -15,6 +15,14 @@ pub(crate) trait SleepListener: Send + Sync + 'static {
     fn resume(&self, lost_power: bool);
 }
 
+/// Whether the machine has woken from suspend-to-RAM. That means something only from the first
+/// notification of a suspend to its last.
+pub(crate) fn lost_power() -> bool {
+    // SAFETY: The call only reads a flag. Each suspend clears it before its first notification, and
+    // sets it before it resumes any device.
+    unsafe { ffi::secata_pm_resume_via_firmware() }
+}
+
 struct Block<T> {
     raw: Opaque<bindings::notifier_block>,
     listener: Arc<T>,
@@ -60,11 +68,7 @@ impl<T: SleepListener> SleepNotifier<T> {
             bindings::PM_SUSPEND_PREPARE
             | bindings::PM_HIBERNATION_PREPARE
             | bindings::PM_RESTORE_PREPARE => listener.prepare(),
-            bindings::PM_POST_SUSPEND => {
-                // SAFETY: The call only reads a flag. Each suspend clears it before its first
-                // notification, and holds `system_transition_mutex` until after this one.
-                listener.resume(unsafe { ffi::secata_pm_resume_via_firmware() })
-            }
+            bindings::PM_POST_SUSPEND => listener.resume(lost_power()),
             bindings::PM_POST_HIBERNATION | bindings::PM_POST_RESTORE => listener.resume(false),
             _ => (),
         }
