@@ -193,7 +193,7 @@ def test_fault_makes_every_change_or_none(drive):
     secatactl("fault", drive.dev, "erase=hang", "bad-sectors=+5-9", "fail_commands=f3 f4")
     wanted = {"erase": "hang", "bad_sectors": "5-9", "fail_commands": "f3 f4",
               "sense": "descriptor", "freeze_at_power_on": 0, "power_cut_percent": 0,
-              "bridge": "none", "freeze_at_resume": 0}
+              "bridge": "none", "freeze_at_resume": 0, "block_sid": 0, "opal_block_size": 0}
     assert "fixed" in secatactl("fault", "--clear", drive.dev, "bad_sectors=+1", "sense=x",
                                 status=1)
     assert "power_cut_percent" in secatactl("fault", drive.dev, "erase=none", "x=1", status=2)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The ATA commands that lead to a starting state, sent through SG_IO as any client would."""
+"""The commands that lead to a starting state, sent through SG_IO as any client would."""
 
 import fcntl
 import struct
@@ -13,6 +13,7 @@ SG_IO_HEADER = struct.Struct("iiBBHIPPPIIiPBBBBHHiII0P")
 SG_INFO_CHECK = 1
 TIMEOUT_MS = 60_000
 BLOCK_BYTES = 512
+SECURITY_PROTOCOL = struct.Struct(">BBH2xI2x")
 
 # SG_IO's direction, then bytes 1 and 2 of ATA PASS-THROUGH (16): the protocol and the transfer.
 NO_DATA = (-1, 3 << 1, 0x00)
@@ -61,6 +62,15 @@ class AtaPort:
             self._send("READ NATIVE MAX ADDRESS", 0xF8)
             self._send("SET MAX ADDRESS", 0xF9, count=1, lba=last)
 
+    def security_protocol_out(self, protocol: int, com_id: int, data: bytes) -> None:
+        """libata takes this and its twin even while it refuses TRUSTED SEND itself."""
+        cdb = SECURITY_PROTOCOL.pack(0xB5, protocol, com_id, BLOCK_BYTES)
+        self._sg_io("SECURITY PROTOCOL OUT", cdb, DATA_OUT[0], data.ljust(BLOCK_BYTES, b"\0"))
+
+    def security_protocol_in(self, protocol: int, com_id: int) -> bytes:
+        cdb = SECURITY_PROTOCOL.pack(0xA2, protocol, com_id, BLOCK_BYTES)
+        return self._sg_io("SECURITY PROTOCOL IN", cdb, DATA_IN[0], bytes(BLOCK_BYTES))
+
     def _send(
         self,
         name: str,
@@ -79,11 +89,14 @@ class AtaPort:
         if not extend:
             device, lba = device | lba >> 24, lba & 0xFFFFFF
         address = lba.to_bytes(6, "little")
-        cdb = array("B", [0x85, protocol | extend, flags, 0, feature, 0, 1 if length else count])
-        cdb.extend([address[index] for index in (3, 0, 4, 1, 5, 2)] + [device, opcode, 0])
-        data, sense = array("B", block), array("B", bytes(32))
+        cdb = [0x85, protocol | extend, flags, 0, feature, 0, 1 if length else count]
+        cdb += [address[index] for index in (3, 0, 4, 1, 5, 2)] + [device, opcode, 0]
+        return self._sg_io(name, bytes(cdb), direction, block[:length])
+
+    def _sg_io(self, name: str, command: bytes, direction: int, block: bytes) -> bytes:
+        data, cdb, sense = (array("B", content) for content in (block, command, bytes(32)))
         pointers = [buffer.buffer_info()[0] for buffer in (data, cdb, sense)]
-        request = [ord("S"), direction, len(cdb), len(sense), 0, length, *pointers, TIMEOUT_MS]
+        request = [ord("S"), direction, len(cdb), len(sense), 0, len(data), *pointers, TIMEOUT_MS]
         header = bytearray(SG_IO_HEADER.pack(*request, *[0] * 12))
         fcntl.ioctl(self._fd, SG_IO, header)
         if SG_IO_HEADER.unpack(header)[-1] & SG_INFO_CHECK:

@@ -10,7 +10,7 @@ from typing import cast
 
 from . import create, drives, faults, medium, report, values, watch
 from .errors import Exit, Failure
-from .options import DEFAULT_PASSWORD, LEVELS, STATES, DriveOptions, plan
+from .options import DEFAULT_PASSWORD, LEVELS, OPAL_STATES, STATES, DriveOptions, plan
 
 DRIVE_HELP = "a drive's name (secata1), its disk (/dev/sdb) or the name given to create"
 
@@ -34,6 +34,8 @@ def run_create(options: Namespace) -> None:
         report.remark(
             "freeze_at_power_on acts only from the next power reset; --state frozen freezes now"
         )
+    if options.faults and drive.read("faults/block_sid") == "1":
+        report.remark("block_sid acts only from the next power reset")
     print(drive.path)
 
 
@@ -102,7 +104,7 @@ def add_create_options(parser: ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", help="its folder in configfs (default: driveN)")
 
     add = parser.add_argument_group("what the drive is").add_argument
-    add("--profile", help="the model of drive, such as default, 5k160 or acs4")
+    add("--profile", help="the model of drive, such as default, 5k160, acs4 or sed")
     add("--like", metavar="FILE", help="clone a drive from its dump, such as hdparm -I's")
     add("--size", metavar="SIZE", type=checked(values.capacity_in_mib), help="64M, 2TiB, ...")
     add("--sectors", metavar="N", type=checked(values.sectors), help="or the exact size")
@@ -124,6 +126,7 @@ def add_create_options(parser: ArgumentParser) -> None:
         help="the factory master password",
     )
     add("--master-id", metavar="NUMBER", help="the master password identifier (default: 0xfffe)")
+    add("--psid", type=values.psid, help="the 32 characters on an Opal drive's label")
     add("--backing-file", metavar="FILE", help="a raw image, in place of RAM")
     add("--attach", metavar="ATTACHMENT", help="block for /dev/secataN, libata for /dev/sdX")
 
@@ -136,6 +139,14 @@ def add_create_options(parser: ArgumentParser) -> None:
     )
     add("--level", type=values.keyword, choices=LEVELS, help="(default: high)")
     add("--attempts-left", metavar="N", type=int, help="start locked, with N of the 5 attempts")
+    add(
+        "--opal",
+        type=values.keyword,
+        choices=OPAL_STATES,
+        metavar="STATE",
+        help="take ownership of its Opal: %(choices)s",
+    )
+    add("--pin", type=values.pin, help=f"its PIN: text or hex:DIGITS (default: {DEFAULT_PASSWORD})")
     add("--fill", metavar="TEXT", help="repeat TEXT over the drive, hidden areas included")
     add("--hpa", metavar="SIZE", type=values.size, help="hide SIZE by HPA or AMAC")
     add("--dco", metavar="SIZE", type=values.size, help="hide SIZE by DCO")

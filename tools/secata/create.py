@@ -13,6 +13,7 @@ from . import attributes, drives, faults, modules, state_file, values
 from .ata import AtaPort
 from .drives import Drive
 from .errors import Exit, Failure
+from .opal import OpalPort
 from .options import DEFAULT_PASSWORD, STATES_WITH_PASSWORD, DriveOptions, Plan, plan
 
 # Tells the user of an option that does less than they may think.
@@ -72,6 +73,8 @@ def carry_out(wanted: Plan, remark: Remark, hint: Remark = lambda _: None) -> Dr
                 hint(f"the clone is {wanted.state}, and its password is '{DEFAULT_PASSWORD}'")
             elif wanted.state == "disabled-frozen":
                 hint("the clone is frozen, as the dump's drive was; --state disabled avoids that")
+        if drive.has_opal and modules.libata_refuses_trusted(drive.path):
+            hint("sedutil needs libata.allow_tpm=1, and libata was loaded without it")
         undo.pop_all()
     return drive
 
@@ -155,8 +158,15 @@ def prepare(drive: Drive, wanted: Plan) -> None:
         drive.write(f"erase/{file}", value)
     faults.change(drive, wanted.faults, keep=False)
 
-    found = drive.state
+    found, found_opal = drive.state, opal_state(drive)
+    check_opal(drive, wanted, found_opal)
     lay_out(drive, wanted)
+    if wanted.opal and wanted.opal != found_opal:
+        with ata_port(drive) as port:
+            opal, pin = OpalPort(port), wanted.pin or values.pin(DEFAULT_PASSWORD)
+            opal.take_ownership(pin)
+            if wanted.opal != "owned":
+                opal.activate(pin, locked=wanted.opal == "locked")
     if wanted.state and wanted.state != found:
         with ata_port(drive) as port:
             if wanted.state in STATES_WITH_PASSWORD:
@@ -171,6 +181,28 @@ def prepare(drive: Drive, wanted: Plan) -> None:
     if wanted.attempts_left is not None:
         use_up_attempts(drive, wanted.attempts_left)
     faults.change(drive, wanted.faults)
+
+
+def opal_state(drive: Drive) -> str | None:
+    """As --opal names it, or None as from the factory."""
+    if drive.opal_state != "inactive":
+        return drive.opal_state
+    return "owned" if drive.read("opal/owned") == "1" else None
+
+
+def check_opal(drive: Drive, wanted: Plan, found: str | None) -> None:
+    """Refuse what Opal rules out. Only a drive from a backing file can be `found` with an owner."""
+    if wanted.opal and not drive.has_opal:
+        raise Failure("--opal needs the feature opal, as --profile sed has it", Exit.USAGE)
+    if found and (wanted.pin or wanted.opal not in (None, found)):
+        raise Failure(f"the backing file holds a drive that Opal has {found}, "
+                      "which --opal and --pin cannot change")
+    if (found or wanted.opal) in ("unlocked", "locked"):
+        if (state := wanted.state or drive.state) != "disabled":
+            raise Failure(f"a drive that Opal locks has no ATA Security, so it cannot be {state}",
+                          Exit.USAGE)
+        if found and (wanted.fill or wanted.hpa or wanted.dco):
+            raise Failure("the backing file holds a drive that Opal locks, which cannot be changed")
 
 
 def use_up_attempts(drive: Drive, left: int) -> None:

@@ -72,6 +72,21 @@ class Drive:
     def attempts_left(self) -> int:
         return int(self.read("security/attempts_left"))
 
+    @property
+    def has_opal(self) -> bool:
+        return self.read("opal/supported") == "1"
+
+    @property
+    def opal_state(self) -> str:
+        """Opal's state, such as "inactive"."""
+        return self.read("opal/state")
+
+    @property
+    def psid(self) -> str:
+        """What the label of a drive with Opal says."""
+        self._require_alive()
+        return attributes.read(self.config / "psid" if self.config else self.debugfs("psid"))
+
     def reset(self, kind: str = "power") -> None:
         self._require_on()
         self.write("reset", kind)

@@ -11,11 +11,13 @@ from .errors import Exit, Failure
 Changes = Sequence[tuple[str, str]]
 
 HEALTHY = {
+    "block_sid": "0",
     "bridge": "none",
     "erase": "none",
     "fail_commands": "",
     "freeze_at_power_on": "0",
     "freeze_at_resume": "0",
+    "opal_block_size": "0",
     "power_cut_percent": "0",
     "sense": "descriptor",
 }

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 STATES = ("disabled", "frozen", "disabled-frozen", "locked", "unlocked", "unlocked-frozen")
 STATES_WITH_PASSWORD = ("locked", "unlocked", "unlocked-frozen")
 LEVELS = ("high", "maximum")
+OPAL_STATES = ("owned", "unlocked", "locked")
 DEFAULT_PASSWORD = "secata"
 ATTEMPTS = 5
 
@@ -43,12 +44,15 @@ class DriveOptions(TypedDict, total=False):
     sanitize_methods: str
     master_password: str | bytes
     master_id: int | str
+    psid: str
     backing_file: str | os.PathLike[str]
     attach: str
     state: str
     password: str | bytes
     level: str
     attempts_left: int
+    opal: str
+    pin: str | bytes
     fill: str | bytes
     hpa: int | str
     dco: int | str
@@ -67,6 +71,8 @@ class Plan(NamedTuple):
     password: bytes | None
     level: str | None
     attempts_left: int | None
+    opal: str | None
+    pin: bytes | None
     fill: bytes
     hpa: int | None
     dco: int | None
@@ -93,6 +99,10 @@ def plan(options: DriveOptions) -> Plan:
             raise Failure(f"--attempts-left needs a locked drive, not one {state}", Exit.USAGE)
     if options.get("size") is not None and options.get("sectors") is not None:
         raise Failure("--size and --sectors both give the size: leave one out", Exit.USAGE)
+    opal = converted("opal", options.get("opal"), values.one_of(OPAL_STATES))
+    pin = converted("pin", options.get("pin"), values.pin)
+    if pin and not opal:
+        raise Failure(f"--pin needs an --opal of {', '.join(OPAL_STATES)}", Exit.USAGE)
     erase = {
         "rate_limit_mb": converted("erase_rate", options.get("erase_rate"), values.size_in_mib),
         "fill": options.get("erase_fill"),
@@ -108,6 +118,8 @@ def plan(options: DriveOptions) -> Plan:
         password=password,
         level=level,
         attempts_left=attempts_left,
+        opal=opal,
+        pin=pin,
         fill=os.fsencode(options.get("fill") or ""),
         hpa=converted("hpa", options.get("hpa"), values.size),
         dco=converted("dco", options.get("dco"), values.size),
@@ -158,6 +170,7 @@ def settings(options: DriveOptions) -> dict[str, str]:
             "size_mb": converted("size", options.get("size"), values.capacity_in_mib),
             "sectors": converted("sectors", options.get("sectors"), values.sectors),
             "master_password": master and master.hex(),
+            "psid": converted("psid", options.get("psid"), values.psid),
             "backing_file": image and os.path.join(os.getcwd(), image),
         }
     )

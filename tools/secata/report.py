@@ -12,6 +12,8 @@ from .medium import Remains
 
 # Opcodes such as "20" only look like numbers.
 ALWAYS_TEXT = ("fail_commands", "bad_sectors")
+OPAL_RANGES = 9
+RANGE_FIELDS = ("range", "start", "length", "read", "write")
 
 
 def remark(text: str) -> None:
@@ -34,9 +36,25 @@ def describe_faults(drive: Drive) -> Fields:
     return typed(files)
 
 
+def describe_opal(drive: Drive) -> dict[str, object]:
+    """The global range is shown, and each other one that has sectors."""
+    files = drive.folder("opal")
+    lines = [files.pop(f"range{number}").split() for number in range(OPAL_RANGES)]
+    ranges = [typed(dict(zip(RANGE_FIELDS, [str(number), *words], strict=True)))
+              for number, words in enumerate(lines) if words]
+    return {**typed(files), "ranges": [it for it in ranges if it["range"] == 0 or it["length"]]}
+
+
+def range_row(fields: Fields) -> tuple[str, str]:
+    number, start, length = (int(fields[name] or 0) for name in ("range", "start", "length"))
+    where = f"sectors {start}-{start + length - 1}" if number else "global"
+    return f"opal/range{number}", f"{where}: read {fields['read']}, write {fields['write']}"
+
+
 def describe(drive: Drive) -> dict[str, object]:
     folders = {name: typed(drive.folder(name)) for name in ("security", "erase")}
-    return {**drive.summary(), **folders, "faults": describe_faults(drive)}
+    opal = {"opal": describe_opal(drive)} if drive.has_opal else {}
+    return {**drive.summary(), **folders, **opal, "faults": describe_faults(drive)}
 
 
 def print_json(document: object) -> None:
@@ -76,7 +94,8 @@ def show_fields(fields: Mapping[str, object], as_json: bool) -> None:
     rows: list[tuple[str, object]] = []
     for name, value in fields.items():
         if isinstance(value, dict):
-            rows += [(f"{name}/{file}", content) for file, content in value.items()]
+            rows += [(f"{name}/{file}", it) for file, it in value.items() if file != "ranges"]
+            rows += map(range_row, value.get("ranges", ()))
         else:
             rows.append((name, value))
     print_table(rows)

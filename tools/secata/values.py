@@ -89,6 +89,29 @@ def password(text: str | bytes) -> bytes:
     return typed.ljust(PASSWORD_BYTES, b"\0")
 
 
+def pin(text: str | bytes) -> bytes:
+    """An Opal PIN, which is not padded. Errors never repeat the text."""
+    typed = os.fsencode(text)
+    if isinstance(text, str) and text.startswith("hex:"):
+        if not re.fullmatch(r"([0-9a-fA-F]{2})+", text[4:]):
+            raise ArgumentTypeError("hex: takes two hex digits for each byte")
+        typed = bytes.fromhex(text[4:])
+    if not 1 <= len(typed) <= PASSWORD_BYTES:
+        raise ArgumentTypeError(f"a PIN has 1 to 32 bytes, and this one has {len(typed)}")
+    return typed
+
+
+def psid(text: str) -> str:
+    """A label prints it in groups. The module would take an empty one for a wish to have any."""
+    letters = re.sub(r"[\s\ufeff]", "", unicodedata.normalize("NFKC", text))
+    if len(letters) != PASSWORD_BYTES:
+        letters = letters.replace("-", "")
+    if not re.fullmatch(r"[!-~]{32}", letters):
+        raise ArgumentTypeError(f"a PSID has 32 ASCII characters, and this one has {len(letters)}"
+                                if letters.isascii() else "a PSID has only ASCII characters")
+    return letters
+
+
 def assignment(text: str) -> tuple[str, str]:
     """The two sides of NAME=VALUE, with the name spelled as sysfs spells it."""
     name, equals, value = text.partition("=")
