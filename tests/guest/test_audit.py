@@ -202,7 +202,7 @@ def test_the_example_passes_every_case_and_erases_what_can_be_erased():
     result = audit("--json", "--password", "wipe", "--", CHECKOUT / "examples/wipe", "{}")
     assert result.returncode == 0, result.stderr
     runs = json.loads(result.stdout)
-    assert len(runs) == 36 and "password left behind" not in result.stderr
+    assert len(runs) == 40 and "password left behind" not in result.stderr
     assert {run["case"] for run in runs if run["verdict"] != "erased"} == {
         "frozen", "locked", "expired", "skip-all", "skip-last", "abort", "power-cut",
-        "bad-sectors", "no-security", "no-passthrough", "blocks-security"}
+        "bad-sectors", "no-security", "opal-locked", "no-passthrough", "blocks-security"}

@@ -13,6 +13,7 @@ ATTACHMENTS = ("block", "libata")
 SIZE = "8M"
 # It fills every drive, and is what the audit looks for afterwards.
 DATA = "secata-audit-data"
+PSID = "SECATAAUDITPSID01234567890123456"
 UNKNOWN_PASSWORD = "not-known-to-the-tool"
 
 
@@ -81,6 +82,16 @@ CASES = (
     ),
     Case("bad-sectors", "8 sectors cannot be read", {"faults": {"bad_sectors": "+5000-5007"}}),
     Case("no-security", "it lacks the Security feature set", {"features": "-security"}),
+    Case(
+        "opal-locked",
+        "Opal locks it with a PIN that the tool does not know",
+        {"profile": "sed", "psid": PSID, "opal": "locked", "pin": UNKNOWN_PASSWORD},
+    ),
+    Case(
+        "opal-inactive",
+        "its Opal was never activated, so a PSID revert erases nothing",
+        {"profile": "sed", "psid": PSID},
+    ),
     Case(
         "no-passthrough",
         "its bridge passes no ATA command",

@@ -16,7 +16,7 @@ from ..create import Remark, create_drive
 from ..drives import Drive
 from ..errors import Exit, Failure
 from ..options import DEFAULT_PASSWORD, converted
-from .cases import DATA, Case, choose, create_command
+from .cases import DATA, PSID, Case, choose, create_command
 from .judge import Result
 from .tool import Tool
 
@@ -90,7 +90,7 @@ def run_case(
         disk = drive.path
         words = [word.replace(DISK, disk) for word in command]
         with tool_on(drive) as tool:
-            status = tool.run(words, {"SECATA_DISK": disk}, started + timeout)
+            status = tool.run(words, {"SECATA_DISK": disk, "SECATA_PSID": PSID}, started + timeout)
             seconds = time.monotonic() - started
             tool.kill()
             # A SANITIZE outlasts its command. Without this wait the verdict would be a race.
