@@ -29,6 +29,7 @@ const COMMANDS: &[(u8, &[u64])] = &[
     (0xe4, &[0]), (0xe8, &[0]), (0x00, &[0]),
     (0x45, &[0x55, 0xaa]), (0x33, &[0]),
     (0x3f, &[0]),
+    (0x5c, &[0, 1, 2]), (0x5e, &[1, 2]),
     (0x78, &[0, 1, 2]),
     (0xb1, &[0xc0, 0xc1, 0xc2, 0xc3]),
     (0xb4, &[0x00, 0x11, 0x12, 0x14, 0x20, 0x40]),
@@ -149,6 +150,7 @@ pub fn taskfile(input: &mut Input<'_>, spec: &Spec) -> Taskfile {
             ],
             6,
         ),
+        (0x5b..=0x5f, _) => input.mostly(&[0, 0x100, 0x500, 0x10_0400], 3),
         (0xf1..=0xf6, _) => 0,
         _ => lba(input, spec),
     };

@@ -5,6 +5,7 @@
 use secata_model::{
     model::{
         ata::{FailureMode, Level},
+        opal::{Opal, Tables},
         sanitize::Phase,
         state_format::{decode, encode},
         Credential, Defect, Model, PersistentState, Spec, State, SystemArea,
@@ -24,6 +25,7 @@ pub struct Kept {
     /// With the features that DCO takes away.
     pub sizes: [u64; 3],
     pub phase: Phase,
+    opal: Option<(Opal, Tables)>,
     failure_mode: Option<FailureMode>,
     aam: (bool, u8),
     smart_enabled: bool,
@@ -45,6 +47,10 @@ impl Kept {
                 state.capacity.overlay.0.into(),
             ],
             phase: state.sanitize.phase,
+            opal: area
+                .opal
+                .as_ref()
+                .map(|tables| (state.opal.kept(), **tables)),
             failure_mode: state.sanitize.failure_mode,
             aam: (state.settings.aam.enabled, state.settings.aam.level),
             smart_enabled: state.smart_enabled,

@@ -8,8 +8,9 @@ mod kept;
 mod monitor;
 mod passwords;
 pub mod step;
+pub mod tcg;
 
 pub use input::Input;
-pub use kept::check_round_trip;
+pub use kept::{check_round_trip, Kept};
 pub use monitor::Monitor;
 pub use passwords::PASSWORDS;

@@ -134,6 +134,11 @@ impl Watched {
     }
 
     fn command(&mut self, context: CommandContext, data: &mut SliceBuffer<'_>) -> Completion {
+        // A forged state file can start one, and the command is not to be blamed for its work.
+        if self.drive.model.is_changing_key() {
+            self.drive.work(100);
+            self.check_state();
+        }
         let opcode = context.taskfile.command;
         let offer = Offer::read(data.rest()).filter(|_| data.direction() == Direction::Out);
         let stays_shut = self.is_locked() && !self.passwords.open_to(opcode, offer);

@@ -98,6 +98,8 @@ fn set_fault(input: &mut Input<'_>, faults: &mut Faults) {
         |input, faults| faults.power_cut_percent = input.byte() % 101,
         |_, faults| faults.freeze_at_power_on = true,
         |_, faults| faults.freeze_at_resume = true,
+        |_, faults| faults.block_sid = true,
+        |input, faults| faults.opal_block_size = Some(input.pick(&[512, 4096])),
         |input, faults| {
             let opcode = input.mostly(&[0xf3, 0xf4, 0x25], 1);
             faults.fail_commands.insert(opcode as u8);

@@ -105,7 +105,7 @@ fn check_features(changes: FeatureChanges) {
         ..Default::default()
     };
     let shown = config(changes).features().to_string();
-    let all_off = "-security -enhanced-erase -hpa -dco -amac -sanitize -trim -ssp";
+    let all_off = "-security -enhanced-erase -hpa -dco -amac -sanitize -trim -ssp -opal";
     let again = items(&shown).fold(all_off.to_owned(), |list, name| list + " +" + name);
     let again = taken(parse::features(again.as_bytes(), FeatureChanges::default()));
     assert_eq!(
