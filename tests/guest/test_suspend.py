@@ -8,7 +8,8 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.marks import both_attachments
-from support.system import MIB, run, stored
+from support.opal import READ_WRITE, Opal
+from support.system import MIB, in_background, run, stored, wait_for
 
 pytestmark = [pytest.mark.extended, pytest.mark.debug]
 
@@ -49,6 +50,29 @@ def test_a_sanitize_goes_on_afterwards(make_drive, image):
     drive.await_sanitize()
     drive.rescan()
     assert drive.read() == bytes(8 * MIB)
+
+
+@both_attachments
+def test_opal_locks_unless_the_kernel_has_saved_its_key(make_drive, image):
+    forgotten = make_drive("sed", opal="unlocked")
+    saved = make_drive("sed", opal="unlocked", backing_file=image)
+    data = saved.fill()
+    assert Opal(saved).save(READ_WRITE) == 0
+    suspend()
+    # sd may still be at it.
+    wait_for(lambda: saved["opal/state"] == "unlocked", "the unlock", timeout=20 * saved.on_libata)
+    assert sum("reset=power" in line for line in saved.commands()) == 2
+    assert (forgotten["opal/state"], saved.read()) == ("locked", data)
+
+
+def test_a_sleep_waits_for_a_change_of_key(make_drive, image):
+    drive = make_drive("sed", opal="unlocked", backing_file=image)
+    drive["erase/rate_limit_mb"] = 2
+    changed = in_background(Opal(drive).change_key)
+    drive.await_erase("running")
+    suspend()
+    assert (drive["erase/state"], drive["opal/state"]) == ("done", "locked")
+    changed.exception(60)
 
 
 def test_a_sleep_that_cut_no_power_resets_nothing(drive):

@@ -23,7 +23,9 @@ FRESH = {
     "erase/rate_limit_mb": "0", "faults/erase": "none", "faults/power_cut_percent": "0",
     "faults/freeze_at_power_on": "0", "faults/fail_commands": "", "faults/sense": "descriptor",
     "faults/bad_sectors": "", "erase/fill": "zeros", "erase/enhanced_fill": "zeros",
-    "faults/bridge": "none", "faults/freeze_at_resume": "0"}
+    "faults/bridge": "none", "faults/freeze_at_resume": "0", "faults/block_sid": "0",
+    "faults/opal_block_size": "0", "opal/supported": "0", "opal/state": "inactive",
+    "opal/owned": "0", "opal/sid_blocked": "0", "opal/session_open": "0", "opal/mbr": "disabled"}
 
 
 @both_attachments
@@ -48,7 +50,8 @@ def test_lsblk_finds_the_identity(make_drive):
     ("faults/power_cut_percent", "40"), ("faults/freeze_at_power_on", "1"),
     ("faults/fail_commands", "f3 f4"), ("faults/sense", "fixed"), ("erase/fill", "ones"),
     ("erase/enhanced_fill", "noise"), ("faults/bridge", "no-passthrough"),
-    ("faults/freeze_at_resume", "1")])
+    ("faults/freeze_at_resume", "1"), ("faults/block_sid", "1"),
+    ("faults/opal_block_size", "4096")])
 def test_writes_take_line_ends_spaces_and_any_case(drive, name, value):
     for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
         drive[name] = FRESH[name]
@@ -67,6 +70,7 @@ def test_reset_takes_them_too(drive):
     ("reset", ["warm", "", "power hard"], "one of power, hard, soft, replug"),
     ("erase/workers", ["-1", "two", "1.5", 257, 1 << 64], "a number from 0 to 256"),
     ("erase/rate_limit_mb", ["-1", "", 1 << 32, 1 << 64], "a number from 0 to 4294967295"),
+    ("faults/opal_block_size", ["1024", ""], "0, 512 or 4096"),
     ("erase/fill", ["ff", ""], "one of zeros, ones, noise"),
     ("erase/enhanced_fill", ["random"], "one of zeros, ones, noise"),
     ("faults/erase", ["skip", b"\xff\xfe", "x" * 4000],
@@ -122,6 +126,15 @@ def test_poll_wakes_when_the_security_state_changes(drive):
         waiting = in_background(next_value)
         drive.do(ata.set_password(USER))
         assert waiting.result(60) == "unlocked"
+        drive.reset()
+        assert next_value() == "locked"
+
+
+def test_poll_wakes_when_the_opal_state_changes(make_drive):
+    drive = make_drive("sed", opal="unlocked")
+    with polled(drive, "opal/state") as next_value:
+        drive.reset("hard")
+        assert next_value(100) is None
         drive.reset()
         assert next_value() == "locked"
 

@@ -158,6 +158,8 @@ def stored(files):
 
 def modprobe(*modules):
     missing = [name for name in modules if not Path("/sys/module", name).exists()]
+    if "libata" in missing:
+        run("modprobe", "libata", "allow_tpm=1")  # For sedutil.
     if missing:
         run("modprobe", "-a", *missing)
 
