@@ -11,15 +11,14 @@ import random
 import struct
 import sys
 import zlib
-from concurrent.futures import FIRST_EXCEPTION, wait
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from host.journal import DRIVES, Journal  # noqa: E402
+from host.journal import Journal, check_and_work  # noqa: E402
 from support import ata  # noqa: E402
 from support.drive import Drive, state_file  # noqa: E402
-from support.system import KERNEL_REPORT, KIB, KernelLog, in_background  # noqa: E402
+from support.system import KIB  # noqa: E402
 
 CHUNK, CHUNKS = 64 * KIB, 16
 FRESH = {"password": None, "chunks": [0] * CHUNKS}
@@ -167,17 +166,4 @@ class Subject:
         yield "done"
 
 
-def main(folder, seed=None):
-    log, folder = KernelLog(), Path(folder)
-    subjects = [Subject(folder, number) for number in range(DRIVES)]
-    for subject in subjects:
-        subject.check()
-    assert not any(map(KERNEL_REPORT.search, log.take()))
-    if seed:
-        workers = [in_background(subject.work, f"{seed}/{number}")
-                   for number, subject in enumerate(subjects)]
-        (folder / "busy").touch()
-        wait(workers, return_when=FIRST_EXCEPTION).done.pop().result()
-
-
-main(*sys.argv[1:])
+check_and_work(Subject, *sys.argv[1:])

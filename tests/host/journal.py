@@ -3,6 +3,10 @@
 
 import json
 import os
+from concurrent.futures import FIRST_EXCEPTION, wait
+from pathlib import Path
+
+from support.system import KERNEL_REPORT, KernelLog, in_background
 
 DRIVES = 8
 
@@ -28,3 +32,17 @@ class Journal:
             except ValueError:
                 continue
         return None
+
+
+def check_and_work(subject, folder, seed=None):
+    """The guest's side: check each drive, and with a seed keep them busy until QEMU is killed."""
+    log, folder = KernelLog(), Path(folder)
+    subjects = [subject(folder, number) for number in range(DRIVES)]
+    for one in subjects:
+        one.check()
+    assert not any(map(KERNEL_REPORT.search, log.take()))
+    if seed:
+        workers = [in_background(one.work, f"{seed}/{number}")
+                   for number, one in enumerate(subjects)]
+        (folder / "busy").touch()
+        wait(workers, return_when=FIRST_EXCEPTION).done.pop().result()

@@ -4,7 +4,8 @@
 One crash is one drive that had an operation under way when QEMU was killed. Several drives work in
 each boot, so one kill gives several crashes; a drive that was between operations is checked too,
 but not counted. SECATA_CRASHES sets how many are wanted, and SECATA_SEED the seed. A quarter of
-that number must hit a drive that is being made from a state file of version 1.
+that number must hit a drive that is being made from a state file of version 1. With Opal, an
+eighth each must hit the taking of ownership, the enabling of a lock, and a revert.
 """
 
 import os
@@ -24,12 +25,16 @@ CRASHES = int(os.environ.get("SECATA_CRASHES", 8))
 SEED = int(os.environ.get("SECATA_SEED", 1))
 
 
-def test_a_crash_leaves_the_old_state_or_the_new(tmp_path, capsys):
+@pytest.mark.parametrize("guest, least", [
+    ("crash_guest.py", Counter(upgrade=CRASHES // 4)),
+    ("crash_opal_guest.py", Counter(dict.fromkeys(("own", "lock", "revert"), CRASHES // 8)))],
+    ids=["ata", "opal"])
+def test_a_crash_leaves_the_old_state_or_the_new(tmp_path, capsys, guest, least):
     rng, crashes, kills = random.Random(SEED), Counter(), 0
     busy = tmp_path / "busy"
-    while crashes.total() < CRASHES or crashes["upgrade"] < CRASHES // 4:
+    while crashes.total() < CRASHES or not crashes >= least:
         busy.unlink(missing_ok=True)
-        with Machine(tmp_path, "crash_guest.py", tmp_path, rng.getrandbits(32)) as machine:
+        with Machine(tmp_path, guest, tmp_path, rng.getrandbits(32)) as machine:
             wait_for(lambda: machine.assert_running() or busy.exists(), "the drives to be busy",
                      TIME_LIMIT, interval=0.1)
             time.sleep(rng.uniform(0.2, 3))
@@ -37,7 +42,7 @@ def test_a_crash_leaves_the_old_state_or_the_new(tmp_path, capsys):
         kills += 1
         entries = [Journal(tmp_path, number).last() for number in range(DRIVES)]
         crashes.update(entry["operation"] for entry in entries if entry["stage"] != "done")
-    with Machine(tmp_path, "crash_guest.py", tmp_path) as machine:
+    with Machine(tmp_path, guest, tmp_path) as machine:
         machine.finish()
     with capsys.disabled():
         print(f"\nseed {SEED}: {crashes.total()} crashes in {kills} kills: {dict(crashes)}")
