@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Every part of the soak, with its share of the time."""
 
-from . import commands, memory, races, state_file, values
+from . import commands, memory, opal, races, state_file, values
 
 # These leave the module loaded and keep to their own drives, so several can run at once.
 FUZZERS = {
@@ -17,6 +17,9 @@ SHARES = FUZZERS | {
     races.race_io: 5,
     races.race_io_on_file: 3,
     races.race_io_on_libata: 3,
+    opal.race_opal: 2,
+    opal.race_opal_on_libata: 2,
+    opal.fail_opal_ioctls: 1,
     races.race_removal: 4,
     races.cycle_power: 1,
     races.cycle_power_on_libata: 1,

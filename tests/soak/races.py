@@ -210,7 +210,7 @@ class Disturbances:
 
     def observe(self, chance):
         self.drive["erase/workers"] = chance.randrange(5)
-        for group in ("security", "erase", "faults"):
+        for group in ("security", "opal", "erase", "faults"):
             for name in os.listdir(SYSFS / self.drive.name / group):
                 self.drive[f"{group}/{name}"]
         self.drive.commands()
