@@ -56,8 +56,10 @@ impl JobWorker for Worker<'_> {
 
     fn sync(&mut self) -> Result<(), Reason> {
         self.drive.sync(None)?;
-        // Nobody will miss them now.
-        self.drive.io.close().lost_writes = None;
+        // Nobody will miss them now. A change of key leaves other ranges, which may have lost some.
+        if self.kind != JobKind::KeyChange {
+            self.drive.io.close().lost_writes = None;
+        }
         Ok(())
     }
 }

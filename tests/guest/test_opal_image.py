@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from support import ata
 from support.drive import sector_fates, state_file
 from support.opal import FAIL, LOCKED, PSID, READ_WRITE, Opal, methods
 from support.system import KIB, fails
@@ -90,3 +91,14 @@ def test_a_revert_that_cannot_overwrite_says_so_and_shows_no_old_data(drive, ser
     assert (drive["erase/state"], drive["last_abort"]) == ("failed", "changing-key")
     drive.reset()
     assert sector_fates(drive.read(), data) == {"other"}
+
+
+def test_a_change_of_key_does_not_hide_that_another_range_has_lost_writes(drive, server):
+    opal = Opal(drive)
+    assert opal.set_up(1, 2048, 2048) == 0
+    drive.write(0, bytes(4 * KIB))
+    server.fail("fsync", "disk.img", errno.EIO)
+    assert drive.send(ata.Command(0xE0)).aborted  # STANDBY IMMEDIATE
+    server.recover()
+    assert opal.change_key(1) == 0
+    drive.refuses(ata.FLUSH, "storage-error")
