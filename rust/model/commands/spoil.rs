@@ -24,12 +24,15 @@ impl<P: Platform> Model<P> {
         let is_long = op == SpoilOp::WriteLong;
         refuse_if(is_long && self.spec.sector_size != 512, Reason::Unsupported)?;
         refuse_if(is_long && span.sectors != 1, Reason::InvalidField)?;
-        let (bytes, lbas) = (self.writable(span)?, span.lbas());
+        let (bytes, lbas) = (self.reachable(span)?, span.lbas());
         let (lbas, defect) = match op {
             SpoilOp::Flagged => (lbas, Defect::Flagged),
             SpoilOp::WriteLong => (lbas, Defect::Worn),
             SpoilOp::Pseudo => (self.whole_physical_sectors(lbas), Defect::Worn),
         };
+        // A physical sector may reach into the next range.
+        let locking = &self.state.opal.locking;
+        locking.admit_write(self.geometry(), lbas.clone())?;
         let area = self.area_with_defect(backend, lbas, Some(defect))?;
         if is_long {
             backend.write(bytes, data)?;

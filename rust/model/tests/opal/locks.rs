@@ -8,7 +8,7 @@ mod suite {
         ata::{Access, Block, Reset, Span},
         opal::OpalState,
         tests::{checks::*, opal::host::*, rig::*},
-        AtaDrive, Direction, Reason,
+        AtaDrive, Direction, Feature, Reason,
     };
 
     /// The first sector past the MBR table's 128 MiB.
@@ -106,6 +106,22 @@ mod suite {
         host.ask(read(64)).aborted(Reason::RangeLocked)?;
         check_eq(host.peek([0, 64]), [Some(MARK); 2])?;
         check(host.model().defects().is_empty())
+    }
+
+    #[test]
+    fn nor_does_a_physical_sector_that_reaches_into_one() -> Result {
+        let offset = Host::new()?
+            .identity()
+            .with(&[(106, 0x6003), (209, 0x4001)]);
+        let host = Host::with(|config| {
+            config.identify = Some(offset.sealed());
+            config.features.set(Feature::Opal, true);
+        })?;
+        host.activate()?;
+        host.set(RANGE1, &[(3, 64), (4, 64), (6, 1), (8, 1)])?;
+        host.send(taskfile(0x45, 0x55, 1, 63))
+            .aborted(Reason::RangeLocked)?;
+        host.send(taskfile(0x45, 0x55, 1, 62)).done().map(drop)
     }
 
     #[test]
