@@ -92,9 +92,13 @@ impl<P: Platform> Model<P> {
 
     /// `reason` is what an ERASE UNIT fails with.
     fn reset_for(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: Reason) {
+        let before = self.state.opal;
         self.restart(backend, reset, reason);
-        if reset.cuts_power() {
+        // A hard reset may set a lock that a power cycle would not.
+        if reset.cuts_power() || !before.is_kept_as(&self.state.opal) {
             self.save_quietly(backend);
+        }
+        if reset.cuts_power() {
             self.start_key_change(backend);
         }
     }

@@ -171,7 +171,7 @@ fn value(input: &mut Input<'_>, pins: &[&[u8]]) -> Vec<u8> {
 pub fn stream(input: &mut Input<'_>, pins: &[&[u8]]) -> (bool, Vec<u8>) {
     let small = |input: &mut Input<'_>| input.mostly(&[3, 4, 5, 6, 7, 8, 7, 8, 9, 10, 1, 2, 0], 3);
     let any = |input: &mut Input<'_>| number(input.mostly(NUMBERS, 8));
-    let kind = input.byte() % 20;
+    let kind = input.byte() % 21;
     let stream = match kind {
         0..=3 => {
             let authority = input.mostly(AUTHORITIES, 8);
@@ -218,6 +218,14 @@ pub fn stream(input: &mut Input<'_>, pins: &[&[u8]]) -> (bool, Vec<u8>) {
                 named(0, string(input.pick(pins))),
             ];
             call(THIS_SP, 0x06_0000_001c, &proof)
+        }
+        19 => {
+            let resets = named(9, list(&[number(input.pick(&[1, 0]))]));
+            call(
+                input.pick(&[GLOBAL, RANGE1]),
+                SET,
+                &[named(1, list(&[resets, named(7, number(0))]))],
+            )
         }
         _ => {
             let len = input.byte();
