@@ -7,7 +7,7 @@ use crate::model::{
     ata::{opcode, Access, Command, DataPhase, ErrorBit, Registers, SecurityOp},
     overlay,
     reason::refuse_if,
-    Backend, Buffer, Direction, LogEvent, Model, Platform, Reason,
+    Backend, Buffer, Direction, Feature, LogEvent, Model, Platform, Reason,
 };
 
 /// How a command ended.
@@ -74,6 +74,10 @@ impl<P: Platform> Model<P> {
     }
 
     fn fits(&self, command: Command, data: &impl Buffer) -> bool {
+        // A drive that does not know the opcode knows of no data either.
+        if matches!(command, Command::Trusted(_)) && !self.spec.has(Feature::Opal) {
+            return true;
+        }
         match (command.data_phase(self.spec.sector_size), data.direction()) {
             (DataPhase::None | DataPhase::In(0) | DataPhase::Out(0), _) => true,
             (DataPhase::In(len), Direction::In) | (DataPhase::Out(len), Direction::Out) => {

@@ -31,6 +31,14 @@ mod suite {
     }
 
     #[test]
+    fn a_drive_without_it_aborts_them_whatever_their_buffer() -> Result {
+        let rig = Rig::new(&ACS4)?;
+        each([SEND, RECEIVE], |command| {
+            rig.send(command).aborted(Reason::Unsupported).map(drop)
+        })
+    }
+
+    #[test]
     fn a_clone_has_opal_only_if_it_is_asked_to() -> Result {
         let original = Host::new()?.identity();
         each([false, true], |asked| {
