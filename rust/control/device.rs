@@ -96,8 +96,9 @@ impl Device {
         &self.data.drive
     }
 
+    /// It does not ask the attachment, whose lock may be held until someone switches the drive off.
     pub(super) fn is_on(&self) -> bool {
-        self.data.attachment.lock().is_some()
+        self.data.drive.is_powered()
     }
 
     pub(super) fn power_on(&self, attach: Attach) -> Result<(), Refusal> {

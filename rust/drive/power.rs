@@ -51,7 +51,7 @@ impl Drive {
     /// storage that sleeps, and the I/O that waits for it would keep tasks from being frozen.
     pub(crate) fn prepare_for_sleep(&self) {
         self.went_to_sleep.store(true, Relaxed);
-        if !self.status.lock().snapshot.is_changing_key() {
+        if !self.is_changing_key() {
             return;
         }
         let mut core = self.core.lock();

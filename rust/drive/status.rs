@@ -67,6 +67,20 @@ impl Drive {
         self.status.lock().snapshot.view()
     }
 
+    pub(crate) fn is_powered(&self) -> bool {
+        self.status.lock().snapshot.is_powered()
+    }
+
+    pub(crate) fn is_changing_key(&self) -> bool {
+        self.status.lock().snapshot.is_changing_key()
+    }
+
+    /// Whether a read would wait for a job.
+    pub(crate) fn holds_reads(&self) -> bool {
+        let snapshot = &self.status.lock().snapshot;
+        snapshot.is_erasing() || snapshot.is_changing_key()
+    }
+
     pub(crate) fn is_at_rest(&self) -> bool {
         self.status.lock().snapshot.is_at_rest()
     }

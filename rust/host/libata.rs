@@ -132,9 +132,13 @@ impl LibataDisk {
         }
     }
 
-    /// Drops the pages that [`PortDrive::drop_stale_pages`] had to leave.
+    /// Drops the pages that [`PortDrive::drop_stale_pages`] had to leave. During a job, that would
+    /// wait for the pages that are being read, and the job's end is a change too.
     pub(super) fn notice_change(&self) {
-        if let Some(owner) = &self.device.cache_owner {
+        let PortDrive {
+            drive, cache_owner, ..
+        } = &*self.device;
+        if let Some(owner) = cache_owner.as_ref().filter(|_| !drive.holds_reads()) {
             cache::drop_clean_pages(owner);
         }
     }
