@@ -6,7 +6,7 @@ use super::long_command::explain_wait;
 use crate::{
     drive::Drive,
     model::{
-        ata::{opcode, Access, Command, PowerOp, Reset, Taskfile},
+        ata::{opcode, Access, Command, PowerOp, Reset, SecurityOp, Taskfile},
         AtaDrive, Feature, Interface, Reason, View,
     },
     sys::{
@@ -16,13 +16,18 @@ use crate::{
         platform::PlatformDevice,
     },
 };
-use core::mem::replace;
+use core::{mem::replace, time::Duration};
 use kernel::{
     device::Device,
     new_mutex,
     prelude::*,
     sync::{aref::ARef, Arc, Mutex},
 };
+
+/// How long a command waits for a change of key before it aborts, and is retried. After 30 seconds
+/// sd would have the drive reset, and the method's reply would be lost.
+#[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+const KEY_CHANGE_WAIT: Duration = Duration::from_secs(20);
 
 #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
 #[pin_data]
@@ -57,9 +62,11 @@ impl AtaDevice for PortDrive {
             (Command::Access(access), Origin::Translated) if too_wide() => {
                 self.drive.access(access, data)
             }
-            // libata times the command itself, and then sends a reset.
             _ => explain_wait(&self.drive, "port", command, || {
-                self.drive.execute(taskfile, data, None)
+                // libata times an erase itself, and then sends a reset.
+                let erases = command == Command::Security(SecurityOp::EraseUnit);
+                self.drive
+                    .execute(taskfile, data, (!erases).then_some(KEY_CHANGE_WAIT))
             }),
         };
         self.drop_stale_pages();
