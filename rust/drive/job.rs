@@ -8,7 +8,7 @@ use crate::{
         job::{Job, JobKind, JobWorker},
         Reason, Sweep,
     },
-    sys::task::with_noio,
+    sys::task::{uptime, with_noio},
 };
 use kernel::{impl_has_work, prelude::*, sync::Arc, workqueue::WorkItem};
 
@@ -72,6 +72,7 @@ impl Drive {
     }
 
     fn carry_out_job(self: &Arc<Self>) {
+        let started = uptime();
         let Some(mut job) = self.wait_while_hanging() else {
             return;
         };
@@ -89,8 +90,17 @@ impl Drive {
             };
             let paused = swept == Err(Reason::Interrupted) && !self.eraser.is_stopped();
             if !paused {
-                return self.finish_job(job.kind, swept);
+                self.finish_job(job.kind, swept);
+                break;
             }
+        }
+        // The VM's runner reads this line, as it does those of `explain_wait`.
+        let seconds = (uptime() - started).as_millis() / 1000;
+        if job.kind == JobKind::KeyChange && seconds > 0 {
+            pr_info!(
+                "{}: an Opal key change kept the disk busy for {seconds} s\n",
+                self.name()
+            );
         }
     }
 

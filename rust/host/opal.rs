@@ -6,6 +6,11 @@
 use super::native::NativeDisk;
 use crate::{
     model::{
+        ata::TrustedOp,
+        opal::{
+            packet::{BASE_COM_ID, EXTENDED_COM_ID},
+            STACK_RESET,
+        },
         scsi::{self, Outcome, Request, Target},
         Direction,
     },
@@ -13,7 +18,7 @@ use crate::{
         block::Disk,
         buffer::Data,
         sed_opal::{OpalDev, Transfer},
-        task::is_admin,
+        task::{is_admin, is_being_killed},
     },
 };
 use core::time::Duration;
@@ -41,6 +46,22 @@ fn carry(native: &NativeDisk, transfer: Transfer<'_>) -> Result {
     }
 }
 
+/// Takes a transfer through the disk's queue. sed-opal would poll for the end of a change of key
+/// whatever the signals, and then end its session. A caller that is killed leaves by a stack reset.
+fn carry_in_order(native: &NativeDisk, disk: &Disk, transfer: Transfer<'_>) -> Result {
+    if !(is_being_killed() && native.drive.is_changing_key()) {
+        return disk.run_in_order(|| carry(native, transfer))?;
+    }
+    let mut request = [EXTENDED_COM_ID, STACK_RESET];
+    let reset = Transfer {
+        sends: true,
+        protocol: TrustedOp::TCG_PROTOCOLS[1],
+        com_id: BASE_COM_ID,
+        buffer: request.as_flattened_mut(),
+    };
+    disk.run_in_order(|| carry(native, reset))?.and(Err(EINTR))
+}
+
 pub(super) fn ioctl(
     native: &NativeDisk,
     disk: &Disk,
@@ -51,7 +72,7 @@ pub(super) fn ioctl(
     if !is_admin() {
         return Err(EACCES);
     }
-    let queued = |transfer: Transfer<'_>| disk.run_in_order(|| carry(native, transfer))?;
+    let queued = |transfer: Transfer<'_>| carry_in_order(native, disk, transfer);
     native.refresh(disk);
     native.write_back(disk);
     let result = {

@@ -228,7 +228,7 @@ fn bypasses_opal(command: Command) -> bool {
 /// Whether `command` cannot run while sectors await their new key.
 pub(super) fn waits_for_key_change(command: Command) -> bool {
     if let Command::Trusted(op) = command {
-        op.sends
+        op.carries_packet()
     } else {
         needs_media(command) || matches!(command, Command::Security(_))
     }

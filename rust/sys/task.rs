@@ -18,14 +18,16 @@ pub(crate) fn cond_resched() {
     unsafe { ffi::secata_cond_resched() }
 }
 
+pub(crate) fn is_being_killed() -> bool {
+    // SAFETY: The shim only looks at the current task.
+    unsafe { ffi::secata_fatal_signal_pending() }
+}
+
 /// Sleeps with no lock held, so that a suspend may freeze the task. `EINTR` if it is being killed.
 pub(crate) fn sleep_freezable(milliseconds: u32) -> Result {
-    // SAFETY: The shims touch only the current task.
-    let killed = unsafe {
-        ffi::secata_sleep_freezable(milliseconds);
-        ffi::secata_fatal_signal_pending()
-    };
-    if killed {
+    // SAFETY: The shim touches only the current task.
+    unsafe { ffi::secata_sleep_freezable(milliseconds) };
+    if is_being_killed() {
         return Err(EINTR);
     }
     Ok(())

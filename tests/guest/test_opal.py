@@ -5,7 +5,9 @@ import errno
 import fcntl
 import mmap
 import os
+import signal
 import struct
+import time
 
 import pytest
 
@@ -190,6 +192,19 @@ def test_switching_off_ends_the_wait_and_the_key_changes_afterwards(drive):
     drive["faults/erase"] = "none"
     drive.power_on()
     assert sector_fates(drive.read(), data) == {"other"}
+
+
+def test_a_caller_can_be_killed_while_it_waits_and_leaves_no_session(drive, kernel_log):
+    drive["faults/erase"] = "hang"
+    if not (child := os.fork()):
+        os._exit(Opal(drive).change_key())
+    drive.await_erase("running")
+    os.kill(child, signal.SIGKILL)
+    wait_for(lambda: os.waitpid(child, os.WNOHANG)[0], "the caller to end", 20)
+    assert (drive["erase/state"], drive["opal/session_open"]) == ("running", "0")
+    time.sleep(1)
+    drive["reset"] = "soft"
+    wait_for(lambda: "key change kept the disk busy" in "".join(kernel_log.take()), "the log line")
 
 
 def test_each_change_of_state_sends_one_uevent(drive, opal):

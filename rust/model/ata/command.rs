@@ -200,6 +200,11 @@ impl TrustedOp {
         len: Block::LEN as u32,
     };
 
+    /// Whether it may call a method, and so need the medium or the state file.
+    pub fn carries_packet(self) -> bool {
+        self.sends && self.protocol == Self::TCG_PROTOCOLS[0]
+    }
+
     /// The command that a host would send for this.
     pub fn taskfile(self) -> Taskfile {
         let [low, high, ..] = self.len.div_ceil(Block::LEN as u32).to_le_bytes();

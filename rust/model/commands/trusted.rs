@@ -95,7 +95,10 @@ impl<P: Platform> Model<P> {
         tables: &Tables,
         data: &mut impl Buffer,
     ) -> Result<Option<MethodRecord>, Reason> {
-        refuse_if(self.job.is_some(), Reason::ChangingKey)?;
+        refuse_if(
+            self.job.is_some() && op.carries_packet(),
+            Reason::ChangingKey,
+        )?;
         refuse_if(op.len as usize > MAX_REQUEST_LEN, Reason::InvalidField)?;
         let mut request = Secret::<P>::zeroed(op.len as usize).map_err(|cause| {
             let action = format_args!("take the data of a TRUSTED SEND");

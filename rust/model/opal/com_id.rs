@@ -13,7 +13,8 @@ use crate::model::{Heap, NoMemory, TryVec};
 
 /// Linux refuses a session with a lower number.
 const FIRST_SESSION_NUMBER: u32 = 4096;
-const STACK_RESET: [u8; 4] = 2u32.to_be_bytes();
+/// The request of protocol 2 that follows the ComID.
+pub const STACK_RESET: [u8; 4] = 2u32.to_be_bytes();
 
 /// A ComPacket for the host. It is allocated before its method runs, which then cannot lose it.
 pub struct Reply<H: Heap> {
