@@ -83,7 +83,7 @@ pub(crate) struct Drive {
     pub(super) io: Gate<IoState>,
     pub(super) eraser: Eraser,
     pub(super) budget: Arc<Budget>,
-    /// Set as a sleep begins, and cleared by the power reset that follows it, or by a power-on.
+    /// Set as a suspend begins, and cleared by the power reset that follows it, or by a power-on.
     pub(super) went_to_sleep: AtomicFlag,
     #[pin]
     pub(super) job_work: Work<Self>,

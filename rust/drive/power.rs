@@ -49,8 +49,8 @@ impl Drive {
 
     /// Holds off a sleep until a change of key has ended. It would otherwise go on writing to
     /// storage that sleeps, and the I/O that waits for it would keep tasks from being frozen.
-    pub(crate) fn prepare_for_sleep(&self) {
-        self.went_to_sleep.store(true, Relaxed);
+    pub(crate) fn prepare_for_sleep(&self, is_suspend: bool) {
+        self.went_to_sleep.store(is_suspend, Relaxed);
         if !self.is_changing_key() {
             return;
         }

@@ -63,7 +63,7 @@ impl Pause {
 }
 
 impl SleepListener for Pause {
-    fn prepare(&self) {
+    fn prepare(&self, _: bool) {
         let mut running = self.running.lock();
         self.requested.store(true, Relaxed);
         while *running > 0 {

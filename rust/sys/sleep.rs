@@ -6,8 +6,9 @@ use super::ffi;
 use kernel::{bindings, container_of, error::to_result, prelude::*, sync::Arc, types::Opaque};
 
 pub(crate) trait SleepListener: Send + Sync + 'static {
-    /// Called before tasks and file systems are frozen. It may sleep.
-    fn prepare(&self);
+    /// Called before tasks and file systems are frozen. It may sleep. `is_suspend` is false for a
+    /// hibernation.
+    fn prepare(&self, is_suspend: bool);
 
     /// Called when they are thawed again, or the attempt has failed. It may come with no `prepare`
     /// before it. `lost_power` is whether the machine really was in suspend-to-RAM, in which its
@@ -65,9 +66,10 @@ impl<T: SleepListener> SleepNotifier<T> {
         let block = unsafe { &*container_of!(Opaque::cast_from(raw).cast_mut(), Block<T>, raw) };
         let listener = &block.listener;
         match event as u32 {
-            bindings::PM_SUSPEND_PREPARE
-            | bindings::PM_HIBERNATION_PREPARE
-            | bindings::PM_RESTORE_PREPARE => listener.prepare(),
+            bindings::PM_SUSPEND_PREPARE => listener.prepare(true),
+            bindings::PM_HIBERNATION_PREPARE | bindings::PM_RESTORE_PREPARE => {
+                listener.prepare(false)
+            }
             bindings::PM_POST_SUSPEND => listener.resume(lost_power()),
             bindings::PM_POST_HIBERNATION | bindings::PM_POST_RESTORE => listener.resume(false),
             _ => (),

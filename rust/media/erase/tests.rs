@@ -155,7 +155,7 @@ mod suite {
     fn a_sleep_halts_only_the_sweeps_that_pause() -> Result {
         let mut store = store_with_data(GIB, &[0])?;
         let eraser = eraser(2)?;
-        eraser.pause.prepare();
+        eraser.pause.prepare(true);
         each(
             [(true, Err(EINTR), DATA), (false, Ok(()), 0)],
             |(pauses, result, left)| {
@@ -173,7 +173,7 @@ mod suite {
     fn a_paused_erase_waits_for_the_resume_or_a_stop() -> Result {
         each([false, true], |resumes| {
             let eraser = Arc::new(eraser(1)?, GFP_KERNEL)?;
-            eraser.pause.prepare();
+            eraser.pause.prepare(true);
             let wait =
                 move |eraser: &Eraser| check_eq(eraser.wait_until_awake().is_some(), resumes);
             together(&eraser, wait, || {
