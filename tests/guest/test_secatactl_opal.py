@@ -24,6 +24,16 @@ def test_it_starts_a_drive_owned_and_locked(attach):
         assert set(drive.read()) == {ord("x")}
 
 
+def test_list_has_a_column_for_opal_only_while_a_drive_has_it():
+    def last_column():
+        return [line.split()[-1] for line in secatactl("list").splitlines()]
+
+    with created(*SED, "--opal", "locked"):
+        heading, *others, made = last_column()
+        assert (heading, made) == ("OPAL", "locked") and set(others) <= {"-"}
+    assert last_column()[0] == "ERASE"
+
+
 def test_status_shows_the_state_and_the_ranges():
     with created(*SED, "--opal", "unlocked") as drive:
         assert [Opal(drive).set_up(3, 64, 128), Opal(drive).set_lock(LOCKED, 3)] == [0, 0]

@@ -72,7 +72,9 @@ def show_list(as_json: bool) -> None:
     if as_json:
         print_json([describe(drive) for drive in drives.every_drive()])
         return
-    rows: list[list[object]] = [["DRIVE", "NAME", "DEVICE", "PROFILE", "SIZE", "SECURITY", "ERASE"]]
+    rows: list[list[object]] = [
+        ["DRIVE", "NAME", "DEVICE", "PROFILE", "SIZE", "SECURITY", "ERASE", "OPAL"]
+    ]
     for drive in drives.every_drive():
         fields = drive.summary()
         size = fields["size_bytes"]
@@ -82,9 +84,12 @@ def show_list(as_json: bool) -> None:
                 values.format_size(size) if isinstance(size, int) else None,
                 drive.state,
                 drive.read("erase/state"),
+                drive.opal_state if drive.has_opal else None,
             ]
         )
-    print_table(rows)
+    # A program that knows nothing of Opal expects no such column.
+    columns = slice(None if any(row[-1] for row in rows[1:]) else -1)
+    print_table([row[columns] for row in rows])
 
 
 def show_fields(fields: Mapping[str, object], as_json: bool) -> None:
