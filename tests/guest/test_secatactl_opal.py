@@ -64,7 +64,7 @@ def test_a_psid_is_taken_as_a_label_or_a_file_has_it(typed):
     ((*SED, "--psid", PSID[1:]), 2, "this one has 31"),
     ((*SED, "--pin", "x"), 2, "--pin needs an --opal"),
     ((*SED, "--opal", "owned", "--pin", "x" * 33), 2, "this one has 33"),
-    ((*SED, "--opal", "locked", "--state", "locked"), 2, "has no ATA Security"),
+    ((*SED, "--opal", "locked", "--state", "locked"), 2, "--state locked cannot go with --opal"),
     (("--profile", "40gn", "--features", "+opal"), 1, "opal needs 48-bit addressing")])
 def test_a_refusal_names_its_cause_and_leaves_no_drive(arguments, status, cause):
     complaint = secatactl("create", "made", *arguments, status=status)

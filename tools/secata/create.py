@@ -193,16 +193,18 @@ def opal_state(drive: Drive) -> str | None:
 def check_opal(drive: Drive, wanted: Plan, found: str | None) -> None:
     """Refuse what Opal rules out. Only a drive from a backing file can be `found` with an owner."""
     if wanted.opal and not drive.has_opal:
-        raise Failure("--opal needs the feature opal, as --profile sed has it", Exit.USAGE)
+        raise Failure("--opal needs the feature opal, which this drive lacks: give --features "
+                      "+opal, or --profile sed", Exit.USAGE)
     if found and (wanted.pin or wanted.opal not in (None, found)):
         raise Failure(f"the backing file holds a drive that Opal has {found}, "
                       "which --opal and --pin cannot change")
     if (found or wanted.opal) in ("unlocked", "locked"):
         if (state := wanted.state or drive.state) != "disabled":
-            raise Failure(f"a drive that Opal locks has no ATA Security, so it cannot be {state}",
-                          Exit.USAGE)
+            raise Failure(f"--state {state} cannot go with --opal {found or wanted.opal}: while "
+                          "its Locking SP is active, a drive has no ATA Security", Exit.USAGE)
         if found and (wanted.fill or wanted.hpa or wanted.dco):
-            raise Failure("the backing file holds a drive that Opal locks, which cannot be changed")
+            raise Failure("the backing file holds a drive that Opal locks, "
+                          "which --fill, --hpa and --dco cannot change")
 
 
 def use_up_attempts(drive: Drive, left: int) -> None:
