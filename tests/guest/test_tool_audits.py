@@ -74,11 +74,15 @@ def ironic(folder):
 
 TOOLS = {"hdparm": hdparm, "nwipe": nwipe, "openSeaChest": openseachest, "udisks": udisks,
          "ironic-python-agent": ironic}
+# Its shred goes on sector by sector after an error, and libata retries each.
+TOO_SLOW = {("ironic-python-agent", "opal-locked", "libata")}
 
 
 def cell(results):
     """A case's verdicts as the page gives them: once if both attachments agree."""
     def word(result):
+        if result is None:
+            return "not run"
         verdict = f"**{result.verdict}**" if result.failure else result.verdict
         return verdict + "†" * ("password left behind" in result.warnings)
 
@@ -94,9 +98,15 @@ def column(tool):
 
 @pytest.mark.parametrize("tool", TOOLS)
 def test_the_table_is_true(tool, tmp_path):
+    def run(case, attach):
+        if (tool, case.name, attach) in TOO_SLOW:
+            return None
+        (result,) = audit(["sh", "-c", script, "{}"], cases=[case.name], attachments=[attach],
+                          password=password, timeout=180)
+        print(f"{case.name} on {attach}: {result.verdict}\n{result.output}")
+        return result
+
     with TOOLS[tool](tmp_path) as (password, script):
-        results = list(audit(["sh", "-c", script, "{}"], password=password, timeout=180))
-    found = {case.name: cell(result for result in results if result.case is case) for case in CASES}
-    for result in results:
-        print(f"{result.case.name} on {result.attach}: {found[result.case.name]}\n{result.output}")
+        found = {case.name: cell(run(case, attach) for attach in case.attachments)
+                 for case in CASES}
     assert found == column(tool)
