@@ -171,16 +171,6 @@ def test_other_ranges_wait_for_a_change_of_key_and_do_not_fail(drive, opal):
     assert sector_fates(drive.read(START), data[START:]) == {"other"}
 
 
-@on_libata
-@pytest.mark.extended
-def test_a_read_that_waits_past_sds_timeout_costs_a_revert_nothing(make_drive):
-    drive = make_drive("sed", size_mb=34, psid=PSID, opal="unlocked", erase_rate="1M")
-    reverted = in_background(Opal(drive).revert)
-    drive.await_erase("running")
-    assert len(drive.read(0, 4 * KIB)) == 4 * KIB
-    assert (reverted.result(60), drive["last_abort"]) == (0, "changing-key")
-
-
 @both_attachments
 def test_switching_off_ends_the_wait_and_the_key_changes_afterwards(drive):
     data = drive.fill()

@@ -7,11 +7,10 @@ import re
 import pytest
 
 from support.drive import noise, sector_fates
-from support.marks import both_attachments
+from support.marks import both_attachments, on_libata
 from support.opal import PIN, PSID, sedutil
-from support.system import KIB, MIB, fails
+from support.system import KIB, MIB, fails, in_background
 
-pytestmark = both_attachments
 PSID_REVERT = "yesIreallywanttoERASEALLmydatausingthePSID"
 
 
@@ -20,6 +19,7 @@ def locking_flags(drive):
     return set(re.findall(r"(\w+) = Y", line)) - {"LockingSupported", "MediaEncrypt"}
 
 
+@both_attachments
 def test_from_the_factory_to_a_pba_and_back(make_drive, tmp_path):
     drive = make_drive("sed")
     data, pba = drive.fill(), noise(150 * KIB, 1)
@@ -41,6 +41,7 @@ def test_from_the_factory_to_a_pba_and_back(make_drive, tmp_path):
     assert (drive["opal/state"], drive.read()) == ("inactive", data)
 
 
+@both_attachments
 @pytest.mark.extended
 def test_a_range_of_its_own_and_then_the_psid(make_drive):
     drive = make_drive("sed", psid=PSID, opal="unlocked")
@@ -60,6 +61,7 @@ def test_a_range_of_its_own_and_then_the_psid(make_drive):
     assert (locking_flags(drive), drive["opal/owned"]) == (set(), "0")
 
 
+@both_attachments
 @pytest.mark.extended
 def test_a_pin_that_it_has_hashed(make_drive):
     drive = make_drive("sed", opal="unlocked")
@@ -69,3 +71,14 @@ def test_a_pin_that_it_has_hashed(make_drive):
     assert sedutil(drive, "setMBREnable", "off", PIN, check=False).returncode == 1
     sedutil(drive, "setMBREnable", "off", PIN, hashed=True)
     assert drive["opal/mbr"] == "disabled"
+
+
+@on_libata
+@pytest.mark.extended
+def test_a_read_that_waits_past_sds_timeout_costs_a_revert_nothing(make_drive):
+    """Unlike the kernel, sedutil pauses while it waits for a reply, which lets the read in."""
+    drive = make_drive("sed", size_mb=34, opal="unlocked", erase_rate="1M")
+    reverted = in_background(sedutil, drive, "revertTPer", PIN)
+    drive.await_erase("running")
+    assert len(drive.read(0, 4 * KIB)) == 4 * KIB
+    assert (reverted.result(60).returncode, drive["last_abort"]) == (0, "changing-key")
