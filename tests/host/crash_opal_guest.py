@@ -17,7 +17,7 @@ from host.journal import Journal, check_and_work  # noqa: E402
 from support import ata  # noqa: E402
 from support.drive import Drive  # noqa: E402
 from support.opal import PSID, READ_WRITE, Opal  # noqa: E402
-from support.system import KIB  # noqa: E402
+from support.system import KIB, in_background, wait_for  # noqa: E402
 
 SIZE = 512 * KIB
 FRESH = {"life": "factory", "pin": None, "byte": 0}
@@ -67,10 +67,17 @@ class Subject:
         self.drive.do(ata.FLUSH)
         return 0
 
+    def revert(self, opal):
+        """Once the noise has begun, the old state is no longer allowed."""
+        reverted = in_background(opal.revert)
+        wait_for(lambda: reverted.done() or self.drive["erase/state"] == "running", "noise", 300)
+        self.journal.add(stage="begun", operation="noise", old=self.content, new=self.content)
+        return reverted.result()
+
     def work(self, seed):
         rng = random.Random(seed)
         # A limit stretches the noise, so that crashes hit its middle as well as its ends.
-        self.drive["erase/rate_limit_mb"] = 10
+        self.drive["erase/rate_limit_mb"] = 1
         while True:
             pin = self.content["pin"] or rng.randbytes(8).hex()
             opal, byte = Opal(self.drive, pin), rng.randrange(1, 256)
@@ -78,7 +85,7 @@ class Subject:
                 "factory": ("own", opal.take_ownership, {"life": "owned", "pin": pin}),
                 "owned": ("activate", opal.activate, {"life": "unlocked"}),
                 "unlocked": ("lock", opal.set_up, {"life": "locked"}),
-                "locked": ("revert", opal.revert, FRESH | {"byte": None}),
+                "locked": ("revert", lambda: self.revert(opal), FRESH | {"byte": None}),
             }[self.content["life"]]
             if operation == "revert" and not self.content["byte"]:
                 operation, action, change = "write", lambda: self.fill(byte), {"byte": byte}

@@ -5,7 +5,7 @@ One crash is one drive that had an operation under way when QEMU was killed. Sev
 each boot, so one kill gives several crashes; a drive that was between operations is checked too,
 but not counted. SECATA_CRASHES sets how many are wanted, and SECATA_SEED the seed. A quarter of
 that number must hit a drive that is being made from a state file of version 1. With Opal, an
-eighth each must hit the taking of ownership, the enabling of a lock, and a revert.
+eighth each must hit the taking of ownership, the enabling of a lock, a revert, and its noise.
 """
 
 import os
@@ -23,11 +23,12 @@ pytestmark = pytest.mark.extended
 
 CRASHES = int(os.environ.get("SECATA_CRASHES", 8))
 SEED = int(os.environ.get("SECATA_SEED", 1))
+OPAL_STEPS = ("own", "lock", "revert", "noise")
 
 
 @pytest.mark.parametrize("guest, least", [
     ("crash_guest.py", Counter(upgrade=CRASHES // 4)),
-    ("crash_opal_guest.py", Counter(dict.fromkeys(("own", "lock", "revert"), CRASHES // 8)))],
+    ("crash_opal_guest.py", Counter(dict.fromkeys(OPAL_STEPS, CRASHES // 8)))],
     ids=["ata", "opal"])
 def test_a_crash_leaves_the_old_state_or_the_new(tmp_path, capsys, guest, least):
     rng, crashes, kills = random.Random(SEED), Counter(), 0
