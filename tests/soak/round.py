@@ -109,8 +109,14 @@ def locked_drive(soak, **settings):
         drive.erase(master, master=True)
 
 
-def assert_answers(drive):
-    """Whatever came before, a drive that was just powered on gives a valid IDENTIFY."""
+def assert_answers(drive, cloned=b""):
+    """Whatever came before, a drive that was just powered on gives a valid IDENTIFY.
+
+    If it was `cloned` from a block without a checksum, it has none either.
+    """
     block = drive.do(ata.IDENTIFY).data
-    assert block[510] == 0xA5 and sum(block) % 256 == 0, f"bad IDENTIFY: {block.hex()}"
+    if cloned and cloned[510] != 0xA5:
+        assert block[510:] == cloned[510:], f"word 255 changed: {block.hex()}"
+    else:
+        assert block[510] == 0xA5 and sum(block) % 256 == 0, f"bad IDENTIFY: {block.hex()}"
     assert drive.state in STATES

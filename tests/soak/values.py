@@ -126,6 +126,7 @@ def fuzz_configfs(soak):
         with described() as drive:
             write_values(soak, "configfs_value", drive.folder, chosen, soak.repeats(1000))
             drive.configure(backing_file="", attach="block")
+            cloned = bytes.fromhex(drive.setting("identify"))
             try:
                 drive.power_on()
             except OSError as error:
@@ -133,6 +134,6 @@ def fuzz_configfs(soak):
                 soak.count("fuzzed settings", "refused")
                 continue
             write_values(soak, "configfs_value", drive.folder, POWER_VALUES, 10)
-            assert_answers(drive.power_on())
+            assert_answers(drive.power_on(), cloned)
             soak.count("fuzzed settings", "made a drive")
             write_values(soak, "configfs_value", drive.folder, chosen, 5, errno.EBUSY)
