@@ -51,8 +51,9 @@ impl Spec {
                     .for_each(|claim| claims.set(*claim, has));
             }
         }
-        // libata looks for Trusted Computing in a log.
         if self.has(Feature::Opal) {
+            claims.set(claim::ENCRYPTS_ALL_DATA, true);
+            // libata looks for Trusted Computing in a log.
             claims.set(claim::GENERAL_PURPOSE_LOG, true);
         }
         let sanitizes = self.has(Feature::Sanitize);

@@ -38,6 +38,13 @@ def test_identifies(make_drive):
             "ATA Security Information: Supported"} <= {line.strip() for line in shown.splitlines()}
 
 
+@pytest.mark.parametrize("profile, support", [("acs4", "Not Supported"),
+                                              ("sed", "Full Disk Encryption")])
+def test_sees_whether_a_drive_encrypts(make_drive, profile, support):
+    shown = seachest("Basics", make_drive(profile=profile), "-i").stdout
+    assert f"Encryption Support: {support}" in shown
+
+
 def test_ata_security_erase(drive):
     drive.fill()
     seachest("Erase", drive, "--ataSecureErase", "normal", *CONFIRM)

@@ -34,6 +34,7 @@ pub const OVERWRITE: Claim = bit(59, 14);
 pub const BLOCK_ERASE: Claim = bit(59, 15);
 pub const MULTIWORD_DMA_MODES: Claim = bits(63, 0x07);
 pub const EXTENDED_SECTORS: Claim = bit(69, 3);
+pub const ENCRYPTS_ALL_DATA: Claim = bit(69, 4);
 pub const WRITE_BUFFER_DMA: Claim = bit(69, 10);
 pub const READ_BUFFER_DMA: Claim = bit(69, 11);
 /// A trimmed sector always reads the same, and that is zeros.

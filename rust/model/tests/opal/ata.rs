@@ -31,6 +31,13 @@ mod suite {
     }
 
     #[test]
+    fn only_a_drive_with_it_says_that_it_encrypts() -> Result {
+        each(PROFILES, |facts| {
+            check_eq(Rig::new(facts)?.identity().word(69) & 0x10 != 0, facts.opal)
+        })
+    }
+
+    #[test]
     fn a_drive_without_it_aborts_them_whatever_their_buffer() -> Result {
         let rig = Rig::new(&ACS4)?;
         each([SEND, RECEIVE], |command| {
