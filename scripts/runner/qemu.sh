@@ -55,7 +55,8 @@ watch_sleep() {
 watchdog() {
 	local seconds=0
 	trap 'kill $!; wait; exit' TERM
-	while lives $$; do
+	# dash loses a signal that comes right after a fork, so the trap alone would not do.
+	while lives $$ && lives "$qemu_pid"; do
 		if [ "$2" != 0 ] && [ "$seconds" = "$2" ]; then
 			: >"$run/timed-out"
 			break
@@ -66,7 +67,7 @@ watchdog() {
 		seconds=$((seconds + 1))
 	done
 	# SIGTERM lets QEMU restore the terminal.
-	kill "$qemu_pid"
+	lives "$qemu_pid" && kill "$qemu_pid"
 	for seconds in 1 2 3 4 5; do lives "$qemu_pid" && pause 1; done
 	lives "$qemu_pid" && kill -KILL "$qemu_pid"
 	lives $$ || rm -rf "$run"

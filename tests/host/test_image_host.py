@@ -133,6 +133,14 @@ def test_a_qemu_that_will_not_do_is_named(with_programs, qemu, cause):
     assert cause in refusal(*with_programs({QEMU: qemu}), "true")
 
 
+def test_a_run_ends_with_qemu_even_if_the_watchdog_misses_its_signal(with_programs):
+    qemu = (f'[ "$1" != --version ] || exec /usr/bin/{QEMU} --version\n'
+            f"echo '{QEMU}: broken' >&2; exit 1")
+    vm = with_programs({QEMU: qemu}, "SECATA_ACCEL=tcg", "timeout", "--signal=KILL", 60,
+                       "env", "--ignore-signal=TERM")
+    assert refusal(*vm, "true") == "QEMU did not start: broken"
+
+
 def test_a_host_with_too_little_memory_is_named(plain_host, image):
     line = refusal(*plain_host, "prlimit", f"--as={4 << 30}", image / "secata-vm", "--timeout", 300,
                    "--memory", "8G", "true")
