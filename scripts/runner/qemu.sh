@@ -25,7 +25,10 @@ kvm_hangs() {
 	[ "$1" = kvm ] && [ ! -e "$run/started" ] && ! reached_userspace "$log" && ! has_kernel_report "$log"
 }
 
-lost_race() { [ "$1" = multi ] && [ ! -e "$run/started" ] && ran_stale_code "$log"; }
+# QEMU aborts there if one CPU remaps a PCI device while another is using a device.
+used_stale_map() { grep -qs 'iotlb_to_section: Assertion' "$run/qemu.err"; }
+
+lost_race() { [ "$1" = multi ] && [ ! -e "$run/started" ] && { ran_stale_code "$log" || used_stale_map; }; }
 
 # Lets the watchdog give commands to QEMU's monitor.
 add_monitor() {

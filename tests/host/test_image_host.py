@@ -98,6 +98,26 @@ def test_a_boot_that_meets_qemus_race_starts_again_without_it(with_programs, tmp
     assert "so the guest starts again" in result.stderr
 
 
+ASSERTION = (f"{QEMU}: system/physmem.c:2671: iotlb_to_section: "
+             "Assertion `section_index < d->map.sections_nb' failed.")
+
+
+@pytest.mark.parametrize("started, status, stdout", [(False, 0, "once\n"), (True, 125, "")])
+def test_a_guest_that_qemu_aborts_starts_again_only_if_it_was_booting(
+        with_programs, tmp_path, started, status, stdout):
+    (tmp_path / "assertion").write_text(ASSERTION + "\n")
+    qemu = f"""case $* in *thread=multi*)
+        cd "$TMPDIR"/secata-vm.*/ && {"touch started" if started else "true"}
+        cat {tmp_path}/assertion >&2; exit 134
+    esac
+    exec /usr/bin/{QEMU} "$@"
+    """
+    vm = with_programs({QEMU: qemu}, f"TMPDIR={tmp_path}", "SECATA_ACCEL=tcg")
+    result = run(*vm, "echo", "once")
+    assert (result.returncode, result.stdout) == (status, stdout)
+    assert (ASSERTION if started else "so the guest starts again") in result.stderr
+
+
 def test_a_script_that_meets_qemus_race_is_told_so_and_is_not_run_again(secata_vm):
     result = run(*secata_vm, "--timeout", 300, input=f"echo once; echo '{OOPS}' >/dev/kmsg")
     assert (result.returncode, result.stdout) == (123, "once\n")
