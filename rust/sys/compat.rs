@@ -8,7 +8,6 @@ pub(crate) use series::*;
 mod series {
     use kernel::{alloc::Flags, bindings, prelude::*};
     pub(crate) use kernel::{
-        bindings::CONFIGFS_MAGIC,
         configfs_attrs,
         error::code::{EDQUOT, EOPNOTSUPP},
     };
@@ -42,9 +41,6 @@ mod series {
         configfs::{Group, HasGroup},
         prelude::*,
     };
-
-    /// No header has it.
-    pub(crate) const CONFIGFS_MAGIC: u32 = 0x6265_6570;
 
     /// The kernel's macro expects `THIS_MODULE` in its caller's scope.
     macro_rules! configfs_attrs {

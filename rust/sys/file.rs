@@ -4,7 +4,7 @@
 
 use super::{
     buffer::{Cursor, Sink, Source},
-    compat::{zeroed_bytes, CONFIGFS_MAGIC, EOPNOTSUPP},
+    compat::{zeroed_bytes, EOPNOTSUPP},
     ffi,
 };
 use core::{ops::Range, ptr::NonNull};
@@ -16,6 +16,9 @@ use kernel::{
     prelude::*,
     str::CString,
 };
+
+/// Linux 7.2 has it in no header, and the `kernel` crate of 7.3 only in some configurations.
+const CONFIGFS_MAGIC: c_ulong = 0x6265_6570;
 
 /// A path or a name, from its two parts.
 pub(crate) fn join(start: &[u8], end: &CStr) -> Result<CString> {
@@ -62,7 +65,7 @@ impl Kind {
             bindings::path_put(&found);
             Ok(match Self::from_mode(mode) {
                 // Opening or reading one could take a lock that our caller holds.
-                Self::Regular { .. } if magic == CONFIGFS_MAGIC as c_ulong => Self::Other,
+                Self::Regular { .. } if magic == CONFIGFS_MAGIC => Self::Other,
                 kind => kind,
             })
         }
