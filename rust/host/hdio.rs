@@ -12,7 +12,7 @@ use crate::{
     sys::{
         block::Disk,
         buffer::{Bounce, Data, Sink},
-        task::may_use_raw_io,
+        task::{is_admin, may_use_raw_io},
         uapi::writable,
     },
 };
@@ -32,7 +32,7 @@ pub(super) fn get_identity(drive: &Drive, argument: UserPtr) -> Result {
 /// Takes a command, its count or log number, a feature, and a count of blocks to read. Gives back
 /// the status, the error and the count, with the blocks after them.
 pub(super) fn drive_cmd(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
-    require_raw_io()?;
+    require_privilege()?;
     if argument.as_const_ptr().is_null() {
         // hdparm's way to wait until the drive is idle.
         return native.pass_through(disk, None, || ());
@@ -67,7 +67,7 @@ pub(super) fn drive_cmd(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> 
 
 /// Takes and gives back the seven registers of a 28-bit command with no data.
 pub(super) fn drive_task(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Result {
-    require_raw_io()?;
+    require_privilege()?;
     let [command, feature, count, low, mid, high, device] =
         UserSlice::new(argument, 7).reader().read()?;
     let taskfile = Taskfile {
@@ -95,8 +95,9 @@ pub(super) fn drive_task(native: &NativeDisk, disk: &Disk, argument: UserPtr) ->
     Ok(())
 }
 
-fn require_raw_io() -> Result {
-    may_use_raw_io().then_some(()).ok_or(EACCES)
+/// libata asks for both capabilities, in `ata_sas_scsi_ioctl`.
+fn require_privilege() -> Result {
+    (is_admin() && may_use_raw_io()).then_some(()).ok_or(EACCES)
 }
 
 /// A disk on USB has none of these ioctls, and sd answers them so.

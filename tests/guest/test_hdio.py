@@ -10,7 +10,7 @@ from support import ata, sgio
 from support.ata import USER
 from support.hdio import DRIVE_CMD, DRIVE_TASK, GET_IDENTITY
 from support.marks import both_attachments
-from support.system import fails, opened
+from support.system import fails, opened, without_capability
 
 pytestmark = [both_attachments, pytest.mark.debug]
 
@@ -54,6 +54,15 @@ def test_an_abort_is_eio(drive, fd):
             call(fd, request, b"\xf5".ljust(length, b"\0"))
     assert drive.state == "locked"
     assert sum("cmd=f5 " in line and "reason=locked " in line for line in drive.commands()) == 2
+
+
+@pytest.mark.parametrize("capability", [17, 21], ids=["CAP_SYS_RAWIO", "CAP_SYS_ADMIN"])
+def test_a_command_needs_both_capabilities(drive, fd, capability):
+    with without_capability(capability):
+        for request, length in [(DRIVE_CMD, 4), (DRIVE_TASK, 7)]:
+            with fails(errno.EACCES):
+                call(fd, request, b"\xf5".ljust(length, b"\0"))
+    assert drive.state == "disabled"
 
 
 def test_bad_pointers(drive, fd):

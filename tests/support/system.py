@@ -102,6 +102,20 @@ def check_call(result, path):
 
 
 @contextmanager
+def without_capability(number):
+    """Takes one of the first 32 capabilities from this thread's effective set."""
+    header, sets = (ctypes.c_uint32 * 2)(0x20080522, 0), (ctypes.c_uint32 * 6)()
+    check_call(libc.capget(header, sets), "capget")
+    sets[0] &= ~(1 << number)
+    check_call(libc.capset(header, sets), "capset")
+    try:
+        yield
+    finally:
+        sets[0] |= 1 << number
+        check_call(libc.capset(header, sets), "capset")
+
+
+@contextmanager
 def mounted(source, folder, kind="ext4", options="", bind=False, lazy=False):
     """By system call, since mount(8) and umount(8) take a second on the debug kernel."""
     folder.mkdir(exist_ok=True)
