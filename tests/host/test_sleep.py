@@ -47,7 +47,13 @@ def test_a_guest_that_falls_asleep_after_its_alarm_is_woken():
 
 def test_only_one_cpu_is_online_while_the_devices_are_suspended():
     lines = output(VM, "--timeout", 300, "--cpus", 3, input="""set -e
+        # Nor does a CPU wait, on its way out, for the erase that it sent.
+        disk=$(secatactl create --size 8M --state unlocked --fault erase=hang)
+        taskset -c 2 hdparm --security-erase secata $disk &>/dev/null &
+        until grep -q running /sys/class/secata/secata1/erase/state; do sleep 0.1; done
         echo 0 >/sys/devices/system/cpu/cpu2/online
+        grep -q running /sys/class/secata/secata1/erase/state
+        secatactl destroy $disk
         dmesg --clear
         rtcwake -m mem -s 1 >/dev/null
         dmesg | grep -oE 'CPU . is now offline|suspend (entry|exit)'

@@ -76,6 +76,11 @@ struct TagSet(KBox<Opaque<bindings::blk_mq_tag_set>>);
 
 impl TagSet {
     fn new<T: Driver>() -> Result<Self> {
+        // A request ends in an unbound worker, on any CPU. Without `BLK_MQ_F_STACKING`, a CPU could
+        // not go offline before its requests had ended, and one of them may be a whole erase.
+        const FLAGS: u32 = bindings::BLK_MQ_F_BLOCKING
+            | bindings::BLK_MQ_F_NO_SCHED_BY_DEFAULT
+            | bindings::BLK_MQ_F_STACKING;
         let set = KBox::new(Opaque::<bindings::blk_mq_tag_set>::zeroed(), GFP_KERNEL)?;
         let raw = set.get();
         // SAFETY: The set is zeroed and ours, and its box never moves it.
@@ -85,7 +90,7 @@ impl TagSet {
             (*raw).queue_depth = QUEUE_DEPTH;
             (*raw).cmd_size = size_of::<Pdu>() as u32;
             (*raw).numa_node = bindings::NUMA_NO_NODE;
-            (*raw).flags = bindings::BLK_MQ_F_BLOCKING | bindings::BLK_MQ_F_NO_SCHED_BY_DEFAULT;
+            (*raw).flags = FLAGS;
             to_result(bindings::blk_mq_alloc_tag_set(raw))?;
         }
         Ok(Self(set))
