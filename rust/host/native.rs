@@ -45,9 +45,13 @@ impl NativeDisk {
             return;
         };
         let view = self.drive.view();
-        // What is put off here is done when the sequence's next command returns.
-        if view == *shown || !self.drive.is_at_rest() {
+        if view == *shown {
             return;
+        }
+        if !self.drive.is_at_rest() {
+            // The rest needs I/O, and so waits until the job or the pair of commands has ended. A
+            // range that has locked meanwhile must not be read from the cache until then.
+            return disk.drop_idle_pages();
         }
         disk.set_capacity(self.drive.spec().bytes(view.sectors));
         disk.drop_cache();

@@ -7,6 +7,7 @@ import mmap
 import os
 import signal
 import struct
+from concurrent.futures import wait
 import time
 
 import pytest
@@ -120,6 +121,23 @@ def test_nor_does_a_mapping_outlast_a_change_of_key(drive, opal):
         wait_for(lambda: mapped[START:START + 512] != data[START:][:512], "the page to go", 10)
         assert mapped[:START] == data[:START]
     assert sector_fates(drive.read(START), data[START:]) == {"other"}
+
+
+def test_a_lock_during_a_change_of_key_empties_the_cache_at_once(drive, opal):
+    """Through libata, the reset itself returns only after the change."""
+    drive.fill()
+    with opened(drive.dev) as fd, mmap.mmap(fd, 8 * MIB, prot=mmap.PROT_READ) as mapped:
+        assert mapped[:512] == os.pread(fd, 512, 0)
+        drive["erase/rate_limit_mb"] = 1
+        changed = in_background(opal.change_key, 1)
+        drive.await_erase("running")
+        drive.reset()
+        unreadable = in_background(is_unreadable, fd, 0)
+        wait([unreadable], timeout=0.2)
+        assert drive["erase/state"] == "running"
+        drive["erase/rate_limit_mb"] = 0
+        assert unreadable.result(60)
+        changed.exception(60)
 
 
 def test_dirty_pages_are_written_before_a_lock(drive, opal):

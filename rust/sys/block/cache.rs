@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The page cache of a disk that another driver has made.
+//! The page cache of the disks below a device, whichever driver has made them.
 //!
 //! Neither of these writes anything back, so dirty pages stay, as do those that a mounted file
 //! system has pinned.
@@ -32,13 +32,18 @@ fn for_each_part(parent: &Device, mut visit: Visit) {
     unsafe { walk(raw_device(parent), (&raw mut visit).cast()) };
 }
 
-/// Drops the pages that nobody is using. It waits for no I/O, and so suits the task that serves it.
+/// Drops the pages that are not under I/O, mapped ones included. It waits for no I/O, and so suits
+/// the task that serves it.
 pub(crate) fn drop_idle_pages(parent: &Device) {
-    // SAFETY: `for_each_part` holds a reference to `part`, which keeps its mapping alive.
-    for_each_part(parent, |part| unsafe { bindings::invalidate_bdev(part) });
+    // SAFETY: `for_each_part` holds a reference to `part`, which keeps its mapping alive. A length
+    // of 0 is the whole mapping, and the last 0 spares the pages that a process has copied.
+    for_each_part(parent, |part| unsafe {
+        bindings::unmap_mapping_range((*part).bd_mapping, 0, 0, 0);
+        bindings::invalidate_bdev(part);
+    });
 }
 
-/// Drops mapped pages too, and waits for those that are being read.
+/// Drops the pages that are being read too, and so waits for them.
 pub(crate) fn drop_clean_pages(parent: &Device) {
     // SAFETY: `for_each_part` holds a reference to `part`, which keeps its mapping alive.
     for_each_part(parent, |part| unsafe {

@@ -2,9 +2,9 @@
 
 //! What a driver can do with its disk: private requests, capacity, page cache and partitions.
 
-use super::pdu;
+use super::{cache, pdu};
 use crate::sys::ffi;
-use kernel::{bindings, block::SECTOR_SHIFT, prelude::*, types::Opaque};
+use kernel::{bindings, block::SECTOR_SHIFT, device::Device, prelude::*, types::Opaque};
 
 /// A disk that a [`super::Registration`] added. It may have been removed since.
 #[repr(transparent)]
@@ -116,6 +116,13 @@ impl Disk {
             bindings::invalidate_bdev(part);
             bindings::invalidate_inode_pages2((*part).bd_mapping);
         });
+    }
+
+    /// Empties the page cache as far as that needs no I/O, and no lock that is held across I/O.
+    pub(crate) fn drop_idle_pages(&self) {
+        // SAFETY: `self` keeps the disk alive, and a reference to a disk is one to this device.
+        let device = unsafe { Device::from_raw(&raw mut (*(*self.0.get()).part0).bd_device) };
+        cache::drop_idle_pages(device);
     }
 
     /// Says whether a partition scan may read the disk. If not, it finds no partitions.
