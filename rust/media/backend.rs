@@ -72,7 +72,7 @@ impl Media {
     pub(crate) fn zeroes_slowly(&self) -> bool {
         match self {
             Self::Ram(_) => false,
-            Self::Image(image) => !image.file().has_fallocate(),
+            Self::Image(image) => !image.knows_holes(),
         }
     }
 

@@ -30,6 +30,12 @@ pub(super) const CHUNK: usize = 128 << 10;
 /// What it sends to the storage at a time.
 const SLICE: u64 = 2 << 20;
 const SECTOR: u64 = 512;
+/// The smallest hole of the usual file systems.
+const BLOCK: usize = 4096;
+
+fn is_zeros(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| *byte == 0)
+}
 
 /// An image that no other drive can open.
 pub(crate) struct Image {
@@ -179,7 +185,9 @@ impl Image {
         loop {
             let chunk = piece.start..piece.end.min(piece.start + CHUNK as u64);
             let bytes = &mut buffer[..(chunk.end - chunk.start) as usize];
-            if fill != Fill::Zeros || !self.reads_as_zeros(chunk.clone(), bytes) {
+            if matches!(fill, Fill::Noise(_)) && !self.knows_holes() {
+                self.scramble_data(chunk.clone(), fill, bytes)?;
+            } else if fill != Fill::Zeros || !self.reads_as_zeros(chunk.clone(), bytes) {
                 if !is_painted {
                     fill.paint(chunk.start, bytes);
                 }
@@ -203,14 +211,45 @@ impl Image {
         }
     }
 
-    /// Finds the holes of a file system that cannot report them. What cannot be read is
-    /// overwritten.
-    fn reads_as_zeros(&self, range: Range<u64>, scratch: &mut [u8]) -> bool {
-        if self.cache_in_doubt.load(Relaxed) {
-            return false;
+    /// Whether the file system can find and punch holes. One without `fallocate`, such as 9p, can
+    /// do neither.
+    pub(super) fn knows_holes(&self) -> bool {
+        self.file.has_fallocate()
+    }
+
+    /// Writes `noise` over `range`, except for its blocks of zeros, which may be holes.
+    fn scramble_data(&self, range: Range<u64>, noise: Fill, scratch: &mut [u8]) -> Result {
+        let is_known = self.try_read(range.clone(), scratch);
+        let mut start = range.start;
+        let mut rest = scratch;
+        while !rest.is_empty() {
+            let is_data = |block: &[u8]| !(is_known && is_zeros(block));
+            let mut blocks = rest.chunks(BLOCK).map(is_data);
+            let has_data = blocks.next() == Some(true);
+            let len = BLOCK * (1 + blocks.take_while(|next| *next == has_data).count());
+            let run;
+            (run, rest) = rest.split_at_mut(len.min(rest.len()));
+            let end = start + run.len() as u64;
+            if has_data {
+                noise.paint(start, run);
+                self.file.write(start..end, &mut Source::new(run))?;
+            }
+            start = end;
         }
-        let read = self.file.read(range, &mut Sink::new(scratch));
-        self.or_do_without(read).is_some() && scratch.iter().all(|byte| *byte == 0)
+        Ok(())
+    }
+
+    /// Finds the holes of a file system that cannot report them.
+    fn reads_as_zeros(&self, range: Range<u64>, scratch: &mut [u8]) -> bool {
+        self.try_read(range, scratch) && is_zeros(scratch)
+    }
+
+    /// Returns whether `bytes` now has what the storage has. If not, the caller overwrites `range`.
+    fn try_read(&self, range: Range<u64>, bytes: &mut [u8]) -> bool {
+        !self.cache_in_doubt.load(Relaxed)
+            && self
+                .or_do_without(self.file.read(range, &mut Sink::new(bytes)))
+                .is_some()
     }
 
     /// Keeps the error for [`Self::take_failed_read`]. The caller takes the range for data.

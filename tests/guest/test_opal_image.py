@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from support import ata
-from support.drive import sector_fates, state_file
+from support.drive import noise, sector_fates, state_file
 from support.opal import FAIL, LOCKED, PSID, READ_WRITE, Opal, methods
 from support.system import KIB, fails
 
@@ -35,6 +35,18 @@ def test_it_comes_back_locked_with_its_label_and_its_shadow_mbr(make_drive, imag
     assert opal.revert(psid) == 0
     assert not table_file(image).exists()
     assert sector_fates(image.read_bytes(), data) == {"other"}
+
+
+def test_a_change_of_key_leaves_the_holes_on_9p(make_drive, server, image):
+    drive = make_drive("sed", backing_file=server.folder / image.name, opal="unlocked")
+    places = (0, 124 * KIB, 5000 * KIB, 8184 * KIB)
+    for place in places:
+        drive.write(place, noise(8 * KIB))
+    allocated = image.stat().st_blocks
+    assert Opal(drive).change_key() == 0
+    assert image.stat().st_blocks == allocated
+    for place in places:
+        assert sector_fates(drive.read(place, 8 * KIB), noise(8 * KIB)) == {"other"}
 
 
 def test_a_missing_shadow_mbr_is_refused_until_the_user_gives_it_up(make_drive, image, kernel_log):
