@@ -61,8 +61,9 @@ impl DeviceData {
 /// A device's own resume callback would come too early: a reset saves the state file, whose storage
 /// may then be asleep or frozen.
 impl SleepListener for DeviceData {
-    fn prepare(&self, is_suspend: bool) {
-        self.drive.prepare_for_sleep(is_suspend);
+    fn prepare(&self, is_suspend: bool) -> Result {
+        self.drive.begin_sleep(is_suspend);
+        Ok(())
     }
 
     /// Tasks are thawed before this, which must not wait for one of them that is attaching the drive.

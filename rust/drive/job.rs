@@ -4,6 +4,7 @@
 
 use super::{locks::CoreGuard, Drive, Event};
 use crate::{
+    media::OnSleep,
     model::{
         job::{Job, JobKind, JobWorker},
         Reason, Sweep,
@@ -80,9 +81,16 @@ impl Drive {
             drive: self,
             kind: job.kind,
         };
+        let on_sleep = match job.kind {
+            // Its command keeps the system awake.
+            JobKind::EraseUnit => None,
+            JobKind::Sanitize => Some(OnSleep::Pause),
+            // I/O waits for it, and tasks that wait for I/O cannot be frozen.
+            JobKind::KeyChange => Some(OnSleep::Finish),
+        };
         loop {
             // The end of a job is written to the storage too, unless the job was stopped.
-            let _awake = job.sweep.pauses.then(|| self.eraser.wait_until_awake());
+            let _awake = on_sleep.map(|work| self.eraser.wait_until_awake(work));
             let swept = if self.eraser.is_stopped() {
                 Err(Reason::Interrupted)
             } else {

@@ -47,15 +47,8 @@ impl Drive {
         self.reset_by(|model, backend| model.reset(backend, reset))
     }
 
-    /// Holds off a sleep until a change of key has ended. It would otherwise go on writing to
-    /// storage that sleeps, and the I/O that waits for it would keep tasks from being frozen.
-    pub(crate) fn prepare_for_sleep(&self, is_suspend: bool) {
+    pub(crate) fn begin_sleep(&self, is_suspend: bool) {
         self.went_to_sleep.store(is_suspend, Relaxed);
-        if !self.is_changing_key() {
-            return;
-        }
-        let mut core = self.core.lock();
-        while core.model.is_changing_key() && !self.job_changed.wait_interruptible(&mut core) {}
     }
 
     /// Whether the drive was on when the sleep began, and has not had its power reset since.

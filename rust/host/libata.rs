@@ -2,12 +2,12 @@
 
 //! The drive behind a libata port, as `/dev/sdX`.
 
-use super::long_command::explain_wait;
+use super::long_command::{explain_wait, name_if_long};
 use crate::{
     drive::Drive,
     model::{
         ata::{opcode, Access, Command, PowerOp, Reset, SecurityOp, Taskfile},
-        AtaDrive, Feature, Interface, Reason, View,
+        AtaDrive, CommandContext, Completion, Feature, Interface, Reason, View,
     },
     sys::{
         block::cache,
@@ -41,9 +41,28 @@ struct PortDrive {
     shown: Mutex<View>,
 }
 
+#[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
 impl PortDrive {
+    /// A task that waits on `/dev/sgN` can be frozen, so a suspend could go on while the command
+    /// writes to an image. sd would then wait for the command, and the command for storage that
+    /// sleeps. So a long command keeps the system awake, and aborts if it is too late for that.
+    fn run(&self, taskfile: &Taskfile, command: Command, data: &mut Data<'_>) -> Completion {
+        let is_long =
+            name_if_long(command).is_some() || matches!(command, Command::Access(Access::Trim(_)));
+        let awake = (is_long && self.drive.has_image()).then(|| self.drive.eraser().keep_awake());
+        let context = match awake {
+            Some(None) => CommandContext::too_late(taskfile),
+            Some(Some(_)) | None => CommandContext::new(taskfile),
+        };
+        // libata times an erase itself, and then sends a reset.
+        let erases = command == Command::Security(SecurityOp::EraseUnit);
+        let timeout = (!erases).then_some(KEY_CHANGE_WAIT);
+        explain_wait(&self.drive, "port", command, || {
+            self.drive.run(context, data, timeout)
+        })
+    }
+
     /// It runs before a command ends, and so cannot wait for pages that are in use.
-    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
     fn drop_stale_pages(&self) {
         if let Some(owner) = &self.cache_owner {
             let view = self.drive.view();
@@ -62,12 +81,7 @@ impl AtaDevice for PortDrive {
             (Command::Access(access), Origin::Translated) if too_wide() => {
                 self.drive.access(access, data)
             }
-            _ => explain_wait(&self.drive, "port", command, || {
-                // libata times an erase itself, and then sends a reset.
-                let erases = command == Command::Security(SecurityOp::EraseUnit);
-                self.drive
-                    .execute(taskfile, data, (!erases).then_some(KEY_CHANGE_WAIT))
-            }),
+            _ => self.run(taskfile, command, data),
         };
         self.drop_stale_pages();
         Response {

@@ -9,6 +9,17 @@ use crate::{
 };
 use kernel::prelude::*;
 
+/// What the log calls `command`, if it is an ERASE UNIT or may be SCT's write same.
+pub(super) fn name_if_long(command: Command) -> Option<&'static str> {
+    if command == Command::Security(SecurityOp::EraseUnit) {
+        Some("an erase")
+    } else if matches!(command, Command::Log(op) if op.writes && op.is_sct()) {
+        Some("an SCT command")
+    } else {
+        None
+    }
+}
+
 /// Calls `run`, which runs `command`, and logs how long that held the `queue` if it was long.
 ///
 /// As with a real drive, the kernel may have called the tasks that waited hung. The VM's runner
@@ -19,11 +30,7 @@ pub(super) fn explain_wait<R>(
     command: Command,
     run: impl FnOnce() -> R,
 ) -> R {
-    let cause = if command == Command::Security(SecurityOp::EraseUnit) {
-        "an erase"
-    } else if matches!(command, Command::Log(op) if op.writes && op.is_sct()) {
-        "an SCT command"
-    } else {
+    let Some(cause) = name_if_long(command) else {
         return run();
     };
     let started = uptime();

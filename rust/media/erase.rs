@@ -5,7 +5,7 @@
 #[cfg(secata_kunit)]
 mod tests;
 
-use super::{pause::Running, tree::EXTENT, Media, Pause};
+use super::{pause::Running, tree::EXTENT, Media, OnSleep, Pause};
 use crate::{
     model::{Space, Stretch, Sweep},
     sys::{
@@ -79,8 +79,14 @@ impl Eraser {
     }
 
     /// Waits while the system sleeps, and then holds off the next sleep. `None` after a stop.
-    pub(crate) fn wait_until_awake(&self) -> Option<Running<'_>> {
-        self.pause.wait(|| self.is_stopped())
+    pub(crate) fn wait_until_awake(&self, work: OnSleep) -> Option<Running<'_>> {
+        self.pause.wait(work, || self.is_stopped())
+    }
+
+    /// Holds off the next sleep for as long as it takes. `None` if the system is going to sleep.
+    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    pub(crate) fn keep_awake(&self) -> Option<Running<'_>> {
+        self.pause.wait(OnSleep::Finish, || true)
     }
 
     /// Whether `sweep` is to be left for now or for good.

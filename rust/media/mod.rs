@@ -18,6 +18,6 @@ pub(crate) use backend::Media;
 pub(crate) use budget::Budget;
 pub(crate) use erase::Eraser;
 pub(crate) use image::Image;
-pub(crate) use pause::Pause;
+pub(crate) use pause::{OnSleep, Pause};
 pub(crate) use ram::Ram;
 pub(crate) use run::{Contents, Run};

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Keeps erases in the background off the storage while the system sleeps.
+//! Keeps long work off the storage while the system sleeps.
 //!
-//! A freezable workqueue would stop them too late: by then the file system under an image may be
-//! frozen, or its server, and an erase that waits for it would make the suspend fail.
+//! A freezable workqueue would stop it too late: by then the file system under an image may be
+//! frozen, or its server or its disk, and work that waits for those would hang the suspend.
 
 use crate::sys::sleep::SleepListener;
 use kernel::{
@@ -15,24 +15,34 @@ use kernel::{
     },
 };
 
+/// What a piece of work does when the system is about to sleep.
+#[derive(Clone, Copy)]
+pub(crate) enum OnSleep {
+    /// It runs to its end, and the sleep waits for that.
+    Finish,
+    /// It stops soon after a pause is requested, and goes on afterwards.
+    Pause,
+}
+
 #[pin_data]
 pub(crate) struct Pause {
     /// Changes only under the lock of `running`.
     requested: AtomicFlag,
+    /// How many [`Running`]s there are of each [`OnSleep`].
     #[pin]
-    running: Mutex<usize>,
+    running: Mutex<[usize; 2]>,
     #[pin]
     changed: CondVar,
 }
 
-/// Holds off a sleep. Its owner must drop it soon after a pause is requested.
-pub(crate) struct Running<'a>(&'a Pause);
+/// Holds off a sleep.
+pub(crate) struct Running<'a>(&'a Pause, OnSleep);
 
 impl Pause {
     pub(crate) fn new() -> Result<Arc<Self>> {
         let pause = pin_init!(Self {
             requested: AtomicFlag::new(false),
-            running <- new_mutex!(0),
+            running <- new_mutex!([0; 2]),
             changed <- new_condvar!(),
         });
         Arc::pin_init(pause, GFP_KERNEL)
@@ -43,7 +53,7 @@ impl Pause {
     }
 
     /// Waits for the end of a pause, unless `stopped`. Call [`Self::wake`] once that becomes true.
-    pub(super) fn wait(&self, stopped: impl Fn() -> bool) -> Option<Running<'_>> {
+    pub(super) fn wait(&self, work: OnSleep, stopped: impl Fn() -> bool) -> Option<Running<'_>> {
         let mut running = self.running.lock();
         while self.is_requested() {
             if stopped() {
@@ -52,8 +62,8 @@ impl Pause {
             // A worker gets no signals. Waiting so keeps it from being reported as hung.
             let _ = self.changed.wait_interruptible(&mut running);
         }
-        *running += 1;
-        Some(Running(self))
+        running[work as usize] += 1;
+        Some(Running(self, work))
     }
 
     pub(super) fn wake(&self) {
@@ -63,12 +73,19 @@ impl Pause {
 }
 
 impl SleepListener for Pause {
-    fn prepare(&self, _: bool) {
+    fn prepare(&self, _: bool) -> Result {
         let mut running = self.running.lock();
+        // This may take hours, so other work can still start meanwhile.
+        while running[OnSleep::Finish as usize] > 0 {
+            if self.changed.wait_interruptible(&mut running) {
+                return Err(EINTR);
+            }
+        }
         self.requested.store(true, Relaxed);
-        while *running > 0 {
+        while running[OnSleep::Pause as usize] > 0 {
             self.changed.wait(&mut running);
         }
+        Ok(())
     }
 
     fn resume(&self, _lost_power: bool) {
@@ -80,7 +97,8 @@ impl SleepListener for Pause {
 
 impl Drop for Running<'_> {
     fn drop(&mut self) {
-        *self.0.running.lock() -= 1;
-        self.0.changed.notify_all();
+        let Self(pause, work) = *self;
+        pause.running.lock()[work as usize] -= 1;
+        pause.changed.notify_all();
     }
 }

@@ -107,6 +107,11 @@ void secata_unregister_pm_notifier(struct notifier_block *block)
 	unregister_pm_notifier(block);
 }
 
+int secata_notifier_from_errno(int error)
+{
+	return notifier_from_errno(error);
+}
+
 bool secata_pm_resume_via_firmware(void)
 {
 	return pm_resume_via_firmware();

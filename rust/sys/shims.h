@@ -50,6 +50,7 @@ struct workqueue_struct *secata_alloc_workqueue(const char *name);
 struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name);
 int secata_register_pm_notifier(struct notifier_block *block);
 void secata_unregister_pm_notifier(struct notifier_block *block);
+int secata_notifier_from_errno(int error);
 bool secata_pm_resume_via_firmware(void);
 void secata_sysfs_attr_init(struct attribute *attr);
 

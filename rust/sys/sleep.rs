@@ -7,8 +7,8 @@ use kernel::{bindings, container_of, error::to_result, prelude::*, sync::Arc, ty
 
 pub(crate) trait SleepListener: Send + Sync + 'static {
     /// Called before tasks and file systems are frozen. It may sleep. `is_suspend` is false for a
-    /// hibernation.
-    fn prepare(&self, is_suspend: bool);
+    /// hibernation. An error calls the sleep off, and no `resume` follows it.
+    fn prepare(&self, is_suspend: bool) -> Result;
 
     /// Called when they are thawed again, or the attempt has failed. It may come with no `prepare`
     /// before it. `lost_power` is whether the machine really was in suspend-to-RAM, in which its
@@ -65,16 +65,21 @@ impl<T: SleepListener> SleepNotifier<T> {
         // once the notifier chain has no call in progress.
         let block = unsafe { &*container_of!(Opaque::cast_from(raw).cast_mut(), Block<T>, raw) };
         let listener = &block.listener;
-        match event as u32 {
+        let resume = |lost_power| {
+            listener.resume(lost_power);
+            Ok(())
+        };
+        let result = match event as u32 {
             bindings::PM_SUSPEND_PREPARE => listener.prepare(true),
             bindings::PM_HIBERNATION_PREPARE | bindings::PM_RESTORE_PREPARE => {
                 listener.prepare(false)
             }
-            bindings::PM_POST_SUSPEND => listener.resume(lost_power()),
-            bindings::PM_POST_HIBERNATION | bindings::PM_POST_RESTORE => listener.resume(false),
-            _ => (),
-        }
-        bindings::NOTIFY_DONE as c_int
+            bindings::PM_POST_SUSPEND => resume(lost_power()),
+            bindings::PM_POST_HIBERNATION | bindings::PM_POST_RESTORE => resume(false),
+            _ => Ok(()),
+        };
+        // SAFETY: The shim only computes with its argument.
+        unsafe { ffi::secata_notifier_from_errno(result.map_or_else(Error::to_errno, |()| 0)) }
     }
 }
 

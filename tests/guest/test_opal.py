@@ -7,8 +7,8 @@ import mmap
 import os
 import signal
 import struct
-from concurrent.futures import wait
 import time
+from concurrent.futures import wait
 
 import pytest
 

@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 """Suspend to RAM, from which each drive comes back as from a power reset."""
 
+import os
 from pathlib import Path
 
 import pytest
 
-from support import ata
+from support import ata, sgio
 from support.ata import USER
-from support.marks import both_attachments
+from support.marks import both_attachments, on_libata
 from support.opal import READ_WRITE, Opal
-from support.system import MIB, in_background, run, stored, wait_for
+from support.system import MIB, in_background, mounted, opened, run, stored, wait_for
 
 pytestmark = [pytest.mark.extended, pytest.mark.debug]
 
@@ -73,6 +74,35 @@ def test_a_sleep_waits_for_a_change_of_key(make_drive, image):
     suspend()
     assert (drive["erase/state"], drive["opal/state"]) == ("done", "locked")
     changed.exception(60)
+
+
+@on_libata
+def test_a_sleep_waits_for_an_erase_by_sg_of_an_image_on_another_disk(make_drive, tmp_path):
+    store = make_drive(size_mb=32)
+    run("mkfs.ext4", "-q", store.dev)
+    with mounted(store.dev, tmp_path / "store") as folder:
+        drive = make_drive(backing_file=folder / "image", fill="data", erase_rate="2M")
+        (generic,) = os.listdir(drive.block / "device/scsi_generic")
+        drive.do(ata.set_password(USER), ata.ERASE_PREPARE)
+        erase = ata.erase_unit(USER)
+        with opened(f"/dev/{generic}", os.O_RDWR) as fd:
+            erased = in_background(sgio.send, fd, erase.cdb(16), data=erase.data)
+            drive.await_erase("running")
+            suspend()
+            assert erased.result(60).ok
+        assert (drive["erase/state"], drive.read()) == ("done", bytes(8 * MIB))
+        drive.destroy()
+
+
+@on_libata
+def test_a_signal_calls_off_a_sleep_that_waits(make_drive, image):
+    drive = make_drive(backing_file=image, faults={"erase": "hang"})
+    drive.do(ata.set_password(USER))
+    erased = drive.start_erase(USER)
+    run("timeout", 2, "sh", "-c", "echo mem >/sys/power/state", check=False, timeout=15)
+    assert drive["erase/state"] == "running"
+    drive.reset("soft")
+    assert erased.result(60).aborted
 
 
 def test_a_sleep_that_cut_no_power_resets_nothing(drive):

@@ -6,7 +6,7 @@ use super::Eraser;
 use crate::{
     media::{
         tests::store::{filled, Store, GIB, KIB},
-        Pause,
+        OnSleep, Pause,
     },
     model::{
         tests::checks::{check, check_eq, each, MIB, TIB},
@@ -155,7 +155,7 @@ mod suite {
     fn a_sleep_halts_only_the_sweeps_that_pause() -> Result {
         let mut store = store_with_data(GIB, &[0])?;
         let eraser = eraser(2)?;
-        eraser.pause.prepare(true);
+        eraser.pause.prepare(true)?;
         each(
             [(true, Err(EINTR), DATA), (false, Ok(()), 0)],
             |(pauses, result, left)| {
@@ -173,9 +173,10 @@ mod suite {
     fn a_paused_erase_waits_for_the_resume_or_a_stop() -> Result {
         each([false, true], |resumes| {
             let eraser = Arc::new(eraser(1)?, GFP_KERNEL)?;
-            eraser.pause.prepare(true);
-            let wait =
-                move |eraser: &Eraser| check_eq(eraser.wait_until_awake().is_some(), resumes);
+            eraser.pause.prepare(true)?;
+            let wait = move |eraser: &Eraser| {
+                check_eq(eraser.wait_until_awake(OnSleep::Pause).is_some(), resumes)
+            };
             together(&eraser, wait, || {
                 if resumes {
                     eraser.pause.resume(true);
@@ -185,6 +186,16 @@ mod suite {
                 Ok(())
             })
         })
+    }
+
+    #[test]
+    fn no_long_command_starts_once_a_sleep_has_begun() -> Result {
+        let eraser = eraser(1)?;
+        eraser.pause.prepare(true)?;
+        check(eraser.keep_awake().is_none())?;
+        eraser.pause.resume(false);
+        let awake = eraser.keep_awake();
+        check(awake.is_some())
     }
 
     #[test]

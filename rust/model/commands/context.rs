@@ -18,6 +18,8 @@ pub struct CommandContext {
     pub(super) method: Option<MethodRecord>,
     /// Whether it stands for a request that a host would send again after a reset.
     pub(super) outlasts_resets: bool,
+    /// Whether the drive is about to lose its power, and so does not start it.
+    pub(super) is_too_late: bool,
 }
 
 impl CommandContext {
@@ -38,6 +40,14 @@ impl CommandContext {
         Self::of(op.taskfile(), Command::Trusted(op))
     }
 
+    /// For a command that cannot end before its machine is asleep. It aborts with nothing done.
+    pub fn too_late(taskfile: &Taskfile) -> Self {
+        Self {
+            is_too_late: true,
+            ..Self::new(taskfile)
+        }
+    }
+
     fn of(taskfile: Taskfile, command: Command) -> Self {
         Self {
             taskfile,
@@ -45,6 +55,7 @@ impl CommandContext {
             reply: Registers::echo(&taskfile),
             method: None,
             outlasts_resets: false,
+            is_too_late: false,
         }
     }
 

@@ -92,7 +92,9 @@ impl<P: Platform> Model<P> {
         let opcode = context.taskfile.command;
         let admitted = self.state.admit(&self.spec, opcode, context.command);
         let injected = backend.faults().fail_commands.contains(opcode);
-        refuse_if(injected, Reason::Injected).and(admitted)
+        refuse_if(injected, Reason::Injected)
+            .and(admitted)
+            .and(refuse_if(context.is_too_late, Reason::Interrupted))
     }
 
     /// A command that has blocks or a state on the stack is never inlined here, or each of the

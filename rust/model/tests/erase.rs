@@ -8,7 +8,7 @@ mod suite {
         ata::Reset,
         job::EraseState,
         tests::{checks::*, facts::*, rig::*},
-        EraseFault, EraseFill, Feature, Reason, SecurityState,
+        AtaDrive, CommandContext, Direction, EraseFault, EraseFill, Feature, Reason, SecurityState,
     };
 
     const FULL: u64 = DEFAULT.sectors;
@@ -36,6 +36,20 @@ mod suite {
             check_eq(rig.peek(ends), [GONE, GONE, under_dco])?;
             check_eq(rig.view().sectors, facts.sectors / 2)
         })
+    }
+
+    #[test]
+    fn it_does_not_start_too_late_before_a_sleep() -> Result {
+        let rig = Rig::new(&DEFAULT)?;
+        rig.lock()?;
+        rig.send(ERASE_PREPARE).done()?;
+        let mut block = password_block(USER, SECRET, 0);
+        let data = &mut buffer_for(rig.ata(), &mut block.0, Direction::Out);
+        let late = rig
+            .ata()
+            .run(CommandContext::too_late(&ERASE_UNIT), data, None);
+        check_eq(late.outcome, Err(Reason::Interrupted))?;
+        check_eq(states(&rig), (EraseState::Idle, SecurityState::Locked))
     }
 
     #[test]
