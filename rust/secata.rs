@@ -23,7 +23,8 @@ mod sys;
 #[forbid(unsafe_code)]
 mod testing;
 
-use control::{Attach, Configfs, Device, Parameters, Shared};
+use control::{Configfs, Device, Parameters, Shared};
+use host::Attach;
 use kernel::{configfs::Subsystem, prelude::*, sync::Arc};
 use sys::log::Refusal;
 

@@ -2,11 +2,9 @@
 
 //! `/sys/kernel/config/secata/NAME/`: drives made and removed at run time.
 
-use super::{
-    device::{Attach, Device},
-    shared::Shared,
-};
+use super::{device::Device, shared::Shared};
 use crate::{
+    host::Attach,
     model::{ata::Block, keyword::Keyword, parse, DriveConfig, Printable, Spec},
     sys::{
         compat::configfs_attrs,
@@ -133,7 +131,11 @@ impl Settings {
         if self.is_on() {
             return Err(refusal!(EBUSY, "the drive is on; write 0 to power first"));
         }
-        self.attach = parse::keyword(text)?;
+        let attach = parse::keyword(text)?;
+        if let Some(device) = &self.device {
+            device.set_attach(attach)?;
+        }
+        self.attach = attach;
         Ok(())
     }
 
@@ -147,7 +149,7 @@ impl Settings {
                     self.attach,
                 )?)
             }
-            (true, Some(device)) => device.power_on(self.attach)?,
+            (true, Some(device)) => device.power_on()?,
             (false, Some(device)) => device.power_off(),
             (false, None) => (),
         }

@@ -13,8 +13,8 @@ use super::{
 };
 use crate::{
     drive::Drive,
-    host::Attachment,
-    model::{keyword::keywords, DriveConfig},
+    host::{Attach, Attachment},
+    model::DriveConfig,
     sys::{
         debugfs,
         log::{refusal, Refusal},
@@ -24,13 +24,6 @@ use crate::{
     },
 };
 use kernel::{prelude::*, str::CString, sync::Arc};
-
-keywords! {
-    pub(crate) enum Attach {
-        Block = "block",
-        Libata = "libata",
-    }
-}
 
 /// A drive with all that is registered for it. Dropping it destroys the drive.
 pub(crate) struct Device {
@@ -66,7 +59,7 @@ impl Device {
             shared.budget.clone(),
         )?;
 
-        let data = DeviceData::new(drive, platform)?;
+        let data = DeviceData::new(drive, platform, attach)?;
         let name = data.drive.name();
         let class_device =
             ClassDevice::new(shared.class.clone(), &data.platform, name, data.clone())?;
@@ -84,7 +77,7 @@ impl Device {
             data,
             number,
         };
-        device.power_on(attach)?;
+        device.power_on()?;
         Ok(device)
     }
 
@@ -101,13 +94,18 @@ impl Device {
         self.data.drive.is_powered()
     }
 
-    pub(super) fn power_on(&self, attach: Attach) -> Result<(), Refusal> {
+    /// Chooses the attachment for the next power-on.
+    pub(super) fn set_attach(&self, attach: Attach) -> Result<(), Refusal> {
+        self.data.set_attach(attach)
+    }
+
+    pub(super) fn power_on(&self) -> Result<(), Refusal> {
         let mut attachment = self.data.attachment.lock();
         if attachment.is_some() {
             return Ok(());
         }
         let (shared, number) = (&self.number.shared, self.number.get());
-        let libata = (attach == Attach::Libata)
+        let libata = (self.data.attach() == Attach::Libata)
             .then(|| shared.libata())
             .transpose()?;
         let drive = self.data.drive.clone();

@@ -9,8 +9,8 @@
 
 use crate::{
     drive::Drive,
-    host::Attachment,
-    model::ata::Reset,
+    host::{Attach, Attachment},
+    model::{ata::Reset, Faults},
     sys::{
         log::{refusal, Refusal},
         platform::PlatformDevice,
@@ -30,17 +30,47 @@ pub(super) struct DeviceData {
     /// `None` while the drive is switched off.
     #[pin]
     pub(super) attachment: Mutex<Option<Attachment>>,
+    /// The kind of attachment that it has, or will have. The faults are checked against this and
+    /// changed under its lock, which is never held for long.
+    #[pin]
+    attach: Mutex<Attach>,
     pub(super) platform: PlatformDevice,
 }
 
 impl DeviceData {
-    pub(super) fn new(drive: Arc<Drive>, platform: PlatformDevice) -> Result<Arc<Self>> {
+    pub(super) fn new(
+        drive: Arc<Drive>,
+        platform: PlatformDevice,
+        attach: Attach,
+    ) -> Result<Arc<Self>> {
         let data = pin_init!(Self {
             drive,
             attachment <- new_mutex!(None),
+            attach <- new_mutex!(attach),
             platform,
         });
         Arc::pin_init(data, GFP_KERNEL)
+    }
+
+    pub(super) fn attach(&self) -> Attach {
+        *self.attach.lock()
+    }
+
+    /// Refuses an attachment through which one of the drive's faults would have no effect.
+    pub(super) fn set_attach(&self, wanted: Attach) -> Result<(), Refusal> {
+        let mut attach = self.attach.lock();
+        self.drive
+            .faults()
+            .check(self.drive.spec(), wanted.translates())?;
+        *attach = wanted;
+        Ok(())
+    }
+
+    /// Refuses a change that would have no effect.
+    pub(super) fn change_faults(&self, change: impl FnOnce(&mut Faults)) -> Result<(), Refusal> {
+        let attach = self.attach.lock();
+        let check = |faults: &Faults| faults.check(self.drive.spec(), attach.translates());
+        Ok(self.drive.try_change_faults(change, check)?)
     }
 
     pub(super) fn with_attachment(&self, tell: impl FnOnce(&Attachment)) {

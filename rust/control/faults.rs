@@ -97,8 +97,7 @@ pub(super) fn set<T>(
     parsed: Result<T, ParseError<'_>>,
 ) -> Result<(), Refusal> {
     let value = parsed?;
-    data.drive.change_faults(|faults| *field(faults) = value);
-    Ok(())
+    data.change_faults(|faults| *field(faults) = value)
 }
 
 fn show_fail_commands(data: &DeviceData, out: &mut dyn fmt::Write) -> fmt::Result {

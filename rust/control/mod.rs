@@ -14,6 +14,6 @@ mod shared;
 mod sysfs;
 
 pub(crate) use configfs::Configfs;
-pub(crate) use device::{Attach, Device};
+pub(crate) use device::Device;
 pub(crate) use parameters::Parameters;
 pub(crate) use shared::Shared;

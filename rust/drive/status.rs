@@ -31,6 +31,21 @@ impl Drive {
             .store(!faults.fail_commands.is_empty(), Relaxed);
     }
 
+    /// As [`Self::change_faults`], if the faults that result pass `check`.
+    pub(crate) fn try_change_faults<E>(
+        &self,
+        change: impl FnOnce(&mut Faults),
+        check: impl FnOnce(&Faults) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut checked = Ok(());
+        self.change_faults(|faults| {
+            let mut changed = *faults;
+            change(&mut changed);
+            checked = check(&changed).map(|()| *faults = changed);
+        });
+        checked
+    }
+
     pub(crate) fn security(&self) -> Security {
         self.status.lock().snapshot.state().security
     }

@@ -5,7 +5,7 @@
 use super::{block_driver, libata::LibataDisk, native::NativeDisk, opal};
 use crate::{
     drive::Drive,
-    model::ata::Reset,
+    model::{ata::Reset, keyword::keywords},
     sys::{
         block::{Major, Registration},
         libata::Libata,
@@ -13,6 +13,23 @@ use crate::{
     },
 };
 use kernel::{device::Device, prelude::*, sync::Arc};
+
+keywords! {
+    pub(crate) enum Attach {
+        Block = "block",
+        Libata = "libata",
+    }
+}
+
+impl Attach {
+    /// Whether SCSI commands go through the model's own translation.
+    pub(crate) fn translates(self) -> bool {
+        match self {
+            Self::Block => true,
+            Self::Libata => false,
+        }
+    }
+}
 
 /// A drive's connection to the kernel. Dropping it unplugs the drive.
 pub(crate) enum Attachment {

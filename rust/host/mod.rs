@@ -11,4 +11,4 @@ mod native;
 mod opal;
 mod sg_io;
 
-pub(crate) use attachment::Attachment;
+pub(crate) use attachment::{Attach, Attachment};

@@ -2,8 +2,12 @@
 
 //! The ways in which a drive can be told to misbehave.
 
-use super::{ata::opcode, keyword::keywords};
-use core::ops::RangeInclusive;
+use super::{
+    ata::opcode,
+    keyword::{keywords, Keyword},
+    Feature, Spec,
+};
+use core::{fmt, ops::RangeInclusive};
 
 keywords! {
     /// What goes wrong with ERASE UNIT, SANITIZE and a change of key.
@@ -107,4 +111,70 @@ pub struct Faults {
     pub fail_commands: Opcodes,
     pub sense: SenseFormat,
     pub bridge: Bridge,
+}
+
+/// Why a fault could have no effect on a drive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultError {
+    /// The drive has none of these features.
+    NeedsFeature(&'static [Feature]),
+    /// The fault of this name is one of the SCSI translation, and libata has its own.
+    NeedsTranslation(&'static str),
+}
+
+impl fmt::Display for FaultError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NeedsFeature(features) => {
+                f.write_str("it would have no effect on a drive without the feature ")?;
+                Feature::write_some(f, " or ", |feature| features.contains(&feature))
+            }
+            Self::NeedsTranslation(name) => write!(
+                f,
+                "faults/{name} would have no effect through libata; it needs attach=block"
+            ),
+        }
+    }
+}
+
+impl Faults {
+    /// Refuses a fault that could have no effect on the drive `spec`. `translates` is whether its
+    /// attachment uses the model's SCSI translation.
+    pub fn check(&self, spec: &Spec, translates: bool) -> Result<(), FaultError> {
+        use Feature::{Amac, Dco, EnhancedErase, Hpa, Opal, Sanitize, Security};
+        const ERASES: &[Feature] = &[Security, Sanitize, Opal];
+        // No `..`, so that a new fault has to say what it needs.
+        let Self {
+            erase,
+            fill,
+            enhanced_fill,
+            power_cut_percent,
+            freeze_at_power_on,
+            freeze_at_resume,
+            block_sid,
+            opal_block_size,
+            fail_commands: _,
+            sense,
+            bridge,
+        } = *self;
+        let needs = |is_on: bool, features: &'static [Feature]| {
+            let can_act = !is_on || features.iter().any(|feature| spec.has(*feature));
+            can_act
+                .then_some(())
+                .ok_or(FaultError::NeedsFeature(features))
+        };
+        needs(erase == EraseFault::KeepPassword, &[Security])?;
+        needs(erase == EraseFault::SkipHidden, &[Hpa, Dco, Amac])?;
+        needs(erase != EraseFault::None || power_cut_percent > 0, ERASES)?;
+        needs(fill != EraseFill::Zeros, &[Security])?;
+        needs(enhanced_fill != EraseFill::Zeros, &[Security])?;
+        needs(enhanced_fill != EraseFill::Zeros, &[EnhancedErase])?;
+        needs(freeze_at_power_on || freeze_at_resume, &[Security])?;
+        needs(block_sid || opal_block_size.is_some(), &[Opal])?;
+        match (translates, bridge, sense) {
+            (true, ..) | (false, Bridge::None, SenseFormat::Descriptor) => Ok(()),
+            (false, Bridge::None, _) => Err(FaultError::NeedsTranslation("sense")),
+            (false, ..) => Err(FaultError::NeedsTranslation("bridge")),
+        }
+    }
 }

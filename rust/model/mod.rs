@@ -67,7 +67,7 @@ pub use commands::{CommandContext, Completion, Hold, Progress};
 pub use config::DriveConfig;
 pub use defects::{Defect, Defects, MAX_DEFECT_RANGES};
 pub use extents::Extents;
-pub use faults::{Bridge, EraseFault, EraseFill, Faults, Opcodes, SenseFormat};
+pub use faults::{Bridge, EraseFault, EraseFill, FaultError, Faults, Opcodes, SenseFormat};
 pub use features::{Feature, FeatureChanges};
 pub use fill::Fill;
 pub use instance::{Front, Model, View};

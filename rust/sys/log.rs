@@ -3,7 +3,7 @@
 //! Errors that carry their cause to the kernel log.
 
 use super::ffi;
-use crate::model::{parse::ParseError, Printable, SpecError};
+use crate::model::{parse::ParseError, FaultError, Printable, SpecError};
 use kernel::{bindings, fmt, prelude::*, str::CString, types::Opaque};
 
 /// An errno for the caller, and a sentence for the person who reads the log.
@@ -59,6 +59,12 @@ impl<E: Into<Error>> From<E> for Refusal {
 
 impl From<ParseError<'_>> for Refusal {
     fn from(error: ParseError<'_>) -> Self {
+        Self::new(EINVAL, format_args!("{error}"))
+    }
+}
+
+impl From<FaultError> for Refusal {
+    fn from(error: FaultError) -> Self {
         Self::new(EINVAL, format_args!("{error}"))
     }
 }

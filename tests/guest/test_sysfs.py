@@ -52,12 +52,29 @@ def test_lsblk_finds_the_identity(make_drive):
     ("erase/enhanced_fill", "noise"), ("faults/bridge", "no-passthrough"),
     ("faults/freeze_at_resume", "1"), ("faults/block_sid", "1"),
     ("faults/opal_block_size", "4096")])
-def test_writes_take_line_ends_spaces_and_any_case(drive, name, value):
+def test_writes_take_line_ends_spaces_and_any_case(make_drive, name, value):
+    drive = make_drive("sed")
     for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
         drive[name] = FRESH[name]
         assert drive[name] == FRESH[name]
         drive[name] = form.encode()
         assert drive[name] == value
+
+
+def test_a_fault_that_could_have_no_effect_is_refused(drive, kernel_log):
+    def refusal(action):
+        return kernel_log.refusal(action, errno.EINVAL)
+
+    assert refusal(lambda: drive.__setitem__("faults/block_sid", 1)).endswith("the feature opal")
+    drive["faults/sense"] = "fixed"
+    drive.power_off()
+    assert "faults/sense would have no effect" in refusal(lambda: drive.configure(attach="libata"))
+    assert drive.setting("attach") == "block"
+    drive["faults/sense"] = "descriptor"
+    drive.configure(attach="libata")
+    assert "needs attach=block" in refusal(
+        lambda: drive.__setitem__("faults/bridge", "no-passthrough"))
+    assert {name: drive[name] for name in FRESH} == FRESH
 
 
 def test_reset_takes_them_too(drive):

@@ -15,6 +15,7 @@ mod config;
 mod defects;
 mod erase;
 pub mod facts;
+mod faults;
 mod fill;
 mod identify;
 mod logs;
