@@ -5,7 +5,7 @@
 use super::{device::Device, shared::Shared};
 use crate::{
     host::Attach,
-    model::{ata::Block, keyword::Keyword, parse, DriveConfig, Printable, Spec},
+    model::{ata::Block, keyword::Keyword, parse, Crypto, DriveConfig, Printable, Spec},
     sys::{
         compat::configfs_attrs,
         configfs,
@@ -147,13 +147,26 @@ impl Settings {
                     &self.config,
                     self.backing_file.as_deref(),
                     self.attach,
-                )?)
+                )?);
+                self.wipe_master_password();
             }
             (true, Some(device)) => device.power_on()?,
             (false, Some(device)) => device.power_off(),
             (false, None) => (),
         }
         Ok(())
+    }
+
+    fn wipe_master_password(&mut self) {
+        if let Some(password) = &mut self.config.master_password {
+            Kernel::wipe(password);
+        }
+    }
+}
+
+impl Drop for Settings {
+    fn drop(&mut self) {
+        self.wipe_master_password();
     }
 }
 
@@ -268,7 +281,7 @@ attributes! {
         };
     8 master_password:
         |_, _| Err(EACCES),
-        set!(master_password, |text| parse::credential::<Kernel>(text).map(Some));
+        |drive, text| Ok(parse::password::<Kernel>(text, &mut drive.config_mut()?.master_password)?);
     9 backing_file:
         |drive, out| match &drive.backing_file {
             Some(path) => print(out, Printable(path.to_bytes())),

@@ -3,14 +3,14 @@
 //! What a user asks of a drive that is yet to be made.
 
 use super::{
-    ata::{Block, Claims, IdentifyData, Text},
+    ata::{Block, Claims, IdentifyData, Password, Text},
     features::Features,
     hardware::Hardware,
     keyword::Keyword,
     opal::{Label, Pin, Tables},
     sanitize::Methods,
-    Credential, Feature, FeatureChanges, Heap, NoMemory, PersistentState, Platform, Profile,
-    Security, Spec, SpecError, State, SystemArea,
+    Credential, Feature, FeatureChanges, NoMemory, PersistentState, Platform, Profile, Security,
+    Spec, SpecError, State, SystemArea,
 };
 
 /// The bits of a serial number and a WWN that tell drives apart.
@@ -33,7 +33,8 @@ pub struct DriveConfig {
     pub rev: Option<Text<8>>,
     pub features: FeatureChanges,
     pub sanitize_methods: Option<Methods>,
-    pub master_password: Option<Credential>,
+    /// Not hashed, because a saved drive's salt is not known yet. Its owner must wipe it.
+    pub master_password: Option<Password>,
     pub master_id: Option<u16>,
     pub psid: Option<Pin>,
 }
@@ -149,7 +150,9 @@ impl DriveConfig {
         // Random, so that images made in different boots can meet in one.
         let unique = u64::from_le_bytes(P::random()) & ((1 << UNIQUE_BITS) - 1);
         let spec = self.spec(image_bytes, unique)?;
-        let security = Security::from_factory::<P>(self.master_password, self.master_id());
+        let master = self.master_password.as_ref();
+        let master = master.map(|password| Credential::new::<P>(password));
+        let security = Security::from_factory::<P>(master, self.master_id());
         Ok(PersistentState {
             spec,
             state: State::new(&spec, security),
@@ -188,20 +191,23 @@ impl DriveConfig {
         if self.psid.is_some() && !spec.has(Feature::Opal) {
             return Err(SpecError::PsidWithoutOpal);
         }
+        let has_master = self.master_password.is_some() || self.master_id.is_some();
+        if has_master && !spec.has(Feature::Security) {
+            return Err(SpecError::MasterWithoutSecurity);
+        }
         Ok(spec)
     }
 
     /// The first setting that the existing drive `saved` contradicts.
-    ///
-    /// The factory's master password and identifier are not compared: the owner may change them.
-    pub fn disagreement<H: Heap>(&self, saved: &PersistentState<H>) -> Option<&'static str> {
+    pub fn disagreement<P: Platform>(&self, saved: &PersistentState<P>) -> Option<&'static str> {
         fn differs<T: PartialEq>(wanted: Option<T>, actual: T) -> bool {
             wanted.is_some_and(|wanted| wanted != actual)
         }
         fn differs_from<const N: usize>(wanted: Option<Text<N>>, actual: &Text<N>) -> bool {
             differs(wanted.as_ref().map(Text::as_str), actual.as_str())
         }
-        let spec = &saved.spec;
+        let (spec, security) = (&saved.spec, &saved.state.security);
+        let is_master = |password: &Password| security.master.matches::<P>(password);
         let identify = self.identify.as_ref().map(|block| Some(&block.0));
         let (physical, sizes) = (self.physical_sector_size, self.sizes(spec.sector_size));
         [
@@ -227,6 +233,11 @@ impl DriveConfig {
                 "sanitize_methods",
                 differs(self.sanitize_methods, spec.sanitize_methods),
             ),
+            (
+                "master_password",
+                differs(self.master_password.as_ref().map(is_master), true),
+            ),
+            ("master_id", differs(self.master_id, security.master_id)),
         ]
         .into_iter()
         .chain(sizes.map(|(setting, _, bytes)| (setting, bytes != spec.medium_len())))

@@ -8,7 +8,7 @@ use super::{
     opal::{Label, Pin},
     sanitize::{MethodKind, Methods},
     template::{self, TemplateError},
-    Credential, Crypto, Feature, FeatureChanges, Opcodes, Printable, Spec,
+    Crypto, Feature, FeatureChanges, Opcodes, Printable, Spec,
 };
 use core::{fmt, ops::Range};
 
@@ -211,13 +211,16 @@ pub fn identify(text: &[u8]) -> Result<Option<Block>, ParseError<'_>> {
     Ok(Some(block))
 }
 
-/// Hashes a password that is given in hex. A refusal does not repeat it.
-pub fn credential<C: Crypto>(text: &[u8]) -> Result<Credential, ParseError<'_>> {
+/// Puts a password that is given in hex in `place`. A refusal does not repeat it.
+pub fn password<'a, C: Crypto>(
+    text: &'a [u8],
+    place: &mut Option<Password>,
+) -> Result<(), ParseError<'a>> {
     let mut password = Password::default();
     decode_hex(text.trim_ascii(), &mut password).ok_or(ParseError(Cause::Password))?;
-    let credential = Credential::new::<C>(&password);
+    place.get_or_insert_default().copy_from_slice(&password);
     C::wipe(&mut password);
-    Ok(credential)
+    Ok(())
 }
 
 /// `None` if it is empty. Its letter case counts, and a refusal does not repeat it.

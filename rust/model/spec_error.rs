@@ -31,6 +31,7 @@ pub enum SpecError {
     AmacWithHpa,
     MethodsWithoutSanitize,
     PsidWithoutOpal,
+    MasterWithoutSecurity,
     SspOnPata {
         origin: Origin,
     },
@@ -73,6 +74,9 @@ impl fmt::Display for SpecError {
             }
             Self::PsidWithoutOpal => {
                 write!(f, "psid needs the feature opal, as in the profile sed")
+            }
+            Self::MasterWithoutSecurity => {
+                write!(f, "master_password and master_id need the feature security")
             }
             Self::SspOnPata { origin } => {
                 write!(f, "features: ssp needs SATA, and {origin} is PATA")

@@ -81,7 +81,9 @@ def test_a_backing_file_keeps_its_lock_from_one_create_to_the_next(create, tmp_p
     ("--hpa=1M", {"--hpa=1M": "--hpa cannot change", "--hpa=0": "--hpa cannot change",
                   "--dco=1M": "rules out --dco", "--fill=y": "--fill cannot reach"}),
     ("--dco=1M", {"--dco=2M": "--dco cannot change", "--fill=y": "--fill cannot reach"}),
-], ids=["high", "maximum", "hpa", "dco"])
+    ("--master-id=7", {"--master-password=boss": "the setting master_password",
+                       "--master-id=8": "the setting master_id"}),
+], ids=["high", "maximum", "hpa", "dco", "master"])
 def test_an_option_that_an_image_would_not_follow_is_refused(create, image, first, refusals):
     create("--backing-file", image, "--fill=x", *first.split()).destroy()
     link = image.with_name("link")
@@ -98,16 +100,6 @@ def test_options_that_agree_with_an_image_are_taken(create, image):
     create(*again, "--hpa=2M").destroy()
     drive = create(*again)
     assert (drive.state, drive["security/level"], drive.size) == ("locked", "maximum", 5 * MIB)
-
-
-def test_an_image_keeps_its_master_password_and_says_so(create, image):
-    create("--backing-file", image, "--master-password=boss").destroy()
-    for master, warning in [("boss", False), ("other", True)]:
-        result = run_secatactl("create", "kept", "--backing-file", image,
-                               f"--master-password={master}")
-        assert result.returncode == 0, result.stderr
-        secatactl("destroy", "kept")
-        assert ("keeps its own master password" in result.stderr) == warning
 
 
 def test_a_damaged_state_file_is_left_to_the_module(create, image):
@@ -293,7 +285,6 @@ def test_create_says_that_freeze_at_power_on_has_not_acted_yet():
 def test_an_image_keeps_its_sanitize_methods_and_its_master_identifier(image):
     assert remarks("--backing-file", image, "--sanitize-methods", "overwrite", "--master-id", 7,
                    "--state", "locked") == ""
-    assert "its own master identifier" in remarks("--backing-file", image, "--master-id", 8)
     assert "a locked drive" in secatactl("create", "--backing-file", image, "--fill", "x", status=1)
     assert "the setting sanitize_methods" in secatactl(
         "create", "--backing-file", image, "--sanitize-methods", "block-erase", status=1)

@@ -46,7 +46,7 @@ def carry_out(wanted: Plan, remark: Remark, hint: Remark = lambda _: None) -> Dr
         saved = None
         if image := wanted.settings.get("backing_file"):
             if saved := state_file.load(image):
-                check_saved_drive(saved, wanted, remark)
+                check_saved_drive(saved, wanted)
             for file in (Path(image), state_file.beside(image)):
                 if not os.path.lexists(file):
                     undo.callback(file.unlink, missing_ok=True)
@@ -58,9 +58,6 @@ def carry_out(wanted: Plan, remark: Remark, hint: Remark = lambda _: None) -> Dr
             attributes.write(config / setting, value)
         attributes.write(config / "power", "1")
         drive = Drive(attributes.read(config / "drive"), config)
-        if saved and "master_id" in wanted.settings:
-            if saved.master_id != int(attributes.read(config / "master_id"), 16):
-                remark("the backing file keeps its own master identifier")
         if not saved:
             wanted = with_dumped_state(wanted, attributes.read(config / "features").split())
         prepare(drive, wanted)
@@ -98,7 +95,7 @@ def with_dumped_state(wanted: Plan, features: list[str]) -> Plan:
     )
 
 
-def check_saved_drive(saved: state_file.SavedDrive, wanted: Plan, remark: Remark) -> None:
+def check_saved_drive(saved: state_file.SavedDrive, wanted: Plan) -> None:
     """Refuse the options that the drive in an image would not follow. The module judges others."""
 
     def refuse_if(condition: object, drive: str) -> None:
@@ -127,10 +124,6 @@ def check_saved_drive(saved: state_file.SavedDrive, wanted: Plan, remark: Remark
             (wanted.password or wanted.level) and not wanted.state,
             "a drive without a password, which takes one only with --state",
         )
-    master = wanted.settings.get("master_password")
-    if master and not saved.has_master_password(bytes.fromhex(master)):
-        # No refusal: the same command must bring back a drive whose owner has changed it since.
-        remark("the backing file keeps its own master password")
     if saved.has_hpa:
         refuse_if(wanted.hpa is not None, "a drive with an HPA, which --hpa cannot change")
         refuse_if(wanted.dco, "a drive with an HPA, which rules out --dco")

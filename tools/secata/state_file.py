@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """What an image's state file says of its drive. Documentation/state-file.md has the format."""
 
-import hmac
 import os
 import struct
 import zlib
@@ -12,8 +11,8 @@ from typing import NamedTuple
 HEADER = struct.Struct("<8sII")
 MAGIC = b"SECATA\0\0"
 SECTION_HEADER = struct.Struct("<4sI")
-# The three sizes, the master password's salt, hash and identifier, and the security byte.
-FIELDS = struct.Struct("<96x3Q48x16s32sHB")
+# The three sizes, and the security byte.
+FIELDS = struct.Struct("<96x3Q98xB")
 MAX_BYTES = 1 << 20
 LEVELS = {1: "high", 2: "maximum"}
 
@@ -22,13 +21,7 @@ class SavedDrive(NamedTuple):
     level: str | None  # None while it has no user password.
     has_dco: bool
     has_hpa: bool
-    master_salt: bytes
-    master_hash: bytes
-    master_id: int
     identify: bytes  # Empty unless it is a clone.
-
-    def has_master_password(self, password: bytes) -> bool:
-        return hmac.digest(self.master_salt, password, "sha256") == self.master_hash
 
 
 def beside(image: str) -> Path:
@@ -47,12 +40,11 @@ def load(image: str) -> SavedDrive | None:
         return None
     try:
         found = sections(summed)
-        factory, native, visible, *master, security = FIELDS.unpack_from(found.get(b"DRIV", b""))
+        factory, native, visible, security = FIELDS.unpack_from(found.get(b"DRIV", b""))
     except struct.error:
         return None
-    salt, digest, master_id = master
     has_dco, has_hpa, identify = native < factory, visible < native, found.get(b"IDFY", b"")
-    return SavedDrive(LEVELS.get(security), has_dco, has_hpa, salt, digest, master_id, identify)
+    return SavedDrive(LEVELS.get(security), has_dco, has_hpa, identify)
 
 
 def sections(data: bytes) -> dict[bytes, bytes]:

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From the settings of a drive to its size.
+//! From the settings of a drive to the drive, new or saved.
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_config))]
 mod suite {
     use crate::{
-        model::{tests::checks::*, DriveConfig, SpecError},
+        model::{tests::checks::*, DriveConfig, Feature, SpecError},
         testing::TestPlatform,
     };
 
@@ -40,6 +40,37 @@ mod suite {
         each(cases, |((size_mb, sectors, sector_size, image), made)| {
             let built = sized(size_mb, sectors, sector_size).build::<TestPlatform>(image);
             check_eq(built.map(|drive| drive.spec.sectors), made)
+        })
+    }
+
+    fn with_master(password: Option<u8>, master_id: Option<u16>) -> DriveConfig {
+        DriveConfig {
+            master_password: password.map(|byte| [byte; 32]),
+            master_id,
+            ..Default::default()
+        }
+    }
+
+    #[test]
+    fn a_master_password_must_be_the_one_that_a_saved_drive_has() -> Result {
+        let saved = check_ok(with_master(Some(b'm'), Some(7)).build::<TestPlatform>(0))?;
+        let cases = [
+            ((None, None), None),
+            ((Some(b'm'), Some(7)), None),
+            ((Some(b' '), Some(7)), Some("master_password")),
+            ((Some(b'm'), Some(8)), Some("master_id")),
+        ];
+        each(cases, |((password, id), odd)| {
+            check_eq(with_master(password, id).disagreement(&saved), odd)
+        })
+    }
+
+    #[test]
+    fn a_master_password_needs_the_security_feature() -> Result {
+        each([(Some(b'm'), None), (None, Some(7))], |(password, id)| {
+            let mut config = with_master(password, id);
+            config.features.set(Feature::Security, false);
+            check_eq(config.check(), Err(SpecError::MasterWithoutSecurity))
         })
     }
 

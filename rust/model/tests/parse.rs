@@ -111,8 +111,9 @@ mod suite {
     #[test]
     fn a_password_is_64_hex_digits() -> Result {
         let text = b" 0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E0f1E\n";
-        let credential = check_ok(parse::credential::<TestPlatform>(text))?;
-        let rig = Rig::with(&DEFAULT, |config| config.master_password = Some(credential))?;
+        let mut parsed = None;
+        check_ok(parse::password::<TestPlatform>(text, &mut parsed))?;
+        let rig = Rig::with(&DEFAULT, |config| config.master_password = parsed)?;
         let password = core::array::from_fn(|at| [0x0f, 0x1e][at % 2]);
         rig.present(UNLOCK, MASTER, password).done().map(drop)
     }
@@ -123,7 +124,7 @@ mod suite {
             [(0, b'7'), (63, b'7'), (65, b'7'), (64, b'g')],
             |(len, byte)| {
                 let text = [byte; 65];
-                let parsed = parse::credential::<TestPlatform>(&text[..len]);
+                let parsed = parse::password::<TestPlatform>(&text[..len], &mut None);
                 refused(parsed, "64 hex digits")?;
                 let cause = Shown::of(check_some(parsed.err())?)?;
                 check(

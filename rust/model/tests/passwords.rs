@@ -64,7 +64,7 @@ mod suite {
     #[test]
     fn the_factory_master_password_can_be_chosen() -> Result {
         let rig = Rig::with(&DEFAULT, |config| {
-            config.master_password = Some(Credential::new::<TestPlatform>(&[b'm'; 32]));
+            config.master_password = Some([b'm'; 32]);
         })?;
         rig.lock()?;
         rig.present(UNLOCK, MASTER, [b' '; 32])

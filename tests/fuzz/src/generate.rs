@@ -8,7 +8,7 @@ use secata_model::{
         ata::{Access, Block, CapacityOp, Command, DataPhase, Span, Taskfile},
         keyword::Keyword,
         sanitize::Methods,
-        template, Credential, Direction, DriveConfig, Feature, Model, PersistentState, Spec,
+        template, Direction, DriveConfig, Feature, Model, PersistentState, Spec,
     },
     userspace::Userspace,
 };
@@ -82,7 +82,7 @@ pub fn config(input: &mut Input<'_>) -> DriveConfig {
             .set(input.pick(Feature::ALL), input.one_in(2));
     }
     if input.one_in(4) {
-        config.master_password = Some(Credential::new::<Userspace>(&input.pick(&PASSWORDS)));
+        config.master_password = Some(input.pick(&PASSWORDS));
     }
     if input.one_in(3) {
         config.identify = Some(identify(input)).filter(|block| template::check(block).is_ok());

@@ -10,7 +10,7 @@ use secata_model::{
         ata::{Reset, Text},
         keyword::Keyword,
         parse::{self, ParseError},
-        Crypto, DriveConfig, EraseFault, FeatureChanges, Profile,
+        DriveConfig, EraseFault, FeatureChanges, Profile,
     },
     userspace::Userspace,
 };
@@ -59,18 +59,15 @@ fn check_sector_changes(bytes: &[u8], text: &str, sectors: u64) {
 
 fn check_password(bytes: &[u8], text: &str) {
     let is_one = text.len() == 64 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    match parse::credential::<Userspace>(bytes) {
-        Ok(credential) => {
+    let mut parsed = None;
+    match parse::password::<Userspace>(bytes, &mut parsed) {
+        Ok(()) => {
             assert!(is_one);
             let byte = |at: usize| u8::from_str_radix(&text[2 * at..][..2], 16).expect("hex");
-            let password: [u8; 32] = std::array::from_fn(byte);
-            assert_eq!(
-                credential.hash,
-                Userspace::hmac_sha256(&credential.salt, &password)
-            );
+            assert_eq!(parsed, Some(std::array::from_fn(byte)));
         }
         Err(refusal) => {
-            assert!(!is_one);
+            assert!(!is_one && parsed.is_none());
             assert_eq!(
                 refusal.to_string(),
                 "the value is not 64 hex digits",
