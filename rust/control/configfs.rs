@@ -12,7 +12,7 @@ use crate::{
         file::join,
         heap::Kernel,
         log::{refusal, Refusal},
-        sysfs::check_whole,
+        write_guard::WriteGuard,
     },
 };
 use kernel::{
@@ -46,6 +46,7 @@ impl Configfs {
 #[pin_data]
 pub(crate) struct ConfigGroup {
     label: CString,
+    write_guard: WriteGuard,
     #[pin]
     settings: Mutex<Settings>,
 }
@@ -190,7 +191,7 @@ impl ConfigGroup {
         let whole = if is_whole {
             Ok(())
         } else {
-            check_whole(text, CUT_AT)
+            self.write_guard.check(text, CUT_AT)
         };
         whole
             .and_then(|()| store(&mut self.settings.lock(), text))
@@ -321,7 +322,11 @@ impl GroupOperations for Configfs {
             attach: Attach::Block,
             device: None,
         };
-        let group = try_pin_init!(ConfigGroup { label, settings <- new_mutex!(settings) });
+        let group = try_pin_init!(ConfigGroup {
+            label,
+            write_guard: WriteGuard::new(),
+            settings <- new_mutex!(settings),
+        });
         Ok(Group::new(name.try_into()?, group_type(), group))
     }
 }

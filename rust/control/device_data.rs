@@ -15,6 +15,7 @@ use crate::{
         log::{refusal, Refusal},
         platform::PlatformDevice,
         sleep::SleepListener,
+        write_guard::WriteGuard,
     },
 };
 use kernel::{
@@ -35,6 +36,7 @@ pub(super) struct DeviceData {
     #[pin]
     attach: Mutex<Attach>,
     pub(super) platform: PlatformDevice,
+    write_guard: WriteGuard,
 }
 
 impl DeviceData {
@@ -48,6 +50,7 @@ impl DeviceData {
             attachment <- new_mutex!(None),
             attach <- new_mutex!(attach),
             platform,
+            write_guard: WriteGuard::new(),
         });
         Arc::pin_init(data, GFP_KERNEL)
     }
@@ -85,6 +88,12 @@ impl DeviceData {
             .map_err(|error| refusal!(error, "the drive is switched off"))?;
         self.with_attachment(|attachment| attachment.notice_reset(reset));
         Ok(())
+    }
+}
+
+impl AsRef<WriteGuard> for DeviceData {
+    fn as_ref(&self) -> &WriteGuard {
+        &self.write_guard
     }
 }
 

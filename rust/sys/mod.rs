@@ -28,6 +28,7 @@ pub(crate) mod sysfs;
 pub(crate) mod task;
 pub(crate) mod uapi;
 pub(crate) mod workqueue;
+pub(crate) mod write_guard;
 
 // Byte offsets are used as `usize`, and a request's pages are reached through the direct map.
 #[cfg(not(CONFIG_64BIT))]

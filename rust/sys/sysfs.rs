@@ -2,10 +2,7 @@
 
 //! A device class whose files are described by tables.
 
-use super::{
-    ffi,
-    log::{refusal, Refusal},
-};
+use super::{ffi, log::Refusal, write_guard::WriteGuard};
 use core::ptr;
 use kernel::{
     bindings, container_of,
@@ -17,29 +14,6 @@ use kernel::{
     str::{CString, Formatter},
     sync::{aref::ARef, Arc},
 };
-
-/// Refuses a write that may be only the front of a value.
-///
-/// The file system passes on the first `cut_at` bytes of a longer write, and does not say so.
-pub(crate) fn check_whole(text: &[u8], cut_at: usize) -> Result<(), Refusal> {
-    // A shell on a pseudo-terminal keeps that buffer size when its output is redirected.
-    const STDIO_BLOCK: usize = 1024;
-    let len = text.len();
-    if len >= cut_at {
-        return Err(refusal!(
-            EINVAL,
-            "a write can have at most {} bytes",
-            cut_at - 1
-        ));
-    }
-    if len % STDIO_BLOCK == 0 && !text.ends_with(b"\n") {
-        return Err(refusal!(
-            EINVAL,
-            "{len} bytes with no newline may be a piece of a value; write it whole, with a newline"
-        ));
-    }
-    Ok(())
-}
 
 /// Writes an attribute's value, without the final newline.
 pub(crate) type Show<T> = fn(&T, &mut dyn fmt::Write) -> fmt::Result;
@@ -90,7 +64,7 @@ struct RawAttribute<T: 'static> {
     attribute: &'static Attribute<T>,
 }
 
-impl<T> RawAttribute<T> {
+impl<T: AsRef<WriteGuard>> RawAttribute<T> {
     fn new(attribute: &'static Attribute<T>) -> Self {
         let mut raw = bindings::device_attribute::default();
         raw.attr.name = attribute.name.as_char_ptr();
@@ -169,7 +143,10 @@ impl<T> RawAttribute<T> {
             )
         };
         let stored = match attribute.store {
-            Some(store) => check_whole(text, PAGE_SIZE).and_then(|()| store(data, text)),
+            Some(store) => data
+                .as_ref()
+                .check(text, PAGE_SIZE)
+                .and_then(|()| store(data, text)),
             None => Err(EACCES.into()),
         };
         match stored {
@@ -189,7 +166,7 @@ struct RawGroup<T: 'static> {
     _list: KVec<*mut bindings::attribute>,
 }
 
-impl<T> RawGroup<T> {
+impl<T: AsRef<WriteGuard>> RawGroup<T> {
     fn new(group: &AttributeGroup<T>) -> Result<Self> {
         let mut attributes = KVec::new();
         for attribute in group.attributes {
@@ -235,7 +212,7 @@ unsafe impl<T> Send for Class<T> {}
 // SAFETY: The tables never change, and the driver core locks the class's list of devices.
 unsafe impl<T> Sync for Class<T> {}
 
-impl<T> Class<T> {
+impl<T: AsRef<WriteGuard>> Class<T> {
     pub(crate) fn new(name: &'static CStr, groups: &[AttributeGroup<T>]) -> Result<Self> {
         let mut raw_groups = KVec::new();
         for group in groups {

@@ -85,6 +85,17 @@ def test_the_pieces_that_bash_writes_on_a_terminal_are_refused(drive, describe, 
             assert (status, file.read_text()) == (1, "\n")
 
 
+@pytest.mark.parametrize("echo", ["echo", "/bin/echo"])
+def test_the_newline_of_a_refused_echo_empties_nothing(drive, describe, echo):
+    unmade = describe(backing_file="/tmp/image")
+    drive["faults/fail_commands"] = "f3"
+    for file in (SYSFS / drive.name / "faults/fail_commands", unmade.folder / "backing_file"):
+        before = file.read_text()
+        script = f'! {echo} "$1" >"$0" && cat "$0" && echo >"$0" && cat "$0"'
+        shown = subprocess.check_output(["bash", "-c", script, file, "ec " * 3000], text=True)
+        assert shown == before + "\n"
+
+
 def test_a_whole_line_may_have_1024_bytes(drive):
     drive["faults/bad_sectors"] = line("+7-8", 1024)
     assert drive["faults/bad_sectors"] == "7-8"

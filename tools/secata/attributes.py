@@ -15,8 +15,8 @@ def read(path: Path) -> str:
 def write(path: Path, value: str) -> None:
     with open(path, "wb", buffering=0) as attribute, KernelLog() as log:
         try:
-            # Without the newline an empty value would never reach the module.
-            attribute.write(os.fsencode(value) + b"\n")
+            # The module may take a bare newline for the end of an earlier value.
+            attribute.write(os.fsencode(value or " ") + b"\n")
         except OSError as error:
             cause = log.last_secata_line() or error.strerror
             raise Failure(f"cannot set {path.name}: {cause}") from error
