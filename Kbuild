@@ -41,7 +41,8 @@ quiet_cmd_secata_bindgen = BINDGEN $@
 	--allowlist-function 'hmac_sha256_usingrawkey|__crypto_memneq|crc32_le' \
 	--allowlist-function 'kern_path|(start|end)_renaming|start_removing' \
 	--allowlist-function 'locks_(init_lock|release_private)|blk_post_runtime_resume' \
-	--allowlist-var '(ATA|SCR|FALLOC_FL)_.*' \
+	--allowlist-function 'call_usermodehelper|dentry_path_raw|get_random_u64' \
+	--allowlist-var '(ATA|SCR|FALLOC_FL|UMH)_.*|MINOR(BITS|MASK)|PATH_MAX|V9FS_MAGIC' \
 	--allowlist-type 'ata_(completion_errors|prot_flags)' \
 	--blocklist-type '$(secata_shared_types)' --opaque-type '$(secata_shared_types)' \
 	-- $(secata_bindgen_cflags)

@@ -9,6 +9,7 @@ use crate::{
         buffer::{Bounce, Sink, Source},
         compat::EOPNOTSUPP,
         file::{File, Kind},
+        host_lock::HostLock,
         log::{refusal, Refusal},
         task::cond_resched,
     },
@@ -40,6 +41,7 @@ fn is_zeros(bytes: &[u8]) -> bool {
 /// An image that no other drive can open.
 pub(crate) struct Image {
     file: Arc<File>,
+    _host_lock: Option<HostLock>,
     /// After a failed write-back the page cache may show zeros that the storage lacks.
     cache_in_doubt: AtomicFlag,
     /// The errno of a read or a search for holes that an erase did without, or 0.
@@ -68,8 +70,16 @@ impl Image {
             EAGAIN => refusal!(EBUSY, "the image is in use by another drive or program"),
             _ => refusal!(error, "the image cannot be locked: {error:?}"),
         })?;
+        let host_lock = HostLock::take(&file).map_err(|error| match error {
+            EAGAIN => refusal!(
+                EBUSY,
+                "the image is in use by another guest, or on the host"
+            ),
+            _ => refusal!(error, "the image cannot be locked on the host: {error:?}"),
+        })?;
         Ok(Self {
             file: Arc::new(file, GFP_KERNEL)?,
+            _host_lock: host_lock,
             cache_in_doubt: AtomicFlag::new(false),
             failed_read: Atomic::new(0),
         })

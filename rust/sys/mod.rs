@@ -13,6 +13,7 @@ mod ffi;
 pub(crate) mod file;
 pub(crate) mod gate;
 pub(crate) mod heap;
+pub(crate) mod host_lock;
 #[cfg_attr(all(CONFIG_ATA, CONFIG_SATA_HOST), path = "libata/mod.rs")]
 #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), path = "libata/absent.rs")]
 pub(crate) mod libata;

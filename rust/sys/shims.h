@@ -11,11 +11,14 @@
 #include <linux/falloc.h>
 #include <linux/filelock.h>
 #include <linux/hdreg.h>
+#include <linux/magic.h>
 #include <linux/namei.h>
 #include <linux/platform_device.h>
+#include <linux/random.h>
 #include <linux/ratelimit.h>
 #include <linux/sed-opal.h>
 #include <linux/suspend.h>
+#include <linux/umh.h>
 #include <scsi/sg.h>
 
 /* Macros that bindgen cannot evaluate. */

@@ -19,6 +19,7 @@ start_run() {
 # write_job CHECKOUT: leaves what the guest's init needs. The guest mounts CHECKOUT, unless it is ''.
 write_job() {
 	local terminal='' size
+	mkdir "$run/locks"
 	: >"$run/stdout"
 	: >"$run/stderr"
 	if [ -n "$script" ]; then

@@ -9,7 +9,7 @@ KVM_BOOT_SECONDS=20
 # Under /sys/power/pm_test, a suspend to idle ends by itself after five seconds.
 TEST_SLEEP_SECONDS=10
 
-qemu_pid='' watchdog_pid=''
+qemu_pid='' watchdog_pid='' shares_pid=''
 
 # A signal cuts it short, and leaves no process behind.
 pause() {
@@ -18,7 +18,12 @@ pause() {
 }
 
 # kill -0 finds a process that has ended, too, until its parent has waited for it.
-lives() { kill -0 "$1" && ! grep -qs '^State:.Z' "/proc/$1/status"; }
+lives() {
+	local stat=''
+	kill -0 "$1" || return 1
+	read -r stat 2>/dev/null <"/proc/$1/stat" || true
+	case ${stat##*) } in Z*) return 1 ;; esac
+}
 
 # The log alone cannot tell, because it may be /dev/null.
 kvm_hangs() {
@@ -86,6 +91,10 @@ attempt() {
 	qemu_pid=$!
 	(set +e && watchdog "$accelerator" "$seconds") >/dev/null 2>&1 &
 	watchdog_pid=$!
+	if [ -n "${shares:-}" ]; then
+		tend_shares >/dev/null &
+		shares_pid=$!
+	fi
 	[ -z "${pid_file:-}" ] || echo "$qemu_pid" >"$pid_file"
 	qemu_status=0
 	wait "$qemu_pid" 2>/dev/null || qemu_status=$?
@@ -96,7 +105,8 @@ attempt() {
 end_qemu() {
 	[ -z "$qemu_pid" ] || { kill "$qemu_pid" && wait "$qemu_pid"; } 2>/dev/null || true
 	[ -z "$watchdog_pid" ] || { kill "$watchdog_pid" && wait "$watchdog_pid"; } 2>/dev/null || true
-	qemu_pid='' watchdog_pid=''
+	[ -z "$shares_pid" ] || wait "$shares_pid" || true
+	qemu_pid='' watchdog_pid='' shares_pid=''
 }
 
 # Prints the first thing that QEMU complained of, or nothing.

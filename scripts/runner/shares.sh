@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# shellcheck disable=SC2154 # options.sh sets shares, guest.sh sets run, and qemu.sh sets qemu_pid
+# What the host does for the shared folders, because QEMU's 9p server does not.
+#
+# It locks an image for the guest, whose secata-lock speaks through files in $run/locks:
+#   ID.new      the guest's request: the share's number, a newline, and the path in that share
+#   ID.wanted   the same, once it is taken up; the guest removes it to give the lock back
+#   ID.answer   the exit status for secata-lock; it goes when the lock has been released
+
+LOCK_IS_TAKEN=75
+
+guest_lives() { lives "$qemu_pid" 2>/dev/null && [ -d "$run" ]; }
+
+# requested_image FILE: sets `image` to the host's path for a request, if that is inside the share.
+requested_image() {
+	local number path
+	{ read -r number && path=$(cat && echo .); } <"$1" && in_range "$number" 0 999 || return 1
+	eval "set -- $shares"
+	[ "$number" -lt $# ] && shift "$number" || return 1
+	image=$1/${path%.}
+	[ -f "$image" ] && case $(resolve "$image") in "$(resolve "$1")"/*) ;; *) false ;; esac
+}
+
+# hold_lock REQUEST: the lock belongs to this process, so no crash can leave an image locked.
+hold_lock() {
+	local image answer=1
+	if ! command -v flock >/dev/null; then
+		say "an image in a shared folder needs the program flock on the host; install it, or use --disk"
+	elif requested_image "$1.wanted" && command exec 9<>"$image"; then
+		flock -n 9
+		case $? in 0) answer=0 ;; 1) answer=$LOCK_IS_TAKEN ;; esac
+	fi
+	echo "$answer" >"$1.answer"
+	while [ -e "$1.wanted" ] && guest_lives; do sleep 0.1 9>&-; done
+	exec 9>&-
+	rm -f "$1.answer"
+}
+
+serve_locks() {
+	local request
+	while guest_lives; do
+		for request in "$run"/locks/*.new; do
+			[ -f "$request" ] || continue
+			mv "$request" "${request%.new}.wanted"
+			hold_lock "${request%.new}" &
+		done
+		sleep 0.1
+	done
+	wait
+}
+
+# Runs beside QEMU, and ends soon after it, whatever has become of the runner.
+tend_shares() {
+	set +e
+	trap '' HUP INT TERM
+	serve_locks
+}

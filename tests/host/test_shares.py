@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What guests may do to a folder that they share, and what they leave in it and on --disk."""
+
+import fcntl
+import os
+import signal
+import subprocess
+
+import pytest
+
+from support.checkout import output, run
+
+pytestmark = pytest.mark.extended
+
+
+def test_an_image_is_in_one_guest_at_a_time_and_is_free_after_a_crash(vm, tmp_path):
+    share, pid_file = tmp_path / "a share", tmp_path / "pid"
+    share.mkdir()
+    guest = [*map(str, vm), "--cpus", "1", "--timeout", "300", "--share", str(share)]
+    first = f"""cd '{share}'; set -e
+        secatactl destroy "$(secatactl create --backing-file given-back.img --size 1M)"
+        secatactl create --backing-file "it's held.img" --size 1M --state locked; sleep 1000"""
+    second = f"""cd '{share}'
+        secatactl create --backing-file given-back.img
+        secatactl create --backing-file "it's held.img" 2>&1; echo "exit $?"
+        until [[ -e crashed ]]; do sleep 0.1; done
+        secatactl create --backing-file "it's held.img" --state locked"""
+
+    def boot(*words):
+        return subprocess.Popen([*guest, *words], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                                text=True)
+
+    with boot("--pid-file", pid_file, "bash", "-c", first) as holder:
+        assert holder.stdout.readline() == "/dev/secata1\n"
+        with open(share / "it's held.img") as image, pytest.raises(BlockingIOError):
+            fcntl.flock(image, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        with boot("bash", "-c", second) as other:
+            said = [other.stdout.readline() for _ in range(3)]
+            os.kill(int(pid_file.read_text()), signal.SIGKILL)
+            holder.wait()
+            (share / "crashed").touch()
+            said.append(other.stdout.read())
+    assert "the image is in use by another guest" in said.pop(1)
+    assert (said, other.returncode) == (["/dev/secata1\n", "exit 1\n", "/dev/secata2\n"], 0)
