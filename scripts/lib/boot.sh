@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # What a guest boots from, besides its kernel and its root.
 
-GUEST_SCRIPTS=(mount-root init check-command explain-failure start-udev rtcwake secata-lock)
+GUEST_SCRIPTS=(mount-root init shut-down check-command explain-failure start-udev rtcwake secata-lock)
 
 # QEMU runs in the base root, which the caller has in `base`. There the host's files are under /host.
 qemu_path() { echo "/host$(realpath -m "$1")"; }

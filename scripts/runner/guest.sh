@@ -186,6 +186,7 @@ finish() {
 	else
 		say "the guest stopped before its command ended"
 	fi
+	[ "$status" != 0 ] || [ ! -e "$run/lost" ] || status=125
 	if [ "$status" = 0 ]; then
 		rm -f "$run.log"
 	else

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from support.checkout import output, run
+from support.checkout import VM, output, run
 
 pytestmark = pytest.mark.extended
 
@@ -42,3 +42,28 @@ def test_an_image_is_in_one_guest_at_a_time_and_is_free_after_a_crash(vm, tmp_pa
             said.append(other.stdout.read())
     assert "the image is in use by another guest" in said.pop(1)
     assert (said, other.returncode) == (["/dev/secata1\n", "exit 1\n", "/dev/secata2\n"], 0)
+
+
+def test_what_a_script_wrote_is_there_at_the_next_boot(vm, tmp_path):
+    guest = [*vm, "--cpus", 1, "--timeout", 300, "--share", tmp_path, "--disk", tmp_path / "disk"]
+    # The last image lies on the drive before it.
+    drives = f"""set -e
+        for place in {tmp_path}:block:16M /mnt/disk:libata:32M /media/libata32M:block:8M; do
+            IFS=: read folder attach size <<<$place
+            disk=$(secatactl create --backing-file $folder/image --attach $attach --size $size)
+            mkdir -p /media/$attach$size"""
+    output(*guest, input=f"""{drives}
+            mkfs.ext4 -q -E nodiscard $disk; mount $disk /media/$attach$size
+            echo $folder >/media/$attach$size/note
+        done
+        cd /media/block8M; sleep 1000 &""")
+    assert output(*guest, input=f"""{drives}
+            dumpe2fs -h $disk 2>&1 | grep needs_recovery || true
+            mount $disk /media/$attach$size; cat /media/$attach$size/note
+        done""").splitlines() == [str(tmp_path), "/mnt/disk", "/media/libata32M"]
+
+
+def test_a_shutdown_that_hangs_is_given_up_and_is_no_success(tmp_path):
+    result = run(VM, "--cpus", 1, "--timeout", 300, "--disk", tmp_path / "disk", input="""
+        secatactl create --backing-file /mnt/disk/image --size 1M; fsfreeze --freeze /mnt/disk""")
+    assert result.returncode == 125 and "the shutdown has hung" in result.stderr

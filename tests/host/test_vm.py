@@ -28,6 +28,9 @@ def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(vm,
         echo "a complaint" >/dev/stderr
         head -c 300000 /dev/zero
         sleep 1000 &
+        disk=$(secatactl create --size 1M --state unlocked --fault erase=hang)
+        (hdparm --security-erase secata $disk >/dev/null) &
+        until grep -q running /sys/class/secata/secata1/erase/state; do sleep 0.1; done
         exit 42
     """)
     script.chmod(0o755)
