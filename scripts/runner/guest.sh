@@ -110,11 +110,14 @@ describe_guest() {
 }
 
 # GNU's cat uses copy_file_range, and two of those overwrite each other in a file that they share.
+# Without conv=notrunc, the dd of uutils would truncate such a file.
 copy_input() {
 	local report
-	report=$(dd bs=65536 2>&1 >&3) && return
-	# dd has no report if its reader has only gone away, as head does.
-	[ -z "$report" ] || say "the rest of the guest's output is lost: $(echo_line "$report" | sed 1q)"
+	report=$(LC_ALL=C dd bs=65536 conv=notrunc 2>&1 >&3) && return
+	# A reader that has gone away, as head does, wants no more. SIGPIPE may be ignored.
+	case $report in '' | *'Broken pipe'*) return 1 ;; esac
+	: >"$run/lost"
+	say "the rest of the guest's output is lost: $(echo_line "$report" | sed 1q)"
 	return 1
 } 3>&1
 

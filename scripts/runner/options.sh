@@ -107,7 +107,10 @@ parse_arguments() {
 		word=$1
 		shift
 		case $word in
-		-h | --help) usage && exit ;;
+		-h | --help)
+			usage
+			exit
+			;;
 		--) break ;;
 		--kunit) kunit=yes ;;
 		--bare) bare=yes ;;

@@ -75,12 +75,14 @@ def test_a_shared_link_to_a_script_elsewhere_stays_a_link(vm, tmp_path):
 
 @pytest.mark.extended
 def test_output_that_cannot_be_written_is_reported_unless_its_reader_left(vm):
-    def stderr(redirection):
-        result = run("sh", "-c", f'"$@" {redirection}', "sh", *vm, "--timeout", 300, "seq", 100000)
-        return complaints(result.stderr)
+    def outcome(redirection):
+        result = run("bash", "-c", f'trap "" PIPE; "$@" {redirection}; exit $PIPESTATUS', "sh", *vm,
+                     "--timeout", 300, "seq", 100000)
+        return result.returncode, complaints(result.stderr)
 
-    assert re.fullmatch("secata: .* output is lost: .*No space left.*\n", stderr(">/dev/full"))
-    assert stderr("| head -n 1") == ""
+    status, complaint = outcome(">/dev/full")
+    assert status == 125 and re.match("secata: .* output is lost: .*No space left", complaint)
+    assert outcome("| head -n 1") == (0, "")
 
 
 @pytest.mark.extended
