@@ -7,8 +7,11 @@ GUEST_SCRIPTS=(mount-root init shut-down check-command explain-failure start-ude
 # QEMU runs in the base root, which the caller has in `base`. There the host's files are under /host.
 qemu_path() { echo "/host$(realpath -m "$1")"; }
 
+# With CAP_MKNOD, the guest could leave a node for one of the host's disks in a shared folder.
 # shellcheck disable=SC2154
-exec_qemu() { exec unshare --mount "$CHECKOUT/scripts/lib/enter" "$base" -- qemu-system-x86_64 "$@"; }
+exec_qemu() {
+	exec unshare --mount "$CHECKOUT/scripts/lib/enter" "$base" -- setpriv --bounding-set -mknod qemu-system-x86_64 "$@"
+}
 
 # modules_needed ROOT KERNEL MODULE...: prints the files to load for those modules, in order.
 modules_needed() {

@@ -50,9 +50,30 @@ serve_locks() {
 	wait
 }
 
+# clear_set_id MARK: the guest makes files with QEMU's rights, so a setuid program of its making
+# would give those to every user of the host. A file that is older than MARK is not the guest's.
+clear_set_id() {
+	local mark="$1" share
+	eval "set -- $shares"
+	for share; do
+		# Only ls compares change times in every system, and the guest cannot set those.
+		# shellcheck disable=SC2016 # for the inner shell
+		find "$share/." -type f \( -perm -4000 -o -perm -2000 \) -exec sh -c '
+			for file; do
+				[ "$(ls -dtc "$0" "$file" | sed 1q)" != "$(ls -d "$0")" ] && chmod ug-s "$file" && echo
+			done' "$mark" {} + 2>/dev/null | grep -c '' | {
+			read -r count
+			[ "$count" = 0 ] || say "cleared the setuid or setgid bit of $count file(s) in $share"
+		}
+	done
+}
+
 # Runs beside QEMU, and ends soon after it, whatever has become of the runner.
 tend_shares() {
 	set +e
 	trap '' HUP INT TERM
+	: >"$run.started"
 	serve_locks
+	clear_set_id "$run.started"
+	rm -f "$run.started"
 }

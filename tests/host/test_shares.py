@@ -4,6 +4,7 @@
 import fcntl
 import os
 import signal
+import stat
 import subprocess
 
 import pytest
@@ -67,3 +68,20 @@ def test_a_shutdown_that_hangs_is_given_up_and_is_no_success(tmp_path):
     result = run(VM, "--cpus", 1, "--timeout", 300, "--disk", tmp_path / "disk", input="""
         secatactl create --backing-file /mnt/disk/image --size 1M; fsfreeze --freeze /mnt/disk""")
     assert result.returncode == 125 and "the shutdown has hung" in result.stderr
+
+
+def test_a_share_takes_a_writable_mapping_but_no_setuid_file_or_device(vm, tmp_path):
+    for name in ("the host's", "rewritten"):
+        (tmp_path / name).write_text("old")
+        os.chown(tmp_path / name, os.geteuid() if vm == [VM] else 65534, -1)
+        (tmp_path / name).chmod(0o4755)
+    database = ("import sqlite3; d = sqlite3.connect('db'); d.execute('pragma journal_mode=wal');"
+                "d.execute('create table kept(a)'); d.close()")
+    result = run(*vm, "--cpus", 1, "--timeout", 300, "--share", tmp_path, input=f"""set -e
+        cd {tmp_path}; python3 -c "{database}"
+        mkdir folder; install -m 6755 /bin/true folder/program; echo new >rewritten
+        touch -d 2001-01-01 folder/program rewritten; ! mknod device b 7 0""")
+    assert result.returncode == 0 and "cleared the setuid" in result.stderr, result.stderr
+    assert [stat.S_IMODE((tmp_path / name).stat().st_mode)
+            for name in ("the host's", "rewritten", "folder/program")] == [0o4755, 0o755, 0o755]
+    assert b"CREATE TABLE kept" in (tmp_path / "db").read_bytes()
