@@ -39,7 +39,7 @@ lost_race() { [ "$1" = multi ] && [ ! -e "$run/started" ] && { ran_stale_code "$
 add_monitor() {
 	mkfifo "$run/monitor.in" 2>/dev/null || return 0
 	: >"$run/monitor.out"
-	add_qemu -chardev "pipe,id=monitor,path=$(property_path "$run/monitor")" -mon monitor
+	add_qemu -chardev "pipe,id=monitor,path=$(property_path "$run/monitor")" -monitor chardev:monitor
 }
 
 # watch_sleep NOW: wakes a guest that has slept past its alarm, and fails if it cannot go on.
