@@ -23,6 +23,13 @@ inputs:
 runs:
   using: composite
   steps:
+    - name: Check the inputs
+      if: inputs.image != '' && (inputs.packages != '' || inputs.series != '')
+      shell: bash
+      run: |
+        echo "secata: packages and series cannot change a given image; leave them out, or leave out image" >&2
+        exit 1
+
     - name: Install QEMU
       shell: bash
       run: '"$GITHUB_ACTION_PATH/scripts/ci/install-qemu"'
