@@ -34,10 +34,6 @@ runs:
       shell: bash
       run: '"$GITHUB_ACTION_PATH/scripts/ci/install-qemu"'
 
-    - name: Turn KVM on
-      shell: bash
-      run: '"$GITHUB_ACTION_PATH/scripts/ci/enable-kvm"'
-
     - name: Name the image
       id: name
       if: inputs.image == ''
@@ -53,7 +49,7 @@ runs:
     - name: Restore the image
       id: restore
       if: inputs.image == ''
-      uses: actions/cache/restore@v4
+      uses: actions/cache/restore@v5
       with:
         key: ${{ steps.name.outputs.key }}
         path: ${{ steps.name.outputs.folder }}
@@ -70,10 +66,15 @@ runs:
     # This comes before the script, so that a test that fails does not cost the next run a build.
     - name: Save the image
       if: inputs.image == '' && steps.restore.outputs.cache-hit != 'true'
-      uses: actions/cache/save@v4
+      uses: actions/cache/save@v5
       with:
         key: ${{ steps.name.outputs.key }}
         path: ${{ steps.name.outputs.folder }}
+
+    # This comes last, so that what it says of KVM holds for the script.
+    - name: Turn KVM on
+      shell: bash
+      run: '"$GITHUB_ACTION_PATH/scripts/ci/enable-kvm"'
 
     - name: Run the script
       shell: bash

@@ -95,6 +95,25 @@ def test_a_stray_word_among_the_options_does_not_replace_the_script(image):
     assert refusal(CI / "run", image, "--udev true", "false", status=1).endswith("option: 'true'")
 
 
+def test_the_options_are_text_and_no_code(tmp_path):
+    write_script(tmp_path / "secata-vm", '#!/bin/sh\nshift 2; printf "[%s]" "$@"\n')
+
+    def taken(options):
+        return output(CI / "run", tmp_path, options, "true", cwd=tmp_path)
+
+    assert taken("""--append "$(touch ran) `touch ran`"\n--append '' --append # --udev""") == (
+        "[--append][$(touch ran) `touch ran`][--append][][--append][#][--udev]")
+    assert taken("\n") == "[]" and not (tmp_path / "ran").exists()
+    for options, cause in (("--udev # a remark", "no option: '#'"), ("--append 'a", "not closed")):
+        assert cause in refusal(CI / "run", tmp_path, options, "true", status=1)
+
+
+def test_packages_are_refused_beside_an_image(project, tmp_path):
+    job = Job(project, tmp_path / "cache")
+    assert job.run({"image": "given.tar.gz", "packages": "ed", "run": "true"}) == 1
+    assert "cannot change a given image" in job.log
+
+
 def test_the_cache_key_follows_what_is_in_the_image(project):
     def key(*variables):
         return output("env", "-u", "SECATA_SERIES", *variables, CI / "image", "key", cwd=project)
@@ -176,7 +195,9 @@ def test_a_failure_to_install_qemu_is_named(tmp_path, managers, cause):
 def test_kvm_is_opened_to_the_user_if_it_can_be(plain_host, tmp_path):
     shutil.copytree(CHECKOUT / "scripts", tmp_path / "scripts")
     device = tmp_path / "kvm"
-    command = [*plain_host, f"PATH={tmp_path}:/usr/bin", tmp_path / "scripts/ci/enable-kvm", device]
+    command = [*plain_host, f"PATH={tmp_path}:/usr/bin", tmp_path / "scripts/ci/enable-kvm",
+               device, tmp_path]
+    write_script(tmp_path / "udevadm", f'#!/bin/sh\necho "$@" >{tmp_path}/told\n')
     assert refusal(*command, status=0).startswith(f"this machine has no {device}")
     device.touch(0o400)
     shutil.chown(device, "nobody")
@@ -185,3 +206,5 @@ def test_kvm_is_opened_to_the_user_if_it_can_be(plain_host, tmp_path):
     write_script(tmp_path / "sudo", '#!/bin/sh\nshift; exec "$@"\n')
     assert refusal(*command, status=0) == f"{device} is open to this user"
     assert device.stat().st_mode & 0o777 == 0o666
+    assert 'MODE="0666"' in (tmp_path / "99-secata-kvm.rules").read_text()
+    assert (tmp_path / "told").read_text() == "control --reload\n"

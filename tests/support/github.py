@@ -62,7 +62,7 @@ class Job:
         assert set(inputs) <= set(ACTION["inputs"])
         for name, about in ACTION["inputs"].items():
             self.values[f"inputs.{name}"] = inputs[name] if name in inputs else about["default"]
-        actions = {"actions/cache/restore@v4": self.restore, "actions/cache/save@v4": self.save}
+        actions = {"actions/cache/restore@v5": self.restore, "actions/cache/save@v5": self.save}
         for step in ACTION["runs"]["steps"]:
             if not self.evaluate(step.get("if", "True")):
                 continue
