@@ -63,6 +63,18 @@ def test_dkms_builds_against_a_prepared_tree(source, tree, release, tmp_path):
     assert kernel_of(module) == release
 
 
+def test_dkms_skips_a_kernel_that_it_cannot_build_for(source, tree, release, tmp_path):
+    folders = ["--dkmstree", tmp_path, "--sourcetree", tmp_path, "--installtree", tmp_path]
+    output("dkms", "add", source, *folders)
+    headers = tree.parent / f"usr/src/linux-headers-{release}"
+    for kernel, its_tree in ((release, headers), ("6.12.0-amd64", tree), ("7.30.0-amd64", tree)):
+        said = output("dkms", "autoinstall", "-k", kernel, "--kernelsourcedir", its_tree, *folders)
+        assert "was skipped for module(s) secata" in said
+    pattern = re.search('BUILD_EXCLUSIVE_KERNEL="(.*)"', (source / "dkms.conf").read_text())[1]
+    for pin in source.glob("scripts/config/linux-*.pin"):
+        assert re.match(pattern, pin.stem.removeprefix("linux-") + ".1-amd64")
+
+
 def test_it_builds_for_a_kernel_without_libata(source, tree, tmp_path):
     plain = tmp_path / "plain"
     shutil.copytree(tree / "include/generated", plain / "include/generated")
