@@ -3,7 +3,7 @@
 # Where the image goes, and what it is made from.
 
 # The parts of the checkout that decide what is in an image. They also go in it, as secata's source.
-IMAGE_SOURCE=(COPYING Documentation Kbuild Makefile README.md VERSION dkms.conf examples pyproject.toml rust scripts tools)
+IMAGE_SOURCE=(CHANGELOG.md COPYING Documentation Kbuild Makefile README.md VERSION dkms.conf examples pyproject.toml rust scripts tools)
 
 image_name() { echo "secata-vm-$(<"$CHECKOUT/VERSION")"; }
 

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# In a guest without the checkout: installs ./secata.deb, runs ./demo, and uninstalls.
+# In a guest without the checkout: installs ./secata_*.deb, runs ./demo, and uninstalls.
 set -eux
 cd "$1"
 release=$(uname -r)
@@ -17,7 +17,7 @@ mount --bind /tmp/modules /usr/lib/modules
 depmod
 
 if modprobe secata; then exit 1; fi
-dpkg --install /tmp/kernel.deb secata.deb
+dpkg --install /tmp/kernel.deb secata_*.deb
 modprobe secata
 ./demo
 secatactl list | grep /dev/secata0
@@ -27,9 +27,9 @@ test -s /usr/lib/udev/rules.d/60-secata.rules
 test -s /usr/share/man/man1/secatactl.1.gz
 
 modprobe --remove secata
-mapfile -t installed < <(dpkg --listfiles secata | grep secata)
+mapfile -t installed < <(dpkg --listfiles secata "secata-modules-$release" | grep secata)
 test "${#installed[@]}" -gt 0
-dpkg --purge secata
+dpkg --purge secata "secata-modules-$release"
 if modprobe secata; then exit 1; fi
 for path in "${installed[@]}"; do
 	test ! -e "$path"

@@ -34,7 +34,8 @@ def kernel_of(module):
 
 
 def test_the_package_installs_runs_the_demo_and_uninstalls(tmp_path):
-    shutil.copy(output("make", "deb"), tmp_path / "secata.deb")
+    for package in output("make", "deb").splitlines():
+        shutil.copy(package, tmp_path)
     shutil.copy(CHECKOUT / "scripts/demo", tmp_path)
     shown = output(VM, "--bare", "--timeout", 600, "--share", tmp_path,
                    Path(__file__).with_name("package_guest.sh"), tmp_path)

@@ -52,10 +52,14 @@ def test_pip_installs_it(source, tmp_path, way):
     site = tmp_path / "site"
     output(*PIP, "install", *OFFLINE, "--target", site, package)
     assert_installed(site)
+    (metadata,) = site.glob("secata-*.dist-info/METADATA")
+    for part in ("License-Expression: GPL-2.0-only\n", "License-File: COPYING\n", "\n# secata\n"):
+        assert part in metadata.read_text()
     shown = output("env", f"PYTHONPATH={site}", site / "bin/secatactl", "--version")
     assert shown == f"secatactl {VERSION}"
 
 
 def test_the_debian_package_has_it(tmp_path):
-    output("dpkg-deb", "--extract", output("make", "deb"), tmp_path)
+    output("dpkg-deb", "--extract", output("make", "deb").splitlines()[0], tmp_path)
+    assert (tmp_path / "usr/share/doc/secata/ABI/configfs-secata").is_file()
     assert_installed(tmp_path / "usr/lib/python3/dist-packages")

@@ -46,9 +46,9 @@ def test_modinfo():
 
 @pytest.mark.extended
 def test_the_package_and_what_it_holds(tmp_path):
-    package = output("make", "deb")
-    assert output("dpkg-deb", "--field", package, "Version").startswith(VERSION + "+")
-    output("dpkg-deb", "--extract", package, tmp_path)
+    for package in output("make", "deb").splitlines():
+        assert output("dpkg-deb", "--field", package, "Version").startswith(VERSION + "+")
+        output("dpkg-deb", "--extract", package, tmp_path)
     (module,) = tmp_path.glob("usr/lib/modules/*/updates/secata.ko")
     assert output("modinfo", "--field", "version", module) == VERSION
     assert output(tmp_path / "usr/bin/secatactl", "--version") == f"secatactl {VERSION}"
