@@ -1,20 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Making a drive and leading it to its starting state. A failure leaves no drive behind."""
+"""Making a drive and leading it to its starting state. A failure changes nothing."""
 
 import itertools
 import os
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Unpack
 
-from . import attributes, drives, faults, modules, state_file, values
+from . import attributes, drives, faults, modules, values
 from .ata import AtaPort
 from .drives import Drive
 from .errors import Exit, Failure
+from .image import Image, holds_data
 from .opal import OpalPort
 from .options import DEFAULT_PASSWORD, STATES_WITH_PASSWORD, DriveOptions, Plan, plan
+from .state_file import SavedDrive
 
 # Tells the user of an option that does less than they may think.
 Remark = Callable[[str], None]
@@ -42,24 +44,13 @@ def carry_out(wanted: Plan, remark: Remark, hint: Remark = lambda _: None) -> Dr
     drives.require_mount(drives.CONFIGFS, "configfs")
     if values.keyword(wanted.settings.get("attach", "")) == "libata":
         modules.load_libata()
+    if wanted.fill and holds_data(wanted.settings.get("backing_file", "")):
+        # A fill is the one step that cannot be undone, so the drive first proves all the others.
+        with ExitStack() as undo:
+            drive, rehearsed, _ = switch_on(wanted, undo)
+            prepare(drive, rehearsed, is_rehearsal=True)
     with ExitStack() as undo:
-        saved = None
-        if image := wanted.settings.get("backing_file"):
-            if saved := state_file.load(image):
-                check_saved_drive(saved, wanted)
-            for file in (Path(image), state_file.beside(image)):
-                if not os.path.lexists(file):
-                    undo.callback(file.unlink, missing_ok=True)
-            if wanted.settings.keys() & SIZE_SETTINGS and not os.path.lexists(image):
-                Path(image).touch(mode=0o600)  # The module grows an empty image to the size.
-        config = make_folder(wanted.name)
-        undo.callback(config.rmdir)
-        for setting, value in wanted.settings.items():
-            attributes.write(config / setting, value)
-        attributes.write(config / "power", "1")
-        drive = Drive(attributes.read(config / "drive"), config)
-        if not saved:
-            wanted = with_dumped_state(wanted, attributes.read(config / "features").split())
+        drive, wanted, saved = switch_on(wanted, undo)
         prepare(drive, wanted)
         drive.wait_for_disk()
         # Only now, so that a refusal is the one line that the user sees.
@@ -74,6 +65,29 @@ def carry_out(wanted: Plan, remark: Remark, hint: Remark = lambda _: None) -> Dr
             hint("sedutil needs libata.allow_tpm=1, and libata was loaded without it")
         undo.pop_all()
     return drive
+
+
+def switch_on(wanted: Plan, undo: ExitStack) -> tuple[Drive, Plan, SavedDrive | None]:
+    """Make the drive, and complete the plan for it. `undo` removes it, and restores its image."""
+    config = make_folder(wanted.name)
+    undo.callback(config.rmdir)
+    for setting, value in wanted.settings.items():
+        attributes.write(config / setting, value)
+    saved = None
+    if path := wanted.settings.get("backing_file"):
+        image = Image(path)
+        if saved := image.saved:
+            check_saved_drive(saved, wanted)
+        with image.made_if_missing() if wanted.settings.keys() & SIZE_SETTINGS else nullcontext():
+            attributes.write(config / "power", "1")
+        image.check_unused_since()
+        undo.callback(image.restore)
+        undo.callback(attributes.write, config / "power", "0")
+    else:
+        attributes.write(config / "power", "1")
+    if not saved:
+        wanted = with_dumped_state(wanted, attributes.read(config / "features").split())
+    return Drive(attributes.read(config / "drive"), config), wanted, saved
 
 
 def with_dumped_state(wanted: Plan, features: list[str]) -> Plan:
@@ -95,7 +109,7 @@ def with_dumped_state(wanted: Plan, features: list[str]) -> Plan:
     )
 
 
-def check_saved_drive(saved: state_file.SavedDrive, wanted: Plan) -> None:
+def check_saved_drive(saved: SavedDrive, wanted: Plan) -> None:
     """Refuse the options that the drive in an image would not follow. The module judges others."""
 
     def refuse_if(condition: object, drive: str) -> None:
@@ -145,7 +159,8 @@ def make_folder(name: str | None) -> Path:
     raise Failure(f"a drive named {name!r} exists already")
 
 
-def prepare(drive: Drive, wanted: Plan) -> None:
+def prepare(drive: Drive, wanted: Plan, is_rehearsal: bool = False) -> None:
+    """A rehearsal leaves the fill out."""
     # Have the module judge these now, before anything changes a backing file.
     for file, value in wanted.erase.items():
         drive.write(f"erase/{file}", value)
@@ -153,7 +168,7 @@ def prepare(drive: Drive, wanted: Plan) -> None:
 
     found, found_opal = drive.state, opal_state(drive)
     check_opal(drive, wanted, found_opal)
-    lay_out(drive, wanted)
+    lay_out(drive, wanted._replace(fill=b"") if is_rehearsal else wanted)
     if wanted.opal and wanted.opal != found_opal:
         with ata_port(drive) as port:
             opal, pin = OpalPort(port), wanted.pin or values.pin(DEFAULT_PASSWORD)

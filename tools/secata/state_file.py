@@ -11,8 +11,8 @@ from typing import NamedTuple
 HEADER = struct.Struct("<8sII")
 MAGIC = b"SECATA\0\0"
 SECTION_HEADER = struct.Struct("<4sI")
-# The three sizes, and the security byte.
-FIELDS = struct.Struct("<96x3Q98xB")
+# The three sizes, the security byte, and the count of power cycles.
+FIELDS = struct.Struct("<96x3Q98xB17xQ")
 MAX_BYTES = 1 << 20
 LEVELS = {1: "high", 2: "maximum"}
 
@@ -21,6 +21,7 @@ class SavedDrive(NamedTuple):
     level: str | None  # None while it has no user password.
     has_dco: bool
     has_hpa: bool
+    power_cycles: int
     identify: bytes  # Empty unless it is a clone.
 
 
@@ -28,23 +29,29 @@ def beside(image: str) -> Path:
     return Path(os.path.realpath(image) + ".secata")
 
 
-def load(image: str) -> SavedDrive | None:
-    """None if there is no state file, or one so damaged that the module will refuse it."""
+def read(image: str) -> bytes | None:
+    """None if there is no state file."""
     path = beside(image)
     if not path.is_file():
         return None
     with open(path, "rb") as file:
-        data = file.read(MAX_BYTES)
+        return file.read(MAX_BYTES)
+
+
+def parse(data: bytes | None) -> SavedDrive | None:
+    """None if there is no state file, or one so damaged that the module will refuse it."""
+    if data is None:
+        return None
     summed, checksum = data[:-4], int.from_bytes(data[-4:], "little")
     if not summed.startswith(MAGIC) or zlib.crc32(summed) != checksum:
         return None
     try:
         found = sections(summed)
-        factory, native, visible, security = FIELDS.unpack_from(found.get(b"DRIV", b""))
+        factory, native, visible, security, cycles = FIELDS.unpack_from(found.get(b"DRIV", b""))
     except struct.error:
         return None
     has_dco, has_hpa, identify = native < factory, visible < native, found.get(b"IDFY", b"")
-    return SavedDrive(LEVELS.get(security), has_dco, has_hpa, identify)
+    return SavedDrive(LEVELS.get(security), has_dco, has_hpa, cycles, identify)
 
 
 def sections(data: bytes) -> dict[bytes, bytes]:

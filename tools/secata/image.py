@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-2.0
+"""An image and its state file while a drive is made from them, and putting them back if that fails.
+
+The files are changed only under the image's lock, so that another caller's drive is never harmed.
+"""
+
+import errno
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from . import state_file
+from .errors import Failure
+
+
+class Image:
+    """The files as they are before the drive is switched on."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._is_new = False
+        with self._idle() as self._was_idle:
+            self._was_empty = not holds_data(path)
+            self._state = state_file.read(path)
+        self.saved = state_file.parse(self._state)
+
+    @contextmanager
+    def made_if_missing(self) -> Iterator[None]:
+        """The block has the module take the empty file, and grow it to the drive's size."""
+        with suppress(FileExistsError):
+            Path(self._path).touch(mode=0o600, exist_ok=False)
+            self._is_new = True
+        try:
+            yield
+        except Failure as failure:
+            # A drive that has taken the file first may not have grown it yet.
+            if self._is_new and getattr(failure.__cause__, "errno", None) != errno.EBUSY:
+                with self._idle() as is_idle:
+                    if is_idle and not holds_data(self._path):
+                        os.unlink(self._path)
+            raise
+
+    def check_unused_since(self) -> None:
+        """Once the drive is on: refuse if another has been in the image since it was looked at."""
+        now = state_file.parse(state_file.read(self._path))
+        cycles = self.saved.power_cycles if self.saved else 0
+        if not self._was_idle or (now and now.power_cycles > cycles + 1):
+            raise Failure("another drive has just used the backing file: try again")
+
+    def restore(self) -> None:
+        """The drive must be off, and must still exist, for it holds the lock."""
+        state = state_file.beside(self._path)
+        if self._state is not None:
+            replace(state, self._state)
+            return
+        state.unlink(missing_ok=True)
+        if self._is_new:
+            os.unlink(self._path)
+        elif self._was_empty:
+            os.truncate(self._path, 0)
+
+    @contextmanager
+    def _idle(self) -> Iterator[bool]:
+        """Whether no drive has the image. If none has, none can take it during the block."""
+        with ExitStack() as stack:
+            is_idle = True
+            try:
+                if os.path.isfile(self._path):
+                    image = stack.enter_context(open(self._path, "rb"))
+                    fcntl.flock(image, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except OSError:  # The module meets the same, and names the cause.
+                is_idle = False
+            yield is_idle
+
+
+def holds_data(path: str) -> bool:
+    try:
+        return os.stat(path).st_size > 0
+    except OSError:
+        return False
+
+
+def replace(path: Path, content: bytes) -> None:
+    """As the module does it: a crash leaves the old file or the new one."""
+    draft = Path(f"{path}.new")
+    draft.unlink(missing_ok=True)
+    with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file)
+    draft.replace(path)
