@@ -140,7 +140,7 @@ def test_deleting_the_scsi_device_by_hand_does_no_harm(drive):
 @pytest.mark.debug
 @pytest.mark.parametrize("backed", [False, True], ids=["RAM", "file"])
 def test_a_drive_moves_between_attachments_with_its_data_and_its_lock(make_drive, image, backed):
-    drive = make_drive(backing_file=image if backed else "")
+    drive = make_drive(backing_file=image if backed else None)
     drive.set_hpa(SECTORS // 2, keep=True)
     drive.do(ata.set_password(USER))
     for seed, attach in enumerate(["libata", "block"]):

@@ -138,9 +138,8 @@ def test_a_size_of_zero_is_not_taken_for_the_default(size):
     assert "--size: a drive has at least 1 MiB" in secatactl("create", "--size", size, status=2)
 
 
-def test_an_empty_text_or_file_still_gives_the_default(create):
-    drive = create("--size=8M", "--model=", "--backing-file=", "--fill=")
-    assert (drive["model"], drive.setting("backing_file")) == ("secata virtual drive", "")
+def test_an_empty_text_still_gives_the_default(create):
+    assert create("--size=8M", "--model=", "--fill=")["model"] == "secata virtual drive"
 
 
 def test_create_leaves_a_drive_of_the_same_name_alone(drive):

@@ -58,3 +58,11 @@ def test_the_loser_of_a_race_leaves_the_winners_files(tmp_path, monkeypatch, win
     winners[0].destroy()
     with secata.temporary_drive(backing_file=image) as drive:
         assert (drive.state, image.read_bytes()) == ("locked", bytes(MIB))
+
+
+def test_a_name_that_would_lead_to_another_file_is_refused(image):
+    before = files_beside(image)
+    for name, cause in (("", "is empty"), (f"{image} ", "white space"), (f"{image}\r", "\\r")):
+        assert cause in secatactl("create", "--backing-file", name, "--size=8M", "--fill=new",
+                                  status=2)
+    assert files_beside(image) == before

@@ -17,7 +17,7 @@ pytestmark = [pytest.mark.extended, pytest.mark.debug_only]
 @pytest.mark.parametrize("backed", [False, True], ids=["RAM", "file"])
 def test_fio_verifies_among_discards_resets_and_erases(make_drive, image, backed):
     """fio has the half of the drive behind what the discards hit, and erases hit a second drive."""
-    drive, other = make_drive(backing_file=image if backed else ""), make_drive()
+    drive, other = make_drive(backing_file=image if backed else None), make_drive()
     rng = random.Random(1)
     resets = itertools.cycle(["soft", "hard", "power"])
 

@@ -127,7 +127,12 @@ def add_create_options(parser: ArgumentParser) -> None:
     )
     add("--master-id", metavar="NUMBER", help="the master password identifier (default: 0xfffe)")
     add("--psid", type=values.psid, help="the 32 characters on an Opal drive's label")
-    add("--backing-file", metavar="FILE", help="a raw image, in place of RAM")
+    add(
+        "--backing-file",
+        metavar="FILE",
+        type=checked(values.image),
+        help="a raw image, in place of RAM",
+    )
     add("--attach", metavar="ATTACHMENT", help="block for /dev/secataN, libata for /dev/sdX")
 
     add = parser.add_argument_group("how it starts").add_argument

@@ -151,7 +151,6 @@ def with_dump(wanted: Plan, source: str | os.PathLike[str] | bytes, keep_state: 
 
 def settings(options: DriveOptions) -> dict[str, str]:
     master = converted("master_password", options.get("master_password"), values.password)
-    image = options.get("backing_file")
     as_given = (
         "profile",
         "sector_size",
@@ -171,7 +170,7 @@ def settings(options: DriveOptions) -> dict[str, str]:
             "sectors": converted("sectors", options.get("sectors"), values.sectors),
             "master_password": master and master.hex(),
             "psid": converted("psid", options.get("psid"), values.psid),
-            "backing_file": image and os.path.join(os.getcwd(), image),
+            "backing_file": converted("backing_file", options.get("backing_file"), values.image),
         }
     )
 

@@ -3,6 +3,7 @@
 
 import os
 import re
+import string
 import unicodedata
 from argparse import ArgumentTypeError
 from collections.abc import Callable, Sequence
@@ -110,6 +111,16 @@ def psid(text: str) -> str:
         raise ArgumentTypeError(f"a PSID has 32 ASCII characters, and this one has {len(letters)}"
                                 if letters.isascii() else "a PSID has only ASCII characters")
     return letters
+
+
+def image(path: str | os.PathLike[str]) -> str:
+    """An absolute path that the module will take as it is. It drops white space round a value."""
+    name = os.fsdecode(path)
+    if not name:
+        raise ArgumentTypeError("the name is empty; leave this out for a drive in RAM")
+    if name != name.rstrip(string.whitespace):
+        raise ArgumentTypeError(f"{name!r} ends in white space, which an image's name cannot")
+    return os.path.join(os.getcwd(), name)
 
 
 def assignment(text: str) -> tuple[str, str]:
