@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """A create that fails, or loses a race, leaves an image and its state file as they were."""
 
+import os
+
 import pytest
 
 import secata
@@ -66,3 +68,10 @@ def test_a_name_that_would_lead_to_another_file_is_refused(image):
         assert cause in secatactl("create", "--backing-file", name, "--size=8M", "--fill=new",
                                   status=2)
     assert files_beside(image) == before
+
+
+def test_a_fill_that_cannot_fit_is_refused_with_the_limit(image):
+    assert "ram_limit_mb" in secatactl("create", "--size=16T", "--fill=x", status=1)
+    os.truncate(image, 1 << 40)
+    assert "has room for" in secatactl("create", "--backing-file", image, "--fill=x", status=1)
+    assert (image.stat().st_blocks, os.listdir(image.parent)) == (0, [image.name])

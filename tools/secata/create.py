@@ -13,6 +13,7 @@ from . import attributes, drives, faults, modules, values
 from .ata import AtaPort
 from .drives import Drive
 from .errors import Exit, Failure
+from .fill import fill
 from .image import Image, holds_data
 from .opal import OpalPort
 from .options import DEFAULT_PASSWORD, STATES_WITH_PASSWORD, DriveOptions, Plan, plan
@@ -248,19 +249,6 @@ def lay_out(drive: Drive, wanted: Plan) -> None:
                 port.set_visible_sectors(visible // sector_size)
         # A drive takes one lasting change for each power-on: leave that one to the user.
         power_cycle(drive)
-
-
-def fill(drive: Drive, capacity: int, text: bytes) -> None:
-    chunk = text * (values.MIB // len(text) + 1)
-    try:
-        with open(drive.wait_for_disk(), "r+b") as disk:
-            for offset in range(0, capacity, len(chunk)):
-                disk.write(chunk[: capacity - offset])
-                # Stop at the first write that fails, not after terabytes of page cache.
-                disk.flush()
-                os.fdatasync(disk)
-    except OSError as error:
-        raise Failure(f"cannot fill the drive: {error.strerror}") from error
 
 
 def power_cycle(drive: Drive) -> None:

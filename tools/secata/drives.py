@@ -12,6 +12,7 @@ from .errors import Exit, Failure
 SYSFS = Path("/sys/class/secata")
 CONFIGFS = Path("/sys/kernel/config/secata")
 DEBUGFS = Path("/sys/kernel/debug/secata")
+PARAMETERS = Path("/sys/module/secata/parameters")
 BLOCK = Path("/sys/block")
 DISK_WAIT_SECONDS = 60
 

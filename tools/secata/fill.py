@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Writing a text over a whole drive, if there is room for it."""
+
+import os
+from contextlib import suppress
+
+from . import attributes, drives, values
+from .drives import Drive
+from .errors import Failure
+
+
+def fill(drive: Drive, capacity: int, text: bytes) -> None:
+    room, limit = room_for(drive)
+    if capacity > room:
+        raise Failure(f"cannot fill {values.format_size(capacity)}: {limit}")
+    chunk = text * (values.MIB // len(text) + 1)
+    try:
+        with open(drive.wait_for_disk(), "r+b") as disk:
+            for offset in range(0, capacity, len(chunk)):
+                disk.write(chunk[: capacity - offset])
+                # Stop at the first write that fails, not after terabytes of page cache.
+                disk.flush()
+                os.fdatasync(disk)
+    except OSError as error:
+        is_full = drive.read("last_abort") == "no-space"
+        cause = f"the space has run out; {limit}" if is_full else error.strerror
+        raise Failure(f"cannot fill the drive: {cause}") from error
+
+
+def room_for(drive: Drive) -> tuple[float, str]:
+    """The most bytes that the drive's storage can take, and what sets that limit."""
+    if not (image := attributes.read(drive.require_config() / "backing_file")):
+        # The parameter's default, 0, stands for half of the RAM.
+        room = int(attributes.read(drives.PARAMETERS / "ram_limit_mb")) * values.MIB
+        room = room or os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
+        return room, (f"all drives in RAM together may hold {values.format_size(room)}, "
+                      "which is the module's ram_limit_mb")
+    with suppress(OSError):  # Not every file server can tell.
+        if (space := os.statvfs(image)).f_blocks:
+            room = space.f_bfree * space.f_frsize + os.stat(image).st_blocks * 512
+            return room, f"the image's file system has room for {values.format_size(room)}"
+    return float("inf"), "the image's file system is full"
