@@ -222,8 +222,10 @@ def test_what_is_no_ata_disk_is_named(dump, cause):
 
 
 def test_a_file_that_cannot_be_a_dump_is_refused(tmp_path):
+    (tmp_path / "large").write_bytes(bytes(2 << 20))
     for path, cause in ((tmp_path / "none", "No such file"), (tmp_path, "Is a directory"),
-                        ("/dev/zero", "too large")):
+                        (tmp_path / "large", "too large"), ("/dev/zero", "is a device"),
+                        ("/dev/null", "is empty")):
         with pytest.raises(Failure, match=f"^{path} .*{cause}"):
             dumps.load(path)
 

@@ -58,13 +58,24 @@ def load(source: str | os.PathLike[str] | bytes, resized: bool = False) -> Dump:
 def contents(path: str | os.PathLike[str]) -> bytes:
     try:
         if path == "-":
-            return sys.stdin.buffer.read(MAX_BYTES + 1) if sys.stdin else b""
-        if stat.S_ISBLK(os.stat(path).st_mode):
-            raise Failure(f"is a disk, and not a dump of its IDENTIFY data: {ADVICE}")
+            if not sys.stdin:
+                return b""
+            refuse_device(os.fstat(0))
+            return sys.stdin.buffer.read(MAX_BYTES + 1)
+        refuse_device(os.stat(path))
         with open(path, "rb") as file:
             return file.read(MAX_BYTES + 1)
     except OSError as error:
         raise Failure(f"cannot be read: {error.strerror}") from error
+
+
+def refuse_device(file: os.stat_result) -> None:
+    """A read of /dev/sgN would wait for ever, and merely to open a tape drive has effects."""
+    if stat.S_ISBLK(file.st_mode):
+        raise Failure(f"is a disk, and not a dump of its IDENTIFY data: {ADVICE}")
+    is_typed = os.isatty(0) and os.path.samestat(file, os.fstat(0))
+    if stat.S_ISCHR(file.st_mode) and not (is_typed or os.path.samestat(file, os.stat(os.devnull))):
+        raise Failure(f"is a device, and not a dump of a drive's IDENTIFY data: {ADVICE}")
 
 
 def parse(data: bytes) -> Sighting:
