@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """secatactl's commands, checked through sysfs and ATA commands."""
 
+import itertools
 import json
 import os
 import pty
@@ -10,6 +11,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from secata import attributes
 from support import ata
 from support.drive import CONFIGFS, SYSFS, state_file
 from support.marks import both_attachments
@@ -233,6 +235,33 @@ def test_destroy_removes_every_drive_or_none(make_drive):
     assert first.folder.exists()
     secatactl("destroy", first.dev, first.name, second.folder.name)
     assert not first.folder.exists() and not second.folder.exists()
+
+
+@pytest.mark.parametrize("command", ["list", "list --json", "destroy"])
+def test_another_drive_may_go_between_any_two_reads(make_drive, monkeypatch, command):
+    read = attributes.read
+
+    def read_then_destroy(path):
+        value = read(path)
+        if {going.name, going.folder.name} & set(path.parts) and next(reads) == last_read:
+            going.destroy()
+        return value
+
+    for last_read in range(4):
+        going, mine, reads = make_drive(size_mb=1), make_drive(size_mb=1), itertools.count()
+        with monkeypatch.context() as patch:
+            patch.setattr(attributes, "read", read_then_destroy)
+            shown = secatactl(*command.split(), *[mine.dev] * (command == "destroy"))
+        assert not mine.folder.exists() if command == "destroy" else mine.dev in shown
+        assert going.folder.name not in shown.split()
+        going.destroy()
+
+
+def test_destroy_looks_at_each_drive_once(make_drive, monkeypatch):
+    names, read, paths = [make_drive(size_mb=1).name for _ in range(3)], attributes.read, []
+    monkeypatch.setattr(attributes, "read", lambda path: paths.append(path) or read(path))
+    secatactl("destroy", *names)
+    assert len(paths) == len(set(paths))
 
 
 def test_a_name_that_means_two_drives_is_refused(drive):

@@ -85,7 +85,7 @@ def run_destroy(options: Namespace) -> None:
     drives.require_module()
     drives.require_mount(drives.CONFIGFS, "configfs")
     # None goes unless all can.
-    found = {drive.require_config(): drive for drive in map(drives.find, options.drives)}
+    found = {drive.require_config(): drive for drive in drives.find_each(options.drives)}
     for drive in found.values():
         drive.destroy()
 

@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 """Finding drives, and what sysfs and configfs say of them."""
 
+import errno
 import os
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from . import attributes, values
 from .errors import Exit, Failure
@@ -17,6 +20,7 @@ BLOCK = Path("/sys/block")
 DISK_WAIT_SECONDS = 60
 
 Fields = dict[str, str | int | None]
+Seen = TypeVar("Seen")
 
 
 class Drive:
@@ -104,10 +108,15 @@ class Drive:
         if self._is_destroyed:
             return
         config = self.require_config()
-        with suppress(FileNotFoundError):
-            if config.stat().st_ino == self._folder_id:
+        with unless_gone():
+            if self.exists():
                 config.rmdir()
         self._is_destroyed = True
+
+    def exists(self) -> bool:
+        with unless_gone():
+            return self.config is None or self.config.stat().st_ino == self._folder_id
+        return False
 
     def require_config(self) -> Path:
         self._require_alive()
@@ -135,8 +144,11 @@ class Drive:
         return attributes.read(self.debugfs("commands")).splitlines()
 
     def disk_number(self, attribute: str) -> int | None:
-        disk = self.read("disk")
-        return int(attributes.read(BLOCK / disk / attribute)) if disk else None
+        """None while the drive has no disk."""
+        if disk := self.read("disk"):
+            with unless_gone():
+                return int(attributes.read(BLOCK / disk / attribute))
+        return None
 
     @property
     def sector_size(self) -> int:
@@ -178,36 +190,72 @@ def require_mount(folder: Path, file_system: str) -> None:
         )
 
 
+@contextmanager
+def unless_gone() -> Iterator[None]:
+    """Leave the block if another process removes the drive or the disk that it is reading."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOENT, errno.ENODEV):
+            raise
+
+
 def every_drive() -> list[Drive]:
+    """A drive that another process is making or destroying may be left out."""
     require_module()
-    made = {}
-    for file in CONFIGFS.glob("*/drive"):
-        try:
-            name = attributes.read(file)
-            made[name] = Drive(name, file.parent)
-        except FileNotFoundError:
-            continue  # Another process has just destroyed it.
+    made, has_configfs = {}, CONFIGFS.is_dir()
+    for folder in CONFIGFS.iterdir() if has_configfs else ():
+        with unless_gone():
+            name = attributes.read(folder / "drive")
+            made[name] = Drive(name, folder)
+    # Any other drive that has no folder is on its way in or out.
+    count = int(attributes.read(PARAMETERS / "nr_devices"))
+    from_load = {f"secata{number}" for number in range(count)}
     names = sorted(os.listdir(SYSFS), key=lambda name: (len(name), name))
-    return [made.get(name) or Drive(name, None) for name in names]
+    return [made.get(name) or Drive(name, None) for name in names
+            if name in made or name in from_load or not has_configfs]
+
+
+def survey(look: Callable[[Drive], Seen]) -> list[Seen]:
+    """What `look` says of each drive, except for those that go meanwhile."""
+    seen = []
+    for drive in every_drive():
+        with unless_gone():
+            result = look(drive)
+            if drive.exists():
+                seen.append(result)
+    return seen
 
 
 def find(text: str) -> Drive:
     """The one drive that `text` means: by its own name, its configfs name or its disk."""
-    drives = every_drive()
-    typed = text.strip()
-    if "/" in typed:
-        found = [drive for drive in drives if drive.device == os.path.realpath(typed)]
-    else:
-        found = [
-            drive
-            for drive in drives
-            if values.keyword(typed) in {drive.name, drive.read("disk") or drive.name}
-            or (drive.config and drive.config.name == typed)
-        ]
-    if not found:
-        known = ", ".join(drive.name for drive in drives) or "none"
-        raise Failure(f"{text!r} is no secata drive; there are: {known}", Exit.NO_SUCH_DRIVE)
-    if len(found) > 1:
-        both = " and ".join(drive.name for drive in found)
-        raise Failure(f"{text!r} means both {both}: give the disk's path", Exit.USAGE)
-    return found[0]
+    return find_each([text])[0]
+
+
+def find_each(texts: Iterable[str]) -> list[Drive]:
+    """As `find`, with one look at the drives for all of them."""
+    disks = survey(lambda drive: (drive, drive.read("disk")))
+    by_name, by_folder, by_path = {}, {}, {}
+    for drive, disk in disks:
+        by_name[drive.name] = by_name[disk or drive.name] = drive
+        if drive.config:
+            by_folder[drive.config.name] = drive
+        if disk:
+            by_path[f"/dev/{disk}"] = drive
+
+    def one(text: str) -> Drive:
+        typed = text.strip()
+        if "/" in typed:
+            meant = [by_path.get(os.path.realpath(typed))]
+        else:
+            meant = [by_name.get(values.keyword(typed)), by_folder.get(typed)]
+        found = list(dict.fromkeys(filter(None, meant)))
+        if not found:
+            known = ", ".join(drive.name for drive, _ in disks) or "none"
+            raise Failure(f"{text!r} is no secata drive; there are: {known}", Exit.NO_SUCH_DRIVE)
+        if len(found) > 1:
+            both = " and ".join(drive.name for drive in found)
+            raise Failure(f"{text!r} means both {both}: give the disk's path", Exit.USAGE)
+        return found[0]
+
+    return [one(text) for text in texts]

@@ -68,25 +68,26 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
+def list_row(drive: Drive) -> list[object]:
+    fields = drive.summary()
+    size = fields["size_bytes"]
+    return [
+        *(fields[name] for name in ("drive", "name", "device", "profile")),
+        values.format_size(size) if isinstance(size, int) else None,
+        drive.state,
+        drive.read("erase/state"),
+        drive.opal_state if drive.has_opal else None,
+    ]
+
+
 def show_list(as_json: bool) -> None:
     if as_json:
-        print_json([describe(drive) for drive in drives.every_drive()])
+        print_json(drives.survey(describe))
         return
     rows: list[list[object]] = [
-        ["DRIVE", "NAME", "DEVICE", "PROFILE", "SIZE", "SECURITY", "ERASE", "OPAL"]
+        ["DRIVE", "NAME", "DEVICE", "PROFILE", "SIZE", "SECURITY", "ERASE", "OPAL"],
+        *drives.survey(list_row),
     ]
-    for drive in drives.every_drive():
-        fields = drive.summary()
-        size = fields["size_bytes"]
-        rows.append(
-            [
-                *(fields[name] for name in ("drive", "name", "device", "profile")),
-                values.format_size(size) if isinstance(size, int) else None,
-                drive.state,
-                drive.read("erase/state"),
-                drive.opal_state if drive.has_opal else None,
-            ]
-        )
     # A program that knows nothing of Opal expects no such column.
     columns = slice(None if any(row[-1] for row in rows[1:]) else -1)
     print_table([row[columns] for row in rows])
