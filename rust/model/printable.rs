@@ -10,7 +10,7 @@ pub struct Printable<'a>(pub &'a [u8]);
 impl fmt::Display for Printable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match core::str::from_utf8(self.0) {
-            Ok(text) if !text.bytes().any(|byte| byte.is_ascii_control()) => f.write_str(text),
+            Ok(text) if !text.chars().any(char::is_control) => f.write_str(text),
             _ => self.0.iter().try_for_each(|byte| match byte {
                 // `escape_ascii` would escape quotes and backslashes too.
                 b' '..=b'~' => f.write_char(char::from(*byte)),

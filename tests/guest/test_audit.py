@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from support import ata
 from support.checkout import CHECKOUT
 from support.drive import CONFIGFS
 from support.secatactl import SECATACTL, created, run_secatactl, secatactl
@@ -143,6 +144,18 @@ def test_a_failure_comes_with_all_that_is_needed_to_look_into_it(tmp_path):
     with created(*stage) as drive:
         assert (drive.size, drive["faults/erase"]) == (6 * MIB, "skip-hidden")
     assert audit(*again).stdout.endswith("FAILED: 1 of 1 runs failed, 0 with a warning\n")
+
+
+def test_the_commands_of_an_account_give_the_same_bytes():
+    password, word = "p\r\udcff", "it's\\\t\r\n\x1b\udcffa"
+    shown = audit("--case", "locked-own", "--attach", "block", "--password", password,
+                  "--", "true", "{}", word).stdout
+    stage, again = (
+        subprocess.check_output(["bash", "-c", f"printf '%s\\0' {line}"]).split(b"\0")[2:-1]
+        for line in re.findall(r"(?:stage it|run again): +(.*)", shown))
+    assert again[-1] == os.fsencode(word) and stage[-1] == again[again.index(b"--password") + 1]
+    with created(*map(os.fsdecode, stage)) as drive:
+        drive.do(ata.unlock(os.fsencode(password)))
 
 
 def test_a_tool_may_find_its_own_disk():

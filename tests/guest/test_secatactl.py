@@ -171,6 +171,12 @@ def test_list_and_status(make_drive):
     assert "powered off" in secatactl("reset", off.name, status=1)
 
 
+def test_a_name_is_shown_as_text(make_drive, tmp_path):
+    drive = make_drive(name="a\x1b[2J\nb\udcff", backing_file=tmp_path / "\x9b2J")
+    for shown in (secatactl("list"), secatactl("status", drive.name)):
+        assert r" a\x1b[2J\x0ab\xff" in shown and shown.replace("\n", "").isprintable()
+
+
 def test_reset_and_log(drive):
     drive.do(ata.set_password("pw"))
     secatactl("reset", drive.name, "soft")

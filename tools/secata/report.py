@@ -17,7 +17,7 @@ RANGE_FIELDS = ("range", "start", "length", "read", "write")
 
 
 def remark(text: str) -> None:
-    print(f"secatactl: {text}", file=sys.stderr)
+    print(f"secatactl: {values.escaped(text)}", file=sys.stderr)
 
 
 def typed(files: dict[str, str]) -> Fields:
@@ -62,7 +62,8 @@ def print_json(document: object) -> None:
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
-    cells = [["-" if cell in (None, "") else str(cell) for cell in row] for row in rows]
+    cells = [["-" if cell in (None, "") else values.escaped(str(cell)) for cell in row]
+             for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(map(str.ljust, row, widths)).rstrip())

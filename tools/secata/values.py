@@ -131,6 +131,14 @@ def assignment(text: str) -> tuple[str, str]:
     return keyword(name).replace("-", "_"), value
 
 
+def escaped(text: str) -> str:
+    """`text` on one line, with an escape for each character that a terminal would act on."""
+    def escape(character: str) -> str:
+        return "".join(f"\\x{byte:02x}" for byte in os.fsencode(character))
+
+    return "".join(it if it.isprintable() else escape(it) for it in text)
+
+
 def format_size(count: float) -> str:
     for unit in ("B", "KiB", "MiB", "GiB", "TiB"):
         if count < 1024 or unit == "TiB":

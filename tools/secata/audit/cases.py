@@ -140,9 +140,22 @@ def create_command(options: DriveOptions) -> str:
                 words += ["--fault", f"{fault}={setting}"]
         else:
             words += option(name, value)
-    return shlex.join(words)
+    return command_line(words)
 
 
 def option(name: str, value: object) -> list[str]:
     flag = "--" + name.replace("_", "-")
+    if name == "password" and isinstance(value, str | bytes):
+        is_plain = isinstance(value, str) and value.isprintable()
+        value = value if is_plain else f"hex:{values.password(value).hex()}"
     return [f"{flag}={value}"] if str(value).startswith("-") else [flag, str(value)]
+
+
+def command_line(words: Sequence[str]) -> str:
+    """Text from which bash gets these very words, and that is safe to print."""
+    def quoted(word: str) -> str:
+        if word.isprintable():
+            return shlex.quote(word)
+        return "$'" + values.escaped(word.replace("\\", "\\\\").replace("'", "\\'")) + "'"
+
+    return " ".join(map(quoted, words))

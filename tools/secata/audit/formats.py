@@ -2,14 +2,13 @@
 """An audit's results as a table, as an account of a failure, as JSON and as JUnit."""
 
 import re
-import shlex
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
 
 from .. import values
-from .cases import CASES, option
+from .cases import CASES, command_line, option
 from .judge import Result
 
 # The widths are fixed, because the table is printed as it grows.
@@ -35,7 +34,7 @@ class Invocation(NamedTuple):
 
     def again(self, result: Result) -> str:
         chosen = [*option("case", result.case.name), *option("attach", result.attach)]
-        return shlex.join(["secatactl", "audit", *chosen, *self.options, "--", *self.command])
+        return command_line(["secatactl", "audit", *chosen, *self.options, "--", *self.command])
 
 
 def table_line(cells: Sequence[str]) -> str:
