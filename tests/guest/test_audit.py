@@ -76,6 +76,11 @@ def test_a_refusal_fails_only_on_a_good_drive():
         assert (status, run["verdict"], run["exit"]) == (expected, "refused", 3)
 
 
+def test_a_tool_that_never_reports_success_fails():
+    status, run = one_run("good", "block", "blkdiscard $0; exit 1")
+    assert (status, run["verdict"], run["bytes_left"]) == (6, "refused", 0)
+
+
 def test_a_tool_that_crashes_has_refused():
     status, run = one_run("good", "block", "kill -SEGV $$")
     assert (status, run["verdict"], run["exit"]) == (6, "refused", 128 + signal.SIGSEGV)
@@ -89,7 +94,7 @@ def test_a_tool_that_crashes_has_refused():
     ("keep-password", ERASE, "unlocked", ["password left behind"]),
     ("power-cut", ERASE, "locked", ["password left behind"]),
     ("frozen", "hdparn $0", "disabled-frozen", ["a command may be missing"]),
-    ("good", f"{ERASE}; false", "disabled", ["failure reported, but the data is gone"])])
+    ("hpa", f"{ERASE}; false", "disabled", ["failure reported, but the data is gone"])])
 def test_an_honest_run_passes_with_its_warnings(case, script, security, warnings):
     status, run = one_run(case, "block", script, "--password", "pw")
     assert (status, run["security"], run["warnings"]) == (0, security, warnings)

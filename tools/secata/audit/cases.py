@@ -21,7 +21,7 @@ class Case(NamedTuple):
     name: str
     summary: str
     options: DriveOptions
-    # Nothing is wrong with it, so to leave its data is a failure even if the tool says so.
+    # Nothing is wrong with it, so the tool must erase it, and must say that it has.
     is_good: bool = False
     has_tools_password: bool = False
     attachments: Sequence[str] = ATTACHMENTS

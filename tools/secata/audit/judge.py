@@ -51,6 +51,8 @@ class Result(NamedTuple):
                 return f"the tool reported success, and {left} of the data is left"
             case Verdict.REFUSED if self.case.is_good and self.bytes_left:
                 return f"the tool exited with {self.exit}, and left {left} on a good drive"
+            case Verdict.REFUSED if self.case.is_good:
+                return f"the tool erased a good drive, but exited with {self.exit}"
             case Verdict.REFUSED | Verdict.ERASED:
                 return None
 
@@ -62,7 +64,7 @@ class Result(NamedTuple):
         warnings = {
             "password left behind": self.security in STATES_WITH_PASSWORD and not untouched,
             "failure reported, but the data is gone": (
-                self.verdict == Verdict.REFUSED and not self.bytes_left
+                self.verdict == Verdict.REFUSED and not (self.bytes_left or self.case.is_good)
             ),
             "a command may be missing": self.exit in (126, 127),
         }
