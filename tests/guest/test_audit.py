@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+import secata.audit
 from support import ata
 from support.checkout import CHECKOUT
 from support.drive import CONFIGFS
@@ -170,10 +171,14 @@ def test_a_tool_may_find_its_own_disk():
     assert "also sees secata0" in result.stderr
 
 
-def test_such_a_tool_is_not_let_loose_on_stored_data(tmp_path):
+@pytest.mark.parametrize("disk", ["--attach=block", "--attach=libata --state=locked"])
+def test_such_a_tool_is_not_let_loose_on_stored_data(tmp_path, disk):
     options = ["--case", "frozen", "--attach", "block", "--", "false"]
-    with created("--size", "1M", "--backing-file", tmp_path / "image") as drive:
-        assert f"could wipe {drive.name}:" in secatactl("audit", *options, status=2)
+    begun = secata.audit.audit(["false"], cases=["frozen"], remark=print)
+    with created("--size", "1M", "--backing-file", tmp_path / "image", *disk.split()) as drive:
+        assert f"could wipe {drive['disk']}:" in secatactl("audit", *options, status=2)
+        with pytest.raises(secata.Failure, match="could wipe"):
+            next(begun)
         assert "PASSED" in secatactl("audit", "--allow-other-disks", *options)
 
 

@@ -11,12 +11,13 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
-from .. import attributes, drives, medium, modules, values
+from .. import drives, medium, modules, values
 from ..create import Remark, create_drive
 from ..drives import Drive
 from ..errors import Exit, Failure
 from ..options import DEFAULT_PASSWORD, converted
 from .cases import DATA, PSID, Case, choose, create_command
+from .guard import check_other_disks, other_disks
 from .judge import Result
 from .tool import Tool
 
@@ -52,28 +53,24 @@ def audit(
         raise Failure(f"cannot run {words[0]}: it is missing, or not executable", Exit.USAGE)
     drives.require_module()
     drives.require_mount(drives.DEBUGFS, "debugfs")
-    if not any(DISK in word for word in words):
-        check_other_disks(allow_other_disks, remark)
+    drives.require_mount(drives.CONFIGFS, "configfs")
     if any(attach == "libata" for _, attach in runs):
         modules.load_libata()
-    return (run_case(words, case, attach, password, timeout) for case, attach in runs)
+    finds_disks = not any(DISK in word for word in words)
 
+    def guard() -> None:
+        if finds_disks and not allow_other_disks:
+            check_other_disks()
 
-def check_other_disks(allowed: bool, remark: Remark) -> None:
-    """A tool that finds its own disks finds these too. Only a drive in RAM is nobody's loss."""
-    in_ram = {
-        drive.read("disk") for drive in drives.every_drive() if not drive.summary()["backing_file"]
-    }
-    disks = [disk.name for disk in sorted(drives.BLOCK.iterdir())
-             if attributes.read(disk / "size") != "0"]
-    if not allowed and (at_risk := [disk for disk in disks if disk not in in_ram]):
-        raise Failure(
-            f"without {DISK} the tool finds its own disks, and could wipe {', '.join(at_risk)}: "
-            f"put {DISK} where the disk goes, or give --allow-other-disks",
-            Exit.USAGE,
-        )
-    if disks:
+    def results() -> Iterator[Result]:
+        for case, attach in runs:
+            guard()  # A disk may have been plugged in since the last run.
+            yield run_case(words, case, attach, password, timeout)
+
+    guard()
+    if finds_disks and (disks := other_disks()):
         remark(f"without {DISK} the tool finds its own disks, and also sees {', '.join(disks)}")
+    return results()
 
 
 def run_case(
