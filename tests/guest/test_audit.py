@@ -7,6 +7,7 @@ import re
 import shlex
 import signal
 import subprocess
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -29,6 +30,7 @@ def nothing_is_left_behind():
     before = sorted(CONFIGFS.iterdir())
     yield
     assert sorted(CONFIGFS.iterdir()) == before
+    assert not list(Path("/sys/fs/cgroup").glob("secata-audit-*"))
 
 
 def audit(*arguments):
@@ -105,12 +107,12 @@ def test_an_honest_run_passes_with_its_warnings(case, script, security, warnings
 def test_a_tool_that_hangs_in_the_drive_is_ended_with_all_that_it_started(attach, tmp_path):
     pids = tmp_path / "pids"
     script = f"""trap '' TERM; echo hang >/sys/class/secata/secata1/faults/erase
-        setsid sleep 1000 & echo $! $$ >{pids}; env -i sleep 1000 & echo $! >>{pids}
+        env -i setsid sleep 1000 & echo $! $$ >{pids}
         {SET}; echo erasing; exec hdparm --security-erase pw $0"""
     status, run = one_run("good", attach, script, "--timeout", 4)
     assert (status, run["verdict"], run["exit"]) == (6, "timed-out", None)
     assert "erasing" in run["output"]
-    wait_for(lambda: not any(map(lives, pids.read_text().split())), "the tool's processes to end")
+    assert not any(map(lives, pids.read_text().split()))
 
 
 def test_only_the_end_of_endless_output_is_kept():
@@ -119,12 +121,14 @@ def test_only_the_end_of_endless_output_is_kept():
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_leaves_no_tool_and_no_drive(stop, tmp_path):
+def test_a_burst_of_signals_leaves_no_tool_and_no_drive(stop, tmp_path):
     pid = tmp_path / "pid"
     command = [SECATACTL, "audit", "--", "sh", "-c", f"echo $$ >{pid}; exec sleep 1000", "{}"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as auditor:
         tool = wait_for(lambda: pid.exists() and pid.read_text().strip(), "the tool to start")
-        auditor.send_signal(stop)
+        while auditor.poll() is None:
+            auditor.send_signal(stop)
+            time.sleep(0.001)
         assert auditor.communicate(timeout=60)[1] == b""
     assert (auditor.returncode, lives(tool)) == (128 + stop, False)
 

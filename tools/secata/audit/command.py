@@ -14,7 +14,8 @@ from ..errors import Exit, Failure
 from ..options import DEFAULT_PASSWORD
 from . import formats
 from .cases import choose, option
-from .run import DEFAULT_TIMEOUT, STOP_SIGNALS, audit
+from .run import DEFAULT_TIMEOUT, audit
+from .signals import STOP_SIGNALS
 
 
 def main(options: Namespace) -> Exit | None:
@@ -87,9 +88,10 @@ def check_writable(path: str) -> None:
 
 @contextmanager
 def stopping_cleanly() -> Iterator[None]:
-    """Have each signal that stops an audit unwind it, so that the tool and the drive go too."""
+    """Have each signal that stops an audit give the status that a shell would, and no traceback."""
 
     def stop(number: int, _: object) -> None:
+        signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)  # More may be on their way.
         raise SystemExit(128 + number)
 
     # nohup is obeyed. A shell that starts a job in the background ignores SIGINT unasked.

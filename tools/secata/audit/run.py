@@ -4,26 +4,26 @@
 import math
 import os
 import shutil
-import signal
 import subprocess
 import time
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 from .. import drives, medium, modules, values
-from ..create import Remark, create_drive
+from ..create import Remark, temporary_drive
 from ..drives import Drive
 from ..errors import Exit, Failure
 from ..options import DEFAULT_PASSWORD, converted
+from . import signals
 from .cases import DATA, PSID, Case, choose, create_command
+from .cgroup import own_cgroup
 from .guard import check_other_disks, other_disks
 from .judge import Result
 from .tool import Tool
 
 DISK = "{}"
 DEFAULT_TIMEOUT = 60
-STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
 
 
 def audit(
@@ -54,6 +54,7 @@ def audit(
     drives.require_module()
     drives.require_mount(drives.DEBUGFS, "debugfs")
     drives.require_mount(drives.CONFIGFS, "configfs")
+    own_cgroup()
     if any(attach == "libata" for _, attach in runs):
         modules.load_libata()
     finds_disks = not any(DISK in word for word in words)
@@ -77,10 +78,7 @@ def run_case(
     command: Sequence[str], case: Case, attach: str, password: str, timeout: float
 ) -> Result:
     options = case.drive(attach, password)
-    with ExitStack() as cleanup:
-        with stop_signals_held():
-            drive = create_drive(**options)
-            cleanup.callback(destroy, drive)
+    with signals.held(), temporary_drive(**options) as drive:
         wait_for_udev()
         earlier = set(drive.commands())
         started = time.monotonic()
@@ -92,7 +90,7 @@ def run_case(
             tool.kill()
             # A SANITIZE outlasts its command. Without this wait the verdict would be a race.
             while drive.read("erase/state") == "running" and time.monotonic() < started + timeout:
-                time.sleep(0.02)
+                pause()
             security = drive.state
             log = [line for line in drive.commands() if line not in earlier]
         remains = medium.verify(drive, DATA)
@@ -117,30 +115,24 @@ def tool_on(drive: Drive) -> Iterator[Tool]:
     try:
         yield tool
     finally:
-        with stop_signals_held():
-            tool.kill()
-            try:
-                drive.power_off()
-            finally:
-                tool.close()
+        tool.kill()
+        try:
+            drive.power_off()
+        finally:
+            tool.close()
 
 
-def destroy(drive: Drive) -> None:
-    with stop_signals_held():
-        drive.destroy()
-
-
-@contextmanager
-def stop_signals_held() -> Iterator[None]:
-    """Keep a Ctrl-C from cutting short the making or the removal of a drive."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+def pause() -> None:
+    signals.check()
+    time.sleep(signals.POLL_SECONDS)
 
 
 def wait_for_udev() -> None:
     """Its probes of a new disk would come between the tool's commands."""
     if os.path.exists("/run/udev/control") and (udevadm := shutil.which("udevadm")):
-        subprocess.run([udevadm, "settle"], check=False)
+        with subprocess.Popen([udevadm, "settle"]) as settle:
+            try:
+                while settle.poll() is None:
+                    pause()
+            finally:
+                settle.kill()

@@ -3,25 +3,22 @@
 
 import os
 import select
-import signal
 import subprocess
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from ..errors import Exit, Failure
+from . import signals
+from .cgroup import Cgroup
 
 # Of the output, only the end is kept.
 KEPT_BYTES = 64 << 10
-# It marks the tool's processes, also those that leave its session.
-MARK = "SECATA_AUDIT_RUN"
-REAP_SECONDS = 10
 
 
 class Tool:
     def __init__(self) -> None:
-        self._mark = os.urandom(8).hex()
+        self._cgroup = Cgroup()
         self._output = b""
         self._is_cut = False
         self._process: subprocess.Popen[bytes] | None = None
@@ -38,50 +35,41 @@ class Tool:
                 stdin=subprocess.DEVNULL,
                 stdout=self._write_end,
                 stderr=self._write_end,
-                env={**os.environ, **variables, MARK: self._mark},
+                env={**os.environ, **variables},
                 start_new_session=True,
+                preexec_fn=self._enter,
             )
         except OSError as error:
             cause = error.strerror
             if isinstance(error, FileNotFoundError):  # The file itself has been found.
                 cause = "its interpreter is missing, or it has CR LF line ends"
             raise Failure(f"cannot run {command[0]}: {cause}", Exit.USAGE) from error
-        ended = os.pidfd_open(self._process.pid)
-        try:
-            poller = select.poll()
-            for fd in (ended, self._pipe):
-                poller.register(fd, select.POLLIN)
-            while (left := deadline - time.monotonic()) > 0:
-                ready = dict(poller.poll(min(left, 3600) * 1000))
-                if self._pipe in ready:
-                    self._read()
-                if ended in ready:
-                    # It stays a zombie, so that the id of its session is not given to another.
-                    end = os.waitid(os.P_PID, self._process.pid, os.WEXITED | os.WNOWAIT)
-                    assert end
-                    return end.si_status + (0 if end.si_code == os.CLD_EXITED else 128)
-        finally:
-            os.close(ended)
-        return None
+        output = select.poll()
+        output.register(self._pipe, select.POLLIN)
+        while (status := self._process.poll()) is None:
+            if time.monotonic() > deadline:
+                return None
+            signals.check()
+            if output.poll(signals.POLL_SECONDS * 1000):
+                self._read()
+        return status if status >= 0 else 128 - status
 
     def kill(self) -> None:
         """A process that waits for the drive dies only once that is switched off."""
-        killed: set[int] = set()
-        while found := set(self._processes()) - killed:
-            for pid in found:
-                with suppress(ProcessLookupError):
-                    os.kill(pid, signal.SIGKILL)
-            killed |= found
+        self._cgroup.kill()
 
     def close(self) -> None:
-        if self._process:
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(REAP_SECONDS)
-        os.set_blocking(self._pipe, False)
-        with suppress(BlockingIOError):
-            self._read()
-        os.close(self._pipe)
-        os.close(self._write_end)
+        """When this returns, nothing that the tool started is left."""
+        try:
+            self._cgroup.remove()
+            if self._process:
+                self._process.wait()
+            os.set_blocking(self._pipe, False)
+            with suppress(BlockingIOError):
+                self._read()
+        finally:
+            os.close(self._pipe)
+            os.close(self._write_end)
 
     @property
     def output(self) -> str:
@@ -92,14 +80,7 @@ class Tool:
         self._is_cut |= len(self._output) + len(more) > KEPT_BYTES
         self._output = (self._output + more)[-KEPT_BYTES:]
 
-    def _processes(self) -> Iterator[int]:
-        mark = f"{MARK}={self._mark}".encode()
-        own_session = self._process.pid if self._process else None
-        for pid in map(int, filter(str.isdecimal, os.listdir("/proc"))):
-            with suppress(OSError):  # It has just ended.
-                session = os.getsid(pid)
-                # The kernel's threads are in session 0.
-                if session == own_session or (
-                    session and mark in Path(f"/proc/{pid}/environ").read_bytes()
-                ):
-                    yield pid
+    def _enter(self) -> None:
+        """This runs in the child, before the tool does."""
+        self._cgroup.enter()
+        signals.release()
