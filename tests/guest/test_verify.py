@@ -13,7 +13,7 @@ from support.ata import USER
 from support.drive import DEBUGFS, noise
 from support.marks import both_attachments
 from support.secatactl import created, run_secatactl, secatactl
-from support.system import KIB, MIB, fails, opened
+from support.system import KIB, MIB, fails, modprobe, mounted, opened, run, wait_for
 
 pytestmark = pytest.mark.debug
 
@@ -42,6 +42,29 @@ def test_it_sees_past_the_lock_the_hidden_areas_and_the_power(attach):
             ["visible", "5", "MiB", "0", "B"], ["hpa", "2", "MiB", "0", "B"],
             ["dco", "1", "MiB", "1", "MiB"]]
         assert shown[4:] == [f"[{'.' * 40}|{'.' * 16}|{'#' * 8}]", "1048576 bytes left"]
+
+
+@both_attachments
+def test_it_sees_what_a_file_system_has_yet_to_write(drive, tmp_path):
+    drive.partition()
+    run("partx", "--update", drive.dev)
+    partition = f"/dev/{wait_for(drive.partitions, 'the partitions')[-1]}"
+    run("mkfs.ext4", "-q", partition)
+    with mounted(partition, tmp_path / "mount") as folder:
+        assert left(drive, "topsecret") == [0, 0, 0]
+        (folder / "file").write_text("topsecret")
+        assert left(drive, "topsecret") == [512, 0, 0]
+        drive.lock(USER)
+        assert "locked and mounted" in secatactl("verify", drive.name, "other", status=1)
+
+
+def test_it_sees_what_a_loop_device_has_yet_to_write(drive):
+    modprobe("loop")
+    loop = run("losetup", "--find", "--show", "--offset", MIB, drive.dev).stdout.strip()
+    with opened(loop, os.O_RDWR) as fd:
+        run("losetup", "--detach", loop)  # It goes at its last close.
+        os.write(fd, b"topsecret")
+        assert left(drive, "topsecret") == [512, 0, 0]
 
 
 def test_the_drive_does_not_notice(drive):

@@ -6,7 +6,7 @@ import os
 from bisect import bisect_right
 from typing import NamedTuple
 
-from . import attributes
+from . import attributes, page_cache
 from .drives import Drive
 from .errors import Exit, Failure
 from .scan import Extent, scan
@@ -55,12 +55,13 @@ class Remains(NamedTuple):
 
 
 def verify(drive: Drive, text: str | bytes | None = None) -> Remains:
-    """Find the sectors that hold `text`, or anything but zeros. The drive does not notice."""
+    """Find the sectors that hold `text`, or anything but zeros. Cached writes count too."""
     if text is not None and not text:
         raise Failure("the text is empty; leave it out to look for anything but zeros", Exit.USAGE)
     wanted = None if text is None else os.fsencode(text)
     try:
         with open(drive.debugfs("medium"), "rb", buffering=0) as medium:
+            is_all_written = write_back(drive)
             lines = map(str.split, attributes.read(drive.debugfs("extents")).splitlines())
             extents = (Extent(int(offset), int(length), kind) for offset, length, kind in lines)
             found = scan(medium.fileno(), extents, wanted, drive.sector_size)
@@ -70,6 +71,10 @@ def verify(drive: Drive, text: str | bytes | None = None) -> Remains:
         cause = "an erase is running" if error.errno == errno.EBUSY else error.strerror
         raise Failure(f"cannot read the medium of {drive.name}: {cause}") from error
 
+    if not (found or is_all_written):
+        raise Failure(f"{drive.name} is locked and mounted, so what is cached for it cannot be "
+                      "seen: unlock it, or unmount it")
+
     def area(start: int, stop: int) -> Area:
         left = sum(max(0, min(stop, part.stop) - max(start, part.start)) for part in found)
         return Area(start, stop - start, left)
@@ -77,3 +82,15 @@ def verify(drive: Drive, text: str | bytes | None = None) -> Remains:
     ends = dict(field.split("=") for field in attributes.read(drive.debugfs("capacity")).split())
     visible, native, factory = (int(ends[name]) for name in ("visible", "native", "factory"))
     return Remains(area(0, visible), area(visible, native), area(native, factory), found)
+
+
+def write_back(drive: Drive) -> bool:
+    """Returns False if a file system may still hold data that is bound for the drive."""
+    # During an erase the writes would wait, and the medium cannot be read anyway.
+    if not (disk := drive.read("disk")) or drive.read("erase/state") == "running":
+        return True
+    # A locked drive would fail the writes, which after an unlock could succeed.
+    if "locked" in (drive.state, drive.opal_state) and page_cache.is_claimed(disk):
+        return False
+    page_cache.write_back(disk)
+    return True
