@@ -19,8 +19,24 @@ modules_needed() {
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }'
 }
 
+# Linux gives a writable mapping only to a 9p mount with a write cache. Such a mount keeps O_APPEND
+# from the server, so that two appends can overwrite each other, even with directio. The shares are
+# therefore mounted with no cache, by a 9p module that is built without that one condition.
+ALLOW_MAPPING='/^v9fs_file_mmap/,/^}/s/if (.*CACHE_WRITEBACK.*) {/if (false) {/'
+
+fill_9p() {
+	local dir=$1 root=$2 kernel=$3 source
+	source=$(kernel_source)/linux/fs/9p
+	cp -r "$source/." "$dir"
+	sed -i "$ALLOW_MAPPING" "$dir/vfs_file.c"
+	! cmp -s "$source/vfs_file.c" "$dir/vfs_file.c" || die "error: the mmap of this kernel's 9p is not as expected"
+	in_root "$root" -- make -C "$kernel/build" "M=$dir" "-j$(nproc)" CONFIG_DEBUG_INFO_BTF_MODULES= modules
+	in_root "$root" -- strip --strip-debug "$dir/9p.ko"
+}
+
 fill_initramfs() {
-	local dir=$1 root=$2 kernel=$3 kind=$4 wanted=(9pnet_virtio 9p overlay configfs) release config modules module number=10
+	local dir=$1 root=$2 kernel=$3 kind=$4 own_9p=$5 wanted=(9pnet_virtio 9p overlay configfs)
+	local release config modules module number=10
 	release=$(<"$kernel/release")
 	config=$kernel/usr/lib/modules/$release/config
 	[[ -e $config ]] || config=$kernel/build/.config
@@ -37,6 +53,7 @@ fill_initramfs() {
 	fi
 	modules=$(modules_needed "$root" "$kernel" "${wanted[@]}")
 	for module in $modules; do
+		[[ ${module##*/} != 9p.ko* ]] || module=$own_9p
 		in_root "$root" -- xz -dcf "$module" >"$dir/tree/modules/$number.ko"
 		number=$((number + 1))
 	done
@@ -45,7 +62,13 @@ fill_initramfs() {
 
 # initramfs ROOT KERNEL folder|image: prints the path of the initramfs for a root of that kind.
 initramfs() {
-	local folder
+	local folder own_9p=''
+	if grep -qx CONFIG_9P_FS=m "$2/build/.config"; then
+		folder=kernel-9p-$(key_of "$2" "$ALLOW_MAPPING")
+		cached "$folder" "building the 9p module" fill_9p "$1" "$2"
+		own_9p=$SECATA_CACHE/$folder/9p.ko
+	fi
+	set -- "$@" "$own_9p"
 	folder=initramfs-$(key_of "$@" "$(cd "$CHECKOUT/scripts/guest" && cat "${GUEST_SCRIPTS[@]}")")
 	cached "$folder" "making the initramfs" fill_initramfs "$@"
 	echo "$SECATA_CACHE/$folder/initramfs"

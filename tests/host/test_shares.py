@@ -70,7 +70,7 @@ def test_a_shutdown_that_hangs_is_given_up_and_is_no_success(tmp_path):
     assert result.returncode == 125 and "the shutdown has hung" in result.stderr
 
 
-def test_a_share_takes_a_writable_mapping_but_no_setuid_file_or_device(vm, tmp_path):
+def test_a_share_takes_appends_and_a_writable_mapping_but_no_setuid_file_or_device(vm, tmp_path):
     for name in ("the host's", "rewritten"):
         (tmp_path / name).write_text("old")
         os.chown(tmp_path / name, os.geteuid() if vm == [VM] else 65534, -1)
@@ -79,9 +79,11 @@ def test_a_share_takes_a_writable_mapping_but_no_setuid_file_or_device(vm, tmp_p
                 "d.execute('create table kept(a)'); d.close()")
     result = run(*vm, "--cpus", 1, "--timeout", 300, "--share", tmp_path, input=f"""set -e
         cd {tmp_path}; python3 -c "{database}"
+        for _ in 1 2; do for line in $(seq 200); do echo $line; done >>log & done; wait
         mkdir folder; install -m 6755 /bin/true folder/program; echo new >rewritten
         touch -d 2001-01-01 folder/program rewritten; ! mknod device b 7 0""")
     assert result.returncode == 0 and "cleared the setuid" in result.stderr, result.stderr
     assert [stat.S_IMODE((tmp_path / name).stat().st_mode)
             for name in ("the host's", "rewritten", "folder/program")] == [0o4755, 0o755, 0o755]
+    assert len((tmp_path / "log").read_text().split()) == 400
     assert b"CREATE TABLE kept" in (tmp_path / "db").read_bytes()
