@@ -9,6 +9,7 @@ SUSPEND_QEMU=9.1
 
 # start_run FOLDER: makes `run` in FOLDER.
 start_run() {
+	(: 3>&1) 2>/dev/null || die "standard output is closed; to discard the output, send it to /dev/null"
 	run=$(mktemp -d "$1/secata-vm.XXXXXX" 2>/dev/null) || die "cannot make a folder in $1; set TMPDIR to one that you may write to"
 	run=$(resolve "$run")
 	clean_up_at_exit

@@ -175,6 +175,10 @@ def test_too_little_memory_is_named(vm, size):
     assert line == f"the guest cannot start with as little as --memory {size}"
 
 
+def test_a_closed_standard_output_is_refused(vm):
+    assert "is closed" in refusal("sh", "-c", '"$@" >&-', "sh", *vm, "--timeout", 300, "true")
+
+
 def test_a_file_with_other_content_is_not_made_a_disk(vm, tmp_path):
     file = tmp_path / "thesis"
     file.write_text("precious")
