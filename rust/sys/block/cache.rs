@@ -38,8 +38,10 @@ pub(crate) fn drop_idle_pages(parent: &Device) {
     // SAFETY: `for_each_part` holds a reference to `part`, which keeps its mapping alive. A length
     // of 0 is the whole mapping, and the last 0 spares the pages that a process has copied.
     for_each_part(parent, |part| unsafe {
-        bindings::unmap_mapping_range((*part).bd_mapping, 0, 0, 0);
+        // This takes long enough for a page to be mapped again, so it comes before the unmapping.
         bindings::invalidate_bdev(part);
+        bindings::unmap_mapping_range((*part).bd_mapping, 0, 0, 0);
+        bindings::invalidate_mapping_pages((*part).bd_mapping, 0, c_ulong::MAX);
     });
 }
 
