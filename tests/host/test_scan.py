@@ -23,7 +23,7 @@ def plain_search(data, text, sector):
         return {at // sector for at in range(0, len(data), sector) if any(data[at:at + sector])}
     # The manual promises any 16 bytes in a row, unless an erase could have left them.
     pieces = {text[at:at + 16] for at in range(len(text) - 15)}
-    pieces = {text} | {piece for piece in pieces if piece != piece[:4] * 4}
+    pieces = {text} | pieces - {bytes(16), b"\xff" * 16}
     return {number for piece in pieces
             for match in re.finditer(b"(?=%s)" % re.escape(piece), data)
             for number in range(match.start() // sector,

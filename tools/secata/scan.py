@@ -13,6 +13,7 @@ CHUNK = 1 << 20
 STRIDE = 16 << 10
 # This many bytes in a row of a longer text can be recognised, and do not turn up by chance.
 PIECE = 16
+LEFT_BY_AN_ERASE = {bytes(PIECE), b"\xff" * PIECE}
 WORD = 8
 SECTOR = 512
 
@@ -30,8 +31,7 @@ class Pieces:
 
     def __init__(self, text: bytes) -> None:
         starts = range(len(text) - PIECE + 1 if len(text) > PIECE else 0)
-        # What repeats itself every four bytes may be the pattern of an erase.
-        self._pieces = {piece for at in starts if (piece := text[at:at + PIECE])[4:] != piece[:-4]}
+        self._pieces = {text[at:at + PIECE] for at in starts} - LEFT_BY_AN_ERASE
         self._words = {int.from_bytes(piece[at:at + WORD], sys.byteorder)
                        for piece in self._pieces for at in range(WORD)}
 
