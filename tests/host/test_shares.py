@@ -3,6 +3,7 @@
 
 import fcntl
 import os
+import re
 import signal
 import stat
 import subprocess
@@ -53,11 +54,14 @@ def test_what_a_script_wrote_is_there_at_the_next_boot(vm, tmp_path):
             IFS=: read folder attach size <<<$place
             disk=$(secatactl create --backing-file $folder/image --attach $attach --size $size)
             mkdir -p /media/$attach$size"""
-    output(*guest, input=f"""{drives}
+    first = run(*guest, input=f"""{drives}
             mkfs.ext4 -q -E nodiscard $disk; mount $disk /media/$attach$size
             echo $folder >/media/$attach$size/note
         done
+        disk=$(secatactl create --size 8M --state unlocked); mkfs.ext4 -q $disk; mount $disk /srv
+        echo lost >/srv/note; secatactl reset $disk
         cd /media/block8M; sleep 1000 &""")
+    assert (first.returncode, re.findall("the drive under (.*) did", first.stderr)) == (0, ["/srv"])
     assert output(*guest, input=f"""{drives}
             dumpe2fs -h $disk 2>&1 | grep needs_recovery || true
             mount $disk /media/$attach$size; cat /media/$attach$size/note
