@@ -25,12 +25,13 @@ modules_needed() {
 ALLOW_MAPPING='/^v9fs_file_mmap/,/^}/s/if (.*CACHE_WRITEBACK.*) {/if (false) {/'
 
 fill_9p() {
-	local dir=$1 root=$2 kernel=$3 source
+	local dir=$1 root=$2 kernel=$3 flags=(CONFIG_DEBUG_INFO_BTF_MODULES=) source
+	! grep -qx CONFIG_CC_IS_CLANG=y "$kernel/build/.config" || root=$(root clang) flags+=(LLVM=1)
 	source=$(kernel_source)/linux/fs/9p
 	cp -r "$source/." "$dir"
 	sed -i "$ALLOW_MAPPING" "$dir/vfs_file.c"
 	! cmp -s "$source/vfs_file.c" "$dir/vfs_file.c" || die "error: the mmap of this kernel's 9p is not as expected"
-	in_root "$root" -- make -C "$kernel/build" "M=$dir" "-j$(nproc)" CONFIG_DEBUG_INFO_BTF_MODULES= modules
+	in_root "$root" -- make -C "$kernel/build" "M=$dir" "-j$(nproc)" "${flags[@]}" modules
 	in_root "$root" -- strip --strip-debug "$dir/9p.ko"
 }
 
@@ -62,13 +63,10 @@ fill_initramfs() {
 
 # initramfs ROOT KERNEL folder|image: prints the path of the initramfs for a root of that kind.
 initramfs() {
-	local folder own_9p=''
-	if grep -qx CONFIG_9P_FS=m "$2/build/.config"; then
-		folder=kernel-9p-$(key_of "$2" "$ALLOW_MAPPING")
-		cached "$folder" "building the 9p module" fill_9p "$1" "$2"
-		own_9p=$SECATA_CACHE/$folder/9p.ko
-	fi
-	set -- "$@" "$own_9p"
+	local folder
+	folder=kernel-9p-$(key_of "$2" "$ALLOW_MAPPING")
+	cached "$folder" "building the 9p module" fill_9p "$1" "$2"
+	set -- "$@" "$SECATA_CACHE/$folder/9p.ko"
 	folder=initramfs-$(key_of "$@" "$(cd "$CHECKOUT/scripts/guest" && cat "${GUEST_SCRIPTS[@]}")")
 	cached "$folder" "making the initramfs" fill_initramfs "$@"
 	echo "$SECATA_CACHE/$folder/initramfs"
