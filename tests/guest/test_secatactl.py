@@ -141,7 +141,11 @@ def test_a_size_of_zero_is_not_taken_for_the_default(size):
 
 
 def test_an_empty_text_still_gives_the_default(create):
-    assert create("--size=8M", "--model=", "--fill=")["model"] == "secata virtual drive"
+    assert create("--size=8M", "--model=")["model"] == "secata virtual drive"
+
+
+def test_an_empty_fill_is_not_taken_for_none():
+    assert "--fill: the text is empty" in secatactl("create", "--fill=", status=2)
 
 
 def test_create_leaves_a_drive_of_the_same_name_alone(drive):

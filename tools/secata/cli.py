@@ -152,7 +152,12 @@ def add_create_options(parser: ArgumentParser) -> None:
         help="take ownership of its Opal: %(choices)s",
     )
     add("--pin", type=values.pin, help=f"its PIN: text or hex:DIGITS (default: {DEFAULT_PASSWORD})")
-    add("--fill", metavar="TEXT", help="repeat TEXT over the drive, hidden areas included")
+    add(
+        "--fill",
+        metavar="TEXT",
+        type=values.fill,
+        help="repeat TEXT over the drive, hidden areas included",
+    )
     add("--hpa", metavar="SIZE", type=values.size, help="hide SIZE by HPA or AMAC")
     add("--dco", metavar="SIZE", type=values.size, help="hide SIZE by DCO")
     add(

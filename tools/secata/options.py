@@ -120,7 +120,7 @@ def plan(options: DriveOptions) -> Plan:
         attempts_left=attempts_left,
         opal=opal,
         pin=pin,
-        fill=os.fsencode(options.get("fill") or ""),
+        fill=converted("fill", options.get("fill"), values.fill) or b"",
         hpa=converted("hpa", options.get("hpa"), values.size),
         dco=converted("dco", options.get("dco"), values.size),
         faults=[(name, str(value)) for name, value in pairs],

@@ -123,6 +123,13 @@ def image(path: str | os.PathLike[str]) -> str:
     return os.path.join(os.getcwd(), name)
 
 
+def fill(text: str | bytes) -> bytes:
+    """An empty text is refused: it would leave a blank drive, on which any wipe seems to work."""
+    if not text:
+        raise ArgumentTypeError("the text is empty; leave this out for a drive with no data")
+    return os.fsencode(text)
+
+
 def assignment(text: str) -> tuple[str, str]:
     """The two sides of NAME=VALUE, with the name spelled as sysfs spells it."""
     name, equals, value = text.partition("=")
