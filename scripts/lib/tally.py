@@ -21,9 +21,10 @@ def junit_outcomes(file: Path) -> Iterator[Outcome]:
 
 
 def ktap_outcomes(file: Path) -> Iterator[Outcome]:
-    """The tests of the suites that ran once the module began to load."""
+    """The tests of the suites that ran after the boot, and so are not the kernel's own."""
     log = re.sub(r"(?m)^\[[^]]*\] ", "", file.read_text(errors="replace"))
-    ours = log.partition("secata: loading out-of-tree module")[2]
+    # Only the first such module is announced, and in a full guest that is the rebuilt 9p.
+    ours = log.partition(": loading out-of-tree module")[2]
     for suite in re.split(r"(?m)^    # Subtest: ", ours)[1:]:
         name = suite.split()[0]
         results = re.findall(r"(?m)^    (ok|not ok) \d+ (.*)", suite)

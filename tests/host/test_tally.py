@@ -20,6 +20,7 @@ def tally(folder, stage, status):
 
 @pytest.mark.parametrize("lines, expected", [
     ([LOADING, *suite(2, "ok 1 a", "ok 2 b")], ("2 passed, 0 failed", 0)),
+    ([LOADING.replace("secata", "9p"), *suite(1, "ok 1 a")], ("1 passed, 0 failed", 0)),
     ([LOADING, *suite(2, "ok 1 a", "not ok 2 b")], ("1 passed, 1 failed", 1)),
     ([LOADING, *suite(2, "ok 1 a", "ok 2 b # SKIP")], ("1 passed, 1 failed", 1)),
     ([LOADING, *suite(2, "ok 1 a")], ("1 passed, 1 failed", 1)),
