@@ -25,8 +25,9 @@ modules_needed() {
 ALLOW_MAPPING='/^v9fs_file_mmap/,/^}/s/if (.*CACHE_WRITEBACK.*) {/if (false) {/'
 
 fill_9p() {
-	local dir=$1 root=$2 kernel=$3 flags=(CONFIG_DEBUG_INFO_BTF_MODULES=) source
-	! grep -qx CONFIG_CC_IS_CLANG=y "$kernel/build/.config" || root=$(root clang) flags+=(LLVM=1)
+	local dir=$1 kernel=$2 variant=$3 root flags source
+	root=$(root "${VARIANT_ROOT[$variant]}")
+	read -ra flags <<<"${VARIANT_FLAGS[$variant]}"
 	source=$(kernel_source)/linux/fs/9p
 	cp -r "$source/." "$dir"
 	sed -i "$ALLOW_MAPPING" "$dir/vfs_file.c"
@@ -61,12 +62,13 @@ fill_initramfs() {
 	in_root "$root" -- env -C "$dir/tree" sh -c 'find . | cpio -o -H newc' >"$dir/initramfs"
 }
 
-# initramfs ROOT KERNEL folder|image: prints the path of the initramfs for a root of that kind.
+# initramfs ROOT KERNEL folder|image stock|debug: prints the path of the initramfs for a root of that
+# kind. The last word is the name of KERNEL.
 initramfs() {
 	local folder
 	folder=kernel-9p-$(key_of "$2" "$ALLOW_MAPPING")
-	cached "$folder" "building the 9p module" fill_9p "$1" "$2"
-	set -- "$@" "$SECATA_CACHE/$folder/9p.ko"
+	cached "$folder" "building the 9p module" fill_9p "$2" "$4"
+	set -- "$1" "$2" "$3" "$SECATA_CACHE/$folder/9p.ko"
 	folder=initramfs-$(key_of "$@" "$(cd "$CHECKOUT/scripts/guest" && cat "${GUEST_SCRIPTS[@]}")")
 	cached "$folder" "making the initramfs" fill_initramfs "$@"
 	echo "$SECATA_CACHE/$folder/initramfs"
