@@ -92,7 +92,8 @@ def test_a_sleep_waits_for_an_erase_by_sg_of_an_image_on_another_disk(make_drive
             erased.result(60)
         # The reply may be that of a second try: sg restarts an ioctl that the freezer interrupts.
         first = next(line for line in drive.commands() if "SECURITY-ERASE-UNIT" in line)
-        assert ("reason=none" in first, drive.read()) == (True, bytes(8 * MIB))
+        assert "reason=none" in first
+        assert (drive["erase/state"], drive.read()) == ("done", bytes(8 * MIB))
         drive.destroy()
 
 
