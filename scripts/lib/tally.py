@@ -23,7 +23,7 @@ def junit_outcomes(file: Path) -> Iterator[Outcome]:
 def ktap_outcomes(file: Path) -> Iterator[Outcome]:
     """The tests of the suites that ran after the boot, and so are not the kernel's own."""
     log = re.sub(r"(?m)^\[[^]]*\] ", "", file.read_text(errors="replace"))
-    # Only the first such module is announced, and in a full guest that is the rebuilt 9p.
+    # The kernel announces only its first out-of-tree module: secata, or the 9p of scripts/vm.
     ours = log.partition(": loading out-of-tree module")[2]
     for suite in re.split(r"(?m)^    # Subtest: ", ours)[1:]:
         name = suite.split()[0]
