@@ -2,15 +2,15 @@
 
 //! Virtual ATA drives that lock, freeze and erase as real ones do.
 
-#[forbid(unsafe_code)]
-mod control;
 // A match over commands names every one, so that a new command gets no rule by default.
 #[deny(clippy::wildcard_enum_match_arm)]
 #[forbid(unsafe_code)]
-mod drive;
+mod attach;
+#[forbid(unsafe_code)]
+mod control;
 #[deny(clippy::wildcard_enum_match_arm)]
 #[forbid(unsafe_code)]
-mod host;
+mod drive;
 #[forbid(unsafe_code)]
 mod media;
 // Its items are `pub` because cargo builds the same files as a library.
@@ -23,8 +23,8 @@ mod sys;
 #[forbid(unsafe_code)]
 mod testing;
 
+use attach::Attach;
 use control::{Configfs, Device, Parameters, Shared};
-use host::Attach;
 use kernel::{configfs::Subsystem, prelude::*, sync::Arc};
 use sys::log::Refusal;
 

@@ -4,8 +4,12 @@
 
 use super::{device::Device, shared::Shared};
 use crate::{
-    host::Attach,
-    model::{ata::Block, keyword::Keyword, parse, Crypto, DriveConfig, Printable, Spec},
+    attach::Attach,
+    model::{
+        ata::Block,
+        util::{keyword::Keyword, parse},
+        Crypto, DriveConfig, Printable, Spec,
+    },
     sys::{
         compat::configfs_attrs,
         configfs,

@@ -12,8 +12,8 @@ use super::{
     shared::{Number, Shared},
 };
 use crate::{
+    attach::{Attach, Attachment},
     drive::Drive,
-    host::{Attach, Attachment},
     model::DriveConfig,
     sys::{
         debugfs,

@@ -8,8 +8,8 @@
 //! drive first, which ends the wait, and takes the lock afterwards.
 
 use crate::{
+    attach::{Attach, Attachment},
     drive::Drive,
-    host::{Attach, Attachment},
     model::{ata::Reset, Faults},
     sys::{
         log::{refusal, Refusal},

@@ -4,9 +4,9 @@
 
 use super::device_data::DeviceData;
 use crate::{
+    attach::Attachment,
     drive::{Event, Observer},
-    host::Attachment,
-    model::{ata::Reset, keyword::Keyword},
+    model::{ata::Reset, util::keyword::Keyword},
     sys::{sysfs::ClassDevice, workqueue},
 };
 use kernel::{

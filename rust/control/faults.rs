@@ -5,8 +5,10 @@
 use super::device_data::DeviceData;
 use crate::{
     model::{
-        keyword::Keyword,
-        parse::{self, ParseError},
+        util::{
+            keyword::Keyword,
+            parse::{self, ParseError},
+        },
         Defect, Faults, RangeError, MAX_DEFECT_RANGES,
     },
     sys::{

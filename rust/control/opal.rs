@@ -4,7 +4,7 @@
 
 use super::device_data::DeviceData;
 use crate::{
-    model::{keyword::Keyword, Feature},
+    model::{util::keyword::Keyword, Feature},
     sys::sysfs::Attribute,
 };
 use kernel::fmt;

@@ -3,7 +3,7 @@
 //! The module parameters, checked.
 
 use crate::{
-    model::{parse, DriveConfig},
+    model::{util::parse, DriveConfig},
     sys::{
         log::{refusal, Refusal},
         params,

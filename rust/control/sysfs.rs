@@ -4,7 +4,10 @@
 
 use super::{device_data::DeviceData, faults, opal};
 use crate::{
-    model::{keyword::Keyword, parse, Reason},
+    model::{
+        util::{keyword::Keyword, parse},
+        Reason,
+    },
     sys::sysfs::{Attribute, AttributeGroup},
 };
 use kernel::{fmt, prelude::*, sync::atomic::Relaxed};

@@ -7,7 +7,7 @@ use crate::{
     media::Media,
     model::{
         ata::Block,
-        sanitize::{SanitizeHistory, SanitizeStatus},
+        features::sanitize::{SanitizeHistory, SanitizeStatus},
         AtaDrive, Buffer, CommandContext, Completion, Direction, Hold, Progress, Spec, View,
     },
     sys::{block::Context, buffer::Data, heap::Kernel, task::uptime},

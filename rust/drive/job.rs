@@ -6,7 +6,7 @@ use super::{locks::CoreGuard, Drive, Event};
 use crate::{
     media::OnSleep,
     model::{
-        job::{Job, JobKind, JobWorker},
+        erase::job::{Job, JobKind, JobWorker},
         Reason, Sweep,
     },
     sys::task::{uptime, with_noio},

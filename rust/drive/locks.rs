@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     media::{Budget, Eraser},
-    model::{opal::OpalState, Faults, Model, Reason, SecurityState, Spec, View},
+    model::{features::opal::OpalState, Faults, Model, Reason, SecurityState, Spec, View},
     sys::{gate::Gate, heap::Kernel, log::RateLimit},
 };
 use kernel::{

@@ -7,7 +7,7 @@
 
 use crate::{
     media::{Budget, Media, Ram},
-    model::opal::MBR_TABLE_LEN,
+    model::features::opal::MBR_TABLE_LEN,
     sys::{
         block::Context,
         buffer::{Sink, Source},

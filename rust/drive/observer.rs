@@ -2,7 +2,7 @@
 
 //! How a drive's events reach the layers above it.
 
-use crate::model::{opal::OpalState, SecurityState};
+use crate::model::{features::opal::OpalState, SecurityState};
 use kernel::sync::Arc;
 
 /// Something that the outside wants to know without asking.

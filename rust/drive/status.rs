@@ -4,7 +4,10 @@
 
 use super::{command_log::Entry, Drive};
 use crate::{
-    model::{ata::Block, job::EraseStatus, opal::Opal, Faults, Reason, Security, SystemArea, View},
+    model::{
+        ata::Block, erase::job::EraseStatus, features::opal::Opal, Faults, Reason, Security,
+        SystemArea, View,
+    },
     sys::heap::Kernel,
 };
 use kernel::sync::{atomic::Relaxed, Arc};

@@ -8,7 +8,7 @@
 #[deny(clippy::wildcard_enum_match_arm)]
 #[path = "mod.rs"]
 pub mod model;
-pub mod userspace;
+pub mod sim;
 
 #[cfg(test)]
-use userspace::testing;
+use sim::testing;

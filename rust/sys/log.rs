@@ -3,7 +3,7 @@
 //! Errors that carry their cause to the kernel log.
 
 use super::ffi;
-use crate::model::{parse::ParseError, FaultError, Printable, SpecError};
+use crate::model::{util::parse::ParseError, FaultError, Printable, SpecError};
 use kernel::{bindings, fmt, prelude::*, str::CString, types::Opaque};
 
 /// An errno for the caller, and a sentence for the person who reads the log.

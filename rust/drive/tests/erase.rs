@@ -9,9 +9,9 @@ mod suite {
     use crate::{
         model::{
             ata::Reset,
-            job::EraseState,
-            keyword::Keyword,
+            erase::job::EraseState,
             tests::{checks::*, facts::*, rig::*},
+            util::keyword::Keyword,
             AtaDrive, Direction, Reason, SecurityState,
         },
         testing::{eventually, together},

@@ -9,8 +9,9 @@ mod suite {
     use crate::{
         model::{
             ata::Reset,
-            job::EraseState,
-            tests::{checks::*, opal::host::*, rig::*},
+            erase::job::EraseState,
+            features::opal::tests::host::*,
+            tests::{checks::*, rig::*},
             AtaDrive, Direction, Reason,
         },
         testing::{eventually, together},

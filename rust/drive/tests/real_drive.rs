@@ -7,7 +7,7 @@ use crate::{
     media::{Budget, Eraser, Pause},
     model::{
         ata::Reset,
-        job::EraseStatus,
+        erase::job::EraseStatus,
         tests::{checks::MIB, test_drive::TestDrive},
         AtaDrive, Defect, DriveConfig, Faults, Model, Reason, State,
     },

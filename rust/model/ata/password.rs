@@ -3,7 +3,7 @@
 //! The block that carries a password.
 
 use super::Block;
-use crate::model::keyword::keywords;
+use crate::model::util::keyword::keywords;
 
 pub type Password = [u8; 32];
 

@@ -2,7 +2,7 @@
 
 //! The registers that carry a command and its result.
 
-use crate::model::keyword::keywords;
+use crate::model::util::keyword::keywords;
 
 /// The highest value of a 28-bit address.
 pub const MAX_LBA28: u64 = (1 << 28) - 1;

@@ -4,7 +4,7 @@
 //! OPERATION CODES returns.
 
 use super::cdb::Cdb;
-use crate::model::sanitize::MethodKind::{self, BlockErase, CryptoScramble, Overwrite};
+use crate::model::features::sanitize::MethodKind::{self, BlockErase, CryptoScramble, Overwrite};
 
 pub(super) const TEST_UNIT_READY: u8 = 0x00;
 pub(super) const REQUEST_SENSE: u8 = 0x03;

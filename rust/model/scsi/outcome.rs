@@ -4,7 +4,7 @@
 
 use super::Sense;
 use crate::model::{
-    ata::Taskfile, sanitize::SanitizeStatus, AtaDrive, Completion, Direction, Reason,
+    ata::Taskfile, features::sanitize::SanitizeStatus, AtaDrive, Completion, Direction, Reason,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::model::{
     ata::{opcode, Taskfile},
-    sanitize::SanitizeStatus,
+    features::sanitize::SanitizeStatus,
     AtaDrive, Buffer,
 };
 

@@ -5,12 +5,13 @@
 use super::flaw::{require, Flaw};
 use crate::model::{
     ata::{Block, Level, Method, Text},
-    capacity::Capacity,
-    features::Features,
-    hardware::Hardware,
-    health::Health,
-    keyword::Keyword,
-    sanitize::{Methods, Phase, Sanitize},
+    features::{
+        capacity::Capacity,
+        sanitize::{Methods, Phase, Sanitize},
+        smart::Health,
+    },
+    identity::{Features, Hardware},
+    util::keyword::Keyword,
     Credential, Digest, Feature, Profile, Security, Spec, State,
 };
 use zerocopy::{
@@ -21,7 +22,7 @@ use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub(super) struct Hash {
+pub struct Hash {
     salt: [u8; 16],
     hash: Digest,
 }

@@ -9,7 +9,9 @@ use super::{
     sections::{Section, Sections},
 };
 use crate::model::{
-    ata::FailureMode, overlay::Overlay, settings::Management, NoMemory, Spec, State, TryVec,
+    ata::FailureMode,
+    features::{capacity::Overlay, settings::Management},
+    NoMemory, Spec, State, TryVec,
 };
 use zerocopy::little_endian::U32;
 

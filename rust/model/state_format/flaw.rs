@@ -50,6 +50,6 @@ impl fmt::Display for Flaw {
     }
 }
 
-pub(super) fn require(valid: bool, part: &'static str) -> Result<(), Flaw> {
+pub fn require(valid: bool, part: &'static str) -> Result<(), Flaw> {
     valid.then_some(()).ok_or(Flaw::Damaged(part))
 }

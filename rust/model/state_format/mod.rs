@@ -8,17 +8,22 @@
 mod body;
 mod features;
 mod flaw;
-mod opal;
 mod sections;
+#[cfg(any(test, secata_kunit))]
+mod tests;
 
-use super::{
-    ata::Block, logs::LogPage, sanitize::Methods, template, Defect, Defects, Heap, NoMemory,
-    PersistentState, Platform, RangeError, Spec, State, SystemArea, TryVec,
+use crate::model::{
+    ata::Block,
+    features::{logs::LogPage, opal, sanitize::Methods},
+    identity::template,
+    Defect, Defects, Heap, NoMemory, PersistentState, Platform, RangeError, Spec, State,
+    SystemArea, TryVec,
 };
 use body::Body;
-pub use flaw::Flaw;
-use flaw::{require, VERSION};
-use sections::{Section, Sections};
+pub use body::Hash;
+use flaw::VERSION;
+pub use flaw::{require, Flaw};
+pub use sections::{Section, Sections};
 use zerocopy::{
     little_endian::{U32, U64},
     FromBytes as _, IntoBytes as _,
@@ -69,7 +74,7 @@ pub fn encode<P: Platform>(
     Section::Logs.write(&mut bytes, area.logs.pages().iter().copied())?;
     features::write(&mut bytes, spec, state)?;
     if let Some(tables) = &area.opal {
-        opal::write(&mut bytes, &state.opal, tables)?;
+        opal::saved::write(&mut bytes, &state.opal, tables)?;
     }
 
     let header = Header {
@@ -133,7 +138,7 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
     }
     let mut state = body.state(&spec)?;
     features::read(&sections, &spec, &mut state)?;
-    area.opal = opal::read::<P>(&sections, &spec, &mut state)?;
+    area.opal = opal::saved::read::<P>(&sections, &spec, &mut state)?;
     Ok(PersistentState { spec, state, area })
 }
 

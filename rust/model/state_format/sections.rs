@@ -7,7 +7,7 @@ use super::{
     flaw::{Flaw, Tag},
 };
 use crate::model::{
-    keyword::{keywords, Keyword},
+    util::keyword::{keywords, Keyword},
     NoMemory, TryVec,
 };
 use zerocopy::{little_endian::U32, FromBytes as _, IntoBytes as _};
@@ -15,7 +15,7 @@ use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 keywords! {
     /// Each is named by its tag.
-    pub(super) enum Section {
+    pub enum Section {
         Drive = "DRIV",
         BadRanges = "BADS",
         SanitizeMethods = "SANI",
@@ -51,11 +51,7 @@ impl Section {
     }
 
     /// Adds this section to `file`, and returns its `len` bytes of content, which are zeros.
-    pub(super) fn reserve(
-        self,
-        file: &mut impl TryVec<u8>,
-        len: usize,
-    ) -> Result<&mut [u8], NoMemory> {
+    pub fn reserve(self, file: &mut impl TryVec<u8>, len: usize) -> Result<&mut [u8], NoMemory> {
         file.try_extend(self.header(len).as_bytes())?;
         let content = file.len();
         file.try_resize(content + len, 0)?;
@@ -63,7 +59,7 @@ impl Section {
     }
 
     /// Adds this section to `file`, with `items` as its content, unless there are none.
-    pub(super) fn write<T: zerocopy::IntoBytes + zerocopy::Immutable>(
+    pub fn write<T: zerocopy::IntoBytes + zerocopy::Immutable>(
         self,
         file: &mut impl TryVec<u8>,
         items: impl IntoIterator<Item = T>,
@@ -85,7 +81,7 @@ impl Section {
 
 /// What lies between a file's header and its checksum.
 #[derive(Default)]
-pub(super) struct Sections<'a>([Option<&'a [u8]>; Section::ALL.len()]);
+pub struct Sections<'a>([Option<&'a [u8]>; Section::ALL.len()]);
 
 impl<'a> Sections<'a> {
     /// Version 1 has the content of two sections, with no tags.
@@ -118,12 +114,12 @@ impl<'a> Sections<'a> {
         Ok(sections)
     }
 
-    pub(super) fn content(&self, section: Section) -> Option<&'a [u8]> {
+    pub fn content(&self, section: Section) -> Option<&'a [u8]> {
         self.0[section as usize]
     }
 
     /// The content of a section that is a list, which is empty if the section is missing.
-    pub(super) fn list<T: zerocopy::FromBytes>(
+    pub fn list<T: zerocopy::FromBytes>(
         &self,
         section: Section,
         flaw: Flaw,
@@ -135,7 +131,7 @@ impl<'a> Sections<'a> {
     }
 
     /// The content of a section that is one record. `flaw` is for one of another length.
-    pub(super) fn record<T: zerocopy::FromBytes>(
+    pub fn record<T: zerocopy::FromBytes>(
         &self,
         section: Section,
         flaw: Flaw,

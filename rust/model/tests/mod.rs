@@ -7,30 +7,9 @@
 //!
 //! Commands and expected values are spelt as numbers here, so that no constant checks itself.
 
-mod buffer;
-mod capacity;
 pub mod checks;
-mod clones;
-mod config;
-mod defects;
-mod erase;
 pub mod facts;
-mod faults;
-mod fill;
-mod identify;
-mod logs;
-pub mod opal;
-mod overlay;
-mod parse;
-mod passwords;
-mod range_map;
 mod reference;
 pub mod rig;
-mod sanitize;
-mod sct;
-mod set_max;
-mod settings;
-mod standby;
-mod state_format;
 pub mod test_drive;
 mod walk;

@@ -6,8 +6,8 @@ use super::{checks::*, facts::Facts};
 use crate::{
     model::{
         ata::{Block, Registers, Reset, Taskfile},
-        keyword::Keyword,
         state_format::{decode, encode},
+        util::keyword::Keyword,
         AtaDrive, Buffer, Direction, DriveConfig, Heap, Reason, Security, Spec, View,
     },
     testing::{DriveUnderTest, TestPlatform},

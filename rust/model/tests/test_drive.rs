@@ -4,7 +4,9 @@
 
 use super::checks::Result;
 use crate::{
-    model::{ata::Reset, job::EraseStatus, AtaDrive, DriveConfig, Faults, Model, Reason, State},
+    model::{
+        ata::Reset, erase::job::EraseStatus, AtaDrive, DriveConfig, Faults, Model, Reason, State,
+    },
     testing::TestPlatform,
 };
 use core::ops::Range;

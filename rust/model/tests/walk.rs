@@ -2,12 +2,11 @@
 
 //! Takes every step from every security state that a drive can reach, beside the reference.
 
-use super::{facts::*, reference::*, rig::*};
+use super::{checks::*, facts::*, reference::*, rig::*};
 use crate::{
     model::{
         ata::{Block, Level, Role},
-        state::{PreviousCommand, State},
-        tests::checks::*,
+        drive::{PreviousCommand, State},
         Credential, Crypto, Heap, SecurityState, TryVec,
     },
     testing::{let_others_run, TestPlatform},

@@ -6,11 +6,12 @@ use crate::{Input, PASSWORDS};
 use secata_model::{
     model::{
         ata::{Access, Block, CapacityOp, Command, DataPhase, Span, Taskfile},
-        keyword::Keyword,
-        sanitize::Methods,
-        template, Direction, DriveConfig, Feature, Model, PersistentState, Spec,
+        features::sanitize::Methods,
+        identity::template,
+        util::keyword::Keyword,
+        Direction, DriveConfig, Feature, Model, PersistentState, Spec,
     },
-    userspace::Userspace,
+    sim::Userspace,
 };
 
 /// A longer buffer would only slow the fuzzer down.

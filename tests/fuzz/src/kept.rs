@@ -5,12 +5,14 @@
 use secata_model::{
     model::{
         ata::{FailureMode, Level},
-        opal::{Opal, Tables},
-        sanitize::Phase,
+        features::{
+            opal::{Opal, Tables},
+            sanitize::Phase,
+        },
         state_format::{decode, encode},
         Credential, Defect, Model, PersistentState, Spec, State, SystemArea,
     },
-    userspace::Userspace,
+    sim::Userspace,
 };
 use std::ops::Range;
 use zerocopy::IntoBytes;

@@ -9,12 +9,12 @@ use crate::{
 use secata_model::{
     model::{
         ata::{Block, Reset},
-        sanitize::{Phase, SanitizeHistory, SanitizeStatus},
+        features::sanitize::{Phase, SanitizeHistory, SanitizeStatus},
         state_format::decode,
         AtaDrive, Buffer, CommandContext, Completion, Direction, EraseFault, PersistentState,
         Progress, Reason, Spec, View,
     },
-    userspace::{Simulator, SliceBuffer, Userspace},
+    sim::{Simulator, SliceBuffer, Userspace},
 };
 use std::{
     cell::RefCell,

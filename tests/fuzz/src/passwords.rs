@@ -7,7 +7,7 @@ use secata_model::{
         ata::{Level, Password},
         Credential, Crypto, Security,
     },
-    userspace::Userspace,
+    sim::Userspace,
 };
 
 /// The fuzzers choose among these, or they would never give a right one. The first is the factory's.

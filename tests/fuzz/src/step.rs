@@ -6,10 +6,10 @@ use crate::{generate, monitor::Interruption, Input, Monitor, PASSWORDS};
 use secata_model::{
     model::{
         ata::{Claims, Command, Reset, Taskfile},
-        keyword::Keyword,
+        util::keyword::Keyword,
         AtaDrive, Buffer, Defect, Direction, Faults, Reason,
     },
-    userspace::{Simulator, SliceBuffer},
+    sim::{Simulator, SliceBuffer},
 };
 
 pub fn take(input: &mut Input<'_>, drive: &Monitor) {

@@ -8,11 +8,11 @@ use secata_fuzz::{generate, step, Input, Monitor, PASSWORDS};
 use secata_model::{
     model::{
         ata::{Command, Taskfile},
-        keyword::Keyword,
         scsi::{self, Outcome, Request, Sense, Target},
+        util::keyword::Keyword,
         AtaDrive, Bridge, Buffer, Direction, Faults, SenseFormat, Spec,
     },
-    userspace::SliceBuffer,
+    sim::SliceBuffer,
 };
 use std::time::Duration;
 

@@ -6,8 +6,8 @@
 
 use secata_fuzz::{check_round_trip, generate, step, Input, Monitor};
 use secata_model::{
-    model::{ata::Block, parse, AtaDrive, DriveConfig},
-    userspace::Userspace,
+    model::{ata::Block, util::parse, AtaDrive, DriveConfig},
+    sim::Userspace,
 };
 
 /// The bits that differ in a clone that has no password, whatever its original had.

@@ -8,11 +8,11 @@ use secata_fuzz::{check_round_trip, tcg::*, Input, Kept};
 use secata_model::{
     model::{
         ata::{Reset, Taskfile},
-        keyword::Keyword,
         state_format::decode,
+        util::keyword::Keyword,
         CommandContext, Direction, DriveConfig, Reason,
     },
-    userspace::{Simulator, SliceBuffer, Userspace},
+    sim::{Simulator, SliceBuffer, Userspace},
 };
 use std::mem::take;
 

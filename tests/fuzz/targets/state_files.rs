@@ -11,7 +11,7 @@ use secata_model::{
         state_format::{decode, encode},
         Credential, Crypto,
     },
-    userspace::Userspace,
+    sim::Userspace,
 };
 
 // Where Documentation/state-file.md has them.

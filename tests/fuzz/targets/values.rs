@@ -8,11 +8,13 @@ use secata_fuzz::{check_round_trip, generate, Input};
 use secata_model::{
     model::{
         ata::{Reset, Text},
-        keyword::Keyword,
-        parse::{self, ParseError},
+        util::{
+            keyword::Keyword,
+            parse::{self, ParseError},
+        },
         DriveConfig, EraseFault, FeatureChanges, Profile,
     },
-    userspace::Userspace,
+    sim::Userspace,
 };
 
 /// Returns the value. A refusal must be one short line, whatever it quotes.

@@ -5,8 +5,9 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_scsi_opal))]
 mod suite {
     use crate::model::{
+        features::opal::tests::host::*,
         scsi::{tests::client::*, Outcome},
-        tests::{checks::*, facts::*, opal::host::*, rig::*},
+        tests::{checks::*, facts::*, rig::*},
         Bridge, Direction,
     };
 

@@ -5,7 +5,7 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_scsi_opcodes))]
 mod suite {
     use crate::model::{
-        sanitize::Methods,
+        features::sanitize::Methods,
         scsi::{
             cdb::Cdb,
             opcode::{service_action, ROWS},

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A drive as it is seen from its cable.
+
+use crate::model::{
+    ata::{Access, Block, Taskfile},
+    features::sanitize::{SanitizeHistory, SanitizeStatus},
+    Buffer, CommandContext, Completion, Crypto, Direction, Spec, View,
+};
+use core::time::Duration;
+
+/// A model together with whatever does its waiting, so that a command returns when it has ended.
+pub trait AtaDrive {
+    type Buffer<'a>: Buffer;
+    type Crypto: Crypto;
+
+    fn buffer(bytes: &mut [u8], direction: Direction) -> Self::Buffer<'_>;
+
+    fn spec(&self) -> &Spec;
+
+    /// What IDENTIFY would return, as a host remembers it: this is no command.
+    fn identity(&self) -> Block;
+
+    fn view(&self) -> View;
+
+    /// What a host that keeps asking SANITIZE for its status would know: this is no command either.
+    fn sanitize_status(&self) -> SanitizeStatus;
+
+    fn sanitize_history(&self) -> SanitizeHistory;
+
+    /// Runs one command, after any job that it must wait for. If it is an ERASE UNIT and takes longer
+    /// than `timeout`, the drive is hard reset. If it waits that long for a change of key, it aborts.
+    fn run(
+        &self,
+        context: CommandContext,
+        data: &mut Self::Buffer<'_>,
+        timeout: Option<Duration>,
+    ) -> Completion;
+
+    fn execute(
+        &self,
+        taskfile: &Taskfile,
+        data: &mut Self::Buffer<'_>,
+        timeout: Option<Duration>,
+    ) -> Completion {
+        self.run(CommandContext::new(taskfile), data, timeout)
+    }
+
+    fn access(&self, access: Access, data: &mut Self::Buffer<'_>) -> Completion {
+        let context = CommandContext::for_access(access, self.view().lba48);
+        self.run(context, data, None)
+    }
+}

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A command's way through the drive: admitted, dispatched, perhaps paused, and completed.
+
+use super::reason::refuse_if;
+use crate::model::{
+    ata::{opcode, Access, Command, DataPhase, ErrorBit, Registers, SecurityOp},
+    features::{capacity::overlay, media::Filling},
+    Backend, Buffer, CommandContext, Direction, Feature, LogEvent, Model, Platform, Reason,
+};
+
+/// How a command ended.
+#[derive(Clone, Copy)]
+pub struct Completion {
+    pub registers: Registers,
+    pub outcome: Result<(), Reason>,
+}
+
+/// A command that has not ended. Resets may come before [`Model::resume`] takes it up again.
+pub struct Paused<P: Platform> {
+    context: CommandContext,
+    work: Work<P>,
+}
+
+/// What an admitted command has left to do.
+enum Work<P: Platform> {
+    EraseUnit,
+    Filling(Filling<P>),
+}
+
+pub enum Progress<P: Platform> {
+    Done(Completion),
+    /// Resume it when [`Model::is_erasing`] is false.
+    Erasing(Paused<P>),
+    /// Resume it when the change that it yields to has been made.
+    Yielding(Paused<P>),
+}
+
+impl<P: Platform> Model<P> {
+    /// Starts a command, once it has waited as [`Model::hold`] says.
+    ///
+    /// What is left of `data` shows whether a refusal came before or after the data phase.
+    pub fn execute<B: Backend<P>>(
+        &mut self,
+        backend: &mut B,
+        mut context: CommandContext,
+        data: &mut B::Buffer<'_>,
+    ) -> Progress<P> {
+        context.follow(self.state.previous);
+        let reached = refuse_if(!self.powered, Reason::PoweredOff).and(refuse_if(
+            !self.fits(context.command, data),
+            Reason::Malformed,
+        ));
+        if reached.is_err() {
+            return Progress::Done(self.completion(context.reply, reached));
+        }
+        let work = self
+            .admit(backend, &context)
+            .and_then(|()| self.dispatch(backend, &mut context, data));
+        self.pause_or_complete(backend, context, work)
+    }
+
+    pub fn resume(&mut self, backend: &mut impl Backend<P>, paused: Paused<P>) -> Progress<P> {
+        let work = match paused.work {
+            Work::EraseUnit => self.erase.outcome().map(|()| None),
+            Work::Filling(filling) => self.resume_filling(backend, filling),
+        };
+        self.pause_or_complete(
+            backend,
+            paused.context,
+            work.map(|left| left.map(Work::Filling)),
+        )
+    }
+
+    fn fits(&self, command: Command, data: &impl Buffer) -> bool {
+        // A drive that does not know the opcode knows of no data either.
+        if matches!(command, Command::Trusted(_)) && !self.spec.has(Feature::Opal) {
+            return true;
+        }
+        match (command.data_phase(self.spec.sector_size), data.direction()) {
+            (DataPhase::None | DataPhase::In(0) | DataPhase::Out(0), _) => true,
+            (DataPhase::In(len), Direction::In) | (DataPhase::Out(len), Direction::Out) => {
+                data.left() as u64 >= len
+            }
+            _ => false,
+        }
+    }
+
+    /// Makes the refusals that come before the data.
+    fn admit(&mut self, backend: &impl Backend<P>, context: &CommandContext) -> Result<(), Reason> {
+        let opcode = context.taskfile.command;
+        let admitted = self.state.admit(&self.spec, opcode, context.command);
+        let injected = backend.faults().fail_commands.contains(opcode);
+        refuse_if(injected, Reason::Injected)
+            .and(admitted)
+            .and(refuse_if(context.is_too_late, Reason::Interrupted))
+    }
+
+    /// A command that has blocks or a state on the stack is never inlined here, or each of the
+    /// others would carry that frame into a file system.
+    fn dispatch<B: Backend<P>>(
+        &mut self,
+        backend: &mut B,
+        context: &mut CommandContext,
+        data: &mut B::Buffer<'_>,
+    ) -> Result<Option<Work<P>>, Reason> {
+        match context.command {
+            Command::Access(access) => {
+                let left = self.access_command(backend, access, context, data)?;
+                return Ok(left.map(Work::Filling));
+            }
+            Command::Security(op) => {
+                self.security_command(backend, op, data)?;
+                return Ok((op == SecurityOp::EraseUnit).then_some(Work::EraseUnit));
+            }
+            Command::Spoil(op, span) => self.spoil_command(backend, op, span, data)?,
+            Command::Capacity(op) => self.capacity_command(backend, op, context, data)?,
+            Command::Sanitize(op) => self.sanitize_command(backend, op)?,
+            Command::Smart(op) => self.smart_command(backend, op, &mut context.reply, data)?,
+            Command::Power(op) => self.power_command(backend, op, &mut context.reply)?,
+            Command::Set(setting) => self.set_command(backend, setting)?,
+            Command::Identify => data.put(&self.identity(backend.erase_rate()).0),
+            Command::Log(op) if op.is_sct() => {
+                let left = self.sct_command(backend, op, context, data)?;
+                return Ok(left.map(Work::Filling));
+            }
+            Command::Log(op) => self.log_command(backend, op, context, data)?,
+            Command::Trusted(op) => context.method = self.trusted_command(backend, op, data)?,
+            Command::ReadBuffer => self.read_buffer(data),
+            Command::WriteBuffer => self.write_buffer(backend, data)?,
+            Command::Nop => return Err(Reason::Nop),
+            Command::Unknown => return Err(Reason::Unsupported),
+        }
+        Ok(None)
+    }
+
+    fn pause_or_complete(
+        &self,
+        backend: &mut impl Backend<P>,
+        context: CommandContext,
+        work: Result<Option<Work<P>>, Reason>,
+    ) -> Progress<P> {
+        match work {
+            Ok(Some(work @ Work::EraseUnit)) => Progress::Erasing(Paused { context, work }),
+            Ok(Some(work @ Work::Filling(_))) => Progress::Yielding(Paused { context, work }),
+            Ok(None) | Err(_) => Progress::Done(self.complete(backend, context, work.map(drop))),
+        }
+    }
+
+    /// Ends a command that reached the drive.
+    fn complete(
+        &self,
+        backend: &mut impl Backend<P>,
+        context: CommandContext,
+        outcome: Result<(), Reason>,
+    ) -> Completion {
+        let CommandContext {
+            taskfile,
+            command,
+            mut reply,
+            method,
+            ..
+        } = context;
+        match (taskfile.command, command, outcome) {
+            (opcode::SANITIZE, ..) => {
+                let progress = self.erase.progress(backend.erase_position());
+                self.state.sanitize.reply(outcome, progress, &mut reply);
+            }
+            (opcode::DEVICE_CONFIGURATION, _, Err(reason)) => {
+                reply.count = overlay::abort_code(reason, command != Command::Unknown);
+            }
+            (_, Command::Log(op), Err(reason)) if op.is_sct() => {
+                self.state.sct.explain(reason, &mut reply)
+            }
+            _ => (),
+        }
+        let completion = self.completion(reply, outcome);
+        if let Err(reason) = outcome {
+            backend.set_last_abort(reason);
+        }
+        if !matches!(
+            command,
+            Command::Access(Access::Read(_) | Access::Write { .. } | Access::WriteZeros { .. })
+        ) {
+            let event = LogEvent::Command(taskfile, completion.registers, outcome.err());
+            backend.log_event(event);
+        }
+        if let Some(record) = method {
+            backend.log_event(LogEvent::Method(record));
+        }
+        completion
+    }
+
+    fn completion(&self, mut registers: Registers, outcome: Result<(), Reason>) -> Completion {
+        match outcome {
+            Ok(()) => (),
+            Err(Reason::BadSector) => registers.fail(ErrorBit::Uncorrectable),
+            Err(Reason::NoSuchSector) => registers.fail(ErrorBit::IdNotFound),
+            Err(Reason::OutOfRange) if self.spec.profile.rules.idnf_past_max => {
+                registers.fail(ErrorBit::IdNotFound);
+            }
+            Err(_) => registers.fail(ErrorBit::Aborted),
+        }
+        Completion { registers, outcome }
+    }
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Why a command failed.
+
+use crate::model::util::keyword::keywords;
+
+keywords! {
+    pub enum Reason {
+        Locked = "locked",
+        Frozen = "frozen",
+        WrongPassword = "wrong-password",
+        NoAttemptsLeft = "no-attempts-left",
+        NotPrepared = "not-prepared",
+        MasterAtMaximum = "master-at-maximum",
+        NoUserPassword = "no-user-password",
+        Unsupported = "unsupported",
+        Injected = "injected",
+        InvalidField = "invalid-field",
+        OutOfRange = "out-of-range",
+        /// The same to a host, but there is no such sector at all.
+        NoSuchSector = "out-of-range",
+        OutOfSequence = "out-of-sequence",
+        HpaExists = "hpa-exists",
+        MaxAlreadyKept = "max-already-kept",
+        MaxLocked = "max-locked",
+        MaxFrozen = "max-frozen",
+        DcoFrozen = "dco-frozen",
+        DcoAlreadySet = "dco-already-set",
+        FeatureInUse = "feature-in-use",
+        Sanitizing = "sanitizing",
+        SanitizeFrozen = "sanitize-frozen",
+        SanitizeAntifreeze = "sanitize-antifreeze",
+        SanitizeFailed = "sanitize-failed",
+        RangeLocked = "range-locked",
+        MbrShadow = "mbr-shadow",
+        OpalActive = "opal-active",
+        ChangingKey = "changing-key",
+        WrongKey = "wrong-key",
+        SmartDisabled = "smart-disabled",
+        BadSector = "bad-sector",
+        SelfTestFailed = "self-test-failed",
+        /// To abort is all that NOP does.
+        Nop = "nop",
+        NoSpace = "no-space",
+        StorageError = "storage-error",
+        /// By a hard or soft reset.
+        Interrupted = "interrupted",
+        /// The same to the drive, but a host sees the link drop.
+        PowerLost = "interrupted",
+        /// The same to the drive, but the host itself gave up.
+        TimedOut = "interrupted",
+        /// The host's buffer does not fit the command, which therefore never reached the drive.
+        Malformed = "malformed",
+        /// The command never reached the drive.
+        PoweredOff = "powered-off",
+    }
+}
+
+impl Reason {
+    pub fn is_storage_failure(self) -> bool {
+        self == Self::NoSpace || self == Self::StorageError
+    }
+}
+
+/// Fails with `reason` if `condition` holds.
+pub fn refuse_if(condition: bool, reason: Reason) -> Result<(), Reason> {
+    if condition {
+        Err(reason)
+    } else {
+        Ok(())
+    }
+}

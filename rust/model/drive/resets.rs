@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Switching a drive on and off, and resetting it.
+//!
+//! None of these waits for the job that it interrupts. That job still ends in
+//! [`Model::finish_job`].
+
+use crate::model::{
+    ata::{opcode, Command, Registers, Reset, Taskfile, TrustedOp},
+    features::sanitize::Phase,
+    Backend, LogEvent, Model, Platform, Reason,
+};
+
+impl<P: Platform> Model<P> {
+    /// Switches on a drive that is off. A sanitize or a change of key that was cut short goes on.
+    pub fn power_on(&mut self, backend: &mut impl Backend<P>) {
+        self.powered = true;
+        self.reset(backend, Reset::Power);
+        if let Phase::Running(method) = self.state.sanitize.phase {
+            let position = backend.erase_position();
+            self.start_sanitize(backend, method, position);
+        }
+    }
+
+    /// From now on, every command fails at once. [`Self::finish_power_off`] must follow.
+    pub fn begin_power_off(&mut self, backend: &mut impl Backend<P>) {
+        self.powered = false;
+        self.com_id.reset();
+        self.interrupt_job(backend, Reason::PoweredOff);
+    }
+
+    /// Saves what is kept and forgets the rest, once the job has ended.
+    pub fn finish_power_off(&mut self, backend: &mut impl Backend<P>) {
+        // A power cut owes nobody this, but whoever switches off may next copy the image.
+        if self.flush_cache(backend).is_err() {
+            // A sanitize cannot go on from a point that the storage may not have reached.
+            backend.rewind_erase();
+        }
+        self.save_quietly(backend);
+        self.state.lose_power(&self.spec);
+    }
+
+    /// Resets a drive that is on.
+    pub fn reset(&mut self, backend: &mut impl Backend<P>, reset: Reset) {
+        let reason = match reset {
+            Reset::Power | Reset::Replug => Reason::PowerLost,
+            Reset::Hard | Reset::Soft => Reason::Interrupted,
+        };
+        self.reset_for(backend, reset, reason);
+        if reset == Reset::Power && backend.faults().freeze_at_power_on {
+            self.freeze_as_firmware(backend);
+        }
+        if reset == Reset::Power && backend.faults().block_sid {
+            self.block_sid_as_firmware(backend);
+        }
+    }
+
+    /// The power reset of a drive that is on when its machine resumes from suspend-to-RAM. Firmware
+    /// takes another path then than at boot, and most of it forgets to freeze the drive.
+    pub fn wake_from_suspend(&mut self, backend: &mut impl Backend<P>) {
+        self.reset_for(backend, Reset::Power, Reason::PowerLost);
+        if backend.faults().freeze_at_resume {
+            self.freeze_as_firmware(backend);
+        }
+    }
+
+    /// The same before the storage is awake. It saves nothing, and no firmware has a part in it.
+    pub fn wake_early(&mut self, backend: &mut impl Backend<P>) {
+        self.restart(backend, Reset::Power, Reason::PowerLost);
+    }
+
+    /// The hard reset of a host that has waited too long for ERASE UNIT.
+    pub fn time_out(&mut self, backend: &mut impl Backend<P>) {
+        self.reset_for(backend, Reset::Hard, Reason::TimedOut);
+    }
+
+    /// The fault `power_cut_percent`, which strikes once.
+    pub fn cut_power(&mut self, backend: &mut impl Backend<P>) {
+        backend.change_faults(|faults| faults.power_cut_percent = 0);
+        if self.powered {
+            self.reset(backend, Reset::Power);
+        }
+    }
+
+    /// While a sanitize owns the medium there is nothing to flush: it does that at its end.
+    pub(in crate::model) fn flush_cache(
+        &self,
+        backend: &mut impl Backend<P>,
+    ) -> Result<(), Reason> {
+        match self.job {
+            Some(_) => Ok(()),
+            None => backend.sync(None),
+        }
+    }
+
+    /// `reason` is what an ERASE UNIT fails with.
+    fn reset_for(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: Reason) {
+        let before = self.state.opal;
+        self.restart(backend, reset, reason);
+        // A hard reset may set a lock that a power cycle would not.
+        if reset.cuts_power() || !before.is_kept_as(&self.state.opal) {
+            self.save_quietly(backend);
+        }
+        if reset.cuts_power() {
+            self.start_key_change(backend);
+        }
+    }
+
+    /// The part of a reset that needs no storage.
+    fn restart(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: Reason) {
+        self.resets += 1;
+        self.reset_job(backend, reason);
+        self.state.reset(&self.spec, reset);
+        backend.log_event(LogEvent::Reset(reset));
+        if reset != Reset::Soft {
+            self.com_id.reset();
+        }
+        if reset.cuts_power() {
+            self.buffer = None;
+        }
+    }
+
+    fn block_sid_as_firmware(&mut self, backend: &mut impl Backend<P>) {
+        let (op, taskfile) = (TrustedOp::BLOCK_SID, TrustedOp::BLOCK_SID.taskfile());
+        let admitted = self
+            .state
+            .admit(&self.spec, taskfile.command, Command::Trusted(op));
+        if let (Ok(()), Some(tables)) = (admitted, &self.area.opal) {
+            self.state.opal.block_sid(tables, false);
+            let registers = Registers::echo(&taskfile);
+            backend.log_event(LogEvent::Command(taskfile, registers, None));
+        }
+    }
+
+    /// A locked drive refuses this, and firmware does not care.
+    fn freeze_as_firmware(&mut self, backend: &mut impl Backend<P>) {
+        let taskfile = Taskfile {
+            command: opcode::SECURITY_FREEZE_LOCK,
+            ..Default::default()
+        };
+        let command = Command::decode(&taskfile);
+        let admitted = self.state.admit(&self.spec, taskfile.command, command);
+        if admitted.is_ok() {
+            self.state.security.freeze();
+            let registers = Registers::echo(&taskfile);
+            backend.log_event(LogEvent::Command(taskfile, registers, None));
+        }
+    }
+}

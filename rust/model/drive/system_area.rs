@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a drive keeps that is large. A real one has a reserved area of its platters for it.
+
+use crate::model::{
+    ata::Block,
+    features::{
+        logs::WrittenLogs,
+        opal::{Pin, Tables},
+    },
+    Boxed, Defects, Heap, NoMemory, TryVec,
+};
+
+/// A model shares it with its copies, so a change is made to a clone.
+pub struct SystemArea<H: Heap> {
+    pub defects: Defects<H>,
+    pub logs: WrittenLogs<H>,
+    /// `None` in a drive without Opal.
+    pub opal: Option<Boxed<H, Tables>>,
+    /// A block, or empty.
+    identify: H::Vec<u8>,
+}
+
+impl<H: Heap> SystemArea<H> {
+    /// `identify` is the block that the drive is a clone of.
+    pub fn new(identify: Option<&[u8; Block::LEN]>) -> Result<Self, NoMemory> {
+        let mut area = Self {
+            defects: Defects::default(),
+            logs: WrittenLogs::default(),
+            opal: None,
+            identify: Default::default(),
+        };
+        if let Some(bytes) = identify {
+            area.identify.try_extend(bytes)?;
+        }
+        Ok(area)
+    }
+
+    pub fn identify(&self) -> Option<&[u8; Block::LEN]> {
+        self.identify.first_chunk()
+    }
+
+    pub fn psid(&self) -> Option<Pin> {
+        self.opal.as_ref().map(|tables| tables.label.psid)
+    }
+
+    pub fn try_clone(&self) -> Result<Self, NoMemory> {
+        Ok(Self {
+            defects: self.defects.try_clone()?,
+            logs: self.logs.try_clone()?,
+            opal: self.opal.as_deref().map(Boxed::copy_of).transpose()?,
+            ..Self::new(self.identify())?
+        })
+    }
+}

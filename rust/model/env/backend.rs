@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a model needs around it to be a drive.
+//!
+//! A failure of the storage is logged by whoever implements these, so the model only passes it on.
+
+use crate::model::{
+    Buffer, Faults, Heap, LogEvent, RangeError, Reason, Space, Spec, State, SystemArea,
+};
+use core::{fmt, ops::Range};
+
+/// The sector data, counted in bytes. While there is a job, the model leaves it to the eraser.
+pub trait Medium {
+    type Buffer<'a>: Buffer;
+
+    fn read(&mut self, bytes: Range<u64>, to: &mut Self::Buffer<'_>) -> Result<(), Reason>;
+
+    fn write(&mut self, bytes: Range<u64>, from: &mut Self::Buffer<'_>) -> Result<(), Reason>;
+
+    /// Makes the front of `bytes` read as zeros, and takes that off `bytes`.
+    fn zero_some(&mut self, bytes: &mut Range<u64>, space: Space) -> Result<(), Reason>;
+
+    /// Writes `sector`, a logical one, all over the front of `bytes`, and takes that off `bytes`.
+    fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), Reason>;
+
+    /// Whether long work should pause, because a reset or another change waits for the drive.
+    fn should_yield(&self) -> bool;
+
+    /// Makes `bytes` durable, or all that was written.
+    fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), Reason>;
+
+    /// Syncs all, and fails too if a write since the last flush was lost.
+    fn flush(&mut self) -> Result<(), Reason>;
+}
+
+/// The bytes of Opal's MBR table. The model reads and writes them only while it has a table.
+pub trait MbrTable {
+    /// Makes one of zeros, in the place of any that is left over.
+    fn create_table(&mut self) -> Result<(), Reason>;
+
+    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), Reason>;
+
+    /// Returns when they are durable.
+    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Reason>;
+
+    /// Frees its storage. Nothing depends on that, so a failure is only logged.
+    fn remove_table(&mut self);
+}
+
+/// Where the state goes that outlasts the power.
+pub trait StateStore<H: Heap> {
+    type Error: Into<Reason>;
+
+    /// Returns when they are durable. After a failure, what was saved before still stands.
+    fn save(&mut self, spec: &Spec, state: &State, area: &SystemArea<H>)
+        -> Result<(), Self::Error>;
+
+    /// Logs that there is no room for the model to do `action`.
+    fn no_room(&mut self, action: fmt::Arguments<'_>, cause: RangeError) -> Self::Error;
+}
+
+/// The controls of whatever carries out a [`Job`](crate::model::erase::job::Job).
+pub trait EraseControl {
+    /// Has the model's job carried out from `position` on.
+    fn start_erase(&mut self, position: u64);
+
+    /// Has the job end as soon as it can.
+    fn stop_erase(&mut self);
+
+    /// Tells the job, and the commands that wait for it, of a reset.
+    fn wake_erase(&mut self);
+
+    /// Forgets how far the last job got.
+    fn rewind_erase(&mut self);
+
+    /// How far the running or last job has got in its sweep.
+    fn erase_position(&self) -> u64;
+
+    /// MiB a second. 0 is no limit.
+    fn erase_rate(&self) -> u32;
+}
+
+/// What a test sets, and what it is told.
+pub trait Diagnostics {
+    fn faults(&self) -> Faults;
+
+    fn change_faults(&mut self, change: impl FnOnce(&mut Faults));
+
+    fn log_event(&mut self, event: LogEvent);
+
+    fn set_last_abort(&mut self, reason: Reason);
+}
+
+pub trait Backend<H: Heap>: Medium + MbrTable + StateStore<H> + EraseControl + Diagnostics {}
+
+impl<H: Heap, B: Medium + MbrTable + StateStore<H> + EraseControl + Diagnostics> Backend<H> for B {}

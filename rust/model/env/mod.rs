@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The traits through which the model reaches the world.
+
+mod backend;
+mod buffer;
+mod platform;
+mod space;
+
+pub use backend::{Backend, Diagnostics, EraseControl, MbrTable, Medium, StateStore};
+pub use buffer::{Buffer, Direction};
+pub use platform::{Crypto, Digest, Heap, NoMemory, Platform, TryVec};
+pub use space::Space;

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The work behind ERASE UNIT, SANITIZE and a change of key, as plain data.
+
+use crate::model::{drive::refuse_if, util::keyword::keywords, EraseFault, Reason, Spec, Sweep};
+
+keywords! {
+    #[derive(Default)]
+    pub enum EraseState {
+        #[default]
+        Idle = "idle",
+        Running = "running",
+        Done = "done",
+        Interrupted = "interrupted",
+        Failed = "failed",
+    }
+}
+
+/// How the running or last erase stands.
+#[derive(Clone, Copy)]
+pub struct EraseStatus {
+    pub state: EraseState,
+    pub sectors_done: u64,
+    pub sectors_total: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum JobKind {
+    /// Its command waits for it, and any reset interrupts it.
+    EraseUnit,
+    /// Its command has returned, and only switching the drive off stops it.
+    Sanitize,
+    /// So it is with this one. Commands for the medium wait for it, and so does its method's reply.
+    KeyChange,
+}
+
+/// What carries out a job, while the model is free to take resets and commands.
+pub trait JobWorker {
+    /// Sweeps on to the position `until`. A stop or a pause gives [`Reason::Interrupted`].
+    fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), Reason>;
+
+    /// Calls [`Model::cut_power`](crate::model::Model::cut_power).
+    fn cut_power(&mut self);
+
+    /// Makes what was swept durable.
+    fn sync(&mut self) -> Result<(), Reason>;
+}
+
+#[derive(Clone, Copy)]
+pub struct Job {
+    pub kind: JobKind,
+    pub sweep: Sweep,
+    pub(in crate::model) fault: EraseFault,
+    /// The position at which the power is to be cut.
+    pub(in crate::model) cut_at: Option<u64>,
+    /// Once this is set, the job has failed, however far it gets.
+    pub(in crate::model) interrupted: Option<Reason>,
+}
+
+impl Job {
+    /// Whether a fault keeps it from starting.
+    pub fn hangs(&self) -> bool {
+        self.fault == EraseFault::Hang && !self.is_interrupted()
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.is_some()
+    }
+
+    /// Takes the job from where `worker` stands to its end. This is for the worker's own copy of
+    /// the job, which may be carried out again after a pause.
+    pub fn carry_out(&mut self, worker: &mut impl JobWorker) -> Result<(), Reason> {
+        refuse_if(self.fault == EraseFault::Abort, Reason::Injected)?;
+        if let Some(position) = self.cut_at {
+            worker.sweep_to(&self.sweep, position)?;
+            self.cut_at = None;
+            worker.cut_power();
+        }
+        worker.sweep_to(&self.sweep, self.sweep.end())?;
+        worker.sync()
+    }
+}
+
+/// The running or last erase, as far as that outlasts its job.
+#[derive(Clone, Copy, Default)]
+pub struct EraseRecord {
+    state: EraseState,
+    sweep: Option<Sweep>,
+    /// Why the last job that ended did not succeed.
+    failure: Option<Reason>,
+    generation: u64,
+}
+
+impl EraseRecord {
+    pub(in crate::model) fn start(&mut self, sweep: Sweep) {
+        (self.state, self.sweep) = (EraseState::Running, Some(sweep));
+        self.generation += 1;
+    }
+
+    pub(in crate::model) fn end(&mut self, state: EraseState, failure: Option<Reason>) {
+        (self.state, self.failure) = (state, failure);
+        self.generation += 1;
+    }
+
+    pub(in crate::model) fn outcome(&self) -> Result<(), Reason> {
+        self.failure.map_or(Ok(()), Err)
+    }
+
+    /// Changes whenever an erase starts or ends.
+    pub(in crate::model) fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    pub(in crate::model) fn status(&self, spec: &Spec, position: u64) -> EraseStatus {
+        let done = self
+            .sweep
+            .and_then(|sweep| position.checked_div(sweep.passes));
+        EraseStatus {
+            state: self.state,
+            sectors_done: spec.sectors_in(done.unwrap_or(0)),
+            sectors_total: spec.sectors_in(self.sweep.map_or(0, |sweep| sweep.bytes)),
+        }
+    }
+
+    /// How far `position` is, out of FFFFh.
+    pub(in crate::model) fn progress(&self, position: u64) -> u16 {
+        // A position has at most 48 bits.
+        let scaled = position * 0xffff;
+        let progress = self.sweep.and_then(|sweep| scaled.checked_div(sweep.end()));
+        progress.unwrap_or(0) as u16
+    }
+}

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The start and the end of a job, and what a reset does to it.
+
+use super::job::{EraseState, Job, JobKind};
+use crate::model::{
+    ata::Method, features::sanitize::Phase, Backend, EraseFault, EraseFill, Extents, Fill,
+    LogEvent, Model, Platform, Reason, Sweep,
+};
+
+impl<P: Platform> Model<P> {
+    pub(in crate::model) fn start_erase_unit(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        enhanced: bool,
+    ) {
+        let faults = backend.faults();
+        let (sectors, fill) = if enhanced {
+            (self.spec.sectors, faults.enhanced_fill)
+        } else {
+            (self.state.capacity.native, faults.fill)
+        };
+        let fill = match fill {
+            EraseFill::Zeros => Fill::Zeros,
+            EraseFill::Ones => Fill::Zeros.inverted(),
+            EraseFill::Noise => Self::new_noise(),
+        };
+        let sweep = Sweep::once(self.spec.bytes(sectors), fill);
+        self.start_job(backend, JobKind::EraseUnit, sweep, 0);
+    }
+
+    pub(in crate::model) fn start_sanitize(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        method: Method,
+        position: u64,
+    ) {
+        let sweep = |fill| Sweep::once(self.spec.medium_len(), fill);
+        let sweep = match method {
+            Method::BlockErase => sweep(Fill::Zeros),
+            Method::CryptoScramble => sweep(Self::new_noise()),
+            Method::Overwrite {
+                pattern,
+                passes,
+                invert,
+            } => Sweep {
+                passes: passes.into(),
+                invert,
+                ..sweep(Fill::pattern(pattern))
+            },
+        };
+        self.start_job(backend, JobKind::Sanitize, sweep, position);
+    }
+
+    /// Overwrites the sectors whose key has changed, if there are any and nothing is doing so.
+    #[inline(never)]
+    pub(in crate::model) fn start_key_change(&mut self, backend: &mut impl Backend<P>) {
+        let bytes = self.state.opal.rekeyed.scaled(self.spec.bytes(1));
+        if self.job.is_none() && !bytes.is_empty() {
+            let sweep = Sweep::over(bytes, Self::new_noise());
+            self.start_job(backend, JobKind::KeyChange, sweep, bytes.hull().start);
+        }
+    }
+
+    fn new_noise() -> Fill {
+        Fill::Noise(u64::from_le_bytes(P::random()))
+    }
+
+    fn start_job(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        kind: JobKind,
+        mut sweep: Sweep,
+        position: u64,
+    ) {
+        let faults = backend.faults();
+        sweep.spare_from = match faults.erase {
+            EraseFault::SkipAll => 0,
+            EraseFault::SkipHidden => self.spec.bytes(self.state.capacity.host()),
+            EraseFault::SkipLast => sweep.bytes.saturating_sub(1 << 20),
+            EraseFault::None | EraseFault::Abort | EraseFault::Hang | EraseFault::KeepPassword => {
+                sweep.bytes
+            }
+        };
+        // Whoever waits for one of the others cannot be frozen, so a sleep must wait for those.
+        sweep.pauses = kind == JobKind::Sanitize;
+        let percent = faults.power_cut_percent;
+        self.job = Some(Job {
+            kind,
+            sweep,
+            fault: faults.erase,
+            cut_at: (percent > 0).then(|| sweep.position_at(percent)),
+            interrupted: None,
+        });
+        self.state.spindle.start();
+        self.erase.start(sweep);
+        backend.start_erase(position);
+    }
+
+    /// Lets a reset reach the job. `reason` is what an ERASE UNIT will fail with.
+    pub(in crate::model) fn reset_job(&mut self, backend: &mut impl Backend<P>, reason: Reason) {
+        match &mut self.job {
+            Some(job) if job.kind == JobKind::EraseUnit => self.interrupt_job(backend, reason),
+            Some(job) => {
+                if job.fault == EraseFault::Hang {
+                    job.fault = EraseFault::None;
+                }
+                backend.wake_erase();
+            }
+            None => (),
+        }
+    }
+
+    pub(in crate::model) fn interrupt_job(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        reason: Reason,
+    ) {
+        if let Some(job) = &mut self.job {
+            job.interrupted.get_or_insert(reason);
+            backend.stop_erase();
+        }
+    }
+
+    /// Takes what [`Job::carry_out`] returned. Only here, with every sector erased and durable,
+    /// does the drive's state say so.
+    pub fn finish_job(&mut self, backend: &mut impl Backend<P>, swept: Result<(), Reason>) {
+        let Some(job) = self.job.take() else {
+            return;
+        };
+        if job.is_interrupted() && swept.is_err_and(Reason::is_storage_failure) {
+            // A sanitize cannot go on from a point that the storage may not have reached.
+            backend.rewind_erase();
+        }
+        let outcome = job.interrupted.map_or(swept, Err).and_then(|()| {
+            self.change_durably(backend, |state| {
+                match job.kind {
+                    JobKind::EraseUnit if job.fault == EraseFault::KeepPassword => {
+                        state.security.open()
+                    }
+                    JobKind::EraseUnit => state.security.disable(),
+                    JobKind::Sanitize => state.sanitize.phase = Phase::Succeeded,
+                    JobKind::KeyChange => state.opal.rekeyed = Extents::default(),
+                }
+                Ok(())
+            })
+        });
+        let state = match outcome {
+            Ok(()) => EraseState::Done,
+            Err(_) if job.is_interrupted() => EraseState::Interrupted,
+            Err(_) => EraseState::Failed,
+        };
+        if job.kind == JobKind::Sanitize {
+            if state == EraseState::Failed {
+                self.state.sanitize.phase = Phase::Failed;
+                self.save_quietly(backend);
+            }
+            if state != EraseState::Interrupted {
+                self.sanitize_history.end(state == EraseState::Done);
+            }
+            // The host is about to read the medium, which would come between two commands anyway.
+            self.state.previous = None;
+        }
+        if let Some(failure) = self.com_id.release(outcome.is_ok()) {
+            backend.log_event(LogEvent::Method(failure));
+        }
+        self.erase.end(state, outcome.err());
+    }
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Which drives can take which faults.
+
+#[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_faults))]
+mod suite {
+    use crate::{
+        model::{
+            tests::checks::*, util::parse, Bridge, DriveConfig, EraseFault, EraseFill, FaultError,
+            Faults, SenseFormat, Spec,
+        },
+        testing::TestPlatform,
+    };
+
+    type Change = fn(&mut Faults);
+
+    fn default_drive_with(changes: &str) -> Result<Spec> {
+        let config = DriveConfig {
+            features: check_ok(parse::features(changes.as_bytes(), Default::default()))?,
+            ..Default::default()
+        };
+        Ok(check_ok(config.build::<TestPlatform>(0))?.spec)
+    }
+
+    #[test]
+    fn a_fault_needs_the_feature_that_it_bends() -> Result {
+        // The fault, and the features of a drive that takes it and of one that does not.
+        #[rustfmt::skip]
+        let cases: [(Change, &str, &str); 10] = [
+            (|it| it.erase = EraseFault::KeepPassword, "", "-security"),
+            (|it| it.erase = EraseFault::SkipHidden, "-hpa", "-hpa -dco"),
+            (|it| it.erase = EraseFault::Abort, "-security", "-security -sanitize"),
+            (|it| it.power_cut_percent = 1, "-security -sanitize +opal", "-security -sanitize"),
+            (|it| it.fill = EraseFill::Ones, "-enhanced-erase", "-security"),
+            (|it| it.enhanced_fill = EraseFill::Ones, "", "-enhanced-erase"),
+            (|it| it.freeze_at_power_on = true, "", "-security"),
+            (|it| it.freeze_at_resume = true, "", "-security"),
+            (|it| it.block_sid = true, "+opal", ""),
+            (|it| it.opal_block_size = Some(512), "+opal", ""),
+        ];
+        each(cases, |(change, takes, refuses)| {
+            let (takes, refuses) = (default_drive_with(takes)?, default_drive_with(refuses)?);
+            let mut faults = Faults::default();
+            check_ok(faults.check(&refuses, false))?;
+            change(&mut faults);
+            check_ok(faults.check(&takes, false))?;
+            check(faults.check(&refuses, true).is_err())
+        })
+    }
+
+    #[test]
+    fn the_faults_of_a_bridge_need_the_translation() -> Result {
+        let cases: [(Change, &str); 2] = [
+            (|it| it.bridge = Bridge::BlocksSecurity, "bridge"),
+            (|it| it.sense = SenseFormat::Fixed, "sense"),
+        ];
+        let spec = default_drive_with("")?;
+        each(cases, |(change, name)| {
+            let mut faults = Faults::default();
+            change(&mut faults);
+            check_ok(faults.check(&spec, true))?;
+            check_eq(
+                faults.check(&spec, false),
+                Err(FaultError::NeedsTranslation(name)),
+            )
+        })
+    }
+}

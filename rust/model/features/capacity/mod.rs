@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Hidden areas.
+
+mod commands;
+pub mod overlay;
+mod set_max;
+mod state;
+#[cfg(any(test, secata_kunit))]
+mod tests;
+
+pub use overlay::{Overlay, Usage};
+pub use state::Capacity;

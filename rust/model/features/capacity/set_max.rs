@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The SET MAX security extension, with which firmware guards an HPA. It lasts until power-off.
+
+use crate::model::{
+    ata::{PasswordBlock, SetMaxOp},
+    drive::refuse_if,
+    Credential, Crypto, Reason,
+};
+
+const ATTEMPTS: u8 = 5;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Mode {
+    #[default]
+    Open,
+    Locked {
+        attempts_left: u8,
+    },
+    Frozen,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct SetMaxSecurity {
+    password: Option<Credential>,
+    mode: Mode,
+}
+
+impl SetMaxSecurity {
+    pub fn has_password(&self) -> bool {
+        self.password.is_some()
+    }
+
+    /// Refuses a change of the size.
+    pub fn guard(&self) -> Result<(), Reason> {
+        match self.mode {
+            Mode::Open => Ok(()),
+            Mode::Locked { .. } => Err(Reason::MaxLocked),
+            Mode::Frozen => Err(Reason::MaxFrozen),
+        }
+    }
+
+    /// The refusals that come before the data.
+    pub fn admit(&self, op: SetMaxOp) -> Result<(), Reason> {
+        match (self.mode, op) {
+            (Mode::Open, SetMaxOp::Lock) => refuse_if(!self.has_password(), Reason::OutOfSequence),
+            (Mode::Open, SetMaxOp::Unlock) => Err(Reason::OutOfSequence),
+            (Mode::Locked { attempts_left }, SetMaxOp::Unlock) => {
+                refuse_if(attempts_left == 0, Reason::NoAttemptsLeft)
+            }
+            (Mode::Locked { .. }, SetMaxOp::Freeze) => Ok(()),
+            (Mode::Open | Mode::Locked { .. } | Mode::Frozen, _) => self.guard(),
+        }
+    }
+
+    pub fn set_password<C: Crypto>(&mut self, block: &PasswordBlock<'_>) {
+        self.password = Some(Credential::new::<C>(block.password()));
+    }
+
+    pub fn lock(&mut self) {
+        self.mode = Mode::Locked {
+            attempts_left: ATTEMPTS,
+        };
+    }
+
+    pub fn unlock<C: Crypto>(&mut self, block: &PasswordBlock<'_>) -> Result<(), Reason> {
+        let is_right = |password: Credential| password.matches::<C>(block.password());
+        if self.password.is_some_and(is_right) {
+            self.mode = Mode::Open;
+            return Ok(());
+        }
+        if let Mode::Locked { attempts_left } = &mut self.mode {
+            *attempts_left = attempts_left.saturating_sub(1);
+        }
+        Err(Reason::WrongPassword)
+    }
+
+    pub fn freeze(&mut self) {
+        self.mode = Mode::Frozen;
+    }
+}

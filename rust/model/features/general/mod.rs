@@ -1,0 +1,7 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The General feature set.
+
+mod commands;
+#[cfg(any(test, secata_kunit))]
+mod tests;

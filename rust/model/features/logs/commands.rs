@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The commands that read and write logs, both SMART's and the general-purpose ones.
+
+use super::{incidents, pages, Directory, Log, LogPage};
+use crate::model::{
+    ata::{Block, LogAccess, LogOp},
+    drive::refuse_if,
+    Backend, Buffer, CommandContext, Model, NoMemory, Platform, Reason, SystemArea,
+};
+use core::ops::Range;
+
+impl<P: Platform> Model<P> {
+    #[inline(never)]
+    pub(in crate::model) fn log_command(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        op: LogOp,
+        context: &mut CommandContext,
+        data: &mut impl Buffer,
+    ) -> Result<(), Reason> {
+        let by_smart = op.access == LogAccess::Smart;
+        refuse_if(by_smart && !self.state.smart_enabled, Reason::SmartDisabled)?;
+        let claims = self.state.claims(&self.spec);
+        let directory = Directory {
+            spec: &self.spec,
+            claims: &claims,
+            access: op.access,
+        };
+        let log = directory.find(op.address).ok_or(Reason::InvalidField)?;
+        let end = op.page.saturating_add(op.pages);
+        refuse_if(op.pages == 0 || end > log.pages(), Reason::InvalidField)?;
+        let pages = op.page as u8..end as u8;
+
+        if op.writes {
+            refuse_if(!log.is_kept(), Reason::InvalidField)?;
+            let area = self
+                .area_with_pages(op.address, pages, data)
+                .map_err(|cause| {
+                    backend
+                        .no_room(format_args!("keep log {:02X}h", op.address), cause.into())
+                        .into()
+                })?;
+            return self.set_area(backend, area).map_err(Into::into);
+        }
+        for page in pages {
+            data.put(
+                &self
+                    .log_page(&directory, log, op.address, page, backend.erase_rate())
+                    .0,
+            );
+        }
+        if log == Log::PhyEvents && context.taskfile.feature & 1 != 0 {
+            self.state.link_resets = 0;
+        }
+        Ok(())
+    }
+
+    fn log_page(
+        &self,
+        directory: &Directory<'_>,
+        log: Log,
+        address: u8,
+        page: u8,
+        erase_rate: u32,
+    ) -> Block {
+        let health = &self.state.health;
+        let written = || self.area.logs.get(address, page);
+        match log {
+            Log::Directory => directory.page(),
+            Log::Errors => incidents::errors(&health.errors),
+            Log::ExtendedErrors => incidents::extended_errors(&health.errors),
+            Log::SelfTests => incidents::self_tests(&health.self_tests),
+            Log::ExtendedSelfTests => incidents::extended_self_tests(&health.self_tests),
+            Log::SelectiveSelfTest => written().unwrap_or_else(pages::empty),
+            Log::PhyEvents => pages::phy_events(self.state.link_resets),
+            Log::IdentifyData { security } => match page {
+                0 => pages::identify_list(security),
+                1 => self.identity(erase_rate),
+                pages::SECURITY_PAGE => pages::security(),
+                _ => Block::zeroed(),
+            },
+            Log::Host => written().unwrap_or_else(Block::zeroed),
+            // SCT's own commands never come here.
+            Log::NcqError | Log::Stream | Log::Vendor | Log::Sct => Block::zeroed(),
+        }
+    }
+
+    fn area_with_pages(
+        &self,
+        address: u8,
+        pages: Range<u8>,
+        data: &mut impl Buffer,
+    ) -> Result<SystemArea<P>, NoMemory> {
+        let mut area = self.area.try_clone()?;
+        for page in pages {
+            let mut written = LogPage {
+                address,
+                page,
+                bytes: [0; Block::LEN],
+            };
+            data.take(&mut written.bytes);
+            area.logs.put(&written)?;
+        }
+        Ok(area)
+    }
+}

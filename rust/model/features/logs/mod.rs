@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The logs: which of them a drive has, and their pages.
+
+mod commands;
+mod directory;
+mod incidents;
+pub mod pages;
+#[cfg(any(test, secata_kunit))]
+mod tests;
+mod written;
+
+pub use directory::{Directory, Log};
+pub use written::{LogPage, WrittenLogs};

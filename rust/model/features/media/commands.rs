@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Reads, writes and the other commands for the medium.
+
+use super::filling::Filling;
+use crate::model::{
+    ata::{Access, ErrorBit, Span},
+    features::opal::Source,
+    Backend, Buffer, CommandContext, Defect, Model, Platform, Reason, TryVec,
+};
+use core::ops::Range;
+
+impl<P: Platform> Model<P> {
+    /// Returns the filling that is left, if that has had to yield.
+    pub(in crate::model) fn access_command<B: Backend<P>>(
+        &mut self,
+        backend: &mut B,
+        access: Access,
+        context: &mut CommandContext,
+        data: &mut B::Buffer<'_>,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        if access != Access::Flush {
+            self.state.spindle.start();
+        }
+        match access {
+            Access::Read(span) => {
+                let (bytes, source) = self.readable(backend, span, context)?;
+                match source {
+                    Source::Medium => backend.read(bytes.clone(), data)?,
+                    Source::MbrTable | Source::Zeros => {
+                        self.read_shadow(backend, bytes.clone(), source, data)?
+                    }
+                }
+                self.count_traffic(bytes.end - bytes.start, 0);
+            }
+            Access::Verify(span) => _ = self.readable(backend, span, context)?,
+            Access::Write { span, fua } => {
+                self.seek(backend, span, context)?;
+                backend.write(self.writable(span)?, data)?;
+                self.finish_write(backend, span, fua)?;
+            }
+            Access::WriteZeros { span, fua, unmap } => {
+                return self.write_zeros(backend, span, fua, unmap);
+            }
+            Access::Discard(span) => return self.discard(backend, span),
+            Access::Trim(blocks) => return self.trim(backend, blocks, data),
+            Access::Flush => backend.flush()?,
+        }
+        Ok(None)
+    }
+
+    /// The bytes of `span` and where they come from, if the host may read them and none is bad.
+    fn readable(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+        context: &mut CommandContext,
+    ) -> Result<(Range<u64>, Source), Reason> {
+        let bytes = self.seek(backend, span, context)?;
+        let locking = &self.state.opal.locking;
+        let source = locking.admit_read(self.geometry(), span.lbas())?;
+        let first_bad = self.defects().within(span.lbas()).next();
+        let Some((bad, defect)) = first_bad.filter(|_| source == Source::Medium) else {
+            return Ok((bytes, source));
+        };
+        context.return_lba(bad.start);
+        if defect == Defect::Worn {
+            self.log_error(backend, context, ErrorBit::Uncorrectable, bad.start);
+        }
+        Err(Reason::BadSector)
+    }
+
+    /// Gives the host what the shadow MBR shows in the place of `bytes`.
+    fn read_shadow(
+        &self,
+        backend: &mut impl Backend<P>,
+        bytes: Range<u64>,
+        source: Source,
+        data: &mut impl Buffer,
+    ) -> Result<(), Reason> {
+        const PIECE: u64 = 64 << 10;
+        let len = |start: u64| PIECE.min(bytes.end - start) as usize;
+        let mut piece = P::Vec::<u8>::default();
+        piece.try_resize(len(bytes.start), 0).map_err(|cause| {
+            let action = format_args!("read its shadow MBR");
+            backend.no_room(action, cause.into()).into()
+        })?;
+        for start in bytes.clone().step_by(PIECE as usize) {
+            piece.truncate(len(start));
+            if source == Source::MbrTable {
+                self.read_mbr_table(backend, start, &mut piece)?;
+            }
+            data.put(&piece);
+        }
+        Ok(())
+    }
+
+    /// As [`Self::reachable`], for a drive that may go looking for a sector which it does not have.
+    fn seek(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+        context: &mut CommandContext,
+    ) -> Result<Range<u64>, Reason> {
+        let reached = self.reachable(span);
+        let first_missing = span.lba.max(self.state.capacity.host());
+        if reached.is_ok()
+            || first_missing < self.spec.sectors
+            || !self.spec.profile.logs_idnf_past_end
+        {
+            return reached;
+        }
+        context.return_lba(first_missing);
+        self.log_error(backend, context, ErrorBit::IdNotFound, first_missing);
+        Err(Reason::NoSuchSector)
+    }
+
+    fn log_error(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        context: &CommandContext,
+        error: ErrorBit,
+        lba: u64,
+    ) {
+        self.state
+            .health
+            .log_error(context.taskfile.command, error as u8, lba);
+        self.save_quietly(backend);
+    }
+}

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! TRIM, discard, write-zeroes and write same. They can take minutes, so they yield to a reset
+//! between pieces.
+
+use crate::model::{
+    ata::{Block, Span},
+    drive::refuse_if,
+    Backend, Buffer, Model, Platform, Reason, Secret, Space, TryVec,
+};
+use core::ops::Range;
+
+/// The bytes of one range in the data of a TRIM.
+const ENTRY_LEN: usize = 8;
+
+enum Request<P: Platform> {
+    /// A reset aborts it, as it does any ATA command.
+    Trim {
+        list: P::Vec<u8>,
+        next: usize,
+    },
+    /// So it does this, which has the data of one logical sector.
+    WriteSame(Secret<P>),
+    /// These two are the block layer's, which a host would send again. So they outlast a reset.
+    Discard,
+    WriteZeros {
+        fua: bool,
+        space: Space,
+    },
+}
+
+/// Sectors on their way to reading as zeros, or as one that is repeated.
+pub struct Filling<P: Platform> {
+    request: Request<P>,
+    span: Span,
+    /// The bytes of `span` that are still to do.
+    left: Range<u64>,
+    /// [`Model::resets`] when the command came.
+    resets: u64,
+}
+
+/// The ranges in the data of a TRIM, with the unused ones.
+fn spans(list: &[u8]) -> impl Iterator<Item = Span> + '_ {
+    list.chunks_exact(ENTRY_LEN)
+        .map(|entry| u64::from_le_bytes(entry.try_into().unwrap_or_default()))
+        .map(|entry| Span {
+            lba: entry & ((1 << 48) - 1),
+            sectors: entry >> 48,
+        })
+}
+
+impl<P: Platform> Request<P> {
+    fn next_span(&mut self) -> Option<Span> {
+        let Self::Trim { list, next } = self else {
+            return None;
+        };
+        spans(list.get(*next..)?)
+            .inspect(|_| *next += ENTRY_LEN)
+            .find(|span| span.sectors > 0)
+    }
+
+    /// Does the front of `bytes`, and takes that off `bytes`.
+    fn fill_some(
+        &self,
+        backend: &mut impl Backend<P>,
+        bytes: &mut Range<u64>,
+    ) -> Result<(), Reason> {
+        match self {
+            Self::Trim { .. } | Self::Discard => backend.zero_some(bytes, Space::Free),
+            Self::WriteZeros { space, .. } => backend.zero_some(bytes, *space),
+            Self::WriteSame(sector) => backend.repeat_some(bytes, sector),
+        }
+    }
+}
+
+/// Each of these returns what is left, if it has had to yield.
+impl<P: Platform> Model<P> {
+    /// Trims every range, or none if one is out of reach or locked.
+    pub(in crate::model) fn trim(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        blocks: u16,
+        data: &mut impl Buffer,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        refuse_if(
+            !(1..=self.spec.hardware.max_trim_blocks).contains(&blocks),
+            Reason::InvalidField,
+        )?;
+        let mut list = P::Vec::<u8>::default();
+        if let Err(cause) = list.try_resize(usize::from(blocks) * Block::LEN, 0) {
+            let failure = backend.no_room(format_args!("take the ranges of a TRIM"), cause.into());
+            return Err(failure.into());
+        }
+        data.take(&mut list);
+        spans(&list)
+            .filter(|span| span.sectors > 0)
+            .try_for_each(|span| self.writable(span).map(drop))?;
+        let mut request = Request::Trim { list, next: 0 };
+        match request.next_span() {
+            Some(span) => self.start_filling(backend, request, span),
+            None => Ok(None),
+        }
+    }
+
+    pub(in crate::model) fn discard(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        self.start_filling(backend, Request::Discard, span)
+    }
+
+    pub(in crate::model) fn write_zeros(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+        fua: bool,
+        unmap: bool,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        let space = if unmap { Space::Free } else { Space::Keep };
+        self.start_filling(backend, Request::WriteZeros { fua, space }, span)
+    }
+
+    /// SCT's write same, of the sector that `make` fills in.
+    pub(in crate::model) fn write_same(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        span: Span,
+        make: impl FnOnce(&mut [u8]),
+    ) -> Result<Option<Filling<P>>, Reason> {
+        self.state.sct.start_writing();
+        let mut sector = Secret::zeroed(self.spec.sector_size as usize).map_err(|cause| {
+            let action = format_args!("take the sector of a write same");
+            backend.no_room(action, cause.into()).into()
+        })?;
+        make(&mut sector);
+        self.state.spindle.start();
+        self.start_filling(backend, Request::WriteSame(sector), span)
+    }
+
+    /// Fails if the change that came in between forbids the rest.
+    pub(in crate::model) fn resume_filling(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        filling: Filling<P>,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        refuse_if(!self.powered, Reason::PoweredOff)?;
+        let is_ata = matches!(
+            filling.request,
+            Request::Trim { .. } | Request::WriteSame(_)
+        );
+        let aborted = is_ata && self.resets != filling.resets;
+        refuse_if(aborted || self.job.is_some(), Reason::Interrupted)?;
+        self.state.media_refusal().map_or(Ok(()), Err)?;
+        self.writable(filling.span)?;
+        self.fill(backend, filling)
+    }
+
+    fn start_filling(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        request: Request<P>,
+        span: Span,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        let filling = Filling {
+            request,
+            span,
+            left: self.writable(span)?,
+            resets: self.resets,
+        };
+        self.fill(backend, filling)
+    }
+
+    /// The first piece is always done, so a small command never aborts.
+    fn fill(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        mut filling: Filling<P>,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        // Each time that it goes on, since a cache may have been filled while it yielded.
+        self.overwrites += u64::from(matches!(filling.request, Request::WriteSame(_)));
+        while !filling.left.is_empty() {
+            filling.request.fill_some(backend, &mut filling.left)?;
+            if filling.left.is_empty() {
+                let Some(span) = filling.request.next_span() else {
+                    break;
+                };
+                (filling.span, filling.left) = (span, self.writable(span)?);
+            }
+            if backend.should_yield() {
+                return Ok(Some(filling));
+            }
+        }
+        match filling.request {
+            Request::WriteZeros { fua, .. } => self.finish_write(backend, filling.span, fua)?,
+            // A tool that wipes a drive this way sends no flush after it.
+            Request::WriteSame(_) => {
+                self.finish_write(backend, filling.span, true)?;
+                self.state.sct.finish_writing();
+            }
+            Request::Trim { .. } | Request::Discard => (),
+        }
+        Ok(None)
+    }
+}

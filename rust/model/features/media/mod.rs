@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The medium.
+
+mod commands;
+mod defects;
+mod filling;
+mod sectors;
+#[cfg(any(test, secata_kunit))]
+mod tests;
+mod uncorrectable;
+
+pub use defects::{Defect, Defects, MAX_DEFECT_RANGES};
+pub use filling::Filling;

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! WRITE UNCORRECTABLE and WRITE LONG, with which a host makes a bad sector on purpose.
+
+use crate::model::{
+    ata::{IdentifyData, Span, SpoilOp},
+    drive::refuse_if,
+    Backend, Buffer, Defect, Model, Platform, Reason,
+};
+use core::ops::Range;
+
+/// The most check bytes that any drive takes after the data of WRITE LONG, each in a word.
+const MAX_CHECK_BYTES: usize = 2 * 64;
+
+impl<P: Platform> Model<P> {
+    #[inline(never)]
+    pub(in crate::model) fn spoil_command<B: Backend<P>>(
+        &mut self,
+        backend: &mut B,
+        op: SpoilOp,
+        span: Span,
+        data: &mut B::Buffer<'_>,
+    ) -> Result<(), Reason> {
+        let is_long = op == SpoilOp::WriteLong;
+        refuse_if(is_long && self.spec.sector_size != 512, Reason::Unsupported)?;
+        refuse_if(is_long && span.sectors != 1, Reason::InvalidField)?;
+        let (bytes, lbas) = (self.reachable(span)?, span.lbas());
+        let (lbas, defect) = match op {
+            SpoilOp::Flagged => (lbas, Defect::Flagged),
+            SpoilOp::WriteLong => (lbas, Defect::Worn),
+            SpoilOp::Pseudo => (self.whole_physical_sectors(lbas), Defect::Worn),
+        };
+        // A physical sector may reach into the next range.
+        let locking = &self.state.opal.locking;
+        locking.admit_write(self.geometry(), lbas.clone())?;
+        let area = self.area_with_defect(backend, lbas, Some(defect))?;
+        if is_long {
+            backend.write(bytes, data)?;
+            data.take(&mut [0; MAX_CHECK_BYTES]);
+        }
+        self.commit(backend, None, Some(area)).map_err(Into::into)?;
+        self.state.spindle.start();
+        Ok(())
+    }
+
+    /// A clone's first physical sector may begin before LBA 0.
+    fn whole_physical_sectors(&self, lbas: Range<u64>) -> Range<u64> {
+        let per_physical = self.spec.per_physical();
+        let aligned = IdentifyData(&self.identity(0)).lowest_aligned_lba(per_physical);
+        let (within, before) = (
+            u64::from(per_physical - 1),
+            u64::from(per_physical - aligned),
+        );
+        let round_down = |lba: u64| ((lba + before) & !within).saturating_sub(before);
+        round_down(lbas.start)..round_down(lbas.end + within).min(self.spec.sectors)
+    }
+}

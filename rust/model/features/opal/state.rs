@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Opal's part of a drive's state, and what the resets do to it.
+
+use super::{
+    authority::Authority,
+    locking::Locking,
+    status::{authorize, validate, Status},
+    tables::Tables,
+};
+use crate::model::{ata::Reset, util::keyword::keywords, Crypto, Extents};
+
+keywords! {
+    pub enum OpalState {
+        Inactive = "inactive",
+        Unlocked = "unlocked",
+        /// Some range is.
+        Locked = "locked",
+    }
+}
+
+/// A drive without Opal has one too, which stays as it is from the factory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Opal {
+    /// Whether the Locking SP is. While it is not, `locking` is as from the factory.
+    pub active: bool,
+    pub locking: Locking,
+    /// The sectors whose key has changed, and which still hold their old data. A job overwrites
+    /// them, and until it has done so nothing reaches the medium.
+    pub rekeyed: Extents,
+    /// The wrong PINs in a row, for each of [`Authority::ALL`].
+    pub(super) tries: [u8; Authority::ALL.len()],
+    /// Whether Block SID is in force, and then whether a hard reset ends that too.
+    pub(super) sid_block: Option<bool>,
+}
+
+impl Opal {
+    pub const TRY_LIMIT: u8 = 5;
+
+    pub fn state(&self) -> OpalState {
+        match (self.active, self.locking.is_locked()) {
+            (false, _) => OpalState::Inactive,
+            (true, false) => OpalState::Unlocked,
+            (true, true) => OpalState::Locked,
+        }
+    }
+
+    /// Whether every read and write goes to the medium.
+    pub fn is_open(&self) -> bool {
+        !(self.active && (self.locking.is_locked() || self.locking.mbr.is_shadowing()))
+    }
+
+    pub fn tries(&self, authority: Authority) -> u8 {
+        self.tries[authority.index()]
+    }
+
+    pub fn is_sid_blocked(&self) -> bool {
+        self.sid_block.is_some()
+    }
+
+    /// It keeps others from taking ownership, and so does nothing to a drive that has an owner.
+    pub fn block_sid(&mut self, tables: &Tables, until_hard_reset: bool) {
+        if !tables.is_owned() {
+            self.sid_block.get_or_insert(until_hard_reset);
+        }
+    }
+
+    pub(super) fn authenticate<C: Crypto>(
+        &mut self,
+        tables: &Tables,
+        authority: Authority,
+        pin: &[u8],
+    ) -> Result<(), Status> {
+        if authority == Authority::Anybody {
+            return Ok(());
+        }
+        validate(authority.pin_uid().is_some())?;
+        let is_blocked = authority == Authority::Sid && self.is_sid_blocked();
+        authorize(tables.is_enabled(authority) && !is_blocked)?;
+        let tries = &mut self.tries[authority.index()];
+        if *tries >= Self::TRY_LIMIT {
+            return Err(Status::AuthorityLockedOut);
+        }
+        let matches = tables.credential::<C>(authority).matches::<C>(pin);
+        *tries = if matches { 0 } else { *tries + 1 };
+        authorize(matches)
+    }
+
+    pub fn reset(&mut self, reset: Reset) {
+        if self.active {
+            self.locking.reset(reset);
+        }
+        match reset {
+            Reset::Power | Reset::Replug => (self.tries, self.sid_block) = Default::default(),
+            Reset::Hard => _ = self.sid_block.take_if(|until_hard_reset| *until_hard_reset),
+            Reset::Soft => (),
+        }
+    }
+
+    /// Whether the loss of power would leave the same of both, so that neither needs saving.
+    #[inline(never)]
+    pub fn is_kept_as(&self, other: &Self) -> bool {
+        self.kept() == other.kept()
+    }
+
+    /// What the loss of power would leave of it.
+    pub fn kept(mut self) -> Self {
+        self.reset(Reset::Power);
+        self
+    }
+}

@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Power management.
+
+mod commands;
+mod spindle;
+#[cfg(any(test, secata_kunit))]
+mod tests;
+
+pub use spindle::Spindle;

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The SANITIZE feature set, as plain data and its transitions.
+
+use crate::model::{
+    ata::{claim, Claim, Claims, FailureMode, Method, Registers, SanitizeOp},
+    drive::refuse_if,
+    util::keyword::{keywords, Keyword},
+    Reason,
+};
+use core::fmt;
+
+keywords! {
+    /// A [`Method`] without its arguments. The order gives each its bit in the state file.
+    pub enum MethodKind {
+        BlockErase = "block-erase",
+        CryptoScramble = "crypto-scramble",
+        Overwrite = "overwrite",
+    }
+}
+
+impl From<Method> for MethodKind {
+    fn from(method: Method) -> Self {
+        match method {
+            Method::BlockErase => Self::BlockErase,
+            Method::CryptoScramble => Self::CryptoScramble,
+            Method::Overwrite { .. } => Self::Overwrite,
+        }
+    }
+}
+
+/// The methods that a drive offers: at least one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Methods(u8);
+
+impl Methods {
+    pub const ALL: Self = Self((1 << MethodKind::ALL.len()) - 1);
+
+    pub fn from_bits(bits: u8) -> Option<Self> {
+        (1..=Self::ALL.0).contains(&bits).then_some(Self(bits))
+    }
+
+    pub fn claimed_in(claims: &Claims) -> Option<Self> {
+        let claimed = MethodKind::ALL
+            .iter()
+            .filter(|kind| claims.has(kind.claim()));
+        Self::from_bits(claimed.fold(0, |bits, kind| bits | kind.bit()))
+    }
+
+    pub fn bits(self) -> u8 {
+        self.0
+    }
+
+    pub fn has(self, kind: MethodKind) -> bool {
+        self.0 & kind.bit() != 0
+    }
+}
+
+impl MethodKind {
+    pub(in crate::model) fn bit(self) -> u8 {
+        1 << self as u8
+    }
+
+    pub(in crate::model) fn claim(self) -> Claim {
+        match self {
+            Self::BlockErase => claim::BLOCK_ERASE,
+            Self::CryptoScramble => claim::CRYPTO_SCRAMBLE,
+            Self::Overwrite => claim::OVERWRITE,
+        }
+    }
+}
+
+impl fmt::Display for Methods {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        MethodKind::write_some(f, " ", |kind| self.has(kind))
+    }
+}
+
+/// How the last operation stands. It is kept through power loss.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Idle,
+    Running(Method),
+    Succeeded,
+    Failed,
+}
+
+/// How the last operation stands, as a host sees it.
+#[derive(Clone, Copy)]
+pub enum SanitizeStatus {
+    /// None is running, and no failure shuts the medium.
+    Idle,
+    /// `progress` is out of FFFFh.
+    Running {
+        progress: u16,
+    },
+    Failed,
+}
+
+/// How the latest operations ended. A host may still wait for one after the next has begun.
+#[derive(Clone, Copy, Default)]
+pub struct SanitizeHistory {
+    latest: u64,
+    is_running: bool,
+    /// Bit 0 is for the latest, and bit 1 for the one before.
+    successes: u64,
+}
+
+impl SanitizeHistory {
+    pub(in crate::model) fn start(&mut self) {
+        self.latest += 1;
+        self.is_running = true;
+        self.successes <<= 1;
+    }
+
+    pub(in crate::model) fn end(&mut self, succeeded: bool) {
+        self.is_running = false;
+        self.successes |= u64::from(succeeded);
+    }
+
+    /// The number of the operation that was started last.
+    pub fn latest(&self) -> u64 {
+        self.latest
+    }
+
+    /// `None` while operation `number` runs. One that is too old to be known counts as failed.
+    pub fn has_succeeded(&self, number: u64) -> Option<bool> {
+        let age = self.latest.wrapping_sub(number);
+        let succeeded = age < u64::BITS.into() && (self.successes >> age) & 1 != 0;
+        (age > 0 || !self.is_running).then_some(succeeded)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Sanitize {
+    pub phase: Phase,
+    /// Of the last operation, and kept too. A state file from before failure modes has none, and
+    /// its drive may have been in use since it failed.
+    pub failure_mode: Option<FailureMode>,
+    pub frozen: bool,
+    pub antifreeze: bool,
+}
+
+impl Sanitize {
+    /// The state after power-on, given what the drive has kept.
+    pub fn new(phase: Phase, failure_mode: Option<FailureMode>) -> Self {
+        Self {
+            phase,
+            failure_mode,
+            frozen: false,
+            antifreeze: false,
+        }
+    }
+
+    pub fn is_running(&self) -> bool {
+        matches!(self.phase, Phase::Running(_))
+    }
+
+    /// Why the medium cannot be reached now.
+    pub fn media_refusal(&self) -> Option<Reason> {
+        match self.phase {
+            Phase::Running(_) => Some(Reason::Sanitizing),
+            Phase::Failed => self.failure_mode.map(|_| Reason::SanitizeFailed),
+            Phase::Idle | Phase::Succeeded => None,
+        }
+    }
+
+    fn needs_success(&self) -> bool {
+        self.phase == Phase::Failed && self.failure_mode == Some(FailureMode::Restricted)
+    }
+
+    /// A second try must not make a failure easier to end than the first did.
+    pub fn start(&mut self, method: Method, failure_mode: FailureMode) {
+        if !self.needs_success() {
+            self.failure_mode = Some(failure_mode);
+        }
+        self.phase = Phase::Running(method);
+    }
+
+    pub fn clear_failure(&mut self) {
+        if self.phase == Phase::Failed {
+            self.phase = Phase::Idle;
+        }
+    }
+
+    pub fn admit(&self, op: SanitizeOp) -> Result<(), Reason> {
+        match op {
+            SanitizeOp::Status { clear_failure } => refuse_if(
+                self.needs_success() || (self.phase == Phase::Failed && !clear_failure),
+                Reason::SanitizeFailed,
+            ),
+            SanitizeOp::Start(..) | SanitizeOp::Antifreeze => {
+                refuse_if(self.frozen, Reason::SanitizeFrozen)
+            }
+            SanitizeOp::Freeze => refuse_if(self.antifreeze, Reason::SanitizeAntifreeze),
+            SanitizeOp::WrongKey => Err(Reason::WrongKey),
+        }
+    }
+
+    /// Fills in the reply to any SANITIZE command. `progress` is out of FFFFh.
+    pub fn reply(&self, outcome: Result<(), Reason>, progress: u16, reply: &mut Registers) {
+        reply.count = (u16::from(self.phase == Phase::Succeeded) << 15)
+            | (u16::from(self.is_running()) << 14)
+            | (u16::from(self.frozen) << 13)
+            | (u16::from(self.antifreeze) << 12);
+        reply.lba = match outcome {
+            // FFFFh means that nothing is running.
+            Ok(()) if self.is_running() => progress.min(0xfffe).into(),
+            Ok(()) => 0xffff,
+            Err(Reason::SanitizeFailed) => 1,
+            Err(Reason::Unsupported) => 2,
+            Err(Reason::SanitizeFrozen) => 3,
+            Err(Reason::SanitizeAntifreeze) => 4,
+            Err(_) => 0,
+        };
+    }
+}

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The reads and writes of logs E0h and E1h, which carry SCT.
+
+use super::state::{put_value, Action, Status, Transfer};
+use crate::model::{
+    ata::{claim, Block, LogOp},
+    drive::refuse_if,
+    features::media::Filling,
+    Backend, Buffer, CommandContext, Model, Platform, Reason,
+};
+
+impl<P: Platform> Model<P> {
+    /// Returns what is left of a write same, if that has had to yield.
+    #[inline(never)]
+    pub(in crate::model) fn sct_command(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        op: LogOp,
+        context: &mut CommandContext,
+        data: &mut impl Buffer,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        refuse_if(
+            !self.state.claims(&self.spec).has(claim::SCT),
+            Reason::InvalidField,
+        )?;
+        let sct = &mut self.state.sct;
+        let transfer = match (op.address, sct.transfer) {
+            (LogOp::SCT_COMMAND, _) => None,
+            (_, Some(transfer)) if op.writes != (transfer == Transfer::TemperatureHistory) => {
+                Some(transfer)
+            }
+            _ => return Err(sct.fail(Status::NoCommand)),
+        };
+        if (op.page, op.pages) != (0, transfer.map_or(1, |transfer| self.pages_of(transfer))) {
+            return Err(self.state.sct.fail(Status::BadPageCount));
+        }
+        let sct = &mut self.state.sct;
+        match transfer {
+            None if op.writes => return self.take_sct_command(backend, context, data),
+            None => data.put(&sct.status_page(self.state.spindle.is_stopped()).0),
+            Some(Transfer::TemperatureHistory) => {
+                sct.transfer = None;
+                data.put(&sct.temperature_history().0);
+            }
+            Some(Transfer::Sector(span)) => {
+                sct.transfer = None;
+                return self.write_same(backend, span, |sector| data.take(sector));
+            }
+        }
+        Ok(None)
+    }
+
+    fn pages_of(&self, transfer: Transfer) -> u16 {
+        match transfer {
+            Transfer::TemperatureHistory => 1,
+            Transfer::Sector(_) => (self.spec.sector_size as usize / Block::LEN) as u16,
+        }
+    }
+
+    fn take_sct_command(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        context: &mut CommandContext,
+        data: &mut impl Buffer,
+    ) -> Result<Option<Filling<P>>, Reason> {
+        let mut key = Block::zeroed();
+        data.take(&mut key.0);
+        let (claims, sectors) = (self.state.claims(&self.spec), self.state.capacity.host());
+        let action = self.state.sct.command(&key, &claims, sectors)?;
+        put_value(0, &mut context.reply);
+        match action {
+            Action::Return(value) => put_value(value, &mut context.reply),
+            Action::Await(transfer) => {
+                self.state.sct.transfer = Some(transfer);
+                context.reply.lba = u64::from(self.pages_of(transfer)) << 8;
+            }
+            Action::Repeat { span, pattern } => {
+                return self.write_same(backend, span, |sector| {
+                    sector
+                        .chunks_exact_mut(pattern.len())
+                        .for_each(|word| word.copy_from_slice(&pattern));
+                });
+            }
+        }
+        Ok(None)
+    }
+}

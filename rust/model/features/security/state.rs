@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The Security feature set, as plain data and its transitions.
+
+use crate::model::{
+    ata::{Level, PasswordBlock, Role, SecurityOp},
+    drive::refuse_if,
+    util::keyword::keywords,
+    Crypto, Digest, Profile, Reason,
+};
+
+const ATTEMPTS: u8 = 5;
+
+/// A password, kept only as a salted hash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Credential {
+    pub salt: [u8; 16],
+    pub hash: Digest,
+}
+
+impl Credential {
+    pub fn new<C: Crypto>(password: &[u8]) -> Self {
+        let salt = C::random();
+        let hash = C::hmac_sha256(&salt, password);
+        Self { salt, hash }
+    }
+
+    pub(in crate::model) fn matches<C: Crypto>(&self, password: &[u8]) -> bool {
+        C::digests_match(&C::hmac_sha256(&self.salt, password), &self.hash)
+    }
+}
+
+keywords! {
+    pub enum SecurityState {
+        Disabled = "disabled",
+        DisabledFrozen = "disabled-frozen",
+        Locked = "locked",
+        Unlocked = "unlocked",
+        UnlockedFrozen = "unlocked-frozen",
+    }
+}
+
+/// What the drive will take until the next power-on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Open,
+    Locked,
+    Frozen,
+}
+
+#[derive(Clone, Copy)]
+pub struct Security {
+    /// Security is enabled while there is one.
+    pub user: Option<(Credential, Level)>,
+    pub master: Credential,
+    pub master_id: u16,
+    mode: Mode,
+    attempts_left: u8,
+}
+
+impl Security {
+    /// What most drives leave the factory with.
+    pub const FACTORY_MASTER_ID: u16 = 0xfffe;
+
+    /// The state after power-on, given what the drive has kept.
+    pub fn new(user: Option<(Credential, Level)>, master: Credential, master_id: u16) -> Self {
+        Self {
+            user,
+            master,
+            master_id,
+            mode: user.map_or(Mode::Open, |_| Mode::Locked),
+            attempts_left: ATTEMPTS,
+        }
+    }
+
+    pub fn from_factory<C: Crypto>(master: Option<Credential>, master_id: u16) -> Self {
+        Self::new(
+            None,
+            master.unwrap_or_else(|| Credential::new::<C>(&[b' '; 32])),
+            master_id,
+        )
+    }
+
+    pub fn state(&self) -> SecurityState {
+        match (self.mode, self.is_enabled()) {
+            (Mode::Locked, _) => SecurityState::Locked,
+            (Mode::Open, false) => SecurityState::Disabled,
+            (Mode::Open, true) => SecurityState::Unlocked,
+            (Mode::Frozen, false) => SecurityState::DisabledFrozen,
+            (Mode::Frozen, true) => SecurityState::UnlockedFrozen,
+        }
+    }
+
+    pub fn level(&self) -> Level {
+        self.user.map_or(Level::High, |(_, level)| level)
+    }
+
+    pub fn attempts_left(&self) -> u8 {
+        self.attempts_left
+    }
+
+    pub fn is_enabled(&self) -> bool {
+        self.user.is_some()
+    }
+
+    pub fn is_locked(&self) -> bool {
+        self.mode == Mode::Locked
+    }
+
+    pub fn is_frozen(&self) -> bool {
+        self.mode == Mode::Frozen
+    }
+
+    /// The refusals that come before the data. `armed` is whether ERASE PREPARE came just before.
+    pub fn admit(&self, op: SecurityOp, armed: bool, profile: &Profile) -> Result<(), Reason> {
+        use SecurityOp::*;
+        let needs_unlocked = match op {
+            SetPassword | FreezeLock | DisablePassword => true,
+            Unlock | ErasePrepare | EraseUnit => false,
+        };
+        let needs_attempts = match op {
+            Unlock | EraseUnit => true,
+            DisablePassword => profile.rules.expiry_stops_disable,
+            SetPassword | ErasePrepare | FreezeLock => false,
+        };
+        refuse_if(self.is_frozen() && op != FreezeLock, Reason::Frozen)?;
+        refuse_if(self.is_locked() && needs_unlocked, Reason::Locked)?;
+        refuse_if(
+            self.attempts_left == 0 && needs_attempts,
+            Reason::NoAttemptsLeft,
+        )?;
+        refuse_if(op == EraseUnit && !armed, Reason::NotPrepared)
+    }
+
+    fn compare<C: Crypto>(
+        &self,
+        block: &PasswordBlock<'_>,
+        master_at_maximum: bool,
+    ) -> Result<(), Reason> {
+        let credential = match (block.role(), &self.user) {
+            (Role::User, None) => return Err(Reason::NoUserPassword),
+            (Role::User, Some((user, _))) => user,
+            (Role::Master, Some((_, Level::Maximum))) if !master_at_maximum => {
+                return Err(Reason::MasterAtMaximum);
+            }
+            (Role::Master, _) => &self.master,
+        };
+        refuse_if(
+            !credential.matches::<C>(block.password()),
+            Reason::WrongPassword,
+        )
+    }
+
+    pub fn set_password<C: Crypto>(&mut self, block: &PasswordBlock<'_>, profile: &Profile) {
+        let credential = Credential::new::<C>(block.password());
+        match block.role() {
+            Role::User => self.user = Some((credential, block.level())),
+            Role::Master => {
+                self.master = credential;
+                if profile.master_ids.contains(&block.master_id()) {
+                    self.master_id = block.master_id();
+                }
+            }
+        }
+    }
+
+    pub fn unlock<C: Crypto>(
+        &mut self,
+        block: &PasswordBlock<'_>,
+        profile: &Profile,
+    ) -> Result<(), Reason> {
+        let compared = self.compare::<C>(block, false);
+        match compared {
+            Ok(()) => self.open(),
+            Err(Reason::WrongPassword)
+                if self.is_locked() || profile.rules.every_mismatch_costs =>
+            {
+                self.attempts_left = self.attempts_left.saturating_sub(1);
+            }
+            Err(_) => (),
+        }
+        compared
+    }
+
+    pub fn disable_password<C: Crypto>(
+        &mut self,
+        block: &PasswordBlock<'_>,
+        profile: &Profile,
+    ) -> Result<(), Reason> {
+        self.compare::<C>(block, profile.rules.master_disables_at_maximum)?;
+        self.disable();
+        Ok(())
+    }
+
+    /// Whether ERASE UNIT may start. Nothing changes until it has finished.
+    pub fn authorize_erase<C: Crypto>(
+        &self,
+        block: &PasswordBlock<'_>,
+        profile: &Profile,
+    ) -> Result<(), Reason> {
+        if !self.is_enabled() && profile.erases_unchecked_while_disabled {
+            return Ok(());
+        }
+        self.compare::<C>(block, true)
+    }
+
+    /// Forgets the user password and its level. The master password stays.
+    pub fn disable(&mut self) {
+        self.user = None;
+        self.open();
+    }
+
+    /// Unlocks, with no question asked.
+    pub(in crate::model) fn open(&mut self) {
+        self.mode = Mode::Open;
+    }
+
+    pub fn freeze(&mut self) {
+        self.mode = Mode::Frozen;
+    }
+
+    /// Locks if enabled, and unfreezes.
+    pub fn restart(&mut self, restore_attempts: bool) {
+        let attempts_left = self.attempts_left;
+        *self = Self::new(self.user, self.master, self.master_id);
+        if !restore_attempts {
+            self.attempts_left = attempts_left;
+        }
+    }
+}

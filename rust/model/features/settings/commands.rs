@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! SET FEATURES and SET MULTIPLE.
+
+use crate::model::{ata::Setting, Backend, Model, Platform, Reason};
+
+impl<P: Platform> Model<P> {
+    pub(in crate::model) fn set_command(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        setting: Setting,
+    ) -> Result<(), Reason> {
+        let mut settings = self.state.settings;
+        settings.apply(
+            setting,
+            self.spec.hardware.max_multiple,
+            &self.state.claims(&self.spec),
+        )?;
+        if setting == Setting::WriteCache(false) {
+            self.flush_cache(backend)?;
+        }
+        if settings.aam != self.state.settings.aam {
+            self.change_durably(backend, |state| {
+                state.settings.aam = settings.aam;
+                Ok(())
+            })?;
+        }
+        self.state.settings = settings;
+        Ok(())
+    }
+}

@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Settings.
+
+mod commands;
+mod state;
+#[cfg(any(test, secata_kunit))]
+mod tests;
+
+pub use state::{Dma, Management, Settings};

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The SMART command.
+
+use super::attributes::{self, Attributes};
+use crate::model::{
+    ata::{Registers, SmartOp},
+    drive::refuse_if,
+    features::logs::{pages, Log},
+    Backend, Buffer, Defect, Model, Platform, Reason,
+};
+use core::ops::Range;
+
+impl<P: Platform> Model<P> {
+    #[inline(never)]
+    pub(in crate::model) fn smart_command(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        op: SmartOp,
+        reply: &mut Registers,
+        data: &mut impl Buffer,
+    ) -> Result<(), Reason> {
+        refuse_if(op == SmartOp::WrongKey, Reason::WrongKey)?;
+        refuse_if(
+            !self.state.smart_enabled && op != SmartOp::Enable(true),
+            Reason::SmartDisabled,
+        )?;
+        let claims = self.state.claims(&self.spec);
+        let capability = attributes::capability(self.spec.profile.smart, &claims);
+        let attributes = || self.attributes();
+        match op {
+            SmartOp::ReadData => data.put(&attributes().data(&claims, self.state.offline).0),
+            SmartOp::ReadThresholds => data.put(&attributes().thresholds().0),
+            SmartOp::Status if attributes().predict_failure() => reply.lba = SmartOp::FAILING,
+            SmartOp::Status => reply.lba = SmartOp::KEY,
+            SmartOp::Enable(on) => self.change_durably(backend, |state| {
+                state.smart_enabled = on;
+                Ok(())
+            })?,
+            SmartOp::Save => self.change_durably(backend, |_| Ok(()))?,
+            SmartOp::AutomaticOffline(on) if capability & attributes::AUTOMATIC_OFFLINE != 0 => {
+                self.change_durably(backend, |state| {
+                    state.offline.set_automatic(on);
+                    Ok(())
+                })?
+            }
+            SmartOp::SelfTest(kind) => self.self_test(backend, kind, capability, reply)?,
+            SmartOp::Autosave | SmartOp::AutomaticOffline(_) | SmartOp::WrongKey => (),
+        }
+        Ok(())
+    }
+
+    fn attributes(&self) -> Attributes<'_> {
+        Attributes {
+            profile: self.spec.profile.smart,
+            health: &self.state.health,
+            bad_sectors: self.defects().count_worn(0..self.spec.sectors),
+        }
+    }
+
+    /// A self-test takes no time, and fails at the first bad sector.
+    fn self_test(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        kind: u8,
+        capability: u8,
+        reply: &mut Registers,
+    ) -> Result<(), Reason> {
+        const OFFLINE_COLLECTION: u8 = 0x00;
+        const ABORT: u8 = 0x7f;
+        const CAPTIVE: u8 = 0x80;
+        let bad_sector = match kind {
+            OFFLINE_COLLECTION => {
+                return self.change_durably(backend, |state| {
+                    state.offline.complete();
+                    Ok(())
+                });
+            }
+            ABORT => return Ok(()),
+            0x01 | 0x02 | 0x81 | 0x82 if capability & attributes::SELF_TEST != 0 => {
+                self.first_bad_sector(0..self.spec.sectors)
+            }
+            0x04 | 0x84 if capability & attributes::SELECTIVE_SELF_TEST != 0 => {
+                let log = self
+                    .area
+                    .logs
+                    .get(Log::SELECTIVE_SELF_TEST, 0)
+                    .unwrap_or_else(pages::empty);
+                let is_sound =
+                    |span: Range<u64>| !span.is_empty() && span.end <= self.state.capacity.native;
+                refuse_if(
+                    !pages::selected_spans(&log).all(is_sound),
+                    Reason::InvalidField,
+                )?;
+                let mut spans = pages::selected_spans(&log);
+                spans.find_map(|span| self.first_bad_sector(span))
+            }
+            _ => return Err(Reason::InvalidField),
+        };
+        self.change_durably(backend, |state| {
+            state.health.log_self_test(kind, bad_sector);
+            Ok(())
+        })?;
+        if kind & CAPTIVE != 0 && bad_sector.is_some() {
+            reply.lba = SmartOp::FAILING;
+            return Err(Reason::SelfTestFailed);
+        }
+        Ok(())
+    }
+
+    fn first_bad_sector(&self, sectors: Range<u64>) -> Option<u64> {
+        self.defects()
+            .of_kind(Defect::Worn, sectors)
+            .next()
+            .map(|bad| bad.start)
+    }
+}

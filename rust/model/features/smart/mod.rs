@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! SMART.
+
+mod attributes;
+mod commands;
+pub mod health;
+
+pub use attributes::{capability, OfflineStatus, SELECTIVE_SELF_TEST, TEMPERATURE};
+pub use health::{Health, Incident, Incidents};

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The feature sets that a drive may have or lack.
+
+use crate::model::{
+    ata::{claim::*, Claims},
+    features::sanitize::Methods,
+    util::keyword::{keywords, Keyword},
+};
+use core::fmt;
+
+keywords! {
+    /// The order gives each its bit in the state file.
+    pub enum Feature {
+        Security = "security",
+        EnhancedErase = "enhanced-erase",
+        Hpa = "hpa",
+        Dco = "dco",
+        Amac = "amac",
+        Sanitize = "sanitize",
+        Trim = "trim",
+        Ssp = "ssp",
+        /// It has a section of its own instead.
+        Opal = "opal",
+    }
+}
+
+impl Feature {
+    fn bit(self) -> u16 {
+        1 << self as u8
+    }
+
+    /// What a drive claims with it, and only with it.
+    pub(in crate::model) fn claims(self) -> &'static [Claim] {
+        match self {
+            Self::Security => &[SECURITY, SECURITY_STATUS],
+            Self::EnhancedErase => &[ENHANCED_ERASE],
+            Self::Hpa => &[HPA, SET_MAX_SECURITY],
+            Self::Dco => &[DCO],
+            Self::Amac => &[AMAC],
+            Self::Sanitize => &[SANITIZE, ANTIFREEZE],
+            Self::Trim => &[TRIM, ZEROS_AFTER_TRIM],
+            Self::Ssp => &[SSP],
+            Self::Opal => &[],
+        }
+    }
+
+    pub(in crate::model) fn needs_lba48(self) -> bool {
+        matches!(self, Self::Amac | Self::Sanitize | Self::Trim | Self::Opal)
+    }
+
+    /// A claim that no command could make good does not count.
+    pub(in crate::model) fn is_in(self, claims: &Claims) -> bool {
+        let is_claimed = match self {
+            Self::Security => claims.has_security(),
+            Self::EnhancedErase => claims.has_security() && claims.has(ENHANCED_ERASE),
+            Self::Sanitize => claims.has(SANITIZE) && Methods::claimed_in(claims).is_some(),
+            Self::Hpa | Self::Dco | Self::Amac | Self::Trim | Self::Ssp => {
+                claims.has(self.claims()[0])
+            }
+            // IDENTIFY claims only Trusted Computing, and not which protocol is behind that.
+            Self::Opal => false,
+        };
+        is_claimed && (claims.has(LBA48) || !self.needs_lba48())
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Features(pub u16);
+
+impl Features {
+    pub fn claimed_in(claims: &Claims) -> Self {
+        let claimed = Feature::ALL.iter().filter(|feature| feature.is_in(claims));
+        Self(claimed.fold(0, |bits, feature| bits | feature.bit()))
+    }
+
+    pub fn with(self, feature: Feature, wanted: bool) -> Self {
+        Self((self.0 & !feature.bit()) | if wanted { feature.bit() } else { 0 })
+    }
+
+    pub fn has(self, feature: Feature) -> bool {
+        self.0 & feature.bit() != 0
+    }
+}
+
+impl fmt::Display for Features {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Feature::write_some(f, " ", |feature| self.has(feature))
+    }
+}
+
+/// Features to add to, and to take from, whichever profile is chosen.
+#[derive(Clone, Copy, Default)]
+pub struct FeatureChanges {
+    changed: Features,
+    wanted: Features,
+}
+
+impl FeatureChanges {
+    pub fn set(&mut self, feature: Feature, wanted: bool) {
+        self.changed = self.changed.with(feature, true);
+        self.wanted = self.wanted.with(feature, wanted);
+    }
+
+    pub fn applied_to(self, features: Features) -> Features {
+        Features((features.0 & !self.changed.0) | self.wanted.0)
+    }
+}

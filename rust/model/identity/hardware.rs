@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a drive takes from its template: the IDENTIFY block of its profile, or the one that it clones.
+
+use crate::model::{
+    ata::{claim, word, Block, Claims, IdentifyData, Interface, MAX_TRIM_BLOCKS},
+    features::settings::Settings,
+};
+
+#[derive(Clone, Copy)]
+pub struct Hardware {
+    pub claims: Claims,
+    pub interface: Interface,
+    /// As [`IdentifyData::standard`].
+    pub standard: u8,
+    pub rotates: bool,
+    /// The most sectors that SET MULTIPLE takes.
+    pub max_multiple: u8,
+    pub max_trim_blocks: u16,
+    pub smart_enabled: bool,
+    /// As the template shows them.
+    pub settings: Settings,
+}
+
+impl Hardware {
+    pub fn of(template: &Block) -> Self {
+        let data = IdentifyData(template);
+        Self {
+            claims: Claims::of(template),
+            interface: data.interface(),
+            standard: data.standard(),
+            rotates: data.rotates(),
+            max_multiple: template.word(word::MAX_MULTIPLE) as u8,
+            max_trim_blocks: match template.word(word::MAX_TRIM_BLOCKS) {
+                0 => MAX_TRIM_BLOCKS,
+                blocks => blocks,
+            },
+            smart_enabled: claim::SMART.is_enabled_in(template),
+            settings: Settings::shown_in(template),
+        }
+    }
+
+    /// The settings after power-on, of a drive that now makes `claims`.
+    pub fn power_on(&self, claims: &Claims) -> Settings {
+        self.settings.adapted(&self.claims, claims)
+    }
+}

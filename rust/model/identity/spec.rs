@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a drive is: everything that is fixed when it is made.
+
+use super::{feature::Features, hardware::Hardware, spec_error::Origin};
+use crate::model::{
+    ata::{claim, Claims, Text, MAX_LBA28},
+    features::sanitize::{MethodKind, Methods},
+    util::keyword::Keyword,
+    Feature, Interface, Profile, SpecError,
+};
+
+#[derive(Clone, Copy)]
+pub struct Spec {
+    pub profile: &'static Profile,
+    /// Whether its template is a block in its system area, and not the profile's.
+    pub is_clone: bool,
+    pub hardware: Hardware,
+    pub model: Text<40>,
+    pub serial: Text<20>,
+    pub rev: Text<8>,
+    pub wwn: u64,
+    /// Logical sectors, as it left the factory.
+    pub sectors: u64,
+    pub sector_size: u32,
+    pub physical_sector_size: u32,
+    pub features: Features,
+    pub sanitize_methods: Methods,
+}
+
+impl Spec {
+    pub const MAX_BYTES: u64 = 16 << 40;
+    pub const SECTOR_SIZES: [u32; 2] = [512, 4096];
+
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features.has(feature)
+    }
+
+    /// The template's claims, with the features that were added or taken away.
+    pub fn claims(&self) -> Claims {
+        let (old, mut claims) = (&self.hardware.claims, self.hardware.claims);
+        for feature in Feature::ALL {
+            let has = self.has(*feature)
+                && (*feature != Feature::EnhancedErase || self.has(Feature::Security));
+            if has != feature.is_in(old) {
+                feature
+                    .claims()
+                    .iter()
+                    .for_each(|claim| claims.set(*claim, has));
+            }
+        }
+        if self.has(Feature::Opal) {
+            claims.set(claim::ENCRYPTS_ALL_DATA, true);
+            // libata looks for Trusted Computing in a log.
+            claims.set(claim::GENERAL_PURPOSE_LOG, true);
+        }
+        let sanitizes = self.has(Feature::Sanitize);
+        if sanitizes || Feature::Sanitize.is_in(old) {
+            for kind in MethodKind::ALL {
+                claims.set(kind.claim(), sanitizes && self.sanitize_methods.has(*kind));
+            }
+        }
+        claims
+    }
+
+    /// As it left the factory.
+    pub fn lba48(&self) -> bool {
+        self.hardware.claims.has(claim::LBA48)
+    }
+
+    /// The size of `sectors`, which the drive has at least.
+    pub fn bytes(&self, sectors: u64) -> u64 {
+        sectors * u64::from(self.sector_size)
+    }
+
+    /// The size of the medium, hidden areas included.
+    pub fn medium_len(&self) -> u64 {
+        self.bytes(self.sectors)
+    }
+
+    /// The whole sectors in `bytes`.
+    pub fn sectors_in(&self, bytes: u64) -> u64 {
+        bytes >> self.sector_size.trailing_zeros()
+    }
+
+    pub fn wwn(&self) -> Option<u64> {
+        self.hardware.claims.has(claim::WWN).then_some(self.wwn)
+    }
+
+    /// Logical sectors in a physical one, as a power of two.
+    pub fn physical_exponent(&self) -> u8 {
+        self.sectors_in(self.physical_sector_size.into())
+            .trailing_zeros() as u8
+    }
+
+    /// The logical sectors in a physical one.
+    pub fn per_physical(&self) -> u16 {
+        1 << (self.physical_exponent() & 0x0f)
+    }
+
+    /// The newest standard that it claims. Tools look for AMAC and Opal only from ACS-3 on.
+    pub fn standard(&self) -> u8 {
+        let gains_amac = self.has(Feature::Amac) && !self.hardware.claims.has(claim::AMAC);
+        let needed = if gains_amac || self.has(Feature::Opal) {
+            ACS3
+        } else {
+            0
+        };
+        self.hardware.standard.max(needed)
+    }
+
+    /// Refuses a drive that could not exist.
+    pub fn check(&self) -> Result<(), SpecError> {
+        let (logical, physical) = (self.sector_size, self.physical_sector_size);
+        let origin = if self.is_clone {
+            Origin::Identify
+        } else {
+            Origin::Profile(self.profile.name())
+        };
+        if !Self::SECTOR_SIZES.contains(&logical) || !Self::SECTOR_SIZES.contains(&physical) {
+            return Err(SpecError::SectorSize);
+        }
+        if physical < logical {
+            return Err(SpecError::SmallPhysicalSector { logical, physical });
+        }
+        if !(1..=self.sectors_in(Self::MAX_BYTES)).contains(&self.sectors) {
+            return Err(SpecError::Size);
+        }
+        // Some real drives claim both.
+        if has_amac_and_older(self.features)
+            && !has_amac_and_older(Features::claimed_in(&self.hardware.claims))
+        {
+            return Err(SpecError::AmacWithHpa);
+        }
+        if self.has(Feature::Ssp) && self.hardware.interface == Interface::Pata {
+            return Err(SpecError::SspOnPata { origin });
+        }
+        if self.sanitize_methods != Methods::ALL && !self.has(Feature::Sanitize) {
+            return Err(SpecError::MethodsWithoutSanitize);
+        }
+        match self.need_for_lba48() {
+            Some(need) if !self.lba48() => Err(SpecError::NoLba48 { need, origin }),
+            _ => Ok(()),
+        }
+    }
+
+    fn need_for_lba48(&self) -> Option<&'static str> {
+        if self.physical_sector_size > 512 {
+            Some("a sector_size or physical_sector_size of 4096")
+        } else if self.sectors > MAX_LBA28 + 1 {
+            Some("a size above 128 GiB (a size_mb of 131072)")
+        } else {
+            let needy = |feature: &Feature| feature.needs_lba48() && self.has(*feature);
+            Feature::ALL.iter().copied().find(needy).map(Feature::name)
+        }
+    }
+}
+
+fn has_amac_and_older(features: Features) -> bool {
+    features.has(Feature::Amac) && (features.has(Feature::Hpa) || features.has(Feature::Dco))
+}
+
+/// ACS-3, as a bit of IDENTIFY word 80.
+pub const ACS3: u8 = 10;

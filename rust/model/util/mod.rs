@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Containers and parsers that know nothing of a drive.
+
+mod boxed;
+mod extents;
+pub mod keyword;
+pub mod parse;
+mod printable;
+mod range_map;
+mod secret;
+#[cfg(any(test, secata_kunit))]
+mod tests;
+
+pub use boxed::Boxed;
+pub use extents::Extents;
+pub use printable::Printable;
+pub use range_map::{RangeError, RangeMap};
+pub use secret::Secret;
