@@ -7,7 +7,7 @@ use crate::{
     drive::Drive,
     model::{
         ata::{Access, IdentifyData, Span},
-        AtaDrive, Feature, Front, Reason,
+        AbortReason, AtaDrive, Feature, FirstSector,
     },
     sys::{
         block::{
@@ -38,7 +38,7 @@ pub(super) fn add_disk(
         alignment_offset: u32::from(aligned) * spec.sector_size,
         rotational: spec.hardware.rotates,
         discard: spec.has(Feature::Trim),
-        readable: view.front != Front::Refused,
+        readable: view.first_sector != FirstSector::Refused,
     };
     let driver = NativeDisk::new(drive, view)?;
     Registration::new(major, number, name, parent, &config, driver)
@@ -70,7 +70,7 @@ impl Driver for NativeDisk {
         let outcome = self.drive.access(access, &mut request.data).outcome;
         outcome.map_err(|reason| Failure {
             // Never `EOPNOTSUPP`: the block layer would report such a discard as done.
-            error: if reason == Reason::NoSpace {
+            error: if reason == AbortReason::NoSpace {
                 ENOSPC
             } else {
                 EIO
@@ -78,7 +78,7 @@ impl Driver for NativeDisk {
             // A locked drive fails everything, and that must not fill the log.
             quiet: matches!(
                 reason,
-                Reason::Locked | Reason::RangeLocked | Reason::MbrShadow
+                AbortReason::Locked | AbortReason::RangeLocked | AbortReason::MbrShadow
             ),
         })
     }

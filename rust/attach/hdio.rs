@@ -7,7 +7,7 @@ use crate::{
     drive::Drive,
     model::{
         ata::{opcode, word, Block, Command, Registers, SmartOp, Taskfile},
-        AtaDrive, Reason,
+        AbortReason, AtaDrive,
     },
     sys::{
         block::Disk,
@@ -123,7 +123,7 @@ fn execute(
             .execute(taskfile, &mut Data::In(Sink::new(room)), None)
     })?;
     match completion.outcome {
-        Err(Reason::PoweredOff) => Err(ENODEV),
+        Err(AbortReason::PoweredOff) => Err(ENODEV),
         _ => Ok(completion.registers),
     }
 }

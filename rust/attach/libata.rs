@@ -7,7 +7,7 @@ use crate::{
     drive::Drive,
     model::{
         ata::{opcode, Access, Command, PowerOp, Reset, SecurityOp, Taskfile},
-        AtaDrive, CommandContext, Completion, Feature, Interface, Reason, View,
+        AbortReason, AtaDrive, CommandContext, Completion, Feature, Interface, View,
     },
     sys::{
         block::cache,
@@ -86,9 +86,11 @@ impl AtaDevice for PortDrive {
         self.drop_stale_pages();
         Response {
             registers: completion.registers,
-            link_dropped: completion.outcome == Err(Reason::PowerLost),
+            link_dropped: completion.outcome == Err(AbortReason::PowerLost),
             // A flush reports lost writes once.
-            final_error: completion.outcome.is_err_and(Reason::is_storage_failure)
+            final_error: completion
+                .outcome
+                .is_err_and(AbortReason::is_storage_failure)
                 && command == Command::Access(Access::Flush),
         }
     }

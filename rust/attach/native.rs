@@ -7,7 +7,7 @@ use crate::{
     drive::Drive,
     model::{
         ata::{Command, SanitizeOp, SecurityOp},
-        Front, View,
+        FirstSector, View,
     },
     sys::{block::Disk, sed_opal::OpalDev},
 };
@@ -58,7 +58,7 @@ impl NativeDisk {
         // To lock one partition's range must not make the others vanish for a moment.
         shown.locks = view.locks;
         if view != *shown {
-            disk.rescan_partitions(view.front != Front::Refused);
+            disk.rescan_partitions(view.first_sector != FirstSector::Refused);
         }
         *shown = view;
     }
@@ -113,7 +113,7 @@ impl NativeDisk {
                 disk.drop_cache();
             }
             Command::Access(_)
-            | Command::Spoil(..)
+            | Command::Uncorrectable(..)
             | Command::Security(_)
             | Command::Capacity(_) => self.write_back(disk),
             // It may lock a range, unlock it or change its key.

@@ -6,7 +6,7 @@ use super::{device_data::DeviceData, faults, opal};
 use crate::{
     model::{
         util::{keyword::Keyword, parse},
-        Reason,
+        AbortReason,
     },
     sys::sysfs::{Attribute, AttributeGroup},
 };
@@ -58,7 +58,7 @@ const DRIVE: &[Attribute<DeviceData>] = &[
     }),
     Attribute::write_only(c"reset", |data, text| data.reset(parse::keyword(text)?)),
     Attribute::read_only(c"last_abort", |data, out| {
-        out.write_str(data.drive.last_abort().map_or("none", Reason::name))
+        out.write_str(data.drive.last_abort().map_or("none", AbortReason::name))
     }),
 ];
 

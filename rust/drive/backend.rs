@@ -7,8 +7,8 @@ use super::{
 };
 use crate::{
     model::{
-        Diagnostics, EraseControl, Faults, LogEvent, MbrTable, Medium, Model, RangeError, Reason,
-        Space, Spec, State, StateStore, SystemArea,
+        AbortReason, Diagnostics, EraseControl, Faults, LogEvent, MbrTable, Medium, Model,
+        Provisioning, RangeError, Spec, State, StateStore, SystemArea,
     },
     sys::{block::Context, buffer::Data, heap::Kernel, task::cond_resched},
 };
@@ -52,34 +52,38 @@ impl Drive {
 impl Medium for Backend<'_> {
     type Buffer<'a> = Data<'a>;
 
-    fn read(&mut self, bytes: Range<u64>, to: &mut Data<'_>) -> Result<(), Reason> {
+    fn read(&mut self, bytes: Range<u64>, to: &mut Data<'_>) -> Result<(), AbortReason> {
         let Data::In(sink) = to else {
-            return Err(Reason::Malformed);
+            return Err(AbortReason::Malformed);
         };
         let media = &self.drive.io.close().media;
         let read = media.read(bytes.clone(), sink, Context::Worker);
         Ok(read.map_err(|error| self.drive.failed_on("read", &bytes, "", error))?)
     }
 
-    fn write(&mut self, bytes: Range<u64>, from: &mut Data<'_>) -> Result<(), Reason> {
+    fn write(&mut self, bytes: Range<u64>, from: &mut Data<'_>) -> Result<(), AbortReason> {
         let Data::Out(source) = from else {
-            return Err(Reason::Malformed);
+            return Err(AbortReason::Malformed);
         };
         let media = &self.drive.io.close().media;
         let written = media.write(bytes.clone(), source, Context::Worker);
         Ok(written.map_err(|error| self.drive.failed_write(media, &bytes, error))?)
     }
 
-    fn zero_some(&mut self, bytes: &mut Range<u64>, space: Space) -> Result<(), Reason> {
+    fn zero_some(
+        &mut self,
+        bytes: &mut Range<u64>,
+        provisioning: Provisioning,
+    ) -> Result<(), AbortReason> {
         let asked = bytes.clone();
         let media = &mut self.drive.io.close().media;
-        let zeroed = media.zero_some(bytes, space, &|| self.should_yield());
+        let zeroed = media.zero_some(bytes, provisioning, &|| self.should_yield());
         self.drive.log_failed_read(media);
         cond_resched();
         Ok(zeroed.map_err(|error| self.drive.failed_on("zero", &asked, "", error))?)
     }
 
-    fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), Reason> {
+    fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), AbortReason> {
         let asked = bytes.clone();
         let media = &mut self.drive.io.close().media;
         let written = media.repeat_some(bytes, sector, &|| self.should_yield());
@@ -92,11 +96,11 @@ impl Medium for Backend<'_> {
         self.drive.waiting_changes.load(Relaxed) > 0
     }
 
-    fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), Reason> {
+    fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), AbortReason> {
         Ok(self.drive.sync(bytes)?)
     }
 
-    fn flush(&mut self) -> Result<(), Reason> {
+    fn flush(&mut self) -> Result<(), AbortReason> {
         let synced = self.drive.sync(None);
         let lost = self.drive.io.close().lost_writes.take();
         synced?;
@@ -115,14 +119,14 @@ impl Backend<'_> {
         &self,
         verb: &str,
         work: impl FnOnce(&TableStorage) -> Result,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let done = self.mbr_table.as_ref().ok_or(ENOENT).and_then(work);
         Ok(done.map_err(|error| self.drive.failed_to(fmt!("{verb} its shadow MBR"), error))?)
     }
 }
 
 impl MbrTable for Backend<'_> {
-    fn create_table(&mut self) -> Result<(), Reason> {
+    fn create_table(&mut self) -> Result<(), AbortReason> {
         *self.mbr_table = None;
         let table = match &mut self.file {
             Some(file) => file.create_table().map(TableStorage::File),
@@ -133,11 +137,11 @@ impl MbrTable for Backend<'_> {
         Ok(())
     }
 
-    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), Reason> {
+    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), AbortReason> {
         self.with_table("read", |table| table.read(offset, bytes))
     }
 
-    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Reason> {
+    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason> {
         self.with_table("write", |table| table.write(offset, bytes))
     }
 
@@ -213,7 +217,7 @@ impl Diagnostics for Backend<'_> {
         self.drive.status.lock().command_log.push(event);
     }
 
-    fn set_last_abort(&mut self, reason: Reason) {
+    fn set_last_abort(&mut self, reason: AbortReason) {
         self.drive.status.lock().last_abort = Some(reason);
     }
 }

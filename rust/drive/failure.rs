@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Failures of the storage. An errno becomes a [`Reason`] only here, and so only through the log.
+//! Failures of the storage. An errno becomes a [`AbortReason`] only here, and so only through the log.
 
 use super::Drive;
-use crate::{media::Media, model::Reason, sys::compat::EDQUOT};
+use crate::{media::Media, model::AbortReason, sys::compat::EDQUOT};
 use core::ops::Range;
 use kernel::{fmt, prelude::*};
 
@@ -11,7 +11,7 @@ use kernel::{fmt, prelude::*};
 #[derive(Clone, Copy)]
 pub(super) struct StorageFailure(Error);
 
-impl From<StorageFailure> for Reason {
+impl From<StorageFailure> for AbortReason {
     fn from(failure: StorageFailure) -> Self {
         match failure.0 {
             ENOSPC | EDQUOT => Self::NoSpace,

@@ -7,7 +7,7 @@ use crate::{
     media::OnSleep,
     model::{
         erase::job::{Job, JobKind, JobWorker},
-        Reason, Sweep,
+        AbortReason, Sweep,
     },
     sys::task::{uptime, with_noio},
 };
@@ -32,14 +32,14 @@ struct Worker<'a> {
 }
 
 impl JobWorker for Worker<'_> {
-    fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), Reason> {
+    fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), AbortReason> {
         let drive = self.drive;
         let media = &mut drive.io.close().media;
         let swept = drive.eraser.run(media, sweep, until);
         drive.log_failed_read(media);
         match swept {
             Ok(()) => Ok(()),
-            Err(EINTR) if drive.eraser.halts(sweep) => Err(Reason::Interrupted),
+            Err(EINTR) if drive.eraser.halts(sweep) => Err(AbortReason::Interrupted),
             Err(error) => Err(drive.failed_to(fmt!("erase the medium"), error).into()),
         }
     }
@@ -55,7 +55,7 @@ impl JobWorker for Worker<'_> {
         });
     }
 
-    fn sync(&mut self) -> Result<(), Reason> {
+    fn sync(&mut self) -> Result<(), AbortReason> {
         self.drive.sync(None)?;
         // Nobody will miss them now. A change of key leaves other ranges, which may have lost some.
         if self.kind != JobKind::KeyChange {
@@ -92,11 +92,11 @@ impl Drive {
             // The end of a job is written to the storage too, unless the job was stopped.
             let _awake = on_sleep.map(|work| self.eraser.wait_until_awake(work));
             let swept = if self.eraser.is_stopped() {
-                Err(Reason::Interrupted)
+                Err(AbortReason::Interrupted)
             } else {
                 job.carry_out(&mut worker)
             };
-            let paused = swept == Err(Reason::Interrupted) && !self.eraser.is_stopped();
+            let paused = swept == Err(AbortReason::Interrupted) && !self.eraser.is_stopped();
             if !paused {
                 self.finish_job(job.kind, swept);
                 break;
@@ -120,7 +120,7 @@ impl Drive {
         core.model.job()
     }
 
-    fn finish_job(self: &Arc<Self>, kind: JobKind, swept: Result<(), Reason>) {
+    fn finish_job(self: &Arc<Self>, kind: JobKind, swept: Result<(), AbortReason>) {
         let mut core = self.core.lock();
         core.end_busy_time();
         let (model, mut backend) = self.model_and_backend(&mut core);

@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     media::{Budget, Eraser},
-    model::{features::opal::OpalState, Faults, Model, Reason, SecurityState, Spec, View},
+    model::{features::opal::OpalState, AbortReason, Faults, Model, SecurityState, Spec, View},
     sys::{gate::Gate, heap::Kernel, log::RateLimit},
 };
 use kernel::{
@@ -52,7 +52,7 @@ pub(super) struct Status {
     /// A copy of the model, as of the last change that ended or was announced.
     pub(super) snapshot: KBox<Model<Kernel>>,
     pub(super) faults: Faults,
-    pub(super) last_abort: Option<Reason>,
+    pub(super) last_abort: Option<AbortReason>,
     pub(super) command_log: CommandLog,
 }
 

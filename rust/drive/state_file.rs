@@ -4,7 +4,7 @@
 
 use crate::{
     model::{
-        state_format::{self, Flaw},
+        state_format::{self, FormatError},
         PersistentState, Printable, Spec, State, SystemArea,
     },
     sys::{
@@ -91,13 +91,13 @@ impl StateFile {
 
     /// A file that is not exactly right is refused.
     pub(super) fn decode(&self) -> Result<PersistentState<Kernel>, Refusal> {
-        state_format::decode(self.contents.as_deref().unwrap_or_default()).map_err(|flaw| {
-            let errno = if flaw == Flaw::NoMemory {
+        state_format::decode(self.contents.as_deref().unwrap_or_default()).map_err(|error| {
+            let errno = if error == FormatError::NoMemory {
                 ENOMEM
             } else {
                 EINVAL
             };
-            refusal!(errno, "{} {}", self, format_args!("{flaw}"))
+            refusal!(errno, "{} {}", self, format_args!("{error}"))
         })
     }
 

@@ -5,7 +5,7 @@
 use super::{command_log::Entry, Drive};
 use crate::{
     model::{
-        ata::Block, erase::job::EraseStatus, features::opal::Opal, Faults, Reason, Security,
+        ata::Block, erase::job::EraseStatus, features::opal::Opal, AbortReason, Faults, Security,
         SystemArea, View,
     },
     sys::heap::Kernel,
@@ -13,7 +13,7 @@ use crate::{
 use kernel::sync::{atomic::Relaxed, Arc};
 
 impl Drive {
-    pub(crate) fn last_abort(&self) -> Option<Reason> {
+    pub(crate) fn last_abort(&self) -> Option<AbortReason> {
         self.status.lock().last_abort
     }
 

@@ -8,7 +8,7 @@ use super::{
     Run,
 };
 use crate::{
-    model::{Fill, Space},
+    model::{Fill, Provisioning},
     sys::{
         block::Context,
         buffer::{Bounce, Sink, Source},
@@ -81,15 +81,15 @@ impl Media {
     pub(crate) fn zero_some(
         &mut self,
         range: &mut Range<u64>,
-        space: Space,
+        provisioning: Provisioning,
         halted: &dyn Fn() -> bool,
     ) -> Result {
-        match (self, space) {
-            (Self::Ram(ram), Space::Free) => ram.clear_some(range, Fill::Zeros).map(drop),
-            (Self::Ram(ram), Space::Keep) => ram.zero_some_in_place(range),
+        match (self, provisioning) {
+            (Self::Ram(ram), Provisioning::Unmap) => ram.clear_some(range, Fill::Zeros).map(drop),
+            (Self::Ram(ram), Provisioning::Keep) => ram.zero_some_in_place(range),
             (Self::Image(image), _) => {
-                let mut piece = image.next_piece(range, Fill::Zeros, space);
-                image.clear(&mut piece, Fill::Zeros, space, halted)?;
+                let mut piece = image.next_piece(range, Fill::Zeros, provisioning);
+                image.clear(&mut piece, Fill::Zeros, provisioning, halted)?;
                 range.start = piece.start;
                 Ok(())
             }
@@ -105,7 +105,7 @@ impl Media {
         halted: &dyn Fn() -> bool,
     ) -> Result {
         match (&mut *self, Fill::repeating(sector)) {
-            (_, Some(Fill::Zeros)) => return self.zero_some(range, Space::Free, halted),
+            (_, Some(Fill::Zeros)) => return self.zero_some(range, Provisioning::Unmap, halted),
             (Self::Ram(ram), Some(fill)) => return ram.clear_some(range, fill).map(drop),
             _ => (),
         }

@@ -7,7 +7,7 @@ mod tests;
 
 use super::{pause::Running, tree::EXTENT, Media, OnSleep, Pause};
 use crate::{
-    model::{Space, Stretch, Sweep},
+    model::{Provisioning, Stretch, Sweep},
     sys::{
         task::{cond_resched, online_cpus, with_noio},
         workqueue::Workqueue,
@@ -145,10 +145,10 @@ impl Eraser {
                 base,
                 range,
                 &halted,
-                |range| Ok(image.next_piece(range, fill, Space::Free)),
+                |range| Ok(image.next_piece(range, fill, Provisioning::Unmap)),
                 |piece| {
                     let mut left = piece.clone();
-                    image.clear(&mut left, fill, Space::Free, &halted)?;
+                    image.clear(&mut left, fill, Provisioning::Unmap, &halted)?;
                     left.is_empty().then_some(()).ok_or(EINTR)?;
                     // Only the last pass is followed by a sync.
                     if base + sweep.bytes == sweep.end() {

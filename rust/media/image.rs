@@ -4,7 +4,7 @@
 
 use super::{Contents, Run};
 use crate::{
-    model::{Fill, Space},
+    model::{Fill, Provisioning},
     sys::{
         buffer::{Bounce, Sink, Source},
         compat::EOPNOTSUPP,
@@ -153,7 +153,7 @@ impl Image {
         &self,
         range: &mut Range<u64>,
         fill: Fill,
-        space: Space,
+        provisioning: Provisioning,
     ) -> Range<u64> {
         let mut start = range.start;
         if !matches!(fill, Fill::Pattern(_)) {
@@ -162,7 +162,7 @@ impl Image {
             start = (data - data % SECTOR).max(start).min(range.end);
         }
         let mut end = range.end.min(start + PIECE);
-        if matches!(fill, Fill::Noise(_)) || space == Space::Keep {
+        if matches!(fill, Fill::Noise(_)) || provisioning == Provisioning::Keep {
             let found = self.or_do_without(self.file.next_hole(start));
             let hole = found.flatten().filter(|hole| *hole > start);
             end = hole.map_or(end, |hole| end.min(hole.next_multiple_of(SECTOR)));
@@ -176,12 +176,12 @@ impl Image {
         &self,
         piece: &mut Range<u64>,
         fill: Fill,
-        space: Space,
+        provisioning: Provisioning,
         halted: &dyn Fn() -> bool,
     ) -> Result {
         // `FALLOC_FL_ZERO_RANGE` would keep the space, but `next_piece` would then take it for a
         // hole.
-        let punches = fill == Fill::Zeros && space == Space::Free;
+        let punches = fill == Fill::Zeros && provisioning == Provisioning::Unmap;
         if piece.is_empty() || (punches && self.try_punch(piece.clone())?) {
             piece.start = piece.end;
             return Ok(());

@@ -21,12 +21,12 @@ pub mod util;
 
 pub use ata::Interface;
 pub use drive::{
-    AtaDrive, CommandContext, Completion, Front, Hold, LogEvent, Model, PersistentState, Progress,
-    Reason, State, SystemArea, View,
+    AbortReason, AtaDrive, CommandContext, Completion, FirstSector, Hold, LogEvent, Model,
+    PersistentState, Progress, State, SystemArea, View,
 };
 pub use env::{
     Backend, Buffer, Crypto, Diagnostics, Digest, Direction, EraseControl, Heap, MbrTable, Medium,
-    NoMemory, Platform, Space, StateStore, TryVec,
+    NoMemory, Platform, Provisioning, StateStore, TryVec,
 };
 pub use erase::{Fill, Stretch, Sweep};
 pub use faults::{Bridge, EraseFault, EraseFill, FaultError, Faults, Opcodes, SenseFormat};

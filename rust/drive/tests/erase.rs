@@ -12,7 +12,7 @@ mod suite {
             erase::job::EraseState,
             tests::{checks::*, facts::*, rig::*},
             util::keyword::Keyword,
-            AtaDrive, Direction, Reason, SecurityState,
+            AbortReason, AtaDrive, Direction, SecurityState,
         },
         testing::{eventually, together},
     };
@@ -40,8 +40,8 @@ mod suite {
     fn every_reset_interrupts_it() -> Result {
         each(Reset::ALL.iter().copied(), |reset| {
             let (reason, security) = match reset {
-                Reset::Power | Reset::Replug => (Reason::PowerLost, SecurityState::Locked),
-                Reset::Hard | Reset::Soft => (Reason::Interrupted, SecurityState::Unlocked),
+                Reset::Power | Reset::Replug => (AbortReason::PowerLost, SecurityState::Locked),
+                Reset::Hard | Reset::Soft => (AbortReason::Interrupted, SecurityState::Unlocked),
             };
             let rig = slow_drive()?;
             let watch = || {
@@ -70,7 +70,7 @@ mod suite {
         };
         together(
             &rig,
-            |rig| rig.erase(USER).aborted(Reason::PoweredOff).map(drop),
+            |rig| rig.erase(USER).aborted(AbortReason::PoweredOff).map(drop),
             switch_off,
         )?;
         check_eq(
@@ -89,7 +89,7 @@ mod suite {
         let completion = rig
             .ata()
             .execute(&ERASE_UNIT, &mut data, Some(Duration::from_millis(10)));
-        check_eq(completion.outcome, Err(Reason::TimedOut))?;
+        check_eq(completion.outcome, Err(AbortReason::TimedOut))?;
         check_eq(
             states(&rig),
             (EraseState::Interrupted, SecurityState::Locked),

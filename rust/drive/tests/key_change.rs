@@ -12,7 +12,7 @@ mod suite {
             erase::job::EraseState,
             features::opal::tests::host::*,
             tests::{checks::*, rig::*},
-            AtaDrive, Direction, Reason,
+            AbortReason, AtaDrive, Direction,
         },
         testing::{eventually, together},
     };
@@ -45,7 +45,7 @@ mod suite {
     fn a_reset_aborts_the_command_that_waits() -> Result {
         let rig = reverting()?;
         let reset = || eventually(|| rig.reset(Reset::Soft).is_ok() && rig.last_abort().is_some());
-        let is_aborted = |rig: &Rig| rig.ask(read(0)).aborted(Reason::ChangingKey).map(drop);
+        let is_aborted = |rig: &Rig| rig.ask(read(0)).aborted(AbortReason::ChangingKey).map(drop);
         together(&rig, is_aborted, reset)?;
         check_eq(rig.erase_status().state, EraseState::Running)
     }
@@ -57,6 +57,6 @@ mod suite {
         let completion = rig
             .ata()
             .execute(&read(0), data, Some(Duration::from_millis(10)));
-        check_eq(completion.outcome, Err(Reason::ChangingKey))
+        check_eq(completion.outcome, Err(AbortReason::ChangingKey))
     }
 }

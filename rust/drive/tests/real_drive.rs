@@ -9,7 +9,7 @@ use crate::{
         ata::Reset,
         erase::job::EraseStatus,
         tests::{checks::MIB, test_drive::TestDrive},
-        AtaDrive, Defect, DriveConfig, Faults, Model, Reason, State,
+        AbortReason, AtaDrive, Defect, DriveConfig, Faults, Model, State,
     },
     sys::{
         block::Context,
@@ -68,7 +68,7 @@ impl TestDrive for RealDrive {
         self.0.with_io_drained(|core| core.model.set_state(state));
     }
 
-    fn last_abort(&self) -> Option<Reason> {
+    fn last_abort(&self) -> Option<AbortReason> {
         self.0.last_abort()
     }
 

@@ -7,7 +7,7 @@ use crate::{
     media::{Contents, Run},
     model::{
         tests::checks::{check, check_eq, each, Random, MIB, TIB},
-        Fill, Space,
+        Fill, Provisioning,
     },
     testing::together,
 };
@@ -52,7 +52,10 @@ fn compare_with_flat(size: u64, window: Range<u64>, seed: u64) -> Result {
         match random.below(6) {
             0 => {
                 bytes.fill(0);
-                store.zero(range, random.pick(&[Space::Free, Space::Keep]))?;
+                store.zero(
+                    range,
+                    random.pick(&[Provisioning::Unmap, Provisioning::Keep]),
+                )?;
             }
             1 => {
                 let fill = random.pick(&[Fill::Pattern(0x0403_0201), Fill::Noise(7)]);
@@ -71,7 +74,7 @@ fn compare_with_flat(size: u64, window: Range<u64>, seed: u64) -> Result {
         }
         Ok(())
     })?;
-    store.zero(window, Space::Free)?;
+    store.zero(window, Provisioning::Unmap)?;
     check_eq(store.used(), 0)
 }
 
@@ -113,7 +116,7 @@ mod suite {
         store.write(4 * KIB - 512, &[1; 1024])?;
         store.write(0, &[2; 512])?;
         check_eq(store.used(), 8 * KIB)?;
-        store.zero(512..8 * KIB, Space::Free)?;
+        store.zero(512..8 * KIB, Provisioning::Unmap)?;
         check_eq((store.used(), store.byte_at(0)), (4 * KIB, Some(2)))
     }
 
@@ -121,7 +124,7 @@ mod suite {
     fn zeroing_that_keeps_the_space_neither_frees_nor_takes_any() -> Result {
         let mut store = Store::new(16 * TIB, MIB)?;
         store.write(0, &filled(68 * KIB, 1)?)?;
-        store.zero(512..16 * TIB, Space::Keep)?;
+        store.zero(512..16 * TIB, Provisioning::Keep)?;
         let bytes = [0, 512, 64 * KIB].map(|start| store.byte_at(start));
         check_eq((store.used(), bytes), (68 * KIB, [1, 0, 0].map(Some)))
     }
@@ -135,7 +138,7 @@ mod suite {
             check_eq((store.used(), store.byte_at(start)), (68 * KIB, Some(0)))
         })?;
         store.write(0, &[3; 512])?;
-        store.zero(64 * KIB..68 * KIB, Space::Free)?;
+        store.zero(64 * KIB..68 * KIB, Provisioning::Unmap)?;
         store.write(512 * MIB, &[4; 512])?;
         check_eq(
             [0, 512, 512 * MIB].map(|start| store.byte_at(start)),

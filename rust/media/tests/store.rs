@@ -4,7 +4,7 @@
 
 use crate::{
     media::{Budget, Media, Ram},
-    model::{Fill, Space},
+    model::{Fill, Provisioning},
     sys::{
         block::Context,
         buffer::{Sink, Source},
@@ -63,9 +63,9 @@ impl Store {
         (sector[1..] == sector[..511]).then_some(sector[0])
     }
 
-    pub(crate) fn zero(&mut self, mut range: Range<u64>, space: Space) -> Result {
+    pub(crate) fn zero(&mut self, mut range: Range<u64>, provisioning: Provisioning) -> Result {
         while !range.is_empty() {
-            self.media.zero_some(&mut range, space, &|| false)?;
+            self.media.zero_some(&mut range, provisioning, &|| false)?;
         }
         Ok(())
     }

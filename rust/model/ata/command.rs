@@ -69,7 +69,7 @@ impl Access {
 
 /// The ways in which a host makes sectors unreadable on purpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SpoilOp {
+pub enum UncorrectableOp {
     /// WRITE UNCORRECTABLE of whole physical sectors, which then fail as if they were worn.
     Pseudo,
     /// WRITE UNCORRECTABLE of logical sectors, whose failures are not logged.
@@ -258,7 +258,7 @@ pub enum Setting {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     Access(Access),
-    Spoil(SpoilOp, Span),
+    Uncorrectable(UncorrectableOp, Span),
     Security(SecurityOp),
     Capacity(CapacityOp),
     Sanitize(SanitizeOp),
@@ -298,7 +298,9 @@ impl Command {
                 CapacityOp::DcoSet
                 | CapacityOp::SetMaxSecurity(SetMaxOp::SetPassword | SetMaxOp::Unlock),
             ) => DataPhase::Out(blocks(1)),
-            Self::WriteBuffer | Self::Spoil(SpoilOp::WriteLong, _) => DataPhase::Out(blocks(1)),
+            Self::WriteBuffer | Self::Uncorrectable(UncorrectableOp::WriteLong, _) => {
+                DataPhase::Out(blocks(1))
+            }
             Self::Identify
             | Self::ReadBuffer
             | Self::Capacity(CapacityOp::DcoIdentify)
@@ -330,7 +332,7 @@ impl Command {
                 | SmartOp::Status
                 | SmartOp::WrongKey,
             )
-            | Self::Spoil(SpoilOp::Pseudo | SpoilOp::Flagged, _)
+            | Self::Uncorrectable(UncorrectableOp::Pseudo | UncorrectableOp::Flagged, _)
             | Self::Sanitize(_)
             | Self::Power(_)
             | Self::Set(_)

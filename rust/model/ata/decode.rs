@@ -4,7 +4,7 @@
 
 use super::{
     opcode::*, Access, Block, CapacityOp, Command, FailureMode, LogAccess, LogOp, Method, PowerOp,
-    SanitizeOp, SecurityOp, SetMaxOp, Setting, SmartOp, Span, SpoilOp, Taskfile, TrustedOp,
+    SanitizeOp, SecurityOp, SetMaxOp, Setting, SmartOp, Span, Taskfile, TrustedOp, UncorrectableOp,
 };
 
 /// The feature of SET FEATURES that a host sends to a drive which has powered up in standby.
@@ -52,10 +52,12 @@ impl Command {
             }
             FLUSH_CACHE | FLUSH_CACHE_EXT => Self::Access(Access::Flush),
             DATA_SET_MANAGEMENT if feature & 1 != 0 => Self::Access(Access::Trim(count)),
-            WRITE_LONG | WRITE_LONG_NO_RETRY => Self::Spoil(SpoilOp::WriteLong, span),
+            WRITE_LONG | WRITE_LONG_NO_RETRY => {
+                Self::Uncorrectable(UncorrectableOp::WriteLong, span)
+            }
             WRITE_UNCORRECTABLE_EXT => match feature as u8 {
-                0x55 => Self::Spoil(SpoilOp::Pseudo, span),
-                0xaa => Self::Spoil(SpoilOp::Flagged, span),
+                0x55 => Self::Uncorrectable(UncorrectableOp::Pseudo, span),
+                0xaa => Self::Uncorrectable(UncorrectableOp::Flagged, span),
                 _ => Self::Unknown,
             },
 

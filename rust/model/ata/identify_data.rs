@@ -3,8 +3,8 @@
 //! Reading the data of IDENTIFY DEVICE, which may be that of any drive, or of none.
 
 use super::{
-    claim::{self, valid_word},
-    word, Block, Claims, Text,
+    bit::{self, valid_word},
+    word, Block, IdentifyBits, Text,
 };
 use core::ops::Range;
 
@@ -42,7 +42,7 @@ impl IdentifyData<'_> {
 
     pub fn sectors(self) -> u64 {
         match self.0.number(word::LBA48_SECTORS) {
-            sectors @ 1.. if Claims::of(self.0).has(claim::LBA48) => sectors,
+            sectors @ 1.. if IdentifyBits::of(self.0).has(bit::LBA48) => sectors,
             _ => self.0.number(word::LBA28_SECTORS),
         }
     }
@@ -75,7 +75,7 @@ impl IdentifyData<'_> {
     }
 
     pub fn master_id(self) -> Option<u16> {
-        let has_security = Claims::of(self.0).has_security();
+        let has_security = IdentifyBits::of(self.0).has_security();
         has_security.then(|| self.0.word(word::MASTER_ID))
     }
 
@@ -88,7 +88,7 @@ impl IdentifyData<'_> {
     pub fn interface(self) -> Interface {
         let is_serial = valid_word(self.0, word::SATA_CAPABILITIES) != 0
             || self.0.word(word::TRANSPORT) >> 12 == 1;
-        let generations = Claims::of(self.0).bits(claim::SATA_GENERATIONS);
+        let generations = IdentifyBits::of(self.0).bits(bit::SATA_GENERATIONS);
         if is_serial {
             Interface::Sata(generations.checked_ilog2().unwrap_or(1) as u8)
         } else {

@@ -2,8 +2,8 @@
 
 //! ATA as it is on the wire. Nothing here has state.
 
+pub mod bit;
 mod block;
-pub mod claim;
 mod command;
 mod decode;
 mod identify_data;
@@ -15,11 +15,12 @@ mod tests;
 mod text;
 pub mod word;
 
+pub use bit::{IdentifyBit, IdentifyBits};
 pub use block::Block;
-pub use claim::{Claim, Claims};
 pub use command::{
     Access, CapacityOp, Command, DataPhase, FailureMode, LogAccess, LogOp, Method, PowerOp,
-    SanitizeOp, SecurityOp, SetMaxOp, Setting, SmartOp, Span, SpoilOp, TrustedOp, MAX_TRIM_BLOCKS,
+    SanitizeOp, SecurityOp, SetMaxOp, Setting, SmartOp, Span, TrustedOp, UncorrectableOp,
+    MAX_TRIM_BLOCKS,
 };
 pub use identify_data::{IdentifyData, Interface};
 pub use password::{Level, Password, PasswordBlock, Role};

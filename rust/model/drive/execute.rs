@@ -2,18 +2,18 @@
 
 //! A command's way through the drive: admitted, dispatched, perhaps paused, and completed.
 
-use super::reason::refuse_if;
+use super::abort_reason::refuse_if;
 use crate::model::{
     ata::{opcode, Access, Command, DataPhase, ErrorBit, Registers, SecurityOp},
     features::{capacity::overlay, media::Filling},
-    Backend, Buffer, CommandContext, Direction, Feature, LogEvent, Model, Platform, Reason,
+    AbortReason, Backend, Buffer, CommandContext, Direction, Feature, LogEvent, Model, Platform,
 };
 
 /// How a command ended.
 #[derive(Clone, Copy)]
 pub struct Completion {
     pub registers: Registers,
-    pub outcome: Result<(), Reason>,
+    pub outcome: Result<(), AbortReason>,
 }
 
 /// A command that has not ended. Resets may come before [`Model::resume`] takes it up again.
@@ -47,9 +47,9 @@ impl<P: Platform> Model<P> {
         data: &mut B::Buffer<'_>,
     ) -> Progress<P> {
         context.follow(self.state.previous);
-        let reached = refuse_if(!self.powered, Reason::PoweredOff).and(refuse_if(
+        let reached = refuse_if(!self.powered, AbortReason::PoweredOff).and(refuse_if(
             !self.fits(context.command, data),
-            Reason::Malformed,
+            AbortReason::Malformed,
         ));
         if reached.is_err() {
             return Progress::Done(self.completion(context.reply, reached));
@@ -87,13 +87,17 @@ impl<P: Platform> Model<P> {
     }
 
     /// Makes the refusals that come before the data.
-    fn admit(&mut self, backend: &impl Backend<P>, context: &CommandContext) -> Result<(), Reason> {
+    fn admit(
+        &mut self,
+        backend: &impl Backend<P>,
+        context: &CommandContext,
+    ) -> Result<(), AbortReason> {
         let opcode = context.taskfile.command;
         let admitted = self.state.admit(&self.spec, opcode, context.command);
         let injected = backend.faults().fail_commands.contains(opcode);
-        refuse_if(injected, Reason::Injected)
+        refuse_if(injected, AbortReason::Injected)
             .and(admitted)
-            .and(refuse_if(context.is_too_late, Reason::Interrupted))
+            .and(refuse_if(context.is_too_late, AbortReason::Interrupted))
     }
 
     /// A command that has blocks or a state on the stack is never inlined here, or each of the
@@ -103,7 +107,7 @@ impl<P: Platform> Model<P> {
         backend: &mut B,
         context: &mut CommandContext,
         data: &mut B::Buffer<'_>,
-    ) -> Result<Option<Work<P>>, Reason> {
+    ) -> Result<Option<Work<P>>, AbortReason> {
         match context.command {
             Command::Access(access) => {
                 let left = self.access_command(backend, access, context, data)?;
@@ -113,7 +117,9 @@ impl<P: Platform> Model<P> {
                 self.security_command(backend, op, data)?;
                 return Ok((op == SecurityOp::EraseUnit).then_some(Work::EraseUnit));
             }
-            Command::Spoil(op, span) => self.spoil_command(backend, op, span, data)?,
+            Command::Uncorrectable(op, span) => {
+                self.uncorrectable_command(backend, op, span, data)?
+            }
             Command::Capacity(op) => self.capacity_command(backend, op, context, data)?,
             Command::Sanitize(op) => self.sanitize_command(backend, op)?,
             Command::Smart(op) => self.smart_command(backend, op, &mut context.reply, data)?,
@@ -128,8 +134,8 @@ impl<P: Platform> Model<P> {
             Command::Trusted(op) => context.method = self.trusted_command(backend, op, data)?,
             Command::ReadBuffer => self.read_buffer(data),
             Command::WriteBuffer => self.write_buffer(backend, data)?,
-            Command::Nop => return Err(Reason::Nop),
-            Command::Unknown => return Err(Reason::Unsupported),
+            Command::Nop => return Err(AbortReason::Nop),
+            Command::Unknown => return Err(AbortReason::Unsupported),
         }
         Ok(None)
     }
@@ -138,7 +144,7 @@ impl<P: Platform> Model<P> {
         &self,
         backend: &mut impl Backend<P>,
         context: CommandContext,
-        work: Result<Option<Work<P>>, Reason>,
+        work: Result<Option<Work<P>>, AbortReason>,
     ) -> Progress<P> {
         match work {
             Ok(Some(work @ Work::EraseUnit)) => Progress::Erasing(Paused { context, work }),
@@ -152,7 +158,7 @@ impl<P: Platform> Model<P> {
         &self,
         backend: &mut impl Backend<P>,
         context: CommandContext,
-        outcome: Result<(), Reason>,
+        outcome: Result<(), AbortReason>,
     ) -> Completion {
         let CommandContext {
             taskfile,
@@ -191,12 +197,12 @@ impl<P: Platform> Model<P> {
         completion
     }
 
-    fn completion(&self, mut registers: Registers, outcome: Result<(), Reason>) -> Completion {
+    fn completion(&self, mut registers: Registers, outcome: Result<(), AbortReason>) -> Completion {
         match outcome {
             Ok(()) => (),
-            Err(Reason::BadSector) => registers.fail(ErrorBit::Uncorrectable),
-            Err(Reason::NoSuchSector) => registers.fail(ErrorBit::IdNotFound),
-            Err(Reason::OutOfRange) if self.spec.profile.rules.idnf_past_max => {
+            Err(AbortReason::BadSector) => registers.fail(ErrorBit::Uncorrectable),
+            Err(AbortReason::NoSuchSector) => registers.fail(ErrorBit::IdNotFound),
+            Err(AbortReason::OutOfRange) if self.spec.profile.rules.idnf_past_max => {
                 registers.fail(ErrorBit::IdNotFound);
             }
             Err(_) => registers.fail(ErrorBit::Aborted),

@@ -3,7 +3,7 @@
 //! The model of one drive: what it holds, what it shows, and how a change is made to last.
 
 use crate::model::{
-    ata::{claim, Block},
+    ata::{bit, Block},
     erase::job::{EraseRecord, EraseStatus, Job, JobKind},
     features::{
         opal::{ComId, Geometry, Locks, Source},
@@ -11,12 +11,12 @@ use crate::model::{
         smart::health,
     },
     identity::identify,
-    Defects, NoMemory, PersistentState, Platform, Reason, Spec, State, StateStore, SystemArea,
+    AbortReason, Defects, NoMemory, PersistentState, Platform, Spec, State, StateStore, SystemArea,
 };
 
 /// What a read of the first sector finds, and so a scan for partitions.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Front {
+pub enum FirstSector {
     Medium,
     ShadowMbr,
     Refused,
@@ -28,7 +28,7 @@ pub struct View {
     pub sectors: u64,
     /// Whether the drive takes reads at all. Opal may still refuse some.
     pub readable: bool,
-    pub front: Front,
+    pub first_sector: FirstSector,
     pub locks: Locks,
     /// Whether it takes 48-bit commands, which DCO may have taken away.
     pub lba48: bool,
@@ -174,13 +174,13 @@ impl<P: Platform> Model<P> {
         View {
             sectors: self.state.capacity.host(),
             readable,
-            front: match locking.admit_read(self.geometry(), 0..1) {
-                Ok(Source::Medium) if readable => Front::Medium,
-                Ok(Source::MbrTable) if readable => Front::ShadowMbr,
-                _ => Front::Refused,
+            first_sector: match locking.admit_read(self.geometry(), 0..1) {
+                Ok(Source::Medium) if readable => FirstSector::Medium,
+                Ok(Source::MbrTable) if readable => FirstSector::ShadowMbr,
+                _ => FirstSector::Refused,
             },
             locks: locking.locks(),
-            lba48: self.state.claims(&self.spec).has(claim::LBA48),
+            lba48: self.state.supported(&self.spec).has(bit::LBA48),
             generation: self.erase.generation(),
             overwrites: self.overwrites,
         }
@@ -261,8 +261,8 @@ impl<P: Platform> Model<P> {
     pub(in crate::model) fn change_durably(
         &mut self,
         store: &mut impl StateStore<P>,
-        change: impl FnOnce(&mut State) -> Result<(), Reason>,
-    ) -> Result<(), Reason> {
+        change: impl FnOnce(&mut State) -> Result<(), AbortReason>,
+    ) -> Result<(), AbortReason> {
         let mut state = self.state;
         change(&mut state)?;
         self.commit(store, Some(&state), None).map_err(Into::into)

@@ -6,13 +6,13 @@ use crate::model::{
     ata::{opcode, Registers, Reset, Taskfile},
     features::opal::MethodRecord,
     util::keyword::Keyword,
-    Reason,
+    AbortReason,
 };
 use core::fmt::{self, Write};
 
 #[derive(Clone, Copy)]
 pub enum LogEvent {
-    Command(Taskfile, Registers, Option<Reason>),
+    Command(Taskfile, Registers, Option<AbortReason>),
     Reset(Reset),
     Method(MethodRecord),
 }
@@ -35,7 +35,7 @@ impl fmt::Display for LogEvent {
             f,
             "cmd={command:02x} feature={feature:04x} count={count:04x} lba={lba:012x} \
              device={device:02x} status={status:02x} error={error:02x} reason={} name=",
-            reason.map_or("none", Reason::name)
+            reason.map_or("none", AbortReason::name)
         )?;
         opcode::name(command)
             .chars()

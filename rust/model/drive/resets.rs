@@ -8,7 +8,7 @@
 use crate::model::{
     ata::{opcode, Command, Registers, Reset, Taskfile, TrustedOp},
     features::sanitize::Phase,
-    Backend, LogEvent, Model, Platform, Reason,
+    AbortReason, Backend, LogEvent, Model, Platform,
 };
 
 impl<P: Platform> Model<P> {
@@ -26,7 +26,7 @@ impl<P: Platform> Model<P> {
     pub fn begin_power_off(&mut self, backend: &mut impl Backend<P>) {
         self.powered = false;
         self.com_id.reset();
-        self.interrupt_job(backend, Reason::PoweredOff);
+        self.interrupt_job(backend, AbortReason::PoweredOff);
     }
 
     /// Saves what is kept and forgets the rest, once the job has ended.
@@ -43,8 +43,8 @@ impl<P: Platform> Model<P> {
     /// Resets a drive that is on.
     pub fn reset(&mut self, backend: &mut impl Backend<P>, reset: Reset) {
         let reason = match reset {
-            Reset::Power | Reset::Replug => Reason::PowerLost,
-            Reset::Hard | Reset::Soft => Reason::Interrupted,
+            Reset::Power | Reset::Replug => AbortReason::PowerLost,
+            Reset::Hard | Reset::Soft => AbortReason::Interrupted,
         };
         self.reset_for(backend, reset, reason);
         if reset == Reset::Power && backend.faults().freeze_at_power_on {
@@ -58,7 +58,7 @@ impl<P: Platform> Model<P> {
     /// The power reset of a drive that is on when its machine resumes from suspend-to-RAM. Firmware
     /// takes another path then than at boot, and most of it forgets to freeze the drive.
     pub fn wake_from_suspend(&mut self, backend: &mut impl Backend<P>) {
-        self.reset_for(backend, Reset::Power, Reason::PowerLost);
+        self.reset_for(backend, Reset::Power, AbortReason::PowerLost);
         if backend.faults().freeze_at_resume {
             self.freeze_as_firmware(backend);
         }
@@ -66,12 +66,12 @@ impl<P: Platform> Model<P> {
 
     /// The same before the storage is awake. It saves nothing, and no firmware has a part in it.
     pub fn wake_early(&mut self, backend: &mut impl Backend<P>) {
-        self.restart(backend, Reset::Power, Reason::PowerLost);
+        self.restart(backend, Reset::Power, AbortReason::PowerLost);
     }
 
     /// The hard reset of a host that has waited too long for ERASE UNIT.
     pub fn time_out(&mut self, backend: &mut impl Backend<P>) {
-        self.reset_for(backend, Reset::Hard, Reason::TimedOut);
+        self.reset_for(backend, Reset::Hard, AbortReason::TimedOut);
     }
 
     /// The fault `power_cut_percent`, which strikes once.
@@ -86,7 +86,7 @@ impl<P: Platform> Model<P> {
     pub(in crate::model) fn flush_cache(
         &self,
         backend: &mut impl Backend<P>,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         match self.job {
             Some(_) => Ok(()),
             None => backend.sync(None),
@@ -94,7 +94,7 @@ impl<P: Platform> Model<P> {
     }
 
     /// `reason` is what an ERASE UNIT fails with.
-    fn reset_for(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: Reason) {
+    fn reset_for(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: AbortReason) {
         let before = self.state.opal;
         self.restart(backend, reset, reason);
         // A hard reset may set a lock that a power cycle would not.
@@ -107,7 +107,7 @@ impl<P: Platform> Model<P> {
     }
 
     /// The part of a reset that needs no storage.
-    fn restart(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: Reason) {
+    fn restart(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: AbortReason) {
         self.resets += 1;
         self.reset_job(backend, reason);
         self.state.reset(&self.spec, reset);

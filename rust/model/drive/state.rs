@@ -2,10 +2,11 @@
 
 //! A drive's whole state as plain data: what may run in it, and what the resets do to it.
 
-use super::{reason::refuse_if, support::is_supported};
+use super::{abort_reason::refuse_if, support::is_supported};
 use crate::model::{
     ata::{
-        claim, Claims, Command, LogAccess, PowerOp, Reset, SanitizeOp, SecurityOp, Setting, SmartOp,
+        bit, Command, IdentifyBits, LogAccess, PowerOp, Reset, SanitizeOp, SecurityOp, Setting,
+        SmartOp,
     },
     features::{
         capacity::{Capacity, Usage},
@@ -16,7 +17,7 @@ use crate::model::{
         settings::Settings,
         smart::{health, Health, OfflineStatus},
     },
-    Heap, Reason, Security, Spec, SystemArea,
+    AbortReason, Heap, Security, Spec, SystemArea,
 };
 
 /// A command that counts only for the very next one.
@@ -58,7 +59,7 @@ impl State {
             opal: Opal::default(),
             capacity: Capacity::new(spec.sectors, spec.sectors),
             sanitize: Sanitize::new(Phase::Idle, None),
-            settings: spec.hardware.power_on(&spec.claims()),
+            settings: spec.hardware.power_on(&spec.supported()),
             health: Health::from_factory(),
             smart_enabled: spec.hardware.smart_enabled,
             offline: OfflineStatus::default(),
@@ -70,18 +71,14 @@ impl State {
     }
 
     /// What the drive claims now, and so which commands it knows.
-    pub fn claims(&self, spec: &Spec) -> Claims {
-        let mut claims = self.capacity.overlay.applied_to(spec.claims());
+    pub fn supported(&self, spec: &Spec) -> IdentifyBits {
+        let mut supported = self.capacity.overlay.applied_to(spec.supported());
         if self.opal.active {
-            for hidden in [
-                claim::SECURITY,
-                claim::SECURITY_STATUS,
-                claim::ENHANCED_ERASE,
-            ] {
-                claims.set(hidden, false);
+            for hidden in [bit::SECURITY, bit::SECURITY_STATUS, bit::ENHANCED_ERASE] {
+                supported.set(hidden, false);
             }
         }
-        claims
+        supported
     }
 
     pub fn usage(&self) -> Usage {
@@ -94,11 +91,11 @@ impl State {
     }
 
     /// Why the medium cannot be reached now.
-    pub fn media_refusal(&self) -> Option<Reason> {
+    pub fn media_refusal(&self) -> Option<AbortReason> {
         if self.security.is_locked() {
-            Some(Reason::Locked)
+            Some(AbortReason::Locked)
         } else if !self.opal.rekeyed.is_empty() {
-            Some(Reason::ChangingKey)
+            Some(AbortReason::ChangingKey)
         } else {
             self.sanitize.media_refusal()
         }
@@ -113,25 +110,25 @@ impl State {
     }
 
     /// Receives a command, and makes the refusals that come before its data.
-    pub fn admit(&mut self, spec: &Spec, opcode: u8, command: Command) -> Result<(), Reason> {
+    pub fn admit(&mut self, spec: &Spec, opcode: u8, command: Command) -> Result<(), AbortReason> {
         let previous = self.previous.take();
         refuse_if(
             self.opal.active && bypasses_opal(command),
-            Reason::OpalActive,
+            AbortReason::OpalActive,
         )?;
         refuse_if(
-            !is_supported(spec, &self.claims(spec), opcode, command),
-            Reason::Unsupported,
+            !is_supported(spec, &self.supported(spec), opcode, command),
+            AbortReason::Unsupported,
         )?;
         match (self.media_refusal(), command) {
             (
-                Some(Reason::SanitizeFailed),
+                Some(AbortReason::SanitizeFailed),
                 Command::Sanitize(SanitizeOp::Start(..) | SanitizeOp::WrongKey),
             ) => (),
             // A host must be able to hear how the change has ended, and to try it again.
-            (Some(Reason::ChangingKey), Command::Trusted(_)) => (),
-            (Some(Reason::ChangingKey), _) if waits_for_key_change(command) => {
-                return Err(Reason::ChangingKey);
+            (Some(AbortReason::ChangingKey), Command::Trusted(_)) => (),
+            (Some(AbortReason::ChangingKey), _) if waits_for_key_change(command) => {
+                return Err(AbortReason::ChangingKey);
             }
             (Some(reason), _) if needs_media(command) => return Err(reason),
             _ => (),
@@ -162,7 +159,7 @@ impl State {
             ),
             Command::Sanitize(op) => self.sanitize.admit(op),
             Command::Access(_)
-            | Command::Spoil(..)
+            | Command::Uncorrectable(..)
             | Command::Smart(_)
             | Command::Power(_)
             | Command::Set(_)
@@ -183,7 +180,7 @@ impl State {
         self.capacity.lose_power();
         self.sanitize = Sanitize::new(self.sanitize.phase, self.sanitize.failure_mode);
         self.settings
-            .restart(spec.hardware.power_on(&self.claims(spec)));
+            .restart(spec.hardware.power_on(&self.supported(spec)));
         self.spindle = Spindle::default();
         self.link_resets = 1;
         self.sct = Sct::default();
@@ -200,14 +197,14 @@ impl State {
             Reset::Hard => {
                 self.opal.reset(reset);
                 self.link_resets = self.link_resets.saturating_add(1);
-                let claims = self.claims(spec);
-                let ssp = self.settings.has_ssp(&claims);
+                let supported = self.supported(spec);
+                let ssp = self.settings.has_ssp(&supported);
                 self.capacity.hard_reset(ssp);
                 if !ssp {
                     self.security
                         .restart(spec.profile.hard_reset_restores_attempts);
                     self.settings
-                        .hard_reset(spec.hardware.power_on(&claims), &claims);
+                        .hard_reset(spec.hardware.power_on(&supported), &supported);
                     self.spindle.set_timer(0);
                 }
             }
@@ -237,7 +234,7 @@ pub(in crate::model) fn waits_for_key_change(command: Command) -> bool {
 /// operation is named, so that a new one does not compile until someone has decided.
 fn needs_media(command: Command) -> bool {
     match command {
-        Command::Access(_) | Command::Spoil(..) | Command::Trusted(_) => true,
+        Command::Access(_) | Command::Uncorrectable(..) | Command::Trusted(_) => true,
         Command::Capacity(op) => op.needs_media(),
         Command::Sanitize(op) => match op {
             SanitizeOp::Start(..)

@@ -5,7 +5,7 @@
 //! A failure of the storage is logged by whoever implements these, so the model only passes it on.
 
 use crate::model::{
-    Buffer, Faults, Heap, LogEvent, RangeError, Reason, Space, Spec, State, SystemArea,
+    AbortReason, Buffer, Faults, Heap, LogEvent, Provisioning, RangeError, Spec, State, SystemArea,
 };
 use core::{fmt, ops::Range};
 
@@ -13,35 +13,39 @@ use core::{fmt, ops::Range};
 pub trait Medium {
     type Buffer<'a>: Buffer;
 
-    fn read(&mut self, bytes: Range<u64>, to: &mut Self::Buffer<'_>) -> Result<(), Reason>;
+    fn read(&mut self, bytes: Range<u64>, to: &mut Self::Buffer<'_>) -> Result<(), AbortReason>;
 
-    fn write(&mut self, bytes: Range<u64>, from: &mut Self::Buffer<'_>) -> Result<(), Reason>;
+    fn write(&mut self, bytes: Range<u64>, from: &mut Self::Buffer<'_>) -> Result<(), AbortReason>;
 
     /// Makes the front of `bytes` read as zeros, and takes that off `bytes`.
-    fn zero_some(&mut self, bytes: &mut Range<u64>, space: Space) -> Result<(), Reason>;
+    fn zero_some(
+        &mut self,
+        bytes: &mut Range<u64>,
+        provisioning: Provisioning,
+    ) -> Result<(), AbortReason>;
 
     /// Writes `sector`, a logical one, all over the front of `bytes`, and takes that off `bytes`.
-    fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), Reason>;
+    fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), AbortReason>;
 
     /// Whether long work should pause, because a reset or another change waits for the drive.
     fn should_yield(&self) -> bool;
 
     /// Makes `bytes` durable, or all that was written.
-    fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), Reason>;
+    fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), AbortReason>;
 
     /// Syncs all, and fails too if a write since the last flush was lost.
-    fn flush(&mut self) -> Result<(), Reason>;
+    fn flush(&mut self) -> Result<(), AbortReason>;
 }
 
 /// The bytes of Opal's MBR table. The model reads and writes them only while it has a table.
 pub trait MbrTable {
     /// Makes one of zeros, in the place of any that is left over.
-    fn create_table(&mut self) -> Result<(), Reason>;
+    fn create_table(&mut self) -> Result<(), AbortReason>;
 
-    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), Reason>;
+    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), AbortReason>;
 
     /// Returns when they are durable.
-    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Reason>;
+    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason>;
 
     /// Frees its storage. Nothing depends on that, so a failure is only logged.
     fn remove_table(&mut self);
@@ -49,7 +53,7 @@ pub trait MbrTable {
 
 /// Where the state goes that outlasts the power.
 pub trait StateStore<H: Heap> {
-    type Error: Into<Reason>;
+    type Error: Into<AbortReason>;
 
     /// Returns when they are durable. After a failure, what was saved before still stands.
     fn save(&mut self, spec: &Spec, state: &State, area: &SystemArea<H>)
@@ -88,7 +92,7 @@ pub trait Diagnostics {
 
     fn log_event(&mut self, event: LogEvent);
 
-    fn set_last_abort(&mut self, reason: Reason);
+    fn set_last_abort(&mut self, reason: AbortReason);
 }
 
 pub trait Backend<H: Heap>: Medium + MbrTable + StateStore<H> + EraseControl + Diagnostics {}

@@ -5,9 +5,9 @@
 mod backend;
 mod buffer;
 mod platform;
-mod space;
+mod provisioning;
 
 pub use backend::{Backend, Diagnostics, EraseControl, MbrTable, Medium, StateStore};
 pub use buffer::{Buffer, Direction};
 pub use platform::{Crypto, Digest, Heap, NoMemory, Platform, TryVec};
-pub use space::Space;
+pub use provisioning::Provisioning;

@@ -2,7 +2,9 @@
 
 //! The work behind ERASE UNIT, SANITIZE and a change of key, as plain data.
 
-use crate::model::{drive::refuse_if, util::keyword::keywords, EraseFault, Reason, Spec, Sweep};
+use crate::model::{
+    drive::refuse_if, util::keyword::keywords, AbortReason, EraseFault, Spec, Sweep,
+};
 
 keywords! {
     #[derive(Default)]
@@ -36,14 +38,14 @@ pub enum JobKind {
 
 /// What carries out a job, while the model is free to take resets and commands.
 pub trait JobWorker {
-    /// Sweeps on to the position `until`. A stop or a pause gives [`Reason::Interrupted`].
-    fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), Reason>;
+    /// Sweeps on to the position `until`. A stop or a pause gives [`AbortReason::Interrupted`].
+    fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), AbortReason>;
 
     /// Calls [`Model::cut_power`](crate::model::Model::cut_power).
     fn cut_power(&mut self);
 
     /// Makes what was swept durable.
-    fn sync(&mut self) -> Result<(), Reason>;
+    fn sync(&mut self) -> Result<(), AbortReason>;
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +56,7 @@ pub struct Job {
     /// The position at which the power is to be cut.
     pub(in crate::model) cut_at: Option<u64>,
     /// Once this is set, the job has failed, however far it gets.
-    pub(in crate::model) interrupted: Option<Reason>,
+    pub(in crate::model) interrupted: Option<AbortReason>,
 }
 
 impl Job {
@@ -69,8 +71,8 @@ impl Job {
 
     /// Takes the job from where `worker` stands to its end. This is for the worker's own copy of
     /// the job, which may be carried out again after a pause.
-    pub fn carry_out(&mut self, worker: &mut impl JobWorker) -> Result<(), Reason> {
-        refuse_if(self.fault == EraseFault::Abort, Reason::Injected)?;
+    pub fn carry_out(&mut self, worker: &mut impl JobWorker) -> Result<(), AbortReason> {
+        refuse_if(self.fault == EraseFault::Abort, AbortReason::Injected)?;
         if let Some(position) = self.cut_at {
             worker.sweep_to(&self.sweep, position)?;
             self.cut_at = None;
@@ -87,7 +89,7 @@ pub struct EraseRecord {
     state: EraseState,
     sweep: Option<Sweep>,
     /// Why the last job that ended did not succeed.
-    failure: Option<Reason>,
+    failure: Option<AbortReason>,
     generation: u64,
 }
 
@@ -97,12 +99,12 @@ impl EraseRecord {
         self.generation += 1;
     }
 
-    pub(in crate::model) fn end(&mut self, state: EraseState, failure: Option<Reason>) {
+    pub(in crate::model) fn end(&mut self, state: EraseState, failure: Option<AbortReason>) {
         (self.state, self.failure) = (state, failure);
         self.generation += 1;
     }
 
-    pub(in crate::model) fn outcome(&self) -> Result<(), Reason> {
+    pub(in crate::model) fn outcome(&self) -> Result<(), AbortReason> {
         self.failure.map_or(Ok(()), Err)
     }
 

@@ -4,8 +4,8 @@
 
 use super::job::{EraseState, Job, JobKind};
 use crate::model::{
-    ata::Method, features::sanitize::Phase, Backend, EraseFault, EraseFill, Extents, Fill,
-    LogEvent, Model, Platform, Reason, Sweep,
+    ata::Method, features::sanitize::Phase, AbortReason, Backend, EraseFault, EraseFill, Extents,
+    Fill, LogEvent, Model, Platform, Sweep,
 };
 
 impl<P: Platform> Model<P> {
@@ -98,7 +98,11 @@ impl<P: Platform> Model<P> {
     }
 
     /// Lets a reset reach the job. `reason` is what an ERASE UNIT will fail with.
-    pub(in crate::model) fn reset_job(&mut self, backend: &mut impl Backend<P>, reason: Reason) {
+    pub(in crate::model) fn reset_job(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        reason: AbortReason,
+    ) {
         match &mut self.job {
             Some(job) if job.kind == JobKind::EraseUnit => self.interrupt_job(backend, reason),
             Some(job) => {
@@ -114,7 +118,7 @@ impl<P: Platform> Model<P> {
     pub(in crate::model) fn interrupt_job(
         &mut self,
         backend: &mut impl Backend<P>,
-        reason: Reason,
+        reason: AbortReason,
     ) {
         if let Some(job) = &mut self.job {
             job.interrupted.get_or_insert(reason);
@@ -124,11 +128,11 @@ impl<P: Platform> Model<P> {
 
     /// Takes what [`Job::carry_out`] returned. Only here, with every sector erased and durable,
     /// does the drive's state say so.
-    pub fn finish_job(&mut self, backend: &mut impl Backend<P>, swept: Result<(), Reason>) {
+    pub fn finish_job(&mut self, backend: &mut impl Backend<P>, swept: Result<(), AbortReason>) {
         let Some(job) = self.job.take() else {
             return;
         };
-        if job.is_interrupted() && swept.is_err_and(Reason::is_storage_failure) {
+        if job.is_interrupted() && swept.is_err_and(AbortReason::is_storage_failure) {
             // A sanitize cannot go on from a point that the storage may not have reached.
             backend.rewind_erase();
         }

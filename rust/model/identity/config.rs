@@ -4,7 +4,7 @@
 
 use super::{feature::Features, hardware::Hardware};
 use crate::model::{
-    ata::{Block, Claims, IdentifyData, Password, Text},
+    ata::{Block, IdentifyBits, IdentifyData, Password, Text},
     features::{
         opal::{Label, Pin, Tables},
         sanitize::Methods,
@@ -80,21 +80,22 @@ impl DriveConfig {
     }
 
     pub fn features(&self) -> Features {
-        let claimed = Features::claimed_in(&Claims::of(self.template()));
+        let supported = Features::supported_in(&IdentifyBits::of(self.template()));
         let opal = self.profile().opal && self.identify.is_none();
-        self.features.applied_to(claimed.with(Feature::Opal, opal))
+        self.features
+            .applied_to(supported.with(Feature::Opal, opal))
     }
 
     pub fn sanitize_methods(&self) -> Methods {
-        let claimed = Methods::claimed_in(&Claims::of(self.template()));
-        let claimed = claimed.filter(|_| self.features().has(Feature::Sanitize));
-        self.sanitize_methods.or(claimed).unwrap_or(Methods::ALL)
+        let supported = Methods::supported_in(&IdentifyBits::of(self.template()));
+        let supported = supported.filter(|_| self.features().has(Feature::Sanitize));
+        self.sanitize_methods.or(supported).unwrap_or(Methods::ALL)
     }
 
     pub fn master_id(&self) -> u16 {
-        let claimed = IdentifyData(self.template()).master_id();
+        let reported = IdentifyData(self.template()).master_id();
         self.master_id
-            .or(claimed)
+            .or(reported)
             .unwrap_or(Security::FACTORY_MASTER_ID)
     }
 

@@ -3,7 +3,7 @@
 //! The feature sets that a drive may have or lack.
 
 use crate::model::{
-    ata::{claim::*, Claims},
+    ata::{bit::*, IdentifyBits},
     features::sanitize::Methods,
     util::keyword::{keywords, Keyword},
 };
@@ -31,7 +31,7 @@ impl Feature {
     }
 
     /// What a drive claims with it, and only with it.
-    pub(in crate::model) fn claims(self) -> &'static [Claim] {
+    pub(in crate::model) fn identify_bits(self) -> &'static [IdentifyBit] {
         match self {
             Self::Security => &[SECURITY, SECURITY_STATUS],
             Self::EnhancedErase => &[ENHANCED_ERASE],
@@ -50,18 +50,18 @@ impl Feature {
     }
 
     /// A claim that no command could make good does not count.
-    pub(in crate::model) fn is_in(self, claims: &Claims) -> bool {
-        let is_claimed = match self {
-            Self::Security => claims.has_security(),
-            Self::EnhancedErase => claims.has_security() && claims.has(ENHANCED_ERASE),
-            Self::Sanitize => claims.has(SANITIZE) && Methods::claimed_in(claims).is_some(),
+    pub(in crate::model) fn is_in(self, supported: &IdentifyBits) -> bool {
+        let is_supported = match self {
+            Self::Security => supported.has_security(),
+            Self::EnhancedErase => supported.has_security() && supported.has(ENHANCED_ERASE),
+            Self::Sanitize => supported.has(SANITIZE) && Methods::supported_in(supported).is_some(),
             Self::Hpa | Self::Dco | Self::Amac | Self::Trim | Self::Ssp => {
-                claims.has(self.claims()[0])
+                supported.has(self.identify_bits()[0])
             }
             // IDENTIFY claims only Trusted Computing, and not which protocol is behind that.
             Self::Opal => false,
         };
-        is_claimed && (claims.has(LBA48) || !self.needs_lba48())
+        is_supported && (supported.has(LBA48) || !self.needs_lba48())
     }
 }
 
@@ -69,9 +69,11 @@ impl Feature {
 pub struct Features(pub u16);
 
 impl Features {
-    pub fn claimed_in(claims: &Claims) -> Self {
-        let claimed = Feature::ALL.iter().filter(|feature| feature.is_in(claims));
-        Self(claimed.fold(0, |bits, feature| bits | feature.bit()))
+    pub fn supported_in(supported: &IdentifyBits) -> Self {
+        let present = Feature::ALL
+            .iter()
+            .filter(|feature| feature.is_in(supported));
+        Self(present.fold(0, |bits, feature| bits | feature.bit()))
     }
 
     pub fn with(self, feature: Feature, wanted: bool) -> Self {

@@ -3,13 +3,13 @@
 //! What a drive takes from its template: the IDENTIFY block of its profile, or the one that it clones.
 
 use crate::model::{
-    ata::{claim, word, Block, Claims, IdentifyData, Interface, MAX_TRIM_BLOCKS},
+    ata::{bit, word, Block, IdentifyBits, IdentifyData, Interface, MAX_TRIM_BLOCKS},
     features::settings::Settings,
 };
 
 #[derive(Clone, Copy)]
 pub struct Hardware {
-    pub claims: Claims,
+    pub supported: IdentifyBits,
     pub interface: Interface,
     /// As [`IdentifyData::standard`].
     pub standard: u8,
@@ -26,7 +26,7 @@ impl Hardware {
     pub fn of(template: &Block) -> Self {
         let data = IdentifyData(template);
         Self {
-            claims: Claims::of(template),
+            supported: IdentifyBits::of(template),
             interface: data.interface(),
             standard: data.standard(),
             rotates: data.rotates(),
@@ -35,13 +35,13 @@ impl Hardware {
                 0 => MAX_TRIM_BLOCKS,
                 blocks => blocks,
             },
-            smart_enabled: claim::SMART.is_enabled_in(template),
+            smart_enabled: bit::SMART.is_enabled_in(template),
             settings: Settings::shown_in(template),
         }
     }
 
     /// The settings after power-on, of a drive that now makes `claims`.
-    pub fn power_on(&self, claims: &Claims) -> Settings {
-        self.settings.adapted(&self.claims, claims)
+    pub fn power_on(&self, supported: &IdentifyBits) -> Settings {
+        self.settings.adapted(&self.supported, supported)
     }
 }

@@ -4,9 +4,9 @@
 
 use crate::model::{
     ata::{
-        claim,
+        bit,
         word::{self, VALID},
-        Block, Claims, IdentifyData, Level, MAX_LBA28,
+        Block, IdentifyBits, IdentifyData, Level, MAX_LBA28,
     },
     Feature, Security, Spec, State,
 };
@@ -19,22 +19,22 @@ fn bits<const N: usize>(bits: [(u8, bool); N]) -> u16 {
 
 /// `erase_rate` is the limit in MiB a second, or 0.
 pub fn identify(template: Block, spec: &Spec, state: &State, erase_rate: u32) -> Block {
-    let (mut block, claims) = (template, state.claims(spec));
+    let (mut block, supported) = (template, state.supported(spec));
     describe_identity(&mut block, spec);
-    describe_size(&mut block, &claims, state.capacity.host());
+    describe_size(&mut block, &supported, state.capacity.host());
     describe_sectors(&mut block, spec);
-    describe_features(&mut block, spec, &claims);
-    state.settings.show_in(&mut block, &claims);
-    if claims.has(claim::SMART) {
-        claim::SMART.set_enabled_in(&mut block, state.smart_enabled);
+    describe_features(&mut block, spec, &supported);
+    state.settings.show_in(&mut block, &supported);
+    if supported.has(bit::SMART) {
+        bit::SMART.set_enabled_in(&mut block, state.smart_enabled);
     }
-    if claims.has(claim::SET_MAX_SECURITY) {
-        claim::SET_MAX_SECURITY.set_enabled_in(&mut block, state.capacity.set_max.has_password());
+    if supported.has(bit::SET_MAX_SECURITY) {
+        bit::SET_MAX_SECURITY.set_enabled_in(&mut block, state.capacity.set_max.has_password());
     }
-    if claims.has_security() {
-        describe_erase_times(&mut block, spec, &claims, erase_rate);
-        describe_security(&mut block, &claims, &state.security);
-    } else if spec.hardware.claims.has_security() {
+    if supported.has_security() {
+        describe_erase_times(&mut block, spec, &supported, erase_rate);
+        describe_security(&mut block, &supported, &state.security);
+    } else if spec.hardware.supported.has_security() {
         let words = [
             word::ERASE_TIME,
             word::ENHANCED_ERASE_TIME,
@@ -65,11 +65,11 @@ fn describe_identity(block: &mut Block, spec: &Spec) {
     }
 }
 
-fn describe_size(block: &mut Block, claims: &Claims, sectors: u64) {
+fn describe_size(block: &mut Block, supported: &IdentifyBits, sectors: u64) {
     const HEADS: u16 = 16;
     const TRACK_SECTORS: u16 = 63;
-    let lba48 = claims.has(claim::LBA48);
-    if Claims::of(block).has(claim::LBA48) != lba48 {
+    let lba48 = supported.has(bit::LBA48);
+    if IdentifyBits::of(block).has(bit::LBA48) != lba48 {
         block.set_number(word::LBA48_SECTORS, 0);
     }
     if IdentifyData(block).sectors() == sectors {
@@ -96,7 +96,7 @@ fn describe_size(block: &mut Block, claims: &Claims, sectors: u64) {
     }
     block.set_number(word::LBA28_SECTORS, sectors.min(MAX_LBA28));
     block.set_number(word::LBA48_SECTORS, sectors);
-    if claims.has(claim::EXTENDED_SECTORS) {
+    if supported.has(bit::EXTENDED_SECTORS) {
         block.set_number(word::EXTENDED_SECTORS, sectors);
     }
 }
@@ -120,11 +120,11 @@ fn describe_sectors(block: &mut Block, spec: &Spec) {
     block.set_word(word::ALIGNMENT, alignment);
 }
 
-fn describe_features(block: &mut Block, spec: &Spec, claims: &Claims) {
+fn describe_features(block: &mut Block, spec: &Spec, supported: &IdentifyBits) {
     let old = &spec.hardware;
-    let gains = |claim| claims.has(claim) && !old.claims.has(claim);
-    if gains(claim::AMAC) {
-        claim::validate_later_words(block);
+    let gains = |bit| supported.has(bit) && !old.supported.has(bit);
+    if gains(bit::AMAC) {
+        bit::validate_later_words(block);
     }
     if spec.has(Feature::Opal) {
         block.set_word(word::TRUSTED_COMPUTING, VALID | 1);
@@ -134,22 +134,27 @@ fn describe_features(block: &mut Block, spec: &Spec, claims: &Claims) {
         block.set_word(word::MAJOR_VERSION, (2 << spec.standard()) - (1 << 4));
         block.set_word(word::MINOR_VERSION, 0);
     }
-    if claims.has(claim::TRIM) != old.claims.has(claim::TRIM) {
-        let blocks = u16::from(gains(claim::TRIM)) * old.max_trim_blocks;
+    if supported.has(bit::TRIM) != old.supported.has(bit::TRIM) {
+        let blocks = u16::from(gains(bit::TRIM)) * old.max_trim_blocks;
         block.set_word(word::MAX_TRIM_BLOCKS, blocks);
     }
-    claims.write_to(block);
+    supported.write_to(block);
 }
 
-fn describe_erase_times(block: &mut Block, spec: &Spec, claims: &Claims, mib_per_second: u32) {
-    let old = &spec.hardware.claims;
-    let enhanced = claims.has(claim::ENHANCED_ERASE);
+fn describe_erase_times(
+    block: &mut Block,
+    spec: &Spec,
+    supported: &IdentifyBits,
+    mib_per_second: u32,
+) {
+    let old = &spec.hardware.supported;
+    let enhanced = supported.has(bit::ENHANCED_ERASE);
     if mib_per_second != 0 {
         block.set_word(word::ERASE_TIME, erase_time(spec, mib_per_second));
     } else if !old.has_security() {
         block.set_word(word::ERASE_TIME, 1);
     }
-    if mib_per_second != 0 || enhanced != old.has(claim::ENHANCED_ERASE) {
+    if mib_per_second != 0 || enhanced != old.has(bit::ENHANCED_ERASE) {
         let time = u16::from(enhanced) * block.word(word::ERASE_TIME);
         block.set_word(word::ENHANCED_ERASE_TIME, time);
     }
@@ -167,7 +172,7 @@ fn erase_time(spec: &Spec, mib_per_second: u32) -> u16 {
     }
 }
 
-fn describe_security(block: &mut Block, claims: &Claims, security: &Security) {
+fn describe_security(block: &mut Block, supported: &IdentifyBits, security: &Security) {
     const STATE_BITS: u16 = 0x011e;
     let state = bits([
         (1, security.is_enabled()),
@@ -176,10 +181,10 @@ fn describe_security(block: &mut Block, claims: &Claims, security: &Security) {
         (4, security.attempts_left() == 0),
         (8, security.level() == Level::Maximum),
     ]);
-    let fixed = claim::valid_word(block, word::SECURITY) & !STATE_BITS;
+    let fixed = bit::valid_word(block, word::SECURITY) & !STATE_BITS;
     block.set_word(word::SECURITY, fixed | state);
     block.set_word(word::MASTER_ID, security.master_id);
-    if claims.has(claim::SECURITY) {
-        claim::SECURITY.set_enabled_in(block, security.is_enabled());
+    if supported.has(bit::SECURITY) {
+        bit::SECURITY.set_enabled_in(block, security.is_enabled());
     }
 }

@@ -4,7 +4,7 @@
 
 use super::{feature::Features, hardware::Hardware, spec_error::Origin};
 use crate::model::{
-    ata::{claim, Claims, Text, MAX_LBA28},
+    ata::{bit, IdentifyBits, Text, MAX_LBA28},
     features::sanitize::{MethodKind, Methods},
     util::keyword::Keyword,
     Feature, Interface, Profile, SpecError,
@@ -37,35 +37,38 @@ impl Spec {
     }
 
     /// The template's claims, with the features that were added or taken away.
-    pub fn claims(&self) -> Claims {
-        let (old, mut claims) = (&self.hardware.claims, self.hardware.claims);
+    pub fn supported(&self) -> IdentifyBits {
+        let (old, mut supported) = (&self.hardware.supported, self.hardware.supported);
         for feature in Feature::ALL {
             let has = self.has(*feature)
                 && (*feature != Feature::EnhancedErase || self.has(Feature::Security));
             if has != feature.is_in(old) {
                 feature
-                    .claims()
+                    .identify_bits()
                     .iter()
-                    .for_each(|claim| claims.set(*claim, has));
+                    .for_each(|bit| supported.set(*bit, has));
             }
         }
         if self.has(Feature::Opal) {
-            claims.set(claim::ENCRYPTS_ALL_DATA, true);
+            supported.set(bit::ENCRYPTS_ALL_DATA, true);
             // libata looks for Trusted Computing in a log.
-            claims.set(claim::GENERAL_PURPOSE_LOG, true);
+            supported.set(bit::GENERAL_PURPOSE_LOG, true);
         }
         let sanitizes = self.has(Feature::Sanitize);
         if sanitizes || Feature::Sanitize.is_in(old) {
             for kind in MethodKind::ALL {
-                claims.set(kind.claim(), sanitizes && self.sanitize_methods.has(*kind));
+                supported.set(
+                    kind.identify_bit(),
+                    sanitizes && self.sanitize_methods.has(*kind),
+                );
             }
         }
-        claims
+        supported
     }
 
     /// As it left the factory.
     pub fn lba48(&self) -> bool {
-        self.hardware.claims.has(claim::LBA48)
+        self.hardware.supported.has(bit::LBA48)
     }
 
     /// The size of `sectors`, which the drive has at least.
@@ -84,7 +87,7 @@ impl Spec {
     }
 
     pub fn wwn(&self) -> Option<u64> {
-        self.hardware.claims.has(claim::WWN).then_some(self.wwn)
+        self.hardware.supported.has(bit::WWN).then_some(self.wwn)
     }
 
     /// Logical sectors in a physical one, as a power of two.
@@ -100,7 +103,7 @@ impl Spec {
 
     /// The newest standard that it claims. Tools look for AMAC and Opal only from ACS-3 on.
     pub fn standard(&self) -> u8 {
-        let gains_amac = self.has(Feature::Amac) && !self.hardware.claims.has(claim::AMAC);
+        let gains_amac = self.has(Feature::Amac) && !self.hardware.supported.has(bit::AMAC);
         let needed = if gains_amac || self.has(Feature::Opal) {
             ACS3
         } else {
@@ -128,7 +131,7 @@ impl Spec {
         }
         // Some real drives claim both.
         if has_amac_and_older(self.features)
-            && !has_amac_and_older(Features::claimed_in(&self.hardware.claims))
+            && !has_amac_and_older(Features::supported_in(&self.hardware.supported))
         {
             return Err(SpecError::AmacWithHpa);
         }

@@ -4,7 +4,7 @@
 
 use super::{outcome::taskfile, Target};
 use crate::model::{
-    ata::{claim, opcode::SET_FEATURES, Block, Claim, Taskfile},
+    ata::{bit, opcode::SET_FEATURES, Block, IdentifyBit, Taskfile},
     AtaDrive, SenseFormat,
 };
 use core::ops::Deref;
@@ -51,7 +51,7 @@ impl Deref for Parameters {
 
 /// A bit of the caching page that SET FEATURES changes.
 pub(super) struct Switch {
-    claim: Claim,
+    bit: IdentifyBit,
     pub(super) byte: usize,
     pub(super) mask: u8,
     /// Whether the bit is set while the feature is off.
@@ -63,14 +63,14 @@ pub(super) struct Switch {
 /// WCE and DRA.
 pub(super) const SWITCHES: [Switch; 2] = [
     Switch {
-        claim: claim::WRITE_CACHE,
+        bit: bit::WRITE_CACHE,
         byte: 2,
         mask: 0x04,
         disables: false,
         subcommands: [0x82, 0x02],
     },
     Switch {
-        claim: claim::LOOK_AHEAD,
+        bit: bit::LOOK_AHEAD,
         byte: 12,
         mask: 0x20,
         disables: true,
@@ -81,9 +81,9 @@ pub(super) const SWITCHES: [Switch; 2] = [
 impl Switch {
     fn is_set(&self, target: &Target, identity: &Block, values: Values) -> bool {
         match values {
-            Values::Current => self.claim.is_enabled_in(identity) != self.disables,
-            Values::Changeable => target.claims.has(self.claim),
-            Values::Default => target.claims.has(self.claim) != self.disables,
+            Values::Current => self.bit.is_enabled_in(identity) != self.disables,
+            Values::Changeable => target.supported.has(self.bit),
+            Values::Default => target.supported.has(self.bit) != self.disables,
         }
     }
 

@@ -9,7 +9,7 @@ use super::{
     reply::Reply,
     Sense, Target,
 };
-use crate::model::{ata::claim, AtaDrive, Buffer};
+use crate::model::{ata::bit, AtaDrive, Buffer};
 
 const ALL_PAGES: u8 = 0x3f;
 const ALL_SUBPAGES: u8 = 0xff;
@@ -72,7 +72,7 @@ impl ModeSense {
         let descriptor_len = descriptor.len() as u8;
         // All the pages together have far fewer than 256 bytes.
         let len = descriptor_len + self.pages().map(Page::len).sum::<usize>() as u8;
-        let flags = if target.claims.has(claim::FUA) {
+        let flags = if target.supported.has(bit::FUA) {
             DPOFUA
         } else {
             0

@@ -4,7 +4,7 @@
 
 use super::Sense;
 use crate::model::{
-    ata::Taskfile, features::sanitize::SanitizeStatus, AtaDrive, Completion, Direction, Reason,
+    ata::Taskfile, features::sanitize::SanitizeStatus, AbortReason, AtaDrive, Completion, Direction,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,9 +30,9 @@ impl Outcome {
     /// For a command that the drive never answered.
     pub(super) fn unanswered(completion: &Completion) -> Option<Self> {
         match completion.outcome {
-            Err(Reason::PoweredOff) => Some(Self::Gone),
-            Err(Reason::TimedOut) => Some(Self::TimedOut),
-            Err(Reason::Malformed) => Some(Self::Check(Sense::invalid_field(0))),
+            Err(AbortReason::PoweredOff) => Some(Self::Gone),
+            Err(AbortReason::TimedOut) => Some(Self::TimedOut),
+            Err(AbortReason::Malformed) => Some(Self::Check(Sense::invalid_field(0))),
             _ => None,
         }
     }
@@ -41,9 +41,9 @@ impl Outcome {
     pub(super) fn of(drive: &impl AtaDrive, completion: &Completion) -> Self {
         Self::unanswered(completion).unwrap_or_else(|| match completion.outcome {
             Ok(()) => Self::Good,
-            Err(Reason::Locked) => Self::Check(Sense::LOCKED),
-            Err(Reason::SanitizeFailed) => Self::Check(Sense::SANITIZE_FAILED),
-            Err(Reason::Sanitizing) => {
+            Err(AbortReason::Locked) => Self::Check(Sense::LOCKED),
+            Err(AbortReason::SanitizeFailed) => Self::Check(Sense::SANITIZE_FAILED),
+            Err(AbortReason::Sanitizing) => {
                 Self::Check(Sense::sanitizing(match drive.sanitize_status() {
                     SanitizeStatus::Running { progress } => progress,
                     // It has ended since.

@@ -27,7 +27,7 @@ pub enum SecurityProtocol {
 /// In ascending order.
 fn protocols(target: &Target) -> impl Iterator<Item = u8> {
     let ata_security = target
-        .claims
+        .supported
         .has_security()
         .then_some(ata_security::PROTOCOL);
     let [packets, management] = TrustedOp::TCG_PROTOCOLS.map(|it| target.has_opal.then_some(it));

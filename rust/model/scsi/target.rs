@@ -4,7 +4,7 @@
 
 use super::opcode::{Need, Row, ROWS};
 use crate::model::{
-    ata::{Block, Claims},
+    ata::{Block, IdentifyBits},
     Bridge, Faults, Feature, SenseFormat, Spec,
 };
 
@@ -13,7 +13,7 @@ use crate::model::{
 pub struct Target {
     pub(super) bridge: Bridge,
     pub(super) sense: SenseFormat,
-    pub(super) claims: Claims,
+    pub(super) supported: IdentifyBits,
     pub(super) has_opal: bool,
 }
 
@@ -22,7 +22,7 @@ impl Target {
         Self {
             bridge: faults.bridge,
             sense: faults.sense,
-            claims: Claims::of(identity),
+            supported: IdentifyBits::of(identity),
             has_opal: spec.has(Feature::Opal),
         }
     }
@@ -35,14 +35,14 @@ impl Target {
     /// A bridge with no pass-through has no other way to the drive's security or sanitize either.
     fn meets(&self, need: Need) -> bool {
         let open = self.bridge != Bridge::NoPassThrough;
-        let sanitizes = || Feature::Sanitize.is_in(&self.claims);
+        let sanitizes = || Feature::Sanitize.is_in(&self.supported);
         match need {
             Need::Nothing => true,
             Need::PassThrough => open,
-            Need::SecurityAlone => open && self.claims.has_security() && !self.has_opal,
+            Need::SecurityAlone => open && self.supported.has_security() && !self.has_opal,
             Need::Opal => open && self.has_opal,
             Need::Sanitize => open && sanitizes(),
-            Need::Method(kind) => open && sanitizes() && self.claims.has(kind.claim()),
+            Need::Method(kind) => open && sanitizes() && self.supported.has(kind.identify_bit()),
         }
     }
 }

@@ -6,7 +6,7 @@ use super::{
     inquiry, outcome::send, reply::Reply, sanitize::check_ready, Outcome, Request, Sense, Target,
 };
 use crate::model::{
-    ata::{claim, Access, Span, MAX_LBA28},
+    ata::{bit, Access, Span, MAX_LBA28},
     AtaDrive,
 };
 use core::time::Duration;
@@ -66,7 +66,7 @@ fn reach_media<D: AtaDrive>(
     access: Access,
     data: &mut D::Buffer<'_>,
 ) -> Outcome {
-    let addressable = if target.claims.has(claim::LBA48) {
+    let addressable = if target.supported.has(bit::LBA48) {
         1 << 48
     } else {
         MAX_LBA28 + 1

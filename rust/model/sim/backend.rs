@@ -4,9 +4,9 @@
 
 use super::{buffer::SliceBuffer, platform::Userspace, sectors::Sectors};
 use crate::model::{
-    features::opal::MethodRecord, state_format, Buffer, Diagnostics, Direction, EraseControl,
-    Faults, Fill, LogEvent, MbrTable, Medium, RangeError, Reason, Space, Spec, State, StateStore,
-    SystemArea,
+    features::opal::MethodRecord, state_format, AbortReason, Buffer, Diagnostics, Direction,
+    EraseControl, Faults, Fill, LogEvent, MbrTable, Medium, Provisioning, RangeError, Spec, State,
+    StateStore, SystemArea,
 };
 use std::{collections::BTreeMap, fmt, ops::Range};
 
@@ -27,13 +27,13 @@ pub struct SimulatedBackend {
     pub faults: Faults,
     pub last_event: Option<LogEvent>,
     pub last_method: Option<MethodRecord>,
-    pub last_abort: Option<Reason>,
+    pub last_abort: Option<AbortReason>,
     pub erase_rate: u32,
     pub erase_position: u64,
     /// Whether a change is waiting for the drive.
     pub change_waits: bool,
     /// The storage fails once for this reason, after that many more calls that succeed.
-    pub failure: Option<(Reason, u8)>,
+    pub failure: Option<(AbortReason, u8)>,
     pub(crate) erase_stopped: bool,
     /// From the start of a job until the simulator has finished it.
     pub(crate) erase_owns_medium: bool,
@@ -41,7 +41,7 @@ pub struct SimulatedBackend {
 
 impl SimulatedBackend {
     /// Stands for one call to the storage.
-    pub(crate) fn storage_call(&mut self) -> Result<(), Reason> {
+    pub(crate) fn storage_call(&mut self) -> Result<(), AbortReason> {
         let Some((reason, calls)) = self.failure else {
             return Ok(());
         };
@@ -49,7 +49,7 @@ impl SimulatedBackend {
         self.failure.map(drop).ok_or(reason)
     }
 
-    fn medium_call(&mut self) -> Result<(), Reason> {
+    fn medium_call(&mut self) -> Result<(), AbortReason> {
         // In the module, this would wait for the erase, which waits for the drive's lock.
         assert!(
             !self.erase_owns_medium,
@@ -58,7 +58,7 @@ impl SimulatedBackend {
         self.storage_call()
     }
 
-    fn fill_some(&mut self, bytes: &mut Range<u64>, fill: Fill) -> Result<(), Reason> {
+    fn fill_some(&mut self, bytes: &mut Range<u64>, fill: Fill) -> Result<(), AbortReason> {
         self.medium_call()?;
         // Half of a long range, so that 16 TiB take few calls.
         let piece = ZEROING_PIECE.max((bytes.end - bytes.start) / 1024 * 512);
@@ -72,7 +72,7 @@ impl SimulatedBackend {
 impl Medium for SimulatedBackend {
     type Buffer<'a> = SliceBuffer<'a>;
 
-    fn read(&mut self, bytes: Range<u64>, to: &mut SliceBuffer<'_>) -> Result<(), Reason> {
+    fn read(&mut self, bytes: Range<u64>, to: &mut SliceBuffer<'_>) -> Result<(), AbortReason> {
         self.medium_call()?;
         self.reads += 1;
         for offset in bytes.step_by(512) {
@@ -81,7 +81,7 @@ impl Medium for SimulatedBackend {
         Ok(())
     }
 
-    fn write(&mut self, bytes: Range<u64>, from: &mut SliceBuffer<'_>) -> Result<(), Reason> {
+    fn write(&mut self, bytes: Range<u64>, from: &mut SliceBuffer<'_>) -> Result<(), AbortReason> {
         self.medium_call()?;
         for offset in bytes.step_by(512) {
             let mut sector = [0; 512];
@@ -91,14 +91,14 @@ impl Medium for SimulatedBackend {
         Ok(())
     }
 
-    fn zero_some(&mut self, bytes: &mut Range<u64>, _: Space) -> Result<(), Reason> {
+    fn zero_some(&mut self, bytes: &mut Range<u64>, _: Provisioning) -> Result<(), AbortReason> {
         self.fill_some(bytes, Fill::Zeros)
     }
 
-    fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), Reason> {
+    fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), AbortReason> {
         match Fill::repeating(sector) {
             Some(fill) => self.fill_some(bytes, fill),
-            None if bytes.end - bytes.start > REPEAT_LIMIT => Err(Reason::NoSpace),
+            None if bytes.end - bytes.start > REPEAT_LIMIT => Err(AbortReason::NoSpace),
             None => {
                 let first = bytes.start..bytes.start + sector.len() as u64;
                 self.write(
@@ -115,23 +115,23 @@ impl Medium for SimulatedBackend {
         self.change_waits
     }
 
-    fn sync(&mut self, _: Option<Range<u64>>) -> Result<(), Reason> {
+    fn sync(&mut self, _: Option<Range<u64>>) -> Result<(), AbortReason> {
         self.medium_call()
     }
 
-    fn flush(&mut self) -> Result<(), Reason> {
+    fn flush(&mut self) -> Result<(), AbortReason> {
         self.medium_call()
     }
 }
 
 impl MbrTable for SimulatedBackend {
-    fn create_table(&mut self) -> Result<(), Reason> {
+    fn create_table(&mut self) -> Result<(), AbortReason> {
         self.storage_call()?;
         self.mbr_table = Some(BTreeMap::new());
         Ok(())
     }
 
-    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), Reason> {
+    fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), AbortReason> {
         self.storage_call()?;
         bytes.fill(0);
         // A state file may have been loaded without its table, which is then as if it were empty.
@@ -142,7 +142,7 @@ impl MbrTable for SimulatedBackend {
         Ok(())
     }
 
-    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Reason> {
+    fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason> {
         self.storage_call()?;
         let table = self.mbr_table.get_or_insert_default();
         table.extend((offset..).zip(bytes.iter().copied()));
@@ -155,24 +155,25 @@ impl MbrTable for SimulatedBackend {
 }
 
 impl StateStore<Userspace> for SimulatedBackend {
-    type Error = Reason;
+    type Error = AbortReason;
 
     fn save(
         &mut self,
         spec: &Spec,
         state: &State,
         area: &SystemArea<Userspace>,
-    ) -> Result<(), Reason> {
-        let bytes = state_format::encode(spec, state, area).map_err(|_| Reason::StorageError)?;
+    ) -> Result<(), AbortReason> {
+        let bytes =
+            state_format::encode(spec, state, area).map_err(|_| AbortReason::StorageError)?;
         self.storage_call()?;
         self.state_file = bytes;
         Ok(())
     }
 
-    fn no_room(&mut self, _: fmt::Arguments<'_>, cause: RangeError) -> Reason {
+    fn no_room(&mut self, _: fmt::Arguments<'_>, cause: RangeError) -> AbortReason {
         match cause {
-            RangeError::TooMany => Reason::NoSpace,
-            RangeError::NoMemory => Reason::StorageError,
+            RangeError::TooMany => AbortReason::NoSpace,
+            RangeError::NoMemory => AbortReason::StorageError,
         }
     }
 }
@@ -220,7 +221,7 @@ impl Diagnostics for SimulatedBackend {
         }
     }
 
-    fn set_last_abort(&mut self, reason: Reason) {
+    fn set_last_abort(&mut self, reason: AbortReason) {
         self.last_abort = Some(reason);
     }
 }

@@ -7,8 +7,8 @@ use crate::model::{
     ata::{Block, Reset},
     erase::job::{Job, JobWorker},
     features::sanitize::{SanitizeHistory, SanitizeStatus},
-    AtaDrive, CommandContext, Completion, Direction, Hold, Model, PersistentState, Progress,
-    Reason, Spec, StateStore, Sweep, View,
+    AbortReason, AtaDrive, CommandContext, Completion, Direction, Hold, Model, PersistentState,
+    Progress, Spec, StateStore, Sweep, View,
 };
 use std::{cell::RefCell, time::Duration};
 
@@ -23,11 +23,11 @@ pub struct Simulator {
 
 impl Simulator {
     /// A drive that is switched off, and whose state has been saved.
-    pub fn new(persistent: PersistentState<Userspace>) -> Result<Self, Reason> {
+    pub fn new(persistent: PersistentState<Userspace>) -> Result<Self, AbortReason> {
         let mut backend = SimulatedBackend::default();
         backend.save(&persistent.spec, &persistent.state, &persistent.area)?;
         Ok(Self {
-            model: Model::new(persistent).map_err(|_| Reason::StorageError)?,
+            model: Model::new(persistent).map_err(|_| AbortReason::StorageError)?,
             backend,
             job: None,
             pause_at: 0,
@@ -90,11 +90,11 @@ impl Simulator {
         };
         self.pause_at = job.sweep.position_at(percent);
         let swept = if self.backend.erase_stopped {
-            Err(Reason::Interrupted)
+            Err(AbortReason::Interrupted)
         } else {
             job.carry_out(self)
         };
-        if swept == Err(Reason::Interrupted) && !self.backend.erase_stopped {
+        if swept == Err(AbortReason::Interrupted) && !self.backend.erase_stopped {
             self.job = Some(job);
         } else {
             self.backend.erase_owns_medium = false;
@@ -137,11 +137,11 @@ impl Simulator {
 }
 
 impl JobWorker for Simulator {
-    fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), Reason> {
+    fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), AbortReason> {
         let backend = &mut self.backend;
         while backend.erase_position < until {
             if backend.erase_stopped || backend.erase_position >= self.pause_at {
-                return Err(Reason::Interrupted);
+                return Err(AbortReason::Interrupted);
             }
             backend.storage_call()?;
             let stretch = sweep.stretch(backend.erase_position, until.min(self.pause_at));
@@ -157,7 +157,7 @@ impl JobWorker for Simulator {
         self.model.cut_power(&mut self.backend);
     }
 
-    fn sync(&mut self) -> Result<(), Reason> {
+    fn sync(&mut self) -> Result<(), AbortReason> {
         self.backend.storage_call()
     }
 }

@@ -2,7 +2,7 @@
 
 //! The record that every drive has: all of version 1 but the bad sectors, and a section of version 2.
 
-use super::flaw::{require, Flaw};
+use super::error::{require, FormatError};
 use crate::model::{
     ata::{Block, Level, Method, Text},
     features::{
@@ -141,13 +141,13 @@ impl Body {
         spec.check().ok().map(|()| spec)
     }
 
-    fn security(&self, spec: &Spec) -> Result<Security, Flaw> {
+    fn security(&self, spec: &Spec) -> Result<Security, FormatError> {
         let level = match self.security {
             // A hash that says otherwise must not be passed over.
             0 if self.user.as_bytes().iter().all(|byte| *byte == 0) => None,
             1 if spec.has(Feature::Security) => Some(Level::High),
             2 if spec.has(Feature::Security) => Some(Level::Maximum),
-            _ => return Err(Flaw::Damaged("security state")),
+            _ => return Err(FormatError::Damaged("security state")),
         };
         let user = level.map(|level| ((&self.user).into(), level));
         Ok(Security::new(
@@ -157,7 +157,7 @@ impl Body {
         ))
     }
 
-    fn phase(&self, spec: &Spec) -> Result<Phase, Flaw> {
+    fn phase(&self, spec: &Spec) -> Result<Phase, FormatError> {
         require(
             self.sanitize == 0 || spec.has(Feature::Sanitize),
             "sanitize state",
@@ -173,11 +173,11 @@ impl Body {
                 passes,
                 invert: self.overwrite_inverts != 0,
             }),
-            _ => return Err(Flaw::Damaged("sanitize state")),
+            _ => return Err(FormatError::Damaged("sanitize state")),
         })
     }
 
-    pub(super) fn state(&self, spec: &Spec) -> Result<State, Flaw> {
+    pub(super) fn state(&self, spec: &Spec) -> Result<State, FormatError> {
         let (native, host) = (self.native_sectors.get(), self.host_sectors.get());
         require(
             1 <= host && host <= native && native <= spec.sectors,

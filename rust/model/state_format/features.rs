@@ -5,7 +5,7 @@
 //! Each is written only if it says more than its absence would.
 
 use super::{
-    flaw::{require, Flaw},
+    error::{require, FormatError},
     sections::{Section, Sections},
 };
 use crate::model::{
@@ -30,15 +30,21 @@ pub(super) fn write(
     Ok(())
 }
 
-pub(super) fn read(sections: &Sections<'_>, spec: &Spec, state: &mut State) -> Result<(), Flaw> {
-    const SANITIZE: Flaw = Flaw::Damaged("sanitize state");
+pub(super) fn read(
+    sections: &Sections<'_>,
+    spec: &Spec,
+    state: &mut State,
+) -> Result<(), FormatError> {
+    const SANITIZE: FormatError = FormatError::Damaged("sanitize state");
     state.sanitize.failure_mode = match sections.record(Section::FailureMode, SANITIZE)? {
         None => None,
         Some(0u8) => Some(FailureMode::Unrestricted),
         Some(1) => Some(FailureMode::Restricted),
         Some(_) => return Err(SANITIZE),
     };
-    if let Some(bits) = sections.record::<U32>(Section::Overlay, Flaw::Damaged("hidden area"))? {
+    if let Some(bits) =
+        sections.record::<U32>(Section::Overlay, FormatError::Damaged("hidden area"))?
+    {
         state.capacity.overlay = Overlay(bits.get());
         require(
             state.capacity.overlay.fits(spec, state.usage()),
@@ -47,14 +53,14 @@ pub(super) fn read(sections: &Sections<'_>, spec: &Spec, state: &mut State) -> R
         state.lose_power(spec);
     }
     if let Some([enabled, level]) =
-        sections.record::<[u8; 2]>(Section::Acoustics, Flaw::Damaged("acoustic level"))?
+        sections.record::<[u8; 2]>(Section::Acoustics, FormatError::Damaged("acoustic level"))?
     {
         state.settings.aam = Management {
             enabled: enabled != 0,
             level,
         };
     }
-    let offline = sections.record(Section::Offline, Flaw::Damaged("offline status"))?;
+    let offline = sections.record(Section::Offline, FormatError::Damaged("offline status"))?;
     state.offline.0 = offline.unwrap_or(0);
     Ok(())
 }

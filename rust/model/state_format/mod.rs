@@ -6,8 +6,8 @@
 //! Version 1, which has no sections, is only read.
 
 mod body;
+mod error;
 mod features;
-mod flaw;
 mod sections;
 #[cfg(any(test, secata_kunit))]
 mod tests;
@@ -21,8 +21,8 @@ use crate::model::{
 };
 use body::Body;
 pub use body::Hash;
-use flaw::VERSION;
-pub use flaw::{require, Flaw};
+use error::VERSION;
+pub use error::{require, FormatError};
 pub use sections::{Section, Sections};
 use zerocopy::{
     little_endian::{U32, U64},
@@ -89,28 +89,28 @@ pub fn encode<P: Platform>(
 }
 
 /// Checks the header and the checksum.
-fn unframe<P: Platform>(bytes: &[u8]) -> Result<Sections<'_>, Flaw> {
-    let (header, rest) = Header::read_from_prefix(bytes).map_err(|_| Flaw::CutShort)?;
+fn unframe<P: Platform>(bytes: &[u8]) -> Result<Sections<'_>, FormatError> {
+    let (header, rest) = Header::read_from_prefix(bytes).map_err(|_| FormatError::CutShort)?;
     require(header.magic == MAGIC, "magic number")?;
     let split = match header.version.get() {
         1 => Sections::of_version_1,
         VERSION => Sections::of_version_2,
-        0 => return Err(Flaw::Damaged("version")),
-        newer => return Err(Flaw::Newer(newer)),
+        0 => return Err(FormatError::Damaged("version")),
+        newer => return Err(FormatError::Newer(newer)),
     };
     if bytes.len() < header.len.get() as usize {
-        return Err(Flaw::CutShort);
+        return Err(FormatError::CutShort);
     }
     require(bytes.len() == header.len.get() as usize, "length")?;
-    let (rest, checksum) = U32::read_from_suffix(rest).map_err(|_| Flaw::CutShort)?;
+    let (rest, checksum) = U32::read_from_suffix(rest).map_err(|_| FormatError::CutShort)?;
     let summed = &bytes[..size_of::<Header>() + rest.len()];
     require(P::crc32(summed) == checksum.get(), "checksum")?;
     split(rest)
 }
 
-pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
-    const NO_BODY: Flaw = Flaw::Damaged("list of sections");
-    const IDENTITY: Flaw = Flaw::Damaged("identity");
+pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, FormatError> {
+    const NO_BODY: FormatError = FormatError::Damaged("list of sections");
+    const IDENTITY: FormatError = FormatError::Damaged("identity");
     let sections = unframe::<P>(bytes)?;
     let body: Body = sections.record(Section::Drive, NO_BODY)?.ok_or(NO_BODY)?;
     let identify = sections.record(Section::Identify, IDENTITY)?.map(Block);
@@ -131,7 +131,7 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
         .ok_or(IDENTITY)?;
     let mut area = SystemArea::new(identify.as_ref().map(|block| &block.0))?;
     area.defects = decode_defects(&sections, spec.sectors)?;
-    for page in sections.list::<LogPage>(Section::Logs, Flaw::Damaged("list of logs")) {
+    for page in sections.list::<LogPage>(Section::Logs, FormatError::Damaged("list of logs")) {
         let page = page?;
         require(page.is_possible(), "list of logs")?;
         area.logs.put(&page)?;
@@ -142,23 +142,26 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, Flaw> {
     Ok(PersistentState { spec, state, area })
 }
 
-fn decode_defects<H: Heap>(sections: &Sections<'_>, sectors: u64) -> Result<Defects<H>, Flaw> {
-    const FLAW: Flaw = Flaw::Damaged("list of bad sectors");
+fn decode_defects<H: Heap>(
+    sections: &Sections<'_>,
+    sectors: u64,
+) -> Result<Defects<H>, FormatError> {
+    const ERROR: FormatError = FormatError::Damaged("list of bad sectors");
     let mut defects = Defects::default();
     let ranges = DEFECT_SECTIONS.into_iter().flat_map(|(section, kind)| {
         sections
-            .list::<BadRange>(section, FLAW)
+            .list::<BadRange>(section, ERROR)
             .map(move |range| (range, kind))
     });
     for (range, kind) in ranges {
         let [start, end] = range?.map(U64::get);
         if start >= end || end > sectors {
-            return Err(FLAW);
+            return Err(ERROR);
         }
         let added = defects.set(start..end, Some(kind));
         added.map_err(|error| match error {
-            RangeError::NoMemory => Flaw::NoMemory,
-            RangeError::TooMany => FLAW,
+            RangeError::NoMemory => FormatError::NoMemory,
+            RangeError::TooMany => ERROR,
         })?;
     }
     Ok(defects)

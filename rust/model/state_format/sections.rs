@@ -4,7 +4,7 @@
 
 use super::{
     body::Body,
-    flaw::{Flaw, Tag},
+    error::{FormatError, Tag},
 };
 use crate::model::{
     util::keyword::{keywords, Keyword},
@@ -85,30 +85,30 @@ pub struct Sections<'a>([Option<&'a [u8]>; Section::ALL.len()]);
 
 impl<'a> Sections<'a> {
     /// Version 1 has the content of two sections, with no tags.
-    pub(super) fn of_version_1(bytes: &'a [u8]) -> Result<Self, Flaw> {
+    pub(super) fn of_version_1(bytes: &'a [u8]) -> Result<Self, FormatError> {
         let (body, bad_ranges) = bytes
             .split_at_checked(size_of::<Body>())
-            .ok_or(Flaw::CutShort)?;
+            .ok_or(FormatError::CutShort)?;
         let mut sections = Self::default();
         sections.0[Section::Drive as usize] = Some(body);
         sections.0[Section::BadRanges as usize] = Some(bad_ranges);
         Ok(sections)
     }
 
-    pub(super) fn of_version_2(mut bytes: &'a [u8]) -> Result<Self, Flaw> {
-        const FLAW: Flaw = Flaw::Damaged("list of sections");
+    pub(super) fn of_version_2(mut bytes: &'a [u8]) -> Result<Self, FormatError> {
+        const ERROR: FormatError = FormatError::Damaged("list of sections");
         let mut sections = Self::default();
         while !bytes.is_empty() {
-            let (header, rest) = SectionHeader::read_from_prefix(bytes).map_err(|_| FLAW)?;
+            let (header, rest) = SectionHeader::read_from_prefix(bytes).map_err(|_| ERROR)?;
             let content;
             (content, bytes) = rest
                 .split_at_checked(header.len.get() as usize)
-                .ok_or(FLAW)?;
+                .ok_or(ERROR)?;
             let known = Section::ALL.iter().find(|known| known.tag() == header.tag);
             // The next save would lose one that is not known.
-            let section = known.ok_or(Flaw::UnknownSection(header.tag))?;
+            let section = known.ok_or(FormatError::UnknownSection(header.tag))?;
             if sections.0[*section as usize].replace(content).is_some() {
-                return Err(FLAW);
+                return Err(ERROR);
             }
         }
         Ok(sections)
@@ -122,22 +122,22 @@ impl<'a> Sections<'a> {
     pub fn list<T: zerocopy::FromBytes>(
         &self,
         section: Section,
-        flaw: Flaw,
-    ) -> impl Iterator<Item = Result<T, Flaw>> + 'a {
+        error: FormatError,
+    ) -> impl Iterator<Item = Result<T, FormatError>> + 'a {
         let content = self.content(section).unwrap_or_default();
         content
             .chunks(size_of::<T>())
-            .map(move |item| T::read_from_bytes(item).map_err(|_| flaw))
+            .map(move |item| T::read_from_bytes(item).map_err(|_| error))
     }
 
-    /// The content of a section that is one record. `flaw` is for one of another length.
+    /// The content of a section that is one record. `error` is for one of another length.
     pub fn record<T: zerocopy::FromBytes>(
         &self,
         section: Section,
-        flaw: Flaw,
-    ) -> Result<Option<T>, Flaw> {
+        error: FormatError,
+    ) -> Result<Option<T>, FormatError> {
         self.content(section)
-            .map(|content| T::read_from_bytes(content).map_err(|_| flaw))
+            .map(|content| T::read_from_bytes(content).map_err(|_| error))
             .transpose()
     }
 }

@@ -2,13 +2,13 @@
 
 //! The format of the state file.
 
-use super::{decode, encode, Flaw};
+use super::{decode, encode, FormatError};
 use crate::{
     model::{
         ata::Text,
         tests::{checks::*, facts::*, rig::*},
         util::parse,
-        Crypto, PersistentState, Reason, TryVec,
+        AbortReason, Crypto, PersistentState, TryVec,
     },
     testing::TestPlatform,
 };
@@ -29,7 +29,7 @@ fn used_drive() -> Result<Rig> {
     rig.add_defects(5..7)?;
     rig.add_defects(9..10)?;
     rig.send(taskfile(0x40, 0, 1, 5))
-        .ended(Err(Reason::BadSector), 0x51, 0x40)?;
+        .ended(Err(AbortReason::BadSector), 0x51, 0x40)?;
     // SMART off.
     rig.send(taskfile(0xb0, 0xd9, 0, 0xc2_4f00)).done()?;
     Ok(rig)
@@ -64,7 +64,7 @@ fn opened(file: &[u8]) -> Result<PersistentState<TestPlatform>> {
     check_ok(decode(file))
 }
 
-fn flaw(file: &[u8]) -> Option<Flaw> {
+fn error(file: &[u8]) -> Option<FormatError> {
     decode::<TestPlatform>(file).err()
 }
 
@@ -97,7 +97,7 @@ mod suite {
         // None of this is kept.
         rig.set_max(0x1000, false).done()?;
         rig.present(UNLOCK, USER, [0; 32])
-            .aborted(Reason::WrongPassword)?;
+            .aborted(AbortReason::WrongPassword)?;
         rig.send(FREEZE_LOCK).done()?;
         let file = rig.state_file()?;
         let kept = opened(&file)?;
@@ -167,7 +167,7 @@ mod suite {
     #[test]
     fn the_fields_of_version_1_keep_their_places() -> Result {
         let file = version_1_file()?;
-        check_eq((file.len(), flaw(&file)), (444, None))?;
+        check_eq((file.len(), error(&file)), (444, None))?;
         let fields: [(usize, &[u8]); 11] = [
             (16, b"default "),
             (32, b"Model "),
@@ -213,17 +213,17 @@ mod suite {
     #[test]
     fn sections_that_cannot_be_taken_whole_are_refused() -> Result {
         let file = file_with_sections()?;
-        let cases: [(usize, &[u8], Flaw); 7] = [
-            (440, b"NEXT", Flaw::UnknownSection(*b"NEXT")),
-            (440, b"BADS", Flaw::Damaged("list of sections")),
-            (444, &[2], Flaw::Damaged("list of sections")),
-            (444, &[0], Flaw::Damaged("list of sections")),
-            (20, &[0xff; 4], Flaw::Damaged("list of sections")),
-            (448, &[0], Flaw::Damaged("identity")),
-            (448, &[8], Flaw::Damaged("identity")),
+        let cases: [(usize, &[u8], FormatError); 7] = [
+            (440, b"NEXT", FormatError::UnknownSection(*b"NEXT")),
+            (440, b"BADS", FormatError::Damaged("list of sections")),
+            (444, &[2], FormatError::Damaged("list of sections")),
+            (444, &[0], FormatError::Damaged("list of sections")),
+            (20, &[0xff; 4], FormatError::Damaged("list of sections")),
+            (448, &[0], FormatError::Damaged("identity")),
+            (448, &[8], FormatError::Damaged("identity")),
         ];
         each(cases, |(offset, bytes, expected)| {
-            check_eq(flaw(&forged(&file, offset, bytes)?), Some(expected))
+            check_eq(error(&forged(&file, offset, bytes)?), Some(expected))
         })
     }
 
@@ -264,7 +264,8 @@ mod suite {
         rig.reload()?;
         rig.present(UNLOCK, USER, SECRET).done()?;
         rig.ask(READ_FIRST_SECTOR).done()?;
-        rig.send(SANITIZE_STATUS).aborted(Reason::SanitizeFailed)?;
+        rig.send(SANITIZE_STATUS)
+            .aborted(AbortReason::SanitizeFailed)?;
         rig.send(taskfile(0xb4, 0, 1, 0)).done().map(drop)
     }
 
@@ -282,10 +283,10 @@ mod suite {
     fn every_truncation_is_refused() -> Result {
         let mut file = used_drive()?.state_file()?;
         each(0..file.len(), |len| {
-            check_eq(flaw(&file[..len]), Some(Flaw::CutShort))
+            check_eq(error(&file[..len]), Some(FormatError::CutShort))
         })?;
         check_ok(file.try_extend(&[0]))?;
-        check_eq(flaw(&file), Some(Flaw::Damaged("length")))
+        check_eq(error(&file), Some(FormatError::Damaged("length")))
     }
 
     #[test]
@@ -293,19 +294,19 @@ mod suite {
         let mut file = used_drive()?.state_file()?;
         each(0..8 * file.len(), |bit| {
             file[bit / 8] ^= 1 << (bit % 8);
-            let found = flaw(&file);
+            let found = error(&file);
             file[bit / 8] ^= 1 << (bit % 8);
             check(found.is_some())
         })?;
-        check_eq(flaw(&file), None)
+        check_eq(error(&file), None)
     }
 
     #[test]
     fn a_newer_version_is_named_whatever_follows() -> Result {
         let newer = forged(&used_drive()?.state_file()?, 8, &[3])?;
         check_eq(
-            [flaw(&newer), flaw(&newer[..16])],
-            [Some(Flaw::Newer(3)); 2],
+            [error(&newer), error(&newer[..16])],
+            [Some(FormatError::Newer(3)); 2],
         )
     }
 
@@ -332,8 +333,8 @@ mod suite {
         ];
         each(cases, |(offset, bytes, part)| {
             check_eq(
-                flaw(&forged(&file, offset, bytes)?),
-                Some(Flaw::Damaged(part)),
+                error(&forged(&file, offset, bytes)?),
+                Some(FormatError::Damaged(part)),
             )
         })
     }

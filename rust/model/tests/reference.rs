@@ -6,7 +6,7 @@ use super::{facts::Facts, rig::*};
 use crate::model::{
     ata::{Level, Reset, Role, Taskfile},
     tests::checks::taskfile,
-    Reason,
+    AbortReason,
     SecurityState::{self, *},
 };
 
@@ -170,8 +170,8 @@ impl Step {
 /// An abort, before or after the data.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Abort {
-    Before(Reason),
-    After(Reason),
+    Before(AbortReason),
+    After(AbortReason),
 }
 
 /// What tells one state of the walk from another.
@@ -239,7 +239,7 @@ impl Reference {
         }
     }
 
-    fn refusal(&self, step: Step) -> Option<Reason> {
+    fn refusal(&self, step: Step) -> Option<AbortReason> {
         let Standing {
             state,
             attempts,
@@ -255,16 +255,16 @@ impl Reference {
             Step::Free(..) | Step::Ssp(_) | Step::Reset(_) | Step::Nop => (true, true),
         };
         match (step, state) {
-            _ if !self.knows(step) => Some(Reason::Unsupported),
-            (_, Locked) if !when_locked => Some(Reason::Locked),
-            (_, DisabledFrozen | UnlockedFrozen) if !when_frozen => Some(Reason::Frozen),
+            _ if !self.knows(step) => Some(AbortReason::Unsupported),
+            (_, Locked) if !when_locked => Some(AbortReason::Locked),
+            (_, DisabledFrozen | UnlockedFrozen) if !when_frozen => Some(AbortReason::Frozen),
             (Step::Unlock(..) | Step::Erase(..) | Step::EraseEnhanced, _) if attempts == 0 => {
-                Some(Reason::NoAttemptsLeft)
+                Some(AbortReason::NoAttemptsLeft)
             }
             (Step::Disable(..), _) if attempts == 0 && self.facts.manuals => {
-                Some(Reason::NoAttemptsLeft)
+                Some(AbortReason::NoAttemptsLeft)
             }
-            (Step::Erase(..) | Step::EraseEnhanced, _) if !armed => Some(Reason::NotPrepared),
+            (Step::Erase(..) | Step::EraseEnhanced, _) if !armed => Some(AbortReason::NotPrepared),
             _ => None,
         }
     }
@@ -296,7 +296,7 @@ impl Reference {
         }
     }
 
-    fn carry_out(&mut self, step: Step) -> Result<(), Reason> {
+    fn carry_out(&mut self, step: Step) -> Result<(), AbortReason> {
         let (facts, enabled) = (self.facts, self.is_enabled());
         match step {
             Step::SetUser(level) => {
@@ -310,7 +310,7 @@ impl Reference {
             Step::Unlock(role, guess) => {
                 let locked = self.standing.state == Locked;
                 let verdict = self.judge(role, guess, false);
-                if verdict == Err(Reason::WrongPassword) && (locked || facts.manuals) {
+                if verdict == Err(AbortReason::WrongPassword) && (locked || facts.manuals) {
                     self.standing.attempts -= 1;
                 }
                 verdict?;
@@ -325,7 +325,7 @@ impl Reference {
             Step::Freeze if enabled => self.standing.state = UnlockedFrozen,
             Step::Freeze => self.standing.state = DisabledFrozen,
             Step::Disable(role, guess) => self.disable(role, guess, facts.manuals)?,
-            Step::Nop => return Err(Reason::Nop),
+            Step::Nop => return Err(AbortReason::Nop),
             Step::Ssp(on) => self.standing.ssp = on,
             Step::Reset(Reset::Power | Reset::Replug) => {
                 self.relock(true);
@@ -337,16 +337,23 @@ impl Reference {
         Ok(())
     }
 
-    fn judge(&self, role: Role, guess: Guess, master_at_maximum: bool) -> Result<(), Reason> {
+    fn judge(&self, role: Role, guess: Guess, master_at_maximum: bool) -> Result<(), AbortReason> {
         match (role, self.standing.level, guess) {
-            (Role::User, ..) if !self.is_enabled() => Err(Reason::NoUserPassword),
-            (Role::Master, Level::Maximum, _) if !master_at_maximum => Err(Reason::MasterAtMaximum),
-            (.., Guess::Wrong) => Err(Reason::WrongPassword),
+            (Role::User, ..) if !self.is_enabled() => Err(AbortReason::NoUserPassword),
+            (Role::Master, Level::Maximum, _) if !master_at_maximum => {
+                Err(AbortReason::MasterAtMaximum)
+            }
+            (.., Guess::Wrong) => Err(AbortReason::WrongPassword),
             (.., Guess::Right) => Ok(()),
         }
     }
 
-    fn disable(&mut self, role: Role, guess: Guess, master_at_maximum: bool) -> Result<(), Reason> {
+    fn disable(
+        &mut self,
+        role: Role,
+        guess: Guess,
+        master_at_maximum: bool,
+    ) -> Result<(), AbortReason> {
         self.judge(role, guess, master_at_maximum)?;
         (self.standing.state, self.standing.level) = (Disabled, Level::High);
         Ok(())

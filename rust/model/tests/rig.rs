@@ -8,7 +8,7 @@ use crate::{
         ata::{Block, Registers, Reset, Taskfile},
         state_format::{decode, encode},
         util::keyword::Keyword,
-        AtaDrive, Buffer, Direction, DriveConfig, Heap, Reason, Security, Spec, View,
+        AbortReason, AtaDrive, Buffer, Direction, DriveConfig, Heap, Security, Spec, View,
     },
     testing::{DriveUnderTest, TestPlatform},
 };
@@ -80,7 +80,7 @@ pub fn buffer_for<'a, D: AtaDrive>(
 }
 
 pub struct Reply {
-    pub outcome: Result<(), Reason>,
+    pub outcome: Result<(), AbortReason>,
     pub registers: Registers,
     /// The bytes that were not transferred.
     pub left: usize,
@@ -93,12 +93,17 @@ impl Reply {
     }
 
     #[track_caller]
-    pub fn aborted(self, reason: Reason) -> Result<Registers> {
+    pub fn aborted(self, reason: AbortReason) -> Result<Registers> {
         self.ended(Err(reason), 0x51, 0x04)
     }
 
     #[track_caller]
-    pub fn ended(self, outcome: Result<(), Reason>, status: u8, error: u8) -> Result<Registers> {
+    pub fn ended(
+        self,
+        outcome: Result<(), AbortReason>,
+        status: u8,
+        error: u8,
+    ) -> Result<Registers> {
         let registers = self.registers;
         check_eq(
             (self.outcome, registers.status, registers.error),

@@ -5,7 +5,8 @@
 use super::checks::Result;
 use crate::{
     model::{
-        ata::Reset, erase::job::EraseStatus, AtaDrive, DriveConfig, Faults, Model, Reason, State,
+        ata::Reset, erase::job::EraseStatus, AbortReason, AtaDrive, DriveConfig, Faults, Model,
+        State,
     },
     testing::TestPlatform,
 };
@@ -30,7 +31,7 @@ pub trait TestDrive: Sized {
 
     fn set_state(&self, state: State);
 
-    fn last_abort(&self) -> Option<Reason>;
+    fn last_abort(&self) -> Option<AbortReason>;
 
     fn change_faults(&self, change: impl FnOnce(&mut Faults));
 

@@ -11,8 +11,8 @@ use secata_model::{
         ata::{Block, Reset},
         features::sanitize::{Phase, SanitizeHistory, SanitizeStatus},
         state_format::decode,
-        AtaDrive, Buffer, CommandContext, Completion, Direction, EraseFault, PersistentState,
-        Progress, Reason, Spec, View,
+        AbortReason, AtaDrive, Buffer, CommandContext, Completion, Direction, EraseFault,
+        PersistentState, Progress, Spec, View,
     },
     sim::{Simulator, SliceBuffer, Userspace},
 };
@@ -37,7 +37,7 @@ pub enum Interruption {
 pub struct Trouble {
     /// With the percentage of an erase that is done first.
     pub interruption: Option<(Interruption, u8)>,
-    pub storage_failure: Option<(Reason, u8)>,
+    pub storage_failure: Option<(AbortReason, u8)>,
     pub allocation_failure: Option<u8>,
 }
 
@@ -187,10 +187,12 @@ impl Watched {
                 // After these the work may have begun, or the power have been cut.
                 let began = was_interrupted
                     || reason.is_storage_failure()
-                    || matches!(reason, Reason::PowerLost | Reason::TimedOut);
+                    || matches!(reason, AbortReason::PowerLost | AbortReason::TimedOut);
                 let logged = matches!(
                     reason,
-                    Reason::BadSector | Reason::NoSuchSector | Reason::SelfTestFailed
+                    AbortReason::BadSector
+                        | AbortReason::NoSuchSector
+                        | AbortReason::SelfTestFailed
                 );
                 let now = &self.drive.model.state().health;
                 assert!(

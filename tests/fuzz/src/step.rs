@@ -5,9 +5,9 @@
 use crate::{generate, monitor::Interruption, Input, Monitor, PASSWORDS};
 use secata_model::{
     model::{
-        ata::{Claims, Command, Reset, Taskfile},
+        ata::{Command, IdentifyBits, Reset, Taskfile},
         util::keyword::Keyword,
-        AtaDrive, Buffer, Defect, Direction, Faults, Reason,
+        AbortReason, AtaDrive, Buffer, Defect, Direction, Faults,
     },
     sim::{Simulator, SliceBuffer},
 };
@@ -112,7 +112,7 @@ fn plan_trouble(input: &mut Input<'_>, drive: &Monitor) {
     drive.plan(|trouble| match input.byte() % 4 {
         0 => trouble.allocation_failure = Some(input.byte() % 8),
         1 => {
-            let reason = input.pick(&[Reason::StorageError, Reason::NoSpace]);
+            let reason = input.pick(&[AbortReason::StorageError, AbortReason::NoSpace]);
             trouble.storage_failure = Some((reason, input.byte() % 4));
         }
         _ => {
@@ -150,7 +150,7 @@ fn look(input: &mut Input<'_>, drive: &mut Simulator) {
     let says_locked = security.state().name() == "locked";
     assert_eq!(
         says_locked,
-        Claims::of(&identity).has_security() && identity.word(128) & 4 != 0,
+        IdentifyBits::of(&identity).has_security() && identity.word(128) & 4 != 0,
         "sysfs and IDENTIFY differ"
     );
     if let Some(event) = drive.backend.last_event {

@@ -10,7 +10,7 @@ use secata_model::{
         ata::{Reset, Taskfile},
         state_format::decode,
         util::keyword::Keyword,
-        CommandContext, Direction, DriveConfig, Reason,
+        AbortReason, CommandContext, Direction, DriveConfig,
     },
     sim::{Simulator, SliceBuffer, Userspace},
 };
@@ -34,7 +34,7 @@ impl Host {
         feature: u16,
         lba: u64,
         data: &mut [u8],
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let direction = if matches!(command, 0x5e | 0x35) {
             Direction::Out
         } else {
@@ -142,7 +142,7 @@ impl Host {
 
         match input.byte() {
             0xf0..0xf8 => Userspace::fail_allocation(Some(input.byte() % 8)),
-            0xf8.. => self.drive.backend.failure = Some((Reason::NoSpace, input.byte() % 4)),
+            0xf8.. => self.drive.backend.failure = Some((AbortReason::NoSpace, input.byte() % 4)),
             _ => (),
         }
         let sent = self.command(0x5e, 1, 0x10_0400, &mut request);

@@ -96,7 +96,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     Userspace::fail_allocation(None);
     let loaded = match loaded {
         Ok(loaded) => loaded,
-        Err(flaw) => return assert!(!flaw.to_string().is_empty()),
+        Err(error) => return assert!(!error.to_string().is_empty()),
     };
     assert_eq!(loaded.spec.check(), Ok(()));
     assert_eq!(

@@ -6,7 +6,7 @@ use super::overlay::{self, dco_identity, Overlay};
 use crate::model::{
     ata::{Block, CapacityOp, SetMaxOp},
     drive::PreviousCommand,
-    Backend, Buffer, CommandContext, Model, Platform, Reason,
+    AbortReason, Backend, Buffer, CommandContext, Model, Platform,
 };
 
 impl<P: Platform> Model<P> {
@@ -17,7 +17,7 @@ impl<P: Platform> Model<P> {
         op: CapacityOp,
         context: &mut CommandContext,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let (sectors, extended) = (self.spec.sectors, context.is_extended());
         match op {
             CapacityOp::ReadNativeMax => {
@@ -57,7 +57,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         context: &mut CommandContext,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let mut block = Block::zeroed();
         data.take(&mut block.0);
         let (overlay, mut state) = (Overlay::of(&block, &self.spec)?, self.state);
@@ -66,7 +66,7 @@ impl<P: Platform> Model<P> {
             .set_overlay(block.number(overlay::LAST_LBA) + 1, overlay);
         if let Some(feature) = overlay.feature_in_use(&self.spec, state.usage()) {
             context.reply.lba = feature.location();
-            return Err(Reason::FeatureInUse);
+            return Err(AbortReason::FeatureInUse);
         }
         self.commit(backend, Some(&state), None).map_err(Into::into)
     }
@@ -75,7 +75,7 @@ impl<P: Platform> Model<P> {
         &mut self,
         op: SetMaxOp,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let set_max = &mut self.state.capacity.set_max;
         match op {
             SetMaxOp::SetPassword => {

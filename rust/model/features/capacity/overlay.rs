@@ -3,10 +3,10 @@
 //! The features that a Device Configuration Overlay takes away. Its size is in `capacity`.
 
 use crate::model::{
-    ata::{claim::*, Block, MAX_LBA28},
+    ata::{bit::*, Block, MAX_LBA28},
     drive::refuse_if,
     features::settings::Dma,
-    Reason, Spec,
+    AbortReason, Spec,
 };
 use core::ops::Range;
 
@@ -27,11 +27,11 @@ pub struct Usage {
 pub struct Selectable {
     word: u8,
     bit: u8,
-    claims: &'static [Claim],
+    bits: &'static [IdentifyBit],
 }
 
-const fn at(word: u8, bit: u8, claims: &'static [Claim]) -> Selectable {
-    Selectable { word, bit, claims }
+const fn at(word: u8, bit: u8, bits: &'static [IdentifyBit]) -> Selectable {
+    Selectable { word, bit, bits }
 }
 
 /// The order gives each its bit in the state file, so add new ones at the end.
@@ -77,10 +77,10 @@ impl Selectable {
     }
 
     /// Whether the drive, which is to claim only `left`, cannot do without it now.
-    fn is_in_use(self, left: &Claims, spec: &Spec, usage: Usage) -> bool {
+    fn is_in_use(self, left: &IdentifyBits, spec: &Spec, usage: Usage) -> bool {
         let dma = usage.dma;
         let from_here_up = !(self.mask() - 1);
-        match (self.claims[0], self.word) {
+        match (self.bits[0], self.word) {
             (_, 1) => {
                 (left.bits(MULTIWORD_DMA_MODES) | u16::from(dma.multiword)) & from_here_up != 0
             }
@@ -92,7 +92,7 @@ impl Selectable {
 
     /// Whether data would be out of reach without it.
     fn is_needed_to_open(self, spec: &Spec, usage: Usage) -> bool {
-        match self.claims[0] {
+        match self.bits[0] {
             SECURITY => usage.security,
             LBA48 => usage.sectors > MAX_LBA28 + 1 || spec.physical_sector_size > 512,
             _ => false,
@@ -101,8 +101,8 @@ impl Selectable {
 }
 
 fn offered(spec: &Spec) -> impl Iterator<Item = (usize, Selectable)> {
-    let claims = spec.claims();
-    let is_offered = move |(_, feature): &(usize, Selectable)| claims.has(feature.claims[0]);
+    let supported = spec.supported();
+    let is_offered = move |(_, feature): &(usize, Selectable)| supported.has(feature.bits[0]);
     SELECTABLE.iter().copied().enumerate().filter(is_offered)
 }
 
@@ -123,10 +123,10 @@ pub struct Overlay(pub u32);
 
 impl Overlay {
     /// What the data of a DCO SET asks for.
-    pub fn of(block: &Block, spec: &Spec) -> Result<Self, Reason> {
+    pub fn of(block: &Block, spec: &Spec) -> Result<Self, AbortReason> {
         refuse_if(
             !block.is_sealed() || block.number(LAST_LBA) >= spec.sectors,
-            Reason::InvalidField,
+            AbortReason::InvalidField,
         )?;
         // A block with no revision did not come from DCO IDENTIFY, and has only a size.
         let has_features = block.word(0) != 0;
@@ -148,16 +148,16 @@ impl Overlay {
             .filter_map(move |(feature, index)| (self.0 & (1 << index) != 0).then_some(*feature))
     }
 
-    pub fn applied_to(self, mut claims: Claims) -> Claims {
-        for claim in self.removed().flat_map(|feature| feature.claims) {
-            claims.set(*claim, false);
+    pub fn applied_to(self, mut supported: IdentifyBits) -> IdentifyBits {
+        for bit in self.removed().flat_map(|feature| feature.bits) {
+            supported.set(*bit, false);
         }
-        claims
+        supported
     }
 
     /// The first feature that it takes away, though the drive is using it.
     pub fn feature_in_use(self, spec: &Spec, usage: Usage) -> Option<Selectable> {
-        let left = self.applied_to(spec.claims());
+        let left = self.applied_to(spec.supported());
         self.removed()
             .find(|feature| feature.is_in_use(&left, spec, usage))
     }
@@ -172,16 +172,16 @@ impl Overlay {
 }
 
 /// The count register after a DCO command has aborted. `known` is whether its feature names one.
-pub fn abort_code(reason: Reason, known: bool) -> u16 {
-    const CODES: [(Reason, u16); 8] = [
-        (Reason::DcoFrozen, 1),
-        (Reason::Locked, 2),
-        (Reason::DcoAlreadySet, 3),
-        (Reason::FeatureInUse, 4),
-        (Reason::MaxLocked, 5),
-        (Reason::MaxFrozen, 5),
-        (Reason::HpaExists, 6),
-        (Reason::Unsupported, 7),
+pub fn abort_code(reason: AbortReason, known: bool) -> u16 {
+    const CODES: [(AbortReason, u16); 8] = [
+        (AbortReason::DcoFrozen, 1),
+        (AbortReason::Locked, 2),
+        (AbortReason::DcoAlreadySet, 3),
+        (AbortReason::FeatureInUse, 4),
+        (AbortReason::MaxLocked, 5),
+        (AbortReason::MaxFrozen, 5),
+        (AbortReason::HpaExists, 6),
+        (AbortReason::Unsupported, 7),
     ];
     const BAD_SUBCOMMAND: u16 = 8;
     const OTHER: u16 = 0xff;

@@ -5,7 +5,7 @@
 use crate::model::{
     ata::{PasswordBlock, SetMaxOp},
     drive::refuse_if,
-    Credential, Crypto, Reason,
+    AbortReason, Credential, Crypto,
 };
 
 const ATTEMPTS: u8 = 5;
@@ -32,21 +32,23 @@ impl SetMaxSecurity {
     }
 
     /// Refuses a change of the size.
-    pub fn guard(&self) -> Result<(), Reason> {
+    pub fn guard(&self) -> Result<(), AbortReason> {
         match self.mode {
             Mode::Open => Ok(()),
-            Mode::Locked { .. } => Err(Reason::MaxLocked),
-            Mode::Frozen => Err(Reason::MaxFrozen),
+            Mode::Locked { .. } => Err(AbortReason::MaxLocked),
+            Mode::Frozen => Err(AbortReason::MaxFrozen),
         }
     }
 
     /// The refusals that come before the data.
-    pub fn admit(&self, op: SetMaxOp) -> Result<(), Reason> {
+    pub fn admit(&self, op: SetMaxOp) -> Result<(), AbortReason> {
         match (self.mode, op) {
-            (Mode::Open, SetMaxOp::Lock) => refuse_if(!self.has_password(), Reason::OutOfSequence),
-            (Mode::Open, SetMaxOp::Unlock) => Err(Reason::OutOfSequence),
+            (Mode::Open, SetMaxOp::Lock) => {
+                refuse_if(!self.has_password(), AbortReason::OutOfSequence)
+            }
+            (Mode::Open, SetMaxOp::Unlock) => Err(AbortReason::OutOfSequence),
             (Mode::Locked { attempts_left }, SetMaxOp::Unlock) => {
-                refuse_if(attempts_left == 0, Reason::NoAttemptsLeft)
+                refuse_if(attempts_left == 0, AbortReason::NoAttemptsLeft)
             }
             (Mode::Locked { .. }, SetMaxOp::Freeze) => Ok(()),
             (Mode::Open | Mode::Locked { .. } | Mode::Frozen, _) => self.guard(),
@@ -63,7 +65,7 @@ impl SetMaxSecurity {
         };
     }
 
-    pub fn unlock<C: Crypto>(&mut self, block: &PasswordBlock<'_>) -> Result<(), Reason> {
+    pub fn unlock<C: Crypto>(&mut self, block: &PasswordBlock<'_>) -> Result<(), AbortReason> {
         let is_right = |password: Credential| password.matches::<C>(block.password());
         if self.password.is_some_and(is_right) {
             self.mode = Mode::Open;
@@ -72,7 +74,7 @@ impl SetMaxSecurity {
         if let Mode::Locked { attempts_left } = &mut self.mode {
             *attempts_left = attempts_left.saturating_sub(1);
         }
-        Err(Reason::WrongPassword)
+        Err(AbortReason::WrongPassword)
     }
 
     pub fn freeze(&mut self) {

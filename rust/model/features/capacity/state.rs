@@ -6,7 +6,7 @@ use super::{overlay::Overlay, set_max::SetMaxSecurity};
 use crate::model::{
     ata::{CapacityOp, MAX_LBA28},
     drive::refuse_if,
-    Feature, Reason, Spec,
+    AbortReason, Feature, Spec,
 };
 
 /// Sizes in logical sectors. `1 <= kept, host <= native <= ` the factory size.
@@ -83,27 +83,33 @@ impl Capacity {
     }
 
     /// The refusals that come before the data. `primed` is whether READ NATIVE MAX came just before.
-    pub fn admit(&self, op: CapacityOp, primed: bool, spec: &Spec) -> Result<(), Reason> {
+    pub fn admit(&self, op: CapacityOp, primed: bool, spec: &Spec) -> Result<(), AbortReason> {
         refuse_if(
             op.feature() == Feature::Dco && self.dco_frozen,
-            Reason::DcoFrozen,
+            AbortReason::DcoFrozen,
         )?;
         match op {
             CapacityOp::SetMax { keep, .. } => {
-                refuse_if(!primed, Reason::OutOfSequence)?;
+                refuse_if(!primed, AbortReason::OutOfSequence)?;
                 self.guard_host()?;
-                refuse_if(keep && self.changed_for_good, Reason::MaxAlreadyKept)
+                refuse_if(keep && self.changed_for_good, AbortReason::MaxAlreadyKept)
             }
             CapacityOp::SetMaxSecurity(op) => self.set_max.admit(op),
             CapacityOp::DcoRestore | CapacityOp::DcoSet => {
                 self.set_max.guard()?;
-                refuse_if(self.host.min(self.kept) < self.native, Reason::HpaExists)?;
+                refuse_if(
+                    self.host.min(self.kept) < self.native,
+                    AbortReason::HpaExists,
+                )?;
                 let is_set = self.native < spec.sectors || !self.overlay.is_empty();
-                refuse_if(op == CapacityOp::DcoSet && is_set, Reason::DcoAlreadySet)
+                refuse_if(
+                    op == CapacityOp::DcoSet && is_set,
+                    AbortReason::DcoAlreadySet,
+                )
             }
             CapacityOp::AmacSet { .. } => {
                 self.guard_host()?;
-                refuse_if(self.amac_changed, Reason::MaxAlreadyKept)
+                refuse_if(self.amac_changed, AbortReason::MaxAlreadyKept)
             }
             CapacityOp::ReadNativeMax
             | CapacityOp::DcoFreeze
@@ -114,13 +120,13 @@ impl Capacity {
     }
 
     /// A clone may have both HPA and AMAC, and neither is a way round the other's guard.
-    fn guard_host(&self) -> Result<(), Reason> {
+    fn guard_host(&self) -> Result<(), AbortReason> {
         self.set_max.guard()?;
-        refuse_if(self.amac_frozen, Reason::MaxFrozen)
+        refuse_if(self.amac_frozen, AbortReason::MaxFrozen)
     }
 
-    fn set_host(&mut self, last_lba: u64, keep: bool) -> Result<(), Reason> {
-        refuse_if(last_lba >= self.native, Reason::InvalidField)?;
+    fn set_host(&mut self, last_lba: u64, keep: bool) -> Result<(), AbortReason> {
+        refuse_if(last_lba >= self.native, AbortReason::InvalidField)?;
         self.host = last_lba + 1;
         if keep {
             self.kept = self.host;
@@ -128,7 +134,12 @@ impl Capacity {
         Ok(())
     }
 
-    pub fn set_max(&mut self, last_lba: u64, keep: bool, extended: bool) -> Result<(), Reason> {
+    pub fn set_max(
+        &mut self,
+        last_lba: u64,
+        keep: bool,
+        extended: bool,
+    ) -> Result<(), AbortReason> {
         // The 28-bit READ NATIVE MAX gives this for a larger drive, and setting it hides nothing.
         let all = !extended && last_lba == MAX_LBA28 && self.native > MAX_LBA28;
         self.set_host(if all { self.native - 1 } else { last_lba }, keep)?;
@@ -136,7 +147,7 @@ impl Capacity {
         Ok(())
     }
 
-    pub fn set_accessible_max(&mut self, last_lba: u64) -> Result<(), Reason> {
+    pub fn set_accessible_max(&mut self, last_lba: u64) -> Result<(), AbortReason> {
         self.set_host(last_lba, true)?;
         self.amac_changed = true;
         Ok(())

@@ -11,7 +11,7 @@ mod suite {
         ata::{Reset, Taskfile},
         tests::{checks::*, facts::*, rig::*},
         util::keyword::Keyword,
-        Reason,
+        AbortReason,
     };
 
     const FULL: u64 = DEFAULT.sectors;
@@ -26,7 +26,7 @@ mod suite {
         let verify = |lba| {
             rig.send(taskfile(0x42, 0, 1, lba))
                 .outcome
-                .map_err(Reason::name)
+                .map_err(AbortReason::name)
         };
         check_eq(
             [sectors - 1, sectors].map(verify),
@@ -56,9 +56,9 @@ mod suite {
         each(PROFILES, |facts| {
             let rig = Rig::with(facts, |config| config.size_mb = 1)?;
             let (reason, error) = match (facts.is_real, facts.manuals) {
-                (true, _) => (Reason::NoSuchSector, 0x10),
-                (false, true) => (Reason::OutOfRange, 0x04),
-                (false, false) => (Reason::OutOfRange, 0x10),
+                (true, _) => (AbortReason::NoSuchSector, 0x10),
+                (false, true) => (AbortReason::OutOfRange, 0x04),
+                (false, false) => (AbortReason::OutOfRange, 0x10),
             };
             rig.send(taskfile(0x40, 0, 1, 2047)).done()?;
             rig.send(taskfile(0x40, 0, 2, 2047))
@@ -75,10 +75,10 @@ mod suite {
         let rig = Rig::new(&TRAVELSTAR_5K160)?;
         rig.mark_and_hide()?;
         rig.ask(taskfile(0x25, 0, 1, 156_301_487))
-            .aborted(Reason::OutOfRange)?;
+            .aborted(AbortReason::OutOfRange)?;
         let write = rig.give(taskfile(0x35, 0, 1, 156_310_559), &overlay(1));
         check_eq(
-            write.ended(Err(Reason::NoSuchSector), 0x51, 0x10)?.lba,
+            write.ended(Err(AbortReason::NoSuchSector), 0x51, 0x10)?.lba,
             0x0951_1c1f,
         )?;
         let log = rig.fetch(taskfile(0x2f, 0, 1, 3))?;
@@ -94,20 +94,21 @@ mod suite {
     fn set_max_must_come_straight_after_read_native_max() -> Result {
         let rig = Rig::new(&DEFAULT)?;
         let set_max = || rig.send(taskfile(0x37, 0, 0, 999));
-        set_max().aborted(Reason::OutOfSequence)?;
+        set_max().aborted(AbortReason::OutOfSequence)?;
         rig.send(READ_NATIVE_MAX_EXT).done()?;
         rig.ask(IDENTIFY).done()?;
-        set_max().aborted(Reason::OutOfSequence)?;
+        set_max().aborted(AbortReason::OutOfSequence)?;
         rig.send(READ_NATIVE_MAX_EXT).done()?;
         rig.reset(Reset::Soft)?;
-        set_max().aborted(Reason::OutOfSequence)?;
+        set_max().aborted(AbortReason::OutOfSequence)?;
         check_size(&rig, FULL)
     }
 
     #[test]
     fn a_maximum_past_the_native_one_is_refused() -> Result {
         let rig = Rig::new(&DEFAULT)?;
-        rig.set_max(FULL + 1, true).aborted(Reason::InvalidField)?;
+        rig.set_max(FULL + 1, true)
+            .aborted(AbortReason::InvalidField)?;
         check_size(&rig, FULL)?;
         // That was not the one kept change.
         rig.set_max(1, true).done()?;
@@ -136,7 +137,7 @@ mod suite {
 
     #[test]
     fn one_kept_change_is_taken_until_a_power_or_hard_reset() -> Result {
-        let again = Err(Reason::MaxAlreadyKept);
+        let again = Err(AbortReason::MaxAlreadyKept);
         each(
             [
                 (Reset::Power, Ok(())),
@@ -186,7 +187,8 @@ mod suite {
         rig.reset(Reset::Power)?;
         check_size(&rig, 5000)?;
         check_eq(rig.send(READ_NATIVE_MAX_EXT).done()?.lba, 4999)?;
-        rig.set_max(5001, false).aborted(Reason::InvalidField)?;
+        rig.set_max(5001, false)
+            .aborted(AbortReason::InvalidField)?;
         let factory = rig.fetch(DCO_IDENTIFY)?;
         check_eq(
             (factory.number(3..7), factory.0[510], byte_sum(&factory)),
@@ -201,9 +203,10 @@ mod suite {
         let rig = Rig::new(&DEFAULT)?;
         let mut damaged = overlay(5000);
         damaged.0[100] ^= 1;
-        rig.give(DCO_SET, &damaged).aborted(Reason::InvalidField)?;
+        rig.give(DCO_SET, &damaged)
+            .aborted(AbortReason::InvalidField)?;
         rig.give(DCO_SET, &overlay(FULL + 1))
-            .aborted(Reason::InvalidField)?;
+            .aborted(AbortReason::InvalidField)?;
         check_size(&rig, FULL)
     }
 
@@ -213,8 +216,8 @@ mod suite {
             let rig = Rig::new(&DEFAULT)?;
             rig.set_max(1000, keep).done()?;
             rig.give(DCO_SET, &overlay(5000))
-                .aborted(Reason::HpaExists)?;
-            rig.send(DCO_RESTORE).aborted(Reason::HpaExists)?;
+                .aborted(AbortReason::HpaExists)?;
+            rig.send(DCO_RESTORE).aborted(AbortReason::HpaExists)?;
             check_size(&rig, 1000)
         })
     }
@@ -225,10 +228,10 @@ mod suite {
         rig.send(SSP_OFF).done()?;
         rig.send(DCO_FREEZE).done()?;
         rig.reset(Reset::Hard)?;
-        rig.ask(DCO_IDENTIFY).aborted(Reason::DcoFrozen)?;
+        rig.ask(DCO_IDENTIFY).aborted(AbortReason::DcoFrozen)?;
         rig.give(DCO_SET, &overlay(5000))
-            .aborted(Reason::DcoFrozen)?;
-        rig.send(DCO_RESTORE).aborted(Reason::DcoFrozen)?;
+            .aborted(AbortReason::DcoFrozen)?;
+        rig.send(DCO_RESTORE).aborted(AbortReason::DcoFrozen)?;
         rig.reset(Reset::Power)?;
         rig.ask(DCO_IDENTIFY).done().map(drop)
     }
@@ -240,7 +243,8 @@ mod suite {
         rig.reset(Reset::Power)?;
         check_size(&rig, 1000)?;
         check_eq(rig.send(AMAC_GET_NATIVE).done()?.lba, FULL - 1)?;
-        rig.send(amac_set(FULL + 1)).aborted(Reason::InvalidField)?;
+        rig.send(amac_set(FULL + 1))
+            .aborted(AbortReason::InvalidField)?;
         rig.send(amac_set(FULL)).done()?;
         check_size(&rig, FULL)
     }
@@ -249,7 +253,7 @@ mod suite {
     fn the_amac_freeze_stops_only_the_set() -> Result {
         let rig = Rig::new(&ACS4)?;
         rig.send(AMAC_FREEZE).done()?;
-        rig.send(amac_set(1000)).aborted(Reason::MaxFrozen)?;
+        rig.send(amac_set(1000)).aborted(AbortReason::MaxFrozen)?;
         rig.send(AMAC_GET_NATIVE).done()?;
         rig.reset(Reset::Power)?;
         rig.send(amac_set(1000)).done().map(drop)
@@ -261,7 +265,8 @@ mod suite {
         rig.send(SSP_OFF).done()?;
         rig.send(amac_set(1000)).done()?;
         rig.reset(Reset::Hard)?;
-        rig.send(amac_set(2000)).aborted(Reason::MaxAlreadyKept)?;
+        rig.send(amac_set(2000))
+            .aborted(AbortReason::MaxAlreadyKept)?;
         rig.reset(Reset::Power)?;
         rig.send(amac_set(2000)).done().map(drop)
     }

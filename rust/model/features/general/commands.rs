@@ -2,7 +2,7 @@
 
 //! READ BUFFER and WRITE BUFFER, with which a host tests its cable without touching the medium.
 
-use crate::model::{ata::Block, Backend, Buffer, Model, Platform, Reason};
+use crate::model::{ata::Block, AbortReason, Backend, Buffer, Model, Platform};
 
 impl<P: Platform> Model<P> {
     #[inline(never)]
@@ -15,7 +15,7 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let mut block = Block::zeroed();
         data.take(&mut block.0);
         let shared = P::share(block).map_err(|cause| {

@@ -6,7 +6,7 @@ use super::{incidents, pages, Directory, Log, LogPage};
 use crate::model::{
     ata::{Block, LogAccess, LogOp},
     drive::refuse_if,
-    Backend, Buffer, CommandContext, Model, NoMemory, Platform, Reason, SystemArea,
+    AbortReason, Backend, Buffer, CommandContext, Model, NoMemory, Platform, SystemArea,
 };
 use core::ops::Range;
 
@@ -18,22 +18,30 @@ impl<P: Platform> Model<P> {
         op: LogOp,
         context: &mut CommandContext,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let by_smart = op.access == LogAccess::Smart;
-        refuse_if(by_smart && !self.state.smart_enabled, Reason::SmartDisabled)?;
-        let claims = self.state.claims(&self.spec);
+        refuse_if(
+            by_smart && !self.state.smart_enabled,
+            AbortReason::SmartDisabled,
+        )?;
+        let supported = self.state.supported(&self.spec);
         let directory = Directory {
             spec: &self.spec,
-            claims: &claims,
+            supported: &supported,
             access: op.access,
         };
-        let log = directory.find(op.address).ok_or(Reason::InvalidField)?;
+        let log = directory
+            .find(op.address)
+            .ok_or(AbortReason::InvalidField)?;
         let end = op.page.saturating_add(op.pages);
-        refuse_if(op.pages == 0 || end > log.pages(), Reason::InvalidField)?;
+        refuse_if(
+            op.pages == 0 || end > log.pages(),
+            AbortReason::InvalidField,
+        )?;
         let pages = op.page as u8..end as u8;
 
         if op.writes {
-            refuse_if(!log.is_kept(), Reason::InvalidField)?;
+            refuse_if(!log.is_kept(), AbortReason::InvalidField)?;
             let area = self
                 .area_with_pages(op.address, pages, data)
                 .map_err(|cause| {

@@ -4,7 +4,7 @@
 
 use super::pages::SECURITY_PAGE;
 use crate::model::{
-    ata::{claim, Block, Claims, LogAccess, LogOp},
+    ata::{bit, Block, IdentifyBits, LogAccess, LogOp},
     features::smart,
     identity::ACS3,
     Feature, Spec,
@@ -100,22 +100,24 @@ impl Log {
 /// The logs that one kind of command reaches in a drive.
 pub struct Directory<'a> {
     pub spec: &'a Spec,
-    pub claims: &'a Claims,
+    pub supported: &'a IdentifyBits,
     pub access: LogAccess,
 }
 
 impl Directory<'_> {
-    fn is_claimed(&self, log: Log) -> bool {
-        let Self { spec, claims, .. } = self;
+    fn is_supported(&self, log: Log) -> bool {
+        let Self {
+            spec, supported, ..
+        } = self;
         match log {
-            Log::Errors | Log::ExtendedErrors => claims.has(claim::SMART_ERROR_LOG),
-            Log::SelfTests | Log::ExtendedSelfTests => claims.has(claim::SMART_SELF_TEST),
+            Log::Errors | Log::ExtendedErrors => supported.has(bit::SMART_ERROR_LOG),
+            Log::SelfTests | Log::ExtendedSelfTests => supported.has(bit::SMART_SELF_TEST),
             Log::SelectiveSelfTest => {
-                smart::capability(spec.profile.smart, claims) & smart::SELECTIVE_SELF_TEST != 0
+                smart::capability(spec.profile.smart, supported) & smart::SELECTIVE_SELF_TEST != 0
             }
-            Log::NcqError => claims.has(claim::NCQ),
-            Log::PhyEvents => claims.has(claim::PHY_EVENTS),
-            Log::Sct => claims.has(claim::SCT),
+            Log::NcqError => supported.has(bit::NCQ),
+            Log::PhyEvents => supported.has(bit::PHY_EVENTS),
+            Log::Sct => supported.has(bit::SCT),
             Log::IdentifyData { .. } => spec.standard() >= ACS3,
             Log::Directory | Log::Stream | Log::Host | Log::Vendor => true,
         }
@@ -126,7 +128,7 @@ impl Directory<'_> {
         let is_listed = STANDARD_LOGS.contains(&address)
             || of_profile.iter().any(|logs| logs.contains(&address));
         let log = Log::at(address)
-            .filter(|log| is_listed && log.is_reached_by(self.access) && self.is_claimed(*log))?;
+            .filter(|log| is_listed && log.is_reached_by(self.access) && self.is_supported(*log))?;
         let security = self.spec.has(Feature::Opal);
         let is_identify_data = matches!(log, Log::IdentifyData { .. });
         Some(if is_identify_data {

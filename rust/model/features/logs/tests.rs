@@ -8,7 +8,7 @@ mod suite {
         ata::{Block, Reset, Taskfile},
         state_format::decode,
         tests::{checks::*, facts::*, rig::*},
-        Direction, Reason,
+        AbortReason, Direction,
     };
 
     const fn smart(feature: u16, count: u16, address: u64) -> Taskfile {
@@ -109,7 +109,7 @@ mod suite {
             ],
             |write| {
                 rig.exchange(write, Direction::Out, &mut [1; 1024])
-                    .aborted(Reason::InvalidField)
+                    .aborted(AbortReason::InvalidField)
                     .map(drop)
             },
         )?;
@@ -122,9 +122,9 @@ mod suite {
         rig.add_defects(50..51)?;
         let cases = [
             (10, 49, Ok(())),
-            (10, 50, Err(Reason::SelfTestFailed)),
-            (9, 8, Err(Reason::InvalidField)),
-            (0, u64::MAX, Err(Reason::InvalidField)),
+            (10, 50, Err(AbortReason::SelfTestFailed)),
+            (9, 8, Err(AbortReason::InvalidField)),
+            (0, u64::MAX, Err(AbortReason::InvalidField)),
         ];
         each(cases, |(first, last, outcome)| {
             let mut log = Block::zeroed();

@@ -6,7 +6,7 @@ use super::filling::Filling;
 use crate::model::{
     ata::{Access, ErrorBit, Span},
     features::opal::Source,
-    Backend, Buffer, CommandContext, Defect, Model, Platform, Reason, TryVec,
+    AbortReason, Backend, Buffer, CommandContext, Defect, Model, Platform, TryVec,
 };
 use core::ops::Range;
 
@@ -18,7 +18,7 @@ impl<P: Platform> Model<P> {
         access: Access,
         context: &mut CommandContext,
         data: &mut B::Buffer<'_>,
-    ) -> Result<Option<Filling<P>>, Reason> {
+    ) -> Result<Option<Filling<P>>, AbortReason> {
         if access != Access::Flush {
             self.state.spindle.start();
         }
@@ -55,7 +55,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         span: Span,
         context: &mut CommandContext,
-    ) -> Result<(Range<u64>, Source), Reason> {
+    ) -> Result<(Range<u64>, Source), AbortReason> {
         let bytes = self.seek(backend, span, context)?;
         let locking = &self.state.opal.locking;
         let source = locking.admit_read(self.geometry(), span.lbas())?;
@@ -67,7 +67,7 @@ impl<P: Platform> Model<P> {
         if defect == Defect::Worn {
             self.log_error(backend, context, ErrorBit::Uncorrectable, bad.start);
         }
-        Err(Reason::BadSector)
+        Err(AbortReason::BadSector)
     }
 
     /// Gives the host what the shadow MBR shows in the place of `bytes`.
@@ -77,7 +77,7 @@ impl<P: Platform> Model<P> {
         bytes: Range<u64>,
         source: Source,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         const PIECE: u64 = 64 << 10;
         let len = |start: u64| PIECE.min(bytes.end - start) as usize;
         let mut piece = P::Vec::<u8>::default();
@@ -101,7 +101,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         span: Span,
         context: &mut CommandContext,
-    ) -> Result<Range<u64>, Reason> {
+    ) -> Result<Range<u64>, AbortReason> {
         let reached = self.reachable(span);
         let first_missing = span.lba.max(self.state.capacity.host());
         if reached.is_ok()
@@ -112,7 +112,7 @@ impl<P: Platform> Model<P> {
         }
         context.return_lba(first_missing);
         self.log_error(backend, context, ErrorBit::IdNotFound, first_missing);
-        Err(Reason::NoSuchSector)
+        Err(AbortReason::NoSuchSector)
     }
 
     fn log_error(

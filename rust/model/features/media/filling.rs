@@ -6,7 +6,7 @@
 use crate::model::{
     ata::{Block, Span},
     drive::refuse_if,
-    Backend, Buffer, Model, Platform, Reason, Secret, Space, TryVec,
+    AbortReason, Backend, Buffer, Model, Platform, Provisioning, Secret, TryVec,
 };
 use core::ops::Range;
 
@@ -15,17 +15,14 @@ const ENTRY_LEN: usize = 8;
 
 enum Request<P: Platform> {
     /// A reset aborts it, as it does any ATA command.
-    Trim {
-        list: P::Vec<u8>,
-        next: usize,
-    },
+    Trim { list: P::Vec<u8>, next: usize },
     /// So it does this, which has the data of one logical sector.
     WriteSame(Secret<P>),
     /// These two are the block layer's, which a host would send again. So they outlast a reset.
     Discard,
     WriteZeros {
         fua: bool,
-        space: Space,
+        provisioning: Provisioning,
     },
 }
 
@@ -64,10 +61,10 @@ impl<P: Platform> Request<P> {
         &self,
         backend: &mut impl Backend<P>,
         bytes: &mut Range<u64>,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         match self {
-            Self::Trim { .. } | Self::Discard => backend.zero_some(bytes, Space::Free),
-            Self::WriteZeros { space, .. } => backend.zero_some(bytes, *space),
+            Self::Trim { .. } | Self::Discard => backend.zero_some(bytes, Provisioning::Unmap),
+            Self::WriteZeros { provisioning, .. } => backend.zero_some(bytes, *provisioning),
             Self::WriteSame(sector) => backend.repeat_some(bytes, sector),
         }
     }
@@ -81,10 +78,10 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         blocks: u16,
         data: &mut impl Buffer,
-    ) -> Result<Option<Filling<P>>, Reason> {
+    ) -> Result<Option<Filling<P>>, AbortReason> {
         refuse_if(
             !(1..=self.spec.hardware.max_trim_blocks).contains(&blocks),
-            Reason::InvalidField,
+            AbortReason::InvalidField,
         )?;
         let mut list = P::Vec::<u8>::default();
         if let Err(cause) = list.try_resize(usize::from(blocks) * Block::LEN, 0) {
@@ -106,7 +103,7 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         span: Span,
-    ) -> Result<Option<Filling<P>>, Reason> {
+    ) -> Result<Option<Filling<P>>, AbortReason> {
         self.start_filling(backend, Request::Discard, span)
     }
 
@@ -116,9 +113,13 @@ impl<P: Platform> Model<P> {
         span: Span,
         fua: bool,
         unmap: bool,
-    ) -> Result<Option<Filling<P>>, Reason> {
-        let space = if unmap { Space::Free } else { Space::Keep };
-        self.start_filling(backend, Request::WriteZeros { fua, space }, span)
+    ) -> Result<Option<Filling<P>>, AbortReason> {
+        let provisioning = if unmap {
+            Provisioning::Unmap
+        } else {
+            Provisioning::Keep
+        };
+        self.start_filling(backend, Request::WriteZeros { fua, provisioning }, span)
     }
 
     /// SCT's write same, of the sector that `make` fills in.
@@ -127,7 +128,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         span: Span,
         make: impl FnOnce(&mut [u8]),
-    ) -> Result<Option<Filling<P>>, Reason> {
+    ) -> Result<Option<Filling<P>>, AbortReason> {
         self.state.sct.start_writing();
         let mut sector = Secret::zeroed(self.spec.sector_size as usize).map_err(|cause| {
             let action = format_args!("take the sector of a write same");
@@ -143,14 +144,14 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         filling: Filling<P>,
-    ) -> Result<Option<Filling<P>>, Reason> {
-        refuse_if(!self.powered, Reason::PoweredOff)?;
+    ) -> Result<Option<Filling<P>>, AbortReason> {
+        refuse_if(!self.powered, AbortReason::PoweredOff)?;
         let is_ata = matches!(
             filling.request,
             Request::Trim { .. } | Request::WriteSame(_)
         );
         let aborted = is_ata && self.resets != filling.resets;
-        refuse_if(aborted || self.job.is_some(), Reason::Interrupted)?;
+        refuse_if(aborted || self.job.is_some(), AbortReason::Interrupted)?;
         self.state.media_refusal().map_or(Ok(()), Err)?;
         self.writable(filling.span)?;
         self.fill(backend, filling)
@@ -161,7 +162,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         request: Request<P>,
         span: Span,
-    ) -> Result<Option<Filling<P>>, Reason> {
+    ) -> Result<Option<Filling<P>>, AbortReason> {
         let filling = Filling {
             request,
             span,
@@ -176,7 +177,7 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         mut filling: Filling<P>,
-    ) -> Result<Option<Filling<P>>, Reason> {
+    ) -> Result<Option<Filling<P>>, AbortReason> {
         // Each time that it goes on, since a cache may have been filled while it yielded.
         self.overwrites += u64::from(matches!(filling.request, Request::WriteSame(_)));
         while !filling.left.is_empty() {

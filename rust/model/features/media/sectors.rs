@@ -3,21 +3,21 @@
 //! What holds for every command that names sectors: the capacity, the locks, and the end of a write.
 
 use crate::model::{
-    ata::Span, drive::refuse_if, features::smart::health, Backend, Defect, Model, Platform,
-    RangeError, Reason, SystemArea,
+    ata::Span, drive::refuse_if, features::smart::health, AbortReason, Backend, Defect, Model,
+    Platform, RangeError, SystemArea,
 };
 use core::ops::Range;
 
 impl<P: Platform> Model<P> {
     /// The bytes of `span`, if the host may reach all of them.
-    pub(in crate::model) fn reachable(&self, span: Span) -> Result<Range<u64>, Reason> {
+    pub(in crate::model) fn reachable(&self, span: Span) -> Result<Range<u64>, AbortReason> {
         let end = span.lbas().end;
-        refuse_if(end > self.state.capacity.host(), Reason::OutOfRange)?;
+        refuse_if(end > self.state.capacity.host(), AbortReason::OutOfRange)?;
         Ok(self.spec.bytes(span.lba)..self.spec.bytes(end))
     }
 
     /// The same, if the host may also change all of them.
-    pub(in crate::model) fn writable(&self, span: Span) -> Result<Range<u64>, Reason> {
+    pub(in crate::model) fn writable(&self, span: Span) -> Result<Range<u64>, AbortReason> {
         let bytes = self.reachable(span)?;
         let locking = &self.state.opal.locking;
         locking.admit_write(self.geometry(), span.lbas())?;
@@ -30,7 +30,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         span: Span,
         fua: bool,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let (sectors, bytes) = (span.lbas(), self.reachable(span)?);
         self.count_traffic(0, bytes.end - bytes.start);
         let mends = self.defects().within(sectors.clone()).next().is_some();
@@ -56,7 +56,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         sectors: Range<u64>,
         defect: Option<Defect>,
-    ) -> Result<SystemArea<P>, Reason> {
+    ) -> Result<SystemArea<P>, AbortReason> {
         let changed = self
             .area
             .try_clone()

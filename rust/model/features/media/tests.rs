@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         ata::Block,
         tests::{checks::*, facts::*, rig::*},
-        Direction, Reason,
+        AbortReason, Direction,
     };
 
     fn write(rig: &Rig, lba: u64) -> Reply {
@@ -30,7 +30,7 @@ mod suite {
         rig.add_defects(4..7)?;
         write(&rig, 5).done()?;
         let verify = |lba| rig.send(taskfile(0x42, 0, 1, lba)).outcome;
-        let bad = Err(Reason::BadSector);
+        let bad = Err(AbortReason::BadSector);
         check_eq([4, 5, 6].map(verify), [bad, Ok(()), bad])?;
         check_eq(counts(&rig)?, [1, 2])
     }
@@ -39,14 +39,14 @@ mod suite {
     fn a_full_list_of_ranges_can_shrink_but_not_split() -> Result {
         let rig = Rig::new(&DEFAULT)?;
         (0..1024).try_for_each(|range| rig.add_defects(4 * range..4 * range + 3))?;
-        write(&rig, 1).aborted(Reason::NoSpace)?;
+        write(&rig, 1).aborted(AbortReason::NoSpace)?;
         check_eq(counts(&rig)?, [0, 3 * 1024])?;
         write(&rig, 0).done()?;
         check_eq(counts(&rig)?, [1, 3 * 1024 - 1])
     }
 
     fn is_bad(rig: &Rig, lba: u64) -> bool {
-        rig.send(taskfile(0x40, 0, 1, lba)).outcome == Err(Reason::BadSector)
+        rig.send(taskfile(0x40, 0, 1, lba)).outcome == Err(AbortReason::BadSector)
     }
 
     #[test]
@@ -90,7 +90,7 @@ mod suite {
                 &mut [MARK as u8; 520],
             )
         };
-        write_long(2).aborted(Reason::InvalidField)?;
+        write_long(2).aborted(AbortReason::InvalidField)?;
         check_eq((is_bad(&rig, 5), rig.peek([5])), (false, [Some(0)]))?;
         check_eq(write_long(1).left, 0)?;
         check_eq(

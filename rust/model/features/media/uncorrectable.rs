@@ -3,9 +3,9 @@
 //! WRITE UNCORRECTABLE and WRITE LONG, with which a host makes a bad sector on purpose.
 
 use crate::model::{
-    ata::{IdentifyData, Span, SpoilOp},
+    ata::{IdentifyData, Span, UncorrectableOp},
     drive::refuse_if,
-    Backend, Buffer, Defect, Model, Platform, Reason,
+    AbortReason, Backend, Buffer, Defect, Model, Platform,
 };
 use core::ops::Range;
 
@@ -14,21 +14,24 @@ const MAX_CHECK_BYTES: usize = 2 * 64;
 
 impl<P: Platform> Model<P> {
     #[inline(never)]
-    pub(in crate::model) fn spoil_command<B: Backend<P>>(
+    pub(in crate::model) fn uncorrectable_command<B: Backend<P>>(
         &mut self,
         backend: &mut B,
-        op: SpoilOp,
+        op: UncorrectableOp,
         span: Span,
         data: &mut B::Buffer<'_>,
-    ) -> Result<(), Reason> {
-        let is_long = op == SpoilOp::WriteLong;
-        refuse_if(is_long && self.spec.sector_size != 512, Reason::Unsupported)?;
-        refuse_if(is_long && span.sectors != 1, Reason::InvalidField)?;
+    ) -> Result<(), AbortReason> {
+        let is_long = op == UncorrectableOp::WriteLong;
+        refuse_if(
+            is_long && self.spec.sector_size != 512,
+            AbortReason::Unsupported,
+        )?;
+        refuse_if(is_long && span.sectors != 1, AbortReason::InvalidField)?;
         let (bytes, lbas) = (self.reachable(span)?, span.lbas());
         let (lbas, defect) = match op {
-            SpoilOp::Flagged => (lbas, Defect::Flagged),
-            SpoilOp::WriteLong => (lbas, Defect::Worn),
-            SpoilOp::Pseudo => (self.whole_physical_sectors(lbas), Defect::Worn),
+            UncorrectableOp::Flagged => (lbas, Defect::Flagged),
+            UncorrectableOp::WriteLong => (lbas, Defect::Worn),
+            UncorrectableOp::Pseudo => (self.whole_physical_sectors(lbas), Defect::Worn),
         };
         // A physical sector may reach into the next range.
         let locking = &self.state.opal.locking;

@@ -10,7 +10,7 @@ use super::{
 use crate::model::{
     ata::{Block, TrustedOp},
     drive::refuse_if,
-    Backend, Buffer, Model, Platform, Reason, Secret,
+    AbortReason, Backend, Buffer, Model, Platform, Secret,
 };
 
 const INFORMATION: u8 = 0x00;
@@ -41,12 +41,12 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         op: TrustedOp,
         data: &mut impl Buffer,
-    ) -> Result<Option<MethodRecord>, Reason> {
+    ) -> Result<Option<MethodRecord>, AbortReason> {
         let area = self.area.clone();
-        let tables = area.opal.as_deref().ok_or(Reason::Unsupported)?;
+        let tables = area.opal.as_deref().ok_or(AbortReason::Unsupported)?;
         match (op.len, op.sends) {
             // With no data, a host only asks whether these commands reach the drive.
-            (0, _) => refuse_if(op.protocol != INFORMATION, Reason::InvalidField)?,
+            (0, _) => refuse_if(op.protocol != INFORMATION, AbortReason::InvalidField)?,
             (_, true) => return self.trusted_send(backend, op, tables, data),
             (_, false) => self.trusted_receive(backend, op, tables, data)?,
         }
@@ -66,7 +66,7 @@ impl<P: Platform> Model<P> {
         op: TrustedOp,
         tables: &Tables,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let len = op.len as usize;
         let mut reply = |bytes: &[u8]| put_padded(data, bytes, len);
         match (op.protocol, op.com_id) {
@@ -83,7 +83,7 @@ impl<P: Platform> Model<P> {
             }
             (PACKETS, BASE_COM_ID) => self.com_id.receive(len, reply),
             (MANAGEMENT, BASE_COM_ID) => reply(&self.com_id.management_reply()),
-            _ => return Err(Reason::InvalidField),
+            _ => return Err(AbortReason::InvalidField),
         }
         Ok(())
     }
@@ -94,12 +94,12 @@ impl<P: Platform> Model<P> {
         op: TrustedOp,
         tables: &Tables,
         data: &mut impl Buffer,
-    ) -> Result<Option<MethodRecord>, Reason> {
+    ) -> Result<Option<MethodRecord>, AbortReason> {
         refuse_if(
             self.job.is_some() && op.carries_packet(),
-            Reason::ChangingKey,
+            AbortReason::ChangingKey,
         )?;
-        refuse_if(op.len as usize > MAX_REQUEST_LEN, Reason::InvalidField)?;
+        refuse_if(op.len as usize > MAX_REQUEST_LEN, AbortReason::InvalidField)?;
         let mut request = Secret::<P>::zeroed(op.len as usize).map_err(|cause| {
             let action = format_args!("take the data of a TRUSTED SEND");
             backend.no_room(action, cause.into()).into()
@@ -107,14 +107,15 @@ impl<P: Platform> Model<P> {
         data.take(&mut request);
         match (op.protocol, op.com_id) {
             (PACKETS, BASE_COM_ID) => return self.take_packet(backend, tables, &request).map(Some),
-            (MANAGEMENT, BASE_COM_ID) => {
-                self.com_id.manage(&request).ok_or(Reason::InvalidField)?
-            }
+            (MANAGEMENT, BASE_COM_ID) => self
+                .com_id
+                .manage(&request)
+                .ok_or(AbortReason::InvalidField)?,
             (MANAGEMENT, BLOCK_SID) => {
                 let until_hard_reset = request.first().is_some_and(|events| events & 1 != 0);
                 self.state.opal.block_sid(tables, until_hard_reset);
             }
-            _ => return Err(Reason::InvalidField),
+            _ => return Err(AbortReason::InvalidField),
         }
         Ok(None)
     }

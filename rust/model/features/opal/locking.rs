@@ -2,7 +2,7 @@
 
 //! The ranges and the shadow MBR, and what they allow a read or a write.
 
-use crate::model::{ata::Reset, drive::refuse_if, util::keyword::keywords, Extents, Reason};
+use crate::model::{ata::Reset, drive::refuse_if, util::keyword::keywords, AbortReason, Extents};
 use core::ops::Range;
 
 /// The global range, and eight more.
@@ -183,25 +183,25 @@ impl Locking {
         })
     }
 
-    pub fn admit_read(&self, geometry: Geometry, lbas: Range<u64>) -> Result<Source, Reason> {
+    pub fn admit_read(&self, geometry: Geometry, lbas: Range<u64>) -> Result<Source, AbortReason> {
         let (shadowing, table_end) = (self.mbr.is_shadowing(), geometry.shadowed_sectors());
         if shadowing && lbas.start < table_end {
-            refuse_if(lbas.end > table_end, Reason::MbrShadow)?;
+            refuse_if(lbas.end > table_end, AbortReason::MbrShadow)?;
             Ok(Source::MbrTable)
         } else if !self.refusals(lbas.clone()).any(|refuses| refuses.read) {
             Ok(Source::Medium)
         } else if shadowing && self.refusals(lbas).all(|refuses| refuses.read) {
             Ok(Source::Zeros)
         } else {
-            Err(Reason::RangeLocked)
+            Err(AbortReason::RangeLocked)
         }
     }
 
-    pub fn admit_write(&self, geometry: Geometry, lbas: Range<u64>) -> Result<(), Reason> {
+    pub fn admit_write(&self, geometry: Geometry, lbas: Range<u64>) -> Result<(), AbortReason> {
         let shadowed = self.mbr.is_shadowing() && lbas.start < geometry.shadowed_sectors();
-        refuse_if(shadowed, Reason::MbrShadow)?;
+        refuse_if(shadowed, AbortReason::MbrShadow)?;
         let locked = self.refusals(lbas).any(|refuses| refuses.write);
-        refuse_if(locked, Reason::RangeLocked)
+        refuse_if(locked, AbortReason::RangeLocked)
     }
 
     /// The sectors that are `wanted`, given the number of their range here and in `next`.

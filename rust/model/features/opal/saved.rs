@@ -8,7 +8,7 @@ use super::{
 };
 use crate::model::{
     features::sanitize::Phase,
-    state_format::{require, Flaw, Hash, Section, Sections},
+    state_format::{require, FormatError, Hash, Section, Sections},
     Boxed, Extents, Heap, NoMemory, Spec, State, TryVec,
 };
 use zerocopy::{
@@ -64,22 +64,22 @@ fn bits(sides: Sides) -> u8 {
     u8::from(sides.read) | (u8::from(sides.write) << 1)
 }
 
-fn sides(bits: u8) -> Result<Sides, Flaw> {
+fn sides(bits: u8) -> Result<Sides, FormatError> {
     require(bits <= 0b11, PART).map(|()| Sides {
         read: bits & 0b01 != 0,
         write: bits & 0b10 != 0,
     })
 }
 
-fn flag(byte: u8) -> Result<bool, Flaw> {
+fn flag(byte: u8) -> Result<bool, FormatError> {
     require(byte <= 1, PART).map(|()| byte == 1)
 }
 
-fn reset_types(bits: u8) -> Result<ResetTypes, Flaw> {
+fn reset_types(bits: u8) -> Result<ResetTypes, FormatError> {
     require(bits & !ResetTypes::KNOWN == 0, PART).map(|()| ResetTypes(bits))
 }
 
-fn authorities(bits: U32) -> Result<Authorities, Flaw> {
+fn authorities(bits: U32) -> Result<Authorities, FormatError> {
     require(bits.get() & !Authorities::in_sp(Sp::Locking).0 == 0, PART)?;
     Ok(Authorities(bits.get()))
 }
@@ -120,7 +120,7 @@ pub fn write(file: &mut impl TryVec<u8>, opal: &Opal, tables: &Tables) -> Result
 }
 
 impl Record {
-    fn tables<H: Heap>(&self) -> Result<Boxed<H, Tables>, Flaw> {
+    fn tables<H: Heap>(&self) -> Result<Boxed<H, Tables>, FormatError> {
         let (psid, msid) = (self.psid, self.msid);
         require(
             Label::is_printable(&psid) && Label::is_printable(&msid),
@@ -138,7 +138,7 @@ impl Record {
         Ok(tables)
     }
 
-    fn read_into(&self, opal: &mut Opal) -> Result<(), Flaw> {
+    fn read_into(&self, opal: &mut Opal) -> Result<(), FormatError> {
         opal.active = flag(self.active)?;
         opal.locking.mbr = MbrControl {
             enable: flag(self.mbr_enable)?,
@@ -157,7 +157,9 @@ impl Record {
         }
         let rekeyed = self.rekeyed.map(|bounds| bounds.map(U64::get));
         for [start, end] in rekeyed.into_iter().filter(|bounds| *bounds != [0, 0]) {
-            opal.rekeyed.push(start..end).ok_or(Flaw::Damaged(PART))?;
+            opal.rekeyed
+                .push(start..end)
+                .ok_or(FormatError::Damaged(PART))?;
         }
         Ok(())
     }
@@ -169,11 +171,11 @@ pub fn read<H: Heap>(
     sections: &Sections<'_>,
     spec: &Spec,
     state: &mut State,
-) -> Result<Option<Boxed<H, Tables>>, Flaw> {
+) -> Result<Option<Boxed<H, Tables>>, FormatError> {
     let Some(content) = sections.content(Section::Opal) else {
         return Ok(None);
     };
-    let record = Record::ref_from_bytes(content).or(Err(Flaw::Damaged(PART)))?;
+    let record = Record::ref_from_bytes(content).or(Err(FormatError::Damaged(PART)))?;
     record.read_into(&mut state.opal)?;
     let opal = &state.opal;
     let geometry = Geometry {

@@ -7,17 +7,17 @@ use super::{
     packet::{self, SessionNumbers},
     Call, Effect, Invocation, Message, MethodRecord, Reply, Session, Status, Tables, Writer,
 };
-use crate::model::{Backend, Boxed, EraseFault, Model, NoMemory, Platform, Reason, State};
+use crate::model::{AbortReason, Backend, Boxed, EraseFault, Model, NoMemory, Platform, State};
 
-fn no_room<P: Platform>(backend: &mut impl Backend<P>, cause: NoMemory) -> Reason {
+fn no_room<P: Platform>(backend: &mut impl Backend<P>, cause: NoMemory) -> AbortReason {
     let action = format_args!("serve an Opal packet");
     backend.no_room(action, cause.into()).into()
 }
 
 /// What a method tells its host of a failure of the storage, which is in the kernel's log.
-fn storage_status<P: Platform>(backend: &mut impl Backend<P>, reason: Reason) -> Status {
+fn storage_status<P: Platform>(backend: &mut impl Backend<P>, reason: AbortReason) -> Status {
     backend.set_last_abort(reason);
-    if reason == Reason::NoSpace {
+    if reason == AbortReason::NoSpace {
         Status::InsufficientSpace
     } else {
         Status::Fail
@@ -31,7 +31,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         tables: &Tables,
         request: &[u8],
-    ) -> Result<MethodRecord, Reason> {
+    ) -> Result<MethodRecord, AbortReason> {
         self.com_id.drop_reply();
         let record = match packet::unframe(request) {
             Some((numbers, stream)) => {
@@ -123,7 +123,7 @@ impl<P: Platform> Model<P> {
         let session = (!matches!(effect, Effect::EndSession)).then_some(method.session);
         let changes_key = method.changes_key && !state.opal.rekeyed.is_empty();
         if changes_key && backend.faults().erase == EraseFault::Abort {
-            return Err(storage_status(backend, Reason::Injected));
+            return Err(storage_status(backend, AbortReason::Injected));
         }
 
         let had_table = self.state.opal.locking.mbr.has_table;
@@ -154,7 +154,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         state: &State,
         tables: Boxed<P, Tables>,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         if self.area.opal.as_deref() == Some(&*tables) && self.state.opal.is_kept_as(&state.opal) {
             self.state.opal = state.opal;
             return Ok(());
@@ -173,7 +173,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         offset: u64,
         bytes: &[u8],
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let mbr = &self.state.opal.locking.mbr;
         self.overwrites += u64::from(mbr.is_shadowing());
         if !mbr.has_table {
@@ -187,7 +187,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         offset: u64,
         bytes: &mut [u8],
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         if self.state.opal.locking.mbr.has_table {
             return backend.read_table(offset, bytes);
         }

@@ -4,8 +4,8 @@
 
 use super::spindle::Spindle;
 use crate::model::{
-    ata::{claim, PowerOp, Registers},
-    Backend, Model, Platform, Reason,
+    ata::{bit, PowerOp, Registers},
+    AbortReason, Backend, Model, Platform,
 };
 
 impl<P: Platform> Model<P> {
@@ -14,7 +14,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         op: PowerOp,
         reply: &mut Registers,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         const UNLOADED: u64 = 0xc4;
         let period = match op {
             PowerOp::SpinDown { timer } | PowerOp::SpinUp { timer } => timer.map(Spindle::period),
@@ -30,7 +30,7 @@ impl<P: Platform> Model<P> {
                 }
             }
             PowerOp::SpinUp { .. } => self.state.spindle.start(),
-            PowerOp::Unload if self.state.claims(&self.spec).has(claim::UNLOAD) => {
+            PowerOp::Unload if self.state.supported(&self.spec).has(bit::UNLOAD) => {
                 reply.lba = (reply.lba & !0xff) | UNLOADED;
             }
             // To any other drive, its feature is reserved.

@@ -2,7 +2,7 @@
 
 //! Whether the drive spins, and the standby timer that stops it.
 
-use crate::model::Reason;
+use crate::model::AbortReason;
 
 #[derive(Clone, Copy, Default)]
 pub struct Spindle {
@@ -14,14 +14,14 @@ pub struct Spindle {
 
 impl Spindle {
     /// The seconds for which the count of STANDBY or IDLE stands.
-    pub fn period(code: u8) -> Result<u32, Reason> {
+    pub fn period(code: u8) -> Result<u32, AbortReason> {
         match u32::from(code) {
             code @ ..=240 => Ok(code * 5),
             code @ ..=251 => Ok((code - 240) * 30 * 60),
             252 => Ok(21 * 60),
             // The maker's choice, from 8 to 12 hours.
             253 => Ok(8 * 3600),
-            254 => Err(Reason::InvalidField),
+            254 => Err(AbortReason::InvalidField),
             _ => Ok(21 * 60 + 15),
         }
     }

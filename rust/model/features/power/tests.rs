@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         ata::Reset,
         tests::{checks::*, facts::*, rig::*},
-        Reason,
+        AbortReason,
     };
 
     fn idle(rig: &Rig, code: u16) -> Reply {
@@ -58,7 +58,7 @@ mod suite {
             rig.ask(READ_FIRST_SECTOR).done()?;
             check(!rig.fast_path_reads(0) && !sleeps_after(&rig, 1000)?)
         })?;
-        idle(&rig, 254).aborted(Reason::InvalidField)?;
+        idle(&rig, 254).aborted(AbortReason::InvalidField)?;
         check(sleeps_after(&rig, 201)?)?;
         idle(&rig, 0).done()?;
         check(rig.fast_path_reads(0) && !sleeps_after(&rig, 1 << 20)?)

@@ -2,14 +2,14 @@
 
 //! The SANITIZE command.
 
-use crate::model::{ata::SanitizeOp, Backend, Model, Platform, Reason};
+use crate::model::{ata::SanitizeOp, AbortReason, Backend, Model, Platform};
 
 impl<P: Platform> Model<P> {
     pub(in crate::model) fn sanitize_command(
         &mut self,
         backend: &mut impl Backend<P>,
         op: SanitizeOp,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         match op {
             SanitizeOp::Start(method, failure_mode) => {
                 self.change_durably(backend, |state| {

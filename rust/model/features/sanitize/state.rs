@@ -3,10 +3,10 @@
 //! The SANITIZE feature set, as plain data and its transitions.
 
 use crate::model::{
-    ata::{claim, Claim, Claims, FailureMode, Method, Registers, SanitizeOp},
+    ata::{bit, FailureMode, IdentifyBit, IdentifyBits, Method, Registers, SanitizeOp},
     drive::refuse_if,
     util::keyword::{keywords, Keyword},
-    Reason,
+    AbortReason,
 };
 use core::fmt;
 
@@ -40,11 +40,11 @@ impl Methods {
         (1..=Self::ALL.0).contains(&bits).then_some(Self(bits))
     }
 
-    pub fn claimed_in(claims: &Claims) -> Option<Self> {
-        let claimed = MethodKind::ALL
+    pub fn supported_in(supported: &IdentifyBits) -> Option<Self> {
+        let present = MethodKind::ALL
             .iter()
-            .filter(|kind| claims.has(kind.claim()));
-        Self::from_bits(claimed.fold(0, |bits, kind| bits | kind.bit()))
+            .filter(|kind| supported.has(kind.identify_bit()));
+        Self::from_bits(present.fold(0, |bits, kind| bits | kind.bit()))
     }
 
     pub fn bits(self) -> u8 {
@@ -61,11 +61,11 @@ impl MethodKind {
         1 << self as u8
     }
 
-    pub(in crate::model) fn claim(self) -> Claim {
+    pub(in crate::model) fn identify_bit(self) -> IdentifyBit {
         match self {
-            Self::BlockErase => claim::BLOCK_ERASE,
-            Self::CryptoScramble => claim::CRYPTO_SCRAMBLE,
-            Self::Overwrite => claim::OVERWRITE,
+            Self::BlockErase => bit::BLOCK_ERASE,
+            Self::CryptoScramble => bit::CRYPTO_SCRAMBLE,
+            Self::Overwrite => bit::OVERWRITE,
         }
     }
 }
@@ -157,10 +157,10 @@ impl Sanitize {
     }
 
     /// Why the medium cannot be reached now.
-    pub fn media_refusal(&self) -> Option<Reason> {
+    pub fn media_refusal(&self) -> Option<AbortReason> {
         match self.phase {
-            Phase::Running(_) => Some(Reason::Sanitizing),
-            Phase::Failed => self.failure_mode.map(|_| Reason::SanitizeFailed),
+            Phase::Running(_) => Some(AbortReason::Sanitizing),
+            Phase::Failed => self.failure_mode.map(|_| AbortReason::SanitizeFailed),
             Phase::Idle | Phase::Succeeded => None,
         }
     }
@@ -183,22 +183,22 @@ impl Sanitize {
         }
     }
 
-    pub fn admit(&self, op: SanitizeOp) -> Result<(), Reason> {
+    pub fn admit(&self, op: SanitizeOp) -> Result<(), AbortReason> {
         match op {
             SanitizeOp::Status { clear_failure } => refuse_if(
                 self.needs_success() || (self.phase == Phase::Failed && !clear_failure),
-                Reason::SanitizeFailed,
+                AbortReason::SanitizeFailed,
             ),
             SanitizeOp::Start(..) | SanitizeOp::Antifreeze => {
-                refuse_if(self.frozen, Reason::SanitizeFrozen)
+                refuse_if(self.frozen, AbortReason::SanitizeFrozen)
             }
-            SanitizeOp::Freeze => refuse_if(self.antifreeze, Reason::SanitizeAntifreeze),
-            SanitizeOp::WrongKey => Err(Reason::WrongKey),
+            SanitizeOp::Freeze => refuse_if(self.antifreeze, AbortReason::SanitizeAntifreeze),
+            SanitizeOp::WrongKey => Err(AbortReason::WrongKey),
         }
     }
 
     /// Fills in the reply to any SANITIZE command. `progress` is out of FFFFh.
-    pub fn reply(&self, outcome: Result<(), Reason>, progress: u16, reply: &mut Registers) {
+    pub fn reply(&self, outcome: Result<(), AbortReason>, progress: u16, reply: &mut Registers) {
         reply.count = (u16::from(self.phase == Phase::Succeeded) << 15)
             | (u16::from(self.is_running()) << 14)
             | (u16::from(self.frozen) << 13)
@@ -207,10 +207,10 @@ impl Sanitize {
             // FFFFh means that nothing is running.
             Ok(()) if self.is_running() => progress.min(0xfffe).into(),
             Ok(()) => 0xffff,
-            Err(Reason::SanitizeFailed) => 1,
-            Err(Reason::Unsupported) => 2,
-            Err(Reason::SanitizeFrozen) => 3,
-            Err(Reason::SanitizeAntifreeze) => 4,
+            Err(AbortReason::SanitizeFailed) => 1,
+            Err(AbortReason::Unsupported) => 2,
+            Err(AbortReason::SanitizeFrozen) => 3,
+            Err(AbortReason::SanitizeAntifreeze) => 4,
             Err(_) => 0,
         };
     }

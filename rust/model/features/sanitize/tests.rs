@@ -9,7 +9,7 @@ mod suite {
         erase::job::EraseState,
         tests::{checks::*, facts::*, rig::*},
         util::parse,
-        DriveConfig, EraseFault, Feature, Reason, SecurityState, SpecError,
+        AbortReason, DriveConfig, EraseFault, Feature, SecurityState, SpecError,
     };
 
     // The count of a reply.
@@ -84,7 +84,7 @@ mod suite {
                 true => complete(&rig, operations[index]),
                 false => check_eq(
                     rig.send(operations[index])
-                        .aborted(Reason::Unsupported)?
+                        .aborted(AbortReason::Unsupported)?
                         .lba,
                     2,
                 ),
@@ -114,19 +114,19 @@ mod suite {
             feature: 0x12,
             ..CRYPTO_SCRAMBLE
         })
-        .aborted(Reason::WrongKey)?;
+        .aborted(AbortReason::WrongKey)?;
         rig.send(Taskfile {
             lba: 0,
             ..SANITIZE_FREEZE
         })
-        .aborted(Reason::WrongKey)?;
+        .aborted(AbortReason::WrongKey)?;
         check_eq((status(&rig)?, rig.peek([0])), (0, [Some(MARK)]))
     }
 
     #[test]
     fn an_unsupported_operation_gives_reason_2() -> Result {
         let reply = Rig::new(&DEFAULT)?.send(taskfile(0xb4, 0x13, 0, 0));
-        check_eq(reply.aborted(Reason::Unsupported)?.lba, 2)
+        check_eq(reply.aborted(AbortReason::Unsupported)?.lba, 2)
     }
 
     #[test]
@@ -140,10 +140,11 @@ mod suite {
             (RUNNING, 0, RUNNING),
         )?;
         check(!rig.view().readable)?;
-        rig.ask(READ_FIRST_SECTOR).aborted(Reason::Sanitizing)?;
-        rig.send(CRYPTO_SCRAMBLE).aborted(Reason::Sanitizing)?;
-        rig.set_max(1000, false).aborted(Reason::Sanitizing)?;
-        rig.erase(MASTER).aborted(Reason::NotPrepared)?;
+        rig.ask(READ_FIRST_SECTOR)
+            .aborted(AbortReason::Sanitizing)?;
+        rig.send(CRYPTO_SCRAMBLE).aborted(AbortReason::Sanitizing)?;
+        rig.set_max(1000, false).aborted(AbortReason::Sanitizing)?;
+        rig.erase(MASTER).aborted(AbortReason::NotPrepared)?;
         rig.ask(IDENTIFY).done()?;
 
         rig.reset(Reset::Soft)?;
@@ -207,7 +208,9 @@ mod suite {
     fn a_failure_gives_reason_1_and_shuts_the_medium() -> Result {
         let rig = Rig::new(&DEFAULT)?;
         fail(&rig, UNRESTRICTED)?;
-        let reply = rig.send(SANITIZE_STATUS).aborted(Reason::SanitizeFailed)?;
+        let reply = rig
+            .send(SANITIZE_STATUS)
+            .aborted(AbortReason::SanitizeFailed)?;
         check_eq((reply.count, reply.lba), (0, 1))?;
         check(!rig.fast_path_reads(0) && !rig.view().readable)?;
         each(
@@ -217,7 +220,11 @@ mod suite {
                 ERASE_PREPARE,
                 SANITIZE_FREEZE,
             ],
-            |command| rig.send(command).aborted(Reason::SanitizeFailed).map(drop),
+            |command| {
+                rig.send(command)
+                    .aborted(AbortReason::SanitizeFailed)
+                    .map(drop)
+            },
         )?;
         rig.send(CLEAR_FAILURE).done()?;
         check_eq(status(&rig)?, 0)?;
@@ -231,10 +238,13 @@ mod suite {
             let rig = Rig::new(&DEFAULT)?;
             counts.iter().try_for_each(|count| fail(&rig, *count))?;
             check_eq(
-                rig.send(CLEAR_FAILURE).aborted(Reason::SanitizeFailed)?.lba,
+                rig.send(CLEAR_FAILURE)
+                    .aborted(AbortReason::SanitizeFailed)?
+                    .lba,
                 1,
             )?;
-            rig.ask(READ_FIRST_SECTOR).aborted(Reason::SanitizeFailed)?;
+            rig.ask(READ_FIRST_SECTOR)
+                .aborted(AbortReason::SanitizeFailed)?;
             complete(&rig, BLOCK_ERASE)?;
             rig.ask(READ_FIRST_SECTOR).done().map(drop)
         })
@@ -253,7 +263,7 @@ mod suite {
                 SANITIZE_ANTIFREEZE,
             ],
             |operation| {
-                let reply = rig.send(operation).aborted(Reason::SanitizeFrozen)?;
+                let reply = rig.send(operation).aborted(AbortReason::SanitizeFrozen)?;
                 check_eq((reply.count, reply.lba), (FROZEN, 3))
             },
         )?;
@@ -267,7 +277,7 @@ mod suite {
         check_eq(rig.send(SANITIZE_ANTIFREEZE).done()?.count, ANTIFREEZE)?;
         check_eq(
             rig.send(SANITIZE_FREEZE)
-                .aborted(Reason::SanitizeAntifreeze)?
+                .aborted(AbortReason::SanitizeAntifreeze)?
                 .lba,
             4,
         )?;

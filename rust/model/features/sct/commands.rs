@@ -4,10 +4,10 @@
 
 use super::state::{put_value, Action, Status, Transfer};
 use crate::model::{
-    ata::{claim, Block, LogOp},
+    ata::{bit, Block, LogOp},
     drive::refuse_if,
     features::media::Filling,
-    Backend, Buffer, CommandContext, Model, Platform, Reason,
+    AbortReason, Backend, Buffer, CommandContext, Model, Platform,
 };
 
 impl<P: Platform> Model<P> {
@@ -19,10 +19,10 @@ impl<P: Platform> Model<P> {
         op: LogOp,
         context: &mut CommandContext,
         data: &mut impl Buffer,
-    ) -> Result<Option<Filling<P>>, Reason> {
+    ) -> Result<Option<Filling<P>>, AbortReason> {
         refuse_if(
-            !self.state.claims(&self.spec).has(claim::SCT),
-            Reason::InvalidField,
+            !self.state.supported(&self.spec).has(bit::SCT),
+            AbortReason::InvalidField,
         )?;
         let sct = &mut self.state.sct;
         let transfer = match (op.address, sct.transfer) {
@@ -63,11 +63,11 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         context: &mut CommandContext,
         data: &mut impl Buffer,
-    ) -> Result<Option<Filling<P>>, Reason> {
+    ) -> Result<Option<Filling<P>>, AbortReason> {
         let mut key = Block::zeroed();
         data.take(&mut key.0);
-        let (claims, sectors) = (self.state.claims(&self.spec), self.state.capacity.host());
-        let action = self.state.sct.command(&key, &claims, sectors)?;
+        let (supported, sectors) = (self.state.supported(&self.spec), self.state.capacity.host());
+        let action = self.state.sct.command(&key, &supported, sectors)?;
         put_value(0, &mut context.reply);
         match action {
             Action::Return(value) => put_value(value, &mut context.reply),

@@ -3,9 +3,9 @@
 //! SMART Command Transport: commands that travel in log E0h, with their data in log E1h.
 
 use crate::model::{
-    ata::{claim, Block, Claims, Registers, Span},
+    ata::{bit, Block, IdentifyBits, Registers, Span},
     features::smart::TEMPERATURE,
-    Reason,
+    AbortReason,
 };
 
 /// How the last command ended: its extended status code.
@@ -31,12 +31,12 @@ pub enum Status {
 }
 
 impl Status {
-    fn reason(self) -> Reason {
+    fn reason(self) -> AbortReason {
         match self {
-            Self::BadAction => Reason::Unsupported,
-            Self::OutOfRange => Reason::OutOfRange,
-            Self::NoCommand => Reason::OutOfSequence,
-            Self::Locked => Reason::Locked,
+            Self::BadAction => AbortReason::Unsupported,
+            Self::OutOfRange => AbortReason::OutOfRange,
+            Self::NoCommand => AbortReason::OutOfSequence,
+            Self::Locked => AbortReason::Locked,
             Self::Done
             | Self::BadFunction
             | Self::BadPageCount
@@ -47,7 +47,7 @@ impl Status {
             | Self::BadFeature
             | Self::BadState
             | Self::BadOptions
-            | Self::BadTable => Reason::InvalidField,
+            | Self::BadTable => AbortReason::InvalidField,
         }
     }
 }
@@ -103,15 +103,15 @@ impl Sct {
     pub fn command(
         &mut self,
         key: &Block,
-        claims: &Claims,
+        supported: &IdentifyBits,
         sectors: u64,
-    ) -> Result<Action, Reason> {
+    ) -> Result<Action, AbortReason> {
         (self.codes, self.transfer) = ([key.word(0), key.word(1)], None);
         let action = match key.word(0) {
-            2 if claims.has(claim::SCT_WRITE_SAME) => write_same(key, sectors),
-            3 if claims.has(claim::SCT_ERROR_RECOVERY) => self.error_recovery(key),
-            4 if claims.has(claim::SCT_FEATURE_CONTROL) => self.feature_control(key),
-            5 if claims.has(claim::SCT_DATA_TABLES) => match (key.word(1), key.word(2)) {
+            2 if supported.has(bit::SCT_WRITE_SAME) => write_same(key, sectors),
+            3 if supported.has(bit::SCT_ERROR_RECOVERY) => self.error_recovery(key),
+            4 if supported.has(bit::SCT_FEATURE_CONTROL) => self.feature_control(key),
+            5 if supported.has(bit::SCT_DATA_TABLES) => match (key.word(1), key.word(2)) {
                 (1, 2) => Ok(Action::Await(Transfer::TemperatureHistory)),
                 (1, _) => Err(Status::BadTable),
                 _ => Err(Status::BadFunction),
@@ -158,7 +158,7 @@ impl Sct {
     }
 
     /// Records `status`, and gives the reason for the abort that goes with it.
-    pub fn fail(&mut self, status: Status) -> Reason {
+    pub fn fail(&mut self, status: Status) -> AbortReason {
         self.status = status;
         status.reason()
     }
@@ -173,8 +173,8 @@ impl Sct {
     }
 
     /// Fills in the reply to a command or a transfer that aborted for `reason`.
-    pub fn explain(&self, reason: Reason, reply: &mut Registers) {
-        let status = if reason == Reason::Locked {
+    pub fn explain(&self, reason: AbortReason, reply: &mut Registers) {
+        let status = if reason == AbortReason::Locked {
             Status::Locked
         } else if self.status != Status::Done && self.status.reason() == reason {
             self.status

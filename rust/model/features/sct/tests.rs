@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         ata::{Block, Reset, Taskfile},
         tests::{checks::*, facts::*, rig::*},
-        Direction, EraseFault, Reason,
+        AbortReason, Direction, EraseFault,
     };
 
     const COMMAND: Taskfile = taskfile(0xb0, 0xd6, 1, 0xc2_4fe0);
@@ -66,9 +66,9 @@ mod suite {
     fn a_sector_comes_through_the_other_log() -> Result {
         let rig = Rig::new(&DESKSTAR_T7K500)?;
         rig.give(WRITE_DATA, &overlay(9))
-            .aborted(Reason::OutOfSequence)?;
+            .aborted(AbortReason::OutOfSequence)?;
         check_eq(write_same(&rig, 2, 5, 300, 0).done()?.lba >> 8, 1)?;
-        rig.ask(READ_DATA).aborted(Reason::OutOfSequence)?;
+        rig.ask(READ_DATA).aborted(AbortReason::OutOfSequence)?;
         rig.give(WRITE_DATA, &overlay(9)).done()?;
         each([5, 304], |lba| {
             check(rig.fetch(taskfile(0x24, 0, 1, lba))?.0 == overlay(9).0)
@@ -81,7 +81,7 @@ mod suite {
         rig.reset(Reset::Soft)?;
         check_eq(
             rig.give(WRITE_DATA, &overlay(1))
-                .aborted(Reason::OutOfSequence)?
+                .aborted(AbortReason::OutOfSequence)?
                 .count,
             0x0b,
         )
@@ -92,7 +92,7 @@ mod suite {
         let rig = Rig::with(&DEFAULT, |config| config.sector_size = Some(4096))?;
         check_eq(write_same(&rig, 0x0102, 1, 1, 0).done()?.lba >> 8, 8)?;
         let short = rig.exchange(WRITE_DATA, Direction::Out, &mut [1; 512]);
-        check_eq(short.aborted(Reason::InvalidField)?.count, 3)
+        check_eq(short.aborted(AbortReason::InvalidField)?.count, 3)
     }
 
     #[test]
@@ -100,14 +100,14 @@ mod suite {
         let rig = Rig::with(&DEFAULT, |config| config.sectors = 1000)?;
         rig.mark(&[999])?;
         let cases: [(&[u16], _, _); 8] = [
-            (&[1, 1], Reason::Unsupported, 0x10),
-            (&[2, 3], Reason::InvalidField, 0x01),
-            (&[2, 1, 1000], Reason::OutOfRange, 0x02),
-            (&[2, 1, 999, 0, 0, 0, 2], Reason::OutOfRange, 0x02),
-            (&[3, 1, 0], Reason::InvalidField, 0x05),
-            (&[4, 1, 2, 3], Reason::InvalidField, 0x0e),
-            (&[4, 1, 2, 2, 1], Reason::InvalidField, 0x0f),
-            (&[5, 1, 1], Reason::InvalidField, 0x11),
+            (&[1, 1], AbortReason::Unsupported, 0x10),
+            (&[2, 3], AbortReason::InvalidField, 0x01),
+            (&[2, 1, 1000], AbortReason::OutOfRange, 0x02),
+            (&[2, 1, 999, 0, 0, 0, 2], AbortReason::OutOfRange, 0x02),
+            (&[3, 1, 0], AbortReason::InvalidField, 0x05),
+            (&[4, 1, 2, 3], AbortReason::InvalidField, 0x0e),
+            (&[4, 1, 2, 2, 1], AbortReason::InvalidField, 0x0f),
+            (&[5, 1, 1], AbortReason::InvalidField, 0x11),
         ];
         each(cases, |(words, reason, code)| {
             check_eq(command(&rig, words).aborted(reason)?.count, code)?;
@@ -115,13 +115,15 @@ mod suite {
         })?;
         rig.lock()?;
         check_eq(
-            write_same(&rig, 1, 0, 0, 0).aborted(Reason::Locked)?.count,
+            write_same(&rig, 1, 0, 0, 0)
+                .aborted(AbortReason::Locked)?
+                .count,
             0x12,
         )?;
         check_eq((rig.peek([999]), status(&rig)?), ([Some(MARK)], [0; 3]))?;
         Rig::new(&TRAVELSTAR_5K160)?
             .ask(STATUS)
-            .aborted(Reason::InvalidField)
+            .aborted(AbortReason::InvalidField)
             .map(drop)
     }
 
@@ -133,7 +135,7 @@ mod suite {
             command(&rig, words);
             rig.change_faults(|faults| faults.erase = EraseFault::Hang);
             rig.send(BLOCK_ERASE).done()?;
-            let refused = write_same(&rig, 1, 0, 0, 0).aborted(Reason::Sanitizing)?;
+            let refused = write_same(&rig, 1, 0, 0, 0).aborted(AbortReason::Sanitizing)?;
             check_eq(refused.count, 0x09)
         })
     }

@@ -3,9 +3,9 @@
 //! The commands of the Security feature set.
 
 use crate::model::{
-    ata::{claim, Block, Claims, PasswordBlock, SecurityOp},
+    ata::{bit, Block, IdentifyBits, PasswordBlock, SecurityOp},
     drive::{refuse_if, PreviousCommand},
-    Backend, Buffer, Feature, Model, Platform, Reason,
+    AbortReason, Backend, Buffer, Feature, Model, Platform,
 };
 
 impl<P: Platform> Model<P> {
@@ -16,7 +16,7 @@ impl<P: Platform> Model<P> {
         backend: &mut impl Backend<P>,
         op: SecurityOp,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let profile = self.spec.profile;
         match op {
             SecurityOp::SetPassword => self.change_durably(backend, |state| {
@@ -41,11 +41,11 @@ impl<P: Platform> Model<P> {
                 let enhanced = Self::with_password(data, |block| {
                     self.state.security.authorize_erase::<P>(block, profile)?;
                     // To a drive that never had the enhanced erase, its bit is reserved.
-                    Ok::<_, Reason>(block.enhanced() && self.knows_enhanced_erase())
+                    Ok::<_, AbortReason>(block.enhanced() && self.knows_enhanced_erase())
                 })?;
                 refuse_if(
                     enhanced && !self.spec.has(Feature::EnhancedErase),
-                    Reason::Unsupported,
+                    AbortReason::Unsupported,
                 )?;
                 self.start_erase_unit(backend, enhanced);
             }
@@ -68,6 +68,6 @@ impl<P: Platform> Model<P> {
 
     fn knows_enhanced_erase(&self) -> bool {
         self.spec.has(Feature::EnhancedErase)
-            || Claims::of(self.spec.profile.template).has(claim::ENHANCED_ERASE)
+            || IdentifyBits::of(self.spec.profile.template).has(bit::ENHANCED_ERASE)
     }
 }

@@ -6,7 +6,7 @@ use crate::model::{
     ata::{Level, PasswordBlock, Role, SecurityOp},
     drive::refuse_if,
     util::keyword::keywords,
-    Crypto, Digest, Profile, Reason,
+    AbortReason, Crypto, Digest, Profile,
 };
 
 const ATTEMPTS: u8 = 5;
@@ -112,7 +112,7 @@ impl Security {
     }
 
     /// The refusals that come before the data. `armed` is whether ERASE PREPARE came just before.
-    pub fn admit(&self, op: SecurityOp, armed: bool, profile: &Profile) -> Result<(), Reason> {
+    pub fn admit(&self, op: SecurityOp, armed: bool, profile: &Profile) -> Result<(), AbortReason> {
         use SecurityOp::*;
         let needs_unlocked = match op {
             SetPassword | FreezeLock | DisablePassword => true,
@@ -123,31 +123,31 @@ impl Security {
             DisablePassword => profile.rules.expiry_stops_disable,
             SetPassword | ErasePrepare | FreezeLock => false,
         };
-        refuse_if(self.is_frozen() && op != FreezeLock, Reason::Frozen)?;
-        refuse_if(self.is_locked() && needs_unlocked, Reason::Locked)?;
+        refuse_if(self.is_frozen() && op != FreezeLock, AbortReason::Frozen)?;
+        refuse_if(self.is_locked() && needs_unlocked, AbortReason::Locked)?;
         refuse_if(
             self.attempts_left == 0 && needs_attempts,
-            Reason::NoAttemptsLeft,
+            AbortReason::NoAttemptsLeft,
         )?;
-        refuse_if(op == EraseUnit && !armed, Reason::NotPrepared)
+        refuse_if(op == EraseUnit && !armed, AbortReason::NotPrepared)
     }
 
     fn compare<C: Crypto>(
         &self,
         block: &PasswordBlock<'_>,
         master_at_maximum: bool,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let credential = match (block.role(), &self.user) {
-            (Role::User, None) => return Err(Reason::NoUserPassword),
+            (Role::User, None) => return Err(AbortReason::NoUserPassword),
             (Role::User, Some((user, _))) => user,
             (Role::Master, Some((_, Level::Maximum))) if !master_at_maximum => {
-                return Err(Reason::MasterAtMaximum);
+                return Err(AbortReason::MasterAtMaximum);
             }
             (Role::Master, _) => &self.master,
         };
         refuse_if(
             !credential.matches::<C>(block.password()),
-            Reason::WrongPassword,
+            AbortReason::WrongPassword,
         )
     }
 
@@ -168,11 +168,11 @@ impl Security {
         &mut self,
         block: &PasswordBlock<'_>,
         profile: &Profile,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let compared = self.compare::<C>(block, false);
         match compared {
             Ok(()) => self.open(),
-            Err(Reason::WrongPassword)
+            Err(AbortReason::WrongPassword)
                 if self.is_locked() || profile.rules.every_mismatch_costs =>
             {
                 self.attempts_left = self.attempts_left.saturating_sub(1);
@@ -186,7 +186,7 @@ impl Security {
         &mut self,
         block: &PasswordBlock<'_>,
         profile: &Profile,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         self.compare::<C>(block, profile.rules.master_disables_at_maximum)?;
         self.disable();
         Ok(())
@@ -197,7 +197,7 @@ impl Security {
         &self,
         block: &PasswordBlock<'_>,
         profile: &Profile,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         if !self.is_enabled() && profile.erases_unchecked_while_disabled {
             return Ok(());
         }

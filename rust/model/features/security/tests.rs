@@ -10,7 +10,7 @@ mod suite {
         model::{
             ata::Reset,
             tests::{checks::*, facts::*, rig::*},
-            Credential, Direction, Feature, Reason, SecurityState,
+            AbortReason, Credential, Direction, Feature, SecurityState,
         },
         testing::TestPlatform,
     };
@@ -23,7 +23,7 @@ mod suite {
             let mut wrong = SECRET;
             wrong[bit / 8] ^= 1 << (bit % 8);
             rig.present(DISABLE_PASSWORD, USER, wrong)
-                .aborted(Reason::WrongPassword)
+                .aborted(AbortReason::WrongPassword)
                 .map(drop)
         })?;
         rig.present(DISABLE_PASSWORD, USER, SECRET).done().map(drop)
@@ -37,7 +37,7 @@ mod suite {
         let mut longer = [0; 32];
         longer[31] = 1;
         rig.present(UNLOCK, USER, longer)
-            .aborted(Reason::WrongPassword)?;
+            .aborted(AbortReason::WrongPassword)?;
         rig.present(UNLOCK, USER, [0; 32]).done().map(drop)
     }
 
@@ -70,7 +70,7 @@ mod suite {
         })?;
         rig.lock()?;
         rig.present(UNLOCK, MASTER, [b' '; 32])
-            .aborted(Reason::WrongPassword)?;
+            .aborted(AbortReason::WrongPassword)?;
         rig.present(UNLOCK, MASTER, [b'm'; 32]).done().map(drop)
     }
 
@@ -114,7 +114,7 @@ mod suite {
             ],
             |(direction, len)| {
                 let reply = rig.exchange(UNLOCK, direction, &mut block.clone().0[..len]);
-                reply.aborted(Reason::Malformed).map(drop)
+                reply.aborted(AbortReason::Malformed).map(drop)
             },
         )?;
         let security = rig.security();
@@ -132,7 +132,7 @@ mod suite {
         })?;
         each(0xf1..=0xf6, |opcode| {
             let reply = rig.present(taskfile(opcode, 0, 1, 0), MASTER, [b' '; 32]);
-            reply.aborted(Reason::Unsupported).map(drop)
+            reply.aborted(AbortReason::Unsupported).map(drop)
         })?;
         let identity = rig.identity();
         check_eq(
@@ -195,9 +195,9 @@ mod suite {
         let rig = Rig::new(&DEFAULT)?;
         check_eq(rig.last_abort(), None)?;
         rig.present(ERASE_UNIT, USER, SECRET)
-            .aborted(Reason::NotPrepared)?;
+            .aborted(AbortReason::NotPrepared)?;
         rig.ask(IDENTIFY).done()?;
-        check_eq(rig.last_abort(), Some(Reason::NotPrepared))
+        check_eq(rig.last_abort(), Some(AbortReason::NotPrepared))
     }
 
     #[test]

@@ -2,19 +2,19 @@
 
 //! SET FEATURES and SET MULTIPLE.
 
-use crate::model::{ata::Setting, Backend, Model, Platform, Reason};
+use crate::model::{ata::Setting, AbortReason, Backend, Model, Platform};
 
 impl<P: Platform> Model<P> {
     pub(in crate::model) fn set_command(
         &mut self,
         backend: &mut impl Backend<P>,
         setting: Setting,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         let mut settings = self.state.settings;
         settings.apply(
             setting,
             self.spec.hardware.max_multiple,
-            &self.state.claims(&self.spec),
+            &self.state.supported(&self.spec),
         )?;
         if setting == Setting::WriteCache(false) {
             self.flush_cache(backend)?;

@@ -3,9 +3,9 @@
 //! What SET FEATURES and SET MULTIPLE change. All but AAM's level is lost with the power.
 
 use crate::model::{
-    ata::{claim, word, Block, Claim, Claims, Setting},
+    ata::{bit, word, Block, IdentifyBit, IdentifyBits, Setting},
     drive::refuse_if,
-    Reason,
+    AbortReason,
 };
 
 /// The part of IDENTIFY word 59 that is a setting: a count, and a bit that makes it valid.
@@ -30,18 +30,18 @@ impl Management {
     /// The level of a drive that goes at full speed.
     const FASTEST: u8 = 0xfe;
 
-    fn shown_in(block: &Block, claim: Claim, word: usize) -> Self {
+    fn shown_in(block: &Block, bit: IdentifyBit, word: usize) -> Self {
         Self {
-            enabled: claim.is_enabled_in(block),
+            enabled: bit.is_enabled_in(block),
             level: block.word(word) as u8,
         }
     }
 
-    fn new(level: Option<u8>, lowest: u8) -> Result<Self, Reason> {
+    fn new(level: Option<u8>, lowest: u8) -> Result<Self, AbortReason> {
         let (enabled, level) = (level.is_some(), level.unwrap_or(Self::FASTEST));
         refuse_if(
             !(lowest..=Self::FASTEST).contains(&level),
-            Reason::InvalidField,
+            AbortReason::InvalidField,
         )?;
         Ok(Self { enabled, level })
     }
@@ -61,18 +61,21 @@ pub struct Settings {
 
 impl Settings {
     /// These settings of a drive that made the `old` claims, for one that now makes `claims`.
-    pub(in crate::model) fn adapted(self, old: &Claims, claims: &Claims) -> Self {
+    pub(in crate::model) fn adapted(self, old: &IdentifyBits, supported: &IdentifyBits) -> Self {
         let mut settings = self;
-        settings.sata |= claims.bits(claim::SSP) & !old.bits(claim::SSP);
+        settings.sata |= supported.bits(bit::SSP) & !old.bits(bit::SSP);
         // The fastest mode that DCO has left stands in for one that it took.
         let Dma { multiword, ultra } = &mut settings.dma;
         for (selected, modes) in [
-            (multiword, claim::MULTIWORD_DMA_MODES),
-            (ultra, claim::ULTRA_DMA_MODES),
+            (multiword, bit::MULTIWORD_DMA_MODES),
+            (ultra, bit::ULTRA_DMA_MODES),
         ] {
             let mode = modes.part((*selected).into());
-            if old.has(mode) && !claims.has(mode) {
-                *selected = claims.bits(modes).checked_ilog2().map_or(0, |bit| 1 << bit);
+            if old.has(mode) && !supported.has(mode) {
+                *selected = supported
+                    .bits(modes)
+                    .checked_ilog2()
+                    .map_or(0, |bit| 1 << bit);
             }
         }
         settings
@@ -87,24 +90,24 @@ impl Settings {
     }
 
     /// Whether Software Settings Preservation is on.
-    pub fn has_ssp(&self, claims: &Claims) -> bool {
-        self.sata & claims.bits(claim::SSP) != 0
+    pub fn has_ssp(&self, supported: &IdentifyBits) -> bool {
+        self.sata & supported.bits(bit::SSP) != 0
     }
 
     /// A hard reset without SSP, which it leaves off.
-    pub fn hard_reset(&mut self, power_on: Self, claims: &Claims) {
+    pub fn hard_reset(&mut self, power_on: Self, supported: &IdentifyBits) {
         self.restart(power_on);
-        self.sata &= !claims.bits(claim::SSP);
+        self.sata &= !supported.bits(bit::SSP);
     }
 
     pub(in crate::model) fn shown_in(block: &Block) -> Self {
         let selected = |word| (block.word(word) >> 8) as u8;
         Self {
-            write_cache: claim::WRITE_CACHE.is_enabled_in(block),
-            look_ahead: claim::LOOK_AHEAD.is_enabled_in(block),
+            write_cache: bit::WRITE_CACHE.is_enabled_in(block),
+            look_ahead: bit::LOOK_AHEAD.is_enabled_in(block),
             sata: block.word(word::SATA_ENABLED),
-            apm: Management::shown_in(block, claim::APM, word::APM_LEVEL),
-            aam: Management::shown_in(block, claim::AAM, word::AAM_LEVEL),
+            apm: Management::shown_in(block, bit::APM, word::APM_LEVEL),
+            aam: Management::shown_in(block, bit::AAM, word::AAM_LEVEL),
             dma: Dma {
                 multiword: selected(word::MULTIWORD_DMA),
                 ultra: selected(word::ULTRA_DMA),
@@ -114,19 +117,19 @@ impl Settings {
     }
 
     /// The bits of a feature that is not among `claims` stay as they are.
-    pub(in crate::model) fn show_in(&self, block: &mut Block, claims: &Claims) {
+    pub(in crate::model) fn show_in(&self, block: &mut Block, supported: &IdentifyBits) {
         let switches = [
-            (claim::WRITE_CACHE, self.write_cache),
-            (claim::LOOK_AHEAD, self.look_ahead),
-            (claim::APM, self.apm.enabled),
-            (claim::AAM, self.aam.enabled),
+            (bit::WRITE_CACHE, self.write_cache),
+            (bit::LOOK_AHEAD, self.look_ahead),
+            (bit::APM, self.apm.enabled),
+            (bit::AAM, self.aam.enabled),
         ];
-        for (claim, on) in switches.into_iter().filter(|(claim, _)| claims.has(*claim)) {
-            claim.set_enabled_in(block, on);
+        for (bit, on) in switches.into_iter().filter(|(bit, _)| supported.has(*bit)) {
+            bit.set_enabled_in(block, on);
         }
         block.set_bits(
             word::SATA_ENABLED,
-            claims.bits(claim::SATA_FEATURES),
+            supported.bits(bit::SATA_FEATURES),
             self.sata,
         );
         block.set_bits(word::APM_LEVEL, 0xff, self.apm.level.into());
@@ -141,8 +144,8 @@ impl Settings {
         &mut self,
         setting: Setting,
         max_multiple: u8,
-        claims: &Claims,
-    ) -> Result<(), Reason> {
+        supported: &IdentifyBits,
+    ) -> Result<(), AbortReason> {
         match setting {
             Setting::WriteCache(on) => self.write_cache = on,
             Setting::LookAhead(on) => self.look_ahead = on,
@@ -152,23 +155,23 @@ impl Settings {
             Setting::Geometry => (),
             Setting::Multiple(sectors) => {
                 let valid = sectors.is_power_of_two() && sectors <= max_multiple;
-                refuse_if(!valid, Reason::InvalidField)?;
+                refuse_if(!valid, AbortReason::InvalidField)?;
                 self.multiple = MULTIPLE_IS_SET | u16::from(sectors);
             }
-            Setting::TransferMode(mode) => self.select_mode(mode, claims)?,
+            Setting::TransferMode(mode) => self.select_mode(mode, supported)?,
         }
         Ok(())
     }
 
-    fn select_mode(&mut self, mode: u8, claims: &Claims) -> Result<(), Reason> {
+    fn select_mode(&mut self, mode: u8, supported: &IdentifyBits) -> Result<(), AbortReason> {
         let bit = 1 << (mode & 7);
-        let has = |modes: Claim| claims.has(modes.part(bit.into()));
+        let has = |modes: IdentifyBit| supported.has(modes.part(bit.into()));
         let (multiword, ultra) = match mode {
             // The PIO modes, which IDENTIFY does not show.
             0x00 | 0x01 | 0x08..=0x0c => return Ok(()),
-            0x20..=0x27 if has(claim::MULTIWORD_DMA_MODES) => (bit, 0),
-            0x40..=0x47 if has(claim::ULTRA_DMA_MODES) => (0, bit),
-            _ => return Err(Reason::InvalidField),
+            0x20..=0x27 if has(bit::MULTIWORD_DMA_MODES) => (bit, 0),
+            0x40..=0x47 if has(bit::ULTRA_DMA_MODES) => (0, bit),
+            _ => return Err(AbortReason::InvalidField),
         };
         self.dma = Dma { multiword, ultra };
         Ok(())

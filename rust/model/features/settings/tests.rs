@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         ata::Reset,
         tests::{checks::*, facts::*, rig::*},
-        Reason,
+        AbortReason,
     };
 
     fn set(rig: &Rig, feature: u16, count: u16) -> Reply {
@@ -47,26 +47,26 @@ mod suite {
             [(0x05, 0), (0x05, 0xff), (0x42, 0x7f), (0x42, 0xff)],
             |(feature, level)| {
                 set(&rig, feature, level)
-                    .aborted(Reason::InvalidField)
+                    .aborted(AbortReason::InvalidField)
                     .map(drop)
             },
         )?;
         check_eq(levels(&rig), (true, 0x4080, false, 0x80fe))?;
         set(&Rig::new(&TRAVELSTAR_40GN)?, 0x42, 0x80)
-            .aborted(Reason::Unsupported)
+            .aborted(AbortReason::Unsupported)
             .map(drop)
     }
 
     #[test]
-    fn a_feature_of_sata_is_switched_only_if_it_is_claimed() -> Result {
+    fn a_feature_of_sata_is_switched_only_if_it_is_supported() -> Result {
         let rig = Rig::new(&TRAVELSTAR_5K160)?;
         set(&rig, 0x10, 3).done()?;
         check_eq(rig.identity().word(79), 0x48)?;
-        set(&rig, 0x10, 5).aborted(Reason::Unsupported)?;
+        set(&rig, 0x10, 5).aborted(AbortReason::Unsupported)?;
         set(&rig, 0x90, 3).done()?;
         check_eq(rig.identity().word(79), 0x40)?;
         set(&Rig::new(&DEFAULT)?, 0x10, 3)
-            .aborted(Reason::Unsupported)
+            .aborted(AbortReason::Unsupported)
             .map(drop)
     }
 }

@@ -4,7 +4,7 @@
 
 use super::health::Health;
 use crate::model::{
-    ata::{claim, Block, Claims},
+    ata::{bit, Block, IdentifyBits},
     identity::{Attribute, SmartProfile},
 };
 
@@ -37,8 +37,8 @@ impl OfflineStatus {
 }
 
 /// The profile's capability, without the self-tests of a drive that does not claim them.
-pub fn capability(profile: &SmartProfile, claims: &Claims) -> u8 {
-    if claims.has(claim::SMART_SELF_TEST) {
+pub fn capability(profile: &SmartProfile, supported: &IdentifyBits) -> u8 {
+    if supported.has(bit::SMART_SELF_TEST) {
         profile.capability
     } else {
         profile.capability & !(SELF_TEST | SELECTIVE_SELF_TEST)
@@ -84,7 +84,7 @@ impl Attributes<'_> {
     }
 
     /// The block of SMART READ DATA.
-    pub fn data(&self, claims: &Claims, offline: OfflineStatus) -> Block {
+    pub fn data(&self, supported: &IdentifyBits, offline: OfflineStatus) -> Block {
         /// It saves its data before it spins down, and by a timer.
         const SAVES: u16 = 0x0003;
         let mut block = self.table(|attribute| {
@@ -98,9 +98,9 @@ impl Attributes<'_> {
             &[offline.0, last_test.map_or(0, |(_, test)| test.result)],
         );
         block.put(364, &self.profile.offline_seconds.to_le_bytes());
-        block.put(367, &[capability(self.profile, claims)]);
+        block.put(367, &[capability(self.profile, supported)]);
         block.put(368, &SAVES.to_le_bytes());
-        block.put(370, &[claims.has(claim::SMART_ERROR_LOG).into()]);
+        block.put(370, &[supported.has(bit::SMART_ERROR_LOG).into()]);
         block.put(372, &self.profile.self_test_minutes);
         block.with_checksum()
     }

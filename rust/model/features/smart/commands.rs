@@ -7,7 +7,7 @@ use crate::model::{
     ata::{Registers, SmartOp},
     drive::refuse_if,
     features::logs::{pages, Log},
-    Backend, Buffer, Defect, Model, Platform, Reason,
+    AbortReason, Backend, Buffer, Defect, Model, Platform,
 };
 use core::ops::Range;
 
@@ -19,17 +19,17 @@ impl<P: Platform> Model<P> {
         op: SmartOp,
         reply: &mut Registers,
         data: &mut impl Buffer,
-    ) -> Result<(), Reason> {
-        refuse_if(op == SmartOp::WrongKey, Reason::WrongKey)?;
+    ) -> Result<(), AbortReason> {
+        refuse_if(op == SmartOp::WrongKey, AbortReason::WrongKey)?;
         refuse_if(
             !self.state.smart_enabled && op != SmartOp::Enable(true),
-            Reason::SmartDisabled,
+            AbortReason::SmartDisabled,
         )?;
-        let claims = self.state.claims(&self.spec);
-        let capability = attributes::capability(self.spec.profile.smart, &claims);
+        let supported = self.state.supported(&self.spec);
+        let capability = attributes::capability(self.spec.profile.smart, &supported);
         let attributes = || self.attributes();
         match op {
-            SmartOp::ReadData => data.put(&attributes().data(&claims, self.state.offline).0),
+            SmartOp::ReadData => data.put(&attributes().data(&supported, self.state.offline).0),
             SmartOp::ReadThresholds => data.put(&attributes().thresholds().0),
             SmartOp::Status if attributes().predict_failure() => reply.lba = SmartOp::FAILING,
             SmartOp::Status => reply.lba = SmartOp::KEY,
@@ -65,7 +65,7 @@ impl<P: Platform> Model<P> {
         kind: u8,
         capability: u8,
         reply: &mut Registers,
-    ) -> Result<(), Reason> {
+    ) -> Result<(), AbortReason> {
         const OFFLINE_COLLECTION: u8 = 0x00;
         const ABORT: u8 = 0x7f;
         const CAPTIVE: u8 = 0x80;
@@ -90,12 +90,12 @@ impl<P: Platform> Model<P> {
                     |span: Range<u64>| !span.is_empty() && span.end <= self.state.capacity.native;
                 refuse_if(
                     !pages::selected_spans(&log).all(is_sound),
-                    Reason::InvalidField,
+                    AbortReason::InvalidField,
                 )?;
                 let mut spans = pages::selected_spans(&log);
                 spans.find_map(|span| self.first_bad_sector(span))
             }
-            _ => return Err(Reason::InvalidField),
+            _ => return Err(AbortReason::InvalidField),
         };
         self.change_durably(backend, |state| {
             state.health.log_self_test(kind, bad_sector);
@@ -103,7 +103,7 @@ impl<P: Platform> Model<P> {
         })?;
         if kind & CAPTIVE != 0 && bad_sector.is_some() {
             reply.lba = SmartOp::FAILING;
-            return Err(Reason::SelfTestFailed);
+            return Err(AbortReason::SelfTestFailed);
         }
         Ok(())
     }

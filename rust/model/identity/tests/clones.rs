@@ -51,7 +51,7 @@ mod suite {
             ata::{Reset, Text},
             identity::template::{self, TemplateError},
             state_format::decode,
-            Feature, Interface, Reason, SpecError,
+            AbortReason, Feature, Interface, SpecError,
         },
         testing::TestPlatform,
     };
@@ -88,14 +88,18 @@ mod suite {
         let look_ahead = taskfile(0xef, 0xaa, 0, 0);
         each(
             [DCO_FREEZE, BLOCK_ERASE, SANITIZE_ANTIFREEZE, look_ahead],
-            |command| rig.send(command).aborted(Reason::Unsupported).map(drop),
+            |command| {
+                rig.send(command)
+                    .aborted(AbortReason::Unsupported)
+                    .map(drop)
+            },
         )?;
         rig.give(taskfile(0x3d, 0, 1, 0), &Block::zeroed())
-            .aborted(Reason::Unsupported)?;
+            .aborted(AbortReason::Unsupported)?;
         rig.send(taskfile(0xc6, 0, 2, 0))
-            .aborted(Reason::InvalidField)?;
+            .aborted(AbortReason::InvalidField)?;
         rig.send(taskfile(0xef, 0x03, 0x46, 0))
-            .aborted(Reason::InvalidField)
+            .aborted(AbortReason::InvalidField)
             .map(drop)
     }
 
@@ -103,14 +107,20 @@ mod suite {
     fn a_pseudo_uncorrectable_sector_follows_its_alignment() -> Result {
         // LBA 0 is the second of eight in its physical sector.
         let block = original(&[(86, 0xb400), (119, 0x4004), (120, 0x4004)]);
-        each([(0, 0..7), (14, 7..15), (15, 15..23)], |(lba, spoilt)| {
-            let rig = clone_with(&block, |_| ())?;
-            rig.send(taskfile(0x45, 0x55, 1, lba)).done()?;
-            each(0..24, |lba| {
-                let outcome = rig.send(taskfile(0x42, 0, 1, lba)).outcome;
-                check_eq(outcome == Err(Reason::BadSector), spoilt.contains(&lba))
-            })
-        })
+        each(
+            [(0, 0..7), (14, 7..15), (15, 15..23)],
+            |(lba, unreadable)| {
+                let rig = clone_with(&block, |_| ())?;
+                rig.send(taskfile(0x45, 0x55, 1, lba)).done()?;
+                each(0..24, |lba| {
+                    let outcome = rig.send(taskfile(0x42, 0, 1, lba)).outcome;
+                    check_eq(
+                        outcome == Err(AbortReason::BadSector),
+                        unreadable.contains(&lba),
+                    )
+                })
+            },
+        )
     }
 
     #[test]
@@ -211,9 +221,9 @@ mod suite {
         each([taskfile(0xf9, 4, 0, 0), AMAC_FREEZE], |freeze| {
             let rig = clone_with(&block, |_| ())?;
             rig.send(freeze).done()?;
-            rig.set_max(1000, false).aborted(Reason::MaxFrozen)?;
+            rig.set_max(1000, false).aborted(AbortReason::MaxFrozen)?;
             rig.send(taskfile(0x78, 1, 0, 999))
-                .aborted(Reason::MaxFrozen)
+                .aborted(AbortReason::MaxFrozen)
                 .map(drop)
         })
     }

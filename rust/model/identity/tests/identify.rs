@@ -59,7 +59,7 @@ mod suite {
     #[test]
     fn each_profile_claims_just_its_features() -> Result {
         each_profile(|facts, block| {
-            let claims = [
+            let supported = [
                 ("security", 82, 1, true),
                 ("SATA", 76, 1, facts.sata),
                 ("SSP", 78, 6, facts.sata),
@@ -71,7 +71,7 @@ mod suite {
                 ("TRIM", 169, 0, facts.sanitize_and_trim),
                 ("general-purpose log", 84, 5, facts.lba48),
             ];
-            each(claims, |(_, word, number, has)| {
+            each(supported, |(_, word, number, has)| {
                 check_eq(bit(block, word, number), has)
             })?;
             check_eq(

@@ -8,7 +8,7 @@ mod suite {
         ata::Reset,
         scsi::{tests::client::*, Outcome, Sense},
         tests::{checks::*, facts::*, rig::*},
-        Direction, Reason,
+        AbortReason, Direction,
     };
 
     const IN: u8 = 0xa2;
@@ -82,7 +82,7 @@ mod suite {
             let ends = rig.mark_and_hide()?;
             rig.lock()?;
             check_eq(present(&rig, 4, [enhanced, 0], SECRET)?, ABORTED)?;
-            check_eq(rig.last_abort(), Some(Reason::NotPrepared))?;
+            check_eq(rig.last_abort(), Some(AbortReason::NotPrepared))?;
 
             check_eq(plain(&rig, 3)?, GOOD)?;
             // None of these reaches the drive.

@@ -3,7 +3,7 @@
 //! Sends CDBs to a drive, and reads the sense data as a client does.
 
 use crate::model::{
-    ata::{Block, Claims},
+    ata::{Block, IdentifyBits},
     scsi::{execute, Outcome, Request, Sense, Target},
     tests::{checks::*, rig::*},
     Bridge, Buffer, Direction, Faults, SenseFormat,
@@ -33,7 +33,7 @@ pub(super) fn full_target(bridge: Bridge) -> Target {
     Target {
         bridge,
         sense: Default::default(),
-        claims: Claims::of(&identity),
+        supported: IdentifyBits::of(&identity),
         has_opal: false,
     }
 }

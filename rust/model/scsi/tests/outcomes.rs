@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         scsi::{tests::client::*, Outcome},
         tests::{checks::*, facts::*, rig::*},
-        Direction, Reason,
+        AbortReason, Direction,
     };
 
     #[test]
@@ -71,7 +71,7 @@ mod suite {
         let (outcome, left) = rig.scsi(&cdb, Direction::In, &mut [0; 512]);
         check_eq(
             (code(outcome)?, left, rig.last_abort()),
-            (ABORTED, 512, Some(Reason::Unsupported)),
+            (ABORTED, 512, Some(AbortReason::Unsupported)),
         )
     }
 

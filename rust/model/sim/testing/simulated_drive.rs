@@ -7,7 +7,7 @@ use crate::{
         ata::Reset,
         erase::job::EraseStatus,
         tests::{checks::*, test_drive::TestDrive},
-        AtaDrive, Defect, DriveConfig, Faults, Model, Reason, State,
+        AbortReason, AtaDrive, Defect, DriveConfig, Faults, Model, State,
     },
     sim::{
         platform::Userspace,
@@ -50,7 +50,7 @@ impl TestDrive for BlockingSimulator {
         self.inner.borrow_mut().model.set_state(state);
     }
 
-    fn last_abort(&self) -> Option<Reason> {
+    fn last_abort(&self) -> Option<AbortReason> {
         self.inner.borrow().backend.last_abort
     }
 

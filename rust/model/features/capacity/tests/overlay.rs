@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         ata::{Block, Reset},
         tests::{checks::*, facts::*, rig::*},
-        Reason,
+        AbortReason,
     };
 
     /// DCO SET of what DCO IDENTIFY gave, without the `bits` of a `word`.
@@ -45,7 +45,7 @@ mod suite {
             remove(&rig, word, 1 << bit)?.done()?;
             rig.reload()?;
             check_eq(rig.identity().word(claim) & (1 << claim_bit), 0)?;
-            rig.send(command).aborted(Reason::Unsupported)?;
+            rig.send(command).aborted(AbortReason::Unsupported)?;
             check_eq(rig.view().sectors, TRAVELSTAR_5K160.sectors)?;
             rig.send(DCO_RESTORE).done()?;
             rig.reset(Reset::Power)?;
@@ -81,7 +81,7 @@ mod suite {
                 (7, 0x100, 0x07_0100),
             ],
             |(word, bits, location)| {
-                let reply = remove(&rig, word, bits)?.aborted(Reason::FeatureInUse)?;
+                let reply = remove(&rig, word, bits)?.aborted(AbortReason::FeatureInUse)?;
                 check_eq((reply.count, reply.lba), (4, location))
             },
         )?;
@@ -93,9 +93,9 @@ mod suite {
         let rig = Rig::new(&DEFAULT)?;
         let smart = |feature| rig.send(taskfile(0xb0, feature, 0, 0xc2_4f00));
         smart(0xd9).done()?;
-        remove(&rig, 7, 1)?.aborted(Reason::FeatureInUse)?;
+        remove(&rig, 7, 1)?.aborted(AbortReason::FeatureInUse)?;
         remove(&rig, 7, 7)?.done()?;
-        smart(0xd8).aborted(Reason::Unsupported)?;
+        smart(0xd8).aborted(AbortReason::Unsupported)?;
         rig.send(DCO_RESTORE).done()?;
         rig.send(taskfile(0xef, 0x03, 0x42, 0)).done()?;
         remove(&rig, 2, 0x60)?.done()?;
@@ -105,27 +105,27 @@ mod suite {
 
     #[test]
     fn an_abort_gives_its_reason_in_the_count() -> Result {
-        type Case = (fn(&Rig) -> Result, Reason, u16);
+        type Case = (fn(&Rig) -> Result, AbortReason, u16);
         let cases: [Case; 5] = [
             (
                 |rig| rig.send(DCO_FREEZE).done().map(drop),
-                Reason::DcoFrozen,
+                AbortReason::DcoFrozen,
                 1,
             ),
-            (Rig::lock, Reason::Locked, 2),
+            (Rig::lock, AbortReason::Locked, 2),
             (
                 |rig| remove(rig, 8, 1)?.done().map(drop),
-                Reason::DcoAlreadySet,
+                AbortReason::DcoAlreadySet,
                 3,
             ),
             (
                 |rig| rig.send(taskfile(0xf9, 4, 0, 0)).done().map(drop),
-                Reason::MaxFrozen,
+                AbortReason::MaxFrozen,
                 5,
             ),
             (
                 |rig| rig.set_max(1000, false).done().map(drop),
-                Reason::HpaExists,
+                AbortReason::HpaExists,
                 6,
             ),
         ];
@@ -144,7 +144,7 @@ mod suite {
                 check_eq(
                     Rig::new(facts)?
                         .send(command)
-                        .aborted(Reason::Unsupported)?
+                        .aborted(AbortReason::Unsupported)?
                         .count,
                     code,
                 )

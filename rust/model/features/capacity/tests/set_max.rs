@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         ata::{Reset, Taskfile},
         tests::{checks::*, facts::*, rig::*},
-        Reason,
+        AbortReason,
     };
 
     const SET: Taskfile = taskfile(0xf9, 1, 1, 0);
@@ -28,12 +28,13 @@ mod suite {
         check_eq(rig.identity().word(86) & 0x100, 0x100)?;
         rig.send(SSP_OFF).done()?;
         rig.reset(Reset::Hard)?;
-        rig.set_max(1000, false).aborted(Reason::MaxLocked)?;
+        rig.set_max(1000, false).aborted(AbortReason::MaxLocked)?;
         rig.ask(READ_FIRST_SECTOR).done()?;
-        rig.present(SET, 0, [0; 32]).aborted(Reason::MaxLocked)?;
-        rig.send(LOCK).aborted(Reason::MaxLocked)?;
+        rig.present(SET, 0, [0; 32])
+            .aborted(AbortReason::MaxLocked)?;
+        rig.send(LOCK).aborted(AbortReason::MaxLocked)?;
         rig.present(OPEN, 0, [0; 32])
-            .aborted(Reason::WrongPassword)?;
+            .aborted(AbortReason::WrongPassword)?;
         rig.present(OPEN, 0, SECRET).done()?;
         rig.set_max(1000, false).done().map(drop)
     }
@@ -43,15 +44,15 @@ mod suite {
         let rig = locked()?;
         each(0..5, |_| {
             rig.present(OPEN, 0, [0; 32])
-                .aborted(Reason::WrongPassword)
+                .aborted(AbortReason::WrongPassword)
                 .map(drop)
         })?;
         rig.present(OPEN, 0, SECRET)
-            .aborted(Reason::NoAttemptsLeft)?;
+            .aborted(AbortReason::NoAttemptsLeft)?;
         check_eq(rig.security().attempts_left(), 5)?;
         rig.reset(Reset::Power)?;
         check_eq(rig.identity().word(86) & 0x100, 0)?;
-        rig.send(LOCK).aborted(Reason::OutOfSequence)?;
+        rig.send(LOCK).aborted(AbortReason::OutOfSequence)?;
         rig.set_max(1000, false).done().map(drop)
     }
 
@@ -65,9 +66,11 @@ mod suite {
             };
             rig.send(FREEZE).done()?;
             rig.reset(Reset::Hard)?;
-            rig.present(OPEN, 0, SECRET).aborted(Reason::MaxFrozen)?;
-            rig.present(SET, 0, SECRET).aborted(Reason::MaxFrozen)?;
-            rig.set_max(1000, false).aborted(Reason::MaxFrozen)?;
+            rig.present(OPEN, 0, SECRET)
+                .aborted(AbortReason::MaxFrozen)?;
+            rig.present(SET, 0, SECRET)
+                .aborted(AbortReason::MaxFrozen)?;
+            rig.set_max(1000, false).aborted(AbortReason::MaxFrozen)?;
             rig.reset(Reset::Power)?;
             rig.set_max(1000, false).done().map(drop)
         })
@@ -83,7 +86,7 @@ mod suite {
         rig.send(READ_NATIVE_MAX_EXT).done()?;
         rig.send(FREEZE).done()?;
         rig.set_max(2000, false)
-            .aborted(Reason::MaxFrozen)
+            .aborted(AbortReason::MaxFrozen)
             .map(drop)
     }
 }

@@ -7,7 +7,7 @@ mod suite {
     use crate::model::{
         features::opal::{tests::host::*, OpalState},
         tests::{checks::*, facts::*, rig::*},
-        DriveConfig, Feature, Reason, SpecError,
+        AbortReason, DriveConfig, Feature, SpecError,
     };
 
     #[test]
@@ -17,7 +17,7 @@ mod suite {
             check_eq(rig.identity().word(48), if facts.opal { 0x4001 } else { 0 })?;
             check_eq(
                 rig.ask(DISCOVERY).outcome.err(),
-                (!facts.opal).then_some(Reason::Unsupported),
+                (!facts.opal).then_some(AbortReason::Unsupported),
             )
         })?;
         each([&SED, &TRAVELSTAR_5K160], |facts| {
@@ -41,7 +41,9 @@ mod suite {
     fn a_drive_without_it_aborts_them_whatever_their_buffer() -> Result {
         let rig = Rig::new(&ACS4)?;
         each([SEND, RECEIVE], |command| {
-            rig.send(command).aborted(Reason::Unsupported).map(drop)
+            rig.send(command)
+                .aborted(AbortReason::Unsupported)
+                .map(drop)
         })
     }
 
@@ -90,7 +92,7 @@ mod suite {
     #[test]
     fn an_active_locking_sp_hides_ata_security_until_a_revert() -> Result {
         let host = Host::admin()?;
-        let claims = || {
+        let supported = || {
             let identity = host.identity();
             [
                 identity.word(82) & 2,
@@ -98,7 +100,7 @@ mod suite {
                 identity.word(128),
             ]
         };
-        check_eq(claims(), [0; 3])?;
+        check_eq(supported(), [0; 3])?;
         let hide = taskfile(0x78, 1, 0, 999);
         let refused = [
             SET_PASSWORD,
@@ -113,12 +115,12 @@ mod suite {
         ];
         each(refused, |command| {
             host.present(command, MASTER, [b' '; 32])
-                .aborted(Reason::OpalActive)
+                .aborted(AbortReason::OpalActive)
                 .map(drop)
         })?;
         host.send(SANITIZE_STATUS).done()?;
         check_eq(host.status_of(THIS_SP, REVERT_SP)?, SUCCESS)?;
-        check_eq(claims(), [2, 0, 0x21])?;
+        check_eq(supported(), [2, 0, 0x21])?;
         host.lock()
     }
 

@@ -209,7 +209,7 @@ mod suite {
         host.change_faults(|faults| faults.erase = EraseFault::Abort);
         host.power_on()?;
         host.wait_for_job();
-        let reason = crate::model::Reason::ChangingKey;
+        let reason = crate::model::AbortReason::ChangingKey;
         host.ask(read(63)).aborted(reason)?;
         host.present(SET_PASSWORD, USER, SECRET).aborted(reason)?;
         host.send(BLOCK_ERASE).aborted(reason)?;

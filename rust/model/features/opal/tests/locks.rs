@@ -8,7 +8,7 @@ mod suite {
         ata::{Access, Block, Reset, Span},
         features::opal::{tests::host::*, OpalState},
         tests::{checks::*, rig::*},
-        AtaDrive, Direction, Feature, Reason,
+        AbortReason, AtaDrive, Direction, Feature,
     };
 
     /// The first sector past the MBR table's 128 MiB.
@@ -29,7 +29,7 @@ mod suite {
             let (no_read, no_write) = (bits & 0b0101 == 0b0101, bits & 0b1010 == 0b1010);
             let outcome = |refused: bool| {
                 if refused {
-                    Err(Reason::RangeLocked)
+                    Err(AbortReason::RangeLocked)
                 } else {
                     Ok(())
                 }
@@ -79,7 +79,7 @@ mod suite {
         for (command, data) in commands {
             check_eq(
                 (command, host.give(command, data).outcome),
-                (command, Err(Reason::RangeLocked)),
+                (command, Err(AbortReason::RangeLocked)),
             )?;
         }
         let span = Span {
@@ -99,11 +99,11 @@ mod suite {
                 let mut none = buffer_for(host.ata(), &mut [], Direction::None);
                 check_eq(
                     host.ata().access(access, &mut none).outcome,
-                    Err(Reason::RangeLocked),
+                    Err(AbortReason::RangeLocked),
                 )
             },
         )?;
-        host.ask(read(64)).aborted(Reason::RangeLocked)?;
+        host.ask(read(64)).aborted(AbortReason::RangeLocked)?;
         check_eq(host.peek([0, 64]), [Some(MARK); 2])?;
         check(host.model().defects().is_empty())
     }
@@ -120,7 +120,7 @@ mod suite {
         host.activate()?;
         host.set(RANGE1, &[(3, 64), (4, 64), (6, 1), (8, 1)])?;
         host.send(taskfile(0x45, 0x55, 1, 63))
-            .aborted(Reason::RangeLocked)?;
+            .aborted(AbortReason::RangeLocked)?;
         host.send(taskfile(0x45, 0x55, 1, 62)).done().map(drop)
     }
 
@@ -201,9 +201,9 @@ mod suite {
         check_eq(&host.fetch(read(0))?.0[508..], b"\0\0bo")?;
         check_eq(&host.fetch(read(1))?.0[..4], b"ot\0\0")?;
         host.give(write(PAST_TABLE - 1), &Block::zeroed())
-            .aborted(Reason::MbrShadow)?;
+            .aborted(AbortReason::MbrShadow)?;
         host.send(verify(PAST_TABLE - 1, 2))
-            .aborted(Reason::MbrShadow)?;
+            .aborted(AbortReason::MbrShadow)?;
         check_eq(host.fetch(read(PAST_TABLE))?.0, [MARK as u8; 512])?;
 
         host.open(LOCKING_SP, ADMIN1, PIN)?;
@@ -211,7 +211,9 @@ mod suite {
         check_eq(host.fetch(read(PAST_TABLE))?.0, [0; 512])?;
         host.set(MBR_CONTROL, &[(2, 1)])?;
         each([0, PAST_TABLE], |lba| {
-            host.ask(read(lba)).aborted(Reason::RangeLocked).map(drop)
+            host.ask(read(lba))
+                .aborted(AbortReason::RangeLocked)
+                .map(drop)
         })
     }
 

@@ -8,7 +8,7 @@ mod suite {
         ata::{Block, Reset},
         features::opal::tests::host::*,
         tests::{checks::*, rig::*},
-        Direction, Reason,
+        AbortReason, Direction,
     };
 
     #[test]
@@ -59,9 +59,9 @@ mod suite {
             [(3, 0), (0xef, 0), (1, 0x1005), (2, 0x0004)],
             |(protocol, com_id)| {
                 host.ask(taskfile(0x5c, protocol, 1, com_id << 8))
-                    .aborted(Reason::InvalidField)?;
+                    .aborted(AbortReason::InvalidField)?;
                 host.give(taskfile(0x5e, protocol, 1, com_id << 8), &Block::zeroed())
-                    .aborted(Reason::InvalidField)
+                    .aborted(AbortReason::InvalidField)
                     .map(drop)
             },
         )
@@ -79,7 +79,7 @@ mod suite {
             )
         };
         send(128).done()?;
-        send(129).aborted(Reason::InvalidField).map(drop)
+        send(129).aborted(AbortReason::InvalidField).map(drop)
     }
 
     #[test]

@@ -7,7 +7,7 @@ mod suite {
     use crate::{
         model::{
             features::opal::{tests::host::*, OpalState},
-            state_format::{decode, Flaw},
+            state_format::{decode, FormatError},
             tests::{checks::*, rig::*},
             Crypto,
         },
@@ -92,7 +92,7 @@ mod suite {
             file[end..].copy_from_slice(&checksum.to_le_bytes());
             check_eq(
                 decode::<TestPlatform>(&file).err(),
-                Some(Flaw::Damaged("Opal state")),
+                Some(FormatError::Damaged("Opal state")),
             )
         })
     }

@@ -8,7 +8,8 @@ mod suite {
         ata::Reset,
         erase::job::EraseState,
         tests::{checks::*, facts::*, rig::*},
-        AtaDrive, CommandContext, Direction, EraseFault, EraseFill, Feature, Reason, SecurityState,
+        AbortReason, AtaDrive, CommandContext, Direction, EraseFault, EraseFill, Feature,
+        SecurityState,
     };
 
     const FULL: u64 = DEFAULT.sectors;
@@ -48,7 +49,7 @@ mod suite {
         let late = rig
             .ata()
             .run(CommandContext::too_late(&ERASE_UNIT), data, None);
-        check_eq(late.outcome, Err(Reason::Interrupted))?;
+        check_eq(late.outcome, Err(AbortReason::Interrupted))?;
         check_eq(states(&rig), (EraseState::Idle, SecurityState::Locked))
     }
 
@@ -68,7 +69,7 @@ mod suite {
             config.features.set(Feature::EnhancedErase, false)
         })?;
         rig.lock()?;
-        rig.erase(ENHANCED).aborted(Reason::Unsupported)?;
+        rig.erase(ENHANCED).aborted(AbortReason::Unsupported)?;
         check_eq(states(&rig), (EraseState::Idle, SecurityState::Locked))
     }
 
@@ -78,9 +79,9 @@ mod suite {
         rig.add_defects(5..7)?;
         rig.lock()?;
         rig.erase(USER).done()?;
-        let reply = rig
-            .send(taskfile(0x40, 0, 9, 0))
-            .ended(Err(Reason::BadSector), 0x51, 0x40)?;
+        let reply =
+            rig.send(taskfile(0x40, 0, 9, 0))
+                .ended(Err(AbortReason::BadSector), 0x51, 0x40)?;
         check_eq(reply.lba, 5)
     }
 
@@ -94,7 +95,7 @@ mod suite {
                 rig.mark(&lbas)?;
                 rig.present(SET_PASSWORD, USER, SECRET).done()?;
                 rig.change_faults(|faults| faults.power_cut_percent = percent);
-                rig.erase(USER).aborted(Reason::PowerLost)?;
+                rig.erase(USER).aborted(AbortReason::PowerLost)?;
                 check_eq(
                     states(&rig),
                     (EraseState::Interrupted, SecurityState::Locked),
@@ -142,7 +143,7 @@ mod suite {
         let rig = Rig::new(&DEFAULT)?;
         rig.lock()?;
         rig.change_faults(|faults| faults.erase = EraseFault::Abort);
-        rig.erase(USER).aborted(Reason::Injected)?;
+        rig.erase(USER).aborted(AbortReason::Injected)?;
         check_eq(states(&rig), (EraseState::Failed, SecurityState::Locked))
     }
 

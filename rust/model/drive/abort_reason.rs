@@ -5,7 +5,7 @@
 use crate::model::util::keyword::keywords;
 
 keywords! {
-    pub enum Reason {
+    pub enum AbortReason {
         Locked = "locked",
         Frozen = "frozen",
         WrongPassword = "wrong-password",
@@ -56,14 +56,14 @@ keywords! {
     }
 }
 
-impl Reason {
+impl AbortReason {
     pub fn is_storage_failure(self) -> bool {
         self == Self::NoSpace || self == Self::StorageError
     }
 }
 
 /// Fails with `reason` if `condition` holds.
-pub fn refuse_if(condition: bool, reason: Reason) -> Result<(), Reason> {
+pub fn refuse_if(condition: bool, reason: AbortReason) -> Result<(), AbortReason> {
     if condition {
         Err(reason)
     } else {

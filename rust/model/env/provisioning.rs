@@ -4,7 +4,7 @@
 
 /// What becomes of the space that zeroed sectors took. Those that took none are given none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Space {
-    Free,
+pub enum Provisioning {
+    Unmap,
     Keep,
 }

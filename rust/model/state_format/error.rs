@@ -13,7 +13,7 @@ pub type Tag = [u8; 4];
 
 /// What is wrong with a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
+pub enum FormatError {
     CutShort,
     Damaged(&'static str),
     Newer(u32),
@@ -21,13 +21,13 @@ pub enum Flaw {
     NoMemory,
 }
 
-impl From<NoMemory> for Flaw {
+impl From<NoMemory> for FormatError {
     fn from(_: NoMemory) -> Self {
         Self::NoMemory
     }
 }
 
-impl fmt::Display for Flaw {
+impl fmt::Display for FormatError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::CutShort => write!(f, "is cut short"),
@@ -50,6 +50,6 @@ impl fmt::Display for Flaw {
     }
 }
 
-pub fn require(valid: bool, part: &'static str) -> Result<(), Flaw> {
-    valid.then_some(()).ok_or(Flaw::Damaged(part))
+pub fn require(valid: bool, part: &'static str) -> Result<(), FormatError> {
+    valid.then_some(()).ok_or(FormatError::Damaged(part))
 }

@@ -9,82 +9,82 @@ const WORDS: [usize; 13] = [59, 63, 69, 76, 78, 82, 83, 84, 88, 119, 128, 169, 2
 
 /// Some bits of one of [`WORDS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Claim {
+pub struct IdentifyBit {
     slot: usize,
     mask: u16,
 }
 
 /// For constants only, so that a word which holds no claims is an error of the build.
-const fn bits(word: usize, mask: u16) -> Claim {
+const fn bits(word: usize, mask: u16) -> IdentifyBit {
     let mut slot = 0;
     while WORDS[slot] != word {
         slot += 1;
     }
-    Claim { slot, mask }
+    IdentifyBit { slot, mask }
 }
 
-const fn bit(word: usize, bit: u8) -> Claim {
+const fn bit(word: usize, bit: u8) -> IdentifyBit {
     bits(word, 1 << bit)
 }
 
-pub const ANTIFREEZE: Claim = bit(59, 10);
-pub const SANITIZE: Claim = bit(59, 12);
-pub const CRYPTO_SCRAMBLE: Claim = bit(59, 13);
-pub const OVERWRITE: Claim = bit(59, 14);
-pub const BLOCK_ERASE: Claim = bit(59, 15);
-pub const MULTIWORD_DMA_MODES: Claim = bits(63, 0x07);
-pub const EXTENDED_SECTORS: Claim = bit(69, 3);
-pub const ENCRYPTS_ALL_DATA: Claim = bit(69, 4);
-pub const WRITE_BUFFER_DMA: Claim = bit(69, 10);
-pub const READ_BUFFER_DMA: Claim = bit(69, 11);
+pub const ANTIFREEZE: IdentifyBit = bit(59, 10);
+pub const SANITIZE: IdentifyBit = bit(59, 12);
+pub const CRYPTO_SCRAMBLE: IdentifyBit = bit(59, 13);
+pub const OVERWRITE: IdentifyBit = bit(59, 14);
+pub const BLOCK_ERASE: IdentifyBit = bit(59, 15);
+pub const MULTIWORD_DMA_MODES: IdentifyBit = bits(63, 0x07);
+pub const EXTENDED_SECTORS: IdentifyBit = bit(69, 3);
+pub const ENCRYPTS_ALL_DATA: IdentifyBit = bit(69, 4);
+pub const WRITE_BUFFER_DMA: IdentifyBit = bit(69, 10);
+pub const READ_BUFFER_DMA: IdentifyBit = bit(69, 11);
 /// A trimmed sector always reads the same, and that is zeros.
-pub const ZEROS_AFTER_TRIM: Claim = bits(69, 0x4020);
-pub const NCQ: Claim = bit(76, 8);
-pub const HOST_LINK_POWER: Claim = bit(76, 9);
-pub const PHY_EVENTS: Claim = bit(76, 10);
-pub const SATA_GENERATIONS: Claim = bits(76, 0x0e);
-pub const BUFFER_OFFSETS: Claim = bit(78, 1);
-pub const DEVICE_LINK_POWER: Claim = bit(78, 3);
-pub const SSP: Claim = bit(78, 6);
+pub const ZEROS_AFTER_TRIM: IdentifyBit = bits(69, 0x4020);
+pub const NCQ: IdentifyBit = bit(76, 8);
+pub const HOST_LINK_POWER: IdentifyBit = bit(76, 9);
+pub const PHY_EVENTS: IdentifyBit = bit(76, 10);
+pub const SATA_GENERATIONS: IdentifyBit = bits(76, 0x0e);
+pub const BUFFER_OFFSETS: IdentifyBit = bit(78, 1);
+pub const DEVICE_LINK_POWER: IdentifyBit = bit(78, 3);
+pub const SSP: IdentifyBit = bit(78, 6);
 /// Those that SET FEATURES turns on and off, each by the number of its bit.
-pub const SATA_FEATURES: Claim = bits(78, 0x005e);
-pub const SMART: Claim = bit(82, 0);
-pub const SECURITY: Claim = bit(82, 1);
-pub const WRITE_CACHE: Claim = bit(82, 5);
-pub const LOOK_AHEAD: Claim = bit(82, 6);
-pub const HPA: Claim = bit(82, 10);
-pub const WRITE_BUFFER: Claim = bit(82, 12);
-pub const READ_BUFFER: Claim = bit(82, 13);
-pub const NOP: Claim = bit(82, 14);
-pub const APM: Claim = bit(83, 3);
-pub const POWER_UP_IN_STANDBY: Claim = bit(83, 5);
-pub const SPIN_UP_COMMAND: Claim = bit(83, 6);
-pub const SET_MAX_SECURITY: Claim = bit(83, 8);
-pub const AAM: Claim = bit(83, 9);
-pub const LBA48: Claim = bit(83, 10);
-pub const DCO: Claim = bit(83, 11);
-pub const FLUSH_CACHE_EXT: Claim = bit(83, 13);
-pub const SMART_ERROR_LOG: Claim = bit(84, 0);
-pub const SMART_SELF_TEST: Claim = bit(84, 1);
-pub const GENERAL_PURPOSE_LOG: Claim = bit(84, 5);
-pub const FUA: Claim = bit(84, 6);
-pub const WWN: Claim = bit(84, 8);
-pub const UNLOAD: Claim = bit(84, 13);
-pub const ULTRA_DMA_MODES: Claim = bits(88, 0x7f);
-pub const WRITE_UNCORRECTABLE: Claim = bit(119, 2);
-pub const LOG_DMA: Claim = bit(119, 3);
-pub const AMAC: Claim = bit(119, 8);
+pub const SATA_FEATURES: IdentifyBit = bits(78, 0x005e);
+pub const SMART: IdentifyBit = bit(82, 0);
+pub const SECURITY: IdentifyBit = bit(82, 1);
+pub const WRITE_CACHE: IdentifyBit = bit(82, 5);
+pub const LOOK_AHEAD: IdentifyBit = bit(82, 6);
+pub const HPA: IdentifyBit = bit(82, 10);
+pub const WRITE_BUFFER: IdentifyBit = bit(82, 12);
+pub const READ_BUFFER: IdentifyBit = bit(82, 13);
+pub const NOP: IdentifyBit = bit(82, 14);
+pub const APM: IdentifyBit = bit(83, 3);
+pub const POWER_UP_IN_STANDBY: IdentifyBit = bit(83, 5);
+pub const SPIN_UP_COMMAND: IdentifyBit = bit(83, 6);
+pub const SET_MAX_SECURITY: IdentifyBit = bit(83, 8);
+pub const AAM: IdentifyBit = bit(83, 9);
+pub const LBA48: IdentifyBit = bit(83, 10);
+pub const DCO: IdentifyBit = bit(83, 11);
+pub const FLUSH_CACHE_EXT: IdentifyBit = bit(83, 13);
+pub const SMART_ERROR_LOG: IdentifyBit = bit(84, 0);
+pub const SMART_SELF_TEST: IdentifyBit = bit(84, 1);
+pub const GENERAL_PURPOSE_LOG: IdentifyBit = bit(84, 5);
+pub const FUA: IdentifyBit = bit(84, 6);
+pub const WWN: IdentifyBit = bit(84, 8);
+pub const UNLOAD: IdentifyBit = bit(84, 13);
+pub const ULTRA_DMA_MODES: IdentifyBit = bits(88, 0x7f);
+pub const WRITE_UNCORRECTABLE: IdentifyBit = bit(119, 2);
+pub const LOG_DMA: IdentifyBit = bit(119, 3);
+pub const AMAC: IdentifyBit = bit(119, 8);
 /// Older than [`SECURITY`], and means the same.
-pub const SECURITY_STATUS: Claim = bit(128, 0);
-pub const ENHANCED_ERASE: Claim = bit(128, 5);
-pub const TRIM: Claim = bit(169, 0);
-pub const SCT: Claim = bit(206, 0);
-pub const SCT_WRITE_SAME: Claim = bit(206, 2);
-pub const SCT_ERROR_RECOVERY: Claim = bit(206, 3);
-pub const SCT_FEATURE_CONTROL: Claim = bit(206, 4);
-pub const SCT_DATA_TABLES: Claim = bit(206, 5);
+pub const SECURITY_STATUS: IdentifyBit = bit(128, 0);
+pub const ENHANCED_ERASE: IdentifyBit = bit(128, 5);
+pub const TRIM: IdentifyBit = bit(169, 0);
+pub const SCT: IdentifyBit = bit(206, 0);
+pub const SCT_WRITE_SAME: IdentifyBit = bit(206, 2);
+pub const SCT_ERROR_RECOVERY: IdentifyBit = bit(206, 3);
+pub const SCT_FEATURE_CONTROL: IdentifyBit = bit(206, 4);
+pub const SCT_DATA_TABLES: IdentifyBit = bit(206, 5);
 
-impl Claim {
+impl IdentifyBit {
     /// Just those of its bits that are in `mask`.
     pub const fn part(self, mask: u16) -> Self {
         Self {
@@ -147,36 +147,36 @@ pub fn validate_later_words(block: &mut Block) {
 
 /// All that one drive claims.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Claims([u16; WORDS.len()]);
+pub struct IdentifyBits([u16; WORDS.len()]);
 
-impl Claims {
+impl IdentifyBits {
     pub fn of(block: &Block) -> Self {
         Self(WORDS.map(|word| valid_word(block, word)))
     }
 
     /// Those bits of `claim` that are set, in their places.
-    pub fn bits(&self, claim: Claim) -> u16 {
-        self.0[claim.slot] & claim.mask
+    pub fn bits(&self, bit: IdentifyBit) -> u16 {
+        self.0[bit.slot] & bit.mask
     }
 
-    pub fn has(&self, claim: Claim) -> bool {
-        self.bits(claim) != 0
+    pub fn has(&self, bit: IdentifyBit) -> bool {
+        self.bits(bit) != 0
     }
 
     pub fn has_security(&self) -> bool {
         self.has(SECURITY) || self.has(SECURITY_STATUS)
     }
 
-    pub fn set(&mut self, claim: Claim, claimed: bool) {
-        self.0[claim.slot] &= !claim.mask;
-        self.0[claim.slot] |= if claimed { claim.mask } else { 0 };
+    pub fn set(&mut self, bit: IdentifyBit, supported: bool) {
+        self.0[bit.slot] &= !bit.mask;
+        self.0[bit.slot] |= if supported { bit.mask } else { 0 };
     }
 
     /// Changes just the bits in which `block` differs. What it gains is also shown as enabled.
     pub fn write_to(&self, block: &mut Block) {
         let old = Self::of(block);
         for (slot, word) in WORDS.into_iter().enumerate() {
-            let changed = Claim {
+            let changed = IdentifyBit {
                 slot,
                 mask: self.0[slot] ^ old.0[slot],
             };
