@@ -6,8 +6,8 @@ use super::{hdio, native::NativeDisk, opal, sg_io};
 use crate::{
     drive::Drive,
     model::{
-        ata::{Access, IdentifyData, Span},
-        AbortReason, AtaDrive, Feature, FirstSector,
+        ata::{IdentifyData, Span},
+        AbortReason, Access, AtaDrive, Feature, FirstSector,
     },
     sys::{
         block::{

@@ -6,8 +6,9 @@ use super::native::NativeDisk;
 use crate::{
     drive::Drive,
     model::{
-        ata::{opcode, word, Block, Command, Registers, SmartOp, Taskfile},
-        AbortReason, AtaDrive,
+        ata::{opcode, word, Block, Registers, Taskfile},
+        features::smart::SmartOp,
+        AbortReason, AtaDrive, Command,
     },
     sys::{
         block::Disk,

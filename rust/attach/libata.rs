@@ -2,12 +2,13 @@
 
 //! The drive behind a libata port, as `/dev/sdX`.
 
-use super::long_command::{explain_wait, name_if_long};
+use super::long_command::explain_wait;
 use crate::{
     drive::Drive,
     model::{
-        ata::{opcode, Access, Command, PowerOp, Reset, SecurityOp, Taskfile},
-        AbortReason, AtaDrive, CommandContext, Completion, Feature, Interface, View,
+        ata::{opcode, Reset, Taskfile},
+        AbortReason, Access, AtaDrive, Command, CommandContext, Completion, Feature, Interface,
+        LongWork, View,
     },
     sys::{
         block::cache,
@@ -47,15 +48,15 @@ impl PortDrive {
     /// writes to an image. sd would then wait for the command, and the command for storage that
     /// sleeps. So a long command keeps the system awake, and aborts if it is too late for that.
     fn run(&self, taskfile: &Taskfile, command: Command, data: &mut Data<'_>) -> Completion {
-        let is_long =
-            name_if_long(command).is_some() || matches!(command, Command::Access(Access::Trim(_)));
-        let awake = (is_long && self.drive.has_image()).then(|| self.drive.eraser().keep_awake());
+        let long_work = command.policy().long_work;
+        let awake = (long_work.is_some() && self.drive.has_image())
+            .then(|| self.drive.eraser().keep_awake());
         let context = match awake {
             Some(None) => CommandContext::too_late(taskfile),
             Some(Some(_)) | None => CommandContext::new(taskfile),
         };
         // libata times an erase itself, and then sends a reset.
-        let erases = command == Command::Security(SecurityOp::EraseUnit);
+        let erases = long_work == Some(LongWork::Erase);
         let timeout = (!erases).then_some(KEY_CHANGE_WAIT);
         explain_wait(&self.drive, "port", command, || {
             self.drive.run(context, data, timeout)
@@ -96,11 +97,7 @@ impl AtaDevice for PortDrive {
     }
 
     fn flushes_storage(&self, taskfile: &Taskfile) -> bool {
-        self.drive.has_image()
-            && matches!(
-                Command::decode(taskfile),
-                Command::Access(Access::Flush) | Command::Power(PowerOp::SpinDown { .. })
-            )
+        self.drive.has_image() && Command::decode(taskfile).policy().flushes
     }
 
     fn reset(&self, reset: Reset) {

@@ -4,21 +4,10 @@
 
 use crate::{
     drive::Drive,
-    model::ata::{Command, SecurityOp},
+    model::{Command, LongWork},
     sys::task::uptime,
 };
 use kernel::prelude::*;
-
-/// What the log calls `command`, if it is an ERASE UNIT or may be SCT's write same.
-pub(super) fn name_if_long(command: Command) -> Option<&'static str> {
-    if command == Command::Security(SecurityOp::EraseUnit) {
-        Some("an erase")
-    } else if matches!(command, Command::Log(op) if op.writes && op.is_sct()) {
-        Some("an SCT command")
-    } else {
-        None
-    }
-}
 
 /// Calls `run`, which runs `command`, and logs how long that held the `queue` if it was long.
 ///
@@ -30,8 +19,10 @@ pub(super) fn explain_wait<R>(
     command: Command,
     run: impl FnOnce() -> R,
 ) -> R {
-    let Some(cause) = name_if_long(command) else {
-        return run();
+    let cause = match command.policy().long_work {
+        Some(LongWork::Erase) => "an erase",
+        Some(LongWork::WriteSame) => "an SCT command",
+        Some(LongWork::Trim) | None => return run(),
     };
     let started = uptime();
     let result = run();

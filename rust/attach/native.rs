@@ -5,10 +5,7 @@
 use super::long_command::explain_wait;
 use crate::{
     drive::Drive,
-    model::{
-        ata::{Command, SanitizeOp, SecurityOp},
-        FirstSector, View,
-    },
+    model::{Command, FirstSector, PageCache, View},
     sys::{block::Disk, sed_opal::OpalDev},
 };
 use kernel::{
@@ -104,35 +101,16 @@ impl NativeDisk {
 
     /// What was written before `command` must not land after it.
     fn order_cache_before(&self, disk: &Disk, command: Command) {
-        match command {
-            // A file system ends its sync with a flush, which after this command would disarm it.
-            Command::Security(SecurityOp::ErasePrepare) => disk.sync_file_systems(),
-            Command::Security(SecurityOp::EraseUnit) => disk.drop_cache(),
-            Command::Sanitize(SanitizeOp::Start(..)) => {
+        match command.policy().page_cache {
+            PageCache::Keep => (),
+            PageCache::WriteBack => self.write_back(disk),
+            PageCache::SyncIfReadable if !self.drive.view().readable => (),
+            PageCache::Sync | PageCache::SyncIfReadable => disk.sync_file_systems(),
+            PageCache::Drop => disk.drop_cache(),
+            PageCache::SyncAndDrop => {
                 disk.sync_file_systems();
                 disk.drop_cache();
             }
-            Command::Access(_)
-            | Command::Uncorrectable(..)
-            | Command::Security(_)
-            | Command::Capacity(_) => self.write_back(disk),
-            // It may lock a range, unlock it or change its key.
-            Command::Trusted(op) if op.sends => self.write_back(disk),
-            // It may be a write same, with which some tools wipe a drive.
-            Command::Log(op) if op.writes && op.is_sct() && self.drive.view().readable => {
-                disk.sync_file_systems()
-            }
-            Command::Sanitize(_)
-            | Command::Smart(_)
-            | Command::Power(_)
-            | Command::Set(_)
-            | Command::Identify
-            | Command::ReadBuffer
-            | Command::WriteBuffer
-            | Command::Nop
-            | Command::Log(_)
-            | Command::Trusted(_)
-            | Command::Unknown => (),
         }
     }
 

@@ -6,10 +6,9 @@
 use super::native::NativeDisk;
 use crate::{
     model::{
-        ata::TrustedOp,
         features::opal::{
             packet::{BASE_COM_ID, EXTENDED_COM_ID},
-            STACK_RESET,
+            TrustedOp, STACK_RESET,
         },
         scsi::{self, Outcome, Request, Target},
         Direction,

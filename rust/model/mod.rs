@@ -21,8 +21,9 @@ pub mod util;
 
 pub use ata::Interface;
 pub use drive::{
-    AbortReason, AtaDrive, CommandContext, Completion, FirstSector, Hold, LogEvent, Model,
-    PersistentState, Progress, State, SystemArea, View,
+    AbortReason, AtaDrive, Command, CommandContext, Completion, DataPhase, FirstSector, Hold,
+    LogEvent, LongWork, Model, Needs, OnKeyChange, PageCache, PersistentState, Policy, Progress,
+    State, SystemArea, View,
 };
 pub use env::{
     Backend, Buffer, Crypto, Diagnostics, Digest, Direction, EraseControl, Heap, MbrTable, Medium,
@@ -31,7 +32,7 @@ pub use env::{
 pub use erase::{Fill, Stretch, Sweep};
 pub use faults::{Bridge, EraseFault, EraseFill, FaultError, Faults, Opcodes, SenseFormat};
 pub use features::{
-    media::{Defect, Defects, MAX_DEFECT_RANGES},
+    media::{Access, Defect, Defects, MAX_DEFECT_RANGES},
     security::{Credential, Security, SecurityState},
 };
 pub use identity::{DriveConfig, Feature, FeatureChanges, Profile, Spec, SpecError};

@@ -23,68 +23,66 @@ const fn bits(word: usize, mask: u16) -> IdentifyBit {
     IdentifyBit { slot, mask }
 }
 
-const fn bit(word: usize, bit: u8) -> IdentifyBit {
-    bits(word, 1 << bit)
-}
-
-pub const ANTIFREEZE: IdentifyBit = bit(59, 10);
-pub const SANITIZE: IdentifyBit = bit(59, 12);
-pub const CRYPTO_SCRAMBLE: IdentifyBit = bit(59, 13);
-pub const OVERWRITE: IdentifyBit = bit(59, 14);
-pub const BLOCK_ERASE: IdentifyBit = bit(59, 15);
+pub const ANTIFREEZE: IdentifyBit = IdentifyBit::at(59, 10);
+pub const SANITIZE: IdentifyBit = IdentifyBit::at(59, 12);
+pub const CRYPTO_SCRAMBLE: IdentifyBit = IdentifyBit::at(59, 13);
+pub const OVERWRITE: IdentifyBit = IdentifyBit::at(59, 14);
+pub const BLOCK_ERASE: IdentifyBit = IdentifyBit::at(59, 15);
 pub const MULTIWORD_DMA_MODES: IdentifyBit = bits(63, 0x07);
-pub const EXTENDED_SECTORS: IdentifyBit = bit(69, 3);
-pub const ENCRYPTS_ALL_DATA: IdentifyBit = bit(69, 4);
-pub const WRITE_BUFFER_DMA: IdentifyBit = bit(69, 10);
-pub const READ_BUFFER_DMA: IdentifyBit = bit(69, 11);
+pub const EXTENDED_SECTORS: IdentifyBit = IdentifyBit::at(69, 3);
+pub const ENCRYPTS_ALL_DATA: IdentifyBit = IdentifyBit::at(69, 4);
+pub const WRITE_BUFFER_DMA: IdentifyBit = IdentifyBit::at(69, 10);
+pub const READ_BUFFER_DMA: IdentifyBit = IdentifyBit::at(69, 11);
 /// A trimmed sector always reads the same, and that is zeros.
 pub const ZEROS_AFTER_TRIM: IdentifyBit = bits(69, 0x4020);
-pub const NCQ: IdentifyBit = bit(76, 8);
-pub const HOST_LINK_POWER: IdentifyBit = bit(76, 9);
-pub const PHY_EVENTS: IdentifyBit = bit(76, 10);
+pub const NCQ: IdentifyBit = IdentifyBit::at(76, 8);
+pub const HOST_LINK_POWER: IdentifyBit = IdentifyBit::at(76, 9);
+pub const PHY_EVENTS: IdentifyBit = IdentifyBit::at(76, 10);
 pub const SATA_GENERATIONS: IdentifyBit = bits(76, 0x0e);
-pub const BUFFER_OFFSETS: IdentifyBit = bit(78, 1);
-pub const DEVICE_LINK_POWER: IdentifyBit = bit(78, 3);
-pub const SSP: IdentifyBit = bit(78, 6);
+pub const BUFFER_OFFSETS: IdentifyBit = IdentifyBit::at(78, 1);
+pub const DEVICE_LINK_POWER: IdentifyBit = IdentifyBit::at(78, 3);
+pub const SSP: IdentifyBit = IdentifyBit::at(78, 6);
 /// Those that SET FEATURES turns on and off, each by the number of its bit.
 pub const SATA_FEATURES: IdentifyBit = bits(78, 0x005e);
-pub const SMART: IdentifyBit = bit(82, 0);
-pub const SECURITY: IdentifyBit = bit(82, 1);
-pub const WRITE_CACHE: IdentifyBit = bit(82, 5);
-pub const LOOK_AHEAD: IdentifyBit = bit(82, 6);
-pub const HPA: IdentifyBit = bit(82, 10);
-pub const WRITE_BUFFER: IdentifyBit = bit(82, 12);
-pub const READ_BUFFER: IdentifyBit = bit(82, 13);
-pub const NOP: IdentifyBit = bit(82, 14);
-pub const APM: IdentifyBit = bit(83, 3);
-pub const POWER_UP_IN_STANDBY: IdentifyBit = bit(83, 5);
-pub const SPIN_UP_COMMAND: IdentifyBit = bit(83, 6);
-pub const SET_MAX_SECURITY: IdentifyBit = bit(83, 8);
-pub const AAM: IdentifyBit = bit(83, 9);
-pub const LBA48: IdentifyBit = bit(83, 10);
-pub const DCO: IdentifyBit = bit(83, 11);
-pub const FLUSH_CACHE_EXT: IdentifyBit = bit(83, 13);
-pub const SMART_ERROR_LOG: IdentifyBit = bit(84, 0);
-pub const SMART_SELF_TEST: IdentifyBit = bit(84, 1);
-pub const GENERAL_PURPOSE_LOG: IdentifyBit = bit(84, 5);
-pub const FUA: IdentifyBit = bit(84, 6);
-pub const WWN: IdentifyBit = bit(84, 8);
-pub const UNLOAD: IdentifyBit = bit(84, 13);
+pub const SMART: IdentifyBit = IdentifyBit::at(82, 0);
+pub const SECURITY: IdentifyBit = IdentifyBit::at(82, 1);
+pub const WRITE_CACHE: IdentifyBit = IdentifyBit::at(82, 5);
+pub const LOOK_AHEAD: IdentifyBit = IdentifyBit::at(82, 6);
+pub const HPA: IdentifyBit = IdentifyBit::at(82, 10);
+pub const APM: IdentifyBit = IdentifyBit::at(83, 3);
+pub const POWER_UP_IN_STANDBY: IdentifyBit = IdentifyBit::at(83, 5);
+pub const SPIN_UP_COMMAND: IdentifyBit = IdentifyBit::at(83, 6);
+pub const SET_MAX_SECURITY: IdentifyBit = IdentifyBit::at(83, 8);
+pub const AAM: IdentifyBit = IdentifyBit::at(83, 9);
+pub const LBA48: IdentifyBit = IdentifyBit::at(83, 10);
+pub const DCO: IdentifyBit = IdentifyBit::at(83, 11);
+pub const FLUSH_CACHE_EXT: IdentifyBit = IdentifyBit::at(83, 13);
+pub const SMART_ERROR_LOG: IdentifyBit = IdentifyBit::at(84, 0);
+pub const SMART_SELF_TEST: IdentifyBit = IdentifyBit::at(84, 1);
+pub const GENERAL_PURPOSE_LOG: IdentifyBit = IdentifyBit::at(84, 5);
+pub const FUA: IdentifyBit = IdentifyBit::at(84, 6);
+pub const WWN: IdentifyBit = IdentifyBit::at(84, 8);
+pub const UNLOAD: IdentifyBit = IdentifyBit::at(84, 13);
 pub const ULTRA_DMA_MODES: IdentifyBit = bits(88, 0x7f);
-pub const WRITE_UNCORRECTABLE: IdentifyBit = bit(119, 2);
-pub const LOG_DMA: IdentifyBit = bit(119, 3);
-pub const AMAC: IdentifyBit = bit(119, 8);
+pub const WRITE_UNCORRECTABLE: IdentifyBit = IdentifyBit::at(119, 2);
+pub const LOG_DMA: IdentifyBit = IdentifyBit::at(119, 3);
+pub const AMAC: IdentifyBit = IdentifyBit::at(119, 8);
 /// Older than [`SECURITY`], and means the same.
-pub const SECURITY_STATUS: IdentifyBit = bit(128, 0);
-pub const ENHANCED_ERASE: IdentifyBit = bit(128, 5);
-pub const TRIM: IdentifyBit = bit(169, 0);
-pub const SCT: IdentifyBit = bit(206, 0);
-pub const SCT_WRITE_SAME: IdentifyBit = bit(206, 2);
-pub const SCT_ERROR_RECOVERY: IdentifyBit = bit(206, 3);
-pub const SCT_FEATURE_CONTROL: IdentifyBit = bit(206, 4);
-pub const SCT_DATA_TABLES: IdentifyBit = bit(206, 5);
+pub const SECURITY_STATUS: IdentifyBit = IdentifyBit::at(128, 0);
+pub const ENHANCED_ERASE: IdentifyBit = IdentifyBit::at(128, 5);
+pub const TRIM: IdentifyBit = IdentifyBit::at(169, 0);
+pub const SCT: IdentifyBit = IdentifyBit::at(206, 0);
+pub const SCT_WRITE_SAME: IdentifyBit = IdentifyBit::at(206, 2);
+pub const SCT_ERROR_RECOVERY: IdentifyBit = IdentifyBit::at(206, 3);
+pub const SCT_FEATURE_CONTROL: IdentifyBit = IdentifyBit::at(206, 4);
+pub const SCT_DATA_TABLES: IdentifyBit = IdentifyBit::at(206, 5);
 
 impl IdentifyBit {
+    /// Use this for constants only, so that a word which is not in [`WORDS`] fails the build.
+    pub const fn at(word: usize, bit: u8) -> Self {
+        bits(word, 1 << bit)
+    }
+
     /// Just those of its bits that are in `mask`.
     pub const fn part(self, mask: u16) -> Self {
         Self {

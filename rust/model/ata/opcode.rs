@@ -2,6 +2,8 @@
 
 //! The commands that a drive may know.
 
+use super::{bit, IdentifyBits};
+
 macro_rules! opcodes {
     ($($name:ident = $code:literal, $bits:literal;)+) => {
         $(pub const $name: u8 = $code;)+
@@ -88,4 +90,17 @@ opcodes! {
     SECURITY_DISABLE_PASSWORD = 0xf6, 28;
     READ_NATIVE_MAX = 0xf8, 28;
     SET_MAX = 0xf9, 28;
+}
+
+/// Whether a drive takes this form of a command: the 48-bit one, or one with FUA or DMA. Whether it
+/// has the command at all is a question for the command's policy.
+pub fn is_form_supported(opcode: u8, supported: &IdentifyBits) -> bool {
+    let has_form = match opcode {
+        WRITE_DMA_FUA_EXT | WRITE_MULTIPLE_FUA_EXT => supported.has(bit::FUA),
+        READ_BUFFER_DMA => supported.has(bit::READ_BUFFER_DMA),
+        WRITE_BUFFER_DMA => supported.has(bit::WRITE_BUFFER_DMA),
+        READ_LOG_DMA_EXT | WRITE_LOG_DMA_EXT => supported.has(bit::LOG_DMA),
+        _ => true,
+    };
+    has_form && (supported.has(bit::LBA48) || !is_extended(opcode))
 }

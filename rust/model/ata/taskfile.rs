@@ -2,7 +2,9 @@
 
 //! The registers that carry a command and its result.
 
+use super::opcode;
 use crate::model::util::keyword::keywords;
+use core::ops::Range;
 
 /// The highest value of a 28-bit address.
 pub const MAX_LBA28: u64 = (1 << 28) - 1;
@@ -23,6 +25,19 @@ impl Reset {
     }
 }
 
+/// A run of logical sectors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub lba: u64,
+    pub sectors: u64,
+}
+
+impl Span {
+    pub fn lbas(self) -> Range<u64> {
+        self.lba..self.lba.saturating_add(self.sectors)
+    }
+}
+
 /// A command, as the host wrote it. A 28-bit command ignores the upper half of each register.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Taskfile {
@@ -40,6 +55,30 @@ impl Taskfile {
     /// A 28-bit address has its top four bits in the device register.
     pub fn lba28(&self) -> u64 {
         (self.lba & 0xff_ffff) | (u64::from(self.device & 0x0f) << 24)
+    }
+
+    /// The LBA, in the width that the command uses.
+    pub fn address(&self) -> u64 {
+        if opcode::is_extended(self.command) {
+            self.lba
+        } else {
+            self.lba28()
+        }
+    }
+
+    /// The sectors that a read or a write names. A count of 0 means the most that the register's
+    /// width allows: 256 or 65536.
+    pub fn span(&self) -> Span {
+        let most = if opcode::is_extended(self.command) {
+            1 << 16
+        } else {
+            1 << 8
+        };
+        let count = u64::from(self.count) % most;
+        Span {
+            lba: self.address(),
+            sectors: if count == 0 { most } else { count },
+        }
     }
 }
 

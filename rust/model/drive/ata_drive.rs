@@ -3,9 +3,9 @@
 //! A drive as it is seen from its cable.
 
 use crate::model::{
-    ata::{Access, Block, Taskfile},
+    ata::{Block, Taskfile},
     features::sanitize::{SanitizeHistory, SanitizeStatus},
-    Buffer, CommandContext, Completion, Crypto, Direction, Spec, View,
+    Access, Buffer, CommandContext, Completion, Crypto, Direction, Spec, View,
 };
 use core::time::Duration;
 

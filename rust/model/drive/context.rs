@@ -4,8 +4,9 @@
 
 use super::state::PreviousCommand;
 use crate::model::{
-    ata::{opcode, Access, Command, Registers, Taskfile, TrustedOp},
-    features::opal::MethodRecord,
+    ata::{opcode, Registers, Taskfile},
+    features::opal::{MethodRecord, TrustedOp},
+    Access, Command,
 };
 
 /// What was asked, and the reply so far.

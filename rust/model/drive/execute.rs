@@ -2,11 +2,12 @@
 
 //! A command's way through the drive: admitted, dispatched, perhaps paused, and completed.
 
-use super::abort_reason::refuse_if;
+use super::{abort_reason::refuse_if, Needs};
 use crate::model::{
-    ata::{opcode, Access, Command, DataPhase, ErrorBit, Registers, SecurityOp},
-    features::{capacity::overlay, media::Filling},
-    AbortReason, Backend, Buffer, CommandContext, Direction, Feature, LogEvent, Model, Platform,
+    ata::{opcode, ErrorBit, Registers},
+    features::{capacity::overlay, media::Filling, security::SecurityOp},
+    AbortReason, Backend, Buffer, Command, CommandContext, DataPhase, Direction, Feature, LogEvent,
+    Model, Platform,
 };
 
 /// How a command ended.
@@ -74,7 +75,8 @@ impl<P: Platform> Model<P> {
 
     fn fits(&self, command: Command, data: &impl Buffer) -> bool {
         // A drive that does not know the opcode knows of no data either.
-        if matches!(command, Command::Trusted(_)) && !self.spec.has(Feature::Opal) {
+        if command.policy().needs == Needs::Feature(Feature::Opal) && !self.spec.has(Feature::Opal)
+        {
             return true;
         }
         match (command.data_phase(self.spec.sector_size), data.direction()) {
@@ -125,16 +127,13 @@ impl<P: Platform> Model<P> {
             Command::Smart(op) => self.smart_command(backend, op, &mut context.reply, data)?,
             Command::Power(op) => self.power_command(backend, op, &mut context.reply)?,
             Command::Set(setting) => self.set_command(backend, setting)?,
-            Command::Identify => data.put(&self.identity(backend.erase_rate()).0),
-            Command::Log(op) if op.is_sct() => {
+            Command::Sct(op) => {
                 let left = self.sct_command(backend, op, context, data)?;
                 return Ok(left.map(Work::Filling));
             }
             Command::Log(op) => self.log_command(backend, op, context, data)?,
             Command::Trusted(op) => context.method = self.trusted_command(backend, op, data)?,
-            Command::ReadBuffer => self.read_buffer(data),
-            Command::WriteBuffer => self.write_buffer(backend, data)?,
-            Command::Nop => return Err(AbortReason::Nop),
+            Command::General(op) => self.general_command(backend, op, data)?,
             Command::Unknown => return Err(AbortReason::Unsupported),
         }
         Ok(None)
@@ -175,19 +174,14 @@ impl<P: Platform> Model<P> {
             (opcode::DEVICE_CONFIGURATION, _, Err(reason)) => {
                 reply.count = overlay::abort_code(reason, command != Command::Unknown);
             }
-            (_, Command::Log(op), Err(reason)) if op.is_sct() => {
-                self.state.sct.explain(reason, &mut reply)
-            }
+            (_, Command::Sct(_), Err(reason)) => self.state.sct.explain(reason, &mut reply),
             _ => (),
         }
         let completion = self.completion(reply, outcome);
         if let Err(reason) = outcome {
             backend.set_last_abort(reason);
         }
-        if !matches!(
-            command,
-            Command::Access(Access::Read(_) | Access::Write { .. } | Access::WriteZeros { .. })
-        ) {
+        if command.policy().is_logged {
             let event = LogEvent::Command(taskfile, completion.registers, outcome.err());
             backend.log_event(event);
         }

@@ -2,8 +2,8 @@
 
 //! Which commands must wait for a job before they start.
 
-use super::state::waits_for_key_change;
-use crate::model::{ata::Command, erase::job::JobKind, CommandContext, Model, Platform};
+use super::OnKeyChange;
+use crate::model::{erase::job::JobKind, CommandContext, Model, Platform};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hold {
@@ -29,11 +29,12 @@ impl<P: Platform> Model<P> {
         match self.job.map(|job| job.kind) {
             Some(JobKind::EraseUnit) => Hold::ForEraseUnit,
             Some(JobKind::KeyChange) if is_aborted => Hold::None,
-            Some(JobKind::KeyChange) if waits_for_key_change(context.command) => Hold::ForKeyChange,
-            Some(JobKind::KeyChange) if matches!(context.command, Command::Trusted(op) if self.awaits_key_change(op)) => {
-                Hold::Briefly
-            }
-            Some(JobKind::KeyChange | JobKind::Sanitize) | None => Hold::None,
+            Some(JobKind::KeyChange) => match context.command.policy().on_key_change {
+                OnKeyChange::Waits | OnKeyChange::WaitsAndRuns => Hold::ForKeyChange,
+                OnKeyChange::Polls if self.com_id.is_holding() => Hold::Briefly,
+                OnKeyChange::Polls | OnKeyChange::Runs => Hold::None,
+            },
+            Some(JobKind::Sanitize) | None => Hold::None,
         }
     }
 }

@@ -3,25 +3,29 @@
 //! One drive.
 
 mod abort_reason;
+mod admission;
 mod ata_drive;
+mod command;
 mod context;
 mod execute;
 mod hold;
 mod instance;
 mod log_event;
+mod policy;
 mod resets;
 mod state;
-mod support;
 mod system_area;
 #[cfg(any(test, secata_kunit))]
 mod tests;
 
 pub use abort_reason::{refuse_if, AbortReason};
 pub use ata_drive::AtaDrive;
+pub use command::Command;
 pub use context::CommandContext;
 pub use execute::{Completion, Progress};
 pub use hold::Hold;
 pub use instance::{FirstSector, Model, View};
 pub use log_event::LogEvent;
+pub use policy::{DataPhase, LongWork, Needs, OnKeyChange, PageCache, Policy};
 pub use state::{PersistentState, PreviousCommand, State};
 pub use system_area::SystemArea;

@@ -6,9 +6,9 @@
 //! [`Model::finish_job`].
 
 use crate::model::{
-    ata::{opcode, Command, Registers, Reset, Taskfile, TrustedOp},
-    features::sanitize::Phase,
-    AbortReason, Backend, LogEvent, Model, Platform,
+    ata::{opcode, Registers, Reset, Taskfile},
+    features::{opal::TrustedOp, sanitize::Phase},
+    AbortReason, Backend, Command, LogEvent, Model, Platform,
 };
 
 impl<P: Platform> Model<P> {

@@ -2,12 +2,8 @@
 
 //! A drive's whole state as plain data: what may run in it, and what the resets do to it.
 
-use super::{abort_reason::refuse_if, support::is_supported};
 use crate::model::{
-    ata::{
-        bit, Command, IdentifyBits, LogAccess, PowerOp, Reset, SanitizeOp, SecurityOp, Setting,
-        SmartOp,
-    },
+    ata::{bit, IdentifyBits, Reset},
     features::{
         capacity::{Capacity, Usage},
         opal::Opal,
@@ -109,70 +105,6 @@ impl State {
             && !self.spindle.notices_access()
     }
 
-    /// Receives a command, and makes the refusals that come before its data.
-    pub fn admit(&mut self, spec: &Spec, opcode: u8, command: Command) -> Result<(), AbortReason> {
-        let previous = self.previous.take();
-        refuse_if(
-            self.opal.active && bypasses_opal(command),
-            AbortReason::OpalActive,
-        )?;
-        refuse_if(
-            !is_supported(spec, &self.supported(spec), opcode, command),
-            AbortReason::Unsupported,
-        )?;
-        match (self.media_refusal(), command) {
-            (
-                Some(AbortReason::SanitizeFailed),
-                Command::Sanitize(SanitizeOp::Start(..) | SanitizeOp::WrongKey),
-            ) => (),
-            // A host must be able to hear how the change has ended, and to try it again.
-            (Some(AbortReason::ChangingKey), Command::Trusted(_)) => (),
-            (Some(AbortReason::ChangingKey), _) if waits_for_key_change(command) => {
-                return Err(AbortReason::ChangingKey);
-            }
-            (Some(reason), _) if needs_media(command) => return Err(reason),
-            _ => (),
-        }
-        match command {
-            Command::Security(op) => {
-                self.security.admit(
-                    op,
-                    previous == Some(PreviousCommand::ErasePrepare),
-                    spec.profile,
-                )?;
-                let harmless = match op {
-                    SecurityOp::Unlock | SecurityOp::FreezeLock => true,
-                    SecurityOp::SetPassword
-                    | SecurityOp::ErasePrepare
-                    | SecurityOp::EraseUnit
-                    | SecurityOp::DisablePassword => false,
-                };
-                self.sanitize
-                    .media_refusal()
-                    .filter(|_| !harmless)
-                    .map_or(Ok(()), Err)
-            }
-            Command::Capacity(op) => self.capacity.admit(
-                op,
-                matches!(previous, Some(PreviousCommand::ReadNativeMax { .. })),
-                spec,
-            ),
-            Command::Sanitize(op) => self.sanitize.admit(op),
-            Command::Access(_)
-            | Command::Uncorrectable(..)
-            | Command::Smart(_)
-            | Command::Power(_)
-            | Command::Set(_)
-            | Command::Identify
-            | Command::ReadBuffer
-            | Command::WriteBuffer
-            | Command::Nop
-            | Command::Log(_)
-            | Command::Trusted(_)
-            | Command::Unknown => Ok(()),
-        }
-    }
-
     /// Forgets all that is not kept through power loss.
     pub fn lose_power(&mut self, spec: &Spec) {
         self.security.restart(true);
@@ -210,70 +142,5 @@ impl State {
             }
             Reset::Soft => (),
         }
-    }
-}
-
-/// Whether `command` would lock, erase or hide sectors behind the back of an active Locking SP.
-fn bypasses_opal(command: Command) -> bool {
-    matches!(
-        command,
-        Command::Security(_) | Command::Sanitize(SanitizeOp::Start(..))
-    ) || matches!(command, Command::Capacity(op) if op.needs_media())
-}
-
-/// Whether `command` cannot run while sectors await their new key.
-pub(in crate::model) fn waits_for_key_change(command: Command) -> bool {
-    if let Command::Trusted(op) = command {
-        op.carries_packet()
-    } else {
-        needs_media(command) || matches!(command, Command::Security(_))
-    }
-}
-
-/// Whether a drive that is locked, is sanitizing or has failed a sanitize refuses `command`. Every
-/// operation is named, so that a new one does not compile until someone has decided.
-fn needs_media(command: Command) -> bool {
-    match command {
-        Command::Access(_) | Command::Uncorrectable(..) | Command::Trusted(_) => true,
-        Command::Capacity(op) => op.needs_media(),
-        Command::Sanitize(op) => match op {
-            SanitizeOp::Start(..)
-            | SanitizeOp::Freeze
-            | SanitizeOp::Antifreeze
-            | SanitizeOp::WrongKey => true,
-            SanitizeOp::Status { .. } => false,
-        },
-        Command::Log(op) => op.writes && (op.is_sct() || op.access == LogAccess::GeneralPurpose),
-        // `Security::admit` decides these.
-        Command::Security(_) => false,
-        Command::Smart(
-            SmartOp::ReadData
-            | SmartOp::ReadThresholds
-            | SmartOp::Autosave
-            | SmartOp::AutomaticOffline(_)
-            | SmartOp::Save
-            | SmartOp::SelfTest(_)
-            | SmartOp::Enable(_)
-            | SmartOp::Status
-            | SmartOp::WrongKey,
-        )
-        | Command::Power(
-            PowerOp::SpinDown { .. } | PowerOp::SpinUp { .. } | PowerOp::Unload | PowerOp::Check,
-        )
-        | Command::Set(
-            Setting::WriteCache(_)
-            | Setting::LookAhead(_)
-            | Setting::TransferMode(_)
-            | Setting::Sata { .. }
-            | Setting::Apm(_)
-            | Setting::Aam(_)
-            | Setting::Geometry
-            | Setting::Multiple(_),
-        )
-        | Command::Identify
-        | Command::ReadBuffer
-        | Command::WriteBuffer
-        | Command::Nop
-        | Command::Unknown => false,
     }
 }

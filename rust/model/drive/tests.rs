@@ -4,7 +4,12 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_ata_commands))]
 mod suite {
-    use crate::model::{ata::*, tests::checks::*};
+    use crate::model::{
+        ata::*,
+        features::{capacity::*, logs::*, sanitize::*, security::*, settings::*, smart::*},
+        tests::checks::*,
+        Access, Command, DataPhase,
+    };
 
     fn decode(command: u8, feature: u16, count: u16, lba: u64) -> Command {
         Command::decode(&taskfile(command, feature, count, lba))

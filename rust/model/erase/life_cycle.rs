@@ -4,8 +4,8 @@
 
 use super::job::{EraseState, Job, JobKind};
 use crate::model::{
-    ata::Method, features::sanitize::Phase, AbortReason, Backend, EraseFault, EraseFill, Extents,
-    Fill, LogEvent, Model, Platform, Sweep,
+    features::sanitize::{Method, Phase},
+    AbortReason, Backend, EraseFault, EraseFill, Extents, Fill, LogEvent, Model, Platform, Sweep,
 };
 
 impl<P: Platform> Model<P> {

@@ -3,9 +3,12 @@
 //! What a drive takes from its template: the IDENTIFY block of its profile, or the one that it clones.
 
 use crate::model::{
-    ata::{bit, word, Block, IdentifyBits, IdentifyData, Interface, MAX_TRIM_BLOCKS},
+    ata::{bit, word, Block, IdentifyBits, IdentifyData, Interface},
     features::settings::Settings,
 };
+
+/// The blocks of ranges that one TRIM may carry, unless the drive gives a number of its own.
+const MAX_TRIM_BLOCKS: u16 = 8;
 
 #[derive(Clone, Copy)]
 pub struct Hardware {

@@ -14,8 +14,8 @@ use super::{
     start_stop, Sense, Target,
 };
 use crate::model::{
-    ata::{Access, Command, Span, Taskfile},
-    Direction, SenseFormat,
+    ata::{Span, Taskfile},
+    Access, Command, Direction, SenseFormat,
 };
 
 /// `wanted` is a command's allocation length.

@@ -10,7 +10,8 @@ use super::{
     Outcome, Sense, Target,
 };
 use crate::model::{
-    ata::{Block, Taskfile, TrustedOp},
+    ata::{Block, Taskfile},
+    features::opal::TrustedOp,
     AtaDrive, CommandContext,
 };
 use core::time::Duration;

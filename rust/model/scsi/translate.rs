@@ -6,8 +6,8 @@ use super::{
     inquiry, outcome::send, reply::Reply, sanitize::check_ready, Outcome, Request, Sense, Target,
 };
 use crate::model::{
-    ata::{bit, Access, Span, MAX_LBA28},
-    AtaDrive,
+    ata::{bit, Span, MAX_LBA28},
+    Access, AtaDrive,
 };
 use core::time::Duration;
 

@@ -4,10 +4,10 @@
 
 use super::error::{require, FormatError};
 use crate::model::{
-    ata::{Block, Level, Method, Text},
+    ata::{Block, Level, Text},
     features::{
         capacity::Capacity,
-        sanitize::{Methods, Phase, Sanitize},
+        sanitize::{Method, Methods, Phase, Sanitize},
         smart::Health,
     },
     identity::{Features, Hardware},

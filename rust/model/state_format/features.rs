@@ -9,8 +9,7 @@ use super::{
     sections::{Section, Sections},
 };
 use crate::model::{
-    ata::FailureMode,
-    features::{capacity::Overlay, settings::Management},
+    features::{capacity::Overlay, sanitize::FailureMode, settings::Management},
     NoMemory, Spec, State, TryVec,
 };
 use zerocopy::little_endian::U32;

@@ -86,8 +86,8 @@ fn forged(file: &[u8], offset: usize, bytes: &[u8]) -> Result<Bytes> {
 mod suite {
     use super::*;
     use crate::model::{
-        ata::{Method, Reset},
-        features::sanitize::Phase,
+        ata::Reset,
+        features::sanitize::{Method, Phase},
         SecurityState,
     };
 

@@ -176,7 +176,7 @@ fn check_passwords(place: &Place, earlier: Option<&Place>) -> Result {
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_security_walk))]
 mod suite {
     use super::*;
-    use crate::model::ata::{opcode, Command};
+    use crate::model::{ata::opcode, Command};
 
     /// Disabled: idle, armed or frozen. At either level: locked or unlocked, each also armed, or
     /// frozen.

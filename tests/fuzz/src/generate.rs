@@ -5,38 +5,44 @@
 use crate::{Input, PASSWORDS};
 use secata_model::{
     model::{
-        ata::{Access, Block, CapacityOp, Command, DataPhase, Span, Taskfile},
-        features::sanitize::Methods,
+        ata::{opcode, Block, Span, Taskfile},
+        features::{capacity::CapacityOp, sanitize::Methods},
         identity::template,
         util::keyword::Keyword,
-        Direction, DriveConfig, Feature, Model, PersistentState, Spec,
+        Access, Command, DataPhase, Direction, DriveConfig, Feature, Model, PersistentState, Spec,
     },
     sim::Userspace,
 };
+use std::{iter::repeat_n, sync::LazyLock};
 
 /// A longer buffer would only slow the fuzzer down.
 const MOST_DATA: u64 = 16 << 10;
 
-/// Opcodes with the features that pick an operation. The security commands come twice as often.
-#[rustfmt::skip]
-const COMMANDS: &[(u8, &[u64])] = &[
-    (0xf1, &[0]), (0xf2, &[0]), (0xf3, &[0]), (0xf4, &[0]), (0xf5, &[0]), (0xf6, &[0]),
-    (0xf1, &[0]), (0xf2, &[0]), (0xf3, &[0]), (0xf4, &[0]), (0xf6, &[0]),
-    (0x20, &[0]), (0x25, &[0]), (0x30, &[0]), (0x35, &[0]), (0x3d, &[0]), (0x42, &[0]),
-    (0x06, &[1]), (0xe7, &[0]), (0xec, &[0]), (0x2f, &[0, 1]), (0xc6, &[0]),
-    (0xe0, &[0]), (0xe1, &[0]), (0xe2, &[0]), (0xe3, &[0]), (0xe5, &[0]),
-    (0xf8, &[0]), (0xf9, &[0, 1, 2, 3, 4]), (0x27, &[0]), (0x37, &[0]),
-    (0x91, &[0]),
-    (0xe4, &[0]), (0xe8, &[0]), (0x00, &[0]),
-    (0x45, &[0x55, 0xaa]), (0x33, &[0]),
-    (0x3f, &[0]),
-    (0x5c, &[0, 1, 2]), (0x5e, &[1, 2]),
-    (0x78, &[0, 1, 2]),
-    (0xb1, &[0xc0, 0xc1, 0xc2, 0xc3]),
-    (0xb4, &[0x00, 0x11, 0x12, 0x14, 0x20, 0x40]),
-    (0xb0, &[0xd0, 0xd1, 0xd2, 0xd3, 0xd4, 0xd5, 0xd6, 0xd8, 0xd9, 0xda, 0xdb]),
-    (0xef, &[0x02, 0x82, 0xaa, 0x55, 0x10, 0x90, 0x03, 0x05, 0x85, 0x42, 0xc2, 0x07]),
-];
+/// Every opcode that the model names, with the features that pick an operation. Those that have such
+/// features are listed twice, and the security commands four times.
+static COMMANDS: LazyLock<Vec<(u8, Vec<u64>)>> = LazyLock::new(|| {
+    let mut commands = Vec::new();
+    for command in (0..=0xff).filter(|code| opcode::name(*code) != "UNKNOWN") {
+        let decode = |feature| {
+            Command::decode(&Taskfile {
+                command,
+                feature: feature as u16,
+                count: 1,
+                ..Default::default()
+            })
+        };
+        let known: Vec<u64> = (0..=0xff)
+            .filter(|feature| decode(*feature) != Command::Unknown)
+            .collect();
+        let (features, times) = match decode(0) {
+            Command::Security(_) => (vec![0], 4),
+            _ if known.len() == 0x100 => (vec![0, 1, 2], 1),
+            _ => (known, 2),
+        };
+        commands.extend(repeat_n((command, features), times));
+    }
+    commands
+});
 
 /// The words of IDENTIFY that the model reads.
 const IDENTIFY_WORDS: &[u64] = &[
@@ -131,7 +137,10 @@ pub fn span(input: &mut Input<'_>, spec: &Spec) -> Span {
 pub fn taskfile(input: &mut Input<'_>, spec: &Spec) -> Taskfile {
     let (command, features) = match input.byte() {
         0xe0.. => (input.byte(), &[0][..]),
-        index => COMMANDS[usize::from(index) % COMMANDS.len()],
+        index => {
+            let (command, features) = &COMMANDS[usize::from(index) % COMMANDS.len()];
+            (*command, &features[..])
+        }
     };
     let feature = input.mostly(features, 2) as u16;
     let count = input.mostly(&[1, 1, 0, 2, 6, 8, 0x0c, 0x11, 0x22, 0x45, 0x82], 2) as u16;
@@ -223,7 +232,7 @@ fn first_block(input: &mut Input<'_>, spec: &Spec, command: Command) -> Block {
                 block.put(16 * entry, &(lba | (sectors << 48)).to_le_bytes());
             }
         }
-        Command::Log(op) if op.address == 0xe0 => {
+        Command::Sct(op) if op.0.address == 0xe0 => {
             block.set_word(0, input.mostly(&[2, 2, 3, 4, 5], 2) as u16);
             block.set_word(1, input.mostly(&[1, 2, 3, 0x101, 0x102], 2) as u16);
             let Span { lba, sectors } = span(input, spec);

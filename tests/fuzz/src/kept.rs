@@ -4,10 +4,10 @@
 
 use secata_model::{
     model::{
-        ata::{FailureMode, Level},
+        ata::Level,
         features::{
             opal::{Opal, Tables},
-            sanitize::Phase,
+            sanitize::{FailureMode, Phase},
         },
         state_format::{decode, encode},
         Credential, Defect, Model, PersistentState, Spec, State, SystemArea,

@@ -5,9 +5,9 @@
 use crate::{generate, monitor::Interruption, Input, Monitor, PASSWORDS};
 use secata_model::{
     model::{
-        ata::{Command, IdentifyBits, Reset, Taskfile},
+        ata::{IdentifyBits, Reset, Taskfile},
         util::keyword::Keyword,
-        AbortReason, AtaDrive, Buffer, Defect, Direction, Faults,
+        AbortReason, AtaDrive, Buffer, Command, Defect, Direction, Faults,
     },
     sim::{Simulator, SliceBuffer},
 };

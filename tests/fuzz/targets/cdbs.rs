@@ -7,10 +7,10 @@
 use secata_fuzz::{generate, step, Input, Monitor, PASSWORDS};
 use secata_model::{
     model::{
-        ata::{Command, Taskfile},
+        ata::Taskfile,
         scsi::{self, Outcome, Request, Sense, Target},
         util::keyword::Keyword,
-        AtaDrive, Bridge, Buffer, Direction, Faults, SenseFormat, Spec,
+        AtaDrive, Bridge, Buffer, Command, Direction, Faults, SenseFormat, Spec,
     },
     sim::SliceBuffer,
 };

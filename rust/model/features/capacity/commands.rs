@@ -4,10 +4,100 @@
 
 use super::overlay::{self, dco_identity, Overlay};
 use crate::model::{
-    ata::{Block, CapacityOp, SetMaxOp},
+    ata::{bit, opcode, Block, Taskfile},
     drive::PreviousCommand,
-    AbortReason, Backend, Buffer, CommandContext, Model, Platform,
+    AbortReason, Backend, Buffer, CommandContext, DataPhase, Feature, Model, Needs, PageCache,
+    Platform, Policy,
 };
+
+/// The SET MAX security extension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SetMaxOp {
+    SetPassword,
+    Lock,
+    Unlock,
+    Freeze,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CapacityOp {
+    ReadNativeMax,
+    SetMax { last_lba: u64, keep: bool },
+    SetMaxSecurity(SetMaxOp),
+    DcoRestore,
+    DcoFreeze,
+    DcoIdentify,
+    DcoSet,
+    AmacGetNative,
+    AmacSet { last_lba: u64 },
+    AmacFreeze,
+}
+
+impl CapacityOp {
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        let last_lba = taskfile.address();
+        // A 28-bit command ignores the upper half of the feature register.
+        let feature = if opcode::is_extended(taskfile.command) {
+            taskfile.feature
+        } else {
+            taskfile.feature & 0xff
+        };
+        Some(match (taskfile.command, feature) {
+            (opcode::READ_NATIVE_MAX | opcode::READ_NATIVE_MAX_EXT, _) => Self::ReadNativeMax,
+            (opcode::SET_MAX, 0) | (opcode::SET_MAX_EXT, _) => Self::SetMax {
+                last_lba,
+                keep: taskfile.count & 1 != 0,
+            },
+            (opcode::SET_MAX, 1) => Self::SetMaxSecurity(SetMaxOp::SetPassword),
+            (opcode::SET_MAX, 2) => Self::SetMaxSecurity(SetMaxOp::Lock),
+            (opcode::SET_MAX, 3) => Self::SetMaxSecurity(SetMaxOp::Unlock),
+            (opcode::SET_MAX, 4) => Self::SetMaxSecurity(SetMaxOp::Freeze),
+            (opcode::DEVICE_CONFIGURATION, 0xc0) => Self::DcoRestore,
+            (opcode::DEVICE_CONFIGURATION, 0xc1) => Self::DcoFreeze,
+            (opcode::DEVICE_CONFIGURATION, 0xc2) => Self::DcoIdentify,
+            (opcode::DEVICE_CONFIGURATION, 0xc3) => Self::DcoSet,
+            (opcode::ACCESSIBLE_MAX_ADDRESS, 0) => Self::AmacGetNative,
+            (opcode::ACCESSIBLE_MAX_ADDRESS, 1) => Self::AmacSet { last_lba },
+            (opcode::ACCESSIBLE_MAX_ADDRESS, 2) => Self::AmacFreeze,
+            _ => return None,
+        })
+    }
+
+    /// A locked drive takes DCO's identify and freeze, as in the 5K160's manual (p. 58). ATA8-ACS
+    /// would have it refuse them.
+    pub fn policy(self) -> Policy {
+        let [hpa, dco, amac] = [Feature::Hpa, Feature::Dco, Feature::Amac].map(Needs::Feature);
+        let set_max_security = Needs::Bit(bit::SET_MAX_SECURITY);
+        let resizes = |needs, data| Policy {
+            needs,
+            data,
+            ..Policy::MEDIA
+        };
+        let keeps_size = |needs, data| Policy {
+            needs,
+            data,
+            page_cache: PageCache::WriteBack,
+            ..Policy::NO_MEDIA
+        };
+        match self {
+            Self::ReadNativeMax => keeps_size(hpa, DataPhase::None),
+            Self::SetMax { .. } => resizes(hpa, DataPhase::None),
+            // The SET MAX security commands decide who may resize the drive.
+            Self::SetMaxSecurity(SetMaxOp::SetPassword | SetMaxOp::Unlock) => {
+                resizes(set_max_security, DataPhase::BLOCK_OUT)
+            }
+            Self::SetMaxSecurity(SetMaxOp::Lock | SetMaxOp::Freeze) => {
+                resizes(set_max_security, DataPhase::None)
+            }
+            Self::DcoRestore => resizes(dco, DataPhase::None),
+            Self::DcoFreeze => keeps_size(dco, DataPhase::None),
+            Self::DcoIdentify => keeps_size(dco, DataPhase::BLOCK_IN),
+            Self::DcoSet => resizes(dco, DataPhase::BLOCK_OUT),
+            Self::AmacGetNative | Self::AmacFreeze => keeps_size(amac, DataPhase::None),
+            Self::AmacSet { .. } => resizes(amac, DataPhase::None),
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     #[inline(never)]

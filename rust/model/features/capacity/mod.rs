@@ -9,5 +9,6 @@ mod state;
 #[cfg(any(test, secata_kunit))]
 mod tests;
 
+pub use commands::{CapacityOp, SetMaxOp};
 pub use overlay::{Overlay, Usage};
 pub use state::Capacity;

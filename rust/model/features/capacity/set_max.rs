@@ -2,11 +2,8 @@
 
 //! The SET MAX security extension, with which firmware guards an HPA. It lasts until power-off.
 
-use crate::model::{
-    ata::{PasswordBlock, SetMaxOp},
-    drive::refuse_if,
-    AbortReason, Credential, Crypto,
-};
+use super::SetMaxOp;
+use crate::model::{ata::PasswordBlock, drive::refuse_if, AbortReason, Credential, Crypto};
 
 const ATTEMPTS: u8 = 5;
 

@@ -2,12 +2,8 @@
 
 //! Hidden areas: HPA, DCO and AMAC, as plain data and its transitions.
 
-use super::{overlay::Overlay, set_max::SetMaxSecurity};
-use crate::model::{
-    ata::{CapacityOp, MAX_LBA28},
-    drive::refuse_if,
-    AbortReason, Feature, Spec,
-};
+use super::{overlay::Overlay, set_max::SetMaxSecurity, CapacityOp};
+use crate::model::{ata::MAX_LBA28, drive::refuse_if, AbortReason, Feature, Needs, Spec};
 
 /// Sizes in logical sectors. `1 <= kept, host <= native <= ` the factory size.
 #[derive(Clone, Copy)]
@@ -26,32 +22,6 @@ pub struct Capacity {
     amac_frozen: bool,
     /// Whether AMAC has made its one change since power-on.
     amac_changed: bool,
-}
-
-impl CapacityOp {
-    pub fn feature(self) -> Feature {
-        match self {
-            Self::ReadNativeMax | Self::SetMax { .. } | Self::SetMaxSecurity(_) => Feature::Hpa,
-            Self::DcoRestore | Self::DcoFreeze | Self::DcoIdentify | Self::DcoSet => Feature::Dco,
-            Self::AmacGetNative | Self::AmacSet { .. } | Self::AmacFreeze => Feature::Amac,
-        }
-    }
-
-    /// Whether it changes the size, or who may do that.
-    pub fn needs_media(self) -> bool {
-        match self {
-            Self::SetMax { .. }
-            | Self::SetMaxSecurity(_)
-            | Self::DcoRestore
-            | Self::DcoSet
-            | Self::AmacSet { .. } => true,
-            Self::ReadNativeMax
-            | Self::DcoFreeze
-            | Self::DcoIdentify
-            | Self::AmacGetNative
-            | Self::AmacFreeze => false,
-        }
-    }
 }
 
 impl Capacity {
@@ -85,7 +55,7 @@ impl Capacity {
     /// The refusals that come before the data. `primed` is whether READ NATIVE MAX came just before.
     pub fn admit(&self, op: CapacityOp, primed: bool, spec: &Spec) -> Result<(), AbortReason> {
         refuse_if(
-            op.feature() == Feature::Dco && self.dco_frozen,
+            op.policy().needs == Needs::Feature(Feature::Dco) && self.dco_frozen,
             AbortReason::DcoFrozen,
         )?;
         match op {

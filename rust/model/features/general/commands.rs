@@ -2,16 +2,70 @@
 
 //! READ BUFFER and WRITE BUFFER, with which a host tests its cable without touching the medium.
 
-use crate::model::{ata::Block, AbortReason, Backend, Buffer, Model, Platform};
+use crate::model::{
+    ata::{opcode, Block, IdentifyBit, Taskfile},
+    AbortReason, Backend, Buffer, DataPhase, Model, Needs, Platform, Policy,
+};
+
+const WRITE_BUFFER: IdentifyBit = IdentifyBit::at(82, 12);
+const READ_BUFFER: IdentifyBit = IdentifyBit::at(82, 13);
+const NOP: IdentifyBit = IdentifyBit::at(82, 14);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GeneralOp {
+    Identify,
+    /// READ BUFFER and WRITE BUFFER let a host test its cable without touching the medium.
+    ReadBuffer,
+    WriteBuffer,
+    Nop,
+}
+
+impl GeneralOp {
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        Some(match taskfile.command {
+            opcode::IDENTIFY => Self::Identify,
+            opcode::READ_BUFFER | opcode::READ_BUFFER_DMA => Self::ReadBuffer,
+            opcode::WRITE_BUFFER | opcode::WRITE_BUFFER_DMA => Self::WriteBuffer,
+            opcode::NOP => Self::Nop,
+            _ => return None,
+        })
+    }
+
+    pub fn policy(self) -> Policy {
+        let no_media = |needs, data| Policy {
+            needs,
+            data,
+            ..Policy::NO_MEDIA
+        };
+        match self {
+            Self::Identify => no_media(Needs::Nothing, DataPhase::BLOCK_IN),
+            Self::ReadBuffer => no_media(Needs::Bit(READ_BUFFER), DataPhase::BLOCK_IN),
+            Self::WriteBuffer => no_media(Needs::Bit(WRITE_BUFFER), DataPhase::BLOCK_OUT),
+            Self::Nop => no_media(Needs::Bit(NOP), DataPhase::None),
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     #[inline(never)]
-    pub(in crate::model) fn read_buffer(&self, data: &mut impl Buffer) {
-        data.put(&self.buffer.as_deref().unwrap_or(&Block::zeroed()).0);
+    pub(in crate::model) fn general_command(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        op: GeneralOp,
+        data: &mut impl Buffer,
+    ) -> Result<(), AbortReason> {
+        match op {
+            GeneralOp::Identify => data.put(&self.identity(backend.erase_rate()).0),
+            GeneralOp::ReadBuffer => {
+                data.put(&self.buffer.as_deref().unwrap_or(&Block::zeroed()).0)
+            }
+            GeneralOp::WriteBuffer => self.write_buffer(backend, data)?,
+            GeneralOp::Nop => return Err(AbortReason::Nop),
+        }
+        Ok(())
     }
 
-    #[inline(never)]
-    pub(in crate::model) fn write_buffer(
+    fn write_buffer(
         &mut self,
         backend: &mut impl Backend<P>,
         data: &mut impl Buffer,

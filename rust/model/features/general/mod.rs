@@ -5,3 +5,5 @@
 mod commands;
 #[cfg(any(test, secata_kunit))]
 mod tests;
+
+pub use commands::GeneralOp;

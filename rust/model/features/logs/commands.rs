@@ -4,11 +4,85 @@
 
 use super::{incidents, pages, Directory, Log, LogPage};
 use crate::model::{
-    ata::{Block, LogAccess, LogOp},
+    ata::{bit, opcode, Block, Taskfile},
     drive::refuse_if,
-    AbortReason, Backend, Buffer, CommandContext, Model, NoMemory, Platform, SystemArea,
+    features::smart::SmartOp,
+    AbortReason, Backend, Buffer, CommandContext, DataPhase, Model, Needs, NoMemory, PageCache,
+    Platform, Policy, SystemArea,
 };
 use core::ops::Range;
+
+/// The two families of commands that reach logs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LogAccess {
+    Smart,
+    GeneralPurpose,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LogOp {
+    pub access: LogAccess,
+    pub writes: bool,
+    pub address: u8,
+    pub page: u16,
+    pub pages: u16,
+}
+
+impl LogOp {
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        let Taskfile { count, lba, .. } = *taskfile;
+        let general_purpose = |writes| Self {
+            access: LogAccess::GeneralPurpose,
+            writes,
+            address: lba as u8,
+            page: u16::from_le_bytes([(lba >> 8) as u8, (lba >> 32) as u8]),
+            pages: count,
+        };
+        let smart = |writes| Self {
+            access: LogAccess::Smart,
+            writes,
+            address: lba as u8,
+            page: 0,
+            pages: count & 0xff,
+        };
+        Some(match (taskfile.command, taskfile.feature as u8) {
+            (opcode::READ_LOG_EXT | opcode::READ_LOG_DMA_EXT, _) => general_purpose(false),
+            (opcode::WRITE_LOG_EXT | opcode::WRITE_LOG_DMA_EXT, _) => general_purpose(true),
+            (opcode::SMART, 0xd5) if SmartOp::has_key(taskfile) => smart(false),
+            (opcode::SMART, 0xd6) if SmartOp::has_key(taskfile) => smart(true),
+            _ => return None,
+        })
+    }
+
+    pub fn policy(self) -> Policy {
+        let len = u64::from(self.pages) * Block::LEN as u64;
+        let data = if self.writes {
+            DataPhase::Out(len)
+        } else {
+            DataPhase::In(len)
+        };
+        let (smart, needs) = (Needs::Bit(bit::SMART), Needs::Bit(bit::GENERAL_PURPOSE_LOG));
+        match (self.access, self.writes) {
+            (LogAccess::Smart, _) => Policy {
+                needs: smart,
+                data,
+                ..Policy::NO_MEDIA
+            },
+            (LogAccess::GeneralPurpose, false) => Policy {
+                needs,
+                data,
+                ..Policy::NO_MEDIA
+            },
+            (LogAccess::GeneralPurpose, true) => Policy {
+                needs,
+                data,
+                under_opal: true,
+                page_cache: PageCache::Keep,
+                ..Policy::MEDIA
+            },
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     #[inline(never)]

@@ -2,10 +2,10 @@
 
 //! Which log is at which address, and which commands reach it.
 
-use super::pages::SECURITY_PAGE;
+use super::{pages::SECURITY_PAGE, LogAccess};
 use crate::model::{
-    ata::{bit, Block, IdentifyBits, LogAccess, LogOp},
-    features::smart,
+    ata::{bit, Block, IdentifyBits},
+    features::{sct::SctOp, smart},
     identity::ACS3,
     Feature, Spec,
 };
@@ -54,7 +54,7 @@ impl Log {
             0x30 => Self::IdentifyData { security: false },
             0x80..=0x9f => Self::Host,
             0xbf => Self::Vendor,
-            LogOp::SCT_COMMAND | LogOp::SCT_DATA => Self::Sct,
+            SctOp::COMMAND_LOG | SctOp::DATA_LOG => Self::Sct,
             _ => return None,
         })
     }

@@ -10,5 +10,6 @@ pub mod pages;
 mod tests;
 mod written;
 
+pub use commands::{LogAccess, LogOp};
 pub use directory::{Directory, Log};
 pub use written::{LogPage, WrittenLogs};

@@ -4,11 +4,118 @@
 
 use super::filling::Filling;
 use crate::model::{
-    ata::{Access, ErrorBit, Span},
+    ata::{opcode::*, Block, ErrorBit, Span, Taskfile},
     features::opal::Source,
-    AbortReason, Backend, Buffer, CommandContext, Defect, Model, Platform, TryVec,
+    AbortReason, Backend, Buffer, CommandContext, DataPhase, Defect, Feature, LongWork, Model,
+    Needs, Platform, Policy, TryVec,
 };
 use core::ops::Range;
+
+/// A command for the medium.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Read(Span),
+    Write {
+        span: Span,
+        fua: bool,
+    },
+    Verify(Span),
+    Flush,
+    /// TRIM, with this many blocks of ranges to follow.
+    Trim(u16),
+    /// A TRIM of one range, which the block layer gives in place of a list.
+    Discard(Span),
+    /// A write of zeros with no data phase, which only the block layer can ask for.
+    WriteZeros {
+        span: Span,
+        fua: bool,
+        /// Whether the space that the sectors take may be freed.
+        unmap: bool,
+    },
+}
+
+impl Access {
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        let span = taskfile.span();
+        Some(match taskfile.command {
+            READ_SECTORS
+            | READ_SECTORS_NO_RETRY
+            | READ_SECTORS_EXT
+            | READ_DMA
+            | READ_DMA_EXT
+            | READ_MULTIPLE
+            | READ_MULTIPLE_EXT => Self::Read(span),
+            WRITE_SECTORS
+            | WRITE_SECTORS_NO_RETRY
+            | WRITE_SECTORS_EXT
+            | WRITE_DMA
+            | WRITE_DMA_EXT
+            | WRITE_MULTIPLE
+            | WRITE_MULTIPLE_EXT => Self::Write { span, fua: false },
+            WRITE_DMA_FUA_EXT | WRITE_MULTIPLE_FUA_EXT => Self::Write { span, fua: true },
+            READ_VERIFY | READ_VERIFY_NO_RETRY | READ_VERIFY_EXT => Self::Verify(span),
+            FLUSH_CACHE | FLUSH_CACHE_EXT => Self::Flush,
+            DATA_SET_MANAGEMENT if taskfile.feature & 1 != 0 => Self::Trim(taskfile.count),
+            _ => return None,
+        })
+    }
+
+    pub fn policy(self) -> Policy {
+        // Every handler checks the locking ranges, in `readable` or `writable`.
+        let media = Policy {
+            under_opal: true,
+            ..Policy::MEDIA
+        };
+        let transfer = |data| Policy {
+            data,
+            counts_sectors: true,
+            is_logged: false,
+            ..media
+        };
+        let trim = Policy {
+            needs: Needs::Feature(Feature::Trim),
+            ..media
+        };
+        match self {
+            Self::Read(span) => transfer(DataPhase::In(span.sectors)),
+            Self::Write { span, .. } => transfer(DataPhase::Out(span.sectors)),
+            Self::WriteZeros { .. } => transfer(DataPhase::None),
+            Self::Verify(_) => media,
+            // Linux flushes any drive whose cache is on, whether or not IDENTIFY lists the command.
+            Self::Flush => Policy {
+                flushes: true,
+                ..media
+            },
+            Self::Trim(blocks) => Policy {
+                data: DataPhase::Out(u64::from(blocks) * Block::LEN as u64),
+                long_work: Some(LongWork::Trim),
+                ..trim
+            },
+            Self::Discard(_) => trim,
+        }
+    }
+
+    /// The command that a host would send for this.
+    pub fn taskfile(self, lba48: bool) -> Taskfile {
+        let none = Span { lba: 0, sectors: 0 };
+        let (span, short, extended) = match self {
+            Self::Read(span) => (span, READ_DMA, READ_DMA_EXT),
+            Self::Write { span, .. } | Self::WriteZeros { span, .. } => {
+                (span, WRITE_DMA, WRITE_DMA_EXT)
+            }
+            Self::Verify(span) => (span, READ_VERIFY, READ_VERIFY_EXT),
+            Self::Flush => (none, FLUSH_CACHE, FLUSH_CACHE_EXT),
+            Self::Trim(_) | Self::Discard(_) => (none, DATA_SET_MANAGEMENT, DATA_SET_MANAGEMENT),
+        };
+        Taskfile {
+            command: if lba48 { extended } else { short },
+            feature: 0,
+            count: span.sectors as u16,
+            lba: span.lba,
+            device: Taskfile::LBA_MODE,
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     /// Returns the filling that is left, if that has had to yield.

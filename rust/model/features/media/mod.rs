@@ -10,5 +10,7 @@ mod sectors;
 mod tests;
 mod uncorrectable;
 
+pub use commands::Access;
 pub use defects::{Defect, Defects, MAX_DEFECT_RANGES};
 pub use filling::Filling;
+pub use uncorrectable::UncorrectableOp;

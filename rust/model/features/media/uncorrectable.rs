@@ -3,14 +3,54 @@
 //! WRITE UNCORRECTABLE and WRITE LONG, with which a host makes a bad sector on purpose.
 
 use crate::model::{
-    ata::{IdentifyData, Span, UncorrectableOp},
+    ata::{bit, opcode, IdentifyData, Span, Taskfile},
     drive::refuse_if,
-    AbortReason, Backend, Buffer, Defect, Model, Platform,
+    AbortReason, Backend, Buffer, DataPhase, Defect, Model, Needs, Platform, Policy,
 };
 use core::ops::Range;
 
 /// The most check bytes that any drive takes after the data of WRITE LONG, each in a word.
 const MAX_CHECK_BYTES: usize = 2 * 64;
+
+/// The ways in which a host makes sectors unreadable on purpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UncorrectableOp {
+    /// WRITE UNCORRECTABLE of whole physical sectors, which then fail as if they were worn.
+    Pseudo,
+    /// WRITE UNCORRECTABLE of logical sectors, whose failures are not logged.
+    Flagged,
+    /// One sector of data, with check bytes that do not match it.
+    WriteLong,
+}
+
+impl UncorrectableOp {
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        match (taskfile.command, taskfile.feature as u8) {
+            (opcode::WRITE_LONG | opcode::WRITE_LONG_NO_RETRY, _) => Some(Self::WriteLong),
+            (opcode::WRITE_UNCORRECTABLE_EXT, 0x55) => Some(Self::Pseudo),
+            (opcode::WRITE_UNCORRECTABLE_EXT, 0xaa) => Some(Self::Flagged),
+            _ => None,
+        }
+    }
+
+    pub fn policy(self) -> Policy {
+        let media = Policy {
+            under_opal: true,
+            ..Policy::MEDIA
+        };
+        match self {
+            Self::Pseudo | Self::Flagged => Policy {
+                needs: Needs::Bit(bit::WRITE_UNCORRECTABLE),
+                ..media
+            },
+            // IDENTIFY has no bit for WRITE LONG. hdparm sends it to any drive without the newer command.
+            Self::WriteLong => Policy {
+                data: DataPhase::BLOCK_OUT,
+                ..media
+            },
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     #[inline(never)]

@@ -8,9 +8,10 @@ use super::{
     MethodRecord, Tables,
 };
 use crate::model::{
-    ata::{Block, TrustedOp},
+    ata::{opcode::*, Block, Taskfile},
     drive::refuse_if,
-    AbortReason, Backend, Buffer, Model, Platform, Secret,
+    AbortReason, Backend, Buffer, DataPhase, Feature, Model, Needs, OnKeyChange, PageCache,
+    Platform, Policy, Secret,
 };
 
 const INFORMATION: u8 = 0x00;
@@ -22,6 +23,86 @@ const PROTOCOL_LIST: u16 = 0x0000;
 const CERTIFICATE: u16 = 0x0001;
 
 const BLOCK_SID: u16 = TrustedOp::BLOCK_SID.com_id;
+
+/// A transfer to or from a security protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TrustedOp {
+    pub sends: bool,
+    pub protocol: u8,
+    pub com_id: u16,
+    /// In bytes. It is whole blocks, unless SCSI has asked for less.
+    pub len: u32,
+}
+
+impl TrustedOp {
+    pub const TCG_PROTOCOLS: [u8; 2] = [0x01, 0x02];
+    pub const MAX_LEN: u32 = 0xffff * Block::LEN as u32;
+    pub const BLOCK_SID: Self = Self {
+        sends: true,
+        protocol: 0x02,
+        com_id: 0x0005,
+        len: Block::LEN as u32,
+    };
+
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        let blocks = u16::from_le_bytes([taskfile.count as u8, taskfile.lba as u8]);
+        let (sends, blocks) = match taskfile.command {
+            TRUSTED_NON_DATA => (false, 0),
+            TRUSTED_RECEIVE | TRUSTED_RECEIVE_DMA => (false, blocks),
+            TRUSTED_SEND | TRUSTED_SEND_DMA => (true, blocks),
+            _ => return None,
+        };
+        Some(Self {
+            sends,
+            protocol: taskfile.feature as u8,
+            com_id: (taskfile.lba >> 8) as u16,
+            len: u32::from(blocks) * Block::LEN as u32,
+        })
+    }
+
+    pub fn policy(self) -> Policy {
+        let (data, page_cache) = if self.sends {
+            // A send may lock a range, unlock it or change its key.
+            (DataPhase::Out(self.len.into()), PageCache::WriteBack)
+        } else {
+            (DataPhase::In(self.len.into()), PageCache::Keep)
+        };
+        let on_key_change = match (self.sends, self.protocol, self.com_id) {
+            (true, PACKETS, _) => OnKeyChange::WaitsAndRuns,
+            (false, PACKETS, BASE_COM_ID) => OnKeyChange::Polls,
+            _ => OnKeyChange::Runs,
+        };
+        Policy {
+            needs: Needs::Feature(Feature::Opal),
+            data,
+            under_opal: true,
+            on_key_change,
+            page_cache,
+            ..Policy::MEDIA
+        }
+    }
+
+    /// Whether it may call a method, and so need the medium or the state file.
+    fn carries_packet(self) -> bool {
+        self.sends && self.protocol == Self::TCG_PROTOCOLS[0]
+    }
+
+    /// The command that a host would send for this.
+    pub fn taskfile(self) -> Taskfile {
+        let [low, high, ..] = self.len.div_ceil(Block::LEN as u32).to_le_bytes();
+        Taskfile {
+            command: match (self.len, self.sends) {
+                (0, _) => TRUSTED_NON_DATA,
+                (_, false) => TRUSTED_RECEIVE_DMA,
+                (_, true) => TRUSTED_SEND_DMA,
+            },
+            feature: self.protocol.into(),
+            count: low.into(),
+            lba: (u64::from(self.com_id) << 8) | u64::from(high),
+            device: Taskfile::LBA_MODE,
+        }
+    }
+}
 
 /// Gives the host `len` bytes: as much of `bytes` as fits, and then zeros.
 fn put_padded(data: &mut impl Buffer, bytes: &[u8], len: usize) {
@@ -51,12 +132,6 @@ impl<P: Platform> Model<P> {
             (_, false) => self.trusted_receive(backend, op, tables, data)?,
         }
         Ok(None)
-    }
-
-    /// Whether `op` asks for the reply of a method that is still changing a key.
-    pub(in crate::model) fn awaits_key_change(&self, op: TrustedOp) -> bool {
-        (op.sends, op.protocol, op.com_id) == (false, PACKETS, BASE_COM_ID)
-            && self.com_id.is_holding()
     }
 
     #[inline(never)]

@@ -34,6 +34,7 @@ mod uid;
 pub use authority::{Authorities, Authority, Sp};
 pub use call::{Call, Message};
 pub use com_id::{ComId, Reply, STACK_RESET};
+pub use commands::TrustedOp;
 pub use invocation::{Effect, Invocation};
 pub use locking::{
     Geometry, Locking, LockingRange, Locks, MbrControl, ResetTypes, Sides, Source, MBR_TABLE_LEN,

@@ -4,9 +4,52 @@
 
 use super::spindle::Spindle;
 use crate::model::{
-    ata::{bit, PowerOp, Registers},
-    AbortReason, Backend, Model, Platform,
+    ata::{bit, opcode, Registers, Taskfile},
+    AbortReason, Backend, Model, Platform, Policy,
 };
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PowerOp {
+    /// Either may set the standby timer, to a period in ATA's code.
+    SpinDown {
+        timer: Option<u8>,
+    },
+    SpinUp {
+        timer: Option<u8>,
+    },
+    /// IDLE IMMEDIATE, with the heads parked.
+    Unload,
+    Check,
+}
+
+impl PowerOp {
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        let timer = Some(taskfile.count as u8);
+        Some(match (taskfile.command, taskfile.feature as u8) {
+            (opcode::STANDBY_IMMEDIATE | opcode::SLEEP, _) => Self::SpinDown { timer: None },
+            (opcode::STANDBY, _) => Self::SpinDown { timer },
+            // The LBA spells "UNL".
+            (opcode::IDLE_IMMEDIATE, 0x44) if taskfile.lba & 0xff_ffff == 0x55_4e4c => Self::Unload,
+            // A host sends SET FEATURES 07h to a drive that has powered up in standby.
+            (opcode::IDLE_IMMEDIATE, _) | (opcode::SET_FEATURES, 0x07) => {
+                Self::SpinUp { timer: None }
+            }
+            (opcode::IDLE, _) => Self::SpinUp { timer },
+            (opcode::CHECK_POWER_MODE, _) => Self::Check,
+            _ => return None,
+        })
+    }
+
+    pub fn policy(self) -> Policy {
+        match self {
+            Self::SpinDown { .. } => Policy {
+                flushes: true,
+                ..Policy::NO_MEDIA
+            },
+            Self::SpinUp { .. } | Self::Unload | Self::Check => Policy::NO_MEDIA,
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     pub(in crate::model) fn power_command(

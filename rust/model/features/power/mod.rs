@@ -7,4 +7,5 @@ mod spindle;
 #[cfg(any(test, secata_kunit))]
 mod tests;
 
+pub use commands::PowerOp;
 pub use spindle::Spindle;

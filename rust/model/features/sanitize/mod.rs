@@ -7,4 +7,5 @@ mod state;
 #[cfg(any(test, secata_kunit))]
 mod tests;
 
+pub use commands::{FailureMode, Method, SanitizeOp};
 pub use state::{MethodKind, Methods, Phase, Sanitize, SanitizeHistory, SanitizeStatus};

@@ -2,8 +2,9 @@
 
 //! The SANITIZE feature set, as plain data and its transitions.
 
+use super::{FailureMode, Method, SanitizeOp};
 use crate::model::{
-    ata::{bit, FailureMode, IdentifyBit, IdentifyBits, Method, Registers, SanitizeOp},
+    ata::{bit, IdentifyBit, IdentifyBits, Registers},
     drive::refuse_if,
     util::keyword::{keywords, Keyword},
     AbortReason,

@@ -4,11 +4,46 @@
 
 use super::state::{put_value, Action, Status, Transfer};
 use crate::model::{
-    ata::{bit, Block, LogOp},
+    ata::{bit, Block, Taskfile},
     drive::refuse_if,
-    features::media::Filling,
-    AbortReason, Backend, Buffer, CommandContext, Model, Platform,
+    features::{logs::LogOp, media::Filling},
+    AbortReason, Backend, Buffer, CommandContext, LongWork, Model, PageCache, Platform, Policy,
 };
+
+/// A read or a write of one of SCT's two logs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SctOp(pub LogOp);
+
+impl SctOp {
+    /// A host writes a command to this log, and reads the status from it.
+    pub const COMMAND_LOG: u8 = 0xe0;
+    pub const DATA_LOG: u8 = 0xe1;
+
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        let is_sct = |op: &LogOp| matches!(op.address, Self::COMMAND_LOG | Self::DATA_LOG);
+        LogOp::decode(taskfile).filter(is_sct).map(Self)
+    }
+
+    pub fn policy(self) -> Policy {
+        let Policy { needs, data, .. } = self.0.policy();
+        if !self.0.writes {
+            return Policy {
+                needs,
+                data,
+                ..Policy::NO_MEDIA
+            };
+        }
+        // Only the data tells whether a write is WRITE SAME, with which some tools wipe a drive.
+        Policy {
+            needs,
+            data,
+            under_opal: true,
+            page_cache: PageCache::SyncIfReadable,
+            long_work: Some(LongWork::WriteSame),
+            ..Policy::MEDIA
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     /// Returns what is left of a write same, if that has had to yield.
@@ -16,7 +51,7 @@ impl<P: Platform> Model<P> {
     pub(in crate::model) fn sct_command(
         &mut self,
         backend: &mut impl Backend<P>,
-        op: LogOp,
+        SctOp(op): SctOp,
         context: &mut CommandContext,
         data: &mut impl Buffer,
     ) -> Result<Option<Filling<P>>, AbortReason> {
@@ -26,7 +61,7 @@ impl<P: Platform> Model<P> {
         )?;
         let sct = &mut self.state.sct;
         let transfer = match (op.address, sct.transfer) {
-            (LogOp::SCT_COMMAND, _) => None,
+            (SctOp::COMMAND_LOG, _) => None,
             (_, Some(transfer)) if op.writes != (transfer == Transfer::TemperatureHistory) => {
                 Some(transfer)
             }

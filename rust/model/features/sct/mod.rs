@@ -7,4 +7,5 @@ mod state;
 #[cfg(any(test, secata_kunit))]
 mod tests;
 
+pub use commands::SctOp;
 pub use state::Sct;

@@ -3,10 +3,74 @@
 //! The commands of the Security feature set.
 
 use crate::model::{
-    ata::{bit, Block, IdentifyBits, PasswordBlock, SecurityOp},
+    ata::{bit, opcode, Block, IdentifyBits, PasswordBlock, Taskfile},
     drive::{refuse_if, PreviousCommand},
-    AbortReason, Backend, Buffer, Feature, Model, Platform,
+    AbortReason, Backend, Buffer, DataPhase, Feature, LongWork, Model, Needs, PageCache, Platform,
+    Policy,
 };
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SecurityOp {
+    SetPassword,
+    Unlock,
+    ErasePrepare,
+    EraseUnit,
+    FreezeLock,
+    DisablePassword,
+}
+
+impl SecurityOp {
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        Some(match taskfile.command {
+            opcode::SECURITY_SET_PASSWORD => Self::SetPassword,
+            opcode::SECURITY_UNLOCK => Self::Unlock,
+            opcode::SECURITY_ERASE_PREPARE => Self::ErasePrepare,
+            opcode::SECURITY_ERASE_UNIT => Self::EraseUnit,
+            opcode::SECURITY_FREEZE_LOCK => Self::FreezeLock,
+            opcode::SECURITY_DISABLE_PASSWORD => Self::DisablePassword,
+            _ => return None,
+        })
+    }
+
+    pub fn policy(self) -> Policy {
+        let security = Policy {
+            needs: Needs::Feature(Feature::Security),
+            while_frozen: false,
+            ..Policy::MEDIA
+        };
+        let with_password = Policy {
+            data: DataPhase::BLOCK_OUT,
+            ..security
+        };
+        match self {
+            Self::SetPassword | Self::DisablePassword => with_password,
+            Self::Unlock => Policy {
+                while_locked: true,
+                while_sanitizing: true,
+                after_failed_sanitize: true,
+                ..with_password
+            },
+            Self::ErasePrepare => Policy {
+                while_locked: true,
+                // A file system ends its sync with a flush, which after this command would disarm it.
+                page_cache: PageCache::Sync,
+                ..security
+            },
+            Self::EraseUnit => Policy {
+                while_locked: true,
+                page_cache: PageCache::Drop,
+                long_work: Some(LongWork::Erase),
+                ..with_password
+            },
+            Self::FreezeLock => Policy {
+                while_frozen: true,
+                while_sanitizing: true,
+                after_failed_sanitize: true,
+                ..security
+            },
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     /// An ERASE UNIT that succeeds here has only started.

@@ -2,8 +2,9 @@
 
 //! The Security feature set, as plain data and its transitions.
 
+use super::SecurityOp;
 use crate::model::{
-    ata::{Level, PasswordBlock, Role, SecurityOp},
+    ata::{Level, PasswordBlock, Role},
     drive::refuse_if,
     util::keyword::keywords,
     AbortReason, Crypto, Digest, Profile,
@@ -114,17 +115,11 @@ impl Security {
     /// The refusals that come before the data. `armed` is whether ERASE PREPARE came just before.
     pub fn admit(&self, op: SecurityOp, armed: bool, profile: &Profile) -> Result<(), AbortReason> {
         use SecurityOp::*;
-        let needs_unlocked = match op {
-            SetPassword | FreezeLock | DisablePassword => true,
-            Unlock | ErasePrepare | EraseUnit => false,
-        };
         let needs_attempts = match op {
             Unlock | EraseUnit => true,
             DisablePassword => profile.rules.expiry_stops_disable,
             SetPassword | ErasePrepare | FreezeLock => false,
         };
-        refuse_if(self.is_frozen() && op != FreezeLock, AbortReason::Frozen)?;
-        refuse_if(self.is_locked() && needs_unlocked, AbortReason::Locked)?;
         refuse_if(
             self.attempts_left == 0 && needs_attempts,
             AbortReason::NoAttemptsLeft,

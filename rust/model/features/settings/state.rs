@@ -2,8 +2,9 @@
 
 //! What SET FEATURES and SET MULTIPLE change. All but AAM's level is lost with the power.
 
+use super::Setting;
 use crate::model::{
-    ata::{bit, word, Block, IdentifyBit, IdentifyBits, Setting},
+    ata::{bit, word, Block, IdentifyBit, IdentifyBits},
     drive::refuse_if,
     AbortReason,
 };

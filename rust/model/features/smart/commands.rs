@@ -4,12 +4,82 @@
 
 use super::attributes::{self, Attributes};
 use crate::model::{
-    ata::{Registers, SmartOp},
+    ata::{bit, opcode, Registers, Taskfile},
     drive::refuse_if,
     features::logs::{pages, Log},
-    AbortReason, Backend, Buffer, Defect, Model, Platform,
+    AbortReason, Backend, Buffer, DataPhase, Defect, Model, Needs, Platform, Policy,
 };
 use core::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SmartOp {
+    ReadData,
+    ReadThresholds,
+    /// On or off. Attributes are saved with every change either way.
+    Autosave,
+    AutomaticOffline(bool),
+    Save,
+    SelfTest(u8),
+    Enable(bool),
+    Status,
+    WrongKey,
+}
+
+impl SmartOp {
+    /// What every SMART command has in LBA bits 23:8, and what a healthy drive leaves there.
+    pub const KEY: u64 = 0xc2_4f00;
+    /// What a failing drive leaves there.
+    pub const FAILING: u64 = 0x2c_f400;
+
+    pub fn has_key(taskfile: &Taskfile) -> bool {
+        taskfile.lba & 0xff_ff00 == Self::KEY
+    }
+
+    pub fn decode(taskfile: &Taskfile) -> Option<Self> {
+        if taskfile.command != opcode::SMART {
+            return None;
+        }
+        let op = match taskfile.feature as u8 {
+            0xd0 => Self::ReadData,
+            0xd1 => Self::ReadThresholds,
+            0xd2 => Self::Autosave,
+            0xd3 => Self::Save,
+            0xd4 => Self::SelfTest(taskfile.lba as u8),
+            // With the right key, READ LOG and WRITE LOG belong to the logs.
+            0xd5 | 0xd6 if !Self::has_key(taskfile) => Self::WrongKey,
+            0xd8 => Self::Enable(true),
+            0xd9 => Self::Enable(false),
+            0xda => Self::Status,
+            0xdb => Self::AutomaticOffline(taskfile.count as u8 != 0),
+            _ => return None,
+        };
+        Some(if Self::has_key(taskfile) {
+            op
+        } else {
+            Self::WrongKey
+        })
+    }
+
+    pub fn policy(self) -> Policy {
+        let smart = Policy {
+            needs: Needs::Bit(bit::SMART),
+            ..Policy::NO_MEDIA
+        };
+        match self {
+            Self::ReadData | Self::ReadThresholds => Policy {
+                data: DataPhase::BLOCK_IN,
+                ..smart
+            },
+            Self::Autosave
+            | Self::AutomaticOffline(_)
+            | Self::Save
+            | Self::SelfTest(_)
+            | Self::Enable(_)
+            | Self::Status
+            | Self::WrongKey => smart,
+        }
+    }
+}
 
 impl<P: Platform> Model<P> {
     #[inline(never)]

@@ -7,4 +7,5 @@ mod commands;
 pub mod health;
 
 pub use attributes::{capability, OfflineStatus, SELECTIVE_SELF_TEST, TEMPERATURE};
+pub use commands::SmartOp;
 pub use health::{Health, Incident, Incidents};

@@ -5,10 +5,10 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_scsi_cdb))]
 mod suite {
     use crate::model::{
-        ata::{Access, Span, Taskfile},
+        ata::{Span, Taskfile},
         scsi::{pass_through::PassThrough, tests::client::decode, Request, Sense},
         tests::checks::*,
-        Direction,
+        Access, Direction,
     };
 
     /// A CDB whose other bytes hold their own offsets.

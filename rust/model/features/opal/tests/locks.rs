@@ -5,10 +5,10 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_opal_locks))]
 mod suite {
     use crate::model::{
-        ata::{Access, Block, Reset, Span},
+        ata::{Block, Reset, Span},
         features::opal::{tests::host::*, OpalState},
         tests::{checks::*, rig::*},
-        AbortReason, AtaDrive, Direction, Feature,
+        AbortReason, Access, AtaDrive, Direction, Feature,
     };
 
     /// The first sector past the MBR table's 128 MiB.
