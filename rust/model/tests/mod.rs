@@ -13,3 +13,18 @@ mod reference;
 pub mod rig;
 pub mod test_drive;
 mod walk;
+
+/// The names with which a feature set lists its commands for the walk.
+pub mod walk_rows {
+    pub use super::{
+        checks::taskfile,
+        reference::{
+            Needs::*,
+            Step,
+            Step::{Free, Guarded},
+            Transfer, SET_MAX, SET_MAX_EXT,
+        },
+        rig::*,
+    };
+    pub use crate::model::ata::Taskfile;
+}

@@ -2,23 +2,23 @@
 
 //! The Security feature set a second time, as tables, for the walk to hold the drive against.
 
-use super::{facts::Facts, rig::*};
+use super::{checks::taskfile, facts::Facts, rig::*};
 use crate::model::{
     ata::{Level, Reset, Role, Taskfile},
-    tests::checks::taskfile,
+    features::{capacity, general, logs, media, opal, power, sanitize, settings, smart},
     AbortReason,
     SecurityState::{self, *},
 };
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Guess {
+pub enum Guess {
     Right,
     /// The password of the other role.
     Wrong,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Transfer {
+pub enum Transfer {
     None,
     In,
     Zeros,
@@ -27,7 +27,7 @@ pub(super) enum Transfer {
 
 /// What a drive must have to know a command.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Needs {
+pub enum Needs {
     Nothing,
     Lba48,
     Hpa,
@@ -40,7 +40,7 @@ pub(super) enum Needs {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
+pub enum Step {
     SetUser(Level),
     SetMaster,
     Unlock(Role, Guess),
@@ -59,8 +59,8 @@ pub(super) enum Step {
 }
 
 #[rustfmt::skip]
-pub(super) const STEPS: &[Step] = {
-    use {Guess::*, Needs::*, Role::*, Step::{Disable, Erase, Free, Guarded, Unlock}};
+const OWN_STEPS: &[Step] = {
+    use {Guess::*, Needs::*, Role::*, Step::{Disable, Erase, Free, Unlock}};
     &[
         Step::SetUser(Level::High), Step::SetUser(Level::Maximum), Step::SetMaster,
         Unlock(User, Right), Unlock(User, Wrong), Unlock(Master, Right), Unlock(Master, Wrong),
@@ -69,84 +69,29 @@ pub(super) const STEPS: &[Step] = {
         Step::Prepare, Step::EraseEnhanced, Step::Freeze, Step::Ssp(true), Step::Ssp(false),
         Step::Reset(Reset::Power), Step::Reset(Reset::Hard), Step::Reset(Reset::Soft),
         Step::Reset(Reset::Replug), Step::Nop,
-
-        Guarded(READ_FIRST_SECTOR, Transfer::In, Nothing),
-        Guarded(one_sector(0x21), Transfer::In, Nothing),                   // READ SECTORS, no retry
-        Guarded(one_sector(0x24), Transfer::In, Lba48),                     // READ SECTORS EXT
-        Guarded(one_sector(0xc8), Transfer::In, Nothing),                   // READ DMA
-        Guarded(one_sector(0x25), Transfer::In, Lba48),                     // READ DMA EXT
-        Guarded(one_sector(0xc4), Transfer::In, Nothing),                   // READ MULTIPLE
-        Guarded(one_sector(0x29), Transfer::In, Lba48),                     // READ MULTIPLE EXT
-        Guarded(one_sector(0x30), Transfer::Zeros, Nothing),                // WRITE SECTORS
-        Guarded(one_sector(0x31), Transfer::Zeros, Nothing),                // the same, no retry
-        Guarded(one_sector(0x34), Transfer::Zeros, Lba48),                  // WRITE SECTORS EXT
-        Guarded(one_sector(0xca), Transfer::Zeros, Nothing),                // WRITE DMA
-        Guarded(one_sector(0x35), Transfer::Zeros, Lba48),                  // WRITE DMA EXT
-        Guarded(one_sector(0x3d), Transfer::Zeros, Lba48),                  // WRITE DMA FUA EXT
-        Guarded(one_sector(0xc5), Transfer::Zeros, Nothing),                // WRITE MULTIPLE
-        Guarded(one_sector(0x39), Transfer::Zeros, Lba48),                  // WRITE MULTIPLE EXT
-        Guarded(one_sector(0xce), Transfer::Zeros, Lba48),                  // the same, with FUA
-        Guarded(one_sector(0x40), Transfer::None, Nothing),                 // READ VERIFY
-        Guarded(one_sector(0x41), Transfer::None, Nothing),                 // the same, no retry
-        Guarded(one_sector(0x42), Transfer::None, Lba48),                   // READ VERIFY EXT
-        Guarded(taskfile(0xe7, 0, 0, 0), Transfer::None, Nothing),          // FLUSH CACHE
-        Guarded(taskfile(0xea, 0, 0, 0), Transfer::None, Lba48),            // FLUSH CACHE EXT
-        Guarded(taskfile(0x06, 1, 1, 0), Transfer::Zeros, SanitizeAndTrim), // TRIM
-        Guarded(taskfile(0x5b, 0, 0, 0), Transfer::None, Opal),             // TRUSTED NON-DATA
-        Guarded(taskfile(0x5c, 0, 1, 0), Transfer::In, Opal),               // TRUSTED RECEIVE
-        Guarded(taskfile(0x5d, 1, 1, 0x100), Transfer::In, Opal),           // the same, by DMA
-        Guarded(taskfile(0x5e, 2, 1, 0x500), Transfer::Zeros, Opal),        // TRUSTED SEND
-        Guarded(taskfile(0x5f, 1, 1, 0x10_0400), Transfer::Zeros, Opal),    // the same, by DMA
-        Guarded(SET_MAX, Transfer::None, Hpa),
-        Guarded(SET_MAX_EXT, Transfer::None, HpaAndLba48),
-        Guarded(DCO_SET, Transfer::Overlay, Hpa),
-        Guarded(DCO_RESTORE, Transfer::None, Hpa),
-        Guarded(taskfile(0x78, 1, 0, 999), Transfer::None, Amac),           // AMAC set
-        Guarded(BLOCK_ERASE, Transfer::None, SanitizeAndTrim),
-        Guarded(SANITIZE_FREEZE, Transfer::None, SanitizeAndTrim),
-        Guarded(taskfile(0xf9, 1, 1, 0), Transfer::Zeros, Hpa),             // SET MAX SET PASSWORD
-        Guarded(taskfile(0xf9, 4, 0, 0), Transfer::None, Hpa),              // SET MAX FREEZE LOCK
-        Guarded(taskfile(0x32, 0, 1, 9), Transfer::Zeros, Nothing),         // WRITE LONG
-        Guarded(taskfile(0x33, 0, 1, 9), Transfer::Zeros, Nothing),         // the same, no retry
-        Guarded(taskfile(0x45, 0x55, 1, 9), Transfer::None, Uncorrectable), // WRITE UNCORRECTABLE
-        Guarded(taskfile(0x30, 0, 1, 9), Transfer::Zeros, Nothing),         // which mends that
-        Guarded(taskfile(0x3f, 0, 1, 0x80), Transfer::Zeros, Lba48),        // WRITE LOG EXT
-
-        Free(IDENTIFY, Transfer::In, Nothing),
-        Free(taskfile(0xe0, 0, 0, 0), Transfer::None, Nothing),             // STANDBY IMMEDIATE
-        Free(taskfile(0xe1, 0, 0, 0), Transfer::None, Nothing),             // IDLE IMMEDIATE
-        Free(taskfile(0xe2, 0, 0, 0), Transfer::None, Nothing),             // STANDBY
-        Free(taskfile(0xe3, 0, 0, 0), Transfer::None, Nothing),             // IDLE
-        Free(taskfile(0xe5, 0, 0, 0), Transfer::None, Nothing),             // CHECK POWER MODE
-        Free(taskfile(0xe6, 0, 0, 0), Transfer::None, Nothing),             // SLEEP
-        Free(taskfile(0xc6, 0, 8, 0), Transfer::None, Nothing),             // SET MULTIPLE
-        Free(taskfile(0xef, 0x82, 0, 0), Transfer::None, Nothing),          // write cache off
-        Free(taskfile(0x2f, 0, 1, 0), Transfer::In, Lba48),                 // READ LOG EXT
-        Free(taskfile(0xb0, 0xda, 0, 0xc2_4f00), Transfer::None, Nothing),  // SMART RETURN STATUS
-        Free(READ_NATIVE_MAX, Transfer::None, Hpa),
-        Free(READ_NATIVE_MAX_EXT, Transfer::None, HpaAndLba48),
-        Free(DCO_IDENTIFY, Transfer::In, Hpa),
-        Free(DCO_FREEZE, Transfer::None, Hpa),
-        Free(AMAC_GET_NATIVE, Transfer::None, Amac),
-        Free(SANITIZE_STATUS, Transfer::None, SanitizeAndTrim),
-        Free(taskfile(0x91, 0, 63, 0), Transfer::None, Nothing),            // INITIALIZE DEVICE PARAMETERS
-        Free(taskfile(0xe4, 0, 0, 0), Transfer::In, Nothing),               // READ BUFFER
-        Free(taskfile(0xe8, 0, 0, 0), Transfer::Zeros, Nothing),            // WRITE BUFFER
-        Free(taskfile(0xe9, 0, 0, 0), Transfer::In, TheImpossible),         // the same two by DMA,
-        Free(taskfile(0xeb, 0, 0, 0), Transfer::Zeros, TheImpossible),      // which only a clone has
-        Free(taskfile(0x47, 0, 1, 0), Transfer::In, TheImpossible),         // so too the logs by DMA
-        Free(taskfile(0x57, 0, 1, 0x80), Transfer::Zeros, TheImpossible),
         Free(taskfile(0xff, 0, 0, 0), Transfer::Zeros, TheImpossible),
     ]
 };
 
-pub(super) const SET_MAX: Taskfile = taskfile(0xf9, 0, 0, 999);
-pub(super) const SET_MAX_EXT: Taskfile = taskfile(0x37, 0, 0, 999);
-
-/// A command for sector 1, which leaves sector 0 to the checks of an erase.
-const fn one_sector(opcode: u8) -> Taskfile {
-    taskfile(opcode, 0, 1, 1)
+/// Every step of the walk. Each feature set lists its own commands, in its tests.
+pub(super) fn steps() -> impl Iterator<Item = Step> {
+    let lists = [
+        OWN_STEPS,
+        capacity::tests::STEPS,
+        general::tests::STEPS,
+        logs::tests::STEPS,
+        media::tests::STEPS,
+        opal::tests::STEPS,
+        power::tests::STEPS,
+        sanitize::tests::STEPS,
+        settings::tests::STEPS,
+        smart::tests::STEPS,
+    ];
+    lists.into_iter().flatten().copied()
 }
+
+pub const SET_MAX: Taskfile = taskfile(0xf9, 0, 0, 999);
+pub const SET_MAX_EXT: Taskfile = taskfile(0x37, 0, 0, 999);
 
 impl Step {
     /// `None` for a reset.

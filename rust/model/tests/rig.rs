@@ -52,6 +52,11 @@ pub const SECRET: [u8; 32] = *b"thirty-two bytes, and all count!";
 /// What [`Rig::mark`] leaves in a sector.
 pub const MARK: u32 = 0x6d6d_6d6d;
 
+/// A SMART command, with its key.
+pub const fn smart(feature: u16, count: u16, address: u64) -> Taskfile {
+    taskfile(0xb0, feature, count, 0xc2_4f00 + address)
+}
+
 pub fn password_block(control: u16, password: [u8; 32], master_id: u16) -> Block {
     let mut block = Block::zeroed();
     block.0[..2].copy_from_slice(&control.to_le_bytes());

@@ -35,7 +35,7 @@ fn walk(facts: &'static Facts) -> Result<usize> {
     let mut visited = 0;
     while let Some(from) = places.get(visited).copied() {
         each(
-            STEPS.iter().map(|step| (from.reference.standing, *step)),
+            steps().map(|step| (from.reference.standing, step)),
             |(_, step)| {
                 let to = take(&rig, &from, step)?;
                 let seen = |place: &Place| place.reference.standing == to.reference.standing;
@@ -189,7 +189,7 @@ mod suite {
     #[test]
     fn it_takes_every_opcode_that_the_drive_knows() -> Result {
         let is_taken = |code| {
-            let mut taskfiles = STEPS.iter().filter_map(|step| step.taskfile());
+            let mut taskfiles = steps().filter_map(Step::taskfile);
             taskfiles.any(|taskfile| taskfile.command == code)
         };
         let is_known = |code| opcode::name(code) != "UNKNOWN";

@@ -7,7 +7,7 @@ pub mod overlay;
 mod set_max;
 mod state;
 #[cfg(any(test, secata_kunit))]
-mod tests;
+pub mod tests;
 
 pub use commands::{CapacityOp, SetMaxOp};
 pub use overlay::{Overlay, Usage};

@@ -5,6 +5,24 @@
 mod overlay;
 mod set_max;
 
+use crate::model::tests::walk_rows::*;
+
+#[rustfmt::skip]
+pub const STEPS: &[Step] = &[
+    Guarded(SET_MAX, Transfer::None, Hpa),
+    Guarded(SET_MAX_EXT, Transfer::None, HpaAndLba48),
+    Guarded(DCO_SET, Transfer::Overlay, Hpa),
+    Guarded(DCO_RESTORE, Transfer::None, Hpa),
+    Guarded(taskfile(0x78, 1, 0, 999), Transfer::None, Amac), // AMAC set
+    Guarded(taskfile(0xf9, 1, 1, 0), Transfer::Zeros, Hpa),   // SET MAX SET PASSWORD
+    Guarded(taskfile(0xf9, 4, 0, 0), Transfer::None, Hpa),    // SET MAX FREEZE LOCK
+    Free(READ_NATIVE_MAX, Transfer::None, Hpa),
+    Free(READ_NATIVE_MAX_EXT, Transfer::None, HpaAndLba48),
+    Free(DCO_IDENTIFY, Transfer::In, Hpa),
+    Free(DCO_FREEZE, Transfer::None, Hpa),
+    Free(AMAC_GET_NATIVE, Transfer::None, Amac),
+];
+
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_hidden_areas))]
 mod suite {
     use crate::model::{

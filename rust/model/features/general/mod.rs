@@ -4,6 +4,6 @@
 
 mod commands;
 #[cfg(any(test, secata_kunit))]
-mod tests;
+pub mod tests;
 
 pub use commands::GeneralOp;

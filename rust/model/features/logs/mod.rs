@@ -7,7 +7,7 @@ mod directory;
 mod incidents;
 pub mod pages;
 #[cfg(any(test, secata_kunit))]
-mod tests;
+pub mod tests;
 mod written;
 
 pub use commands::{LogAccess, LogOp};

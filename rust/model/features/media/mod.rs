@@ -7,7 +7,7 @@ mod defects;
 mod filling;
 mod sectors;
 #[cfg(any(test, secata_kunit))]
-mod tests;
+pub mod tests;
 mod uncorrectable;
 
 pub use commands::Access;

@@ -2,6 +2,43 @@
 
 //! Bad sectors, and the writes that reallocate them.
 
+use crate::model::tests::walk_rows::*;
+
+#[rustfmt::skip]
+pub const STEPS: &[Step] = &[
+    Guarded(READ_FIRST_SECTOR, Transfer::In, Nothing),
+    Guarded(one_sector(0x21), Transfer::In, Nothing),                   // READ SECTORS, no retry
+    Guarded(one_sector(0x24), Transfer::In, Lba48),                     // READ SECTORS EXT
+    Guarded(one_sector(0xc8), Transfer::In, Nothing),                   // READ DMA
+    Guarded(one_sector(0x25), Transfer::In, Lba48),                     // READ DMA EXT
+    Guarded(one_sector(0xc4), Transfer::In, Nothing),                   // READ MULTIPLE
+    Guarded(one_sector(0x29), Transfer::In, Lba48),                     // READ MULTIPLE EXT
+    Guarded(one_sector(0x30), Transfer::Zeros, Nothing),                // WRITE SECTORS
+    Guarded(one_sector(0x31), Transfer::Zeros, Nothing),                // the same, no retry
+    Guarded(one_sector(0x34), Transfer::Zeros, Lba48),                  // WRITE SECTORS EXT
+    Guarded(one_sector(0xca), Transfer::Zeros, Nothing),                // WRITE DMA
+    Guarded(one_sector(0x35), Transfer::Zeros, Lba48),                  // WRITE DMA EXT
+    Guarded(one_sector(0x3d), Transfer::Zeros, Lba48),                  // WRITE DMA FUA EXT
+    Guarded(one_sector(0xc5), Transfer::Zeros, Nothing),                // WRITE MULTIPLE
+    Guarded(one_sector(0x39), Transfer::Zeros, Lba48),                  // WRITE MULTIPLE EXT
+    Guarded(one_sector(0xce), Transfer::Zeros, Lba48),                  // the same, with FUA
+    Guarded(one_sector(0x40), Transfer::None, Nothing),                 // READ VERIFY
+    Guarded(one_sector(0x41), Transfer::None, Nothing),                 // the same, no retry
+    Guarded(one_sector(0x42), Transfer::None, Lba48),                   // READ VERIFY EXT
+    Guarded(taskfile(0xe7, 0, 0, 0), Transfer::None, Nothing),          // FLUSH CACHE
+    Guarded(taskfile(0xea, 0, 0, 0), Transfer::None, Lba48),            // FLUSH CACHE EXT
+    Guarded(taskfile(0x06, 1, 1, 0), Transfer::Zeros, SanitizeAndTrim), // TRIM
+    Guarded(taskfile(0x32, 0, 1, 9), Transfer::Zeros, Nothing),         // WRITE LONG
+    Guarded(taskfile(0x33, 0, 1, 9), Transfer::Zeros, Nothing),         // the same, no retry
+    Guarded(taskfile(0x45, 0x55, 1, 9), Transfer::None, Uncorrectable), // WRITE UNCORRECTABLE
+    Guarded(taskfile(0x30, 0, 1, 9), Transfer::Zeros, Nothing),         // which mends that
+];
+
+/// A command for sector 1, which leaves sector 0 to the checks of an erase.
+const fn one_sector(opcode: u8) -> Taskfile {
+    taskfile(opcode, 0, 1, 1)
+}
+
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_defects))]
 mod suite {
     use crate::model::{

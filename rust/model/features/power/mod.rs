@@ -5,7 +5,7 @@
 mod commands;
 mod spindle;
 #[cfg(any(test, secata_kunit))]
-mod tests;
+pub mod tests;
 
 pub use commands::PowerOp;
 pub use spindle::Spindle;

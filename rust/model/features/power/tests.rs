@@ -2,6 +2,18 @@
 
 //! The standby timer.
 
+use crate::model::tests::walk_rows::*;
+
+#[rustfmt::skip]
+pub const STEPS: &[Step] = &[
+    Free(taskfile(0xe0, 0, 0, 0), Transfer::None, Nothing), // STANDBY IMMEDIATE
+    Free(taskfile(0xe1, 0, 0, 0), Transfer::None, Nothing), // IDLE IMMEDIATE
+    Free(taskfile(0xe2, 0, 0, 0), Transfer::None, Nothing), // STANDBY
+    Free(taskfile(0xe3, 0, 0, 0), Transfer::None, Nothing), // IDLE
+    Free(taskfile(0xe5, 0, 0, 0), Transfer::None, Nothing), // CHECK POWER MODE
+    Free(taskfile(0xe6, 0, 0, 0), Transfer::None, Nothing), // SLEEP
+];
+
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_standby))]
 mod suite {
     use crate::model::{

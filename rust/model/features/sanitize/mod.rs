@@ -5,7 +5,7 @@
 mod commands;
 mod state;
 #[cfg(any(test, secata_kunit))]
-mod tests;
+pub mod tests;
 
 pub use commands::{FailureMode, Method, SanitizeOp};
 pub use state::{MethodKind, Methods, Phase, Sanitize, SanitizeHistory, SanitizeStatus};

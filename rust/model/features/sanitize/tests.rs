@@ -2,6 +2,15 @@
 
 //! SANITIZE: its states, its replies, and what it leaves on the medium.
 
+use crate::model::tests::walk_rows::*;
+
+#[rustfmt::skip]
+pub const STEPS: &[Step] = &[
+    Guarded(BLOCK_ERASE, Transfer::None, SanitizeAndTrim),
+    Guarded(SANITIZE_FREEZE, Transfer::None, SanitizeAndTrim),
+    Free(SANITIZE_STATUS, Transfer::None, SanitizeAndTrim),
+];
+
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_sanitize))]
 mod suite {
     use crate::model::{

@@ -2,6 +2,15 @@
 
 //! APM, AAM and the features of SATA.
 
+use crate::model::tests::walk_rows::*;
+
+#[rustfmt::skip]
+pub const STEPS: &[Step] = &[
+    Free(taskfile(0xc6, 0, 8, 0), Transfer::None, Nothing),    // SET MULTIPLE
+    Free(taskfile(0xef, 0x82, 0, 0), Transfer::None, Nothing), // write cache off
+    Free(taskfile(0x91, 0, 63, 0), Transfer::None, Nothing),   // INITIALIZE DEVICE PARAMETERS
+];
+
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_settings))]
 mod suite {
     use crate::model::{

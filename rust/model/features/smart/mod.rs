@@ -5,6 +5,8 @@
 mod attributes;
 mod commands;
 pub mod health;
+#[cfg(any(test, secata_kunit))]
+pub mod tests;
 
 pub use attributes::{capability, OfflineStatus, SELECTIVE_SELF_TEST, TEMPERATURE};
 pub use commands::SmartOp;
