@@ -7,27 +7,26 @@
 
 mod body;
 mod error;
-mod features;
 mod sections;
 #[cfg(any(test, secata_kunit))]
 mod tests;
 
 use crate::model::{
     ata::Block,
-    features::{logs::LogPage, opal, sanitize::Methods},
+    features::{
+        capacity, logs, media, opal,
+        sanitize::{self, Methods},
+        settings, smart,
+    },
     identity::template,
-    Defect, Defects, Heap, NoMemory, PersistentState, Platform, RangeError, Spec, State,
-    SystemArea, TryVec,
+    NoMemory, PersistentState, Platform, Spec, State, SystemArea, TryVec,
 };
 use body::Body;
 pub use body::Hash;
 use error::VERSION;
 pub use error::{require, FormatError};
 pub use sections::{Section, Sections};
-use zerocopy::{
-    little_endian::{U32, U64},
-    FromBytes as _, IntoBytes as _,
-};
+use zerocopy::{little_endian::U32, FromBytes as _, IntoBytes as _};
 use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 const MAGIC: [u8; 8] = *b"SECATA\0\0";
@@ -43,14 +42,6 @@ struct Header {
     len: U32,
 }
 
-/// The first bad sector, and the first good one after it.
-type BadRange = [U64; 2];
-
-const DEFECT_SECTIONS: [(Section, Defect); 2] = [
-    (Section::BadRanges, Defect::Worn),
-    (Section::FlaggedRanges, Defect::Flagged),
-];
-
 /// In a frame of its own, because the caller goes on into a file system.
 #[inline(never)]
 pub fn encode<P: Platform>(
@@ -61,18 +52,15 @@ pub fn encode<P: Platform>(
     let mut bytes = P::Vec::<u8>::default();
     bytes.try_resize(size_of::<Header>(), 0)?;
     Section::Drive.write(&mut bytes, [Body::new(spec, state)])?;
-    for (section, kind) in DEFECT_SECTIONS {
-        let ranges = area.defects.of_kind(kind, 0..spec.sectors);
-        section.write(
-            &mut bytes,
-            ranges.map(|bad| -> BadRange { [bad.start.into(), bad.end.into()] }),
-        )?;
-    }
+    media::saved::write(&mut bytes, &area.defects, spec.sectors)?;
     let methods = Some(spec.sanitize_methods).filter(|methods| *methods != Methods::ALL);
     Section::SanitizeMethods.write(&mut bytes, methods.map(Methods::bits))?;
     Section::Identify.write(&mut bytes, area.identify().copied())?;
-    Section::Logs.write(&mut bytes, area.logs.pages().iter().copied())?;
-    features::write(&mut bytes, spec, state)?;
+    logs::saved::write(&mut bytes, &area.logs)?;
+    sanitize::saved::write(&mut bytes, &state.sanitize)?;
+    capacity::saved::write(&mut bytes, state.capacity.overlay)?;
+    settings::saved::write(&mut bytes, spec, state.settings.aam)?;
+    smart::saved::write(&mut bytes, state.offline)?;
     if let Some(tables) = &area.opal {
         opal::saved::write(&mut bytes, &state.opal, tables)?;
     }
@@ -130,39 +118,13 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, FormatErr
         })
         .ok_or(IDENTITY)?;
     let mut area = SystemArea::new(identify.as_ref().map(|block| &block.0))?;
-    area.defects = decode_defects(&sections, spec.sectors)?;
-    for page in sections.list::<LogPage>(Section::Logs, FormatError::Damaged("list of logs")) {
-        let page = page?;
-        require(page.is_possible(), "list of logs")?;
-        area.logs.put(&page)?;
-    }
+    area.defects = media::saved::read(&sections, spec.sectors)?;
+    logs::saved::read(&sections, &mut area.logs)?;
     let mut state = body.state(&spec)?;
-    features::read(&sections, &spec, &mut state)?;
+    state.sanitize.failure_mode = sanitize::saved::read(&sections)?;
+    capacity::saved::read(&sections, &spec, &mut state)?;
+    settings::saved::read(&sections, &mut state.settings.aam)?;
+    state.offline = smart::saved::read(&sections)?;
     area.opal = opal::saved::read::<P>(&sections, &spec, &mut state)?;
     Ok(PersistentState { spec, state, area })
-}
-
-fn decode_defects<H: Heap>(
-    sections: &Sections<'_>,
-    sectors: u64,
-) -> Result<Defects<H>, FormatError> {
-    const ERROR: FormatError = FormatError::Damaged("list of bad sectors");
-    let mut defects = Defects::default();
-    let ranges = DEFECT_SECTIONS.into_iter().flat_map(|(section, kind)| {
-        sections
-            .list::<BadRange>(section, ERROR)
-            .map(move |range| (range, kind))
-    });
-    for (range, kind) in ranges {
-        let [start, end] = range?.map(U64::get);
-        if start >= end || end > sectors {
-            return Err(ERROR);
-        }
-        let added = defects.set(start..end, Some(kind));
-        added.map_err(|error| match error {
-            RangeError::NoMemory => FormatError::NoMemory,
-            RangeError::TooMany => ERROR,
-        })?;
-    }
-    Ok(defects)
 }

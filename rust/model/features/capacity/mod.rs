@@ -4,6 +4,7 @@
 
 mod commands;
 pub mod overlay;
+pub mod saved;
 mod set_max;
 mod state;
 #[cfg(any(test, secata_kunit))]

@@ -6,6 +6,7 @@ mod commands;
 mod directory;
 mod incidents;
 pub mod pages;
+pub mod saved;
 #[cfg(any(test, secata_kunit))]
 pub mod tests;
 mod written;

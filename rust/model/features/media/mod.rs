@@ -5,6 +5,7 @@
 mod commands;
 mod defects;
 mod filling;
+pub mod saved;
 mod sectors;
 #[cfg(any(test, secata_kunit))]
 pub mod tests;

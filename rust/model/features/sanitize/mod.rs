@@ -3,6 +3,7 @@
 //! The SANITIZE feature set.
 
 mod commands;
+pub mod saved;
 mod state;
 #[cfg(any(test, secata_kunit))]
 pub mod tests;

@@ -5,6 +5,7 @@
 mod attributes;
 mod commands;
 pub mod health;
+pub mod saved;
 #[cfg(any(test, secata_kunit))]
 pub mod tests;
 
