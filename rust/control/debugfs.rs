@@ -5,7 +5,7 @@
 use crate::{
     drive::Drive,
     media::{Contents, Run},
-    model::{Fill, Printable},
+    model::{Fault, Fill, Printable},
     sys::{
         buffer::Bounce,
         debugfs::{is_full, File},
@@ -21,6 +21,7 @@ const MAX_READ: usize = 1 << 20;
 pub(super) const FILES: &[File<Drive>] = &[
     File::text(c"commands", show_commands),
     File::text(c"bad_sectors", show_bad_sectors),
+    File::text(c"fault_values", show_fault_values),
     File::text(c"capacity", show_capacity),
     File::text(c"psid", show_psid),
     File::text(c"extents", show_extents),
@@ -41,6 +42,18 @@ fn show_bad_sectors(drive: &Drive, out: &SeqFile) -> Result {
         separator = ",";
     }
     seq_print!(out, "\n");
+    Ok(())
+}
+
+/// The model's table of faults, for tests that must try every one.
+fn show_fault_values(_: &Drive, out: &SeqFile) -> Result {
+    for (folder, faults) in [("faults", Fault::FAULTS), ("erase", Fault::FILLS)] {
+        for fault in faults {
+            for value in fault.examples() {
+                seq_print!(out, "{folder}/{}={value}\n", fault.name);
+            }
+        }
+    }
     Ok(())
 }
 

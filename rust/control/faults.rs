@@ -4,112 +4,53 @@
 
 use super::device_data::DeviceData;
 use crate::{
-    model::{
-        util::{
-            keyword::Keyword,
-            parse::{self, ParseError},
-        },
-        Defect, Faults, RangeError, MAX_DEFECT_RANGES,
-    },
+    model::{util::parse, Defect, Fault, Faults, RangeError, MAX_DEFECT_RANGES},
     sys::{
         log::{refusal, Refusal},
-        sysfs::Attribute,
+        sysfs::{Attribute, Row},
     },
 };
 use kernel::{fmt, prelude::*};
 
-pub(super) const ATTRIBUTES: &[Attribute<DeviceData>] = &[
-    Attribute::read_write(
-        c"erase",
-        |data, out| out.write_str(data.drive.faults().erase.name()),
-        |data, text| set(data, |faults| &mut faults.erase, parse::keyword(text)),
-    ),
-    Attribute::read_write(
-        c"power_cut_percent",
-        |data, out| write!(out, "{}", data.drive.faults().power_cut_percent),
-        |data, text| {
-            set(
-                data,
-                |faults| &mut faults.power_cut_percent,
-                parse::number(text, 100),
-            )
-        },
-    ),
-    Attribute::read_write(
-        c"freeze_at_power_on",
-        |data, out| write!(out, "{}", u8::from(data.drive.faults().freeze_at_power_on)),
-        |data, text| {
-            set(
-                data,
-                |faults| &mut faults.freeze_at_power_on,
-                parse::flag(text),
-            )
-        },
-    ),
-    Attribute::read_write(
-        c"freeze_at_resume",
-        |data, out| write!(out, "{}", u8::from(data.drive.faults().freeze_at_resume)),
-        |data, text| {
-            set(
-                data,
-                |faults| &mut faults.freeze_at_resume,
-                parse::flag(text),
-            )
-        },
-    ),
-    Attribute::read_write(
-        c"block_sid",
-        |data, out| write!(out, "{}", u8::from(data.drive.faults().block_sid)),
-        |data, text| set(data, |faults| &mut faults.block_sid, parse::flag(text)),
-    ),
-    Attribute::read_write(
-        c"opal_block_size",
-        |data, out| write!(out, "{}", data.drive.faults().opal_block_size.unwrap_or(0)),
-        |data, text| {
-            set(
-                data,
-                |faults| &mut faults.opal_block_size,
-                parse::block_size(text),
-            )
-        },
-    ),
-    Attribute::read_write(c"fail_commands", show_fail_commands, |data, text| {
-        set(
-            data,
-            |faults| &mut faults.fail_commands,
-            parse::opcodes(text),
-        )
-    }),
-    Attribute::read_write(
-        c"sense",
-        |data, out| out.write_str(data.drive.faults().sense.name()),
-        |data, text| set(data, |faults| &mut faults.sense, parse::keyword(text)),
-    ),
-    Attribute::read_write(
-        c"bridge",
-        |data, out| out.write_str(data.drive.faults().bridge.name()),
-        |data, text| set(data, |faults| &mut faults.bridge, parse::keyword(text)),
-    ),
-    Attribute::read_write(c"bad_sectors", show_bad_sectors, store_bad_sectors),
-];
+/// A file for each row of the model's table, and then `bad_sectors`, which belongs to the medium.
+pub(super) const ATTRIBUTES: &[Attribute<DeviceData>] = &{
+    const BAD_SECTORS: Attribute<DeviceData> =
+        Attribute::read_write(c"bad_sectors", show_bad_sectors, store_bad_sectors);
+    let mut attributes = [BAD_SECTORS; Fault::FAULTS.len() + 1];
+    let mut index = 0;
+    while index < Fault::FAULTS.len() {
+        attributes[index] = attribute(&Fault::FAULTS[index]);
+        index += 1;
+    }
+    attributes
+};
 
-pub(super) fn set<T>(
-    data: &DeviceData,
-    field: fn(&mut Faults) -> &mut T,
-    parsed: Result<T, ParseError<'_>>,
-) -> Result<(), Refusal> {
-    let value = parsed?;
-    data.change_faults(|faults| *field(faults) = value)
+pub(super) const fn attribute(fault: &'static Fault) -> Attribute<DeviceData> {
+    Attribute::of_row(fault.name, fault)
 }
 
-fn show_fail_commands(data: &DeviceData, out: &mut dyn fmt::Write) -> fmt::Result {
-    let opcodes = data.drive.faults().fail_commands;
-    let mut separator = "";
-    for opcode in (0..=u8::MAX).filter(|opcode| opcodes.contains(*opcode)) {
-        write!(out, "{separator}{opcode:02x}")?;
-        separator = " ";
+impl Row<DeviceData> for Fault {
+    fn show(&self, data: &DeviceData, out: &mut dyn fmt::Write) -> fmt::Result {
+        (self.show)(&data.drive.faults(), out)
     }
-    Ok(())
+
+    fn store(&self, data: &DeviceData, text: &[u8]) -> Result<(), Refusal> {
+        // A refusal allocates, which must not happen under the lock that guards the faults.
+        (self.store)(&mut Faults::default(), text)?;
+        data.change_faults(|faults| _ = (self.store)(faults, text))
+    }
+}
+
+/// Turns every fault off. The bad sectors and the fills stay.
+pub(super) fn clear(data: &DeviceData, text: &[u8]) -> Result<(), Refusal> {
+    if !parse::flag(text)? {
+        return Err(refusal!(EINVAL, "0 would have no effect; write 1"));
+    }
+    data.change_faults(|faults| {
+        for fault in Fault::FAULTS {
+            (fault.turn_off)(faults);
+        }
+    })
 }
 
 fn show_bad_sectors(data: &DeviceData, out: &mut dyn fmt::Write) -> fmt::Result {

@@ -6,7 +6,7 @@ use super::{device_data::DeviceData, faults, opal};
 use crate::{
     model::{
         util::{keyword::Keyword, parse},
-        AbortReason,
+        AbortReason, Fault,
     },
     sys::sysfs::{Attribute, AttributeGroup},
 };
@@ -57,6 +57,7 @@ const DRIVE: &[Attribute<DeviceData>] = &[
         Err(_) => Err(fmt::Error),
     }),
     Attribute::write_only(c"reset", |data, text| data.reset(parse::keyword(text)?)),
+    Attribute::write_only(c"clear_faults", faults::clear),
     Attribute::read_only(c"last_abort", |data, out| {
         out.write_str(data.drive.last_abort().map_or("none", AbortReason::name))
     }),
@@ -105,20 +106,6 @@ const ERASE: &[Attribute<DeviceData>] = &[
             Ok(())
         },
     ),
-    Attribute::read_write(
-        c"fill",
-        |data, out| out.write_str(data.drive.faults().fill.name()),
-        |data, text| faults::set(data, |faults| &mut faults.fill, parse::keyword(text)),
-    ),
-    Attribute::read_write(
-        c"enhanced_fill",
-        |data, out| out.write_str(data.drive.faults().enhanced_fill.name()),
-        |data, text| {
-            faults::set(
-                data,
-                |faults| &mut faults.enhanced_fill,
-                parse::keyword(text),
-            )
-        },
-    ),
+    faults::attribute(&Fault::FILLS[0]),
+    faults::attribute(&Fault::FILLS[1]),
 ];

@@ -30,7 +30,7 @@ pub use env::{
     NoMemory, Platform, Provisioning, StateStore, TryVec,
 };
 pub use erase::{Fill, Stretch, Sweep};
-pub use faults::{Bridge, EraseFault, EraseFill, FaultError, Faults, Opcodes, SenseFormat};
+pub use faults::{Bridge, EraseFault, EraseFill, Fault, FaultError, Faults, Opcodes, SenseFormat};
 pub use features::{
     media::{Access, Defect, Defects, MAX_DEFECT_RANGES},
     security::{Credential, Security, SecurityState},

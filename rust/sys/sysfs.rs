@@ -19,34 +19,68 @@ use kernel::{
 pub(crate) type Show<T> = fn(&T, &mut dyn fmt::Write) -> fmt::Result;
 pub(crate) type Store<T> = fn(&T, &[u8]) -> Result<(), Refusal>;
 
-pub(crate) struct Attribute<T> {
+/// A row of some other table that serves an attribute. A [`Show`] could not tell which row it is for.
+pub(crate) trait Row<T>: Sync {
+    fn show(&self, data: &T, out: &mut dyn fmt::Write) -> fmt::Result;
+
+    fn store(&self, data: &T, text: &[u8]) -> Result<(), Refusal>;
+}
+
+enum Handler<T: 'static> {
+    ReadOnly(Show<T>),
+    WriteOnly(Store<T>),
+    ReadWrite(Show<T>, Store<T>),
+    Row(&'static dyn Row<T>),
+}
+
+pub(crate) struct Attribute<T: 'static> {
     name: &'static CStr,
-    show: Option<Show<T>>,
-    store: Option<Store<T>>,
+    handler: Handler<T>,
 }
 
 impl<T> Attribute<T> {
     pub(crate) const fn read_only(name: &'static CStr, show: Show<T>) -> Self {
-        Self {
-            name,
-            show: Some(show),
-            store: None,
-        }
+        let handler = Handler::ReadOnly(show);
+        Self { name, handler }
     }
 
     pub(crate) const fn write_only(name: &'static CStr, store: Store<T>) -> Self {
-        Self {
-            name,
-            show: None,
-            store: Some(store),
-        }
+        let handler = Handler::WriteOnly(store);
+        Self { name, handler }
     }
 
     pub(crate) const fn read_write(name: &'static CStr, show: Show<T>, store: Store<T>) -> Self {
-        Self {
-            name,
-            show: Some(show),
-            store: Some(store),
+        let handler = Handler::ReadWrite(show, store);
+        Self { name, handler }
+    }
+
+    pub(crate) const fn of_row(name: &'static CStr, row: &'static dyn Row<T>) -> Self {
+        let handler = Handler::Row(row);
+        Self { name, handler }
+    }
+
+    fn mode(&self) -> u16 {
+        match self.handler {
+            Handler::ReadOnly(_) => 0o444,
+            Handler::WriteOnly(_) => 0o200,
+            Handler::ReadWrite(..) | Handler::Row(_) => 0o644,
+        }
+    }
+
+    fn show(&self, data: &T, out: &mut dyn fmt::Write) -> Result {
+        let shown = match self.handler {
+            Handler::ReadOnly(show) | Handler::ReadWrite(show, _) => show(data, out),
+            Handler::Row(row) => row.show(data, out),
+            Handler::WriteOnly(_) => return Err(EACCES),
+        };
+        shown.and_then(|()| out.write_str("\n")).or(Err(EIO))
+    }
+
+    fn store(&self, data: &T, text: &[u8]) -> Result<(), Refusal> {
+        match self.handler {
+            Handler::WriteOnly(store) | Handler::ReadWrite(_, store) => store(data, text),
+            Handler::Row(row) => row.store(data, text),
+            Handler::ReadOnly(_) => Err(EACCES.into()),
         }
     }
 }
@@ -68,7 +102,7 @@ impl<T: AsRef<WriteGuard>> RawAttribute<T> {
     fn new(attribute: &'static Attribute<T>) -> Self {
         let mut raw = bindings::device_attribute::default();
         raw.attr.name = attribute.name.as_char_ptr();
-        raw.attr.mode = attribute.show.map_or(0, |_| 0o444) | attribute.store.map_or(0, |_| 0o200);
+        raw.attr.mode = attribute.mode();
         raw.__bindgen_anon_1.show = Some(Self::show);
         raw.__bindgen_anon_2.store = Some(Self::store);
         // SAFETY: `raw.attr` is exclusive, and the shim only stores the address of a static lockdep
@@ -113,12 +147,9 @@ impl<T: AsRef<WriteGuard>> RawAttribute<T> {
             )
         };
         let mut out = Formatter::new(page);
-        let Some(show) = attribute.show else {
-            return EACCES.to_errno() as isize;
-        };
-        match show(data, &mut out).and_then(|()| fmt::Write::write_str(&mut out, "\n")) {
+        match attribute.show(data, &mut out) {
             Ok(()) => out.bytes_written() as isize,
-            Err(_) => EIO.to_errno() as isize,
+            Err(error) => error.to_errno() as isize,
         }
     }
 
@@ -142,14 +173,8 @@ impl<T: AsRef<WriteGuard>> RawAttribute<T> {
                 core::slice::from_raw_parts(text, len),
             )
         };
-        let stored = match attribute.store {
-            Some(store) => data
-                .as_ref()
-                .check(text, PAGE_SIZE)
-                .and_then(|()| store(data, text)),
-            None => Err(EACCES.into()),
-        };
-        match stored {
+        let whole = data.as_ref().check(text, PAGE_SIZE);
+        match whole.and_then(|()| attribute.store(data, text)) {
             Ok(()) => len as isize,
             Err(refusal) => refusal
                 .report(fmt!("{name}: {}", attribute.name))

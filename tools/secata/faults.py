@@ -10,18 +10,6 @@ from .errors import Exit, Failure
 
 Changes = Sequence[tuple[str, str]]
 
-HEALTHY = {
-    "block_sid": "0",
-    "bridge": "none",
-    "erase": "none",
-    "fail_commands": "",
-    "freeze_at_power_on": "0",
-    "freeze_at_resume": "0",
-    "opal_block_size": "0",
-    "power_cut_percent": "0",
-    "sense": "descriptor",
-}
-
 
 def set_faults(drive: Drive, **faults: str | int) -> None:
     """Set the files of these names in the drive's faults folder: all of them, or none."""
@@ -39,9 +27,8 @@ def change(drive: Drive, changes: Changes, clear_first: bool = False, keep: bool
     before = drive.folder("faults")
     settings: list[tuple[str, str]] = []
     edits: list[str] = []
-    if clear_first:
-        settings += [(name, value) for name, value in HEALTHY.items() if before[name] != value]
-        edits += [bad_sectors.CLEAR] if before["bad_sectors"] else []
+    if clear_first and before["bad_sectors"]:
+        edits.append(bad_sectors.CLEAR)
     for name, value in changes:
         if name not in before:
             raise Failure(f"{name!r} is no fault; there are: {', '.join(before)}", Exit.USAGE)
@@ -54,6 +41,10 @@ def change(drive: Drive, changes: Changes, clear_first: bool = False, keep: bool
     writes = bad_sectors.into_writes(edits)
     old_list = bad_sectors.whole_list(drive) if len(writes) > (1 if keep else 0) else None
     with ExitStack() as undo:
+        if clear_first:
+            for name in before.keys() - {"bad_sectors"}:
+                undo.callback(restore, drive, name, before[name])
+            drive.write("clear_faults", "1")
         for name, value in settings:
             undo.callback(restore, drive, name, before[name])
             drive.write(f"faults/{name}", value)

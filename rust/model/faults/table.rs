@@ -1,139 +1,104 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ways in which a drive can be told to misbehave.
+//! The table of the faults. sysfs, the fuzzers and the guest's tests all read it.
+//!
+//! A row is `name: type = format, requirements;`. The name is that of the field and of the file in
+//! sysfs. The type's default must mean "off". The last part is given a value that is not the default,
+//! and returns all that a drive needs for that value to have an effect.
 
-use crate::model::{
-    ata::opcode,
-    util::keyword::{keywords, Keyword},
-    Feature, Spec,
+use super::{
+    fault::Requirement::{self, AnyOf, Translation},
+    format::{keyword, Format, BLOCK_SIZE, FLAG, OPCODES, PERCENT},
+    Bridge, EraseFault, EraseFill, Fault, FaultError, Opcodes, SenseFormat,
 };
-use core::{fmt, ops::RangeInclusive};
+use crate::model::{Feature, Spec};
+use core::ffi::CStr;
 
-keywords! {
-    /// What goes wrong with ERASE UNIT, SANITIZE and a change of key.
-    #[derive(Default)]
-    pub enum EraseFault {
-        #[default]
-        None = "none",
-        /// Reports success, and erases nothing.
-        SkipAll = "skip-all",
-        /// Reports success, and leaves what the host cannot reach.
-        SkipHidden = "skip-hidden",
-        /// Reports success, and leaves the last MiB.
-        SkipLast = "skip-last",
-        Abort = "abort",
-        /// Does nothing until a reset.
-        Hang = "hang",
-        /// ERASE UNIT erases and reports success, and security stays enabled.
-        KeepPassword = "keep-password",
-    }
-}
-
-keywords! {
-    /// What ERASE UNIT leaves on the medium.
-    #[derive(Default)]
-    pub enum EraseFill {
-        #[default]
-        Zeros = "zeros",
-        Ones = "ones",
-        Noise = "noise",
-    }
-}
-
-keywords! {
-    /// How the bridge in front of the drive reports errors.
-    #[derive(Default)]
-    pub enum SenseFormat {
-        #[default]
-        Descriptor = "descriptor",
-        Fixed = "fixed",
-        None = "none",
-        /// Fixed, with the registers where libata put them up to Linux 6.10.
-        FixedOld = "fixed-old",
-    }
-}
-
-keywords! {
-    /// What the bridge in front of the drive keeps from it.
-    #[derive(Default)]
-    pub enum Bridge {
-        #[default]
-        None = "none",
-        NoPassThrough = "no-passthrough",
-        BlocksSecurity = "blocks-security",
-    }
-}
-
-impl Bridge {
-    /// Whether a client's own ATA command reaches the drive.
-    pub fn passes(self, command: u8) -> bool {
-        const SECURITY: RangeInclusive<u8> =
-            opcode::SECURITY_SET_PASSWORD..=opcode::SECURITY_DISABLE_PASSWORD;
-        match self {
-            Self::None => true,
-            Self::NoPassThrough => false,
-            Self::BlocksSecurity => !SECURITY.contains(&command),
+macro_rules! faults {
+    ($(
+        $(#[$list_doc:meta])*
+        $list:ident {
+            $($(#[$doc:meta])* $name:ident: $type:ty = $format:expr, $requirements:expr;)+
         }
-    }
-}
-
-/// A set of opcodes.
-#[derive(Clone, Copy, Default)]
-pub struct Opcodes([u64; 4]);
-
-impl Opcodes {
-    pub fn insert(&mut self, opcode: u8) {
-        self.0[usize::from(opcode / 64)] |= 1 << (opcode % 64);
-    }
-
-    pub fn contains(&self, opcode: u8) -> bool {
-        self.0[usize::from(opcode / 64)] & (1 << (opcode % 64)) != 0
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0 == [0; 4]
-    }
-}
-
-/// They belong to the test, not to the drive: no reset clears them, and no state file keeps them.
-#[derive(Clone, Copy, Default)]
-pub struct Faults {
-    pub erase: EraseFault,
-    pub fill: EraseFill,
-    pub enhanced_fill: EraseFill,
-    /// 0 is off. It goes back to 0 when it strikes.
-    pub power_cut_percent: u8,
-    pub freeze_at_power_on: bool,
-    pub freeze_at_resume: bool,
-    pub block_sid: bool,
-    /// What Opal's discovery reports in the place of the logical sector size.
-    pub opal_block_size: Option<u32>,
-    pub fail_commands: Opcodes,
-    pub sense: SenseFormat,
-    pub bridge: Bridge,
-}
-
-/// Why a fault could have no effect on a drive.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FaultError {
-    /// The drive has none of these features.
-    NeedsFeature(&'static [Feature]),
-    /// The fault of this name is one of the SCSI translation, and libata has its own.
-    NeedsTranslation(&'static str),
-}
-
-impl fmt::Display for FaultError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NeedsFeature(features) => {
-                f.write_str("it would have no effect on a drive without the feature ")?;
-                Feature::write_some(f, " or ", |feature| features.contains(&feature))
-            }
-            Self::NeedsTranslation(name) => write!(
-                f,
-                "faults/{name} would have no effect through libata; it needs attach=block"
-            ),
+    )+) => {
+        /// The faults belong to the test and not to the drive, so no reset clears them and no state
+        /// file keeps them.
+        #[derive(Clone, Copy, Default)]
+        pub struct Faults {
+            $($($(#[$doc])* pub $name: $type,)+)+
         }
+
+        impl Fault {$(
+            $(#[$list_doc])*
+            pub const $list: &'static [Self] = &[$(Self {
+                name: c_name(concat!(stringify!($name), "\0")),
+                show: |faults, out| ($format.show)(faults.$name, out),
+                store: |faults, text| ($format.parse)(text).map(|value| faults.$name = value),
+                turn_off: |faults| faults.$name = Default::default(),
+                example: ($format as Format<$type>).example,
+                requirements: |faults| {
+                    let of: fn($type) -> &'static [Requirement] = $requirements;
+                    if faults.$name == <$type>::default() { &[] } else { of(faults.$name) }
+                },
+            }),+];
+        )+}
+    };
+}
+
+const SECURITY: Requirement = AnyOf(&[Feature::Security]);
+const OPAL: Requirement = AnyOf(&[Feature::Opal]);
+const ANY_ERASE: Requirement = AnyOf(&[Feature::Security, Feature::Sanitize, Feature::Opal]);
+const HIDDEN_AREA: Requirement = AnyOf(&[Feature::Hpa, Feature::Dco, Feature::Amac]);
+
+faults! {
+    /// The files in `faults/`.
+    FAULTS {
+        /// What goes wrong with ERASE UNIT, SANITIZE and a change of key.
+        erase: EraseFault = keyword(), |fault| match fault {
+            EraseFault::KeepPassword => &[SECURITY],
+            EraseFault::SkipHidden => &[HIDDEN_AREA, ANY_ERASE],
+            EraseFault::None
+            | EraseFault::SkipAll
+            | EraseFault::SkipLast
+            | EraseFault::Abort
+            | EraseFault::Hang => &[ANY_ERASE],
+        };
+        /// The power is cut when the next erase gets this far. The fault then turns itself off.
+        power_cut_percent: u8 = PERCENT, |_| &[ANY_ERASE];
+        /// Firmware sends FREEZE LOCK after each power reset.
+        freeze_at_power_on: bool = FLAG, |_| &[SECURITY];
+        /// Firmware sends FREEZE LOCK after each resume from suspend-to-RAM.
+        freeze_at_resume: bool = FLAG, |_| &[SECURITY];
+        /// Firmware sends Block SID after each power reset.
+        block_sid: bool = FLAG, |_| &[OPAL];
+        /// What Opal's discovery reports in the place of the logical sector size.
+        opal_block_size: Option<u32> = BLOCK_SIZE, |_| &[OPAL];
+        /// The commands that abort before their data.
+        fail_commands: Opcodes = OPCODES, |_| &[];
+        /// What a bridge in front of the drive keeps from it.
+        bridge: Bridge = keyword(), |_| &[Translation];
+        /// How that bridge reports errors.
+        sense: SenseFormat = keyword(), |_| &[Translation];
+    }
+
+    /// The files in `erase/` that choose what ERASE UNIT writes. Each value is that of a healthy drive.
+    FILLS {
+        fill: EraseFill = keyword(), |_| &[SECURITY];
+        enhanced_fill: EraseFill = keyword(), |_| &[SECURITY, AnyOf(&[Feature::EnhancedErase])];
+    }
+}
+
+/// The table calls this at build time, with a name and its NUL.
+const fn c_name(name: &'static str) -> &'static CStr {
+    match CStr::from_bytes_with_nul(name.as_bytes()) {
+        Ok(name) => name,
+        Err(_) => c"",
+    }
+}
+
+impl Fault {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        Self::FAULTS.iter().chain(Self::FILLS)
     }
 }
 
@@ -141,40 +106,6 @@ impl Faults {
     /// Refuses a fault that could have no effect on the drive `spec`. `translates` is whether its
     /// attachment uses the model's SCSI translation.
     pub fn check(&self, spec: &Spec, translates: bool) -> Result<(), FaultError> {
-        use Feature::{Amac, Dco, EnhancedErase, Hpa, Opal, Sanitize, Security};
-        const ERASES: &[Feature] = &[Security, Sanitize, Opal];
-        // No `..`, so that a new fault has to say what it needs.
-        let Self {
-            erase,
-            fill,
-            enhanced_fill,
-            power_cut_percent,
-            freeze_at_power_on,
-            freeze_at_resume,
-            block_sid,
-            opal_block_size,
-            fail_commands: _,
-            sense,
-            bridge,
-        } = *self;
-        let needs = |is_on: bool, features: &'static [Feature]| {
-            let can_act = !is_on || features.iter().any(|feature| spec.has(*feature));
-            can_act
-                .then_some(())
-                .ok_or(FaultError::NeedsFeature(features))
-        };
-        needs(erase == EraseFault::KeepPassword, &[Security])?;
-        needs(erase == EraseFault::SkipHidden, &[Hpa, Dco, Amac])?;
-        needs(erase != EraseFault::None || power_cut_percent > 0, ERASES)?;
-        needs(fill != EraseFill::Zeros, &[Security])?;
-        needs(enhanced_fill != EraseFill::Zeros, &[Security])?;
-        needs(enhanced_fill != EraseFill::Zeros, &[EnhancedErase])?;
-        needs(freeze_at_power_on || freeze_at_resume, &[Security])?;
-        needs(block_sid || opal_block_size.is_some(), &[Opal])?;
-        match (translates, bridge, sense) {
-            (true, ..) | (false, Bridge::None, SenseFormat::Descriptor) => Ok(()),
-            (false, Bridge::None, _) => Err(FaultError::NeedsTranslation("sense")),
-            (false, ..) => Err(FaultError::NeedsTranslation("bridge")),
-        }
+        Fault::all().try_for_each(|fault| fault.check(self, spec, translates))
     }
 }

@@ -6,11 +6,12 @@
 mod suite {
     use crate::{
         model::{
-            tests::checks::*, util::parse, Bridge, DriveConfig, EraseFault, EraseFill, FaultError,
-            Faults, SenseFormat, Spec,
+            tests::checks::*, util::parse, Bridge, DriveConfig, EraseFault, EraseFill, Fault,
+            FaultError, Faults, SenseFormat, Spec,
         },
         testing::TestPlatform,
     };
+    use core::fmt;
 
     type Change = fn(&mut Faults);
 
@@ -46,6 +47,41 @@ mod suite {
             check_ok(faults.check(&takes, false))?;
             check(faults.check(&refuses, true).is_err())
         })
+    }
+
+    /// Takes from its text whatever is written to it, and fails at the first difference.
+    struct Expected(&'static str);
+
+    impl fmt::Write for Expected {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            self.0 = self.0.strip_prefix(text).ok_or(fmt::Error)?;
+            Ok(())
+        }
+    }
+
+    fn shows(fault: &Fault, faults: &Faults, text: &'static str) -> bool {
+        let mut expected = Expected(text);
+        (fault.show)(faults, &mut expected).is_ok() && expected.0.is_empty()
+    }
+
+    #[test]
+    fn each_example_is_shown_as_it_was_stored_and_the_first_is_off() -> Result {
+        for fault in Fault::all() {
+            let off = check_some(fault.examples().next())?;
+            check(shows(fault, &Faults::default(), off))?;
+            each(
+                fault.examples().map(|text| (fault.name, text)),
+                |(_, text)| {
+                    let mut faults = Faults::default();
+                    check_ok((fault.store)(&mut faults, text.as_bytes()))?;
+                    check((fault.store)(&mut faults, b"nonsense").is_err())?;
+                    check(shows(fault, &faults, text))?;
+                    (fault.turn_off)(&mut faults);
+                    check(shows(fault, &faults, off))
+                },
+            )?;
+        }
+        Ok(())
     }
 
     #[test]

@@ -7,7 +7,7 @@ use secata_model::{
     model::{
         ata::{IdentifyBits, Reset, Taskfile},
         util::keyword::Keyword,
-        AbortReason, AtaDrive, Buffer, Command, Defect, Direction, Faults,
+        AbortReason, AtaDrive, Buffer, Command, Defect, Direction, Fault, Faults,
     },
     sim::{Simulator, SliceBuffer},
 };
@@ -90,22 +90,16 @@ fn lock(input: &mut Input<'_>, drive: &Monitor) {
 }
 
 fn set_fault(input: &mut Input<'_>, faults: &mut Faults) {
-    let changes: &[fn(&mut Input<'_>, &mut Faults)] = &[
-        |_, faults| *faults = Faults::default(),
-        |input, faults| faults.erase = input.pick(Keyword::ALL),
-        |input, faults| faults.fill = input.pick(Keyword::ALL),
-        |input, faults| faults.enhanced_fill = input.pick(Keyword::ALL),
-        |input, faults| faults.power_cut_percent = input.byte() % 101,
-        |_, faults| faults.freeze_at_power_on = true,
-        |_, faults| faults.freeze_at_resume = true,
-        |_, faults| faults.block_sid = true,
-        |input, faults| faults.opal_block_size = Some(input.pick(&[512, 4096])),
-        |input, faults| {
-            let opcode = input.mostly(&[0xf3, 0xf4, 0x25], 1);
-            faults.fail_commands.insert(opcode as u8);
-        },
-    ];
-    input.pick(changes)(input, faults);
+    if input.one_in(8) {
+        return *faults = Faults::default();
+    }
+    let fault = input.pick(&Fault::all().collect::<Vec<_>>());
+    let example = input.pick(&fault.examples().collect::<Vec<_>>());
+    // Sometimes any number stands in for the example, if the fault takes it.
+    let number = format!("{:#x}", input.byte());
+    if !input.one_in(4) || (fault.store)(faults, number.as_bytes()).is_err() {
+        (fault.store)(faults, example.as_bytes()).expect("an example is refused");
+    }
 }
 
 fn plan_trouble(input: &mut Input<'_>, drive: &Monitor) {
