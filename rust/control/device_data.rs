@@ -111,7 +111,7 @@ impl SleepListener for DeviceData {
         if !self.drive.end_sleep() || !lost_power {
             return;
         }
-        if self.drive.opal().active {
+        if self.drive.is_unlocked_at_resume() {
             // No ERASE UNIT can be keeping the lock's holder waiting.
             self.with_attachment(Attachment::wake_from_suspend);
         } else if self.drive.wake_from_suspend().is_ok() {

@@ -56,17 +56,14 @@ impl Drive {
         self.went_to_sleep.xchg(false, Relaxed)
     }
 
-    /// Gives the drive that reset while the machine's devices are still being resumed, if that is
-    /// now and its Locking SP is active: sd is about to unlock it. Returns whether it has.
+    /// Calls [`Model::wake_early`], if the machine is resuming from suspend-to-RAM now. Returns
+    /// whether the drive has had its power reset from that.
     #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
     pub(crate) fn wake_early(self: &Arc<Self>) -> bool {
         let mut woke = false;
         if self.went_to_sleep.load(Relaxed) && sleep::lost_power() {
             let _ = self.reset_by(|model, backend| {
-                woke = model.state().opal.active && self.end_sleep();
-                if woke {
-                    model.wake_early(backend);
-                }
+                woke = model.wake_early(backend, || self.end_sleep());
             });
         }
         woke

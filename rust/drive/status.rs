@@ -57,6 +57,10 @@ impl Drive {
         self.status.lock().snapshot.state().opal
     }
 
+    pub(crate) fn is_unlocked_at_resume(&self) -> bool {
+        self.status.lock().snapshot.is_unlocked_at_resume()
+    }
+
     pub(crate) fn has_opal_session(&self) -> bool {
         self.status.lock().snapshot.has_session()
     }

@@ -6,9 +6,7 @@
 //! [`Model::finish_job`].
 
 use crate::model::{
-    ata::{opcode, Registers, Reset, Taskfile},
-    features::{opal::TrustedOp, sanitize::Phase},
-    AbortReason, Backend, Command, LogEvent, Model, Platform,
+    ata::Reset, features::sanitize::Phase, AbortReason, Backend, LogEvent, Model, Platform,
 };
 
 impl<P: Platform> Model<P> {
@@ -64,11 +62,6 @@ impl<P: Platform> Model<P> {
         }
     }
 
-    /// The same before the storage is awake. It saves nothing, and no firmware has a part in it.
-    pub fn wake_early(&mut self, backend: &mut impl Backend<P>) {
-        self.restart(backend, Reset::Power, AbortReason::PowerLost);
-    }
-
     /// The hard reset of a host that has waited too long for ERASE UNIT.
     pub fn time_out(&mut self, backend: &mut impl Backend<P>) {
         self.reset_for(backend, Reset::Hard, AbortReason::TimedOut);
@@ -107,7 +100,12 @@ impl<P: Platform> Model<P> {
     }
 
     /// The part of a reset that needs no storage.
-    fn restart(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: AbortReason) {
+    pub(in crate::model) fn restart(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        reset: Reset,
+        reason: AbortReason,
+    ) {
         self.resets += 1;
         self.reset_job(backend, reason);
         self.state.reset(&self.spec, reset);
@@ -117,33 +115,6 @@ impl<P: Platform> Model<P> {
         }
         if reset.cuts_power() {
             self.buffer = None;
-        }
-    }
-
-    fn block_sid_as_firmware(&mut self, backend: &mut impl Backend<P>) {
-        let (op, taskfile) = (TrustedOp::BLOCK_SID, TrustedOp::BLOCK_SID.taskfile());
-        let admitted = self
-            .state
-            .admit(&self.spec, taskfile.command, Command::Trusted(op));
-        if let (Ok(()), Some(tables)) = (admitted, &self.area.opal) {
-            self.state.opal.block_sid(tables, false);
-            let registers = Registers::echo(&taskfile);
-            backend.log_event(LogEvent::Command(taskfile, registers, None));
-        }
-    }
-
-    /// A locked drive refuses this, and firmware does not care.
-    fn freeze_as_firmware(&mut self, backend: &mut impl Backend<P>) {
-        let taskfile = Taskfile {
-            command: opcode::SECURITY_FREEZE_LOCK,
-            ..Default::default()
-        };
-        let command = Command::decode(&taskfile);
-        let admitted = self.state.admit(&self.spec, taskfile.command, command);
-        if admitted.is_ok() {
-            self.state.security.freeze();
-            let registers = Registers::echo(&taskfile);
-            backend.log_event(LogEvent::Command(taskfile, registers, None));
         }
     }
 }

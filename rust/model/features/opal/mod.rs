@@ -19,6 +19,7 @@ pub mod manager;
 mod methods;
 pub mod packet;
 mod record;
+mod resets;
 pub mod saved;
 mod serve;
 mod session;

@@ -20,3 +20,25 @@ pub const STEPS: &[Step] = &[
     Guarded(taskfile(0x5e, 2, 1, 0x500), Transfer::Zeros, Opal),     // TRUSTED SEND
     Guarded(taskfile(0x5f, 1, 1, 0x10_0400), Transfer::Zeros, Opal), // the same, by DMA
 ];
+
+/// The module calls `wake_early` only during a real resume, so only cargo runs this.
+#[cfg(test)]
+#[test]
+fn only_an_active_locking_sp_wakes_early_and_it_saves_nothing(
+) -> crate::model::tests::checks::Result {
+    use crate::{model::tests::checks::*, sim::SimulatedBackend};
+    use host::*;
+
+    let backend = &mut SimulatedBackend::default();
+    let mut inactive = Host::new()?.model();
+    check(!inactive.wake_early(backend, || panic!("it took the turn of the later reset")))?;
+
+    let host = Host::admin()?;
+    host.set(RANGE1, &[(3, 8), (4, 16), (5, 1), (7, 0)])?;
+    let mut active = host.model();
+    check(!active.wake_early(backend, || false))?;
+    check_eq(active.state().opal.state(), super::OpalState::Unlocked)?;
+    check(active.wake_early(backend, || true))?;
+    check_eq(active.state().opal.state(), super::OpalState::Locked)?;
+    check(backend.state_file.is_empty())
+}

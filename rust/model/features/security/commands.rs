@@ -3,10 +3,10 @@
 //! The commands of the Security feature set.
 
 use crate::model::{
-    ata::{bit, opcode, Block, IdentifyBits, PasswordBlock, Taskfile},
+    ata::{bit, opcode, Block, IdentifyBits, PasswordBlock, Registers, Taskfile},
     drive::{refuse_if, PreviousCommand},
-    AbortReason, Backend, Buffer, DataPhase, Feature, LongWork, Model, Needs, PageCache, Platform,
-    Policy,
+    AbortReason, Backend, Buffer, Command, DataPhase, Feature, LogEvent, LongWork, Model, Needs,
+    PageCache, Platform, Policy,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,5 +133,20 @@ impl<P: Platform> Model<P> {
     fn knows_enhanced_erase(&self) -> bool {
         self.spec.has(Feature::EnhancedErase)
             || IdentifyBits::of(self.spec.profile.template).has(bit::ENHANCED_ERASE)
+    }
+
+    /// Sends FREEZE LOCK, as a PC's firmware does. A locked drive refuses it, which firmware ignores.
+    pub(in crate::model) fn freeze_as_firmware(&mut self, backend: &mut impl Backend<P>) {
+        let taskfile = Taskfile {
+            command: opcode::SECURITY_FREEZE_LOCK,
+            ..Default::default()
+        };
+        let command = Command::decode(&taskfile);
+        let admitted = self.state.admit(&self.spec, taskfile.command, command);
+        if admitted.is_ok() {
+            self.state.security.freeze();
+            let registers = Registers::echo(&taskfile);
+            backend.log_event(LogEvent::Command(taskfile, registers, None));
+        }
     }
 }
