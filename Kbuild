@@ -10,6 +10,11 @@ ifeq ($(SECATA_KUNIT),1)
 rustflags-y += --cfg secata_kunit
 endif
 
+# Without these the libata attachment is left out.
+ifneq ($(and $(CONFIG_ATA),$(CONFIG_SATA_HOST)),)
+rustflags-y += --cfg secata_libata
+endif
+
 # For rust/sys/compat.rs.
 ifeq ($(VERSION).$(PATCHLEVEL),7.2)
 rustflags-y += --cfg secata_linux_7_2

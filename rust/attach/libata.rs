@@ -27,10 +27,8 @@ use kernel::{
 
 /// How long a command waits for a change of key before it aborts, and is retried. After 30 seconds
 /// sd would have the drive reset, and the method's reply would be lost.
-#[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
 const KEY_CHANGE_WAIT: Duration = Duration::from_secs(20);
 
-#[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
 #[pin_data]
 struct PortDrive {
     drive: Arc<Drive>,
@@ -42,7 +40,6 @@ struct PortDrive {
     shown: Mutex<View>,
 }
 
-#[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
 impl PortDrive {
     /// A task that waits on `/dev/sgN` can be frozen, so a suspend could go on while the command
     /// writes to an image. sd would then wait for the command, and the command for storage that

@@ -5,6 +5,7 @@
 mod attachment;
 mod block_driver;
 mod hdio;
+#[cfg_attr(not(secata_libata), path = "no_libata.rs")]
 mod libata;
 mod long_command;
 mod native;

@@ -98,12 +98,12 @@ impl Drive {
         &self.spec
     }
 
-    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    #[cfg(secata_libata)]
     pub(crate) fn trims_slowly(&self) -> bool {
         self.trims_slowly
     }
 
-    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    #[cfg(secata_libata)]
     pub(crate) fn has_image(&self) -> bool {
         self.has_image
     }

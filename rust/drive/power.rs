@@ -5,7 +5,7 @@
 use super::{backend::Backend, Drive};
 use crate::{
     model::{ata::Reset, Model},
-    sys::{heap::Kernel, log::Refusal, sleep, workqueue},
+    sys::{heap::Kernel, log::Refusal, workqueue},
 };
 use kernel::{
     prelude::*,
@@ -58,10 +58,10 @@ impl Drive {
 
     /// Calls [`Model::wake_early`], if the machine is resuming from suspend-to-RAM now. Returns
     /// whether the drive has had its power reset from that.
-    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    #[cfg(secata_libata)]
     pub(crate) fn wake_early(self: &Arc<Self>) -> bool {
         let mut woke = false;
-        if self.went_to_sleep.load(Relaxed) && sleep::lost_power() {
+        if self.went_to_sleep.load(Relaxed) && crate::sys::sleep::lost_power() {
             let _ = self.reset_by(|model, backend| {
                 woke = model.wake_early(backend, || self.end_sleep());
             });

@@ -98,6 +98,7 @@ impl Drive {
     }
 
     /// Whether a read would wait for a job.
+    #[cfg(secata_libata)]
     pub(crate) fn holds_reads(&self) -> bool {
         let snapshot = &self.status.lock().snapshot;
         snapshot.is_erasing() || snapshot.is_changing_key()

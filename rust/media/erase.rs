@@ -84,7 +84,7 @@ impl Eraser {
     }
 
     /// Holds off the next sleep for as long as it takes. `None` if the system is going to sleep.
-    #[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), allow(dead_code))]
+    #[cfg(any(secata_libata, secata_kunit))]
     pub(crate) fn keep_awake(&self) -> Option<Running<'_>> {
         self.pause.wait(OnSleep::Finish, || true)
     }

@@ -14,8 +14,7 @@ pub(crate) mod file;
 pub(crate) mod gate;
 pub(crate) mod heap;
 pub(crate) mod host_lock;
-#[cfg_attr(all(CONFIG_ATA, CONFIG_SATA_HOST), path = "libata/mod.rs")]
-#[cfg_attr(not(all(CONFIG_ATA, CONFIG_SATA_HOST)), path = "libata/absent.rs")]
+#[cfg_attr(not(secata_libata), path = "libata/absent.rs")]
 pub(crate) mod libata;
 pub(crate) mod log;
 pub(crate) mod memory;

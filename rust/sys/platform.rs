@@ -3,7 +3,7 @@
 //! Platform devices, which give a drive a place on a bus as hardware has.
 
 use core::ptr::NonNull;
-use kernel::{bindings, device::Device, error::from_err_ptr, prelude::*, str::CString};
+use kernel::{bindings, error::from_err_ptr, prelude::*, str::CString};
 
 /// A registered platform device with no driver, that may "DMA" to any address.
 ///
@@ -38,9 +38,10 @@ impl PlatformDevice {
         unsafe { &raw mut (*self.0.as_ptr()).dev }
     }
 
-    pub(crate) fn device(&self) -> &Device {
+    #[cfg(secata_libata)]
+    pub(crate) fn device(&self) -> &kernel::device::Device {
         // SAFETY: The registration holds a reference to the device for as long as `self` lives.
-        unsafe { Device::from_raw(self.as_raw()) }
+        unsafe { kernel::device::Device::from_raw(self.as_raw()) }
     }
 
     /// The name of the first disk below this device, whichever driver made it.

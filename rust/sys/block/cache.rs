@@ -46,6 +46,7 @@ pub(crate) fn drop_idle_pages(parent: &Device) {
 }
 
 /// Drops the pages that are being read too, and so waits for them.
+#[cfg(secata_libata)]
 pub(crate) fn drop_clean_pages(parent: &Device) {
     // SAFETY: `for_each_part` holds a reference to `part`, which keeps its mapping alive.
     for_each_part(parent, |part| unsafe {

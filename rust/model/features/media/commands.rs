@@ -126,7 +126,7 @@ impl<P: Platform> Model<P> {
         context: &mut CommandContext,
         data: &mut B::Buffer<'_>,
     ) -> Result<Option<Filling<P>>, AbortReason> {
-        if access != Access::Flush {
+        if !access.policy().flushes {
             self.state.spindle.start();
         }
         match access {

@@ -3,10 +3,7 @@
 //! What the machine does to a drive with Opal when it boots and when it resumes.
 
 use super::TrustedOp;
-use crate::model::{
-    ata::{Registers, Reset},
-    AbortReason, Backend, Command, LogEvent, Model, Platform,
-};
+use crate::model::{ata::Registers, Backend, Command, LogEvent, Model, Platform};
 
 impl<P: Platform> Model<P> {
     /// Whether the host may unlock the drive with saved keys when it resumes from suspend-to-RAM. The
@@ -20,6 +17,7 @@ impl<P: Platform> Model<P> {
     ///
     /// `take_turn` is asked last, and says whether the reset is still due. Nothing is saved, because
     /// the storage may be asleep.
+    #[cfg(any(test, secata_libata))]
     pub fn wake_early(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -27,6 +25,7 @@ impl<P: Platform> Model<P> {
     ) -> bool {
         let wakes = self.is_unlocked_at_resume() && take_turn();
         if wakes {
+            use crate::model::{ata::Reset, AbortReason};
             self.restart(backend, Reset::Power, AbortReason::PowerLost);
         }
         wakes
