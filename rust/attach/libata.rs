@@ -60,7 +60,8 @@ impl PortDrive {
         })
     }
 
-    /// It runs before a command ends, and so cannot wait for pages that are in use.
+    /// Drops the cached pages if what the drive shows has changed. This runs before a command ends,
+    /// and so cannot wait for pages that are in use.
     fn drop_stale_pages(&self) {
         if let Some(owner) = &self.cache_owner {
             let view = self.drive.view();
@@ -99,7 +100,7 @@ impl AtaDevice for PortDrive {
 
     fn reset(&self, reset: Reset) {
         if !self.drive.wake_early() {
-            // It fails only if the drive is off, and then the port is about to go.
+            // The reset fails only if the drive is off, and then the port is about to go.
             let _ = self.drive.reset(reset);
         }
     }

@@ -22,7 +22,8 @@ pub(crate) struct NativeDisk {
     /// `None` once the disk is being removed.
     #[pin]
     shown: Mutex<Option<View>>,
-    /// It is held across an ioctl's requests, so the disk's worker never takes it.
+    /// The state of the kernel's sed-opal. Its lock is held across an ioctl's requests, so the
+    /// disk's worker never takes it.
     #[pin]
     pub(super) opal: Mutex<Option<OpalDev>>,
 }

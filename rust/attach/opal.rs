@@ -23,7 +23,7 @@ use crate::{
 use core::time::Duration;
 use kernel::prelude::*;
 
-/// Only the disk's worker may call this.
+/// Sends one of sed-opal's transfers to the drive. Only the disk's worker may call this.
 fn carry(native: &NativeDisk, transfer: Transfer<'_>) -> Result {
     let (opcode, direction) = match transfer.sends {
         true => (scsi::SECURITY_PROTOCOL_OUT, Direction::Out),
@@ -75,8 +75,8 @@ pub(super) fn ioctl(
     native.refresh(disk);
     native.write_back(disk);
     let result = {
-        // It is made at its first use, so that a drive which was locked or busy when it was
-        // switched on does not go without.
+        // sed-opal's state is made at its first use, because its discovery would fail on a drive
+        // that was locked or busy at power-on.
         let mut opal = native.opal.lock();
         let dev = match &mut *opal {
             Some(dev) => dev,

@@ -120,7 +120,8 @@ pub(super) fn serve(native: &NativeDisk, disk: &Disk, argument: UserPtr) -> Resu
     if header.interface_id != c_int::from(b'S') {
         return Err(EINVAL);
     }
-    // Not the open mode: hdparm opens a disk read-only, even to erase it.
+    // The capability decides, and not the open mode: hdparm opens a disk read-only, even to erase
+    // it.
     if !may_use_raw_io() {
         return Err(EPERM);
     }

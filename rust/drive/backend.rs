@@ -19,7 +19,8 @@ use kernel::{
     sync::{atomic::Relaxed, Arc},
 };
 
-/// It borrows from the [`Core`], so it exists only under that lock.
+/// The model's way to the storage and the eraser. It borrows from the [`Core`], so it exists only
+/// under that lock.
 pub(super) struct Backend<'a> {
     drive: &'a Arc<Drive>,
     file: Option<&'a mut StateFile>,

@@ -25,7 +25,7 @@ impl WorkItem for Drive {
     }
 }
 
-/// It holds `core` only to cut the power.
+/// Carries out one job. It holds `core` only to cut the power.
 struct Worker<'a> {
     drive: &'a Arc<Drive>,
     kind: JobKind,
@@ -82,7 +82,7 @@ impl Drive {
             kind: job.kind,
         };
         let on_sleep = match job.kind {
-            // Its command keeps the system awake.
+            // The task that waits for ERASE UNIT already keeps the system awake.
             JobKind::EraseUnit => None,
             JobKind::Sanitize => Some(OnSleep::Pause),
             // I/O waits for it, and tasks that wait for I/O cannot be frozen.

@@ -47,7 +47,7 @@ pub(super) struct Core {
 
 pub(super) type CoreGuard<'a> = MutexGuard<'a, Core>;
 
-/// Its lock is never held across I/O.
+/// What sysfs shows. Its lock is never held across I/O, so sysfs always answers.
 pub(super) struct Status {
     /// A copy of the model, as of the last change that ended or was announced.
     pub(super) snapshot: KBox<Model<Kernel>>,

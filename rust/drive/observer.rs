@@ -10,7 +10,7 @@ use kernel::sync::Arc;
 pub(crate) enum Event {
     Security(SecurityState),
     Opal(OpalState),
-    /// In a drive with Opal, reads may now find something else than they did.
+    /// In a drive with Opal, a lock or the shadow MBR has changed what a read returns.
     OpalView,
     /// An erase has started or ended.
     Erase,

@@ -137,7 +137,8 @@ impl Eraser {
                         Ok(())
                     },
                 );
-                // Only now, so that the freeing takes no CPU from the overwriting.
+                // The memory is freed only after the last piece, so that the freeing takes no CPU
+                // from the overwriting.
                 self.queue.enqueue(ram.budget().clone());
                 cleared
             }

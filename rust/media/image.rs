@@ -126,7 +126,8 @@ impl Image {
         Ok(magic == *b"QFI\xfb")
     }
 
-    /// All counts as stored on a file system that cannot report holes.
+    /// The first run of data or of holes in `range`. On a file system that cannot report holes, all
+    /// of it counts as stored.
     pub(super) fn first_run(&self, range: Range<u64>) -> Result<Run> {
         let start = range.start;
         let data = self.file.next_data(start)?.unwrap_or(range.end);

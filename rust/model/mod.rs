@@ -5,6 +5,14 @@
 //! These files build in the module with Kbuild, and as a library with cargo. A [`Model`] is one
 //! drive. It gets hashes and memory from a [`Platform`], and sector data, a place for its state and
 //! an erase worker from a [`Backend`].
+//!
+//! Start with `drive/`, which takes a command from its registers to the feature set in `features/`
+//! that serves it.
+//!
+//! Comments cite these sources. "ATA8-ACS" is the working draft T13/1699-D, revision 3f unless they
+//! name another. "5K160", "7K200", "T7K500" and "40GN" are the manuals of the drives in
+//! `Documentation/profiles.md`. The later ATA standards and SAT were not at hand, so for those the
+//! comments name the client whose source was followed.
 
 pub mod ata;
 mod drive;

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The bits with which IDENTIFY DEVICE claims a feature.
+//! The bits with which IDENTIFY DEVICE says that a drive supports a feature.
+//!
+//! A drive knows just the commands that these bits promise, so they decide what it does as well as
+//! what it reports. A bit that only one command needs is named beside that command.
 
 use super::{word, Block};
 
-/// The words that hold claims.
+/// The words of IDENTIFY that hold such bits.
 const WORDS: [usize; 13] = [59, 63, 69, 76, 78, 82, 83, 84, 88, 119, 128, 169, 206];
 
 /// Some bits of one of [`WORDS`].
@@ -14,7 +17,7 @@ pub struct IdentifyBit {
     mask: u16,
 }
 
-/// For constants only, so that a word which holds no claims is an error of the build.
+/// Use this for constants only, so that a word which is not in [`WORDS`] fails the build.
 const fn bits(word: usize, mask: u16) -> IdentifyBit {
     let mut slot = 0;
     while WORDS[slot] != word {
@@ -42,7 +45,7 @@ pub const SATA_GENERATIONS: IdentifyBit = bits(76, 0x0e);
 pub const BUFFER_OFFSETS: IdentifyBit = IdentifyBit::at(78, 1);
 pub const DEVICE_LINK_POWER: IdentifyBit = IdentifyBit::at(78, 3);
 pub const SSP: IdentifyBit = IdentifyBit::at(78, 6);
-/// Those that SET FEATURES turns on and off, each by the number of its bit.
+/// The SATA features that SET FEATURES turns on and off, each by the number of its bit.
 pub const SATA_FEATURES: IdentifyBit = bits(78, 0x005e);
 pub const SMART: IdentifyBit = IdentifyBit::at(82, 0);
 pub const SECURITY: IdentifyBit = IdentifyBit::at(82, 1);
@@ -67,7 +70,8 @@ pub const ULTRA_DMA_MODES: IdentifyBit = bits(88, 0x7f);
 pub const WRITE_UNCORRECTABLE: IdentifyBit = IdentifyBit::at(119, 2);
 pub const LOG_DMA: IdentifyBit = IdentifyBit::at(119, 3);
 pub const AMAC: IdentifyBit = IdentifyBit::at(119, 8);
-/// Older than [`SECURITY`], and means the same.
+/// Word 128's own bit for the Security feature set. It is older than [`SECURITY`], and means the
+/// same.
 pub const SECURITY_STATUS: IdentifyBit = IdentifyBit::at(128, 0);
 pub const ENHANCED_ERASE: IdentifyBit = IdentifyBit::at(128, 5);
 pub const TRIM: IdentifyBit = IdentifyBit::at(169, 0);
@@ -83,7 +87,7 @@ impl IdentifyBit {
         bits(word, 1 << bit)
     }
 
-    /// Just those of its bits that are in `mask`.
+    /// Narrows a group of bits to those that are in `mask`.
     pub const fn part(self, mask: u16) -> Self {
         Self {
             mask: self.mask & mask,
@@ -105,7 +109,8 @@ impl IdentifyBit {
             .is_some_and(|word| valid_word(block, word) & self.mask != 0)
     }
 
-    /// A word that means nothing is left as it is, unless that would hide a feature which is on.
+    /// Shows the feature as enabled or not. The word changes only if it would otherwise give the
+    /// wrong answer, so that a clone keeps a word which its original marked as invalid.
     pub fn set_enabled_in(self, block: &mut Block, enabled: bool) {
         if let Some(word) = self
             .enabled_word()
@@ -134,7 +139,7 @@ pub fn valid_word(block: &Block, index: usize) -> u16 {
     }
 }
 
-/// Makes words 119 and 120 count, which older drives lack.
+/// Marks words 119 and 120 as valid. Older drives lack them.
 pub fn validate_later_words(block: &mut Block) {
     const LATER_WORDS: u16 = 1 << 15;
     for index in [119, 120] {
@@ -143,7 +148,7 @@ pub fn validate_later_words(block: &mut Block) {
     block.set_bits(86, LATER_WORDS, LATER_WORDS);
 }
 
-/// All that one drive claims.
+/// Every feature that one drive supports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct IdentifyBits([u16; WORDS.len()]);
 
@@ -152,7 +157,7 @@ impl IdentifyBits {
         Self(WORDS.map(|word| valid_word(block, word)))
     }
 
-    /// Those bits of `claim` that are set, in their places.
+    /// The bits of the group `bit` that are set, in their places in the word.
     pub fn bits(&self, bit: IdentifyBit) -> u16 {
         self.0[bit.slot] & bit.mask
     }
@@ -170,7 +175,8 @@ impl IdentifyBits {
         self.0[bit.slot] |= if supported { bit.mask } else { 0 };
     }
 
-    /// Changes just the bits in which `block` differs. What it gains is also shown as enabled.
+    /// Makes `block` show these features, by changing only the bits that differ. A feature that is
+    /// added is also shown as enabled.
     pub fn write_to(&self, block: &mut Block) {
         let old = Self::of(block);
         for (slot, word) in WORDS.into_iter().enumerate() {

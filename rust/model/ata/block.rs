@@ -81,7 +81,7 @@ impl Block {
         self.with_checksum()
     }
 
-    /// Whether it claims to have a checksum, which old drives do not.
+    /// Whether the block says that it has a checksum. Old drives have none.
     pub fn is_signed(&self) -> bool {
         self.0[Self::LEN - 2] == Self::SIGNATURE
     }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reading the data of IDENTIFY DEVICE, which may be that of any drive, or of none.
+//! Reads the fields of an IDENTIFY DEVICE block. The block may come from a user, and hold anything.
 
 use super::{
     bit::{self, valid_word},
@@ -79,7 +79,7 @@ impl IdentifyData<'_> {
         has_security.then(|| self.0.word(word::MASTER_ID))
     }
 
-    /// The newest standard that it claims, as a bit of word 80: 8 is ATA8-ACS.
+    /// The newest standard that the drive lists, as a bit of word 80: 8 is ATA8-ACS.
     pub fn standard(self) -> u8 {
         let standards = valid_word(self.0, word::MAJOR_VERSION) & 0x7fff;
         standards.checked_ilog2().unwrap_or(0) as u8

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! ATA as it is on the wire. Nothing here has state.
+//! ATA as it is on the wire: the registers, the opcodes, and the layout of IDENTIFY DEVICE's data.
+//!
+//! Nothing here has state or decides anything. The numbers agree with Linux's
+//! `include/linux/ata.h`. The registers of each command are decoded by its feature set, in
+//! `features/`.
 
 pub mod bit;
 mod block;

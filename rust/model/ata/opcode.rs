@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The commands that a drive may know.
+//! The opcodes that a drive may know, each with the width of its registers: 28 bits or 48.
 
 use super::{bit, IdentifyBits};
 

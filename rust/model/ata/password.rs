@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The block that carries a password.
+//! The block that carries a password: a control word, 32 bytes, and a master identifier (T7K500
+//! 12.34).
 
 use super::Block;
 use crate::model::util::keyword::keywords;
@@ -20,8 +21,8 @@ keywords! {
     }
 }
 
-/// The data of SET PASSWORD, UNLOCK, ERASE UNIT and DISABLE PASSWORD, and of the first two's
-/// namesakes in SET MAX.
+/// The data of SET PASSWORD, UNLOCK, ERASE UNIT and DISABLE PASSWORD. SET MAX SET PASSWORD and SET
+/// MAX UNLOCK use the same layout.
 pub struct PasswordBlock<'a>(pub &'a Block);
 
 impl PasswordBlock<'_> {

@@ -128,8 +128,8 @@ impl Registers {
         self.error & error as u8 != 0
     }
 
-    /// Returns an address. For a 28-bit command its top four bits go both to the device register,
-    /// where the standard has them, and to the LBA, where hdparm looks for them.
+    /// Puts an address in the reply. For a 28-bit command its top four bits go both to the device
+    /// register, where the standard has them, and to the LBA, where hdparm looks for them.
     pub fn set_lba(&mut self, lba: u64, extended: bool) {
         self.lba = lba;
         if !extended {

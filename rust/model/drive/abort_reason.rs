@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Why a command failed.
+//! Why a command failed. Each name is what `last_abort` in sysfs shows.
 
 use crate::model::util::keyword::keywords;
 
@@ -17,7 +17,7 @@ keywords! {
         Injected = "injected",
         InvalidField = "invalid-field",
         OutOfRange = "out-of-range",
-        /// The same to a host, but there is no such sector at all.
+        /// The LBA is past the factory size. The error is IDNF, and SMART logs it.
         NoSuchSector = "out-of-range",
         OutOfSequence = "out-of-sequence",
         HpaExists = "hpa-exists",
@@ -39,19 +39,19 @@ keywords! {
         SmartDisabled = "smart-disabled",
         BadSector = "bad-sector",
         SelfTestFailed = "self-test-failed",
-        /// To abort is all that NOP does.
+        /// NOP always aborts.
         Nop = "nop",
         NoSpace = "no-space",
         StorageError = "storage-error",
-        /// By a hard or soft reset.
+        /// A hard or soft reset interrupted the command.
         Interrupted = "interrupted",
-        /// The same to the drive, but a host sees the link drop.
+        /// A loss of power interrupted the command, so the host also sees the link drop.
         PowerLost = "interrupted",
-        /// The same to the drive, but the host itself gave up.
+        /// The host gave up waiting for the command, and reset the drive.
         TimedOut = "interrupted",
         /// The host's buffer does not fit the command, which therefore never reached the drive.
         Malformed = "malformed",
-        /// The command never reached the drive.
+        /// The drive is switched off, so the command never reached it.
         PoweredOff = "powered-off",
     }
 }

@@ -18,18 +18,19 @@ pub trait AtaDrive {
 
     fn spec(&self) -> &Spec;
 
-    /// What IDENTIFY would return, as a host remembers it: this is no command.
+    /// What IDENTIFY DEVICE would return. No command is sent, so ERASE PREPARE stays armed.
     fn identity(&self) -> Block;
 
     fn view(&self) -> View;
 
-    /// What a host that keeps asking SANITIZE for its status would know: this is no command either.
+    /// What SANITIZE STATUS would report. No command is sent.
     fn sanitize_status(&self) -> SanitizeStatus;
 
     fn sanitize_history(&self) -> SanitizeHistory;
 
-    /// Runs one command, after any job that it must wait for. If it is an ERASE UNIT and takes longer
-    /// than `timeout`, the drive is hard reset. If it waits that long for a change of key, it aborts.
+    /// Runs one command, after any job that it must wait for. An ERASE UNIT that takes longer than
+    /// `timeout` is ended by a hard reset. A command that waits that long for a change of key
+    /// aborts.
     fn run(
         &self,
         context: CommandContext,

@@ -9,17 +9,18 @@ use crate::model::{
     Access, Command,
 };
 
-/// What was asked, and the reply so far.
+/// A command, with its registers and the reply so far.
 #[derive(Clone, Copy)]
 pub struct CommandContext {
     pub taskfile: Taskfile,
     pub(in crate::model) command: Command,
     pub(in crate::model) reply: Registers,
-    /// What has become of the Opal packet that it carried.
+    /// How the method in the command's Opal packet ended, for the command log.
     pub(in crate::model) method: Option<MethodRecord>,
-    /// Whether it stands for a request that a host would send again after a reset.
+    /// Whether a reset lets the command go on. That holds for the block layer's requests, which a
+    /// host would send again after the reset.
     pub(in crate::model) outlasts_resets: bool,
-    /// Whether the drive is about to lose its power, and so does not start it.
+    /// Whether the machine is about to sleep, so that the drive must not start the command.
     pub(in crate::model) is_too_late: bool,
 }
 
@@ -28,7 +29,7 @@ impl CommandContext {
         Self::of(*taskfile, Command::decode(taskfile))
     }
 
-    /// For an attachment that has no taskfile.
+    /// Makes the context for a request of the block layer, which has no taskfile.
     pub fn for_access(access: Access, lba48: bool) -> Self {
         Self {
             outlasts_resets: true,
@@ -36,12 +37,14 @@ impl CommandContext {
         }
     }
 
-    /// For a transfer that need not be whole blocks.
+    /// Makes the context for SCSI's SECURITY PROTOCOL IN or OUT, whose length need not be whole
+    /// blocks.
     pub fn for_trusted(op: TrustedOp) -> Self {
         Self::of(op.taskfile(), Command::Trusted(op))
     }
 
-    /// For a command that cannot end before its machine is asleep. It aborts with nothing done.
+    /// Makes the context for a command that could not end before the machine sleeps. The command
+    /// aborts with nothing done.
     pub fn too_late(taskfile: &Taskfile) -> Self {
         Self {
             is_too_late: true,
@@ -60,7 +63,8 @@ impl CommandContext {
         }
     }
 
-    /// Straight after READ NATIVE MAX, F9h sets the address whatever its feature says.
+    /// Decodes F9h again if it comes straight after READ NATIVE MAX. There it is SET MAX ADDRESS,
+    /// whatever its feature register says (5K160 p. 62).
     pub(in crate::model) fn follow(&mut self, previous: Option<PreviousCommand>) {
         let primed = previous == Some(PreviousCommand::ReadNativeMax { extended: false });
         if primed && self.taskfile.command == opcode::SET_MAX {

@@ -31,9 +31,9 @@ enum Work<P: Platform> {
 
 pub enum Progress<P: Platform> {
     Done(Completion),
-    /// Resume it when [`Model::is_erasing`] is false.
+    /// Resume the command when [`Model::is_erasing`] is false.
     Erasing(Paused<P>),
-    /// Resume it when the change that it yields to has been made.
+    /// The command has made way for a reset or another change. Resume it once that is made.
     Yielding(Paused<P>),
 }
 
@@ -61,6 +61,7 @@ impl<P: Platform> Model<P> {
         self.pause_or_complete(backend, context, work)
     }
 
+    /// Goes on with a command that has paused.
     pub fn resume(&mut self, backend: &mut impl Backend<P>, paused: Paused<P>) -> Progress<P> {
         let work = match paused.work {
             Work::EraseUnit => self.erase.outcome().map(|()| None),
@@ -73,8 +74,9 @@ impl<P: Platform> Model<P> {
         )
     }
 
+    /// Whether the host's buffer has the direction and the room that `command` needs.
     fn fits(&self, command: Command, data: &impl Buffer) -> bool {
-        // A drive that does not know the opcode knows of no data either.
+        // A drive without Opal aborts a TRUSTED command as unknown, whatever buffer comes with it.
         if command.policy().needs == Needs::Feature(Feature::Opal) && !self.spec.has(Feature::Opal)
         {
             return true;
@@ -102,8 +104,8 @@ impl<P: Platform> Model<P> {
             .and(refuse_if(context.is_too_late, AbortReason::Interrupted))
     }
 
-    /// A command that has blocks or a state on the stack is never inlined here, or each of the
-    /// others would carry that frame into a file system.
+    /// Passes a command to its feature set. A handler that has blocks or a state on the stack is
+    /// never inlined here, or every other command would carry that frame into a file system.
     fn dispatch<B: Backend<P>>(
         &mut self,
         backend: &mut B,
@@ -191,6 +193,7 @@ impl<P: Platform> Model<P> {
         completion
     }
 
+    /// Sets the error register: UNC for a bad sector, IDNF for a missing one, and otherwise ABRT.
     fn completion(&self, mut registers: Registers, outcome: Result<(), AbortReason>) -> Completion {
         match outcome {
             Ok(()) => (),

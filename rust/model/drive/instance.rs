@@ -34,7 +34,8 @@ pub struct View {
     pub lba48: bool,
     /// Changes whenever an erase starts or ends.
     pub generation: u64,
-    /// Changes with SCT's write same and a write to the shadow MBR, which go behind any cache too.
+    /// Changes with each SCT WRITE SAME and each write to the shadow MBR. Like an erase, they
+    /// change what the host reads without passing through its cache.
     pub overwrites: u64,
 }
 
@@ -42,7 +43,7 @@ pub struct View {
 pub struct Model<P: Platform> {
     pub(in crate::model) spec: Spec,
     pub(in crate::model) powered: bool,
-    /// Counts them, so that a command which paused can tell that there was one.
+    /// Counts the resets, so that a command which paused can tell that there was one.
     pub(in crate::model) resets: u64,
     pub(in crate::model) overwrites: u64,
     pub(in crate::model) state: State,
@@ -92,7 +93,7 @@ impl<P: Platform> Model<P> {
         &self.state
     }
 
-    /// Goes straight to `state`, which no command could do.
+    /// Puts the drive in `state` without any command, for a test.
     #[cfg(any(test, secata_kunit))]
     pub fn set_state(&mut self, state: State) {
         self.state = state;
@@ -157,7 +158,8 @@ impl<P: Platform> Model<P> {
         self.sanitize_history
     }
 
-    /// What IDENTIFY would return with erases limited to `erase_rate` MiB a second. This is no command.
+    /// What IDENTIFY DEVICE would return with erases limited to `erase_rate` MiB a second. No
+    /// command is sent.
     pub fn identity(&self, erase_rate: u32) -> Block {
         let template = self.area.identify();
         identify(
@@ -193,8 +195,9 @@ impl<P: Platform> Model<P> {
         self.powered && !mid_sequence && !self.is_erasing() && !self.is_changing_key()
     }
 
-    /// The bytes that may be read and written without the model, if it would neither refuse that
-    /// nor be changed by it. `needs_sync` is whether a write to the medium is durable only after one.
+    /// How many bytes may be read and written without the model. `None` if the model might refuse
+    /// such a request, or be changed by it. `needs_sync` is whether a write to the medium is
+    /// durable only after a sync.
     pub fn fast_path_limit(&self, needs_sync: bool) -> Option<u64> {
         let open = self.powered
             && self.job.is_none()
@@ -211,7 +214,7 @@ impl<P: Platform> Model<P> {
         health::add(&mut counters.sectors_written, self.spec.sectors_in(written));
     }
 
-    /// Time in which there was no command.
+    /// Lets idle time pass, which counts for SMART's hours and for the standby timer.
     pub fn pass_time(&mut self, seconds: u64) {
         self.pass_busy_time(seconds);
         if self.powered && self.job.is_none() {
@@ -219,14 +222,14 @@ impl<P: Platform> Model<P> {
         }
     }
 
-    /// Time that a command or a job took, which the standby timer does not count.
+    /// Lets the time pass that a command or a job took. The standby timer does not count it.
     pub fn pass_busy_time(&mut self, seconds: u64) {
         if self.powered {
             self.state.health.add_seconds(seconds);
         }
     }
 
-    /// Replaces the system area. If it cannot be kept, nothing changes.
+    /// Replaces the system area. If the new one cannot be saved, nothing changes.
     pub fn set_area<S: StateStore<P>>(
         &mut self,
         store: &mut S,
@@ -235,7 +238,8 @@ impl<P: Platform> Model<P> {
         self.commit(store, None, Some(area))
     }
 
-    /// Adopts `state` and `area`, as far as they are given, but only once they are durable.
+    /// Saves the drive with the new `state` and `area`, and adopts them only if that succeeds.
+    /// `None` keeps the present one.
     pub(in crate::model) fn commit<S: StateStore<P>>(
         &mut self,
         store: &mut S,

@@ -1,6 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! One drive.
+//! One drive as a whole: its state, a command's way through it, and its resets.
+//!
+//! `command` decodes a taskfile, and `policy` says what may be asked about the result. `hold` says
+//! whether the command must wait for an erase. `execute` has `admission` refuse it or let it in,
+//! and passes it to its feature set.
+//!
+//! The order of refusals and data follows the drives' manuals: a command that the state forbids is
+//! aborted before its data is taken, and a wrong password after (7K200 14.31).
 
 mod abort_reason;
 mod admission;

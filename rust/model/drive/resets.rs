@@ -2,7 +2,10 @@
 
 //! Switching a drive on and off, and resetting it.
 //!
-//! None of these waits for the job that it interrupts. That job still ends in
+//! `State::reset` has what each reset does to the feature sets. This file adds the running job, the
+//! saving of the state, and what firmware sends after a reset.
+//!
+//! None of these functions waits for the job that it interrupts. That job still ends in
 //! [`Model::finish_job`].
 
 use crate::model::{
@@ -29,7 +32,8 @@ impl<P: Platform> Model<P> {
 
     /// Saves what is kept and forgets the rest, once the job has ended.
     pub fn finish_power_off(&mut self, backend: &mut impl Backend<P>) {
-        // A power cut owes nobody this, but whoever switches off may next copy the image.
+        // A real drive loses its cache in a power cut. This one flushes it, because whoever
+        // switches the drive off may copy its image next.
         if self.flush_cache(backend).is_err() {
             // A sanitize cannot go on from a point that the storage may not have reached.
             backend.rewind_erase();
@@ -67,7 +71,7 @@ impl<P: Platform> Model<P> {
         self.reset_for(backend, Reset::Hard, AbortReason::TimedOut);
     }
 
-    /// The fault `power_cut_percent`, which strikes once.
+    /// Carries out the fault `power_cut_percent`, and turns the fault off.
     pub fn cut_power(&mut self, backend: &mut impl Backend<P>) {
         backend.change_faults(|faults| faults.power_cut_percent = 0);
         if self.powered {
@@ -75,7 +79,8 @@ impl<P: Platform> Model<P> {
         }
     }
 
-    /// While a sanitize owns the medium there is nothing to flush: it does that at its end.
+    /// Makes the earlier writes durable. While a job owns the medium this does nothing, because the
+    /// job syncs at its end.
     pub(in crate::model) fn flush_cache(
         &self,
         backend: &mut impl Backend<P>,
@@ -86,7 +91,7 @@ impl<P: Platform> Model<P> {
         }
     }
 
-    /// `reason` is what an ERASE UNIT fails with.
+    /// Resets the drive, and saves what that changed. A running ERASE UNIT fails with `reason`.
     fn reset_for(&mut self, backend: &mut impl Backend<P>, reset: Reset, reason: AbortReason) {
         let before = self.state.opal;
         self.restart(backend, reset, reason);

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A drive's whole state as plain data: what may run in it, and what the resets do to it.
+//! A drive's state as plain data, with a field for each feature set, and what the resets do to it.
+//!
+//! The state is small and `Copy`, so that a lasting change can be made on a copy, saved, and only
+//! then adopted. What is large is in the [`SystemArea`].
 
 use crate::model::{
     ata::{bit, IdentifyBits, Reset},
@@ -16,7 +19,7 @@ use crate::model::{
     AbortReason, Heap, Security, Spec, SystemArea,
 };
 
-/// A command that counts only for the very next one.
+/// The last command, if it is one that prepares the very next one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PreviousCommand {
     ErasePrepare,
@@ -33,7 +36,8 @@ pub struct State {
     pub health: Health,
     pub smart_enabled: bool,
     pub offline: OfflineStatus,
-    /// Since power-on, which counts as one, or since a host set it to 0.
+    /// The resets of the link since power-on, which counts as one, or since a host cleared the
+    /// count.
     pub link_resets: u16,
     pub sct: Sct,
     pub spindle: Spindle,
@@ -48,7 +52,7 @@ pub struct PersistentState<H: Heap> {
 }
 
 impl State {
-    /// As from the factory, but for `security`.
+    /// The state of a drive from the factory, with the given passwords.
     pub fn new(spec: &Spec, security: Security) -> Self {
         Self {
             security,
@@ -66,7 +70,8 @@ impl State {
         }
     }
 
-    /// What the drive claims now, and so which commands it knows.
+    /// The features that the drive supports now. DCO may have taken some away, and an active
+    /// Locking SP hides the Security feature set.
     pub fn supported(&self, spec: &Spec) -> IdentifyBits {
         let mut supported = self.capacity.overlay.applied_to(spec.supported());
         if self.opal.active {
@@ -77,6 +82,7 @@ impl State {
         supported
     }
 
+    /// What the drive is using, and DCO therefore cannot take away.
     pub fn usage(&self) -> Usage {
         Usage {
             dma: self.settings.dma,
@@ -119,6 +125,8 @@ impl State {
         self.previous = None;
     }
 
+    /// Applies a reset. Unless SATA's Software Settings Preservation is on, a hard reset locks the
+    /// drive and ends FREEZE LOCK (ATA8-ACS 4.18.4 and 7.43).
     pub fn reset(&mut self, spec: &Spec, reset: Reset) {
         (self.previous, self.sct.transfer) = (None, None);
         match reset {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a drive keeps that is large. A real one has a reserved area of its platters for it.
+//! What a drive keeps that is too large for the stack. A real drive reserves part of its platters
+//! for it.
 
 use crate::model::{
     ata::Block,
@@ -11,13 +12,13 @@ use crate::model::{
     Boxed, Defects, Heap, NoMemory, TryVec,
 };
 
-/// A model shares it with its copies, so a change is made to a clone.
+/// Every copy of a model shares one system area, so a change is made to a clone of it.
 pub struct SystemArea<H: Heap> {
     pub defects: Defects<H>,
     pub logs: WrittenLogs<H>,
     /// `None` in a drive without Opal.
     pub opal: Option<Boxed<H, Tables>>,
-    /// A block, or empty.
+    /// The IDENTIFY block of the drive that this one is a clone of, or empty.
     identify: H::Vec<u8>,
 }
 

@@ -33,21 +33,22 @@ pub trait Medium {
     /// Makes `bytes` durable, or all that was written.
     fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), AbortReason>;
 
-    /// Syncs all, and fails too if a write since the last flush was lost.
+    /// Serves FLUSH CACHE. It makes all writes durable, and also fails if one since the last flush
+    /// was lost.
     fn flush(&mut self) -> Result<(), AbortReason>;
 }
 
 /// The bytes of Opal's MBR table. The model reads and writes them only while it has a table.
 pub trait MbrTable {
-    /// Makes one of zeros, in the place of any that is left over.
+    /// Makes a table of zeros, in the place of any that is left over.
     fn create_table(&mut self) -> Result<(), AbortReason>;
 
     fn read_table(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), AbortReason>;
 
-    /// Returns when they are durable.
+    /// Returns when the bytes are durable.
     fn write_table(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason>;
 
-    /// Frees its storage. Nothing depends on that, so a failure is only logged.
+    /// Frees the table's storage. Nothing depends on that, so a failure is only logged.
     fn remove_table(&mut self);
 }
 
@@ -55,7 +56,7 @@ pub trait MbrTable {
 pub trait StateStore<H: Heap> {
     type Error: Into<AbortReason>;
 
-    /// Returns when they are durable. After a failure, what was saved before still stands.
+    /// Returns when the state is durable. After a failure, what was saved before still stands.
     fn save(&mut self, spec: &Spec, state: &State, area: &SystemArea<H>)
         -> Result<(), Self::Error>;
 
@@ -65,10 +66,10 @@ pub trait StateStore<H: Heap> {
 
 /// The controls of whatever carries out a [`Job`](crate::model::erase::job::Job).
 pub trait EraseControl {
-    /// Has the model's job carried out from `position` on.
+    /// Starts a worker on the model's job, at `position` in its sweep.
     fn start_erase(&mut self, position: u64);
 
-    /// Has the job end as soon as it can.
+    /// Tells the worker to end the job as soon as it can.
     fn stop_erase(&mut self);
 
     /// Tells the job, and the commands that wait for it, of a reset.
@@ -80,11 +81,11 @@ pub trait EraseControl {
     /// How far the running or last job has got in its sweep.
     fn erase_position(&self) -> u64;
 
-    /// MiB a second. 0 is no limit.
+    /// The limit on an erase, in MiB a second. 0 is no limit.
     fn erase_rate(&self) -> u32;
 }
 
-/// What a test sets, and what it is told.
+/// The faults that a user has set, and the log and the last abort that the user can read.
 pub trait Diagnostics {
     fn faults(&self) -> Faults;
 

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The traits through which the model reaches the world.
+//! The traits through which the model reaches the world: memory, hashes, storage and the erase
+//! worker.
+//!
+//! The module implements them in `drive/` and `sys/`, and the simulator in `sim/`. They follow no
+//! standard.
 
 mod backend;
 mod buffer;

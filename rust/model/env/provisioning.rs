@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Whether zeroing unmaps.
+//! Whether sectors that are zeroed keep their storage.
 
-/// What becomes of the space that zeroed sectors took. Those that took none are given none.
+/// What becomes of the RAM or the image space that zeroed sectors took. Sectors that took none are
+/// given none either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Provisioning {
     Unmap,

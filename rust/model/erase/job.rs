@@ -28,11 +28,13 @@ pub struct EraseStatus {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum JobKind {
-    /// Its command waits for it, and any reset interrupts it.
+    /// SECURITY ERASE UNIT. The command ends when the job does, and any reset interrupts both.
     EraseUnit,
-    /// Its command has returned, and only switching the drive off stops it.
+    /// A SANITIZE operation. The command has already returned. The job outlives resets, and stops
+    /// only when the drive is switched off.
     Sanitize,
-    /// So it is with this one. Commands for the medium wait for it, and so does its method's reply.
+    /// An Opal method that changes a key, such as GenKey or Revert. The job outlives resets. Media
+    /// commands and the method's reply wait until it ends.
     KeyChange,
 }
 
@@ -48,6 +50,7 @@ pub trait JobWorker {
     fn sync(&mut self) -> Result<(), AbortReason>;
 }
 
+/// One erase that is running. The model keeps one copy, and the worker has another.
 #[derive(Clone, Copy)]
 pub struct Job {
     pub kind: JobKind,
@@ -55,12 +58,12 @@ pub struct Job {
     pub(in crate::model) fault: EraseFault,
     /// The position at which the power is to be cut.
     pub(in crate::model) cut_at: Option<u64>,
-    /// Once this is set, the job has failed, however far it gets.
+    /// Why the job was interrupted. Once this is set the job has failed, however far it gets.
     pub(in crate::model) interrupted: Option<AbortReason>,
 }
 
 impl Job {
-    /// Whether a fault keeps it from starting.
+    /// Whether the fault `hang` keeps the job from starting.
     pub fn hangs(&self) -> bool {
         self.fault == EraseFault::Hang && !self.is_interrupted()
     }
@@ -83,7 +86,7 @@ impl Job {
     }
 }
 
-/// The running or last erase, as far as that outlasts its job.
+/// What the model remembers of the running or last erase, for sysfs and SANITIZE STATUS.
 #[derive(Clone, Copy, Default)]
 pub struct EraseRecord {
     state: EraseState,

@@ -9,6 +9,8 @@ use crate::model::{
 };
 
 impl<P: Platform> Model<P> {
+    /// The normal erase reaches the native maximum, and so an HPA (5K160 14.29). The enhanced one
+    /// also reaches what DCO hides.
     pub(in crate::model) fn start_erase_unit(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -29,6 +31,7 @@ impl<P: Platform> Model<P> {
         self.start_job(backend, JobKind::EraseUnit, sweep, 0);
     }
 
+    /// Starts a sanitize of the whole medium, or goes on with one at `position` after a power-off.
     pub(in crate::model) fn start_sanitize(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -52,7 +55,8 @@ impl<P: Platform> Model<P> {
         self.start_job(backend, JobKind::Sanitize, sweep, position);
     }
 
-    /// Overwrites the sectors whose key has changed, if there are any and nothing is doing so.
+    /// Starts to overwrite the sectors whose key has changed, if there are any and no job is
+    /// running. Nothing is really encrypted, so noise stands for data under a lost key.
     #[inline(never)]
     pub(in crate::model) fn start_key_change(&mut self, backend: &mut impl Backend<P>) {
         let bytes = self.state.opal.rekeyed.scaled(self.spec.bytes(1));
@@ -66,6 +70,7 @@ impl<P: Platform> Model<P> {
         Fill::Noise(u64::from_le_bytes(P::random()))
     }
 
+    /// Applies the erase faults to `sweep`, and hands the job to the worker.
     fn start_job(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -82,7 +87,8 @@ impl<P: Platform> Model<P> {
                 sweep.bytes
             }
         };
-        // Whoever waits for one of the others cannot be frozen, so a sleep must wait for those.
+        // Only a sanitize may pause for a system sleep. A task that waits for ERASE UNIT or for a
+        // change of key cannot be frozen, so the sleep must wait for those jobs to end.
         sweep.pauses = kind == JobKind::Sanitize;
         let percent = faults.power_cut_percent;
         self.job = Some(Job {
@@ -97,7 +103,8 @@ impl<P: Platform> Model<P> {
         backend.start_erase(position);
     }
 
-    /// Lets a reset reach the job. `reason` is what an ERASE UNIT will fail with.
+    /// Passes a reset on to the job. An ERASE UNIT fails with `reason`. The other jobs go on, and
+    /// stop hanging if a fault made them hang.
     pub(in crate::model) fn reset_job(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -126,8 +133,8 @@ impl<P: Platform> Model<P> {
         }
     }
 
-    /// Takes what [`Job::carry_out`] returned. Only here, with every sector erased and durable,
-    /// does the drive's state say so.
+    /// Ends the job, given what [`Job::carry_out`] returned. The drive's state shows a successful
+    /// erase only from here, when every sector is erased and durable.
     pub fn finish_job(&mut self, backend: &mut impl Backend<P>, swept: Result<(), AbortReason>) {
         let Some(job) = self.job.take() else {
             return;
@@ -162,7 +169,8 @@ impl<P: Platform> Model<P> {
             if state != EraseState::Interrupted {
                 self.sanitize_history.end(state == EraseState::Done);
             }
-            // The host is about to read the medium, which would come between two commands anyway.
+            // The attachment now reads the medium for partitions. That read would come between a
+            // pair of commands, so the first of the pair counts no longer.
             self.state.previous = None;
         }
         if let Some(failure) = self.com_id.release(outcome.is_ok()) {

@@ -1,6 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Erases.
+//! The erases: ERASE UNIT, SANITIZE, and the overwrite that stands for a change of Opal key.
+//!
+//! Each becomes a job, which a worker carries out while the model takes resets and other commands.
+//! `life_cycle` starts and ends a job, `job` is its data, `sweep` says which bytes it reaches, and
+//! `fill` what it leaves there.
+//!
+//! ERASE UNIT disables security only after the whole medium has been written (5K160 14.29). The
+//! other two follow the same rule: the state changes last.
 
 mod fill;
 pub mod job;

@@ -5,22 +5,22 @@
 use crate::model::{Extents, Fill};
 use core::ops::Range;
 
-/// One erase: some passes over the start of the medium.
+/// The passes of one erase over the medium.
 ///
-/// A position in it counts the bytes of all the passes so far.
+/// A position in a sweep counts the bytes of all the passes so far.
 #[derive(Clone, Copy)]
 pub struct Sweep {
     /// The length of a pass. Never zero.
     pub bytes: u64,
-    /// From here on, a pass takes its time but leaves the data.
+    /// The byte from which a fault makes each pass leave the data, though it still takes its time.
     pub spare_from: u64,
-    /// The bytes that it is for. It leaves what lies between them, too.
+    /// The bytes to erase. The sweep leaves whatever lies between them.
     pub extents: Extents,
     pub passes: u64,
     pub fill: Fill,
     /// Whether every second pass writes the fill inverted.
     pub invert: bool,
-    /// Whether it halts when the system is about to sleep.
+    /// Whether the sweep halts when the system is about to sleep.
     pub pauses: bool,
 }
 
@@ -42,7 +42,7 @@ impl Sweep {
         Self::over(Extents::of(0..bytes), fill)
     }
 
-    /// One pass over `extents`, of which there are some.
+    /// One pass over `extents`, which must not be empty.
     pub fn over(extents: Extents, fill: Fill) -> Self {
         let bytes = extents.hull().end;
         Self {

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The ways in which a drive can be told to misbehave.
+//!
+//! `table` lists them all. A fault acts where the rule that it bends is written, which reads it
+//! from `Diagnostics::faults`. No standard has them; `Documentation/ABI/sysfs-class-secata` says
+//! what each does.
 
 mod fault;
 mod format;

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The feature sets.
+//! The feature sets, each in a folder of its own.
+//!
+//! In each folder, `commands.rs` decodes the commands, gives their policy and carries them out.
+//! `state.rs` has the plain data and its transitions, `saved.rs` the section of the state file, and
+//! `tests.rs` the tests and the rows for the walk. A feature set has only the files that it needs.
 
 pub mod capacity;
 pub mod general;

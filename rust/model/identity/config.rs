@@ -23,9 +23,9 @@ pub struct DriveConfig {
     pub profile: Option<&'static Profile>,
     /// The drive to clone, which has passed [`template::check`](super::template::check).
     pub identify: Option<Block>,
-    /// 0 is unset.
+    /// The size in MiB. 0 is unset.
     pub size_mb: u64,
-    /// Logical sectors. 0 is unset.
+    /// The size in logical sectors. 0 is unset.
     pub sectors: u64,
     pub sector_size: Option<u32>,
     pub physical_sector_size: Option<u32>,
@@ -34,7 +34,8 @@ pub struct DriveConfig {
     pub rev: Option<Text<8>>,
     pub features: FeatureChanges,
     pub sanitize_methods: Option<Methods>,
-    /// Not hashed, because a saved drive's salt is not known yet. Its owner must wipe it.
+    /// The password is not hashed, because a saved drive's salt is not known yet. Whoever owns the
+    /// config must wipe it.
     pub master_password: Option<Password>,
     pub master_id: Option<u16>,
     pub psid: Option<Pin>,
@@ -132,7 +133,8 @@ impl DriveConfig {
         }
     }
 
-    /// A profile gives way to an image. A clone of another size would be no clone.
+    /// The size of the medium if none was asked for. An image's size overrides a profile's, but
+    /// must match a clone's.
     fn default_bytes(&self, image_bytes: u64) -> Result<u64, SpecError> {
         match (self.original().map(IdentifyData::bytes), image_bytes) {
             (None, 0) => Ok(self.profile().sectors * 512),

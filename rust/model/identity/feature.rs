@@ -20,7 +20,7 @@ keywords! {
         Sanitize = "sanitize",
         Trim = "trim",
         Ssp = "ssp",
-        /// It has a section of its own instead.
+        /// Opal has no bit in the state file. Its section shows that the drive has it.
         Opal = "opal",
     }
 }
@@ -30,7 +30,7 @@ impl Feature {
         1 << self as u8
     }
 
-    /// What a drive claims with it, and only with it.
+    /// The bits of IDENTIFY that a drive has with this feature, and only with it.
     pub(in crate::model) fn identify_bits(self) -> &'static [IdentifyBit] {
         match self {
             Self::Security => &[SECURITY, SECURITY_STATUS],
@@ -49,7 +49,8 @@ impl Feature {
         matches!(self, Self::Amac | Self::Sanitize | Self::Trim | Self::Opal)
     }
 
-    /// A claim that no command could make good does not count.
+    /// Whether a drive with these bits has the feature. A bit does not count if no command could
+    /// use it, as with TRIM on a drive without 48-bit commands.
     pub(in crate::model) fn is_in(self, supported: &IdentifyBits) -> bool {
         let is_supported = match self {
             Self::Security => supported.has_security(),
@@ -58,7 +59,7 @@ impl Feature {
             Self::Hpa | Self::Dco | Self::Amac | Self::Trim | Self::Ssp => {
                 supported.has(self.identify_bits()[0])
             }
-            // IDENTIFY claims only Trusted Computing, and not which protocol is behind that.
+            // IDENTIFY has a bit for Trusted Computing, but none that says which protocol it is.
             Self::Opal => false,
         };
         is_supported && (supported.has(LBA48) || !self.needs_lba48())

@@ -14,14 +14,14 @@ const MAX_TRIM_BLOCKS: u16 = 8;
 pub struct Hardware {
     pub supported: IdentifyBits,
     pub interface: Interface,
-    /// As [`IdentifyData::standard`].
+    /// The newest standard that the template lists, as a bit of word 80.
     pub standard: u8,
     pub rotates: bool,
     /// The most sectors that SET MULTIPLE takes.
     pub max_multiple: u8,
     pub max_trim_blocks: u16,
     pub smart_enabled: bool,
-    /// As the template shows them.
+    /// The settings that the template shows.
     pub settings: Settings,
 }
 
@@ -43,7 +43,7 @@ impl Hardware {
         }
     }
 
-    /// The settings after power-on, of a drive that now makes `claims`.
+    /// The settings after power-on, for a drive that now has the features `supported`.
     pub fn power_on(&self, supported: &IdentifyBits) -> Settings {
         self.settings.adapted(&self.supported, supported)
     }

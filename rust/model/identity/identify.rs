@@ -17,7 +17,7 @@ fn bits<const N: usize>(bits: [(u8, bool); N]) -> u16 {
         .fold(0, |word, (bit, set)| word | (u16::from(*set) << bit))
 }
 
-/// `erase_rate` is the limit in MiB a second, or 0.
+/// Makes the data of IDENTIFY DEVICE. `erase_rate` is the limit on an erase in MiB a second, or 0.
 pub fn identify(template: Block, spec: &Spec, state: &State, erase_rate: u32) -> Block {
     let (mut block, supported) = (template, state.supported(spec));
     describe_identity(&mut block, spec);
@@ -160,7 +160,8 @@ fn describe_erase_times(
     }
 }
 
-/// In units of two minutes. The highest value of each format means "longer than that".
+/// The time of an erase for words 89 and 90, in units of two minutes. The highest value of each
+/// format means "longer than that".
 fn erase_time(spec: &Spec, mib_per_second: u32) -> u16 {
     let units = spec
         .medium_len()

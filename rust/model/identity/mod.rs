@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What a drive is.
+//! What a drive is: everything that is fixed when it is made, and how it reports that.
+//!
+//! A user's [`DriveConfig`] and a [`Profile`] give a [`Spec`]. Every drive has a template, which is
+//! the IDENTIFY DEVICE block of its profile or of the drive that it clones. [`identify`] returns
+//! that block, changed only where the drive differs from it. The words are read as Linux's
+//! `include/linux/ata.h` reads them.
 
 mod config;
 mod feature;

@@ -13,14 +13,14 @@ use crate::model::{
 #[derive(Clone, Copy)]
 pub struct Spec {
     pub profile: &'static Profile,
-    /// Whether its template is a block in its system area, and not the profile's.
+    /// Whether the drive's template is a block in its system area, and not the profile's.
     pub is_clone: bool,
     pub hardware: Hardware,
     pub model: Text<40>,
     pub serial: Text<20>,
     pub rev: Text<8>,
     pub wwn: u64,
-    /// Logical sectors, as it left the factory.
+    /// The size in logical sectors, as the drive left the factory.
     pub sectors: u64,
     pub sector_size: u32,
     pub physical_sector_size: u32,
@@ -36,7 +36,7 @@ impl Spec {
         self.features.has(feature)
     }
 
-    /// The template's claims, with the features that were added or taken away.
+    /// What the template supports, with the features that the user has added or taken away.
     pub fn supported(&self) -> IdentifyBits {
         let (old, mut supported) = (&self.hardware.supported, self.hardware.supported);
         for feature in Feature::ALL {
@@ -66,12 +66,13 @@ impl Spec {
         supported
     }
 
-    /// As it left the factory.
+    /// Whether the drive left the factory with 48-bit commands. DCO may have taken them away since.
     pub fn lba48(&self) -> bool {
         self.hardware.supported.has(bit::LBA48)
     }
 
-    /// The size of `sectors`, which the drive has at least.
+    /// The bytes in `sectors`. The caller must not ask for more sectors than the drive has, or this
+    /// could overflow.
     pub fn bytes(&self, sectors: u64) -> u64 {
         sectors * u64::from(self.sector_size)
     }
@@ -101,7 +102,8 @@ impl Spec {
         1 << (self.physical_exponent() & 0x0f)
     }
 
-    /// The newest standard that it claims. Tools look for AMAC and Opal only from ACS-3 on.
+    /// The newest standard that the drive lists in IDENTIFY. Tools look for AMAC and Opal only from
+    /// ACS-3 on.
     pub fn standard(&self) -> u8 {
         let gains_amac = self.has(Feature::Amac) && !self.hardware.supported.has(bit::AMAC);
         let needed = if gains_amac || self.has(Feature::Opal) {
@@ -129,7 +131,7 @@ impl Spec {
         if !(1..=self.sectors_in(Self::MAX_BYTES)).contains(&self.sectors) {
             return Err(SpecError::Size);
         }
-        // Some real drives claim both.
+        // Some real drives list AMAC beside HPA or DCO, and a clone of one may too.
         if has_amac_and_older(self.features)
             && !has_amac_and_older(Features::supported_in(&self.hardware.supported))
         {

@@ -42,7 +42,7 @@ impl fmt::Display for TemplateError {
 /// Refuses a block whose drive could not be made. Any other oddity is reported as it is.
 pub fn check(block: &Block) -> Result<(), TemplateError> {
     const NOT_ATA: u16 = 1 << 15;
-    /// These have that bit too, and are disks.
+    /// CompactFlash cards have the ATAPI bit in word 0 too, but are disks.
     const COMPACT_FLASH: [u16; 2] = [0x848a, 0x844a];
     const LBA: u16 = 1 << 9;
     let general = block.word(word::GENERAL);

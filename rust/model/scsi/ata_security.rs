@@ -18,7 +18,7 @@ use core::time::Duration;
 
 pub(super) const PROTOCOL: u8 = 0xef;
 
-// Where the CDB has these.
+// The offsets of the fields in the CDB.
 const FUNCTION: u8 = 2;
 const LENGTH: u8 = 6;
 
@@ -102,9 +102,9 @@ fn send_password<D: AtaDrive>(
     data.take(&mut block.0[..PARAMETERS_LEN]);
     let [option, master] = [0, 1].map(|at| u16::from(block.0[at] & 1));
     let (option, master_id) = match opcode {
-        // Maximum.
+        // The option asks for the Maximum level.
         SECURITY_SET_PASSWORD => (option << 8, block.word(MASTER_ID).swap_bytes()),
-        // Enhanced.
+        // The option asks for the enhanced erase.
         SECURITY_ERASE_UNIT => (option << 1, 0),
         _ => (0, 0),
     };

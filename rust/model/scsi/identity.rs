@@ -4,7 +4,8 @@
 
 use crate::model::ata::{word, Block, IdentifyData};
 
-/// A word that had another meaning, or none, before ATA-7. All ones also reports nothing.
+/// Reads a word that had another meaning, or none, before ATA-7. A word of all ones also reports
+/// nothing.
 fn since_ata_7(identity: &Block, word: usize) -> u16 {
     match identity.word(word) {
         value if value != 0xffff && IdentifyData(identity).standard() >= 7 => value,
@@ -12,7 +13,8 @@ fn since_ata_7(identity: &Block, word: usize) -> u16 {
     }
 }
 
-/// In SCSI's code, which is also ATA's: 1 for solid state, or else revolutions a minute.
+/// The rotation rate, in a code that SCSI and ATA share: 1 for solid state, or else revolutions a
+/// minute.
 pub(super) fn rotation_rate(identity: &Block) -> u16 {
     match since_ata_7(identity, word::ROTATION) {
         2..=0x400 => 0,
@@ -20,7 +22,7 @@ pub(super) fn rotation_rate(identity: &Block) -> u16 {
     }
 }
 
-/// In SCSI's code, which ends at 5, before ATA's codes for cards.
+/// The form factor. SCSI's codes end at 5, before ATA's codes for cards.
 pub(super) fn form_factor(identity: &Block) -> u8 {
     match since_ata_7(identity, word::FORM_FACTOR) & 0x0f {
         code @ 1..=5 => code as u8,

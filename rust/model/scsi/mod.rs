@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! SCSI to ATA translation for the native disk. It answers as libata does, where that is right.
+//! SCSI to ATA translation (SAT) for the native disk.
+//!
+//! The text of SAT was not at hand. So this answers as Linux's `drivers/ata/libata-scsi.c` does,
+//! where that is right, and as Seagate's opensea-transport does for security protocol EFh.
+//! `Documentation/libata.md` has the differences from libata.
 //!
 //! A CDB is decoded to a [`Request`], which [`execute`] turns into ATA commands. Nothing here has
 //! state: what the drive can do, and how it stands, is asked of the drive each time.

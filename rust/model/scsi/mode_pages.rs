@@ -60,7 +60,7 @@ pub(super) struct Switch {
     subcommands: [u16; 2],
 }
 
-/// WCE and DRA.
+/// The bits for the write cache (WCE) and for read look-ahead (DRA).
 pub(super) const SWITCHES: [Switch; 2] = [
     Switch {
         bit: bit::WRITE_CACHE,
@@ -100,7 +100,7 @@ impl Page {
         Self::ALL.into_iter().find(|page| *page as u8 == code)
     }
 
-    /// With its code and its length field.
+    /// The page's length, with its code and its length field.
     pub(super) fn len(self) -> usize {
         match self {
             Self::ErrorRecovery | Self::Control => 12,
@@ -138,7 +138,8 @@ impl Page {
     }
 }
 
-/// The number of sectors in its first half, and their size in its second.
+/// The block descriptor. It has the number of sectors in its first half, and their size in its
+/// second.
 pub(super) fn block_descriptor(drive: &impl AtaDrive, long: bool) -> Parameters {
     let (sectors, size) = (drive.view().sectors, drive.spec().sector_size);
     let mut descriptor = Parameters::zeroed(if long { 16 } else { 8 });

@@ -71,7 +71,7 @@ impl ModeSelect {
         Ok(Self { ten, len })
     }
 
-    /// The drive hears nothing until the whole list has been found good.
+    /// Serves MODE SELECT. The drive is sent nothing until the whole list has been found good.
     #[inline(never)]
     pub(super) fn execute(
         &self,

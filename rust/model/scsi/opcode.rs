@@ -133,7 +133,8 @@ impl Row {
         1 + self.fields.len()
     }
 
-    /// Whether this is the command. `action` counts only if the opcode has any.
+    /// Whether this row is for the given command. `action` counts only if the opcode has service
+    /// actions.
     pub(super) fn is(&self, opcode: u8, action: u16) -> bool {
         self.opcode == opcode && self.action.is_none_or(|own| own == action)
     }

@@ -27,7 +27,7 @@ impl From<Result<Self, Sense>> for Outcome {
 }
 
 impl Outcome {
-    /// For a command that the drive never answered.
+    /// The outcome of a command that the drive never answered, or `None` if it did.
     pub(super) fn unanswered(completion: &Completion) -> Option<Self> {
         match completion.outcome {
             Err(AbortReason::PoweredOff) => Some(Self::Gone),
@@ -37,7 +37,7 @@ impl Outcome {
         }
     }
 
-    /// For any command but a pass-through, whose client reads the registers itself.
+    /// The outcome of any command but a pass-through, whose client reads the registers itself.
     pub(super) fn of(drive: &impl AtaDrive, completion: &Completion) -> Self {
         Self::unanswered(completion).unwrap_or_else(|| match completion.outcome {
             Ok(()) => Self::Good,
@@ -46,7 +46,7 @@ impl Outcome {
             Err(AbortReason::Sanitizing) => {
                 Self::Check(Sense::sanitizing(match drive.sanitize_status() {
                     SanitizeStatus::Running { progress } => progress,
-                    // It has ended since.
+                    // The sanitize has ended since it refused the command.
                     SanitizeStatus::Idle | SanitizeStatus::Failed => u16::MAX,
                 }))
             }

@@ -19,7 +19,7 @@ struct Layout {
     protocol: u8,
     /// The feature, the count, three bytes of the LBA, the device and the command.
     low: [usize; 7],
-    /// The upper halves of the first five.
+    /// The offsets of the upper halves of the feature, the count and the three bytes of the LBA.
     high: Option<[usize; 5]>,
 }
 
@@ -44,7 +44,7 @@ pub struct PassThrough {
     pub(super) taskfile: Taskfile,
     /// EXTEND: the upper half of each register travels too.
     pub(super) extended: bool,
-    /// CK_COND.
+    /// CK_COND: the client wants the registers even if the command succeeds.
     pub(super) wants_registers: bool,
     pub(super) moves_data: bool,
 }
@@ -54,7 +54,7 @@ impl PassThrough {
         let layout = match cdb[0] {
             PASS_THROUGH_12 => &LAYOUT_12,
             PASS_THROUGH_16 => &LAYOUT_16,
-            // Its byte 7 counts the bytes that follow.
+            // In the 32-byte form, byte 7 counts the bytes that follow.
             _ => check_field(cdb[7] == 24, 7).map(|()| &LAYOUT_32)?,
         };
         let [protocol, flags] = [0, 1].map(|step| cdb[usize::from(layout.protocol) + step]);

@@ -89,7 +89,7 @@ impl Request {
             REPORT_LUNS => Self::ReportLuns {
                 luns: match cdb[2] {
                     0 | 2 => 1,
-                    // Only the well-known ones.
+                    // The client asks only for the well-known logical units, and there are none.
                     1 => 0,
                     _ => return Err(Sense::invalid_field(2)),
                 },

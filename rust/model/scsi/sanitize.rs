@@ -19,7 +19,7 @@ const LIST_LEN: u8 = 7;
 /// What comes before the pattern in the parameter list of OVERWRITE.
 const HEADER_LEN: usize = 4;
 
-// In the count of the ATA command.
+// Bits of the ATA command's count register.
 const CLEAR_FAILURE: u16 = 1 << 0;
 const FAILURE_MODE: u16 = 1 << 4;
 const INVERT: u16 = 1 << 7;
@@ -27,7 +27,7 @@ const INVERT: u16 = 1 << 7;
 /// When the command returns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Ending {
-    /// IMMED.
+    /// IMMED: the command returns once the operation has started.
     Started,
     Finished,
     /// EXIT FAILURE MODE starts nothing.
@@ -36,7 +36,7 @@ enum Ending {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sanitize {
-    /// It lacks what the parameter list will give.
+    /// The ATA command. An overwrite's still lacks what the parameter list will give.
     pub(super) taskfile: Taskfile,
     list_len: usize,
     ending: Ending,
@@ -103,7 +103,7 @@ impl Sanitize {
         check_parameters(data, self.list_len, LIST_LEN)?;
         let mut header = [0; HEADER_LEN];
         data.take(&mut header);
-        // With the bits of TEST, which must be clear.
+        // The count of passes is read together with the bits of TEST, which must be clear.
         let passes = u16::from(header[0] & 0x7f);
         if !(1..=16).contains(&passes) {
             return Err(Sense::invalid_parameter(0));

@@ -25,7 +25,7 @@ pub enum SecurityProtocol {
     AtaSecurity(AtaSecurity),
 }
 
-/// In ascending order.
+/// The protocols that the target has, in ascending order.
 fn protocols(target: &Target) -> impl Iterator<Item = u8> {
     let ata_security = target
         .supported

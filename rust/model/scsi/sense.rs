@@ -143,7 +143,8 @@ impl Sense {
         Self(code_for(registers), Detail::None)
     }
 
-    /// The same failure, at a sector, unless it has more to say than that.
+    /// Adds the sector at which the command failed, unless the sense data already has another
+    /// detail.
     pub(super) fn at(self, lba: u64) -> Self {
         if self.1 == Detail::None {
             Self(self.0, Detail::Lba(lba))
@@ -237,8 +238,9 @@ impl Sense {
         out
     }
 
-    /// It took an abort for an unaligned write, and put the registers five and eight bytes too far
-    /// on. Only for a command that succeeded did it always use a descriptor.
+    /// Encodes the sense data as libata did up to Linux 6.10. That took an abort for an unaligned
+    /// write, and put the registers five and eight bytes too far on. Only for a command that
+    /// succeeded did it always use a descriptor.
     fn as_older_libata(&self) -> Encoded {
         let code = match self.0 {
             REGISTERS_FOLLOW => return self.with_descriptor(),

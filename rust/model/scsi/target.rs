@@ -8,7 +8,8 @@ use crate::model::{
     Bridge, Faults, Feature, SenseFormat, Spec,
 };
 
-/// It holds for one command, since DCO and the faults may change it at any time.
+/// What the translator knows of a drive. It is made anew for each command, since DCO and the faults
+/// may change it at any time.
 #[derive(Clone, Copy)]
 pub struct Target {
     pub(super) bridge: Bridge,
@@ -27,7 +28,7 @@ impl Target {
         }
     }
 
-    /// The commands that it has.
+    /// The SCSI commands that the target has.
     pub(super) fn rows(&self) -> impl Iterator<Item = &'static Row> + '_ {
         ROWS.iter().filter(|row| self.meets(row.need))
     }

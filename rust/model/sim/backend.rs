@@ -50,7 +50,8 @@ impl SimulatedBackend {
     }
 
     fn medium_call(&mut self) -> Result<(), AbortReason> {
-        // In the module, this would wait for the erase, which waits for the drive's lock.
+        // In the module, a call during a job would deadlock: it would wait for the erase, which
+        // waits for the drive's lock.
         assert!(
             !self.erase_owns_medium,
             "the model used the medium during a job"

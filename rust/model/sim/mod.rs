@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What takes the place of the module's `drive/` and `sys/` on the host. Kbuild reads none of it.
+//! The simulator: a whole drive in userspace, for cargo's tests and the fuzzers.
+//!
+//! It takes the place of the module's `drive/` and `sys/`. Kbuild reads none of it.
 
 mod backend;
 mod buffer;

@@ -42,7 +42,7 @@ impl Crypto for Userspace {
         hmac.chain_update(data).finalize().into_bytes().into()
     }
 
-    /// Nobody times a simulator.
+    /// The simulator guards no real secret, so this need not take constant time.
     fn digests_match(a: &Digest, b: &Digest) -> bool {
         a == b
     }

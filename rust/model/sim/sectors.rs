@@ -9,7 +9,7 @@ use std::{collections::BTreeMap, ops::Range};
 #[derive(Default)]
 pub struct Sectors {
     written: BTreeMap<u64, Box<[u8; 512]>>,
-    /// What the others read as. A later entry hides an earlier one.
+    /// What the sectors that were not written read as. A later entry hides an earlier one.
     fills: Vec<(Range<u64>, Fill)>,
     changes: u64,
 }

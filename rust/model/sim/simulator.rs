@@ -15,7 +15,7 @@ use std::{cell::RefCell, time::Duration};
 pub struct Simulator {
     pub model: Model<Userspace>,
     pub backend: SimulatedBackend,
-    /// The worker's copy, once it has begun.
+    /// The worker's copy of the job, once it has begun.
     job: Option<Job>,
     /// Where the work in hand pauses.
     pause_at: u64,

@@ -67,7 +67,7 @@ impl From<&Hash> for Credential {
     }
 }
 
-/// A clone's may be blank.
+/// Checks a model, a serial number or a revision. A clone's may be blank.
 fn text<const N: usize>(padded: &[u8; N]) -> Option<Text<N>> {
     Some(Text::lossy(*padded)).filter(|text| text.padded() == padded)
 }
@@ -143,7 +143,8 @@ impl Body {
 
     fn security(&self, spec: &Spec) -> Result<Security, FormatError> {
         let level = match self.security {
-            // A hash that says otherwise must not be passed over.
+            // With security disabled the user's hash must be zeros. Otherwise damage could have
+            // removed a lock.
             0 if self.user.as_bytes().iter().all(|byte| *byte == 0) => None,
             1 if spec.has(Feature::Security) => Some(Level::High),
             2 if spec.has(Feature::Security) => Some(Level::Maximum),

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The format of the state file, which `Documentation/state-file.md` describes.
+//! The container of the state file, which `Documentation/state-file.md` describes. The format is
+//! secata's own.
+//!
+//! A file is a header, tagged sections and a checksum. Each feature set reads and writes its own
+//! sections, in its `saved.rs`.
 //!
 //! Files of a released version must open in every later one: add a section, and never change one.
 //! Version 1, which has no sections, is only read.
@@ -30,7 +34,8 @@ use zerocopy::{little_endian::U32, FromBytes as _, IntoBytes as _};
 use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 const MAGIC: [u8; 8] = *b"SECATA\0\0";
-/// Far more than this version needs, so that a later one can still be named as such.
+/// The longest file that is read. It is far more than this version needs, so that a file of a later
+/// version can still be named as such.
 pub const MAX_LEN: usize = 1 << 20;
 
 #[derive(FromBytes, IntoBytes, Immutable)]
@@ -42,7 +47,8 @@ struct Header {
     len: U32,
 }
 
-/// In a frame of its own, because the caller goes on into a file system.
+/// Makes the bytes of a state file. It has a stack frame of its own, because the caller goes on
+/// into a file system.
 #[inline(never)]
 pub fn encode<P: Platform>(
     spec: &Spec,

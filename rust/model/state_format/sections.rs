@@ -14,7 +14,7 @@ use zerocopy::{little_endian::U32, FromBytes as _, IntoBytes as _};
 use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
 keywords! {
-    /// Each is named by its tag.
+    /// The sections, each with its tag.
     pub enum Section {
         Drive = "DRIV",
         BadRanges = "BADS",
@@ -34,7 +34,7 @@ keywords! {
 #[repr(C)]
 struct SectionHeader {
     tag: Tag,
-    /// Of what follows this header.
+    /// The length of the content that follows this header.
     len: U32,
 }
 
@@ -105,7 +105,7 @@ impl<'a> Sections<'a> {
                 .split_at_checked(header.len.get() as usize)
                 .ok_or(ERROR)?;
             let known = Section::ALL.iter().find(|known| known.tag() == header.tag);
-            // The next save would lose one that is not known.
+            // An unknown section is refused, because the next save would lose it.
             let section = known.ok_or(FormatError::UnknownSection(header.tag))?;
             if sections.0[*section as usize].replace(content).is_some() {
                 return Err(ERROR);

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The model's tests, which KUnit runs in the module and cargo runs on the host.
+//! What the model's tests share, and the walk, which takes every command from every security state.
 //!
-//! All that differs between the two is in `crate::testing`. In the module it gives them a real
-//! drive, with its locks, its RAM and its erase worker. On the host it gives them the simulator.
+//! The other tests lie beside the code that they test. KUnit runs them all in the module, and cargo
+//! runs them on the host. All that differs between the two is in `crate::testing`. In the module it
+//! gives them a real drive, with its locks, its RAM and its erase worker. On the host it gives them
+//! the simulator.
 //!
-//! Commands and expected values are spelt as numbers here, so that no constant checks itself.
+//! Tests spell commands and expected values as numbers, so that no constant checks itself.
 
 pub mod checks;
 pub mod facts;

@@ -5,7 +5,7 @@
 use crate::model::{Heap, NoMemory, TryVec};
 use core::ops::{Deref, DerefMut};
 
-/// Its vector has exactly one item.
+/// One `T` on the heap. The vector always has exactly one item.
 pub struct Boxed<H: Heap, T: Copy>(H::Vec<T>);
 
 impl<H: Heap, T: Copy> Boxed<H, T> {

@@ -4,7 +4,7 @@
 
 use core::ops::Range;
 
-/// Sorted, with none empty and none touching another.
+/// The ranges are sorted, with none empty and none touching another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Extents {
     bounds: [(u64, u64); Self::CAPACITY],
@@ -12,7 +12,8 @@ pub struct Extents {
 }
 
 impl Extents {
-    /// What Opal's eight ranges can leave to the global one.
+    /// The most ranges that it holds. Opal's eight ranges can cut the global one into this many
+    /// parts.
     pub const CAPACITY: usize = 9;
 
     pub fn of(range: Range<u64>) -> Self {
@@ -63,7 +64,7 @@ impl Extents {
         self.bounds[0].0..self.iter().last().map_or(0, |last| last.end)
     }
 
-    /// The same, counted in units that are `factor` times smaller.
+    /// These ranges, counted in units that are `factor` times smaller.
     pub fn scaled(mut self, factor: u64) -> Self {
         self.bounds = self
             .bounds

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Containers and parsers that know nothing of a drive.
+//! Containers, keywords and the parsers of users' text. They hold no rule of a drive, and never
+//! panic for lack of memory.
 
 mod boxed;
 mod extents;

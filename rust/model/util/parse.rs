@@ -58,9 +58,9 @@ impl fmt::Display for Expected {
 #[derive(Clone, Copy, Debug)]
 enum Cause<'a> {
     IsNot(&'a [u8], Expected),
-    /// It is not quoted.
+    /// A password is never quoted.
     Password,
-    /// Nor is this.
+    /// A PSID is never quoted, so only its length is given.
     Psid {
         len: usize,
     },
@@ -181,7 +181,7 @@ pub fn identity<const N: usize>(text: &[u8]) -> Result<Option<Text<N>>, ParseErr
     }
 }
 
-/// `None` if it is empty.
+/// Parses a path, or gives `None` for empty text.
 pub fn path(text: &[u8]) -> Result<Option<&[u8]>, ParseError<'_>> {
     let path = text.trim_ascii();
     if path.contains(&0) {
@@ -225,7 +225,8 @@ pub fn password<'a, C: Crypto>(
     Ok(())
 }
 
-/// `None` if it is empty. Its letter case counts, and a refusal does not repeat it.
+/// Parses a PSID, or gives `None` for empty text. Its letter case counts, and a refusal does not
+/// repeat it.
 pub fn psid(text: &[u8]) -> Result<Option<Pin>, ParseError<'_>> {
     let text = text.trim_ascii();
     match Pin::try_from(text).ok().filter(Label::is_printable) {
@@ -247,7 +248,7 @@ pub fn features(
     Ok(changes)
 }
 
-/// A list of at least one.
+/// Parses a list of at least one method.
 pub fn sanitize_methods(text: &[u8]) -> Result<Methods, ParseError<'_>> {
     let mut bits = 0;
     for item in items(text) {

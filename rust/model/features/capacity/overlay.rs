@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The features that a Device Configuration Overlay takes away. Its size is in `capacity`.
+//! The features that a Device Configuration Overlay takes away (5K160 pp. 75-76). Its size is in
+//! `state`.
 
 use crate::model::{
     ata::{bit::*, Block, MAX_LBA28},
@@ -18,11 +19,12 @@ pub struct Usage {
     pub dma: Dma,
     pub smart: bool,
     pub security: bool,
-    /// Those that DCO leaves.
+    /// The native size, in logical sectors.
     pub sectors: u64,
 }
 
-/// A bit of the DCO block, and the claims that go if it is cleared. The first of them offers it.
+/// A feature that DCO can take away: its bit in the DCO block, and the bits of IDENTIFY that go
+/// with it. The drive offers the feature if it has the first of those.
 #[derive(Clone, Copy)]
 pub struct Selectable {
     word: u8,
@@ -71,12 +73,13 @@ impl Selectable {
         1 << self.bit
     }
 
-    /// As an abort gives it in the LBA: the word, and then the bit as a mask.
+    /// Where the feature is in the DCO block, as an aborted DCO SET reports it in the LBA: the
+    /// word, and then the bit as a mask.
     pub fn location(self) -> u64 {
         (u64::from(self.word) << 16) | u64::from(self.mask())
     }
 
-    /// Whether the drive, which is to claim only `left`, cannot do without it now.
+    /// Whether the drive cannot do without this feature now. `left` is what it would still support.
     fn is_in_use(self, left: &IdentifyBits, spec: &Spec, usage: Usage) -> bool {
         let dma = usage.dma;
         let from_here_up = !(self.mask() - 1);
@@ -90,7 +93,7 @@ impl Selectable {
         }
     }
 
-    /// Whether data would be out of reach without it.
+    /// Whether data would be out of reach without this feature.
     fn is_needed_to_open(self, spec: &Spec, usage: Usage) -> bool {
         match self.bits[0] {
             SECURITY => usage.security,
@@ -117,7 +120,7 @@ pub fn dco_identity(spec: &Spec) -> Block {
     block.sealed()
 }
 
-/// A bit for each of [`SELECTABLE`] that is taken away.
+/// The features that are taken away, with a bit for each of [`SELECTABLE`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Overlay(pub u32);
 
@@ -155,14 +158,14 @@ impl Overlay {
         supported
     }
 
-    /// The first feature that it takes away, though the drive is using it.
+    /// The first feature that this overlay takes away although the drive is using it.
     pub fn feature_in_use(self, spec: &Spec, usage: Usage) -> Option<Selectable> {
         let left = self.applied_to(spec.supported());
         self.removed()
             .find(|feature| feature.is_in_use(&left, spec, usage))
     }
 
-    /// Whether a drive could have kept both this and `usage` through a loss of power.
+    /// Whether a drive could have kept both this overlay and `usage` through a loss of power.
     pub fn fits(self, spec: &Spec, usage: Usage) -> bool {
         self.0 >> SELECTABLE.len() == 0
             && !self
@@ -171,7 +174,8 @@ impl Overlay {
     }
 }
 
-/// The count register after a DCO command has aborted. `known` is whether its feature names one.
+/// The count register after a DCO command has aborted, with the 5K160's codes. `known` is whether
+/// the feature register names a subcommand.
 pub fn abort_code(reason: AbortReason, known: bool) -> u16 {
     const CODES: [(AbortReason, u16); 8] = [
         (AbortReason::DcoFrozen, 1),

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The SET MAX security extension, with which firmware guards an HPA. It lasts until power-off.
+//! The SET MAX security extension, with which firmware guards an HPA.
+//!
+//! The password, the lock and the freeze last until power-off. A lock allows five wrong passwords
+//! (5K160 p. 62).
 
 use super::SetMaxOp;
 use crate::model::{ata::PasswordBlock, drive::refuse_if, AbortReason, Credential, Crypto};

@@ -1,22 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Hidden areas: HPA, DCO and AMAC, as plain data and its transitions.
+//! The sizes that HPA, DCO and AMAC set, and the rules on when each may change.
 
 use super::{overlay::Overlay, set_max::SetMaxSecurity, CapacityOp};
 use crate::model::{ata::MAX_LBA28, drive::refuse_if, AbortReason, Feature, Needs, Spec};
 
-/// Sizes in logical sectors. `1 <= kept, host <= native <= ` the factory size.
+/// The drive's sizes, in logical sectors. `kept` and `host` are from 1 to `native`, which is at
+/// most the factory size.
 #[derive(Clone, Copy)]
 pub struct Capacity {
-    /// What DCO leaves.
+    /// The native size: what DCO leaves.
     pub native: u64,
-    /// The host maximum after the next power-on.
+    /// The size that the host will see after the next power-on.
     pub kept: u64,
-    /// The features that DCO takes away. They are kept too.
+    /// The features that DCO takes away. They stay away through power loss.
     pub overlay: Overlay,
     pub set_max: SetMaxSecurity,
     host: u64,
-    /// Whether SET MAX has made its one kept change.
+    /// Whether SET MAX has made a change that outlasts the power. It may make only one between hard
+    /// resets.
     changed_for_good: bool,
     dco_frozen: bool,
     amac_frozen: bool,
@@ -52,7 +54,8 @@ impl Capacity {
         self.host
     }
 
-    /// The refusals that come before the data. `primed` is whether READ NATIVE MAX came just before.
+    /// The refusals of this feature set that come before the data. `primed` is whether READ NATIVE
+    /// MAX came just before, as SET MAX requires.
     pub fn admit(&self, op: CapacityOp, primed: bool, spec: &Spec) -> Result<(), AbortReason> {
         refuse_if(
             op.policy().needs == Needs::Feature(Feature::Dco) && self.dco_frozen,
@@ -89,7 +92,8 @@ impl Capacity {
         }
     }
 
-    /// A clone may have both HPA and AMAC, and neither is a way round the other's guard.
+    /// Refuses a change of the host's size while SET MAX or AMAC is locked or frozen. A clone may
+    /// have both, and neither may be a way round the other's lock.
     fn guard_host(&self) -> Result<(), AbortReason> {
         self.set_max.guard()?;
         refuse_if(self.amac_frozen, AbortReason::MaxFrozen)
@@ -110,7 +114,8 @@ impl Capacity {
         keep: bool,
         extended: bool,
     ) -> Result<(), AbortReason> {
-        // The 28-bit READ NATIVE MAX gives this for a larger drive, and setting it hides nothing.
+        // On a larger drive the 28-bit READ NATIVE MAX returns `MAX_LBA28`. A host that sets that
+        // value means to hide nothing.
         let all = !extended && last_lba == MAX_LBA28 && self.native > MAX_LBA28;
         self.set_host(if all { self.native - 1 } else { last_lba }, keep)?;
         self.changed_for_good |= keep;
@@ -136,6 +141,7 @@ impl Capacity {
         self.amac_frozen = true;
     }
 
+    /// Undoes a volatile SET MAX, unless Software Settings Preservation is on.
     pub fn hard_reset(&mut self, preserve_settings: bool) {
         self.changed_for_good = false;
         if !preserve_settings {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! READ BUFFER and WRITE BUFFER, with which a host tests its cable without touching the medium.
+//! Decodes the general commands, and carries them out.
 
 use crate::model::{
     ata::{opcode, Block, IdentifyBit, Taskfile},

@@ -10,13 +10,13 @@ use crate::model::{
     Feature, Spec,
 };
 
-/// Any drive has these, as far as it claims their features.
+/// The logs that any drive has, if it supports the features that they belong to.
 const STANDARD_LOGS: [u8; 8] = [0x00, 0x01, 0x03, 0x06, 0x07, 0x10, 0x11, 0x30];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Log {
     Directory,
-    /// The summary and the comprehensive one, whose first pages are alike.
+    /// The summary and the comprehensive error log, whose first pages are alike.
     Errors,
     ExtendedErrors,
     SelfTests,
@@ -26,14 +26,15 @@ pub enum Log {
     PhyEvents,
     /// One of the three logs of the streaming commands.
     Stream,
-    /// With Opal it reaches to the page on security, from which libata learns of TRUSTED SEND.
+    /// The IDENTIFY DEVICE data log. With Opal it reaches to the page on security, from which
+    /// libata learns of TRUSTED SEND.
     IdentifyData {
         security: bool,
     },
     /// Room in which a host may keep whatever it likes.
     Host,
     Vendor,
-    /// Some drives have these two, and do not list them.
+    /// Some drives have SCT's two logs, and do not list them in the directory.
     Sct,
 }
 

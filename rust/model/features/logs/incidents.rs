@@ -73,7 +73,7 @@ pub fn extended_errors(incidents: &Incidents) -> Block {
     let mut block = ring.block(incidents, |block, at, error| {
         let [l0, l1, l2, l3, l4, l5, ..] = error.lba.to_bytes();
         let count_to_device = [1, 0, l0, l3, l1, l4, l2, l5, Taskfile::LBA_MODE];
-        // As above.
+        // The last of five commands, and then what it left in the registers.
         block.put(at + 75, &count_to_device);
         block.put(at + 84, &[error.command]);
         block.put(at + 91, &[error.result]);

@@ -10,7 +10,7 @@ pub fn empty() -> Block {
     Block::zeroed().with(&[(0, 1)]).with_checksum()
 }
 
-/// In log 30h.
+/// The page of log 30h that describes security.
 pub const SECURITY_PAGE: u8 = 6;
 
 /// The first page of log 30h. It lists itself, a copy of IDENTIFY, and perhaps the page on `security`.
@@ -24,7 +24,8 @@ pub fn identify_list(security: bool) -> Block {
     list
 }
 
-/// The page on security. Of its fields, only the claim of Trusted Computing is marked as valid.
+/// The page on security in log 30h. Of its fields, only the one for Trusted Computing is marked as
+/// valid.
 pub fn security() -> Block {
     const VALID: u64 = 1 << 63;
     let mut page = Block::zeroed();

@@ -6,7 +6,7 @@ use super::Log;
 use crate::model::{ata::Block, Heap, NoMemory, TryVec};
 use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 
-/// It is stored in the state file exactly as it is laid out here.
+/// One page of a log. The state file stores it exactly as it is laid out here.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct LogPage {
@@ -16,7 +16,7 @@ pub struct LogPage {
 }
 
 impl LogPage {
-    /// Whether a host could have written it. That bounds the pages of a drive to 513.
+    /// Whether a host could have written this page. That limits a drive to 513 pages.
     pub fn is_possible(&self) -> bool {
         Log::at(self.address).is_some_and(|log| log.is_kept() && u16::from(self.page) < log.pages())
     }

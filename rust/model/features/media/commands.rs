@@ -118,7 +118,8 @@ impl Access {
 }
 
 impl<P: Platform> Model<P> {
-    /// Returns the filling that is left, if that has had to yield.
+    /// Carries out an admitted command. Returns what is left of a TRIM or a zeroing, if that has
+    /// had to yield.
     pub(in crate::model) fn access_command<B: Backend<P>>(
         &mut self,
         backend: &mut B,
@@ -202,7 +203,8 @@ impl<P: Platform> Model<P> {
         Ok(())
     }
 
-    /// As [`Self::reachable`], for a drive that may go looking for a sector which it does not have.
+    /// The bytes of `span`, if the host may reach all of them. Past the factory size, some real
+    /// drives report IDNF and log the error, and so do their profiles.
     fn seek(
         &mut self,
         backend: &mut impl Backend<P>,

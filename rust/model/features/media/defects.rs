@@ -12,7 +12,7 @@ pub const MAX_DEFECT_RANGES: usize = 1024;
 pub enum Defect {
     /// The medium is at fault, as far as the drive can tell. SMART counts and logs it.
     Worn,
-    /// A host has said so, and SMART takes no notice.
+    /// A host has marked the sector with WRITE UNCORRECTABLE. SMART takes no notice.
     Flagged,
 }
 

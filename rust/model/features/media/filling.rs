@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! TRIM, discard, write-zeroes and write same. They can take minutes, so they yield to a reset
-//! between pieces.
+//! The commands that fill a range of sectors: TRIM, discard, write-zeroes and SCT WRITE SAME.
+//!
+//! They can take minutes. So they work in pieces, and between two pieces they yield to a reset or
+//! another change that waits for the drive. The drive's owner then resumes them.
 
 use crate::model::{
     ata::{Block, Span},
@@ -14,19 +16,21 @@ use core::ops::Range;
 const ENTRY_LEN: usize = 8;
 
 enum Request<P: Platform> {
-    /// A reset aborts it, as it does any ATA command.
+    /// An ATA TRIM, with its list of ranges and the offset of the next one. A reset aborts it.
     Trim { list: P::Vec<u8>, next: usize },
-    /// So it does this, which has the data of one logical sector.
+    /// An SCT WRITE SAME, with the data of one logical sector. A reset aborts it.
     WriteSame(Secret<P>),
-    /// These two are the block layer's, which a host would send again. So they outlast a reset.
+    /// A discard from the block layer. It goes on after a reset, since a host would send it again.
     Discard,
+    /// A write-zeroes from the block layer. It goes on after a reset, since a host would send it
+    /// again.
     WriteZeros {
         fua: bool,
         provisioning: Provisioning,
     },
 }
 
-/// Sectors on their way to reading as zeros, or as one that is repeated.
+/// A command that is filling sectors, and how far it has got.
 pub struct Filling<P: Platform> {
     request: Request<P>,
     span: Span,
@@ -36,7 +40,7 @@ pub struct Filling<P: Platform> {
     resets: u64,
 }
 
-/// The ranges in the data of a TRIM, with the unused ones.
+/// The ranges in the data of a TRIM. An unused entry gives a range of no sectors.
 fn spans(list: &[u8]) -> impl Iterator<Item = Span> + '_ {
     list.chunks_exact(ENTRY_LEN)
         .map(|entry| u64::from_le_bytes(entry.try_into().unwrap_or_default()))
@@ -56,7 +60,7 @@ impl<P: Platform> Request<P> {
             .find(|span| span.sectors > 0)
     }
 
-    /// Does the front of `bytes`, and takes that off `bytes`.
+    /// Fills the first piece of `bytes`, and takes that piece off `bytes`.
     fn fill_some(
         &self,
         backend: &mut impl Backend<P>,
@@ -70,7 +74,7 @@ impl<P: Platform> Request<P> {
     }
 }
 
-/// Each of these returns what is left, if it has had to yield.
+/// Each of these functions returns what is left of its command, if that has had to yield.
 impl<P: Platform> Model<P> {
     /// Trims every range, or none if one is out of reach or locked.
     pub(in crate::model) fn trim(
@@ -122,7 +126,7 @@ impl<P: Platform> Model<P> {
         self.start_filling(backend, Request::WriteZeros { fua, provisioning }, span)
     }
 
-    /// SCT's write same, of the sector that `make` fills in.
+    /// Starts an SCT WRITE SAME. `make` fills in the sector that is to be repeated.
     pub(in crate::model) fn write_same(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -139,7 +143,8 @@ impl<P: Platform> Model<P> {
         self.start_filling(backend, Request::WriteSame(sector), span)
     }
 
-    /// Fails if the change that came in between forbids the rest.
+    /// Goes on with a command that has yielded. It fails if what happened meanwhile, such as a lock
+    /// or a reset, forbids the rest.
     pub(in crate::model) fn resume_filling(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -172,13 +177,15 @@ impl<P: Platform> Model<P> {
         self.fill(backend, filling)
     }
 
-    /// The first piece is always done, so a small command never aborts.
+    /// Fills pieces until the command is done or must yield. The first piece is always done, so a
+    /// small command never aborts.
     fn fill(
         &mut self,
         backend: &mut impl Backend<P>,
         mut filling: Filling<P>,
     ) -> Result<Option<Filling<P>>, AbortReason> {
-        // Each time that it goes on, since a cache may have been filled while it yielded.
+        // Tell the attachment at every resumption, since it may have cached old data while the
+        // command yielded.
         self.overwrites += u64::from(matches!(filling.request, Request::WriteSame(_)));
         while !filling.left.is_empty() {
             filling.request.fill_some(backend, &mut filling.left)?;
@@ -194,7 +201,7 @@ impl<P: Platform> Model<P> {
         }
         match filling.request {
             Request::WriteZeros { fua, .. } => self.finish_write(backend, filling.span, fua)?,
-            // A tool that wipes a drive this way sends no flush after it.
+            // A tool that wipes a drive with WRITE SAME sends no flush after it.
             Request::WriteSame(_) => {
                 self.finish_write(backend, filling.span, true)?;
                 self.state.sct.finish_writing();

@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The medium.
+//! The commands that reach sectors: read, write, verify, flush and TRIM, and the bad sectors that
+//! they may meet.
+//!
+//! An access past the end fails as on the real drives: with ABRT inside an HPA (T7K500 p. 221), and
+//! on some profiles with IDNF past the factory size. The sector data itself is behind the `Medium`
+//! trait.
 
 mod commands;
 mod defects;

@@ -16,7 +16,7 @@ impl<P: Platform> Model<P> {
         Ok(self.spec.bytes(span.lba)..self.spec.bytes(end))
     }
 
-    /// The same, if the host may also change all of them.
+    /// The bytes of `span`, if the host may reach all of them and no Opal range forbids a write.
     pub(in crate::model) fn writable(&self, span: Span) -> Result<Range<u64>, AbortReason> {
         let bytes = self.reachable(span)?;
         let locking = &self.state.opal.locking;

@@ -86,7 +86,8 @@ impl<P: Platform> Model<P> {
         Ok(())
     }
 
-    /// A clone's first physical sector may begin before LBA 0.
+    /// Widens `lbas` to whole physical sectors. A clone's first physical sector may begin before
+    /// LBA 0.
     fn whole_physical_sectors(&self, lbas: Range<u64>) -> Range<u64> {
         let per_physical = self.spec.per_physical();
         let aligned = IdentifyData(&self.identity(0)).lowest_aligned_lba(per_physical);

@@ -14,11 +14,13 @@ pub enum Sp {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Authority {
     Anybody,
-    /// These two are classes, which only an ACE can name.
+    /// The class of all admins. Only an access control element (ACE) can name a class.
     Admins,
+    /// The class of all users.
     Users,
-    /// These two count from 1, and have only the values in [`Self::ALL`].
+    /// An admin of the Locking SP, numbered from 1 as in [`Self::ALL`].
     Admin(u8),
+    /// A user of the Locking SP, numbered from 1 as in [`Self::ALL`].
     User(u8),
     /// The drive's owner.
     Sid,
@@ -40,7 +42,7 @@ impl Authority {
         Self::Sid, Self::Psid,
     ];
 
-    /// Its place in [`Self::ALL`].
+    /// The authority's place in [`Self::ALL`].
     pub const fn index(self) -> usize {
         const FIRST_USER: u8 = 3 + Authority::ADMINS;
         (match self {
@@ -71,7 +73,7 @@ impl Authority {
         Self::ALL.into_iter().find(|it| it.uid() == uid)
     }
 
-    /// Its row in the table of PINs, if it has one.
+    /// The authority's row in the C_PIN table, if it has a PIN.
     pub(super) fn pin_uid(self) -> Option<u64> {
         let row = match self {
             Self::Anybody | Self::Admins | Self::Users => return None,
@@ -89,7 +91,7 @@ impl Authority {
         }
     }
 
-    /// What a host holds once it has proved to be this one.
+    /// The authorities that a host holds once it has proved to be this one: itself and its class.
     pub(super) fn with_class(self) -> Authorities {
         let class = match self {
             Self::Admin(_) => Self::Admins,

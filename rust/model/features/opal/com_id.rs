@@ -13,10 +13,11 @@ use crate::model::{Heap, NoMemory, TryVec};
 
 /// Linux refuses a session with a lower number.
 const FIRST_SESSION_NUMBER: u32 = 4096;
-/// The request of protocol 2 that follows the ComID.
+/// The code of a STACK_RESET request, which follows the ComID (TCG Core 3.3.4.7.5).
 pub const STACK_RESET: [u8; 4] = 2u32.to_be_bytes();
 
-/// A ComPacket for the host. It is allocated before its method runs, which then cannot lose it.
+/// A ComPacket for the host. It is allocated before its method runs, so a method that has run
+/// always gets its reply.
 pub struct Reply<H: Heap> {
     room: H::Vec<u8>,
     numbers: SessionNumbers,
@@ -45,14 +46,14 @@ impl<H: Heap> Reply<H> {
 enum Outbox<H: Heap> {
     Empty,
     Ready(Reply<H>),
-    /// Its method is changing a key.
+    /// The reply's method is still changing a key.
     Held(Reply<H>, MethodRecord),
     StackReset,
 }
 
 pub struct ComId<H: Heap> {
     pub session: Option<Session>,
-    /// Counts them, so that a late packet of one session cannot pass for one of the next.
+    /// Counts the sessions, so that a late packet of one cannot pass for a packet of the next.
     sessions: u16,
     outbox: Outbox<H>,
 }
@@ -67,7 +68,7 @@ impl<H: Heap> Default for ComId<H> {
     }
 }
 
-/// A copy is for looking at, and has no reply.
+/// A copy serves only to show the drive's status, so it gets no reply.
 impl<H: Heap> Clone for ComId<H> {
     fn clone(&self) -> Self {
         Self {
@@ -104,8 +105,9 @@ impl<H: Heap> ComId<H> {
         matches!(self.outbox, Outbox::Held(..))
     }
 
-    /// Lets the host have the reply that was held, unless a reset has dropped it. Returns what to
-    /// log, if its method has not `succeeded` after all.
+    /// Lets the host have the reply that was held, unless a reset has dropped it. If the change of
+    /// key has not `succeeded`, the reply becomes FAIL, and this returns the line for the command
+    /// log.
     pub fn release(&mut self, succeeded: bool) -> Option<MethodRecord> {
         let mut failure = None;
         self.outbox = match core::mem::replace(&mut self.outbox, Outbox::Empty) {

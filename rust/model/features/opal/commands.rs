@@ -82,7 +82,7 @@ impl TrustedOp {
         }
     }
 
-    /// Whether it may call a method, and so need the medium or the state file.
+    /// Whether the transfer may call a method, and so need the medium or the state file.
     fn carries_packet(self) -> bool {
         self.sends && self.protocol == Self::TCG_PROTOCOLS[0]
     }
@@ -115,7 +115,7 @@ fn put_padded(data: &mut impl Buffer, bytes: &[u8], len: usize) {
 }
 
 impl<P: Platform> Model<P> {
-    /// Returns what has become of an Opal packet, if it carried one.
+    /// Serves a transfer. Returns the line for the command log, if it carried an Opal packet.
     #[inline(never)]
     pub(in crate::model) fn trusted_command(
         &mut self,
@@ -148,7 +148,7 @@ impl<P: Platform> Model<P> {
             (INFORMATION, PROTOCOL_LIST) => {
                 reply(&[0, 0, 0, 0, 0, 0, 0, 3, INFORMATION, PACKETS, MANAGEMENT]);
             }
-            // Its length is 0.
+            // The drive has no certificate, so its length is 0.
             (INFORMATION, CERTIFICATE) => reply(&[]),
             (PACKETS, discovery::COM_ID) => {
                 let (opal, geometry) = (&self.state.opal, self.geometry());

@@ -20,7 +20,8 @@ fn bits<const N: usize>(bits: [bool; N]) -> u8 {
     highest_first.fold(0, |high, bit| (high << 1) | u8::from(bit))
 }
 
-/// `block_size` is what it reports, which a fault can make differ from the truth.
+/// Makes the discovery block. `block_size` is the sector size to report, which a fault can make
+/// differ from the true one.
 pub fn describe(opal: &Opal, tables: &Tables, geometry: Geometry, block_size: u32) -> Block {
     const VERSION_1: u8 = 0x10;
     const SYNCHRONOUS_AND_STREAMING: u8 = 0x11;

@@ -13,7 +13,7 @@ use super::{
 };
 use core::ops::RangeInclusive;
 
-/// The names of the first and the last of each, in a cell block.
+/// The names of the first and the last row, and of the first and the last column, in a cell block.
 const ROW_BOUNDS: [u64; 2] = [1, 2];
 const COLUMN_BOUNDS: [u64; 2] = [3, 4];
 
@@ -27,7 +27,7 @@ enum Value<'a> {
     Reference(Object),
     Resets(ResetTypes),
     AnyOf(Authorities),
-    /// Nobody may read it.
+    /// Nobody may read the column.
     Secret,
 }
 
@@ -48,7 +48,7 @@ impl Value<'_> {
     }
 }
 
-/// The terms are in postfix order.
+/// Writes an ACE's expression, whose terms are in postfix order.
 fn write_expression(authorities: Authorities, terms: &mut Writer<'_>) {
     for (earlier, authority) in authorities.iter().enumerate() {
         terms.named(|term| {
@@ -91,7 +91,7 @@ impl Invocation<'_> {
         Ok(Effect::ReadMbr(first..last + 1))
     }
 
-    /// Returns those of the columns that the host may read, and fails if there are none.
+    /// Serves Get. It returns the columns that the host may read, and fails if there are none.
     pub(super) fn get(
         &self,
         object: Object,

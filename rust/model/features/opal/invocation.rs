@@ -12,7 +12,8 @@ use super::{
 };
 use core::ops::Range;
 
-/// Copies of the drive's own, which it adopts only if the method succeeds and they can be saved.
+/// A method's view of the drive. `opal` and `tables` are copies, which the drive adopts only if the
+/// method succeeds and they can be saved.
 pub struct Invocation<'a> {
     pub session: Session,
     pub opal: &'a mut Opal,

@@ -15,7 +15,8 @@ use core::mem::take;
 const KEEP_GLOBAL_RANGE_KEY: u64 = 0x06_0000;
 
 impl Invocation<'_> {
-    /// Its parameters are those of single-user mode and DataStore, which the drive lacks.
+    /// Activates the Locking SP, and gives Admin1 the SID's PIN. Any parameter is refused, since
+    /// those are for single-user mode and DataStore, which the drive lacks.
     pub(super) fn activate<C: Crypto>(
         &mut self,
         sp: Sp,
@@ -34,6 +35,8 @@ impl Invocation<'_> {
         Ok(())
     }
 
+    /// Revert, in a session to the Admin SP. `sp` is the SP to revert; reverting the Admin SP
+    /// reverts both.
     pub(super) fn revert(
         &mut self,
         sp: Sp,
@@ -51,6 +54,8 @@ impl Invocation<'_> {
         Ok(Effect::EndSession)
     }
 
+    /// RevertSP, in a session to the Locking SP. It may keep the global range's key, unless that
+    /// range is locked for both reads and writes.
     pub(super) fn revert_sp(&mut self, parameters: Reader<'_>) -> Result<Effect<'static>, Status> {
         authorize(self.session.sp == Sp::Locking && self.session.is_admin())?;
         let mut keep_global = false;
@@ -69,7 +74,8 @@ impl Invocation<'_> {
     fn deactivate(&mut self, keep_global: bool) -> Result<(), Status> {
         let (was_active, old) = (take(&mut self.opal.active), take(&mut self.opal.locking));
         self.rekey(&old, |range, _| was_active && !(keep_global && range == 0))?;
-        // Or a second revert would report that the first, which failed, had done its work.
+        // Always wait for the change of key. If an earlier revert failed to finish one, this revert
+        // must not report success before that is done.
         self.changes_key = true;
         self.tables.revert_locking_sp();
         for authority in Authorities::in_sp(Sp::Locking).iter() {

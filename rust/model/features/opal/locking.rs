@@ -7,14 +7,14 @@ use core::ops::Range;
 
 /// The global range, and eight more.
 pub const RANGES: usize = 9;
-/// In bytes. It is Opal's minimum.
+/// The size of the MBR table in bytes, which is Opal's minimum.
 pub const MBR_TABLE_LEN: u64 = 128 << 20;
 
 /// What the ranges must fit.
 #[derive(Clone, Copy)]
 pub struct Geometry {
     pub sector_size: u32,
-    /// All that there are, and those that the host can reach.
+    /// All the sectors of the medium. `visible` counts those that the host can reach.
     pub sectors: u64,
     pub visible: u64,
 }
@@ -37,7 +37,8 @@ pub struct ResetTypes(pub u8);
 impl ResetTypes {
     const POWER_CYCLE: u8 = 1 << 0;
     const HARDWARE: u8 = 1 << 1;
-    /// Those two, and TPER_RESET, which this drive never takes.
+    /// The reset types that a host may set: a power cycle, a hardware reset, and TPER_RESET, which
+    /// this drive never takes.
     pub const KNOWN: u8 = Self::POWER_CYCLE | Self::HARDWARE | (1 << 3);
 
     fn has(self, reset: Reset) -> bool {
@@ -64,7 +65,8 @@ pub struct Sides {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LockingRange {
-    /// Both are 0 in the global range, which has the sectors that the others leave.
+    /// The start and the length are 0 in the global range, which has the sectors that the others
+    /// leave.
     pub start: u64,
     pub length: u64,
     pub lock_enabled: Sides,
@@ -77,7 +79,7 @@ impl LockingRange {
         self.start..self.start.saturating_add(self.length)
     }
 
-    /// A lock counts only where it is enabled.
+    /// Whether the range refuses reads and writes. A lock counts only where it is enabled.
     pub fn refuses(&self) -> Sides {
         Sides {
             read: self.lock_enabled.read && self.locked.read,

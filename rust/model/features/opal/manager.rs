@@ -54,7 +54,8 @@ pub fn serve<P: Platform>(
     Some(MethodRecord::new(&call, authority, status))
 }
 
-/// It leaves out the properties that would take the reply past 64 tokens.
+/// Serves Properties. It leaves out those that would take the reply past the 64 tokens that Linux
+/// can hold.
 fn properties(parameters: Reader<'_>, results: &mut Writer<'_>) -> Result<(), Status> {
     // sedutil reads no further than MaxIndTokenSize.
     let sizes = |len: usize| {
@@ -83,7 +84,7 @@ fn properties(parameters: Reader<'_>, results: &mut Writer<'_>) -> Result<(), St
         let singles = ["MaxPackets", "MaxSubpackets", "MaxMethods", "MaxSessions"];
         write(list, &singles.map(|name| (name, 1)));
     });
-    // What the drive takes the host's to be. No host may have less.
+    // The host's properties, as the drive assumes them. They are the least that any host may have.
     if host_gave_some {
         results.named(|pair| {
             pair.unsigned(HOST_PROPERTIES);

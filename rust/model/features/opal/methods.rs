@@ -39,7 +39,7 @@ impl Invocation<'_> {
                 self.authenticate::<C>(parameters, results)?
             }
             (Method::Random, Object::ThisSp) => random::<C>(parameters, results)?,
-            // No access control list allows it.
+            // No access control list allows any other call.
             _ => return Err(Status::NotAuthorized),
         }
         Ok(Effect::None)
@@ -52,7 +52,7 @@ impl Invocation<'_> {
         self.rekey(&locking, |number, _| number == usize::from(range))
     }
 
-    /// A wrong PIN is no failure of the method, but its result.
+    /// Serves Authenticate. With a wrong PIN the method succeeds, and its result is false.
     fn authenticate<C: Crypto>(
         &mut self,
         mut parameters: Reader<'_>,

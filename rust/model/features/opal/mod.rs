@@ -2,9 +2,14 @@
 
 //! TCG Opal 2, which `Documentation/opal.md` describes.
 //!
-//! A host's packet is unframed by `packet`, read by `token` and `call`, and then served by the
-//! session `manager` or, inside a session, as an [`Invocation`]. What they change is in two parts:
-//! [`Opal`] is small and changes at resets, and [`Tables`] has the PINs and the access control.
+//! The rules follow Opal SSC 2.30 and the Block SID feature set. The wire follows Linux's
+//! `block/opal_proto.h`, which takes it from the TCG Core specification 2.01: tokens from 3.2.2,
+//! packets from 3.2.3, discovery from 3.3.5 and the UIDs from 6.3.
+//!
+//! `commands` takes a packet from a TRUSTED SEND, and `serve` takes it through the drive. It is
+//! unframed by `packet`, read by `token` and `call`, and then served by the session `manager` or,
+//! inside a session, as an [`Invocation`]. What a method changes is in two parts: [`Opal`] is small
+//! and changes at resets, and [`Tables`] has the PINs and the access control.
 
 mod authority;
 mod call;

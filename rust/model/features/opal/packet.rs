@@ -8,7 +8,8 @@ use super::token::Writer;
 pub const BASE_COM_ID: u16 = 0x1004;
 /// The longest ComPacket that the drive takes.
 pub const MAX_REQUEST_LEN: usize = 1 << 16;
-/// The longest that it returns. This is Opal's minimum, and all that Linux and sedutil read.
+/// The longest ComPacket that the drive returns. This is Opal's minimum, and all that Linux and
+/// sedutil read.
 pub const MAX_REPLY_LEN: usize = 2048;
 
 pub(super) const COM_PACKET_HEADER_LEN: usize = 20;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The section that a drive has if, and only if, it has Opal.
+//! The section of the state file that a drive has if, and only if, it has Opal: `OPAL`.
 
 use super::{
     Ace, Authorities, Authority, Geometry, Label, Locking, LockingRange, MbrControl, Opal, Pin,
@@ -19,7 +19,7 @@ use zerocopy_derive::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 const PART: &str = "Opal state";
 
-/// Those that have a PIN which can change: the admins, the users and the SID.
+/// The authorities whose PIN can change: the admins, the users and the SID.
 fn with_pins() -> impl Iterator<Item = Authority> {
     let has_pin = |it: &Authority| {
         matches!(
@@ -35,7 +35,7 @@ fn with_pins() -> impl Iterator<Item = Authority> {
 struct RangeRecord {
     start: U64,
     length: U64,
-    /// Each has bit 0 for reads, and bit 1 for writes.
+    /// In this field and the next, bit 0 is for reads and bit 1 for writes.
     lock_enabled: u8,
     locked: u8,
     lock_on_reset: u8,
@@ -56,7 +56,8 @@ struct Record {
     ranges: [RangeRecord; RANGES],
     /// All zeros for a PIN that is as from the factory.
     pins: [Hash; 14],
-    /// The first sector of each, and the first one after it. The unused ones are zeros.
+    /// The ranges that await their new key: the first sector of each, and the first one after it.
+    /// The unused entries are zeros.
     rekeyed: [[U64; 2]; Extents::CAPACITY],
 }
 
@@ -88,7 +89,7 @@ fn authorities(bits: U32) -> Result<Authorities, FormatError> {
 #[inline(never)]
 pub fn write(file: &mut impl TryVec<u8>, opal: &Opal, tables: &Tables) -> Result<(), NoMemory> {
     let room = Section::Opal.reserve(file, size_of::<Record>())?;
-    // It has the right length, and needs no alignment.
+    // This cannot fail: the room has the record's length, and the record needs no alignment.
     let record = Record::mut_from_bytes(room).or(Err(NoMemory))?;
     let Locking { ranges, mbr } = &opal.kept().locking;
     (record.psid, record.msid) = (tables.label.psid, tables.label.msid);

@@ -25,7 +25,8 @@ fn storage_status<P: Platform>(backend: &mut impl Backend<P>, reason: AbortReaso
 }
 
 impl<P: Platform> Model<P> {
-    /// A packet that the drive cannot read fails no command. The host finds that it has no reply.
+    /// Serves a ComPacket. One that the drive cannot read fails no command; the host just finds
+    /// that it has no reply.
     pub(in crate::model) fn take_packet(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -52,7 +53,7 @@ impl<P: Platform> Model<P> {
         Ok(record.unwrap_or(MethodRecord::BAD_STREAM))
     }
 
-    /// `None` if the message is bad.
+    /// Serves a message to the session manager. `None` if the message is bad.
     fn serve_manager(
         &mut self,
         tables: &Tables,
@@ -69,7 +70,7 @@ impl<P: Platform> Model<P> {
         Some(record)
     }
 
-    /// `None` if the message is bad, which ends the session.
+    /// Serves a message inside a session. `None` if the message is bad, which ends the session.
     fn serve_session(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -96,7 +97,8 @@ impl<P: Platform> Model<P> {
         Some(record)
     }
 
-    /// If it fails, no table changes. A change of key has only started when this returns.
+    /// Runs a method on copies of the state and the tables, so that a failure changes nothing. When
+    /// this returns, a change of key has only started.
     fn run_method(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -148,7 +150,9 @@ impl<P: Platform> Model<P> {
         Ok(())
     }
 
-    /// An unlock is not saved, and so works while the storage is full, or asleep after a suspend.
+    /// Makes a method's copies the drive's own. They are saved only if they differ in what outlasts
+    /// the power. An unlock does not, and so works while the storage is full, or asleep after a
+    /// suspend.
     fn adopt(
         &mut self,
         backend: &mut impl Backend<P>,

@@ -12,9 +12,9 @@ pub struct Session {
     pub numbers: SessionNumbers,
     pub(super) sp: Sp,
     pub(super) writes: bool,
-    /// The last that the host has proved to be.
+    /// The authority that the host has last proved to be.
     pub authority: Authority,
-    /// All that it has proved to be, with their classes.
+    /// Every authority that the host has proved to be, with their classes.
     pub(super) holds: Authorities,
 }
 

@@ -76,7 +76,8 @@ impl Invocation<'_> {
             })
         })?;
         let ranges = old.ranges.iter().zip(&self.opal.locking.ranges);
-        // Only a range that moves must be in sight: a reset may have hidden the end of another.
+        // Only a range that moves must lie within the size that the host sees. A reset may have
+        // brought back an HPA that hides the end of another range.
         let reach = ranges
             .filter(|(old, new)| (old.start, old.length) != (new.start, new.length))
             .map(|(_, new)| new.start.saturating_add(new.length));

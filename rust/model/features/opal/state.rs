@@ -14,15 +14,16 @@ keywords! {
     pub enum OpalState {
         Inactive = "inactive",
         Unlocked = "unlocked",
-        /// Some range is.
+        /// At least one range is locked.
         Locked = "locked",
     }
 }
 
-/// A drive without Opal has one too, which stays as it is from the factory.
+/// Opal's locks and counters. A drive without Opal has them too, and they stay as they are from the
+/// factory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Opal {
-    /// Whether the Locking SP is. While it is not, `locking` is as from the factory.
+    /// Whether the Locking SP is active. While it is not, `locking` is as from the factory.
     pub active: bool,
     pub locking: Locking,
     /// The sectors whose key has changed, and which still hold their old data. A job overwrites
@@ -30,7 +31,8 @@ pub struct Opal {
     pub rekeyed: Extents,
     /// The wrong PINs in a row, for each of [`Authority::ALL`].
     pub(super) tries: [u8; Authority::ALL.len()],
-    /// Whether Block SID is in force, and then whether a hard reset ends that too.
+    /// `Some` while Block SID is in force. The value is whether a hard reset ends it, as a power
+    /// cycle always does.
     pub(super) sid_block: Option<bool>,
 }
 
@@ -58,7 +60,8 @@ impl Opal {
         self.sid_block.is_some()
     }
 
-    /// It keeps others from taking ownership, and so does nothing to a drive that has an owner.
+    /// Serves Block SID, which keeps others from taking ownership. It does nothing to a drive that
+    /// has an owner.
     pub fn block_sid(&mut self, tables: &Tables, until_hard_reset: bool) {
         if !tables.is_owned() {
             self.sid_block.get_or_insert(until_hard_reset);
@@ -97,13 +100,14 @@ impl Opal {
         }
     }
 
-    /// Whether the loss of power would leave the same of both, so that neither needs saving.
+    /// Whether the two states would be equal after a loss of power, so that a change from one to
+    /// the other needs no save.
     #[inline(never)]
     pub fn is_kept_as(&self, other: &Self) -> bool {
         self.kept() == other.kept()
     }
 
-    /// What the loss of power would leave of it.
+    /// This state as it would be after a loss of power.
     pub fn kept(mut self) -> Self {
         self.reset(Reset::Power);
         self

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! How a method ends.
+//! How a method ends: the status codes of TCG Core 5.1.5.
 
 use crate::model::util::keyword::keywords;
 

@@ -14,9 +14,9 @@ pub type Pin = [u8; 32];
 /// The PINs from the factory. Neither is a secret of the drive's, and neither ever changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label {
-    /// It is printed on a real drive.
+    /// The PSID, which is printed on a real drive's label.
     pub psid: Pin,
-    /// Anybody may ask the drive for it.
+    /// The MSID, which anybody may read from the drive.
     pub msid: Pin,
 }
 
@@ -47,7 +47,7 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// All but the label is as from the factory.
+    /// The tables from the factory, with a blank label.
     const FACTORY: Self = Self {
         label: Label {
             psid: [0; 32],
@@ -58,7 +58,7 @@ impl Tables {
         aces: [Authorities::of(Authority::Admins); Ace::COUNT],
     };
 
-    /// As from the factory.
+    /// Makes the tables of a drive from the factory.
     pub fn new<H: Heap>(label: Label) -> Result<Boxed<H, Self>, NoMemory> {
         let mut tables = Boxed::copy_of(&Self::FACTORY)?;
         tables.label = label;

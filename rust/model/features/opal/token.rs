@@ -25,7 +25,7 @@ pub(super) enum Token<'a> {
     Control(u8),
 }
 
-/// Anything but what is asked for gives [`Status::InvalidParameter`].
+/// Reads tokens. Any token but the one that is asked for gives [`Status::InvalidParameter`].
 #[derive(Clone, Copy)]
 pub(super) struct Reader<'a>(&'a [u8]);
 
@@ -170,7 +170,8 @@ impl<'a> Reader<'a> {
 /// Writes a reply. It uses only the forms of atom that Linux and sedutil read.
 pub struct Writer<'a> {
     room: &'a mut [u8],
-    /// These two count on past their limits.
+    /// `len` and the count of tokens go on past their limits, so that an overflow can be found
+    /// afterwards.
     len: usize,
     tokens: usize,
 }

@@ -45,7 +45,7 @@ pub(super) mod column {
     pub(crate) const MBR_DONE: u64 = 2;
     pub(crate) const DONE_ON_RESET: u64 = 3;
 
-    /// No object has a later one.
+    /// The highest column of any object.
     pub(crate) const LAST: u64 = 10;
 }
 
@@ -62,7 +62,7 @@ pub enum Ace {
 impl Ace {
     pub const COUNT: usize = 3 * RANGES + 1;
 
-    /// Its place in the state file.
+    /// The ACE's place in the state file.
     pub(super) fn index(self) -> usize {
         match self {
             Self::GetRange(range) => usize::from(range),
@@ -82,7 +82,8 @@ impl Ace {
     }
 }
 
-/// A range's number is less than [`RANGES`], and is 0 for the global one.
+/// An object that a call can name. A range's number is less than [`RANGES`], and is 0 for the
+/// global one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Object {
     SessionManager,
@@ -160,7 +161,7 @@ impl Object {
             .unwrap_or(Self::Unknown(uid))
     }
 
-    /// Whether a session to `sp` can see it.
+    /// Whether a session to `sp` can see the object.
     pub(super) fn is_in(self, sp: Sp) -> bool {
         match self {
             Self::ThisSp => true,
@@ -203,7 +204,7 @@ impl fmt::Display for Object {
 
 macro_rules! methods {
     ($($method:ident = $uid:literal,)+) => {
-        /// Each has the standard's name.
+        /// The methods, each with its name in the standard.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(super) enum Method {
             $($method,)+

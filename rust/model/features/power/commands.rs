@@ -10,10 +10,12 @@ use crate::model::{
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PowerOp {
-    /// Either may set the standby timer, to a period in ATA's code.
+    /// STANDBY, STANDBY IMMEDIATE or SLEEP. `timer` is a period for the standby timer, in ATA's
+    /// code.
     SpinDown {
         timer: Option<u8>,
     },
+    /// IDLE or IDLE IMMEDIATE. `timer` is a period for the standby timer, in ATA's code.
     SpinUp {
         timer: Option<u8>,
     },
@@ -76,7 +78,7 @@ impl<P: Platform> Model<P> {
             PowerOp::Unload if self.state.supported(&self.spec).has(bit::UNLOAD) => {
                 reply.lba = (reply.lba & !0xff) | UNLOADED;
             }
-            // To any other drive, its feature is reserved.
+            // A drive that cannot unload its heads takes the command for a plain IDLE IMMEDIATE.
             PowerOp::Unload => self.state.spindle.start(),
             PowerOp::Check => {
                 reply.count = if self.state.spindle.is_stopped() {

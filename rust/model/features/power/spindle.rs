@@ -7,7 +7,7 @@ use crate::model::AbortReason;
 #[derive(Clone, Copy, Default)]
 pub struct Spindle {
     stopped: bool,
-    /// In seconds. 0 is off.
+    /// The standby timer's period, in seconds. 0 is off.
     standby_after: u32,
     idle_seconds: u64,
 }
@@ -34,7 +34,7 @@ impl Spindle {
         self.stopped
     }
 
-    /// Whether a read or a write would change it, if only by starting its timer again.
+    /// Whether a read or a write would change this state, if only by starting the timer again.
     pub fn notices_access(&self) -> bool {
         self.stopped || self.standby_after != 0
     }
@@ -47,7 +47,8 @@ impl Spindle {
         self.stopped = true;
     }
 
-    /// The first second may have begun before the last access, so it does not count.
+    /// Lets idle time pass. The first second may have begun before the last access, so it does not
+    /// count.
     pub fn idle_for(&mut self, seconds: u64) {
         self.idle_seconds = self.idle_seconds.saturating_add(seconds);
         self.stopped |= self.standby_after != 0 && self.idle_seconds > self.standby_after.into();

@@ -24,16 +24,19 @@ pub enum Method {
 pub enum FailureMode {
     /// Only a sanitize that succeeds.
     Restricted,
-    /// That, or the status command with its clear bit.
+    /// A sanitize that succeeds, or SANITIZE STATUS with its clear bit.
     Unrestricted,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SanitizeOp {
-    Status { clear_failure: bool },
+    Status {
+        clear_failure: bool,
+    },
     Start(Method, FailureMode),
     Freeze,
     Antifreeze,
+    /// A subcommand without the key that it needs in the LBA.
     WrongKey,
 }
 

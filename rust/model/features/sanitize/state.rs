@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The SANITIZE feature set, as plain data and its transitions.
+//! Which methods a drive offers, how its last sanitize stands, and what SANITIZE replies.
 
 use super::{FailureMode, Method, SanitizeOp};
 use crate::model::{
@@ -98,7 +98,8 @@ pub enum SanitizeStatus {
     Failed,
 }
 
-/// How the latest operations ended. A host may still wait for one after the next has begun.
+/// How the latest operations ended. A SCSI client may still be waiting for one after the next has
+/// begun.
 #[derive(Clone, Copy, Default)]
 pub struct SanitizeHistory {
     latest: u64,
@@ -135,8 +136,9 @@ impl SanitizeHistory {
 #[derive(Clone, Copy)]
 pub struct Sanitize {
     pub phase: Phase,
-    /// Of the last operation, and kept too. A state file from before failure modes has none, and
-    /// its drive may have been in use since it failed.
+    /// The failure mode of the last operation, which is kept through power loss. A state file of
+    /// version 1 has none. Its drive may have been in use since the failure, so the medium then
+    /// stays open.
     pub failure_mode: Option<FailureMode>,
     pub frozen: bool,
     pub antifreeze: bool,
@@ -166,11 +168,13 @@ impl Sanitize {
         }
     }
 
+    /// Whether the drive is in a failure that only a successful sanitize can end.
     fn needs_success(&self) -> bool {
         self.phase == Phase::Failed && self.failure_mode == Some(FailureMode::Restricted)
     }
 
-    /// A second try must not make a failure easier to end than the first did.
+    /// Records that an operation has started. After a restricted failure the mode stays restricted,
+    /// or a second try that also failed could be cleared without a success.
     pub fn start(&mut self, method: Method, failure_mode: FailureMode) {
         if !self.needs_success() {
             self.failure_mode = Some(failure_mode);

@@ -46,7 +46,8 @@ impl SctOp {
 }
 
 impl<P: Platform> Model<P> {
-    /// Returns what is left of a write same, if that has had to yield.
+    /// Serves a read or a write of either log. Returns what is left of a WRITE SAME, if that has
+    /// had to yield.
     #[inline(never)]
     pub(in crate::model) fn sct_command(
         &mut self,

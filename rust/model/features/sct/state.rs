@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! SMART Command Transport: commands that travel in log E0h, with their data in log E1h.
+//! Decodes an SCT command's block, and keeps its status and the settings that it changes.
 
 use crate::model::{
     ata::{bit, Block, IdentifyBits, Registers, Span},
@@ -18,7 +18,7 @@ pub enum Status {
     BadPageCount = 0x03,
     BadRecoveryFunction = 0x04,
     BadTimer = 0x05,
-    /// It did not end, or something outside SCT refused it.
+    /// The command did not end, or something outside SCT refused it.
     Failed = 0x09,
     NoCommand = 0x0b,
     BadControlFunction = 0x0c,
@@ -62,16 +62,16 @@ pub enum Transfer {
 
 /// What a command that was taken asks of the drive.
 pub enum Action {
-    /// It is done, and returns this in its registers.
+    /// The command is done, and returns this value in its registers.
     Return(u16),
+    /// The command needs a transfer of log E1h next.
     Await(Transfer),
-    Repeat {
-        span: Span,
-        pattern: [u8; 4],
-    },
+    /// WRITE SAME is to repeat `pattern` over `span`.
+    Repeat { span: Span, pattern: [u8; 4] },
 }
 
-/// All of it is lost with the power. None of the settings has any effect.
+/// SCT's state, all of which is lost with the power. The settings can be read back, but have no
+/// effect.
 #[derive(Clone, Copy)]
 pub struct Sct {
     status: Status,
@@ -99,7 +99,8 @@ impl Default for Sct {
 }
 
 impl Sct {
-    /// Takes the block of a command, on a drive of which the host can reach `sectors`.
+    /// Takes the block of a command, which the standard calls its key. `sectors` is the size that
+    /// the host sees.
     pub fn command(
         &mut self,
         key: &Block,
@@ -192,12 +193,12 @@ impl Sct {
         let mut page = Block::zeroed().with(&[(0, 3), (1, 0x0100), (2, 1)]);
         page.put(10, &[in_standby.into()]);
         page = page.with(&[(7, self.status as u16), (8, action), (9, function)]);
-        // Now, and the lowest and the highest since power-on and ever.
+        // The present temperature, and the lowest and the highest since power-on and ever.
         page.put(200, &[TEMPERATURE; 5]);
         page
     }
 
-    /// It has room for 128 temperatures, and holds the first.
+    /// The temperature history. It has room for 128 values, and holds only the first.
     pub fn temperature_history(&self) -> Block {
         const NO_VALUE: u8 = 0x80;
         const LIMITS: [i8; 4] = [60, 65, 5, -40];

@@ -73,7 +73,7 @@ impl SecurityOp {
 }
 
 impl<P: Platform> Model<P> {
-    /// An ERASE UNIT that succeeds here has only started.
+    /// Carries out an admitted command. When this returns, an ERASE UNIT has only started.
     #[inline(never)]
     pub(in crate::model) fn security_command(
         &mut self,
@@ -104,7 +104,8 @@ impl<P: Platform> Model<P> {
             SecurityOp::EraseUnit => {
                 let enhanced = Self::with_password(data, |block| {
                     self.state.security.authorize_erase::<P>(block, profile)?;
-                    // To a drive that never had the enhanced erase, its bit is reserved.
+                    // On a profile that never had the enhanced erase, its bit is reserved and so
+                    // ignored (5K160 14.29).
                     Ok::<_, AbortReason>(block.enhanced() && self.knows_enhanced_erase())
                 })?;
                 refuse_if(
@@ -117,8 +118,8 @@ impl<P: Platform> Model<P> {
         Ok(())
     }
 
-    /// Takes a block from `data`, lends it to `user`, and wipes it. It is never moved, since a move
-    /// could leave a copy behind.
+    /// Takes a block from `data`, lends it to `user`, and wipes it. The block is never moved, since
+    /// a move could leave a copy of the password behind.
     pub(in crate::model) fn with_password<R>(
         data: &mut impl Buffer,
         user: impl FnOnce(&PasswordBlock<'_>) -> R,

@@ -41,7 +41,7 @@ keywords! {
     }
 }
 
-/// What the drive will take until the next power-on.
+/// Whether the drive is locked or frozen. Power-on sets this anew.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
     Open,
@@ -51,7 +51,7 @@ enum Mode {
 
 #[derive(Clone, Copy)]
 pub struct Security {
-    /// Security is enabled while there is one.
+    /// The user password and its level. Security is enabled while there is one.
     pub user: Option<(Credential, Level)>,
     pub master: Credential,
     pub master_id: u16,
@@ -60,7 +60,7 @@ pub struct Security {
 }
 
 impl Security {
-    /// What most drives leave the factory with.
+    /// The master password identifier of a drive from the factory (ATA8-ACS 4.18.12.2).
     pub const FACTORY_MASTER_ID: u16 = 0xfffe;
 
     /// The state after power-on, given what the drive has kept.
@@ -74,6 +74,7 @@ impl Security {
         }
     }
 
+    /// ATA8-ACS 4.18.7 leaves the factory's master password to the maker. Here it is 32 spaces.
     pub fn from_factory<C: Crypto>(master: Option<Credential>, master_id: u16) -> Self {
         Self::new(
             None,
@@ -112,7 +113,8 @@ impl Security {
         self.mode == Mode::Frozen
     }
 
-    /// The refusals that come before the data. `armed` is whether ERASE PREPARE came just before.
+    /// The refusals of this feature set that come before the data. `armed` is whether ERASE PREPARE
+    /// came just before. With no attempts left, ATA8-ACS 4.18.9 stops UNLOCK and ERASE UNIT.
     pub fn admit(&self, op: SecurityOp, armed: bool, profile: &Profile) -> Result<(), AbortReason> {
         use SecurityOp::*;
         let needs_attempts = match op {
@@ -127,6 +129,8 @@ impl Security {
         refuse_if(op == EraseUnit && !armed, AbortReason::NotPrepared)
     }
 
+    /// Checks the password in `block`. At the Maximum level the master password counts only if
+    /// `master_at_maximum`, and is otherwise refused with no comparison (ATA8-ACS 4.18.3).
     fn compare<C: Crypto>(
         &self,
         block: &PasswordBlock<'_>,
@@ -146,6 +150,8 @@ impl Security {
         )
     }
 
+    /// A user password enables security, but locks the drive only at the next power-on. A master
+    /// password never enables it (T7K500 12.34).
     pub fn set_password<C: Crypto>(&mut self, block: &PasswordBlock<'_>, profile: &Profile) {
         let credential = Credential::new::<C>(block.password());
         match block.role() {
@@ -159,6 +165,8 @@ impl Security {
         }
     }
 
+    /// A mismatch costs an attempt. By ATA8-ACS 4.18.9 it does so only on a locked drive, and by
+    /// the manuals always (7K200 14.31).
     pub fn unlock<C: Crypto>(
         &mut self,
         block: &PasswordBlock<'_>,
@@ -205,7 +213,7 @@ impl Security {
         self.open();
     }
 
-    /// Unlocks, with no question asked.
+    /// Unlocks the drive without a password.
     pub(in crate::model) fn open(&mut self) {
         self.mode = Mode::Open;
     }
@@ -214,7 +222,7 @@ impl Security {
         self.mode = Mode::Frozen;
     }
 
-    /// Locks if enabled, and unfreezes.
+    /// Locks the drive if security is enabled, and unfreezes it, as power-on does.
     pub fn restart(&mut self, restore_attempts: bool) {
         let attempts_left = self.attempts_left;
         *self = Self::new(self.user, self.master, self.master_id);

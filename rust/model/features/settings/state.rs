@@ -61,7 +61,8 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// These settings of a drive that made the `old` claims, for one that now makes `claims`.
+    /// Adapts the template's settings to a drive whose features differ. `old` is what the template
+    /// supports, and `supported` what the drive does.
     pub(in crate::model) fn adapted(self, old: &IdentifyBits, supported: &IdentifyBits) -> Self {
         let mut settings = self;
         settings.sata |= supported.bits(bit::SSP) & !old.bits(bit::SSP);
@@ -82,7 +83,7 @@ impl Settings {
         settings
     }
 
-    /// Goes back to `power_on`, in all that is not kept.
+    /// Goes back to the settings `power_on`. Only AAM's level stays.
     pub fn restart(&mut self, power_on: Self) {
         *self = Self {
             aam: self.aam,
@@ -95,7 +96,8 @@ impl Settings {
         self.sata & supported.bits(bit::SSP) != 0
     }
 
-    /// A hard reset without SSP, which it leaves off.
+    /// Applies a hard reset while SSP is off. SSP then stays off, although power-on would turn it
+    /// on.
     pub fn hard_reset(&mut self, power_on: Self, supported: &IdentifyBits) {
         self.restart(power_on);
         self.sata &= !supported.bits(bit::SSP);
@@ -117,7 +119,8 @@ impl Settings {
         }
     }
 
-    /// The bits of a feature that is not among `claims` stay as they are.
+    /// Writes the settings into an IDENTIFY block. The bits of a feature that is not `supported`
+    /// stay as they are.
     pub(in crate::model) fn show_in(&self, block: &mut Block, supported: &IdentifyBits) {
         let switches = [
             (bit::WRITE_CACHE, self.write_cache),

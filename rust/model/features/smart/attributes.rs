@@ -11,7 +11,7 @@ use crate::model::{
 /// With this many reallocated sectors, the drive predicts its failure.
 const SPARE_SECTORS: u64 = 2048;
 const REALLOCATED: u8 = 5;
-/// In degrees Celsius. It never changes.
+/// The drive's temperature in degrees Celsius. It never changes.
 pub const TEMPERATURE: u8 = 30;
 
 /// Bits of [`SmartProfile::capability`].
@@ -36,7 +36,7 @@ impl OfflineStatus {
     }
 }
 
-/// The profile's capability, without the self-tests of a drive that does not claim them.
+/// The profile's capability byte, without the self-tests if IDENTIFY does not list them.
 pub fn capability(profile: &SmartProfile, supported: &IdentifyBits) -> u8 {
     if supported.has(bit::SMART_SELF_TEST) {
         profile.capability
@@ -52,7 +52,8 @@ pub struct Attributes<'a> {
 }
 
 impl Attributes<'_> {
-    /// What has not happened to the drive, such as a seek error, stays at 0.
+    /// The raw value of attribute `id`. What never happens to this drive, such as a seek error,
+    /// stays at 0.
     fn raw(&self, id: u8) -> u64 {
         let health = self.health;
         match id {
@@ -60,7 +61,7 @@ impl Attributes<'_> {
             9 => health.hours(),
             4 | 12 | 193 => health.power_cycles.get(),
             187 => health.errors.count().into(),
-            // Now, at the lowest and at the highest.
+            // The present, the lowest and the highest temperature.
             194 => u64::from(TEMPERATURE) * 0x1_0001_0001,
             197 => self.bad_sectors,
             241 => health.sectors_written.get(),
@@ -69,6 +70,8 @@ impl Attributes<'_> {
         }
     }
 
+    /// The normalised value. Only attribute 5 wears, and it meets its threshold as the spare
+    /// sectors run out.
     fn value(&self, attribute: &Attribute) -> u8 {
         if attribute.id != REALLOCATED {
             return attribute.value;
@@ -85,7 +88,7 @@ impl Attributes<'_> {
 
     /// The block of SMART READ DATA.
     pub fn data(&self, supported: &IdentifyBits, offline: OfflineStatus) -> Block {
-        /// It saves its data before it spins down, and by a timer.
+        /// The drive saves its attributes before it spins down, and by a timer.
         const SAVES: u16 = 0x0003;
         let mut block = self.table(|attribute| {
             let (id, value) = (attribute.id, self.value(attribute));

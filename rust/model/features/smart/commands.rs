@@ -15,7 +15,8 @@ use core::ops::Range;
 pub enum SmartOp {
     ReadData,
     ReadThresholds,
-    /// On or off. Attributes are saved with every change either way.
+    /// Turns autosave on or off. That has no effect, because attributes are saved with every
+    /// change.
     Autosave,
     AutomaticOffline(bool),
     Save,
@@ -28,7 +29,7 @@ pub enum SmartOp {
 impl SmartOp {
     /// What every SMART command has in LBA bits 23:8, and what a healthy drive leaves there.
     pub const KEY: u64 = 0xc2_4f00;
-    /// What a failing drive leaves there.
+    /// What a drive that predicts its failure leaves in LBA bits 23:8.
     pub const FAILING: u64 = 0x2c_f400;
 
     pub fn has_key(taskfile: &Taskfile) -> bool {

@@ -14,7 +14,7 @@ use zerocopy_derive::{FromBytes, Immutable, IntoBytes};
 pub struct Incident {
     /// The sector that could not be read, or found.
     pub lba: U64,
-    /// The drive's age.
+    /// The drive's age when the incident happened.
     pub hours: U16,
     /// The command's opcode, or the kind of self-test.
     pub command: u8,

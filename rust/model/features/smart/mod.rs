@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! SMART.
+//! SMART: the attributes, the counters behind them, and the self-tests.
+//!
+//! The blocks have the layout that smartctl reads, which its source takes from table 34 of
+//! T13/1321D revision 1. Each profile chooses its attributes in `identity/profile/smart.rs`. The
+//! logs that SMART READ LOG reaches are in `logs/`.
 
 mod attributes;
 mod commands;

@@ -44,7 +44,7 @@ pub struct Profile {
     name: &'static str,
     pub model: &'static str,
     pub firmware: &'static str,
-    /// In 512-byte sectors.
+    /// The size, in 512-byte sectors.
     pub sectors: u64,
     /// Its IDENTIFY block, without the strings, the size and the WWN.
     pub template: &'static Block,

@@ -11,7 +11,8 @@ pub struct Attribute {
     pub flags: u8,
     /// The normalised value.
     pub value: u8,
-    /// Not 0 for an attribute that can predict failure.
+    /// The value at which the drive predicts its failure. It is 0 for an attribute that predicts
+    /// nothing.
     pub threshold: u8,
 }
 
@@ -22,7 +23,8 @@ pub struct SmartProfile {
     pub offline_seconds: u16,
     /// The minutes to wait for the short self-test, and for the extended one.
     pub self_test_minutes: [u8; 2],
-    /// The addresses that its directories list, besides those that go with what the drive claims.
+    /// The addresses that the log directories list, besides those that go with the drive's
+    /// features.
     pub logs: &'static [RangeInclusive<u8>],
 }
 

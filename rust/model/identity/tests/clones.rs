@@ -289,7 +289,7 @@ mod suite {
 
     #[test]
     fn the_state_file_brings_back_the_clone() -> Result {
-        // Its serial is blank, and it claims AMAC beside HPA.
+        // Its serial is blank, and it lists AMAC beside HPA.
         let block = original(&[(10, 0), (11, 0), (119, 0x4100)]);
         let file = clone_with(&block, |_| ())?.state_file()?;
         check_eq(&file[416..424], b"SANI\x01\0\0\0")?;

@@ -24,7 +24,7 @@ pub(super) const ABORTED: Code = Some([0x0b, 0x00, 0x00]);
 pub(super) const TEST_UNIT_READY: [u8; 6] = [0; 6];
 pub(super) const READ_10: [u8; 10] = [0x28, 0, 0, 0, 0, 0, 0, 0, 1, 0];
 
-/// A drive that claims Security and every sanitize, behind `bridge`.
+/// A drive that supports Security and every sanitize, behind `bridge`.
 pub(super) fn full_target(bridge: Bridge) -> Target {
     let mut identity = Block::zeroed();
     identity.set_word(59, 0xf000);
