@@ -36,7 +36,8 @@ pub enum Needs {
     SanitizeAndTrim,
     Uncorrectable,
     Opal,
-    TheImpossible,
+    /// Only the profiles of these names know the command.
+    Only(&'static [&'static str]),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +70,7 @@ const OWN_STEPS: &[Step] = {
         Step::Prepare, Step::EraseEnhanced, Step::Freeze, Step::Ssp(true), Step::Ssp(false),
         Step::Reset(Reset::Power), Step::Reset(Reset::Hard), Step::Reset(Reset::Soft),
         Step::Reset(Reset::Replug), Step::Nop,
-        Free(taskfile(0xff, 0, 0, 0), Transfer::Zeros, TheImpossible),
+        Free(taskfile(0xff, 0, 0, 0), Transfer::Zeros, Only(&[])),
     ]
 };
 
@@ -227,7 +228,7 @@ impl Reference {
                 Needs::SanitizeAndTrim => self.facts.sanitize_and_trim,
                 Needs::Uncorrectable => self.facts.write_uncorrectable,
                 Needs::Opal => self.facts.opal,
-                Needs::TheImpossible => false,
+                Needs::Only(profiles) => profiles.contains(&self.facts.name),
             },
             Step::SetUser(_)
             | Step::SetMaster

@@ -9,8 +9,8 @@ pub const STEPS: &[Step] = &[
     Free(IDENTIFY, Transfer::In, Nothing),
     Free(taskfile(0xe4, 0, 0, 0), Transfer::In, Nothing),          // READ BUFFER
     Free(taskfile(0xe8, 0, 0, 0), Transfer::Zeros, Nothing),       // WRITE BUFFER
-    Free(taskfile(0xe9, 0, 0, 0), Transfer::In, TheImpossible),    // the same two by DMA,
-    Free(taskfile(0xeb, 0, 0, 0), Transfer::Zeros, TheImpossible), // which only a clone has
+    Free(taskfile(0xe9, 0, 0, 0), Transfer::In, Only(&[])),        // the same two by DMA,
+    Free(taskfile(0xeb, 0, 0, 0), Transfer::Zeros, Only(&[])),     // which only a clone has
 ];
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_buffer))]

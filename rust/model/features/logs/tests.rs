@@ -8,8 +8,8 @@ use crate::model::tests::walk_rows::*;
 pub const STEPS: &[Step] = &[
     Guarded(taskfile(0x3f, 0, 1, 0x80), Transfer::Zeros, Lba48),      // WRITE LOG EXT
     Free(taskfile(0x2f, 0, 1, 0), Transfer::In, Lba48),               // READ LOG EXT
-    Free(taskfile(0x47, 0, 1, 0), Transfer::In, TheImpossible),       // only a clone has the forms with DMA
-    Free(taskfile(0x57, 0, 1, 0x80), Transfer::Zeros, TheImpossible),
+    Free(taskfile(0x47, 0, 1, 0), Transfer::In, Only(&[])),           // only a clone has the forms with DMA
+    Free(taskfile(0x57, 0, 1, 0x80), Transfer::Zeros, Only(&[])),
 ];
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_logs))]
