@@ -3,7 +3,8 @@
 //! What the rest of the module needs to know of a command.
 //!
 //! Each feature set gives a [`Policy`] for each of its commands, in a `policy()` that names them
-//! all. Admission, the waits and the attachments read only that, and keep no list of commands.
+//! all. Admission, the waits and the attachments read that, so a new command needs no change to
+//! them.
 
 use crate::model::{
     ata::{Block, IdentifyBit, IdentifyBits},
@@ -99,8 +100,9 @@ pub struct Policy {
     pub while_frozen: bool,
     pub while_sanitizing: bool,
     pub after_failed_sanitize: bool,
-    /// Whether the command may run while Opal's Locking SP is active. It must then neither lock,
-    /// erase nor hide sectors, and must check the locking ranges of those that it reads or writes.
+    /// Whether the command may run while Opal's Locking SP is active. It must then not lock, erase
+    /// or hide sectors behind that SP's back, and so must check the locking ranges of those that it
+    /// reads or writes.
     pub under_opal: bool,
     pub on_key_change: OnKeyChange,
     pub page_cache: PageCache,

@@ -6,8 +6,9 @@
 //! `life_cycle` starts and ends a job, `job` is its data, `sweep` says which bytes it reaches, and
 //! `fill` what it leaves there.
 //!
-//! ERASE UNIT disables security only after the whole medium has been written (5K160 14.29). The
-//! other two follow the same rule: the state changes last.
+//! ERASE UNIT disables security only after the whole medium has been written (5K160 14.29), and a
+//! sanitize too succeeds only then. A change of key is saved first, and the medium is refused until
+//! its sectors are overwritten.
 
 mod fill;
 pub mod job;

@@ -4,7 +4,8 @@
 //!
 //! It follows ATA8-ACS 4.18, and the drives' manuals for the commands: SET PASSWORD (T7K500 12.34),
 //! UNLOCK (7K200 14.31, 40GN 13.25), ERASE UNIT (5K160 14.29) and DISABLE PASSWORD (5K160 14.27).
-//! Where the two disagree, the profile's `Rules` choose. The erase itself is in `erase/`.
+//! Where the standard and the manuals disagree, the profile chooses. The exception is an invalid
+//! master identifier, which no profile aborts for. The erase itself is in `erase/`.
 
 mod commands;
 mod state;

@@ -150,8 +150,8 @@ impl Security {
         )
     }
 
-    /// A user password enables security, but locks the drive only at the next power-on. A master
-    /// password never enables it (T7K500 12.34).
+    /// A user password enables security, but locks the drive only at the next power-on, or at a
+    /// hard reset without SSP. A master password never enables it (T7K500 12.34).
     pub fn set_password<C: Crypto>(&mut self, block: &PasswordBlock<'_>, profile: &Profile) {
         let credential = Credential::new::<C>(block.password());
         match block.role() {
