@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The registers that carry a command and its result.
+//! The registers that carry a command and its result, and the kinds of reset.
 
 use super::opcode;
 use crate::model::util::keyword::keywords;
@@ -128,8 +128,9 @@ impl Registers {
         self.error & error as u8 != 0
     }
 
-    /// Puts an address in the reply. For a 28-bit command its top four bits go both to the device
-    /// register, where the standard has them, and to the LBA, where hdparm looks for them.
+    /// Puts an address in the reply. A 28-bit command reports at most `MAX_LBA28`. Its top four
+    /// bits go both to the device register, where the standard has them, and to the LBA, where
+    /// hdparm looks for them.
     pub fn set_lba(&mut self, lba: u64, extended: bool) {
         self.lba = lba;
         if !extended {

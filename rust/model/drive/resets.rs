@@ -35,7 +35,8 @@ impl<P: Platform> Model<P> {
         // A real drive loses its cache in a power cut. This one flushes it, because whoever
         // switches the drive off may copy its image next.
         if self.flush_cache(backend).is_err() {
-            // A sanitize cannot go on from a point that the storage may not have reached.
+            // The storage has failed, so the recorded progress may be ahead of what is durable. A
+            // sanitize that resumes must start again.
             backend.rewind_erase();
         }
         self.save_quietly(backend);

@@ -36,7 +36,8 @@ impl Fill {
         }
     }
 
-    /// Writes the contents from `position` on into `bytes`. Both are multiples of eight.
+    /// Writes the contents from `position` on into `bytes`. `position` and the length of `bytes`
+    /// must be multiples of eight.
     pub fn paint(self, position: u64, bytes: &mut [u8]) {
         let mut paint_words = |word_at: &dyn Fn(u64) -> u64| {
             for (index, word) in (position / 8..).zip(bytes.chunks_exact_mut(8)) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The start and the end of a job, and what a reset does to it.
+//! Starts and ends the jobs of ERASE UNIT, SANITIZE and a change of Opal key, and says what a reset
+//! does to each.
 
 use super::job::{EraseState, Job, JobKind};
 use crate::model::{
@@ -9,8 +10,8 @@ use crate::model::{
 };
 
 impl<P: Platform> Model<P> {
-    /// The normal erase reaches the native maximum, and so an HPA (5K160 14.29). The enhanced one
-    /// also reaches what DCO hides.
+    /// Starts ERASE UNIT. The normal erase reaches the native maximum, so it includes an HPA (5K160
+    /// 14.29). The enhanced one also reaches what DCO hides.
     pub(in crate::model) fn start_erase_unit(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -140,7 +141,8 @@ impl<P: Platform> Model<P> {
             return;
         };
         if job.is_interrupted() && swept.is_err_and(AbortReason::is_storage_failure) {
-            // A sanitize cannot go on from a point that the storage may not have reached.
+            // The storage has failed, so the recorded progress may be ahead of what is durable. A
+            // sanitize that resumes must start again.
             backend.rewind_erase();
         }
         let outcome = job.interrupted.map_or(swept, Err).and_then(|()| {
@@ -169,8 +171,8 @@ impl<P: Platform> Model<P> {
             if state != EraseState::Interrupted {
                 self.sanitize_history.end(state == EraseState::Done);
             }
-            // The attachment now reads the medium for partitions. That read would come between a
-            // pair of commands, so the first of the pair counts no longer.
+            // After a sanitize the attachment reads the partition table. That read would cancel a
+            // pending ERASE PREPARE or READ NATIVE MAX, so cancel it now.
             self.state.previous = None;
         }
         if let Some(failure) = self.com_id.release(outcome.is_ok()) {

@@ -51,7 +51,8 @@ impl Spec {
         }
         if self.has(Feature::Opal) {
             supported.set(bit::ENCRYPTS_ALL_DATA, true);
-            // libata looks for Trusted Computing in a log.
+            // libata looks for Trusted Computing in log 30h, so a drive with Opal must have READ
+            // LOG EXT.
             supported.set(bit::GENERAL_PURPOSE_LOG, true);
         }
         let sanitizes = self.has(Feature::Sanitize);
@@ -102,8 +103,8 @@ impl Spec {
         1 << (self.physical_exponent() & 0x0f)
     }
 
-    /// The newest standard that the drive lists in IDENTIFY. Tools look for AMAC and Opal only from
-    /// ACS-3 on.
+    /// The newest standard that the drive lists, as the number of a bit in word 80. Opal or an
+    /// added AMAC raises it to ACS-3, since tools look for them only from there on.
     pub fn standard(&self) -> u8 {
         let gains_amac = self.has(Feature::Amac) && !self.hardware.supported.has(bit::AMAC);
         let needed = if gains_amac || self.has(Feature::Opal) {

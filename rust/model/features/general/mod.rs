@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The commands that belong to no other feature set: IDENTIFY DEVICE, READ BUFFER, WRITE BUFFER and
-//! NOP.
+//! The commands that belong to no other feature set, such as IDENTIFY DEVICE and READ BUFFER.
 //!
-//! All of them run on a locked drive. The data of IDENTIFY DEVICE is made in `identity/`.
+//! They run on a locked drive, as IDENTIFY DEVICE must for a host to learn of the lock. Its data is
+//! made in `identity/`.
 
 mod commands;
 #[cfg(any(test, secata_kunit))]

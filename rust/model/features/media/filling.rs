@@ -3,7 +3,7 @@
 //! The commands that fill a range of sectors: TRIM, discard, write-zeroes and SCT WRITE SAME.
 //!
 //! They can take minutes. So they work in pieces, and between two pieces they yield to a reset or
-//! another change that waits for the drive. The drive's owner then resumes them.
+//! another change that waits for the drive. `Model::resume` then goes on with them.
 
 use crate::model::{
     ata::{Block, Span},
@@ -178,14 +178,14 @@ impl<P: Platform> Model<P> {
     }
 
     /// Fills pieces until the command is done or must yield. The first piece is always done, so a
-    /// small command never aborts.
+    /// reset cannot abort a command that fits in one.
     fn fill(
         &mut self,
         backend: &mut impl Backend<P>,
         mut filling: Filling<P>,
     ) -> Result<Option<Filling<P>>, AbortReason> {
-        // Tell the attachment at every resumption, since it may have cached old data while the
-        // command yielded.
+        // A change of `overwrites` tells the attachment that its cache is stale. WRITE SAME makes
+        // one at its start and at each resumption, since old data may be cached in between.
         self.overwrites += u64::from(matches!(filling.request, Request::WriteSame(_)));
         while !filling.left.is_empty() {
             filling.request.fill_some(backend, &mut filling.left)?;

@@ -9,7 +9,7 @@ use crate::model::{
 };
 use core::ops::Range;
 
-/// The most check bytes that any drive takes after the data of WRITE LONG, each in a word.
+/// The most data that follows the sector of WRITE LONG: 64 check bytes, each sent in a 16-bit word.
 const MAX_CHECK_BYTES: usize = 2 * 64;
 
 /// The ways in which a host makes sectors unreadable on purpose.
@@ -43,7 +43,8 @@ impl UncorrectableOp {
                 needs: Needs::Bit(bit::WRITE_UNCORRECTABLE),
                 ..media
             },
-            // IDENTIFY has no bit for WRITE LONG. hdparm sends it to any drive without the newer command.
+            // IDENTIFY has no bit for WRITE LONG. hdparm sends it to any drive that lacks WRITE
+            // UNCORRECTABLE.
             Self::WriteLong => Policy {
                 data: DataPhase::BLOCK_OUT,
                 ..media
@@ -73,7 +74,8 @@ impl<P: Platform> Model<P> {
             UncorrectableOp::WriteLong => (lbas, Defect::Worn),
             UncorrectableOp::Pseudo => (self.whole_physical_sectors(lbas), Defect::Worn),
         };
-        // A physical sector may reach into the next range.
+        // Opal's locks are checked on the widened `lbas`, since a physical sector may reach into
+        // another locking range.
         let locking = &self.state.opal.locking;
         locking.admit_write(self.geometry(), lbas.clone())?;
         let area = self.area_with_defect(backend, lbas, Some(defect))?;

@@ -85,7 +85,8 @@ fn authorities(bits: U32) -> Result<Authorities, FormatError> {
     Ok(Authorities(bits.get()))
 }
 
-/// The record is filled in where it lies, since it is too large for the stack.
+/// Appends the section to `file`. The record is built in place, since it is too large for the
+/// stack.
 #[inline(never)]
 pub fn write(file: &mut impl TryVec<u8>, opal: &Opal, tables: &Tables) -> Result<(), NoMemory> {
     let room = Section::Opal.reserve(file, size_of::<Record>())?;
@@ -166,7 +167,8 @@ impl Record {
     }
 }
 
-/// Refuses a state that no commands could have led to.
+/// Reads the section, if there is one, into `state`, and returns its tables. A state that no
+/// commands could have led to is refused.
 #[inline(never)]
 pub fn read<H: Heap>(
     sections: &Sections<'_>,

@@ -36,11 +36,14 @@ pub enum SanitizeOp {
     Start(Method, FailureMode),
     Freeze,
     Antifreeze,
-    /// A subcommand without the key that it needs in the LBA.
+    /// A subcommand whose LBA lacks the signature that it needs, such as `Cryp`.
     WrongKey,
 }
 
 impl SanitizeOp {
+    /// The feature picks the subcommand, and the LBA must spell its signature in ASCII. In the
+    /// count, bits 3:0 are the passes of an overwrite, bit 7 inverts the pattern between them, and
+    /// bit 4 is the failure mode.
     pub fn decode(taskfile: &Taskfile) -> Option<Self> {
         let Taskfile {
             command: opcode::SANITIZE,
@@ -105,7 +108,8 @@ impl SanitizeOp {
                 needs: option(bit::ANTIFREEZE),
                 ..erases_nothing
             },
-            // A host that tries again with a wrong key is told of the key, not of the old failure.
+            // After a failed sanitize, a wrong signature is reported as such, and not as the
+            // earlier failure.
             Self::WrongKey => Policy {
                 after_failed_sanitize: true,
                 ..erases_nothing

@@ -33,7 +33,8 @@ impl SctOp {
                 ..Policy::NO_MEDIA
             };
         }
-        // Only the data tells whether a write is WRITE SAME, with which some tools wipe a drive.
+        // Any write to these logs may be a WRITE SAME, with which some tools wipe a drive. Only its
+        // data would tell, so every write gets the policy of one.
         Policy {
             needs,
             data,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! SET FEATURES and SET MULTIPLE.
+//! SET FEATURES, SET MULTIPLE and INITIALIZE DEVICE PARAMETERS.
+//!
+//! Turning the write cache off flushes it. AAM's level is the only setting that is saved.
 
 use crate::model::{
     ata::{bit, opcode, Taskfile},
@@ -12,7 +14,7 @@ pub enum Setting {
     WriteCache(bool),
     LookAhead(bool),
     TransferMode(u8),
-    /// A feature of SATA, as its bit in IDENTIFY word 78.
+    /// A feature of SATA. `bit` is its mask in IDENTIFY word 78.
     Sata {
         bit: u16,
         on: bool,
@@ -37,6 +39,8 @@ impl Setting {
         }
     }
 
+    /// Where two subcommands are paired, the first turns the feature on and the second turns it
+    /// off.
     fn of_set_features(feature: u8, count: u8) -> Option<Self> {
         match (feature, count) {
             (0x02 | 0x82, _) => Some(Self::WriteCache(feature == 0x02)),
