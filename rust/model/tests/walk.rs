@@ -185,6 +185,8 @@ mod suite {
     const PATA_STATES: usize = SHAPES * 6;
     /// Each with SSP on and off.
     const SATA_STATES: usize = PATA_STATES * 2;
+    /// By the standard's rules only the four locked shapes can have no attempts left.
+    const STANDARD_STATES: usize = (SHAPES * 5 + 4) * 2;
 
     #[test]
     fn it_takes_every_opcode_that_the_drive_knows() -> Result {
@@ -231,7 +233,11 @@ mod suite {
 
     #[test]
     fn acs4() -> Result {
-        // By the standard's rules only the four locked shapes can have no attempts left.
-        check_eq(walk(&ACS4)?, (SHAPES * 5 + 4) * 2)
+        check_eq(walk(&ACS4)?, STANDARD_STATES)
+    }
+
+    #[test]
+    fn sed() -> Result {
+        check_eq(walk(&SED)?, STANDARD_STATES)
     }
 }
