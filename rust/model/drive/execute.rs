@@ -135,7 +135,7 @@ impl<P: Platform> Model<P> {
             }
             Command::Log(op) => self.log_command(backend, op, context, data)?,
             Command::Trusted(op) => context.method = self.trusted_command(backend, op, data)?,
-            Command::General(op) => self.general_command(backend, op, data)?,
+            Command::General(op) => self.general_command(backend, op, &mut context.reply, data)?,
             Command::Unknown => return Err(AbortReason::Unsupported),
         }
         Ok(None)

@@ -3,7 +3,7 @@
 //! Decodes the general commands, and carries them out.
 
 use crate::model::{
-    ata::{opcode, Block, IdentifyBit, Taskfile},
+    ata::{opcode, Block, IdentifyBit, Registers, Taskfile},
     AbortReason, Backend, Buffer, DataPhase, Model, Needs, Platform, Policy,
 };
 
@@ -47,11 +47,13 @@ impl GeneralOp {
 }
 
 impl<P: Platform> Model<P> {
+    /// A command that returns a value in its registers sets it in the reply.
     #[inline(never)]
     pub(in crate::model) fn general_command(
         &mut self,
         backend: &mut impl Backend<P>,
         op: GeneralOp,
+        _reply: &mut Registers,
         data: &mut impl Buffer,
     ) -> Result<(), AbortReason> {
         match op {

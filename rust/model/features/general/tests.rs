@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! READ BUFFER and WRITE BUFFER.
+//! The general commands.
 
 use crate::model::tests::walk_rows::*;
 
