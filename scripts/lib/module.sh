@@ -8,7 +8,7 @@
 declare -A VARIANT_KERNEL=([stock]=stock [debug]=debug [small]=small [kunit]=debug [clippy]=stock)
 declare -A VARIANT_ROOT=([stock]=base [debug]=clang [small]=lint [kunit]=clang [clippy]=lint)
 declare -A VARIANT_FLAGS=(
-	[stock]="CONFIG_DEBUG_INFO_BTF_MODULES="
+	[stock]="CONFIG_DEBUG_INFO_BTF_MODULES= CONFIG_DEBUG_INFO="
 	[debug]="LLVM=1 CLIPPY=1"
 	[small]="CLIPPY=1 SECATA_KUNIT=1"
 	[kunit]="LLVM=1 CLIPPY=1 SECATA_KUNIT=1"
