@@ -34,7 +34,7 @@ write_job() {
 	fi
 	cat >"$run/job" <<-END
 		$(assign checkout "$1" script "$script" terminal "$terminal" disk "$disk" bare "$bare" udev "$udev")
-		shares=($shares)
+		parallel=$parallel shares=($shares)
 		command=($command)
 		directories=($(quote "$PWD" "$(pwd -P)"))
 		export $(assign SECATA_KERNEL "$kernel_name" TERM "${terminal:+${TERM:-linux}}")
@@ -89,11 +89,14 @@ check_memory() {
 
 # describe_guest KERNEL INITRAMFS: all of the machine but its root and the checkout.
 describe_guest() {
-	local index=0 share
+	local index=0 share words
 	check_memory "$1" "$2"
 	# modprobe takes a module's parameters from the kernel's command line too.
 	# The hung tasks of a long erase must not use up the kernel's ten notes.
-	basic_machine "$1" "$2" "$log" " sysctl.kernel.hung_task_warnings=-1${drives:+ secata.nr_devices=$drives}$appended"
+	words=" sysctl.kernel.hung_task_warnings=-1${drives:+ secata.nr_devices=$drives}"
+	# A booting kernel patches its code and remaps PCI devices, and QEMU's threads race over both.
+	# So init starts the other CPUs afterwards.
+	basic_machine "$1" "$2" "$log" "$words${parallel:+ maxcpus=1}$appended"
 	add_qemu -smp "$cpus" -m "$memory"
 	allow_suspend "$run"
 	add_monitor

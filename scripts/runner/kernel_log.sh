@@ -33,10 +33,6 @@ has_kernel_report() {
 	log_has "$1" "$KERNEL_REPORT" && explained_log "$1" | LC_ALL=C grep -aE "$KERNEL_REPORT" >/dev/null
 }
 
-# Linux patches its code by way of an int3. With a thread for each CPU, QEMU can keep a translation
-# of that int3 after it is gone.
-ran_stale_code() { LC_ALL=C grep -asE -m 1 "$KERNEL_REPORT" "$1" | LC_ALL=C grep -aq 'Oops: int3:'; }
-
 ran_out_of_memory() { log_has "$1" 'Out of memory|deadlocked on memory'; }
 
 # is_asleep LOG [KIND]: the console's own suspend is the last thing that it shows of a sleep.
@@ -56,5 +52,4 @@ show_kernel_report() {
 	has_kernel_report "$1" || return 1
 	say "the kernel reported a fault:"
 	explained_log "$1" | LC_ALL=C grep -aE -m 1 -A 40 "$KERNEL_REPORT" | LC_ALL=C tr -d '\r' >&2 || true
-	! ran_stale_code "$1" || say "an int3 oops is most likely a race in QEMU's emulation, which --cpus 1 avoids"
 }

@@ -15,6 +15,8 @@ basic_machine() {
 	kernel_words="console=ttyS0 loglevel=5 printk.devkmsg=on oops=panic panic=-1"
 	# Emulated timers are too uneven for the kernel's checks, and mitigations only cost time here.
 	kernel_words="$kernel_words tsc=reliable no_timer_check mitigations=off"
+	# The kernel's checks of its own ciphers and of ftrace's table would take a seventh of a boot.
+	kernel_words="$kernel_words cryptomgr.notests initcall_blacklist=ftrace_check_for_weak_functions"
 	kernel_words="$kernel_words${SECATA_KUNIT_FILTER:+ kunit.filter_glob=$SECATA_KUNIT_FILTER}$4"
 	qemu=''
 	add_qemu -nodefaults -no-user-config -display none -no-reboot \
@@ -81,14 +83,15 @@ wants_kvm() {
 	esac
 }
 
-# cpu_arguments kvm|multi|single: prints the rest of QEMU's arguments, as a list. The last two
-# emulate the CPUs, with a thread for each or with one for all.
+# cpu_arguments kvm|tcg: prints the rest of QEMU's arguments, as a list. Emulated CPUs take turns on
+# one thread unless `parallel` is set, because QEMU has races of its own between several.
 cpu_arguments() {
-	local rate=''
+	local rate='' threads=single
 	if [ "$1" = kvm ]; then
 		quote -accel kvm -cpu host
 	elif is_x86; then
-		quote -accel "tcg,thread=$1" -cpu Nehalem,+rdrand
+		[ -z "${parallel:-}" ] || threads=multi
+		quote -accel "tcg,thread=$threads" -cpu Nehalem,+rdrand
 		# The guest reads the host's TSC, and on a busy host it can misjudge the rate severalfold.
 		rate=$(sed -n '/^bogomips/{s/[^0-9]//g;p;q;}' /proc/cpuinfo 2>/dev/null) || rate=''
 	else

@@ -13,6 +13,7 @@ usage() {
 		SCRIPT is an executable file on the host, or the name of a command in the guest.
 
 		  --cpus N              default 2
+		  --parallel            emulate each CPU in its own thread, so that they truly run at once
 		  --memory SIZE         such as 512M or 4G; default 2G
 		  --drives N            make N drives as the module loads, from 0 to $MOST_DRIVES; default 1
 		  --udev                start udev
@@ -101,7 +102,7 @@ set_command() {
 # Sets a variable for each option. `shares` and `command` are lists, as `quote` makes them.
 parse_arguments() {
 	local word
-	kernel_name=stock root_name=base kunit='' extra_packages='' bare='' udev='' drives=''
+	kernel_name=stock root_name=base kunit='' extra_packages='' bare='' udev='' parallel='' drives=''
 	cpus=2 memory=2G timeout='' appended='' shares='' disk='' log='' pid_file='' script='' command=''
 	while [ $# -gt 0 ] && [ "$1" != "${1#-}" ]; do
 		word=$1
@@ -115,7 +116,8 @@ parse_arguments() {
 		--kunit) kunit=yes ;;
 		--bare) bare=yes ;;
 		--udev) udev=yes ;;
-		--kunit=* | --bare=* | --udev=*) die "${word%%=*} takes no value" ;;
+		--parallel) parallel=yes ;;
+		--kunit=* | --bare=* | --udev=* | --parallel=*) die "${word%%=*} takes no value" ;;
 		--*=*) set -- "${word%%=*}" "${word#*=}" "$@" ;;
 		--kernel | --root | --cpus | --memory | --drives | --append | --timeout | --package | --share | \
 			--disk | --log | --pid-file)

@@ -30,11 +30,6 @@ kvm_hangs() {
 	[ "$1" = kvm ] && [ ! -e "$run/started" ] && ! reached_userspace "$log" && ! has_kernel_report "$log"
 }
 
-# QEMU aborts there if one CPU remaps a PCI device while another is using a device.
-used_stale_map() { grep -qs 'iotlb_to_section: Assertion' "$run/qemu.err"; }
-
-lost_race() { [ "$1" = multi ] && [ ! -e "$run/started" ] && { ran_stale_code "$log" || used_stale_map; }; }
-
 # Lets the watchdog give commands to QEMU's monitor.
 add_monitor() {
 	mkfifo "$run/monitor.in" 2>/dev/null || return 0
@@ -70,7 +65,7 @@ watchdog() {
 			break
 		fi
 		if [ "$seconds" = "$KVM_BOOT_SECONDS" ] && kvm_hangs "$1"; then break; fi
-		if lost_race "$1" || ! watch_sleep "$seconds"; then break; fi
+		watch_sleep "$seconds" || break
 		pause 1
 		seconds=$((seconds + 1))
 	done
@@ -81,7 +76,7 @@ watchdog() {
 	lives $$ || rm -rf "$run"
 }
 
-# attempt kvm|multi|single SECONDS INPUT
+# attempt kvm|tcg SECONDS INPUT
 attempt() {
 	local accelerator="$1" seconds="$2" input="$3"
 	rm -f "$run/timed-out"
@@ -115,7 +110,7 @@ qemu_complaint() {
 }
 
 # run_qemu SECONDS INPUT: runs the list `qemu`, for at most SECONDS unless that is 0, and sets
-# qemu_status. If KVM or QEMU spoils the boot, the guest has done nothing yet, and starts again.
+# qemu_status. If KVM cannot boot it, the guest has done nothing yet, and starts again.
 run_qemu() {
 	local complaint
 	clean_up_at_signals
@@ -125,10 +120,7 @@ run_qemu() {
 		complaint=$(qemu_complaint)
 		say "KVM did not start the guest (${complaint:-the kernel did not boot}), so QEMU emulates the CPU"
 	fi
-	attempt multi "$@"
-	lost_race multi || return 0
-	say "the boot met a race in QEMU's emulation, so the guest starts again with one thread for all its CPUs"
-	attempt single "$@"
+	attempt tcg "$@"
 }
 
 timed_out() { [ -e "$run/timed-out" ]; }

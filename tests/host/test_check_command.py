@@ -31,7 +31,7 @@ def test_what_can_run_is_let_through(tmp_path, content):
 
 
 @pytest.mark.parametrize("content, cause", [
-    (b"#!/bin/sh\r\necho\r\n", "has CR LF line ends"),
+    (b"#!/bin/sh\r\necho\r\n", "has CR LF line ends; save it with LF alone"),
     (b"#!/usr/bin/env python3\r\n", "has CR LF line ends"),
     (b"echo no first line\r\n", "has CR LF line ends"),
     (b"#!/bin/sh\recho", "has CR line ends"),

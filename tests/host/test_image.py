@@ -8,7 +8,7 @@ from textwrap import dedent
 
 import pytest
 
-from support.checkout import CHECKOUT, complaints, output, run
+from support.checkout import CHECKOUT, output, run
 
 pytestmark = pytest.mark.extended
 
@@ -40,7 +40,7 @@ def test_the_plain_host_is_as_plain_as_it_claims(plain_host):
 
 def test_the_hdparm_flow_runs(secata_vm, image):
     result = run(*secata_vm, "--timeout", 300, image / "examples/demo")
-    assert (result.returncode, complaints(result.stderr)) == (0, ""), result.stdout
+    assert (result.returncode, result.stderr) == (0, ""), result.stdout
     assert "ok: every byte is zero" in result.stdout
 
 
@@ -71,7 +71,7 @@ def test_it_holds_secatas_source(packages, image):
     assert wanted | {"Kbuild", "COPYING", "scripts/package/build-image"} <= held
 
 
-def test_the_guest_has_a_disk_tools_needs_and_nothing_in_its_way(guest):
+def test_the_guest_has_the_programs_and_modules_for_a_disk_and_nothing_in_its_way(guest):
     assert guest("""
         printf AB | hexdump -e '"%04x\\n"'
         secatactl status --json /dev/secata0 | jq -r .security.state
@@ -81,11 +81,6 @@ def test_the_guest_has_a_disk_tools_needs_and_nothing_in_its_way(guest):
         pgrep udevd || echo no udev
         cat /etc/resolv.conf /etc/machine-id
         grep -rE '^[^#]*https?://' /etc/apt || echo no mirror
-    """) == ["4241", "disabled", "CONFIG_RUST=y", "secata0", "no compiler", "no udev", "no mirror"]
-
-
-def test_the_modules_for_what_is_found_on_a_disk_load(guest):
-    assert guest("""
         modprobe -a loop brd null_blk dm-crypt raid1 ext4 xfs btrfs exfat
         mkfs.ext4 -q /dev/secata0 8M
         mount /dev/secata0 /mnt
@@ -94,7 +89,8 @@ def test_the_modules_for_what_is_found_on_a_disk_load(guest):
         busybox mkdosfs /tmp/fat
         mount -o loop /tmp/fat /media
         findmnt -no FSTYPE /media
-    """) == ["lost+found", "vfat"]
+    """) == ["4241", "disabled", "CONFIG_RUST=y", "secata0", "no compiler", "no udev", "no mirror",
+             "lost+found", "vfat"]
 
 
 def test_a_disk_is_made_without_the_hosts_help_and_lasts(guest, tmp_path):
@@ -136,6 +132,5 @@ def test_eight_guests_run_at_once_and_each_has_its_own_drive(secata_vm, tmp_path
                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                                stderr=subprocess.PIPE, text=True)
               for number in range(8)]
-    results = [(*guest.communicate(), guest.returncode) for guest in guests]
-    assert [(stdout, complaints(stderr), status) for stdout, stderr, status in results] == [
+    assert [(*guest.communicate(), guest.returncode) for guest in guests] == [
         (f"guest {number}\n" * 2, "", 0) for number in range(8)]

@@ -8,7 +8,7 @@ import tempfile
 
 import pytest
 
-from support.checkout import complaints, output, refusal, run, write_script
+from support.checkout import output, refusal, run, write_script
 
 pytestmark = pytest.mark.extended
 
@@ -48,7 +48,7 @@ def test_busybox_and_qemu_are_enough_and_a_link_may_start_it(plain_host, busybox
     result = run(*plain_host, f"PATH={busybox}", f"TMPDIR={tmp_path}/tmp", busybox / "sh",
                  tmp_path / "link", "--timeout", 300, "--disk", tmp_path / "disk", script, "a\\n'b")
     assert (result.returncode, result.stdout) == (0, "secata0\nvda\n"), result.stderr
-    assert complaints(result.stderr) == "a\\n'b\n"
+    assert result.stderr == "a\\n'b\n"
     assert list((tmp_path / "tmp").iterdir()) == []
 
 
@@ -67,9 +67,16 @@ def test_no_output_is_lost_when_both_streams_go_to_one_file(with_programs, tmp_p
 def test_a_host_that_is_not_x86_emulates_and_assumes_nothing_of_its_cpu(with_programs, tmp_path):
     vm = with_programs({"uname": "echo aarch64",
                         QEMU: f'echo "$@" >{tmp_path}/arguments; exec /usr/bin/{QEMU} "$@"'})
-    assert output(*vm, "uname", "-m") == "x86_64"
+    assert output(*vm, "--parallel", "uname", "-m") == "x86_64"
     arguments = (tmp_path / "arguments").read_text()
     assert " -accel tcg,thread=single " in arguments and "tsc_early_khz" not in arguments
+
+
+@pytest.mark.parametrize("options, threads", [([], "single"), (["--parallel"], "multi")])
+def test_emulated_cpus_share_a_thread_unless_told_otherwise(with_programs, options, threads):
+    qemu = f'[ "$1" != --version ] || exec /usr/bin/{QEMU} --version; echo "$@" >&2; exit 1'
+    line = refusal(*with_programs({QEMU: qemu}, "SECATA_ACCEL=tcg"), *options, "true")
+    assert f" -accel tcg,thread={threads} " in line and ("maxcpus=1" in line) == bool(options)
 
 
 @pytest.mark.parametrize("failure, cause", [
@@ -83,45 +90,6 @@ def test_qemu_emulates_if_kvm_fails(with_programs, failure, cause):
     assert (result.returncode, result.stdout) == (7, "once\n")
     assert result.stderr.splitlines()[0] == (
         f"secata: KVM did not start the guest ({cause}), so QEMU emulates the CPU")
-
-
-OOPS = "[    1.200571] Oops: int3: 0000 [#1] SMP NOPTI"
-
-
-@pytest.mark.parametrize("then", ["exit", "exec sleep 1000"])
-def test_a_boot_that_meets_qemus_race_starts_again_without_it(with_programs, tmp_path, then):
-    log = tmp_path / "log"
-    qemu = (f'case $* in *thread=multi*) echo "{OOPS}" >{log}; {then} ;; esac\n'
-            f'exec /usr/bin/{QEMU} "$@"')
-    result = run(*with_programs({QEMU: qemu}, "SECATA_ACCEL=tcg"), "--log", log, "echo", "once")
-    assert (result.returncode, result.stdout) == (0, "once\n")
-    assert "so the guest starts again" in result.stderr
-
-
-ASSERTION = (f"{QEMU}: system/physmem.c:2671: iotlb_to_section: "
-             "Assertion `section_index < d->map.sections_nb' failed.")
-
-
-@pytest.mark.parametrize("started, status, stdout", [(False, 0, "once\n"), (True, 125, "")])
-def test_a_guest_that_qemu_aborts_starts_again_only_if_it_was_booting(
-        with_programs, tmp_path, started, status, stdout):
-    (tmp_path / "assertion").write_text(ASSERTION + "\n")
-    qemu = f"""case $* in *thread=multi*)
-        cd "$TMPDIR"/secata-vm.*/ && {"touch started" if started else "true"}
-        cat {tmp_path}/assertion >&2; exit 134
-    esac
-    exec /usr/bin/{QEMU} "$@"
-    """
-    vm = with_programs({QEMU: qemu}, f"TMPDIR={tmp_path}", "SECATA_ACCEL=tcg")
-    result = run(*vm, "echo", "once")
-    assert (result.returncode, result.stdout) == (status, stdout)
-    assert (ASSERTION if started else "so the guest starts again") in result.stderr
-
-
-def test_a_script_that_meets_qemus_race_is_told_so_and_is_not_run_again(secata_vm):
-    result = run(*secata_vm, "--timeout", 300, input=f"echo once; echo '{OOPS}' >/dev/kmsg")
-    assert (result.returncode, result.stdout) == (123, "once\n")
-    assert "--cpus 1 avoids" in result.stderr
 
 
 def test_a_guest_that_kvm_ran_is_not_run_again_for_want_of_a_log(with_programs):

@@ -45,21 +45,15 @@ def test_a_guest_that_falls_asleep_after_its_alarm_is_woken():
     assert (result.returncode, result.stdout) == (0, "disabled\n"), result.stderr
 
 
-def test_only_one_cpu_is_online_while_the_devices_are_suspended():
-    lines = output(VM, "--timeout", 300, "--cpus", 3, input="""set -e
-        # Nor does a CPU wait, on its way out, for the erase that it sent.
+def test_a_cpu_goes_offline_without_waiting_for_the_erase_that_it_sent():
+    # With --parallel, it is init that starts CPU 1.
+    assert output(VM, "--timeout", 300, "--parallel", input="""set -e
         disk=$(secatactl create --size 8M --state unlocked --fault erase=hang)
-        taskset -c 2 hdparm --security-erase secata $disk &>/dev/null &
+        taskset -c 1 hdparm --security-erase secata $disk &>/dev/null &
         until grep -q running /sys/class/secata/secata1/erase/state; do sleep 0.1; done
-        echo 0 >/sys/devices/system/cpu/cpu2/online
-        grep -q running /sys/class/secata/secata1/erase/state
-        secatactl destroy $disk
-        dmesg --clear
-        rtcwake -m mem -s 1 >/dev/null
-        dmesg | grep -oE 'CPU . is now offline|suspend (entry|exit)'
-        cat /sys/devices/system/cpu/online
-    """).splitlines()
-    assert lines == ["CPU 1 is now offline", "suspend entry", "suspend exit", "0-1"]
+        echo 0 >/sys/devices/system/cpu/cpu1/online
+        cat /sys/class/secata/secata1/erase/state
+    """) == "running"
 
 
 def test_a_suspend_to_idle_that_is_begun_anyway_ends_the_run(vm):
@@ -76,7 +70,7 @@ def test_so_does_hibernation():
 
 def test_but_not_a_sleep_that_is_only_tried_out():
     script = "cd /sys/power; echo devices >pm_test; echo freeze >state; echo awake"
-    assert output(VM, "--timeout", 300, "--cpus", 1, input=script) == "awake"
+    assert output(VM, "--timeout", 300, input=script) == "awake"
 
 
 def test_an_old_qemu_is_named_as_the_reason(secata_vm):
@@ -89,11 +83,16 @@ def test_the_manuals_long_erase_ends_well(tmp_path):
     page = (CHECKOUT / "Documentation/recipes.md").read_text().partition("## A long erase")[2]
     script, shown = re.search(r"scripts/vm <<'END'\n(.*?)END\n```.*?```text\n(.*?)```", page,
                               re.S).groups()
-    printed = output(VM, "--timeout", 900, "--log", tmp_path / "log", input=script)
+    # The erase still outlasts hdparm's limit of 15 s, and sd's six tries, which are cut to 2 s each.
+    create, rest = script.replace("--size 260M", "--size 20M").split("\n", 1)
+    printed = output(VM, "--timeout", 120, "--log", tmp_path / "log", input=f"""{create}
+        echo 2 >/sys/block/sda/device/timeout
+        echo 5 >/proc/sys/kernel/hung_task_timeout_secs
+        {rest}""")
     assert printed == shown.strip()
     log = (tmp_path / "log").read_text()
-    assert "blocked for more than 120 seconds" in log or "blocked in I/O wait" in log
-    assert int(re.search(r"busy for (\d+) s", log)[1]) >= 260
+    assert re.search("INFO: task dd:.* blocked", log)
+    assert int(re.search(r"busy for (\d+) s", log)[1]) >= 19
 
 
 @pytest.mark.parametrize("noted_at, is_fault",

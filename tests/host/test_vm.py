@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from support.checkout import complaints, output, refusal, run, write_script
+from support.checkout import output, refusal, run, write_script
+from support.system import wait_for
 
 
 def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(vm, tmp_path):
@@ -78,7 +79,7 @@ def test_output_that_cannot_be_written_is_reported_unless_its_reader_left(vm):
     def outcome(redirection):
         result = run("bash", "-c", f'trap "" PIPE; "$@" {redirection}; exit $PIPESTATUS', "sh", *vm,
                      "--timeout", 300, "seq", 100000)
-        return result.returncode, complaints(result.stderr)
+        return result.returncode, result.stderr
 
     status, complaint = outcome(">/dev/full")
     assert status == 125 and re.match("secata: .* output is lost: .*No space left", complaint)
@@ -123,11 +124,11 @@ def test_time_runs_out_and_qemu_ends(vm, tmp_path):
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
 def test_qemu_does_not_outlive_the_runner(vm, tmp_path, ending):
     pid_file = tmp_path / "pid"
-    command = [*vm, "--timeout", "300", "--pid-file", pid_file, "sh", "-c", "echo up; sleep 1000"]
+    command = [*vm, "--timeout", "300", "--pid-file", pid_file, "sleep", "1000"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as runner:
-        assert runner.stdout.readline() == b"up\n"
-        qemu = Path(f"/proc/{int(pid_file.read_text())}/exe")
-        assert "qemu" in qemu.readlink().name
+        pid = wait_for(lambda: pid_file.exists() and pid_file.read_text(), "QEMU's id", 300)
+        qemu = Path(f"/proc/{int(pid)}/exe")
+        wait_for(lambda: "qemu" in qemu.readlink().name, "QEMU")
         signalled = time.monotonic()
         runner.send_signal(ending)
         # The output ends only when all that the runner started has ended.
@@ -159,13 +160,10 @@ def test_udev_names_the_drives_and_libata_is_loaded_when_needed(vm):
 
 
 @pytest.mark.extended
-@pytest.mark.parametrize("text, cause", [
-    ("#!/bin/sh\r\ntrue\r\n", "has CR LF line ends; save it with LF alone"),
-    ("#!/usr/bin/ruby\n", "needs the interpreter /usr/bin/ruby, which the guest does not have"),
-])
-def test_a_script_that_cannot_run_is_named(vm, tmp_path, text, cause):
-    script = write_script(tmp_path / "script", text)
-    assert refusal(*vm, "--timeout", 300, script, status=127) == f"{script} {cause}"
+def test_a_script_that_cannot_run_is_named(vm, tmp_path):
+    script = write_script(tmp_path / "script", "#!/usr/bin/ruby\n")
+    assert refusal(*vm, "--timeout", 300, script, status=127) == (
+        f"{script} needs the interpreter /usr/bin/ruby, which the guest does not have")
 
 
 @pytest.mark.extended

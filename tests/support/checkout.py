@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """Running the checkout's own commands on the host."""
 
-import re
 import subprocess
 from pathlib import Path
 
@@ -20,16 +19,11 @@ def output(*command, **options):
     return result.stdout.strip()
 
 
-def complaints(stderr):
-    """A runner's stderr without the line of a second boot, which any run may need by chance."""
-    return re.sub(r"(?m)^secata: the boot met a race .*\n", "", stderr)
-
-
 def refusal(*command, status=125, **options):
     """The cause that a runner gave, which must be all that it printed."""
     result = run(*command, **options)
     assert (result.returncode, result.stdout) == (status, ""), result.stderr
-    (line,) = complaints(result.stderr).splitlines()
+    (line,) = result.stderr.splitlines()
     return line.removeprefix("secata: ")
 
 
