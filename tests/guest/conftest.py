@@ -10,8 +10,9 @@ import pytest
 pytest.register_assert_rewrite("support.drive")
 
 from secata import Failure  # noqa: E402
+from secata.drives import CONFIGFS  # noqa: E402
 from secata.pytest_plugin import make_secata_drive  # noqa: E402, F401
-from support.drive import CONFIGFS, ATTACHMENTS, Drive  # noqa: E402
+from support.drive import ATTACHMENTS, DriveUnderTest  # noqa: E402
 from support.file_server import FileServer  # noqa: E402
 from support.system import KERNEL_REPORT, MIB, KernelLog  # noqa: E402
 
@@ -45,7 +46,7 @@ def describe(kernel_log):
     drives = []
 
     def describe_drive(**settings):
-        drives.append(Drive.describe(next(labels), **settings))
+        drives.append(DriveUnderTest.describe(next(labels), **settings))
         return drives[-1]
 
     yield describe_drive
@@ -69,7 +70,7 @@ def make_drive(kernel_log, make_secata_drive, attach):  # noqa: F811
         except Failure as failure:
             # The tests expect the module's own errno.
             raise failure.__cause__ or failure from None
-        return Drive(made.name, made.config)
+        return DriveUnderTest(made.name, made.config)
 
     return make
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support.drive import DEBUGFS, SYSFS
+from secata.drives import DEBUGFS, SYSFS
 from support.module import reloaded
 from support.system import load
 
@@ -26,7 +26,7 @@ def attributes(folder):
 
 @pytest.mark.parametrize("name", ["sysfs-class-secata", "configfs-secata", "debugfs-secata"])
 def test_the_abi_file_lists_what_exists(drive, name):
-    folder = {"sysfs": SYSFS / drive.name, "configfs": drive.folder,
+    folder = {"sysfs": drive.sysfs, "configfs": drive.config,
               "debugfs": DEBUGFS / drive.name}[name.partition("-")[0]]
     listed = re.findall(rf"^What:\s+{folder.parent}/[^/\s]+/(\S+)$", (ABI / name).read_text(), re.M)
     assert sorted(listed) == sorted(str(path.relative_to(folder)) for path in attributes(folder))

@@ -21,20 +21,20 @@ def test_pio_and_dma_in_28_and_48_bits_reach_the_same_sectors(make_drive):
         for dma in (False, True):
             data = noise(3 * 512, lba + dma)
             drive.do(ata.write(lba, data, extend, dma), ata.verify(lba, 3, extend), ata.FLUSH)
-            assert drive.read(lba * 512 - 512, 5 * 512) == bytes(512) + data + bytes(512)
+            assert drive.pread(lba * 512 - 512, 5 * 512) == bytes(512) + data + bytes(512)
             assert drive.do(ata.read(lba, 3, extend, dma)).data == data
 
 
 def test_all_48_bits_of_the_address_count(make_drive):
     drive = make_drive(size_mb=16 << 20)
     drive.poke(1 << 34 | 5, noise(512))
-    assert drive.read(8192 * GIB + 5 * 512, 512) == noise(512)
+    assert drive.pread(8192 * GIB + 5 * 512, 512) == noise(512)
     drive.refuses(ata.read(1 << 47 | 5, extend=True), "out-of-range")
 
 
 def test_a_count_of_0_is_256_sectors_in_28_bits(drive):
     drive.poke(1, noise(128 * KIB))
-    assert drive.peek(1, 256) == drive.read(512, 128 * KIB) == noise(128 * KIB)
+    assert drive.peek(1, 256) == drive.pread(512, 128 * KIB) == noise(128 * KIB)
 
 
 @pytest.mark.parametrize("profile, error", [("default", ata.ABRT), ("acs4", ata.IDNF)])
@@ -55,7 +55,7 @@ def test_trim_zeroes_each_range_and_ignores_empty_ones(drive):
     for lba, count in ranges:
         expected[lba * 512:(lba + count) * 512] = bytes(count * 512)
     drive.refuses(ata.trim((SECTORS - 2, 3)), "out-of-range")
-    assert drive.read() == expected
+    assert drive.pread() == expected
 
 
 @pytest.mark.parametrize("profile", ["default", "acs4"])
@@ -79,7 +79,7 @@ def test_power_commands_change_the_mode_and_media_access_wakes_the_drive(drive):
                           (0xE3, IDLE_OR_ACTIVE), (0xE6, STANDBY)]:
         drive.do(ata.Command(opcode), ata.IDENTIFY)
         assert mode() in modes
-    drive.read(0, 512)
+    drive.pread(0, 512)
     assert mode() == 0xFF
 
 
@@ -112,7 +112,7 @@ def test_unknown_commands_and_features_abort(drive):
 
 
 def test_a_write_by_pass_through_is_seen_after_blkflsbuf(drive):
-    with opened(drive.dev) as fd:
+    with opened(drive.path) as fd:
         assert os.pread(fd, 512, 0) == bytes(512)
         drive.poke(0, noise(512))
         drive.hdparm("-f")

@@ -14,9 +14,9 @@ from xml.etree import ElementTree
 import pytest
 
 import secata.audit
+from secata.drives import CONFIGFS
 from support import ata
 from support.checkout import CHECKOUT
-from support.drive import CONFIGFS
 from support.secatactl import SECATACTL, created, run_secatactl, secatactl
 from support.system import MIB, load, wait_for
 

@@ -21,7 +21,7 @@ def mount(tmp_path, make_drive):
     def mount_image(kind, options="rw"):
         source = "none"
         if kind == "ext4":
-            source = make_drive(size_mb=64).dev
+            source = make_drive(size_mb=64).path
             run("mkfs.ext4", "-q", source)
         run("mount", "-t", kind, "-o", options, source, tmp_path)
         (tmp_path / "disk.img").touch()
@@ -35,8 +35,8 @@ def mount(tmp_path, make_drive):
 def test_an_existing_image_gives_the_size_and_the_data(make_drive, image):
     image.write_bytes(noise(3 * MIB + 512))
     drive = make_drive(backing_file=image, size_mb=0)
-    assert drive.read() == noise(3 * MIB + 512)
-    drive.write(512, noise(1024, 1))
+    assert drive.pread() == noise(3 * MIB + 512)
+    drive.pwrite(512, noise(1024, 1))
     drive.do(ata.FLUSH)
     assert image.read_bytes()[512:1536] == noise(1024, 1)
 
@@ -47,12 +47,12 @@ def test_an_empty_file_grows_and_stays_sparse(make_drive, tmp_path):
     drive = make_drive("t7k500", backing_file=image, size_mb=0)
     assert drive.setting("backing_file") == str(image)
     assert image.stat().st_size == drive.size == 976_773_168 * 512
-    drive.write(drive.size - MIB, noise(MIB))
-    drive.read(0, 4 * MIB)
+    drive.pwrite(drive.size - MIB, noise(MIB))
+    drive.pread(0, 4 * MIB)
     assert image.stat().st_blocks * 512 < 2 * MIB
     drive.erase(USER)
     assert image.stat().st_blocks * 512 < 2 * MIB and state_file(image).exists()
-    assert drive.read(drive.size - MIB) == bytes(MIB)
+    assert drive.pread(drive.size - MIB) == bytes(MIB)
 
 
 @pytest.mark.debug
@@ -77,23 +77,23 @@ def test_discard_and_the_wipes_reach_the_image_with_or_without_fallocate(make_dr
 def test_write_zeroes_frees_blocks_only_if_it_may(make_drive, mount, kind):
     image = mount(kind)
     drive = make_drive(backing_file=image)
-    drive.write(MIB, noise(2 * MIB), os.O_DSYNC)
-    run("blkdiscard", "--force", "--zeroout", drive.dev)
+    drive.pwrite(MIB, noise(2 * MIB), os.O_DSYNC)
+    run("blkdiscard", "--force", "--zeroout", drive.path)
     assert (image.stat().st_blocks * 512, image.read_bytes()) == (2 * MIB, bytes(8 * MIB))
-    drive.write(MIB, noise(2 * MIB), os.O_DSYNC)
+    drive.pwrite(MIB, noise(2 * MIB), os.O_DSYNC)
     # No read comes between these two: a cached page would count as data, whatever its block is.
-    run("blkdiscard", "--force", "--zeroout", drive.dev)
-    run("fallocate", "--punch-hole", "--length", drive.size, drive.dev)
+    run("blkdiscard", "--force", "--zeroout", drive.path)
+    run("fallocate", "--punch-hole", "--length", drive.size, drive.path)
     assert (image.stat().st_blocks, image.read_bytes()) == (0, bytes(8 * MIB))
 
 
 def test_fio_verifies_what_it_wrote(make_drive, mount):
-    fio.write_and_verify(make_drive(backing_file=mount("ext4")).dev, "--ioengine=libaio",
+    fio.write_and_verify(make_drive(backing_file=mount("ext4")).path, "--ioengine=libaio",
                          "--iodepth=16", "--bsrange=512-128k", "--fsync=32")
 
 
 @pytest.mark.parametrize("write", [
-    lambda drive, data: drive.write(0, data, os.O_DSYNC),
+    lambda drive, data: drive.pwrite(0, data, os.O_DSYNC),
     lambda drive, data: drive.do(ata.write(0, data), ata.FLUSH),
     lambda drive, data: drive.do(ata.write(0, data, extend=True, dma=True).but(opcode=0x3D)),
     lambda drive, data: drive.scsi(scsi.write(0, 8, fua=True), data=data),
@@ -101,12 +101,12 @@ def test_fio_verifies_what_it_wrote(make_drive, mount):
     ids=["O_DSYNC", "FLUSH", "ATA FUA", "SCSI FUA", "no write cache"])
 def test_flush_and_fua_reach_the_images_storage(make_drive, image, tmp_path, write):
     storage = make_drive(size_mb=16)
-    run("mkfs.ext4", "-q", "-b", 4096, storage.dev)
-    with mounted(storage.dev, tmp_path):
+    run("mkfs.ext4", "-q", "-b", 4096, storage.path)
+    with mounted(storage.path, tmp_path):
         image.touch()
         drive = make_drive(backing_file=image)
         write(drive, noise(4096))
-        stored = noise(4096) in storage.read()
+        stored = noise(4096) in storage.pread()
         drive.destroy()
     assert stored
 
@@ -150,7 +150,7 @@ def test_a_bad_image_is_refused_by_name(describe, image, kernel_log, spoil, numb
 @pytest.mark.debug
 def test_a_file_of_its_own_folder_is_no_image(describe, kernel_log):
     drive = describe()
-    drive.configure(backing_file=drive.folder / "power")
+    drive.configure(backing_file=drive.config / "power")
     assert "regular" in kernel_log.refusal(drive.power_on, errno.EINVAL)
 
 
@@ -187,7 +187,7 @@ def test_an_image_in_use_is_refused_under_any_name(describe, make_drive, image, 
 def test_a_full_file_system_fails_the_command_and_the_old_state_stands(make_drive, mount):
     image = mount("tmpfs", "size=1m")
     drive = make_drive(backing_file=image)
-    drive.write(0, noise(64 * KIB))
+    drive.pwrite(0, noise(64 * KIB))
     drive.do(ata.set_password(USER))
     filler = image.with_name("filler")
     with fails(errno.ENOSPC):
@@ -195,7 +195,7 @@ def test_a_full_file_system_fails_the_command_and_the_old_state_stands(make_driv
     kept = state_file(image).read_bytes()
 
     with fails(errno.ENOSPC):
-        drive.write(MIB, noise(4096))
+        drive.pwrite(MIB, noise(4096))
     for command in (ata.set_password("new"), ata.disable_password(USER), ata.BLOCK_ERASE,
                     ata.write(5000, noise(512))):
         drive.refuses(command, "no-space")
@@ -206,7 +206,7 @@ def test_a_full_file_system_fails_the_command_and_the_old_state_stands(make_driv
 
     drive.reset()
     drive.do(ata.unlock(USER))
-    assert drive.read(0, 64 * KIB) == noise(64 * KIB)
+    assert drive.pread(0, 64 * KIB) == noise(64 * KIB)
     filler.unlink()
     drive.do(ata.disable_password(USER))
 
@@ -214,11 +214,11 @@ def test_a_full_file_system_fails_the_command_and_the_old_state_stands(make_driv
 @pytest.mark.debug
 def test_an_erase_whose_storage_fails_leaves_security_on(make_drive, image, tmp_path):
     storage = make_drive(size_mb=16)
-    run("mkfs.ext4", "-q", storage.dev)
-    with mounted(storage.dev, tmp_path):
+    run("mkfs.ext4", "-q", storage.path)
+    with mounted(storage.path, tmp_path):
         image.touch()
         drive = make_drive(backing_file=image)
-        drive.write(0, noise(MIB))
+        drive.pwrite(0, noise(MIB))
         drive.do(ata.set_password(USER), ata.FLUSH, ata.ERASE_PREPARE)
         storage.lock(USER)
         outcome = drive.send(ata.erase_unit(USER)).ok, drive["last_abort"], drive.state
@@ -229,11 +229,11 @@ def test_an_erase_whose_storage_fails_leaves_security_on(make_drive, image, tmp_
 def test_a_second_erase_reaches_storage_that_failed_the_first(make_drive, image, tmp_path):
     """FAT cannot punch holes, so the first erase leaves zeros in the page cache alone."""
     storage, sector = make_drive(size_mb=16), noise(512)
-    run("mkfs.fat", storage.dev)
-    with mounted(storage.dev, tmp_path, "vfat"):
+    run("mkfs.fat", storage.path)
+    with mounted(storage.path, tmp_path, "vfat"):
         image.touch()
         drive = make_drive(backing_file=image)
-        drive.write(0, sector * 2048)
+        drive.pwrite(0, sector * 2048)
         drive.do(ata.set_password(USER), ata.FLUSH, ata.ERASE_PREPARE)
         # Mapped pages stay cached, whatever the erase asks.
         with opened(image) as fd, mmap.mmap(fd, MIB, mmap.MAP_SHARED | mmap.MAP_POPULATE,
@@ -241,7 +241,7 @@ def test_a_second_erase_reaches_storage_that_failed_the_first(make_drive, image,
             storage.lock(USER)
             drive.refuses(ata.erase_unit(USER), "storage-error")
             storage.do(ata.unlock(USER))
-            assert sector in storage.read()
+            assert sector in storage.pread()
             drive.erase(USER)
         drive.destroy()
-    assert sector not in storage.read()
+    assert sector not in storage.pread()

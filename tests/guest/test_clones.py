@@ -7,11 +7,12 @@ import pytest
 
 from secata import Failure, dumps
 from secata.pytest_plugin import secata_drive  # noqa: F401
+from secata.drives import CONFIGFS
 from support import ata
 from support import dumps as made
-from support.drive import CONFIGFS, state_file
+from support.drive import state_file
 from support.marks import both_attachments
-from support.secatactl import as_program, created, run_secatactl, secatactl
+from support.secatactl import as_program, created, secatactl
 from support.system import MIB, load
 
 SECTORS = 20_001  # No whole number of MiB.
@@ -39,7 +40,7 @@ def dump_file(tmp_path):
 
 
 def output(command, drive):
-    return subprocess.run(f"{command} {drive.dev}", shell=True, stdout=subprocess.PIPE,
+    return subprocess.run(f"{command} {drive.path}", shell=True, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, timeout=120).stdout
 
 
@@ -80,7 +81,7 @@ def test_two_clones_report_the_originals_block(original, clone):
 def test_a_clone_from_decoded_text_prints_that_text(original, clone):
     text = output("hdparm -I", original)
     drive = clone(text)
-    assert output("hdparm -I", drive) == text.replace(original.dev.encode(), drive.dev.encode())
+    assert output("hdparm -I", drive) == text.replace(original.path.encode(), drive.path.encode())
     assert "The original" in drive.smartctl("-d", "sat", "-i").stdout
 
 
@@ -116,20 +117,15 @@ def test_options_override_the_dumps_state(clone, options, word):
     ([], "secata", "secatactl: the clone is locked, and its password is 'secata'\n"),
     (["--password", "mine"], "mine", ""),
 ])
-def test_it_tells_only_a_password_that_it_chose(describe, dump_file, options, password, remark):
-    drive = describe()
-    drive.destroy()
-    result = run_secatactl("create", drive.folder.name, "--like", dump_file(small(0x27)), *options)
-    drive.name = drive.setting("drive")
-    assert (result.stdout, result.stderr) == (drive.dev + "\n", remark)
-    drive.do(ata.unlock(password))
+def test_it_tells_only_a_password_that_it_chose(dump_file, options, password, remark):
+    with created("--like", dump_file(small(0x27)), *options) as drive:
+        assert drive.remarks == remark
+        drive.do(ata.unlock(password))
 
 
-def test_it_tells_that_the_dump_has_frozen_it(describe, dump_file):
-    drive = describe()
-    drive.destroy()
-    result = run_secatactl("create", drive.folder.name, "--like", dump_file(small(0x29)))
-    assert "the clone is frozen" in result.stderr and "--state disabled" in result.stderr
+def test_it_tells_that_the_dump_has_frozen_it(dump_file):
+    with created("--like", dump_file(small(0x29))) as drive:
+        assert "the clone is frozen" in drive.remarks and "--state disabled" in drive.remarks
 
 
 @both_attachments
@@ -142,7 +138,7 @@ def test_linux_learns_the_dumps_alignment(clone):
 def test_without_security_a_locked_dump_starts_open(clone):
     with pytest.warns(UserWarning, match="lacks the feature security"):
         drive = clone(small(0x27), features="-security")
-    assert drive.read(0, 512) == bytes(512) and not drive.identify()[82] & 2
+    assert drive.pread(0, 512) == bytes(512) and not drive.identify()[82] & 2
 
 
 @both_attachments
@@ -191,7 +187,7 @@ def test_a_refused_dump_leaves_nothing(tmp_path, dump_file):
 
 
 def test_a_disk_is_no_dump(drive):
-    assert "is a disk" in secatactl("create", "--like", drive.dev, status=1)
+    assert "is a disk" in secatactl("create", "--like", drive.path, status=1)
 
 
 def test_it_reads_standard_input():

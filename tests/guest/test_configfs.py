@@ -7,9 +7,10 @@ import threading
 
 import pytest
 
+from secata.drives import DEBUGFS, SYSFS
 from support import ata, sgio
 from support.ata import USER, WRONG
-from support.drive import DEBUGFS, SECTORS, SYSFS, Drive, noise
+from support.drive import PROFILES, SECTORS, DriveUnderTest, noise
 from support.marks import both_attachments
 from support.system import GIB, MIB, fails, in_background, load, mounted, opened, run, wait_for
 
@@ -38,11 +39,11 @@ def test_rmdir_frees_the_number_for_the_next_drive(make_drive):
     first.destroy()
     assert not any(map(os.path.exists, ["/dev/secata1", SYSFS / "secata1", DEBUGFS / "secata1"]))
     third = make_drive()
-    assert (third.name, third.read()) == ("secata1", bytes(8 * MIB))
+    assert (third.name, third.pread()) == ("secata1", bytes(8 * MIB))
 
 
 def test_serial_and_wwn_are_unique(make_drive):
-    drives = [Drive("secata0"), make_drive(), make_drive()]
+    drives = [DriveUnderTest("secata0", None), make_drive(), make_drive()]
     assert len({drive["serial"] for drive in drives}) == 3
     assert len({drive.identify().number(108, 4) for drive in drives} - {0}) == 3
 
@@ -51,7 +52,7 @@ def test_serial_and_wwn_are_unique(make_drive):
 def test_sectors_gives_the_exact_size(describe, attach):
     drive = describe(sectors=12_345, attach=attach).power_on()
     assert (drive.size, drive.identify().sectors) == (12_345 * 512, 12_345)
-    drive.write(12_344 * 512, noise(512))
+    drive.pwrite(12_344 * 512, noise(512))
     assert drive.peek(12_344) == noise(512)
 
 
@@ -107,14 +108,14 @@ def test_sector_sizes(make_drive, logical, physical, word_106):
     assert (words[106], words.sectors) == (word_106, 8 * MIB // logical)
     assert logical == 512 or words.number(117, 2) == 2048
     drive.do(ata.write(3, noise(logical), sector_size=logical), ata.set_password(USER))
-    assert drive.read(3 * logical, logical) == noise(logical)
+    assert drive.pread(3 * logical, logical) == noise(logical)
     drive.erase(USER)
     assert drive.do(ata.read(3, sector_size=logical)).data == bytes(logical)
     assert int(drive["erase/sectors_total"]) == words.sectors
 
 
 @pytest.mark.parametrize("name, values, valid", [
-    ("profile", ["7k201", ""], "one of default, 5k160, 7k200, t7k500, 40gn, acs4, sed"),
+    ("profile", ["7k201", ""], "one of " + ", ".join(PROFILES)),
     ("size_mb", [16 * MIB + 1, "-1", "1G", 1 << 64], "a number from 0 to 16777216"),
     ("sector_size", [1024, 0, 520], "512 or 4096"), ("physical_sector_size", [8192], "512 or 4096"),
     ("model", ["m" * 41, "modèle"], "printable ASCII of at most 40 characters"),
@@ -129,7 +130,7 @@ def test_a_bad_value_is_refused_with_the_valid_ones(describe, kernel_log, name, 
     drive = describe()
     before = settings(drive)
     line = kernel_log.refusal(lambda: drive.configure(**{name: values[0]}), errno.EINVAL)
-    assert f"secata: {drive.folder.name}: {name}: " in line and "abab" not in line
+    assert f"secata: {drive.config.name}: {name}: " in line and "abab" not in line
     assert line.partition(" is not ")[2] == valid
     for value in values[1:]:
         with fails(errno.EINVAL):
@@ -146,7 +147,7 @@ def test_a_bad_value_is_refused_with_the_valid_ones(describe, kernel_log, name, 
 def test_settings_at_odds_make_no_drive(describe, kernel_log, impossible, why):
     drive = describe(**impossible)
     line = kernel_log.refusal(drive.power_on, errno.EINVAL)
-    assert why in line.partition(f"{drive.folder.name}: power: ")[2]
+    assert why in line.partition(f"{drive.config.name}: power: ")[2]
     assert (drive.setting("power"), drive.setting("drive")) == ("0", "")
 
 
@@ -168,7 +169,7 @@ def test_a_made_drive_keeps_its_settings(drive):
 @both_attachments
 @pytest.mark.debug
 def test_power_off_keeps_what_a_drive_keeps(drive):
-    data, dev = drive.fill(), drive.dev
+    data, dev = drive.fill(), drive.path
     drive.do(ata.set_password(USER, maximum=True))
     drive.refuses(ata.unlock(WRONG), "wrong-password")
     drive.set_hpa(SECTORS // 2)
@@ -178,20 +179,20 @@ def test_power_off_keeps_what_a_drive_keeps(drive):
     with fails(errno.ENODEV):
         drive["reset"] = "power"
     drive.power_on()
-    assert (drive.state, drive["security/level"], drive.attempts) == ("locked", "maximum", 5)
+    assert (drive.state, drive["security/level"], drive.attempts_left) == ("locked", "maximum", 5)
     drive.do(ata.unlock(USER))
     drive.rescan()
-    assert drive.read() == data
+    assert drive.pread() == data
 
 
-REMOVALS = pytest.mark.parametrize("remove", [Drive.power_off, Drive.destroy])
+REMOVALS = pytest.mark.parametrize("remove", [DriveUnderTest.power_off, DriveUnderTest.destroy])
 
 
 @both_attachments
 @REMOVALS
 @pytest.mark.debug
 def test_removal_fails_io_on_an_open_disk(drive, remove):
-    with opened(drive.dev, os.O_RDWR | os.O_SYNC) as fd:
+    with opened(drive.path, os.O_RDWR | os.O_SYNC) as fd:
         remove(drive)
         with fails(errno.ENOSPC):  # The kernel gives a dead disk the capacity 0.
             os.pwrite(fd, bytes(4096), 0)
@@ -202,8 +203,8 @@ def test_removal_fails_io_on_an_open_disk(drive, remove):
 @REMOVALS
 @pytest.mark.debug
 def test_removal_fails_io_on_a_mounted_disk(drive, remove, tmp_path):
-    run("mkfs.ext4", "-q", drive.dev)
-    with mounted(drive.dev, tmp_path):
+    run("mkfs.ext4", "-q", drive.path)
+    with mounted(drive.path, tmp_path):
         remove(drive)
         with fails(errno.EIO), opened(tmp_path / "f", os.O_WRONLY | os.O_CREAT) as fd:
             os.fsync(fd)
@@ -216,15 +217,15 @@ def test_a_new_drive_never_shows_the_file_system_of_a_destroyed_one(make_drive, 
         drive = make_drive()
         if part:
             drive.partition()
-        run("mkfs.ext4", "-q", drive.dev + part)
+        run("mkfs.ext4", "-q", drive.path + part)
         return drive
 
     old = formatted()
     name = old.name
-    with mounted(old.dev + part, tmp_path / "old") as folder:
+    with mounted(old.path + part, tmp_path / "old") as folder:
         (folder / "secret").touch()
         old.destroy()
-        with mounted(formatted().dev + part, tmp_path / "new") as folder:
+        with mounted(formatted().path + part, tmp_path / "new") as folder:
             assert os.listdir(folder) == ["lost+found"]
     assert make_drive().name == name
 
@@ -236,10 +237,10 @@ def test_power_on_warns_while_the_last_disk_is_mounted(drive, tmp_path, kernel_l
         drive.power_on()
         return any("still mounted" in line for line in kernel_log.take())
 
-    run("mkfs.ext4", "-q", drive.dev)
-    with mounted(drive.dev, tmp_path):
+    run("mkfs.ext4", "-q", drive.path)
+    with mounted(drive.path, tmp_path):
         assert warns()
-    with opened(drive.dev):
+    with opened(drive.path):
         assert not warns()
 
 
@@ -247,7 +248,7 @@ def start_read(drive, offset):
     """A Future of a read, once it sleeps in the kernel."""
     def read():
         calls.append(f"/proc/self/task/{threading.get_native_id()}/syscall")
-        return drive.read(offset, 512)
+        return drive.pread(offset, 512)
 
     calls = []
     future = in_background(read)
@@ -260,7 +261,7 @@ def start_read(drive, offset):
 @pytest.mark.debug
 def test_removal_ends_an_erase_and_the_io_behind_it(make_drive, attach, remove):
     drive = make_drive(size_mb=1024)
-    drive.write(0, noise(MIB))
+    drive.pwrite(0, noise(MIB))
     drive.do(ata.set_password(USER))
     drive["erase/rate_limit_mb"] = 1
     reply = drive.start_erase(USER)

@@ -24,8 +24,8 @@ def test_unaligned_writes_leave_their_neighbours(drive):
     for offset, length in [(512, 512), (3584, 1024), (MIB - 512, 2 * MIB + 1536),
                            (drive.size - 512, 512)]:
         expected[offset:offset + length] = noise(length, offset)
-        drive.write(offset, noise(length, offset))
-    assert drive.read() == expected
+        drive.pwrite(offset, noise(length, offset))
+    assert drive.pread() == expected
 
 
 @pytest.mark.debug
@@ -34,17 +34,17 @@ def test_unaligned_writes_leave_their_neighbours(drive):
 def test_discard_and_write_zeroes_clear_just_their_range(drive, request_number, limit):
     assert int(load(drive.block / "queue" / limit)) > 0
     expected = bytearray(drive.fill())
-    with opened(drive.dev, os.O_WRONLY) as fd:
+    with opened(drive.path, os.O_WRONLY) as fd:
         for offset, length in [(512, 1024), (MIB + 512, 4 * MIB)]:
             fcntl.ioctl(fd, request_number, struct.pack("QQ", offset, length))
             expected[offset:offset + length] = bytes(length)
         os.fsync(fd)
-    assert drive.read() == expected
+    assert drive.pread() == expected
 
 
 @both_attachments
 def test_fio_verifies_what_it_wrote(make_drive):
-    fio.write_and_verify(make_drive(size_mb=32).dev, "--ioengine=libaio", "--iodepth=16",
+    fio.write_and_verify(make_drive(size_mb=32).path, "--ioengine=libaio", "--iodepth=16",
                          "--bsrange=512-256k", "--numjobs=2", "--size=16m",
                          "--offset_increment=16m")
 
@@ -57,7 +57,7 @@ def test_one_system_call_may_bring_requests_for_two_disks_and_both_paths(
     drives = make_drive(), make_drive(backing_file=image)
     for drive in drives:
         store(f"/sys/block/{drive.name}/queue/scheduler", scheduler)
-    fio.write_and_verify(":".join(str(drive.dev) for drive in drives), "--ioengine=libaio",
+    fio.write_and_verify(":".join(str(drive.path) for drive in drives), "--ioengine=libaio",
                          "--iodepth=32", "--iodepth_batch_submit=32", "--iodepth_low=1",
                          "--filesize=1m", "--bsrange=512-16k")
 
@@ -107,7 +107,7 @@ def test_a_disk_is_announced_once_with_its_partitions(drive):
 
 
 def test_the_disk_has_a_geometry_and_a_parent_that_is_not_virtual(drive):
-    with opened(drive.dev) as fd:
+    with opened(drive.path) as fd:
         heads, sectors, cylinders, start = struct.unpack(
             "BBHL", fcntl.ioctl(fd, hdio.GETGEO, bytes(16)))
     assert (heads, sectors, cylinders, start) == (255, 63, SECTORS // (255 * 63), 0)
@@ -119,10 +119,10 @@ def test_a_locked_disk_fails_all_io_without_flooding_the_log(drive, kernel_log):
     drive.lock(USER)
     assert drive.size == len(data)
     kernel_log.take()
-    with opened(drive.dev, os.O_RDWR) as fd:
+    with opened(drive.path, os.O_RDWR) as fd:
         for offset in range(0, 200 * 4096, 4096):
-            for action in (lambda: drive.read(offset, 4096), lambda: os.pread(fd, 1, offset),
-                           lambda: drive.write(offset, bytes(4096))):
+            for action in (lambda: drive.pread(offset, 4096), lambda: os.pread(fd, 1, offset),
+                           lambda: drive.pwrite(offset, bytes(4096))):
                 with fails(errno.EIO):
                     action()
         for request in (BLKDISCARD, BLKZEROOUT):
@@ -130,7 +130,7 @@ def test_a_locked_disk_fails_all_io_without_flooding_the_log(drive, kernel_log):
                 fcntl.ioctl(fd, request, struct.pack("QQ", 0, MIB))
     assert len(kernel_log.take()) <= 30
     drive.do(ata.unlock(USER))
-    assert drive.read() == data
+    assert drive.pread() == data
 
 
 @pytest.fixture(params=["disk", "partition"])
@@ -139,7 +139,7 @@ def cached(drive, request):
     drive.fill()
     drive.partition()
     drive.do(ata.set_password(USER))
-    with opened(drive.dev + "p2" * (request.param == "partition"), os.O_RDWR) as fd:
+    with opened(drive.path + "p2" * (request.param == "partition"), os.O_RDWR) as fd:
         assert any(os.pread(fd, 64 * KIB, 0))
         yield fd
 
@@ -160,7 +160,7 @@ def test_a_wipe_empties_the_page_cache_and_no_earlier_write_lands_after_it(drive
     wipe(drive)
     assert os.pread(cached, 64 * KIB, 0) == bytes(64 * KIB)
     os.sync()
-    assert drive.read() == bytes(drive.size)
+    assert drive.pread() == bytes(drive.size)
 
 
 @pytest.mark.debug
@@ -169,9 +169,9 @@ def test_a_wipe_empties_the_page_cache_and_no_earlier_write_lands_after_it(drive
                                   lambda drive: drive.do(ata.write_same(0x101, 0, 0))],
                          ids=["erase", "sanitize", "write same"])
 def test_what_a_mounted_file_system_held_back_does_not_land_after_a_wipe(drive, wipe, tmp_path):
-    run("mkfs.ext4", "-q", "-E", "lazy_itable_init=0", drive.dev)
+    run("mkfs.ext4", "-q", "-E", "lazy_itable_init=0", drive.path)
     drive.do(ata.set_password(USER))
-    with mounted(drive.dev, tmp_path):
+    with mounted(drive.path, tmp_path):
         # The blocks must be allocated already: ext4 allocates none once its bitmaps are wiped.
         (tmp_path / "file").write_bytes(bytes(9000))
         os.sync()
@@ -179,12 +179,12 @@ def test_what_a_mounted_file_system_held_back_does_not_land_after_a_wipe(drive, 
             file.write(b"held back" * 1000)
         wipe(drive)
         os.sync()
-        assert b"held back" not in drive.read()
+        assert b"held back" not in drive.pread()
 
 
 def test_a_smaller_capacity_hides_what_the_page_cache_held(drive):
     drive.fill()
-    with opened(drive.dev) as fd:
+    with opened(drive.path) as fd:
         assert any(os.pread(fd, 4096, 6 * MIB))
         drive.set_hpa(SECTORS // 2)
         assert os.pread(fd, 4096, 6 * MIB) == b""

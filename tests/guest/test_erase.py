@@ -32,7 +32,7 @@ def test_every_sector_is_zero_afterwards(make_drive, workers):
     drive["erase/workers"] = workers
     drive.lock(USER)
     drive.erase(USER)
-    assert drive.read() == bytes(13 * MIB)
+    assert drive.pread() == bytes(13 * MIB)
     assert [drive[f"erase/{name}"] for name in ("state", "sectors_done", "sectors_total")] == [
         "done", "26624", "26624"]
 
@@ -52,11 +52,11 @@ def test_16_tib_with_little_data_is_erased_within_an_ordinary_timeout(make_drive
     drive = make_drive(size_mb=16 * MIB)
     offsets = [0, 4 * GIB - 2048, 2048 * GIB - 2048, drive.size - 4096]
     for offset in offsets:
-        drive.write(offset, noise(4096, offset))
-    assert all(drive.read(offset, 4096) == noise(4096, offset) for offset in offsets)
+        drive.pwrite(offset, noise(4096, offset))
+    assert all(drive.pread(offset, 4096) == noise(4096, offset) for offset in offsets)
     drive.lock(USER)
     drive.erase(USER)
-    assert all(drive.read(offset, 4096) == bytes(4096) for offset in offsets)
+    assert all(drive.pread(offset, 4096) == bytes(4096) for offset in offsets)
     assert int(drive["erase/sectors_done"]) == drive.size // 512
 
 
@@ -111,7 +111,7 @@ def test_a_timeout_interrupts_it_with_a_hard_reset(make_drive):
                                       ("block", "none", ata.ENABLE_SSP, "unlocked"),
                                       ("libata", "hang", ata.ENABLE_SSP, "unlocked")]:
         drive = make_drive(attach=attach, size_mb=64)
-        drive.write(0, noise(MIB))
+        drive.pwrite(0, noise(MIB))
         drive["faults/erase"], drive["erase/rate_limit_mb"] = fault, 1
         drive.do(ata.set_password(USER), ssp)
         cases.append((drive, state))
@@ -125,8 +125,8 @@ def test_a_timeout_interrupts_it_with_a_hard_reset(make_drive):
         assert (drive["erase/state"], drive.state) == ("interrupted", state)
         assert any(line.endswith("reset=hard") for line in drive.commands())
         if state == "unlocked":
-            drive.write(0, noise(8 * MIB))
-            assert drive.read(0, 8 * MIB) == noise(8 * MIB)
+            drive.pwrite(0, noise(8 * MIB))
+            assert drive.pread(0, 8 * MIB) == noise(8 * MIB)
 
 
 @both_attachments
@@ -141,27 +141,27 @@ def test_other_commands_wait_for_it(slow):
     slow["erase/rate_limit_mb"] = 4
     reply = slow.start_erase(USER)
     identify = in_background(slow.identify)
-    read = in_background(slow.read, 7 * MIB, MIB)
-    write = in_background(slow.write, 6 * MIB, noise(4096))
+    read = in_background(slow.pread, 7 * MIB, MIB)
+    write = in_background(slow.pwrite, 6 * MIB, noise(4096))
     assert reply.result(60).ok
     assert not identify.result(60).bit(128, 1)
     assert read.result(60) == bytes(MIB)
     write.result(60)
-    assert slow.read(6 * MIB, 4096) == noise(4096)
+    assert slow.pread(6 * MIB, 4096) == noise(4096)
 
 
 def test_waiting_io_outlasts_the_queues_own_timeout(slow):
     (slow.block / "queue/io_timeout").write_text("100")
     slow["erase/rate_limit_mb"] = 4
     reply = slow.start_erase(USER)
-    assert slow.read(7 * MIB, MIB) == bytes(MIB)
+    assert slow.pread(7 * MIB, MIB) == bytes(MIB)
     assert reply.result(60).ok
 
 
 @pytest.mark.debug
 def test_io_that_waited_fails_if_the_power_is_cut(slow):
     reply = slow.start_erase(USER)
-    read = in_background(slow.read, 7 * MIB, MIB)
+    read = in_background(slow.pread, 7 * MIB, MIB)
     wait_for(lambda: slow["erase/sectors_done"] != "0", "progress")
     slow.reset()
     with fails(errno.EIO):
@@ -173,6 +173,6 @@ def test_another_drive_works_meanwhile(slow, make_drive):
     other = make_drive()
     other.do(ata.set_password(USER))
     slow.start_erase(USER)
-    assert other.fill() == other.read()
+    assert other.fill() == other.pread()
     other.erase(USER)
     assert slow["erase/state"] == "running"

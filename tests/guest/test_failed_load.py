@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support.drive import SYSFS
+from secata.drives import SYSFS
 from support.module import reloaded, unload
 from support.system import in_background, no_autoloading, run, store, wait_for
 

@@ -11,7 +11,7 @@ import pytest
 
 from support import ata
 from support.ata import MASTER, USER, WRONG
-from support.drive import DEBUGFS, SECTORS, noise, sector_fates
+from support.drive import SECTORS, noise, sector_fates
 from support.hdio import DRIVE_CMD, DRIVE_TASK, GET_IDENTITY
 from support.marks import both_attachments
 from support.system import MIB, fails, opened
@@ -39,7 +39,7 @@ def test_a_lying_drive_reports_success_and_leaves_data(drive, wipe, fault, hpa, 
     wipe(drive)
     assert drive["erase/state"] == "done"
     drive.set_hpa(SECTORS)
-    assert drive.read() == bytes(cleared_mib * MIB) + data[cleared_mib * MIB:]
+    assert drive.pread() == bytes(cleared_mib * MIB) + data[cleared_mib * MIB:]
 
 
 @both_attachments
@@ -48,7 +48,7 @@ def test_abort_fails_the_erase_and_touches_nothing(drive):
     drive["faults/erase"] = "abort"
     drive.do(ata.set_password(USER), ata.ERASE_PREPARE)
     drive.refuses(ata.erase_unit(USER), "injected")
-    assert (drive.state, drive["erase/state"], drive.read()) == ("unlocked", "failed", data)
+    assert (drive.state, drive["erase/state"], drive.pread()) == ("unlocked", "failed", data)
     drive["faults/erase"] = "none"
     drive.erase(USER)
 
@@ -77,7 +77,7 @@ def test_the_power_is_cut_once_and_about_where_asked(drive, percent):
     assert (drive.state, drive["faults/power_cut_percent"]) == ("locked", "0")
     drive.do(ata.unlock(USER))
     drive.rescan()
-    left = drive.read()
+    left = drive.pread()
     assert sector_fates(left, data) == {"old", "new"}
     assert abs(100 * left.count(0) / len(left) - percent) < 8
 
@@ -118,7 +118,7 @@ def test_all_names_every_sector_the_hidden_ones_too(drive):
 @both_attachments
 @pytest.mark.debug
 def test_debugfs_shows_root_the_bad_sectors_that_sysfs_has_no_room_for(drive):
-    whole = DEBUGFS / drive.name / "bad_sectors"
+    whole = drive.debugfs("bad_sectors")
     assert (whole.read_text(), stat.S_IMODE(whole.stat().st_mode)) == ("\n", 0o400)
     ranges = [f"{lba}-{lba + 1}" for lba in range(10_000, 14_096, 4)]
     for first in range(0, 1024, 256):
@@ -136,8 +136,8 @@ def test_the_log_has_registers_results_and_resets_but_no_plain_io(drive):
     drive.rescan()
     drive.set_hpa(0x1235)
     lines = drive.commands()
-    drive.write(0, noise(4096))
-    drive.read(0, 4096)
+    drive.pwrite(0, noise(4096))
+    drive.pread(0, 4096)
     assert [line for line in drive.commands() if "FLUSH" not in line] == [
         line for line in lines if "FLUSH" not in line]
     assert all(LOG_LINE.fullmatch(line) for line in lines)
@@ -162,7 +162,7 @@ def test_no_log_shows_a_password(drive, kernel_log):
     drive.do(ata.set_password(MASTER, master=True), ata.set_password(USER))
     drive.send(ata.unlock(WRONG))
     drive.erase(USER)
-    logged = (DEBUGFS / drive.name / "commands").read_text() + "".join(kernel_log.take())
+    logged = drive.debugfs("commands").read_text() + "".join(kernel_log.take())
     assert "cmd=f4" in logged
     for password in (USER, MASTER, WRONG):
         assert password not in logged and password.encode().hex() not in logged
@@ -173,7 +173,7 @@ def test_no_log_shows_a_password(drive, kernel_log):
 def test_the_older_ioctls_do_not_get_round_a_bridge(drive, bridge, passes_identify):
     drive["faults/bridge"] = bridge
     log = drive.commands()
-    with opened(drive.dev) as fd:
+    with opened(drive.path) as fd:
         for request, length in ((DRIVE_CMD, 4), (DRIVE_TASK, 7)):
             with fails(errno.EINVAL):
                 fcntl.ioctl(fd, request, b"\xf5".ljust(length, b"\0"))

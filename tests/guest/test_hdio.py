@@ -17,7 +17,7 @@ pytestmark = [both_attachments, pytest.mark.debug]
 
 @pytest.fixture
 def fd(drive):
-    with opened(drive.dev) as fd:
+    with opened(drive.path) as fd:
         yield fd
 
 

@@ -76,7 +76,7 @@ def test_freeze(secured):
 def test_prompt_for_password(secured):
     secured.reset()
     # With no terminal, the prompt reads the standard input.
-    run("hdparm", "--security-prompt-for-password", "--security-unlock", secured.dev,
+    run("hdparm", "--security-prompt-for-password", "--security-unlock", secured.path,
         input=USER + "\n", start_new_session=True)
     assert secured.state == "unlocked"
 

@@ -31,12 +31,12 @@ def test_an_hpa_hides_data_without_losing_it(drive, extend):
     for command in (ata.read(HALF), ata.read(HALF - 1, 2), ata.write(HALF, bytes(512))):
         drive.refuses(command, "out-of-range")
     drive.set_hpa(SECTORS, extend=extend)
-    assert drive.read() == data
+    assert drive.pread() == data
 
 
 def test_set_max_must_come_straight_after_read_native_max(drive):
     drive.refuses(ata.set_max(HALF), "out-of-sequence")
-    for between in (drive.identify, lambda: drive.read(0, 512), lambda: drive.reset("soft")):
+    for between in (drive.identify, lambda: drive.pread(0, 512), lambda: drive.reset("soft")):
         drive.do(ata.read_native_max())
         between()
         drive.refuses(ata.set_max(HALF), "out-of-sequence")
@@ -88,7 +88,7 @@ def test_dco_lowers_the_native_maximum_and_is_kept(drive):
     block = drive.do(ata.DCO_IDENTIFY).data
     assert (ata.Words(block).number(3, 4), block[510], sum(block) % 256) == (SECTORS - 1, 0xA5, 0)
     drive.do(ata.DCO_RESTORE)
-    assert drive.read() == data
+    assert drive.pread() == data
 
 
 def test_dco_set_and_restore_abort_while_an_hpa_exists(drive):
@@ -153,4 +153,4 @@ def test_a_normal_erase_stops_exactly_at_the_dco_maximum(drive):
     drive.do(ata.set_password(USER))
     drive.erase(USER)
     drive.do(ata.DCO_RESTORE)
-    assert drive.read() == bytes(edge * 512) + data[edge * 512:]
+    assert drive.pread() == bytes(edge * 512) + data[edge * 512:]

@@ -56,7 +56,7 @@ def test_an_image_brings_back_the_clone_and_no_other(describe, original, tmp_pat
 
 
 def test_the_digits_may_come_with_a_newline_without_one_or_before_one(describe, original):
-    file = describe().folder / "identify"
+    file = describe().config / "identify"
     store(file, original.hex().upper().encode())
     assert load(file) == original.hex()
     store(file, original.hex().encode() + b"\r\n")
@@ -103,6 +103,6 @@ def test_no_odd_block_harms_the_kernel(describe, original, attach):
                for word in range(255) if word not in kept}
         odd |= {49: odd[49] & 0x7FFF | 0x0200, 83: odd[83] & 0x3FFF | words[83] & 0xC400}
         drive = describe(identify=changed(original, odd).hex(), attach=attach).power_on()
-        drive.write(4096, noise(4096))
-        assert drive.read(4096, 4096) == noise(4096), seed
+        drive.pwrite(4096, noise(4096))
+        assert drive.pread(4096, 4096) == noise(4096), seed
         drive.destroy()

@@ -125,7 +125,7 @@ def test_the_state_file_is_always_its_makers(describe, image):
         os.chown(path, NOBODY, NOBODY)
     with opened(image) as fd:
         drive = describe(backing_file=f"/proc/self/fd/{fd}")
-        with opened(drive.folder / "power", os.O_WRONLY) as power:
+        with opened(drive.config / "power", os.O_WRONLY) as power:
             in_background(make).result(60)
     for save in (drive.power_on, lambda: drive.do(ata.set_password(USER)), drive.reset):
         save()

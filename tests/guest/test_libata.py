@@ -37,8 +37,8 @@ def test_each_drive_has_a_port_a_disk_and_a_generic_device(make_drive):
 def test_libata_reaches_the_last_sectors(make_drive, profile, size_mb, sectors):
     drive, data = make_drive(profile, size_mb=size_mb), noise(4096)
     assert drive.size == sectors * 512
-    drive.write(drive.size - 4096, data)
-    assert drive.read(drive.size - 1024) == data[-1024:]
+    drive.pwrite(drive.size - 4096, data)
+    assert drive.pread(drive.size - 1024) == data[-1024:]
     assert drive.do(ata.read(sectors - 8, 8, extend=profile != "40gn")).data == data
 
 
@@ -50,7 +50,7 @@ def test_a_command_of_1_mib_may_start_inside_a_page(drive):
         zeros.madvise(mmap.MADV_NOHUGEPAGE)
         start = ctypes.addressof(ctypes.c_char.from_buffer(zeros)) + 512
         assert drive.send(ata.write(0, data[:MIB], extend=True, dma=True), dxferp=start).ok
-    assert drive.read() == bytes(MIB) + data[MIB:]
+    assert drive.pread() == bytes(MIB) + data[MIB:]
 
 
 @on_libata
@@ -68,7 +68,7 @@ def test_a_locked_drive_has_no_capacity_until_it_is_unlocked_and_scanned(drive):
     drive.hdparm("--security-unlock", USER)
     assert drive.size == 0
     drive.rescan()
-    assert drive.read() == data
+    assert drive.pread() == data
 
 
 @on_libata
@@ -101,7 +101,7 @@ def test_libata_notices_a_power_reset_and_identifies_the_drive_again(drive, kern
 def test_a_hidden_area_outlasts_a_power_reset_on_the_same_disk(make_drive, profile, hide):
     drive = make_drive(profile)
     data = drive.fill()
-    with opened(drive.dev) as fd:
+    with opened(drive.path) as fd:
         hide(drive)
         for kind in ("power", "soft", "power"):
             drive.reset(kind)
@@ -120,21 +120,21 @@ def test_libata_lifts_a_new_hpa_at_a_soft_reset_but_not_after_the_next_power_res
 @on_libata
 def test_discard_becomes_trim(drive):
     drive.fill()
-    run("blkdiscard", "-f", "--offset", MIB, "--length", MIB, drive.dev)
-    assert drive.read(MIB, MIB) == bytes(MIB) and any(drive.read(2 * MIB, 512))
+    run("blkdiscard", "-f", "--offset", MIB, "--length", MIB, drive.path)
+    assert drive.pread(MIB, MIB) == bytes(MIB) and any(drive.pread(2 * MIB, 512))
     assert any("cmd=06" in line for line in drive.commands())
 
 
 @on_libata
 @pytest.mark.debug
 def test_deleting_the_scsi_device_by_hand_does_no_harm(drive):
-    data, dev = drive.fill(), drive.dev
+    data, dev = drive.fill(), drive.path
     with opened(dev):
         store(drive.block / "device/delete", 1)
     wait_for(lambda: not os.path.exists(dev), "the disk to go")
     assert drive["disk"] == ""
     drive.power_off()
-    assert drive.power_on().read() == data
+    assert drive.power_on().pread() == data
 
 
 @pytest.mark.debug
@@ -151,7 +151,7 @@ def test_a_drive_moves_between_attachments_with_its_data_and_its_lock(make_drive
         assert (drive.on_libata, drive.state) == (attach == "libata", "locked")
         drive.do(ata.unlock(USER))
         drive.rescan()
-        assert drive.read() == data
+        assert drive.pread() == data
 
 
 def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kernel_log):
@@ -162,7 +162,7 @@ def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kern
         run("modprobe", "secata")
         assert not Path("/sys/module/libata").exists()
         drive = describe()
-        store(drive.folder / "attach", "libata")
+        store(drive.config / "attach", "libata")
         line = kernel_log.refusal(drive.power_on, errno.ENODEV)
         drive.configure(attach="libata")
         attached = drive.power_on().on_libata
@@ -173,4 +173,4 @@ def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kern
 @pytest.mark.parametrize("profile, transport", [("default", "sata"), ("40gn", "ata")])
 def test_lsblk_shows_the_transport(make_drive, profile, transport):
     drive = make_drive(profile, attach="libata")
-    assert run("lsblk", "-dno", "TRAN", drive.dev).stdout.strip() == transport
+    assert run("lsblk", "-dno", "TRAN", drive.path).stdout.strip() == transport

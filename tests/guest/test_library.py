@@ -7,8 +7,8 @@ import re
 import pytest
 
 import secata
+from secata.drives import CONFIGFS
 from support.checkout import CHECKOUT
-from support.drive import CONFIGFS
 from support.system import MIB, run
 
 

@@ -8,7 +8,8 @@ import subprocess
 
 import pytest
 
-from support.drive import SYSFS, WRITE_ONLY
+from secata.drives import SYSFS
+from support.drive import WRITE_ONLY
 from support.module import reloaded, unload
 from support.system import run, store
 
@@ -43,14 +44,14 @@ def assert_refused_from(length, folder, values, kernel_log):
 
 
 def test_sysfs_takes_4095_bytes_and_no_more(drive, kernel_log):
-    assert_refused_from(4096, SYSFS / drive.name, SYSFS_VALUES, kernel_log)
+    assert_refused_from(4096, drive.sysfs, SYSFS_VALUES, kernel_log)
     drive["faults/bad_sectors"] = b"+7-8".rjust(4095)
     assert drive["faults/bad_sectors"] == "7-8"
 
 
 def test_configfs_takes_4094_bytes_and_no_more(describe, kernel_log):
     drive = describe()
-    assert_refused_from(4095, drive.folder, CONFIGFS_VALUES, kernel_log)
+    assert_refused_from(4095, drive.config, CONFIGFS_VALUES, kernel_log)
     drive.configure(backing_file=b"/" + b"a" * 4093)
     assert drive.setting("backing_file") == "/" + "a" * 4093
 
@@ -69,7 +70,7 @@ def test_a_shell_cannot_write_a_part_of_a_long_list(drive, interpreter, command)
     drive["faults/bad_sectors"] = "+1"
     # The spaces make the first page end in "+111", which is valid.
     sectors = "    " + ",".join(f"+{lba}" for lba in range(10_000, 11_202, 2))
-    assert shell(interpreter, command, SYSFS / drive.name / "faults/bad_sectors", sectors) == 1
+    assert shell(interpreter, command, drive.sysfs / "faults/bad_sectors", sectors) == 1
     assert drive["faults/bad_sectors"] == "1-1"
 
 
@@ -79,8 +80,8 @@ def test_the_pieces_that_bash_writes_on_a_terminal_are_refused(drive, describe, 
     unmade = describe()
     screen, terminal = pty.openpty()
     with open(screen), open(terminal):
-        for file, value in ((SYSFS / drive.name / "faults/bad_sectors", "   " + sectors),
-                            (unmade.folder / "backing_file", "/folder" * 200)):
+        for file, value in ((drive.sysfs / "faults/bad_sectors", "   " + sectors),
+                            (unmade.config / "backing_file", "/folder" * 200)):
             status = shell("bash", command, file, value, stdout=terminal)
             assert (status, file.read_text()) == (1, "\n")
 
@@ -89,7 +90,7 @@ def test_the_pieces_that_bash_writes_on_a_terminal_are_refused(drive, describe, 
 def test_the_newline_of_a_refused_echo_empties_nothing(drive, describe, echo):
     unmade = describe(backing_file="/tmp/image")
     drive["faults/fail_commands"] = "f3"
-    for file in (SYSFS / drive.name / "faults/fail_commands", unmade.folder / "backing_file"):
+    for file in (drive.sysfs / "faults/fail_commands", unmade.config / "backing_file"):
         before = file.read_text()
         script = f'! {echo} "$1" >"$0" && cat "$0" && echo >"$0" && cat "$0"'
         shown = subprocess.check_output(["bash", "-c", script, file, "ec " * 3000], text=True)

@@ -26,7 +26,7 @@ def use_up_attempts(drive):
     drive.reset()
     for left in range(4, -1, -1):
         drive.refuses(ata.unlock(WRONG), "wrong-password")
-        assert drive.attempts == left
+        assert drive.attempts_left == left
 
 
 def assert_password_commands_are_rejected(drive):
@@ -49,13 +49,13 @@ def assert_master_unlocks_at_high_only(drive):
     assert drive.state == "unlocked"
     drive.lock(USER, maximum=True)
     drive.refuses(ata.unlock(MASTER, master=True), "master-at-maximum", before_data=False)
-    assert (drive.state, drive.attempts) == ("locked", 5)
+    assert (drive.state, drive.attempts_left) == ("locked", 5)
 
 
 def assert_mismatch_costs_an_attempt_when_unlocked(drive):
     drive.refuses(ata.unlock(WRONG), "wrong-password")
     drive.refuses(ata.unlock(WRONG, master=True), "wrong-password")
-    assert (drive.state, drive.attempts) == ("unlocked", 3)
+    assert (drive.state, drive.attempts_left) == ("unlocked", 3)
 
 
 def assert_unlock_lasts_until(drive, reset):
@@ -170,7 +170,7 @@ def test_40gn_five_mismatches_reject_password_commands_until_hard_reset_or_power
     use_up_attempts(drive)
     assert_password_commands_are_rejected(drive)
     drive.reset(reset)
-    assert drive.attempts == 5
+    assert drive.attempts_left == 5
     drive.do(ata.unlock(USER))
 
 

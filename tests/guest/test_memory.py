@@ -12,7 +12,7 @@ import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import Drive, noise
+from support.drive import DriveUnderTest, noise
 from support.marks import both_attachments
 from support.module import reloaded
 from support.system import GIB, MIB, available_memory, fails, opened, run, traced, wait_for
@@ -24,7 +24,7 @@ FROM_RUST = "call_site=_R"  # In a trace; that is how the name of a Rust functio
 def fill(drive, mib):
     data = noise(MIB)
     for offset in range(0, mib * MIB, MIB):
-        drive.write(offset, data)
+        drive.pwrite(offset, data)
 
 
 @pytest.mark.debug
@@ -34,8 +34,8 @@ def test_the_limit_is_over_all_drives_and_an_erase_makes_room():
         with fails(errno.ENOSPC):
             fill(second, 6)
         second.refuses(ata.write(100_000, noise(65536)), "no-space")
-        first.write(0, noise(MIB, 1))
-        assert first.read(0, 2 * MIB) == noise(MIB, 1) + noise(MIB)
+        first.pwrite(0, noise(MIB, 1))
+        assert first.pread(0, 2 * MIB) == noise(MIB, 1) + noise(MIB)
         first.do(ata.set_password(USER))
         first.erase(USER)
         fill(second, 12)
@@ -48,9 +48,9 @@ def erase(drive):
 
 RELEASES = {
     "erase": erase,
-    "rmdir": Drive.destroy,
+    "rmdir": DriveUnderTest.destroy,
     "sanitize": lambda drive: drive.sanitize(ata.overwrite(0x55AA55AA)),
-    "discard": lambda drive: run("blkdiscard", "-f", drive.dev),
+    "discard": lambda drive: run("blkdiscard", "-f", drive.path),
 }
 
 
@@ -67,7 +67,7 @@ def test_memory_is_returned(make_drive, release):
 def test_empty_drives_cost_under_2_mib_each_even_when_read(make_drive):
     before = available_memory()
     for _ in range(16):
-        make_drive(size_mb=16 * MIB).read(GIB, 4 * MIB)
+        make_drive(size_mb=16 * MIB).pread(GIB, 4 * MIB)
     assert before - available_memory() < 16 * 2 * MIB
 
 
@@ -77,12 +77,12 @@ def test_filling_a_sparse_drive_allocates_nothing(make_drive, command):
     drive = make_drive(size_mb=16 * MIB)
     before = available_memory()
     drive.sanitize(command)
-    assert any(drive.read(drive.size - 512))
+    assert any(drive.pread(drive.size - 512))
     assert before - available_memory() < SLACK
 
 
 def test_a_write_that_may_not_wait_does_not_wait_for_memory(drive, tmp_path):
-    with mmap.mmap(-1, 4096) as page, opened(drive.dev, os.O_WRONLY | os.O_DIRECT) as fd:
+    with mmap.mmap(-1, 4096) as page, opened(drive.path, os.O_WRONLY | os.O_DIRECT) as fd:
         with traced(tmp_path, "kmem/kmalloc", os.getpid()) as lines:
             os.pwritev(fd, [page], 0, os.RWF_NOWAIT)
     # A branch, a leaf, an extent and the page.
@@ -106,7 +106,7 @@ def test_ram_that_held_data_is_overwritten(make_drive, tmp_path, release):
     drive, sector = make_drive(size_mb=128), noise(512)
     with traced(tmp_path, "kmem/kmalloc", os.getpid()) as lines:
         for offset in range(0, drive.size, 8 * MIB):
-            drive.write(offset, sector * (68 * 2))
+            drive.pwrite(offset, sector * (68 * 2))
     found = [re.search(r"ptr=(\w+) bytes_req=(\d+)", line) for line in lines if FROM_RUST in line]
     places = [(int(match[1], 16), int(match[2])) for match in found]
 

@@ -7,23 +7,23 @@ from pathlib import Path
 
 import pytest
 
+from secata.drives import CONFIGFS, SYSFS
 from support import ata
 from support.ata import USER
-from support.drive import CONFIGFS, SYSFS, Drive
 from support.module import reloaded, unload
 from support.system import GIB, MIB, load, opened, run
 
 
 def test_by_default_there_is_one_drive_of_1_gib():
     with reloaded() as (drive,):
-        assert (drive.dev, drive.size, drive["profile"]) == ("/dev/secata0", GIB, "default")
-        assert os.major(os.stat(drive.dev).st_rdev) != 259
+        assert (drive.path, drive.size, drive["profile"]) == ("/dev/secata0", GIB, "default")
+        assert os.major(os.stat(drive.path).st_rdev) != 259
         assert not [path for path in CONFIGFS.iterdir() if path.is_dir()]
 
 
 def test_parameters_apply_to_each_of_64_drives():
     with reloaded("nr_devices=64", "profile=40gn", "size_mb=3") as drives:
-        assert {drive.dev for drive in drives} == {f"/dev/secata{n}" for n in range(64)}
+        assert {drive.path for drive in drives} == {f"/dev/secata{n}" for n in range(64)}
         assert {(drive["profile"], drive.size) for drive in drives} == {("40gn", 3 * MIB)}
         assert len({drive["serial"] for drive in drives}) == 64
 
@@ -47,7 +47,7 @@ def test_a_bad_parameter_fails_the_load_and_is_named(kernel_log):
 
 @pytest.mark.debug
 def test_it_cannot_be_unloaded_while_a_disk_is_open():
-    with opened(Drive("secata0").dev) as fd:
+    with opened("/dev/secata0") as fd:
         assert "in use" in run("rmmod", "secata", check=False).stdout
         assert len(os.read(fd, 512)) == 512
 
@@ -60,7 +60,7 @@ def test_it_cannot_be_unloaded_while_a_configfs_drive_exists(drive):
 @pytest.mark.debug
 def test_unloading_stops_a_running_sanitize_and_leaves_nothing():
     with reloaded("size_mb=1024", "nr_devices=2") as (busy, locked):
-        busy.write(0, b"\xff" * MIB)
+        busy.pwrite(0, b"\xff" * MIB)
         busy["erase/rate_limit_mb"] = 1
         busy.do(ata.BLOCK_ERASE)
         locked.lock(USER)

@@ -21,7 +21,7 @@ from support.system import KIB, MIB, fails, in_background, opened, run, uevents,
 pytestmark = pytest.mark.debug
 
 BLKDISCARD, BLKZEROOUT = 0x1277, 0x127F
-# Range 1, which is the second partition of Drive.partition().
+# Range 1, which is the second partition of DriveUnderTest.partition().
 START = 3 * MIB
 
 
@@ -57,7 +57,7 @@ def test_the_ioctls_own_lock_and_unlock_a_drive(make_drive, kernel_log):
     assert (opal.flags(), drive["opal/state"]) == (0x0F, "locked")
     assert Opal(drive, "wrong").set_lock(READ_WRITE) == NOT_AUTHORIZED
     assert (opal.reset_stack(), opal.set_lock(READ_WRITE)) == (0, 0)
-    assert drive.read() == data
+    assert drive.pread() == data
 
     assert methods(drive)[-4:] == [
         "method=StartSession object=LockingSP authority=Admin1 status=NOT_AUTHORIZED",
@@ -74,19 +74,19 @@ def test_a_locked_range_holds_on_every_path(drive, opal):
     data = drive.fill()
     assert opal.set_lock(LOCKED, 1) == 0
     with fails(errno.EIO):
-        drive.read(START, 4 * KIB)
+        drive.pread(START, 4 * KIB)
     with fails(errno.EIO):
-        drive.write(START, bytes(4 * KIB))
+        drive.pwrite(START, bytes(4 * KIB))
     for request in (BLKDISCARD, BLKZEROOUT):
-        with opened(drive.dev, os.O_RDWR) as fd, fails(errno.EIO):
+        with opened(drive.path, os.O_RDWR) as fd, fails(errno.EIO):
             fcntl.ioctl(fd, request, struct.pack("QQ", START, 4 * KIB))
     lba = START // 512
     for command in (ata.read(lba - 1, 2), ata.write(lba, bytes(512)), ata.trim((0, 8), (lba, 8))):
         drive.refuses(command, "range-locked")
     assert drive.scsi(scsi.read(lba, 1), read=512).code == (0xB, 0, 0)
-    assert drive.read(0, START) == data[:START]
+    assert drive.pread(0, START) == data[:START]
     assert opal.set_lock(READ_ONLY, 1) == 0
-    assert drive.read() == data
+    assert drive.pread() == data
 
 
 @both_attachments
@@ -94,8 +94,8 @@ def test_a_locked_range_holds_on_every_path(drive, opal):
 def test_the_page_cache_keeps_nothing_of_a_locked_range(drive, opal, how):
     drive.partition()
     data = noise(4 * KIB)
-    drive.write(START, data)
-    with opened(drive.dev) as disk, opened(wait_for_partition(drive)) as partition:
+    drive.pwrite(START, data)
+    with opened(drive.path) as disk, opened(wait_for_partition(drive)) as partition:
         assert os.pread(disk, len(data), START) == os.pread(partition, len(data), 0) == data
         if how == "ioctl":
             assert opal.set_lock(LOCKED, 1) == 0
@@ -107,7 +107,7 @@ def test_the_page_cache_keeps_nothing_of_a_locked_range(drive, opal, how):
 
 
 def wait_for_partition(drive):
-    path = drive.dev + ("2" if drive.on_libata else "p2")
+    path = drive.path + ("2" if drive.on_libata else "p2")
     wait_for(lambda: os.path.exists(path), path)
     return path
 
@@ -115,18 +115,18 @@ def wait_for_partition(drive):
 @both_attachments
 def test_nor_does_a_mapping_outlast_a_change_of_key(drive, opal):
     data = drive.fill()
-    with opened(drive.dev) as fd, mmap.mmap(fd, 8 * MIB, prot=mmap.PROT_READ) as mapped:
+    with opened(drive.path) as fd, mmap.mmap(fd, 8 * MIB, prot=mmap.PROT_READ) as mapped:
         assert mapped[START:START + 512] == os.pread(fd, 512, START) == data[START:][:512]
         assert opal.change_key(1) == 0
         wait_for(lambda: mapped[START:START + 512] != data[START:][:512], "the page to go", 10)
         assert mapped[:START] == data[:START]
-    assert sector_fates(drive.read(START), data[START:]) == {"other"}
+    assert sector_fates(drive.pread(START), data[START:]) == {"other"}
 
 
 def test_a_lock_during_a_change_of_key_empties_the_cache_at_once(drive, opal):
     """Through libata, the reset itself returns only after the change."""
     drive.fill()
-    with opened(drive.dev) as fd, mmap.mmap(fd, 8 * MIB, prot=mmap.PROT_READ) as mapped:
+    with opened(drive.path) as fd, mmap.mmap(fd, 8 * MIB, prot=mmap.PROT_READ) as mapped:
         assert mapped[:512] == os.pread(fd, 512, 0)
         drive["erase/rate_limit_mb"] = 1
         changed = in_background(opal.change_key, 1)
@@ -141,12 +141,12 @@ def test_a_lock_during_a_change_of_key_empties_the_cache_at_once(drive, opal):
 
 
 def test_dirty_pages_are_written_before_a_lock(drive, opal):
-    with opened(drive.dev, os.O_RDWR) as fd:
+    with opened(drive.path, os.O_RDWR) as fd:
         os.pwrite(fd, b"dirty", START)
         assert opal.set_lock(LOCKED, 1) == 0
         os.fsync(fd)
         assert opal.set_lock(READ_WRITE, 1) == 0
-    assert drive.read(START, 512).startswith(b"dirty")
+    assert drive.pread(START, 512).startswith(b"dirty")
 
 
 def test_the_partitions_follow_the_first_sector(drive, opal):
@@ -164,7 +164,7 @@ def test_the_shadow_mbr_is_read_in_the_place_of_the_medium(drive):
     opal, data, boot = Opal(drive), drive.fill(), noise(70 * KIB, 1)
     assert [opal.write_mbr(100, boot), opal.enable_mbr()] == [0, 0]
     assert opal.read_mbr(100, len(boot)) == boot
-    with opened(drive.dev) as fd:
+    with opened(drive.path) as fd:
         assert os.pread(fd, 512, 0) == data[:512]
         drive.reset()
         assert os.pread(fd, 80 * KIB, 0) == (bytes(100) + boot).ljust(80 * KIB, b"\0")
@@ -177,7 +177,7 @@ def test_the_shadow_mbr_is_read_in_the_place_of_the_medium(drive):
 def test_other_ranges_wait_for_a_change_of_key_and_do_not_fail(drive, opal):
     data = drive.fill()
     drive["faults/erase"] = "hang"
-    with opened(drive.dev, os.O_RDONLY | os.O_DIRECT) as fd, aligned(MIB) as buffer:
+    with opened(drive.path, os.O_RDONLY | os.O_DIRECT) as fd, aligned(MIB) as buffer:
         changed = in_background(opal.change_key, 1)
         drive.await_erase("running")
         read = in_background(os.preadv, fd, [buffer], 0)
@@ -186,7 +186,7 @@ def test_other_ranges_wait_for_a_change_of_key_and_do_not_fail(drive, opal):
         drive["reset"] = "soft"
         assert (read.result(60), buffer[:]) == (MIB, data[:MIB])
         assert changed.result(60) == 0
-    assert sector_fates(drive.read(START), data[START:]) == {"other"}
+    assert sector_fates(drive.pread(START), data[START:]) == {"other"}
 
 
 @both_attachments
@@ -199,7 +199,7 @@ def test_switching_off_ends_the_wait_and_the_key_changes_afterwards(drive):
     assert isinstance(reverted.exception(60), OSError)
     drive["faults/erase"] = "none"
     drive.power_on()
-    assert sector_fates(drive.read(), data) == {"other"}
+    assert sector_fates(drive.pread(), data) == {"other"}
 
 
 def test_a_caller_can_be_killed_while_it_waits_and_leaves_no_session(drive, kernel_log):
@@ -225,7 +225,7 @@ def test_each_change_of_state_sends_one_uevent(drive, opal):
 def test_the_ioctls_need_opal_and_an_administrator(make_drive, drive):
     with fails(errno.ENOTTY):
         Opal(make_drive()).flags()
-    script = f"import fcntl, os; fcntl.ioctl(os.open('{drive.dev}', 0), 0x800870EC, bytes(8))"
+    script = f"import fcntl, os; fcntl.ioctl(os.open('{drive.path}', 0), 0x800870EC, bytes(8))"
     earlier = drive.commands()
     result = run("setpriv", "--bounding-set=-sys_admin", "python3", "-Sc", script, check=False)
     assert f"[Errno {errno.EACCES}]" in result.stdout and drive.commands() == earlier

@@ -31,7 +31,7 @@ def test_it_comes_back_locked_with_its_label_and_its_shadow_mbr(make_drive, imag
     opal = Opal(drive, "a private PIN")
     assert (drive["opal/state"], drive.setting("psid")) == ("locked", psid)
     assert opal.read_mbr(4 * KIB - 2, 8) == b"\0\0boot\0\0"
-    assert (opal.set_lock(READ_WRITE), drive.read()) == (0, data)
+    assert (opal.set_lock(READ_WRITE), drive.pread()) == (0, data)
     assert opal.revert(psid) == 0
     assert not table_file(image).exists()
     assert sector_fates(image.read_bytes(), data) == {"other"}
@@ -41,12 +41,12 @@ def test_a_change_of_key_leaves_the_holes_on_9p(make_drive, server, image):
     drive = make_drive("sed", backing_file=server.folder / image.name, opal="unlocked")
     places = (0, 124 * KIB, 5000 * KIB, 8184 * KIB)
     for place in places:
-        drive.write(place, noise(8 * KIB))
+        drive.pwrite(place, noise(8 * KIB))
     allocated = image.stat().st_blocks
     assert Opal(drive).change_key() == 0
     assert image.stat().st_blocks == allocated
     for place in places:
-        assert sector_fates(drive.read(place, 8 * KIB), noise(8 * KIB)) == {"other"}
+        assert sector_fates(drive.pread(place, 8 * KIB), noise(8 * KIB)) == {"other"}
 
 
 def test_a_missing_shadow_mbr_is_refused_until_the_user_gives_it_up(make_drive, image, kernel_log):
@@ -88,7 +88,7 @@ def test_a_method_that_cannot_be_saved_changes_nothing_but_an_unlock_needs_no_sa
     server.fail("write", "disk.img.secata.new", errno.EIO)
     assert (opal.revert(), drive["last_abort"]) == (FAIL, "storage-error")
     assert [opal.set_lock(LOCKED), opal.set_lock(READ_WRITE)] == [0, 0]
-    assert (drive["opal/state"], drive.read()) == ("unlocked", data)
+    assert (drive["opal/state"], drive.pread()) == ("unlocked", data)
     server.recover()
 
 
@@ -99,16 +99,16 @@ def test_a_revert_that_cannot_overwrite_says_so_and_shows_no_old_data(drive, ser
     assert "method=Revert object=AdminSP authority=PSID status=FAIL" in methods(drive)
     server.recover()
     with fails(errno.EIO):
-        drive.read(0, 4 * KIB)
+        drive.pread(0, 4 * KIB)
     assert (drive["erase/state"], drive["last_abort"]) == ("failed", "changing-key")
     drive.reset()
-    assert sector_fates(drive.read(), data) == {"other"}
+    assert sector_fates(drive.pread(), data) == {"other"}
 
 
 def test_a_change_of_key_does_not_hide_that_another_range_has_lost_writes(drive, server):
     opal = Opal(drive)
     assert opal.set_up(1, 2048, 2048) == 0
-    drive.write(0, bytes(4 * KIB))
+    drive.pwrite(0, bytes(4 * KIB))
     server.fail("fsync", "disk.img", errno.EIO)
     assert drive.send(ata.Command(0xE0)).aborted  # STANDBY IMMEDIATE
     server.recover()

@@ -9,7 +9,7 @@ import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import Drive
+from support.drive import DriveUnderTest
 from support.marks import on_libata
 from support.system import MIB, in_background, load, store, stored, wait_for
 
@@ -31,9 +31,10 @@ def suspend(drive, with_port):
 @on_libata
 @pytest.mark.parametrize("with_port", [pytest.param(False, marks=pytest.mark.debug), True],
                          ids=["disk", "disk and port"])
-@pytest.mark.parametrize("unplug", [Drive.power_off, Drive.destroy], ids=["power", "rmdir"])
+@pytest.mark.parametrize("unplug", [DriveUnderTest.power_off, DriveUnderTest.destroy],
+                         ids=["power", "rmdir"])
 def test_a_suspended_drive_can_be_unplugged(drive, with_port, unplug):
-    dev = drive.dev
+    dev = drive.path
     suspend(drive, with_port)
     in_background(unplug, drive).result(60)
     assert not os.path.exists(dev)
@@ -58,7 +59,7 @@ def test_a_suspended_drive_can_be_reset(drive, kind):
     data = drive.fill()
     suspend(drive, with_port=True)
     in_background(drive.reset, kind).result(60)
-    assert drive.read() == data
+    assert drive.pread() == data
 
 
 @pytest.mark.parametrize("state", [pytest.param("mem", marks=pytest.mark.debug), "disk"])

@@ -7,17 +7,14 @@ import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import noise
-from support.marks import every_profile, real_profiles
-from support.system import GIB, run
+from support.drive import PROFILES, noise
+from support.system import run
 
-SECTORS = {"default": GIB // 512, "5k160": 156_301_488, "7k200": 390_721_968,
-           "t7k500": 976_773_168, "40gn": 78_140_160, "acs4": GIB // 512}
-MODELS = {"default": "secata virtual drive", "acs4": "secata ACS-4 drive",
-          "5k160": "HITACHI HTS541680J9SA00", "7k200": "Hitachi HTS722020K9SA00",
-          "t7k500": "Hitachi HDT725050VLAT80", "40gn": "IC25N040ATCS04-0"}
-SATA = {"default", "5k160", "7k200", "acs4"}
-NOT_ACS4 = SECTORS.keys() - {"acs4"}
+SECTORS = {name: sectors for name, (_, sectors) in PROFILES.items()}
+MODELS = {name: model for name, (model, _) in PROFILES.items()}
+SATA = PROFILES.keys() - {"t7k500", "40gn"}
+NOT_ACS4 = PROFILES.keys() - {"acs4", "sed"}
+every_profile = pytest.mark.parametrize("profile", PROFILES)
 # The IDENTIFY word and bit that claim a command, and the profiles that have it.
 CLAIMS = [
     (83, 10, ata.read(0, extend=True), SECTORS.keys() - {"40gn"}),
@@ -25,9 +22,9 @@ CLAIMS = [
     (84, 5, ata.read_log_ext(0), SECTORS.keys() - {"40gn"}),
     (82, 10, ata.read_native_max(extend=False), NOT_ACS4),
     (83, 11, ata.DCO_IDENTIFY, NOT_ACS4),
-    (119, 8, ata.AMAC_GET_NATIVE, {"acs4"}),
-    (59, 12, ata.SANITIZE_STATUS, {"default", "acs4"}),
-    (169, 0, ata.trim((0, 1)), {"default", "acs4"}),
+    (119, 8, ata.AMAC_GET_NATIVE, {"acs4", "sed"}),
+    (59, 12, ata.SANITIZE_STATUS, {"default", "acs4", "sed"}),
+    (169, 0, ata.trim((0, 1)), {"default", "acs4", "sed"}),
     (78, 6, ata.ENABLE_SSP, SATA),
     (82, 0, ata.smart(0xDA), SECTORS.keys()),
     (82, 3, ata.CHECK_POWER_MODE, SECTORS.keys()),
@@ -53,7 +50,7 @@ def test_identify_gives_the_true_size_and_a_checksum(drive, profile):
     assert words.number(60, 2) == min(SECTORS[profile], 0x0FFFFFFF)
     assert words.text(27, 20) == drive["model"] == MODELS[profile]
     assert (words[76] not in (0, 0xFFFF)) == (profile in SATA)
-    assert words.bit(128, 5) == (profile in ("default", "7k200", "acs4"))
+    assert words.bit(128, 5) == (profile in ("default", "7k200", "acs4", "sed"))
 
 
 @every_profile
@@ -94,7 +91,7 @@ def test_the_clients_have_no_complaint(drive, profile):
     assert ("SATA Version is" in shown) == (profile in SATA - {"5k160"})
     assert not COMPLAINT.search(NO_COMPLAINT.sub("", shown))
 
-    shown = run("sg_sat_identify", "-HHH", drive.dev).stdout
+    shown = run("sg_sat_identify", "-HHH", drive.path).stdout
     assert tuple(int(word, 16) for word in shown.split()) == drive.identify()
     assert "[SEC1]" in drive.smartctl("-d", "ata", "-g", "security").stdout
 
@@ -102,10 +99,10 @@ def test_the_clients_have_no_complaint(drive, profile):
 @every_profile
 def test_hdparm_writes_and_reads_the_last_sector(drive, profile):
     last = SECTORS[profile] - 1
-    drive.write(last * 512 - 512, b"\x5a" * 1024)
+    drive.pwrite(last * 512 - 512, b"\x5a" * 1024)
     assert drive.hdparm("--read-sector", last).stdout.count("5a5a") == 256
     drive.hdparm("--yes-i-know-what-i-am-doing", "--write-sector", last)
-    assert drive.read(last * 512 - 512) == b"\x5a" * 512 + bytes(512)
+    assert drive.pread(last * 512 - 512) == b"\x5a" * 512 + bytes(512)
 
 
 @every_profile
@@ -133,13 +130,13 @@ def test_hdparm_sets_and_restores_dco(drive, profile):
     drive.refuses(ata.DCO_IDENTIFY, "dco-frozen")
 
 
-@real_profiles
+@pytest.mark.parametrize("profile", ["5k160", "7k200", "t7k500", "40gn"])
 def test_hdparm_erases_behind_an_hpa_at_full_size(drive, profile):
     native = SECTORS[profile]
-    drive.write((native - 16) * 512, noise(8192))
+    drive.pwrite((native - 16) * 512, noise(8192))
     drive.hdparm("--yes-i-know-what-i-am-doing", f"-N{native - 8}")
     drive.hdparm("--security-set-pass", USER)
     drive.hdparm("--security-erase", USER)
     assert drive.size == (native - 8) * 512
     drive.reset()
-    assert drive.read((native - 16) * 512) == bytes(8192)
+    assert drive.pread((native - 16) * 512) == bytes(8192)

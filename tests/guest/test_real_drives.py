@@ -10,7 +10,7 @@ import pytest
 
 from support import ata
 from support.drive import noise
-from support.marks import both_attachments, real_profiles
+from support.marks import both_attachments
 from support.system import fails, run, wait_for
 
 # hdparm's names for what public reports of these drives list. A star marks what is enabled.
@@ -52,7 +52,7 @@ ABSENT = {"t7k500": {191, 223}, "40gn": {223}}
 DANGEROUS = "--yes-i-know-what-i-am-doing"
 
 
-@real_profiles
+@pytest.mark.parametrize("profile", FEATURES)
 def test_the_clients_show_the_features_and_attributes_of_the_real_drive(make_drive, profile):
     drive = make_drive(profile)
     listed = re.search(r"Enabled\tSupported:\n(.*?)\nSecurity:", drive.hdparm("-I").stdout, re.S)
@@ -87,10 +87,10 @@ def test_hdparm_sets_apm_and_aam(make_drive):
 def test_hdparm_sets_the_standby_timer(drive):
     drive.hdparm("-S", 1)
     started = time.monotonic()
-    drive.read(0, 512)
+    drive.pread(0, 512)
     wait_for(lambda: "standby" in drive.hdparm("-C").stdout, "the drive to stop", interval=0.5)
     assert time.monotonic() - started >= 5
-    drive.read(0, 512)
+    drive.pread(0, 512)
     assert drive.do(ata.CHECK_POWER_MODE).registers.count == 0xFF
 
 
@@ -104,7 +104,7 @@ def test_hdparm_makes_and_repairs_a_bad_sector(make_drive, profile, sector, way,
     assert (drive["faults/bad_sectors"], drive.smart_counts()[197]) == ("100-100", pending)
     assert drive.send(ata.read(100)).registers.error == ata.UNC
     drive.hdparm(DANGEROUS, "--repair-sector", 100)
-    assert drive.read(100 * 512, 512) == bytes(512)
+    assert drive.pread(100 * 512, 512) == bytes(512)
 
 
 @both_attachments
@@ -123,7 +123,7 @@ def test_write_same_reaches_the_medium_and_the_page_cache(make_drive, image, in_
     drive = make_drive("7k200", **{"backing_file": image} if in_image else {})
     expected = bytearray(drive.fill())
     sector = ata.Command(0x3F, count=1, lba=0xE1, extend=True, data=noise(512))
-    with open(drive.dev, "rb", buffering=0) as disk:
+    with open(drive.path, "rb", buffering=0) as disk:
         assert disk.read() == expected
         drive.do(ata.write_same(0x101, 3, 1000, 0x11223344), ata.write_same(1, 2001, 300),
                  ata.write_same(2, 16_000, 0), sector)
@@ -143,10 +143,10 @@ def test_a_drive_without_48_bits_by_dco_serves_its_disk_to_the_end(make_drive):
     drive.do(ata.dco_set(bytes(block), (1 << 28) - 1))
     drive.reset()
     assert "48-bit" not in drive.hdparm("-I").stdout and drive.size == 512 << 28
-    drive.write(drive.size - 4096, noise(4096), os.O_SYNC)
+    drive.pwrite(drive.size - 4096, noise(4096), os.O_SYNC)
     # TRIM has gone too, so a discard must not pass for done.
-    assert run("blkdiscard", f"-o{drive.size - 4096}", drive.dev, check=False).returncode
-    assert drive.read(drive.size - 4096) == noise(4096)
+    assert run("blkdiscard", f"-o{drive.size - 4096}", drive.path, check=False).returncode
+    assert drive.pread(drive.size - 4096) == noise(4096)
 
 
 def test_a_failed_sanitize_shuts_the_disk(drive):
@@ -154,10 +154,10 @@ def test_a_failed_sanitize_shuts_the_disk(drive):
     drive.do(ata.BLOCK_ERASE)
     drive.await_erase("failed")
     with fails(errno.EIO):
-        drive.read(0, 512)
+        drive.pread(0, 512)
     drive["faults/erase"] = "none"
     drive.sanitize(ata.BLOCK_ERASE)
-    assert drive.read(0, 512) == bytes(512)
+    assert drive.pread(0, 512) == bytes(512)
 
 
 @pytest.mark.parametrize("command", [

@@ -13,7 +13,7 @@ KEPT = ("unlocked-frozen", 4, SECTORS // 2)
 
 
 def summary(drive):
-    return drive.state, drive.attempts, drive.identify().sectors
+    return drive.state, drive.attempts_left, drive.identify().sectors
 
 
 @pytest.fixture

@@ -36,7 +36,7 @@ def test_no_old_sector_is_left_in_any_hidden_area(drive, command):
     assert drive["erase/state"] == "done"
     drive.reset()
     drive.do(ata.DCO_RESTORE)
-    fates = sector_fates(drive.read(), data)
+    fates = sector_fates(drive.pread(), data)
     assert drive.size == len(data) and "old" not in fates
     assert fates == {"new"} or command != ata.BLOCK_ERASE
 
@@ -45,34 +45,34 @@ def test_no_old_sector_is_left_in_any_hidden_area(drive, command):
     (1, False, "78563412"), (2, False, "78563412"), (2, True, "87a9cbed"),
     (3, True, "78563412"), (16, True, "87a9cbed")])
 def test_overwrite_leaves_the_pattern_of_its_last_pass(drive, passes, invert, pattern):
-    drive.write(MIB, noise(MIB))
+    drive.pwrite(MIB, noise(MIB))
     drive.sanitize(ata.overwrite(0x12345678, passes, invert))
-    assert drive.read() == bytes.fromhex(pattern) * (drive.size // 4)
+    assert drive.pread() == bytes.fromhex(pattern) * (drive.size // 4)
 
 
 def test_crypto_scramble_gives_steady_noise_that_differs_each_time(drive):
     drive.sanitize(ata.CRYPTO_SCRAMBLE)
-    first = drive.read(0, MIB)
+    first = drive.pread(0, MIB)
     assert len(zlib.compress(first, 1)) > 0.99 * MIB
     drive.reset()
-    assert drive.read(512, 1024) == first[512:1536]
+    assert drive.pread(512, 1024) == first[512:1536]
     drive.sanitize(ata.CRYPTO_SCRAMBLE)
-    assert "old" not in sector_fates(drive.read(0, MIB), first)
+    assert "old" not in sector_fates(drive.pread(0, MIB), first)
 
 
 @pytest.mark.debug
 @pytest.mark.parametrize("command", OPERATIONS[1:], ids=["crypto", "overwrite"])
 def test_writes_trim_and_erase_work_on_top_of_a_fill(drive, command):
     drive.sanitize(command)
-    expected = bytearray(drive.read())
+    expected = bytearray(drive.pread())
     drive.poke(9, noise(512))
     drive.do(ata.trim((17, 2), (4096, 4096)))
     expected[9 * 512:10 * 512] = noise(512)
     expected[17 * 512:19 * 512], expected[2 * MIB:4 * MIB] = bytes(1024), bytes(2 * MIB)
-    assert drive.read() == expected
+    assert drive.pread() == expected
     drive.do(ata.set_password(USER))
     drive.erase(USER)
-    assert drive.read() == bytes(drive.size)
+    assert drive.pread() == bytes(drive.size)
 
 
 def test_a_wrong_key_or_operation_aborts(drive):
@@ -93,7 +93,7 @@ def test_it_runs_behind_the_command_with_progress_while_media_commands_abort(dri
     for command in (ata.read(0), ata.write(0, bytes(512)), ata.verify(0), ata.trim((0, 1))):
         drive.refuses(command, "sanitizing")
     with fails(errno.EIO):
-        drive.read(0, 512)
+        drive.pread(0, 512)
     drive.identify()
     wait_for(lambda: 0 < drive.do(ata.SANITIZE_STATUS).registers.lba & 0xFFFF < 0xFFFF, "progress")
     assert 0 < int(drive["erase/sectors_done"]) < int(drive["erase/sectors_total"])
@@ -110,7 +110,7 @@ def test_it_outlasts_every_reset_and_power_off(drive):
     drive.power_off()
     drive["erase/rate_limit_mb"] = 0
     drive.power_on().await_sanitize()
-    assert drive.read() == bytes(drive.size)
+    assert drive.pread() == bytes(drive.size)
     drive.reset()
     assert drive.sanitize_flags() == SANITIZE_DONE
 
@@ -152,5 +152,5 @@ def test_hdparm_runs_each_operation(make_drive, profile):
             (["--sanitize-block-erase"], lambda sector: sector == bytes(512))]:
         drive.hdparm(SURE, *options)
         drive.await_sanitize()
-        assert is_right(drive.read(drive.size - 512))
+        assert is_right(drive.pread(drive.size - 512))
     assert "Completed Without Error" in drive.hdparm("--sanitize-status").stdout

@@ -76,9 +76,9 @@ def test_unknown_commands_and_pages_are_illegal(drive):
 
 
 def test_sg3_utils(drive):
-    run("sg_turs", "--low", drive.dev)
-    assert drive.on_libata or "No Sense" in run("sg_requests", drive.dev).stdout
-    assert "Vendor identification: ATA" in run("sg_inq", drive.dev).stdout
-    assert f"Number of logical blocks={SECTORS}\n" in run("sg_readcap", "-l", drive.dev).stdout
-    assert "NAA" in run("sg_vpd", "-p", "di", drive.dev).stdout
-    assert "secata virtual drive" in run("sg_vpd", "-p", "ai", drive.dev).stdout
+    run("sg_turs", "--low", drive.path)
+    assert drive.on_libata or "No Sense" in run("sg_requests", drive.path).stdout
+    assert "Vendor identification: ATA" in run("sg_inq", drive.path).stdout
+    assert f"Number of logical blocks={SECTORS}\n" in run("sg_readcap", "-l", drive.path).stdout
+    assert "NAA" in run("sg_vpd", "-p", "di", drive.path).stdout
+    assert "secata virtual drive" in run("sg_vpd", "-p", "ai", drive.path).stdout

@@ -12,10 +12,11 @@ from contextlib import ExitStack
 import pytest
 
 from secata import attributes
+from secata.drives import CONFIGFS, SYSFS
 from support import ata
-from support.drive import CONFIGFS, SYSFS, state_file
+from support.drive import state_file
 from support.marks import both_attachments
-from support.secatactl import SECATACTL, as_program, created, run_secatactl, secatactl
+from support.secatactl import SECATACTL, as_program, created, secatactl
 from support.system import MIB
 
 
@@ -71,7 +72,7 @@ def test_a_backing_file_keeps_its_lock_from_one_create_to_the_next(create, tmp_p
                                                "--fill=y", status=1, runner=as_program)
     drive = create("--backing-file", tmp_path / "é 1.img")
     drive.do(ata.unlock("secata"))
-    assert drive.read() == b"x" * 8 * MIB
+    assert drive.pread() == b"x" * 8 * MIB
 
 
 @pytest.mark.parametrize("first, refusals", [
@@ -149,7 +150,7 @@ def test_an_empty_fill_is_not_taken_for_none():
 
 
 def test_create_leaves_a_drive_of_the_same_name_alone(drive):
-    assert "exists" in secatactl("create", drive.folder.name, status=1)
+    assert "exists" in secatactl("create", drive.config.name, status=1)
     assert drive.state == "disabled"
 
 
@@ -160,12 +161,12 @@ def test_list_and_status(make_drive):
     off.power_off()
 
     rows = [line.split() for line in secatactl("list").splitlines()]
-    assert [locked.name, locked.folder.name, locked.dev, "7k200", "8", "MiB", "locked",
+    assert [locked.name, locked.config.name, locked.path, "7k200", "8", "MiB", "locked",
             "idle"] in rows
-    assert re.search(r"^security/state +locked$", secatactl("status", locked.dev), re.M)
+    assert re.search(r"^security/state +locked$", secatactl("status", locked.path), re.M)
 
     listed = {entry["drive"]: entry for entry in json.loads(secatactl("list", "--json"))}
-    status = json.loads(secatactl("status", "--json", locked.folder.name))
+    status = json.loads(secatactl("status", "--json", locked.config.name))
     assert status == listed[locked.name]
     assert (status["size_bytes"], status["serial"]) == (8 * MIB, "007")
     assert status["security"] == {
@@ -193,27 +194,27 @@ def test_reset_and_log(drive):
 
 
 def test_fault_makes_every_change_or_none(drive):
-    secatactl("fault", drive.dev, "erase=hang", "bad-sectors=+5-9", "fail_commands=f3 f4")
+    secatactl("fault", drive.path, "erase=hang", "bad-sectors=+5-9", "fail_commands=f3 f4")
     wanted = {"erase": "hang", "bad_sectors": "5-9", "fail_commands": "f3 f4",
               "sense": "descriptor", "freeze_at_power_on": 0, "power_cut_percent": 0,
               "bridge": "none", "freeze_at_resume": 0, "block_sid": 0, "opal_block_size": 0}
-    assert "fixed" in secatactl("fault", "--clear", drive.dev, "bad_sectors=+1", "sense=x",
+    assert "fixed" in secatactl("fault", "--clear", drive.path, "bad_sectors=+1", "sense=x",
                                 status=1)
-    assert "power_cut_percent" in secatactl("fault", drive.dev, "erase=none", "x=1", status=2)
-    assert json.loads(secatactl("fault", drive.dev, "--json")) == wanted
-    assert json.loads(secatactl("fault", drive.dev, "--clear", "--json")) == wanted | {
+    assert "power_cut_percent" in secatactl("fault", drive.path, "erase=none", "x=1", status=2)
+    assert json.loads(secatactl("fault", drive.path, "--json")) == wanted
+    assert json.loads(secatactl("fault", drive.path, "--clear", "--json")) == wanted | {
         "erase": "none", "bad_sectors": "", "fail_commands": ""}
 
 
 def watching(drive, stdout):
-    watcher = subprocess.Popen([SECATACTL, "watch", "--wait", drive.dev], text=True,
+    watcher = subprocess.Popen([SECATACTL, "watch", "--wait", drive.path], text=True,
                                stdout=stdout, stderr=subprocess.PIPE)
     assert "waiting" in watcher.stderr.readline()
     return watcher
 
 
 def test_watch_shows_the_rate_and_the_time_left(drive):
-    assert "no erase" in secatactl("watch", drive.dev, status=1)
+    assert "no erase" in secatactl("watch", drive.path, status=1)
     drive["erase/rate_limit_mb"] = 2
     with watching(drive, subprocess.PIPE) as watcher:
         drive.erase(ata.FACTORY_MASTER, master=True)
@@ -239,12 +240,12 @@ def test_watch_redraws_on_a_terminal_and_reports_an_interruption(drive):
 
 def test_destroy_removes_every_drive_or_none(make_drive):
     first, second = make_drive(), make_drive()
-    assert secatactl("destroy", first.dev, "/dev/null", status=3).endswith(
+    assert secatactl("destroy", first.path, "/dev/null", status=3).endswith(
         f"'/dev/null' is no secata drive; there are: secata0, {first.name}, {second.name}\n")
-    assert "nr_devices" in secatactl("destroy", first.dev, "secata0", status=1)
-    assert first.folder.exists()
-    secatactl("destroy", first.dev, first.name, second.folder.name)
-    assert not first.folder.exists() and not second.folder.exists()
+    assert "nr_devices" in secatactl("destroy", first.path, "secata0", status=1)
+    assert first.config.exists()
+    secatactl("destroy", first.path, first.name, second.config.name)
+    assert not first.config.exists() and not second.config.exists()
 
 
 @pytest.mark.parametrize("command", ["list", "list --json", "destroy"])
@@ -253,7 +254,7 @@ def test_another_drive_may_go_between_any_two_reads(make_drive, monkeypatch, com
 
     def read_then_destroy(path):
         value = read(path)
-        if {going.name, going.folder.name} & set(path.parts) and next(reads) == last_read:
+        if {going.name, going.config.name} & set(path.parts) and next(reads) == last_read:
             going.destroy()
         return value
 
@@ -261,9 +262,9 @@ def test_another_drive_may_go_between_any_two_reads(make_drive, monkeypatch, com
         going, mine, reads = make_drive(size_mb=1), make_drive(size_mb=1), itertools.count()
         with monkeypatch.context() as patch:
             patch.setattr(attributes, "read", read_then_destroy)
-            shown = secatactl(*command.split(), *[mine.dev] * (command == "destroy"))
-        assert not mine.folder.exists() if command == "destroy" else mine.dev in shown
-        assert going.folder.name not in shown.split()
+            shown = secatactl(*command.split(), *[mine.path] * (command == "destroy"))
+        assert not mine.config.exists() if command == "destroy" else mine.path in shown
+        assert going.config.name not in shown.split()
         going.destroy()
 
 
@@ -283,8 +284,8 @@ def test_a_name_that_means_two_drives_is_refused(drive):
 
 
 def test_without_root_it_shows_but_does_not_change(drive):
-    assert drive.dev in secatactl("list", runner=as_program, user=65534).split()
-    assert "needs root" in secatactl("reset", drive.dev, runner=as_program, user=65534, status=4)
+    assert drive.path in secatactl("list", runner=as_program, user=65534).split()
+    assert "needs root" in secatactl("reset", drive.path, runner=as_program, user=65534, status=4)
 
 
 @pytest.mark.parametrize("attach", ["block", "libata"])
@@ -293,7 +294,7 @@ def test_create_can_use_up_attempts_and_set_the_master_identifier(attach, profil
     with created("--attach", attach, "--profile", profile, "--size", "1M", "--attempts-left", left,
                  "--master-id", "0x1234") as drive:
         words = drive.identify()
-        assert (drive.state, drive.attempts, words[92]) == ("locked", left, 0x1234)
+        assert (drive.state, drive.attempts_left, words[92]) == ("locked", left, 0x1234)
         assert words.bit(128, 4) == (left == 0)
 
 
@@ -310,9 +311,8 @@ def test_create_refuses_a_history_that_no_drive_could_have(options, status, caus
 
 
 def remarks(*options):
-    result = run_secatactl("create", "made", *options)
-    secatactl("destroy", "made")
-    return result.stderr
+    with created(*options) as drive:
+        return drive.remarks
 
 
 def test_create_says_that_freeze_at_power_on_has_not_acted_yet():

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from support.drive import DEBUGFS, state_file
+from secata.drives import DEBUGFS
+from support.drive import state_file
 from support.secatactl import SECATACTL, as_program, created, secatactl
 from support.system import MIB, run
 

@@ -5,7 +5,8 @@ import json
 
 import pytest
 
-from support.drive import CONFIGFS, state_file
+from secata.drives import CONFIGFS
+from support.drive import state_file
 from support.marks import both_attachments
 from support.module import reloaded, unload
 from support.opal import LOCKED, PSID, READ_WRITE, Opal
@@ -21,7 +22,7 @@ def test_it_starts_a_drive_owned_and_locked(attach):
     with created(*SED, *options) as drive:
         assert drive["opal/state"] == "locked"
         assert Opal(drive, "myPIN").set_lock(READ_WRITE) == 0
-        assert set(drive.read()) == {ord("x")}
+        assert set(drive.pread()) == {ord("x")}
 
 
 def test_list_has_a_column_for_opal_only_while_a_drive_has_it():
@@ -55,7 +56,7 @@ def test_status_shows_the_state_and_the_ranges():
 def test_a_psid_is_taken_as_a_label_or_a_file_has_it(typed):
     with created(*SED, "--psid", typed) as drive:
         assert drive.setting("psid") == PSID
-        assert (drive.folder / "psid").stat().st_mode & 0o007 == 0
+        assert (drive.config / "psid").stat().st_mode & 0o007 == 0
 
 
 @pytest.mark.parametrize("arguments, status, cause", [

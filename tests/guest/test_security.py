@@ -9,7 +9,7 @@ import pytest
 
 from support import ata
 from support.ata import FACTORY_MASTER, MASTER, USER, WRONG
-from support.drive import REAL_PROFILES, SECTORS, noise
+from support.drive import SECTORS, noise
 from support.marks import both_attachments
 
 WORD_128 = {"disabled": 0x1, "disabled-frozen": 0x9, "locked": 0x7, "unlocked": 0x3,
@@ -65,7 +65,7 @@ def test_a_frozen_drive_takes_only_freeze_lock(drive, state):
     for command in FROZEN:
         drive.refuses(command, "frozen", before_data=True)
     drive.do(ata.FREEZE_LOCK)
-    assert (drive.state, drive.attempts) == (state, 5)
+    assert (drive.state, drive.attempts_left) == (state, 5)
 
 
 @pytest.mark.parametrize("password", [bytes(32), b"\xff" * 32, b"a\0b"], ids=bytes.hex)
@@ -132,20 +132,20 @@ def test_success_gives_no_attempt_back(drive):
     drive.lock(USER)
     drive.refuses(ata.unlock(WRONG), "wrong-password", before_data=False)
     drive.do(ata.unlock(USER))
-    assert drive.attempts == 4
+    assert drive.attempts_left == 4
 
 
 def test_the_master_password_at_maximum_is_not_compared(drive):
     drive.lock(USER, maximum=True)
     drive.refuses(ata.unlock(WRONG, master=True), "master-at-maximum", before_data=False)
-    assert drive.attempts == 5
+    assert drive.attempts_left == 5
 
 
 def test_mismatches_in_erase_and_disable_cost_nothing(drive):
     drive.do(ata.set_password(USER), ata.ERASE_PREPARE)
     drive.refuses(ata.erase_unit(WRONG), "wrong-password", before_data=False)
     drive.refuses(ata.disable_password(WRONG), "wrong-password", before_data=False)
-    assert (drive.state, drive.attempts) == ("unlocked", 5)
+    assert (drive.state, drive.attempts_left) == ("unlocked", 5)
 
 
 @pytest.mark.parametrize("profile, left", [("default", 4), ("acs4", 5)])
@@ -153,7 +153,7 @@ def test_whether_a_mismatch_costs_an_attempt_while_unlocked(make_drive, profile,
     drive = make_drive(profile)
     drive.do(ata.set_password(USER))
     drive.refuses(ata.unlock(WRONG), "wrong-password")
-    assert drive.attempts == left
+    assert drive.attempts_left == left
 
 
 def test_no_attempts_left_blocks_unlock_and_erase_before_the_data(drive):
@@ -212,7 +212,7 @@ def test_a_disabled_drive_has_only_a_master_password(make_drive, profile):
     assert (drive.state, drive.peek(0)) == ("disabled", bytes(512))
 
 
-@pytest.mark.parametrize("profile", REAL_PROFILES)
+@pytest.mark.parametrize("profile", ["5k160", "7k200", "t7k500", "40gn"])
 def test_the_real_drives_erase_with_any_password_while_disabled(make_drive, profile):
     drive = make_drive(profile)
     for master in (False, True):
@@ -224,8 +224,8 @@ def test_the_real_drives_erase_with_any_password_while_disabled(make_drive, prof
 @both_attachments
 def test_anything_between_prepare_and_erase_disarms_it(drive):
     drive.do(ata.set_password(USER))
-    for between in [drive.identify, lambda: drive.read(0, 4096),
-                    lambda: drive.write(0, bytes(4096)), lambda: drive.send(ata.Command(0xFF)),
+    for between in [drive.identify, lambda: drive.pread(0, 4096),
+                    lambda: drive.pwrite(0, bytes(4096)), lambda: drive.send(ata.Command(0xFF)),
                     lambda: drive.send(ata.erase_unit(WRONG)), lambda: drive.reset("soft"),
                     lambda: drive.reset("hard"), lambda: drive.reset("power")]:
         drive.do(ata.ERASE_PREPARE)

@@ -23,7 +23,7 @@ UNMAPPED = 0x10
 
 
 def test_the_version_is_3(drive):
-    with opened(drive.dev) as fd:
+    with opened(drive.path) as fd:
         assert struct.unpack("i", fcntl.ioctl(fd, SG_GET_VERSION_NUM, bytes(4)))[0] == 30527
         with fails(errno.EINVAL):
             sgio.send(fd, ata.IDENTIFY.cdb(), read=512, interface_id=ord("Q"))
@@ -118,11 +118,11 @@ def test_malformed_requests_fail_and_change_nothing(drive):
 def test_a_short_password_block_costs_no_attempt(drive):
     drive.lock(USER)
     assert not drive.send(ata.unlock(WRONG), dxfer_len=34).ok
-    assert (drive.state, drive.attempts) == ("locked", 5)
+    assert (drive.state, drive.attempts_left) == ("locked", 5)
 
 
 def test_pointers_that_cannot_be_written_fail(drive):
-    with opened(drive.dev) as fd, fails(errno.EFAULT):
+    with opened(drive.path) as fd, fails(errno.EFAULT):
         sgio.ioctl(fd, sgio.SG_IO, UNMAPPED)
     with fails(errno.EFAULT):
         drive.send(ata.IDENTIFY, dxferp=UNMAPPED)
@@ -143,7 +143,7 @@ def without_rawio(action):
 
 
 def test_commands_need_cap_sys_rawio_whatever_the_open_mode(drive):
-    with opened(drive.dev, os.O_RDWR) as fd:
+    with opened(drive.path, os.O_RDWR) as fd:
         for action, number in [
                 (lambda: sgio.send(fd, SET.cdb(), data=SET.data), errno.EPERM),
                 (lambda: sgio.send(fd, SET.cdb(12), data=SET.data), errno.EPERM),
@@ -152,7 +152,7 @@ def test_commands_need_cap_sys_rawio_whatever_the_open_mode(drive):
             with fails(number):
                 without_rawio(action)
     assert drive.state == "disabled"
-    assert without_rawio(lambda: drive.read(0, 512)) == bytes(512)
+    assert without_rawio(lambda: drive.pread(0, 512)) == bytes(512)
 
 
 @both_attachments
@@ -174,4 +174,4 @@ def test_the_sense_fault_picks_the_format(drive):
     assert drive.send(ata.unlock(WRONG)).sense[:8] == bytes.fromhex("f0000b04 5140010a")
     drive["faults/sense"] = "none"
     assert drive.send(ata.unlock(WRONG)).sense == b""
-    assert drive.attempts == 3
+    assert drive.attempts_left == 3

@@ -12,7 +12,7 @@ import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import SYSFS, noise
+from support.drive import noise
 from support.marks import both_attachments, on_libata
 from support.system import MIB, fails, in_background, load, run, wait_for
 
@@ -62,7 +62,7 @@ def drive(make_drive, server, image):
 
 
 def use_sysfs(drive):
-    folder = SYSFS / drive.name
+    folder = drive.sysfs
     files = [path for pattern in ("*", "security/*", "erase/*", "faults/*")
              for path in folder.glob(pattern) if path.is_file() and path.name != "reset"]
     values = {str(path.relative_to(folder)): path.read_text().strip() for path in files}
@@ -79,7 +79,7 @@ def test_sysfs_answers_while_the_storage_stands_still(drive, server):
             ("write", "write", lambda: drive.poke(0, noise(512))),
             ("flush", "fsync", lambda: drive.do(ata.FLUSH)),
             ("reset", "create", drive.reset),
-            ("block write", "write", lambda: drive.write(0, noise(512))),
+            ("block write", "write", lambda: drive.pwrite(0, noise(512))),
             ("state file", "create", lambda: drive.do(ata.set_password(USER)))]:
         with stalled(server, request) as wait_for_stall:
             busy = in_background(action)
@@ -90,9 +90,9 @@ def test_sysfs_answers_while_the_storage_stands_still(drive, server):
 
 
 def test_a_reset_comes_between_the_pieces_of_a_discard_which_goes_on(drive, server, image):
-    drive.write(drive.size - 512, noise(512))
+    drive.pwrite(drive.size - 512, noise(512))
     offsets = slow_down(server)
-    discard = in_background(run, "blkdiscard", "-f", drive.dev)
+    discard = in_background(run, "blkdiscard", "-f", drive.path)
     wait_for(lambda: any(MIB < offset < 2 * MIB for offset in offsets), "the discard")
     drive.reset("hard")
     assert offsets[-1] < 16 * MIB
@@ -102,10 +102,10 @@ def test_a_reset_comes_between_the_pieces_of_a_discard_which_goes_on(drive, serv
 
 
 def test_a_discard_ends_where_a_reset_locks_the_drive(drive, server, image):
-    drive.write(drive.size - 512, noise(512))
+    drive.pwrite(drive.size - 512, noise(512))
     drive.do(ata.set_password(USER))
     offsets = slow_down(server)
-    discard = in_background(run, "blkdiscard", "-f", drive.dev, check=False)
+    discard = in_background(run, "blkdiscard", "-f", drive.path, check=False)
     wait_for(lambda: any(MIB < offset < 2 * MIB for offset in offsets), "the discard")
     drive.reset()
     server.recover()
@@ -155,7 +155,7 @@ def test_a_write_same_stops_within_a_piece(drive, server, image, stop):
     ("an SCT command", [ata.write_same(1, 0, 8, 7)]),
 ], ids=["ERASE UNIT", "write same"])
 def test_a_long_command_says_how_long_others_had_to_wait(drive, server, kernel_log, name, commands):
-    drive.write(0, noise(512))
+    drive.pwrite(0, noise(512))
     drive.do(ata.set_password(USER), *commands[:-1])
     with stalled(server, "write") as wait_for_stall:
         reply = in_background(drive.do, commands[-1])

@@ -26,9 +26,9 @@ def test_data_and_thresholds_have_the_same_attributes_and_a_checksum(drive):
 
 def test_the_counters_are_real(drive):
     before = drive.smart_counts()
-    drive.write(0, bytes(MIB))
+    drive.pwrite(0, bytes(MIB))
     drive.poke(0, bytes(1024))
-    drive.read(0, 4096)
+    drive.pread(0, 4096)
     drive.peek(0, 3)
     after = drive.smart_counts()
     assert (after[WRITTEN] - before[WRITTEN], after[READ] - before[READ]) == (2050, 11)
@@ -61,7 +61,7 @@ def test_every_log_in_the_directories_can_be_read_and_no_other(drive):
 
 def test_status_fails_at_2048_reallocated_sectors(drive):
     drive["faults/bad_sectors"] = "+0-2047"
-    drive.write(0, bytes(2047 * 512))
+    drive.pwrite(0, bytes(2047 * 512))
     assert drive.do(RETURN_STATUS).registers.lba >> 8 == 0xC24F
     drive.poke(2047, bytes(512))
     assert drive.do(RETURN_STATUS).registers.lba >> 8 == 0x2CF4
@@ -88,10 +88,10 @@ def test_a_bad_sector_reads_as_unc_until_a_write_reallocates_it(drive):
         assert (reply.code[0], reply.registers.error, reply.registers.lba) == (3, ata.UNC, 1000)
     assert drive.smart_counts()[UNCORRECTABLE] == 2
     with fails(errno.EIO):
-        drive.read(1001 * 512, 512)
-    drive.read(999 * 512, 512)
-    drive.write(1001 * 512, noise(512))
-    assert drive.read(1001 * 512, 512) == noise(512)
+        drive.pread(1001 * 512, 512)
+    drive.pread(999 * 512, 512)
+    drive.pwrite(1001 * 512, noise(512))
+    assert drive.pread(1001 * 512, 512) == noise(512)
     assert drive["faults/bad_sectors"] == "1000-1000,1002-1002"
     counts = drive.smart_counts()
     assert (counts[REALLOCATED], counts[PENDING]) == (1, 2)
@@ -100,9 +100,9 @@ def test_a_bad_sector_reads_as_unc_until_a_write_reallocates_it(drive):
 def test_bad_sectors_are_logical_sectors(make_drive):
     drive = make_drive(sector_size=4096, physical_sector_size=4096)
     drive["faults/bad_sectors"] = "+100"
-    drive.read(0, 100 * 4096)
+    drive.pread(0, 100 * 4096)
     with fails(errno.EIO):
-        drive.read(100 * 4096, 4096)
+        drive.pread(100 * 4096, 4096)
 
 
 def test_hdparm_repairs_a_sector_and_smartctl_counts_it(drive):

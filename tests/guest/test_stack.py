@@ -20,8 +20,8 @@ MOST = 12 * KIB
 @both_attachments
 def test_a_drive_in_an_image_on_ext4(make_drive, tmp_path):
     storage, image, tracing = make_drive(size_mb=32), tmp_path / "ext4/disk.img", tmp_path / "trace"
-    run("mkfs.ext4", "-q", storage.dev)
-    with (mounted("none", tracing, "tracefs"), mounted(storage.dev, image.parent, lazy=True),
+    run("mkfs.ext4", "-q", storage.path)
+    with (mounted("none", tracing, "tracefs"), mounted(storage.path, image.parent, lazy=True),
           stored({Path("/proc/sys/kernel/stack_tracer_enabled"): 1})):
         store(tracing / "stack_max_size", 0)
         drive = make_drive("sed", backing_file=image, psid=PSID)

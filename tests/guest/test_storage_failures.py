@@ -26,7 +26,7 @@ def logged_by(drive, lines):
 
 def test_buffered_writes_past_the_ram_limit_leave_a_trace(kernel_log):
     with reloaded("size_mb=16", "ram_limit_mb=4") as (drive,):
-        run("dd", "if=/dev/zero", f"of={drive.dev}", "bs=1M", "count=8")
+        run("dd", "if=/dev/zero", f"of={drive.path}", "bs=1M", "count=8")
         lines = kernel_log.take()
     ours = logged_by(drive, lines)
     assert ours and all(line.startswith("cannot write sectors ") for line in ours)
@@ -75,7 +75,7 @@ def test_failures_that_no_command_reports_are_logged(served_drive, server, image
     server.fail("create", DRAFT, errno.ENOSPC)
     served_drive.reset()
     server.fail("read", image.name, errno.EIO, times=1)
-    assert served_drive.read(MIB, 512) == bytes(512)
+    assert served_drive.pread(MIB, 512) == bytes(512)
     server.fail("read", image.name, errno.EIO, times=1)
     served_drive.do(ata.trim((0, 8)))
     server.fail("write", image.name, errno.EDQUOT)
@@ -91,14 +91,14 @@ def test_failures_that_no_command_reports_are_logged(served_drive, server, image
 def test_a_failed_search_for_the_images_data_is_logged(make_drive, image, tmp_path, kernel_log):
     """So many extents take several blocks, and the partition scan reads only the first."""
     storage = make_drive(size_mb=16)
-    run("mkfs.ext4", "-q", "-b", 1024, storage.dev)
-    with mounted(storage.dev, tmp_path):
+    run("mkfs.ext4", "-q", "-b", 1024, storage.path)
+    with mounted(storage.path, tmp_path):
         image.touch()
         drive = make_drive(backing_file=image)
         for offset in range(0, 8 * MIB, 32 * KIB):
-            drive.write(offset, noise(4096))
+            drive.pwrite(offset, noise(4096))
         drive.destroy()
-    with mounted(storage.dev, tmp_path):
+    with mounted(storage.path, tmp_path):
         drive = make_drive(backing_file=image)
         storage["faults/bad_sectors"] = "+all"
         reply = drive.send(ata.trim((12288, 8)))
@@ -135,10 +135,10 @@ def power_cycle(drive):
                                 "storage-error"),
     lambda drive: None], ids=["power-off", "STANDBY", "FUA", "the flush itself"])
 def test_the_next_flush_reports_a_failed_sync_once(served_drive, server, image, kernel_log, sync):
-    served_drive.write(0, noise(4096))
+    served_drive.pwrite(0, noise(4096))
     server.fail("fsync", image.name, errno.EIO, times=1)
     sync(served_drive)
-    with opened(served_drive.dev, os.O_WRONLY) as fd:
+    with opened(served_drive.path, os.O_WRONLY) as fd:
         with fails(errno.EIO):
             os.fsync(fd)
         os.fsync(fd)

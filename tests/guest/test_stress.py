@@ -23,17 +23,17 @@ def test_fio_verifies_among_discards_resets_and_erases(make_drive, image, backed
 
     def discard():
         lba = rng.randrange(8192 - 64)
-        drive.write(lba * 512, noise(32 * KIB))
+        drive.pwrite(lba * 512, noise(32 * KIB))
         drive.do(ata.trim((lba, 64)))
 
     def erase():
-        other.write(0, noise(MIB))
+        other.pwrite(0, noise(MIB))
         other.erase(ata.FACTORY_MASTER, master=True)
-        assert other.read(0, MIB) == bytes(MIB)
+        assert other.pread(0, MIB) == bytes(MIB)
 
     # With no pause the three would take both CPUs, and fio would spend its time starting.
     with repeated(discard, lambda: drive.reset(next(resets)), erase, pause=0.3) as counts:
-        fio.write_and_verify(drive.dev, "--ioengine=libaio", "--iodepth=8", "--offset=4m",
+        fio.write_and_verify(drive.path, "--ioengine=libaio", "--iodepth=8", "--offset=4m",
                              "--bsrange=512-64k", "--verify_backlog=64", "--loops=2")
     assert min(counts) > 0
 
@@ -44,7 +44,7 @@ def test_no_write_from_before_a_wipe_lands_after_it(drive):
 
     def write():
         number = next(begun)
-        drive.write(number % 64 * 64 * KIB, number.to_bytes(4) * 16 * KIB)
+        drive.pwrite(number % 64 * 64 * KIB, number.to_bytes(4) * 16 * KIB)
         finished.add(number)
 
     def erase():
@@ -59,5 +59,5 @@ def test_no_write_from_before_a_wipe_lands_after_it(drive):
             wait_for(lambda: len(finished) > count + 8, "writes")
             earlier = set(finished)
             wipe()
-            data = drive.read(0, 4 * MIB)
+            data = drive.pread(0, 4 * MIB)
             assert not earlier & {int.from_bytes(data[at:at + 4]) for at in range(0, 4 * MIB, 512)}

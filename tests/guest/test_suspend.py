@@ -35,7 +35,7 @@ def test_each_drive_loses_its_power_and_none_its_data(make_drive, image):
     suspend()
     assert [drive.state for drive in (frozen, unlocked, refrozen, in_image)] == [
         "disabled", "locked", "disabled-frozen", "disabled"]
-    assert [drive.read() for drive in (frozen, in_image)] == data
+    assert [drive.pread() for drive in (frozen, in_image)] == data
     assert (frozen.smart_counts()[12], off.commands()) == (cycles + 1, log)
     unlocked.do(ata.unlock(USER))
 
@@ -50,7 +50,7 @@ def test_a_sanitize_goes_on_afterwards(make_drive, image):
     drive["erase/rate_limit_mb"] = 0
     drive.await_sanitize()
     drive.rescan()
-    assert drive.read() == bytes(8 * MIB)
+    assert drive.pread() == bytes(8 * MIB)
 
 
 @both_attachments
@@ -63,7 +63,7 @@ def test_opal_locks_unless_the_kernel_has_saved_its_key(make_drive, image):
     # sd may still be at it.
     wait_for(lambda: saved["opal/state"] == "unlocked", "the unlock", timeout=20 * saved.on_libata)
     assert sum("reset=power" in line for line in saved.commands()) == 2
-    assert (forgotten["opal/state"], saved.read()) == ("locked", data)
+    assert (forgotten["opal/state"], saved.pread()) == ("locked", data)
 
 
 def test_a_sleep_waits_for_a_change_of_key(make_drive, image):
@@ -79,8 +79,8 @@ def test_a_sleep_waits_for_a_change_of_key(make_drive, image):
 @on_libata
 def test_a_sleep_waits_for_an_erase_by_sg_of_an_image_on_another_disk(make_drive, tmp_path):
     store = make_drive(size_mb=32)
-    run("mkfs.ext4", "-q", store.dev)
-    with mounted(store.dev, tmp_path / "store") as folder:
+    run("mkfs.ext4", "-q", store.path)
+    with mounted(store.path, tmp_path / "store") as folder:
         drive = make_drive(backing_file=folder / "image", fill="data", erase_rate="2M")
         (generic,) = os.listdir(drive.block / "device/scsi_generic")
         drive.do(ata.set_password(USER), ata.ERASE_PREPARE)
@@ -93,7 +93,7 @@ def test_a_sleep_waits_for_an_erase_by_sg_of_an_image_on_another_disk(make_drive
         # The reply may be that of a second try: sg restarts an ioctl that the freezer interrupts.
         first = next(line for line in drive.commands() if "SECURITY-ERASE-UNIT" in line)
         assert "reason=none" in first
-        assert (drive["erase/state"], drive.read()) == ("done", bytes(8 * MIB))
+        assert (drive["erase/state"], drive.pread()) == ("done", bytes(8 * MIB))
         drive.destroy()
 
 

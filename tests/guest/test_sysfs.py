@@ -12,7 +12,6 @@ import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import SYSFS
 from support.marks import both_attachments
 from support.system import fails, in_background, opened, run, uevents
 
@@ -40,8 +39,8 @@ def test_a_new_drive(drive):
 
 def test_lsblk_finds_the_identity(make_drive):
     drive = make_drive(model="Some Model", serial="SN42", rev="R7")
-    assert (drive.block / "device").resolve() == (SYSFS / drive.name).resolve()
-    shown = run("lsblk", "-dno", "VENDOR,MODEL,SERIAL,REV", drive.dev).stdout
+    assert (drive.block / "device").resolve() == drive.sysfs.resolve()
+    shown = run("lsblk", "-dno", "VENDOR,MODEL,SERIAL,REV", drive.path).stdout
     assert shown.split() == ["ATA", "Some", "Model", "SN42", "R7"]
 
 
@@ -113,7 +112,7 @@ def test_a_bad_value_is_refused_with_the_valid_ones(drive, kernel_log, name, val
 
 def test_refusals_do_not_flood_the_log(drive, kernel_log):
     started = time.monotonic()
-    with opened(SYSFS / drive.name / "faults/sense", os.O_WRONLY) as fd:
+    with opened(drive.sysfs / "faults/sense", os.O_WRONLY) as fd:
         for _ in range(1000):
             with fails(errno.EINVAL):
                 os.write(fd, b"bad")
@@ -124,7 +123,7 @@ def test_refusals_do_not_flood_the_log(drive, kernel_log):
 @contextmanager
 def polled(drive, name):
     """Gives a function that returns the attribute's next value, or None if none comes."""
-    with opened(SYSFS / drive.name / name) as fd:
+    with opened(drive.sysfs / name) as fd:
         os.read(fd, 64)
         poller = select.poll()
         poller.register(fd, select.POLLPRI)

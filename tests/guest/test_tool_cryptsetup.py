@@ -52,20 +52,20 @@ def has_data(fd):
     "--hw-opal-only", pytest.param("--hw-opal", marks=pytest.mark.extended)])
 def test_format_open_close_and_erase(make_drive, mode):
     drive = make_drive("sed")
-    format_as_luks(drive.dev, mode)
-    with volume(drive.dev) as fd:
+    format_as_luks(drive.path, mode)
+    with volume(drive.path) as fd:
         write_data(fd)
-        stored = drive.read(OFFSET, MIB)
+        stored = drive.pread(OFFSET, MIB)
         assert (stored == DATA) == (mode == "--hw-opal-only")
     assert drive["opal/state"] == "locked"
     with fails(errno.EIO):
-        drive.read(OFFSET, 4 * KIB)
+        drive.pread(OFFSET, 4 * KIB)
     drive.reset()
-    with volume(drive.dev) as fd:
+    with volume(drive.path) as fd:
         assert has_data(fd)
 
-    cryptsetup("luksErase", drive.dev, typed=f"{PIN}\n")
-    assert sector_fates(drive.read(OFFSET, MIB), stored) == {"other"}
+    cryptsetup("luksErase", drive.path, typed=f"{PIN}\n")
+    assert sector_fates(drive.pread(OFFSET, MIB), stored) == {"other"}
 
 
 @pytest.mark.extended
@@ -73,20 +73,20 @@ def test_a_partition_and_then_a_factory_reset(make_drive, tmp_path):
     drive = make_drive("sed", psid=PSID)
     data = drive.fill()
     drive.partition()
-    partition = drive.dev + ("2" if drive.on_libata else "p2")
+    partition = drive.path + ("2" if drive.on_libata else "p2")
     format_as_luks(partition, "--hw-opal-only")
     with volume(partition) as fd:
         write_data(fd)
         drive.reset()
         assert drive["opal/state"] == "locked"
-    assert drive.read(MIB, 2 * MIB) == data[MIB:3 * MIB]
+    assert drive.pread(MIB, 2 * MIB) == data[MIB:3 * MIB]
     with volume(partition) as fd:
         assert has_data(fd)
 
-    reset = ("luksErase", "--hw-opal-factory-reset", "--key-file", tmp_path / "psid", drive.dev)
+    reset = ("luksErase", "--hw-opal-factory-reset", "--key-file", tmp_path / "psid", drive.path)
     (tmp_path / "psid").write_text(PSID[::-1])
     assert "Incorrect OPAL PSID" in cryptsetup(*reset, check=False).stdout
     (tmp_path / "psid").write_text(PSID)
     cryptsetup(*reset)
     assert (drive["opal/state"], drive["opal/owned"]) == ("inactive", "0")
-    assert sector_fates(drive.read(MIB), data[MIB:]) == {"other"}
+    assert sector_fates(drive.pread(MIB), data[MIB:]) == {"other"}

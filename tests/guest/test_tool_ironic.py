@@ -26,7 +26,7 @@ def erase():
                                            stdin=subprocess.PIPE, stdout=subprocess.PIPE) as agent:
         def erase_drive(drive, listed=True):
             services.settle()
-            print(drive.dev, file=agent.stdin, flush=True)
+            print(drive.path, file=agent.stdin, flush=True)
             result = json.loads(agent.stdout.readline())
             assert (result["serial"], result["listed"]) == (drive["serial"], listed)
             return result["error"]
@@ -54,7 +54,7 @@ def test_reports_a_frozen_drive(erase, drive):
     data = drive.fill()
     drive.do(ata.FREEZE_LOCK)
     assert "is frozen and cannot be erased" in erase(drive)
-    assert drive.read() == data
+    assert drive.pread() == data
 
 
 def test_believes_a_drive_that_lies(erase, drive):

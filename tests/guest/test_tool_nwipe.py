@@ -13,7 +13,7 @@ pytestmark = pytest.mark.extended
 def nwipe(drive, method, check=True):
     assert drive["disk"], "with no disk named, --autonuke would wipe them all"
     return run("nwipe", "--autonuke", "--nogui", "--PDFreportpath=noPDF", "--verify=last",
-               f"--method={method}", drive.dev, check=check)
+               f"--method={method}", drive.path, check=check)
 
 
 @both_attachments
@@ -28,8 +28,8 @@ def test_finds_the_hpa_and_the_dco_then_wipes_and_verifies(drive):
     assert f"HPA values {6 * MIB // 512} / {7 * MIB // 512}" in log
     assert f"DCO Real max sectors reported as {8 * MIB // 512}" in log
     assert "HIDDEN SECTORS DETECTED" in log
-    assert f"Verified that {drive.dev} is empty." in log, log
-    assert drive.read() == bytes(6 * MIB)
+    assert f"Verified that {drive.path} is empty." in log, log
+    assert drive.pread() == bytes(6 * MIB)
     drive.set_hpa(7 * MIB // 512)
     assert drive.do(ata.read(6 * MIB // 512)).data == data[6 * MIB:][:512]
 
@@ -38,7 +38,7 @@ def test_never_asks_the_drive_to_erase_so_a_lie_does_no_harm(drive):
     drive.fill()
     drive["faults/erase"] = "skip-all"
     assert "No hidden sectors" in nwipe(drive, "zero").stdout
-    assert (drive.read(), drive["erase/state"]) == (bytes(8 * MIB), "idle")
+    assert (drive.pread(), drive["erase/state"]) == (bytes(8 * MIB), "idle")
 
 
 def test_verify_zero_catches_a_drive_that_lied(drive):

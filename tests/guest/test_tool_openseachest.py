@@ -104,7 +104,7 @@ def link(drive):
     """A copy of the link that udev makes. udev stops, so that it cannot disarm the erase."""
     path = LINKS / drive.name
     with services.udev():
-        run("udevadm", "trigger", "--settle", drive.dev)
+        run("udevadm", "trigger", "--settle", drive.path)
         target = path.readlink()
     LINKS.mkdir()
     path.symlink_to(target)
@@ -116,9 +116,9 @@ def link(drive):
 @pytest.mark.parametrize("method", ["--ataSecureErase normal", "--sanitize blockerase --poll"])
 def test_an_erase_through_the_link_unmounts_only_that_disk(drive, link, mount, method):
     drive.partition()
-    run("blockdev", "--rereadpt", drive.dev)
-    run("mkfs.ext4", "-q", drive.dev + "p2")
-    own, other = mount(drive.dev + "p2"), mount("other", "-t", "tmpfs")
+    run("blockdev", "--rereadpt", drive.path)
+    run("mkfs.ext4", "-q", drive.path + "p2")
+    own, other = mount(drive.path + "p2"), mount("other", "-t", "tmpfs")
     run("openSeaChest_Erase", "-d", link, *method.split(), *CONFIRM)
     assert_erased(drive)
     assert (own.is_mount(), other.is_mount()) == (False, True)
@@ -138,7 +138,7 @@ def test_protocol_efh_is_used_on_request_and_has_no_master(make_drive, efh, opti
     drive.lock("user")
     LINKS.mkdir()
     try:
-        (LINKS / drive.name).symlink_to(drive.dev)
+        (LINKS / drive.name).symlink_to(drive.path)
         shown = run("openSeaChest_Erase", "-d", LINKS / drive.name, "-v", 3, "--ataSecureErase",
                     *options.split(), *("--ataSATsecurityProtocol", "enable") * efh, *CONFIRM,
                     check=False).stdout
@@ -158,7 +158,7 @@ def test_which_paths_cost_every_other_mount(drive, mount, path, erased, spared):
     path = Path(path.format(drive["disk"]))
     other = mount("other", "-t", "tmpfs")
     if not path.exists():
-        path.symlink_to(drive.dev)
+        path.symlink_to(drive.path)
     try:
         run("openSeaChest_Erase", "-d", path, "--ataSecureErase", "normal", *CONFIRM, check=False)
     finally:

@@ -31,14 +31,14 @@ def test_from_the_factory_to_a_pba_and_back(make_drive, tmp_path):
 
     drive.reset()
     assert locking_flags(drive) == {"Locked", "LockingEnabled", "MBREnabled"}
-    assert drive.read(0, len(pba)) == pba
+    assert drive.pread(0, len(pba)) == pba
     assert sedutil(drive, "setLockingRange", 0, "rw", "wrong", check=False).returncode == 1
     sedutil(drive, "setLockingRange", 0, "rw", PIN)
     sedutil(drive, "setMBRDone", "on", PIN)
-    assert drive.read() == data
+    assert drive.pread() == data
 
     sedutil(drive, "revertNoErase", PIN)
-    assert (drive["opal/state"], drive.read()) == ("inactive", data)
+    assert (drive["opal/state"], drive.pread()) == ("inactive", data)
 
 
 @both_attachments
@@ -52,12 +52,12 @@ def test_a_range_of_its_own_and_then_the_psid(make_drive):
     listed = " ".join(sedutil(drive, "listLockingRanges", PIN).stdout.split())
     assert "LR8 Begin 2048 for 4096 RLKEna = Y WLKEna = Y RLocked = Y WLocked = Y" in listed
     with fails(errno.EIO):
-        drive.read(MIB, 4 * KIB)
-    assert drive.read(3 * MIB) == data[3 * MIB:]
+        drive.pread(MIB, 4 * KIB)
+    assert drive.pread(3 * MIB) == data[3 * MIB:]
 
     assert sedutil(drive, PSID_REVERT, PSID.lower(), check=False).returncode == 1
     sedutil(drive, PSID_REVERT, PSID)
-    assert sector_fates(drive.read(), data) == {"other"}
+    assert sector_fates(drive.pread(), data) == {"other"}
     assert (locking_flags(drive), drive["opal/owned"]) == (set(), "0")
 
 
@@ -80,5 +80,5 @@ def test_a_read_that_waits_past_sds_timeout_costs_a_revert_nothing(make_drive):
     drive = make_drive("sed", size_mb=34, opal="unlocked", erase_rate="1M")
     reverted = in_background(sedutil, drive, "revertTPer", PIN)
     drive.await_erase("running")
-    assert len(drive.read(0, 4 * KIB)) == 4 * KIB
+    assert len(drive.pread(0, 4 * KIB)) == 4 * KIB
     assert (reverted.result(60).returncode, drive["last_abort"]) == (0, "changing-key")

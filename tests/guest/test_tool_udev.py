@@ -31,12 +31,12 @@ def test_model_serial_wwn_and_links(make_drive):
     drive = make_drive(model="Test Model 9", serial="SN-42")
     words = drive.identify()
     wwn = "0x" + "".join(f"{word:04x}" for word in words[108:112])
-    await_link("by-id/ata-Test_Model_9_SN-42", drive.dev)
-    await_link(f"by-id/wwn-{wwn}", drive.dev)
+    await_link("by-id/ata-Test_Model_9_SN-42", drive.path)
+    await_link(f"by-id/wwn-{wwn}", drive.path)
     services.settle()
-    shown = json.loads(run("lsblk", "--json", "-o", "MODEL,SERIAL,WWN", drive.dev).stdout)
+    shown = json.loads(run("lsblk", "--json", "-o", "MODEL,SERIAL,WWN", drive.path).stdout)
     assert shown["blockdevices"] == [{"model": "Test Model 9", "serial": "SN-42", "wwn": wwn}]
-    assert properties(drive.dev)["ID_ATA_FEATURE_SET_SECURITY"] == "1"
+    assert properties(drive.path)["ID_ATA_FEATURE_SET_SECURITY"] == "1"
 
     drive.power_off()
     wait_for(lambda: not Path(f"/dev/disk/by-id/wwn-{wwn}").is_symlink(), "the link to go")
@@ -45,8 +45,8 @@ def test_model_serial_wwn_and_links(make_drive):
 @both_attachments
 def test_partitions_and_file_systems_get_links(make_drive):
     drive = make_drive(model="M", serial="S")
-    run("sfdisk", "--lock", drive.dev, input="label: gpt\nname=first\n")
-    partition = drive.dev + ("1" if drive.on_libata else "p1")
+    run("sfdisk", "--lock", drive.path, input="label: gpt\nname=first\n")
+    partition = drive.path + ("1" if drive.on_libata else "p1")
     await_link("by-id/ata-M_S-part1", partition)
     await_link("by-partlabel/first", partition)
     # udev does not watch a partition while it handles an event, and would miss mkfs's close.
@@ -54,17 +54,17 @@ def test_partitions_and_file_systems_get_links(make_drive):
     run("mkfs.ext4", "-q", "-L", "files", partition)
     await_link("by-label/files", partition)
     assert properties(partition)["ID_SERIAL_SHORT"] == "S"
-    await_link("by-id/ata-M_S", drive.dev)
+    await_link("by-id/ata-M_S", drive.path)
 
 
 def test_only_a_whole_native_disk_gets_a_link_in_dev_sd(drive, make_drive):
     on_libata = make_drive(attach="libata")
-    run("sfdisk", "--lock", drive.dev, input="label: gpt\nname=only\n")
-    await_link("by-partlabel/only", drive.dev + "p1")
+    run("sfdisk", "--lock", drive.path, input="label: gpt\nname=only\n")
+    await_link("by-partlabel/only", drive.path + "p1")
     services.settle()
     links = {link.name: os.path.realpath(link) for link in Path("/dev/sd").iterdir()}
-    assert links[drive.name] == drive.dev
-    assert not {drive.dev + "p1", on_libata.dev} & set(links.values())
+    assert links[drive.name] == drive.path
+    assert not {drive.path + "p1", on_libata.path} & set(links.values())
 
     drive.power_off()
     wait_for(lambda: not Path("/dev/sd", drive.name).is_symlink(), "the link to go")
@@ -72,9 +72,9 @@ def test_only_a_whole_native_disk_gets_a_link_in_dev_sd(drive, make_drive):
 
 def test_the_native_disk_s_properties_follow_its_security_state(drive):
     services.settle()
-    assert properties(drive.dev)["ID_ATA_FEATURE_SET_SECURITY_ENABLED"] == "0"
+    assert properties(drive.path)["ID_ATA_FEATURE_SET_SECURITY_ENABLED"] == "0"
     drive.lock("pw")
-    wait_for(lambda: properties(drive.dev).get("ID_ATA_FEATURE_SET_SECURITY_LOCKED") == "1",
+    wait_for(lambda: properties(drive.path).get("ID_ATA_FEATURE_SET_SECURITY_LOCKED") == "1",
              "udev to see the lock")
 
 

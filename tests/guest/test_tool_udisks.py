@@ -36,7 +36,7 @@ def find(drive):
             return path, {name: value["data"] for name, value in properties.items()}
 
     services.settle()
-    return wait_for(look, f"udisks to know {drive.dev} as an ATA drive")
+    return wait_for(look, f"udisks to know {drive.path} as an ATA drive")
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def erase(udisks_log):
     """
     def erase_drive(drive, enhanced=False):
         def finished():
-            return f"Finished securely erasing {drive.dev} " in udisks_log.read_text()
+            return f"Finished securely erasing {drive.path} " in udisks_log.read_text()
 
         command = services.dbus_command(UDISKS, find(drive)[0], "SecurityEraseUnit", "a{sv}", "1",
                                         "enhanced", "b", str(int(enhanced)),

@@ -22,16 +22,16 @@ NOT_READY, MEDIUM_ERROR = 2, 3
 
 
 def test_clients_read_the_mode_pages_the_luns_and_the_opcodes(drive):
-    modes = run("sg_modes", "--all", "--llbaa", drive.dev).stdout
+    modes = run("sg_modes", "--all", "--llbaa", drive.path).stdout
     assert re.findall(r">> (.*), page_control", modes) == [
         "Read-Write error recovery", "Caching", "Control"]
     assert "longlba=1" in modes and "DpoFua=1" in modes
-    assert run("sg_luns", "--quiet", drive.dev).stdout == "0000000000000000\n"
-    listed = run("sg_opcodes", "--rctd", drive.dev).stdout
+    assert run("sg_luns", "--quiet", drive.path).stdout == "0000000000000000\n"
+    listed = run("sg_opcodes", "--rctd", drive.path).stdout
     for line in (r"48 +2 +10 .* Sanitize, block erase", r"7f +1ff0 +32 .* ATA pass-through\(32\)"):
         assert re.search(line, listed), listed
     assert "Usage data: 2a 08 ff ff ff ff 00 ff ff 00" in run(
-        "sg_opcodes", "--opcode=0x2a", drive.dev).stdout
+        "sg_opcodes", "--opcode=0x2a", drive.path).stdout
 
 
 def test_smartctl_takes_it_for_a_scsi_disk_and_sets_its_caches(drive):
@@ -43,32 +43,32 @@ def test_smartctl_takes_it_for_a_scsi_disk_and_sets_its_caches(drive):
 
 def test_sg_start_spins_the_drive_down_and_up(drive):
     for option, state in [("--stop", "standby"), ("--start", "active/idle"), ("--pc=3", "standby")]:
-        run("sg_start", option, drive.dev)
+        run("sg_start", option, drive.path)
         assert f"drive state is:  {state}" in drive.hdparm("-C").stdout
 
 
 def test_sg_sat_identify_with_32_bytes(drive):
-    short, long = (run("sg_sat_identify", f"--len={size}", "-HHH", drive.dev).stdout
+    short, long = (run("sg_sat_identify", f"--len={size}", "-HHH", drive.path).stdout
                    for size in (16, 32))
     assert short == long and long.split() == [f"{word:04x}" for word in drive.identify()]
 
 
 def sg_sanitize(drive, *options, check=True):
-    return run("sg_sanitize", "--quick", *options, drive.dev, check=check)
+    return run("sg_sanitize", "--quick", *options, drive.path, check=check)
 
 
 def sg_turs(drive):
     """Without --low, version 1.48 sends no command."""
-    return run("sg_turs", "--low", drive.dev, check=False).returncode
+    return run("sg_turs", "--low", drive.path, check=False).returncode
 
 
 @pytest.mark.debug
 def test_sg_sanitize_waits_and_leaves_nothing_stale(drive, tmp_path):
     drive.partition()
-    run("blockdev", "--rereadpt", drive.dev)
+    run("blockdev", "--rereadpt", drive.path)
     (tmp_path / "pattern").write_bytes(b"wipe")
     drive["erase/rate_limit_mb"] = 64
-    with open(drive.dev, "r+b", 0) as disk:
+    with open(drive.path, "r+b", 0) as disk:
         disk.seek(MIB)
         disk.write(b"dirty in the page cache")
         sg_sanitize(drive, "--wait", "--overwrite", f"--pattern={tmp_path}/pattern", "--count=3",
@@ -83,7 +83,7 @@ def test_sg_sanitize_returns_early_and_others_see_the_progress(drive):
     drive["faults/erase"] = "hang"
     sg_sanitize(drive, "--early", "--crypto")
     assert sg_turs(drive) == NOT_READY
-    assert "Progress indication: 0.00% done" in run("sg_requests", "--progress", drive.dev).stdout
+    assert "Progress indication: 0.00% done" in run("sg_requests", "--progress", drive.path).stdout
     drive.reset("soft")
     drive.await_erase()
     assert sg_turs(drive) == 0
@@ -124,7 +124,7 @@ def test_a_sanitize_that_waits_holds_up_nothing(drive):
 def client(drive):
     """An sg_sanitize that waits for a sanitize which hangs."""
     drive["faults/erase"] = "hang"
-    with subprocess.Popen(["sg_sanitize", "--quick", "--wait", "--block", drive.dev]) as process:
+    with subprocess.Popen(["sg_sanitize", "--quick", "--wait", "--block", drive.path]) as process:
         try:
             drive.await_erase("running")
             yield process
@@ -156,7 +156,7 @@ def test_a_client_that_waits_can_be_killed(drive, client):
 
 @pytest.mark.extended
 def test_a_client_that_waits_leaves_a_removed_disk_empty(drive, client, tmp_path):
-    with opened(drive.dev) as removed:
+    with opened(drive.path) as removed:
         with frozen(client, tmp_path):
             drive.power_off()
             drive.power_on()
@@ -207,11 +207,11 @@ def test_sg_raw_erases_by_protocol_efh(drive, tmp_path):
         cdb, data = scsi.ata_security(function, password)
         (tmp_path / "data").write_bytes(data)
         send = ("--send", len(data), "--infile", tmp_path / "data") if data else ()
-        run("sg_raw", "--readonly", *send, drive.dev, *cdb.hex(" ").split())
+        run("sg_raw", "--readonly", *send, drive.path, *cdb.hex(" ").split())
 
     drive.fill()
     drive.do(ata.set_password(USER))
-    with open(drive.dev, "r+b", 0) as disk:
+    with open(drive.path, "r+b", 0) as disk:
         disk.write(b"dirty in the page cache")
         sg_raw(ERASE_PREPARE)
         sg_raw(ERASE_UNIT, USER)

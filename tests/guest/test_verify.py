@@ -10,7 +10,7 @@ import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import DEBUGFS, noise
+from support.drive import noise
 from support.marks import both_attachments
 from support.secatactl import created, run_secatactl, secatactl
 from support.system import KIB, MIB, fails, modprobe, mounted, opened, run, wait_for
@@ -47,7 +47,7 @@ def test_it_sees_past_the_lock_the_hidden_areas_and_the_power(attach):
 @both_attachments
 def test_it_sees_what_a_file_system_has_yet_to_write(drive, tmp_path):
     drive.partition()
-    run("partx", "--update", drive.dev)
+    run("partx", "--update", drive.path)
     partition = f"/dev/{wait_for(drive.partitions, 'the partitions')[-1]}"
     run("mkfs.ext4", "-q", partition)
     with mounted(partition, tmp_path / "mount") as folder:
@@ -60,7 +60,7 @@ def test_it_sees_what_a_file_system_has_yet_to_write(drive, tmp_path):
 
 def test_it_sees_what_a_loop_device_has_yet_to_write(drive):
     modprobe("loop")
-    loop = run("losetup", "--find", "--show", "--offset", MIB, drive.dev).stdout.strip()
+    loop = run("losetup", "--find", "--show", "--offset", MIB, drive.path).stdout.strip()
     with opened(loop, os.O_RDWR) as fd:
         run("losetup", "--detach", loop)  # It goes at its last close.
         os.write(fd, b"topsecret")
@@ -87,10 +87,10 @@ def test_it_reads_only_the_data_of_the_largest_drive(make_drive, tmp_path, stora
     drive = make_drive(size_mb=16 << 20, **image)
     assert left(drive) == [0, 0, 0]
     # The text lies across a border of the pages, the extents and the leaves.
-    drive.write(TIB - 4 * KIB, b"secret".center(8 * KIB, b"\0"))
-    drive.write(16 * TIB - 512, b"secret".rjust(512, b"\0"))
+    drive.pwrite(TIB - 4 * KIB, b"secret".center(8 * KIB, b"\0"))
+    drive.pwrite(16 * TIB - 512, b"secret".rjust(512, b"\0"))
     assert left(drive, "secret") == left(drive) == [3 * 512, 0, 0]
-    lines = (DEBUGFS / drive.name / "extents").read_text().splitlines()
+    lines = drive.debugfs("extents").read_text().splitlines()
     assert [line.split()[2] for line in lines] == ["zeros", "stored"] * 2
     assert sum(int(line.split()[1]) for line in lines[1::2]) <= 4 * MIB
 
@@ -98,36 +98,36 @@ def test_it_reads_only_the_data_of_the_largest_drive(make_drive, tmp_path, stora
 @pytest.mark.parametrize("fill", ["ones", "noise"])
 def test_what_an_erase_leaves_is_not_zeros_and_not_the_text(make_drive, fill):
     drive = make_drive(size_mb=16 << 20, erase_fill=fill)
-    drive.write(0, b"secret".ljust(512))
+    drive.pwrite(0, b"secret".ljust(512))
     drive.erase(ata.FACTORY_MASTER, master=True)
     assert (left(drive), left(drive, "secret")) == ([16 * TIB, 0, 0], [0, 0, 0])
-    drive.write(TIB, b"secret".ljust(512))
+    drive.pwrite(TIB, b"secret".ljust(512))
     assert left(drive, "secret") == [512, 0, 0]
 
 
 def test_a_long_list_of_extents_comes_whole(make_drive):
     drive = make_drive(size_mb=1024, sector_size=4096)
     for index in range(300):
-        drive.write(index * MIB, b"x".ljust(4 * KIB, b"\0"))
+        drive.pwrite(index * MIB, b"x".ljust(4 * KIB, b"\0"))
     assert left(drive, "x") == [300 * 4 * KIB, 0, 0]
 
 
 def test_it_says_so_while_an_erase_owns_the_medium(drive):
     drive["faults/erase"] = "hang"
     drive.do(ata.BLOCK_ERASE)
-    assert "an erase is running" in secatactl("verify", drive.dev, status=1)
+    assert "an erase is running" in secatactl("verify", drive.path, status=1)
     drive.reset("hard")
     drive.await_erase()
     assert left(drive) == [0, 0, 0]
 
 
 def test_an_empty_text_is_refused(drive):
-    assert "the text is empty" in secatactl("verify", drive.dev, "", status=2)
+    assert "the text is empty" in secatactl("verify", drive.path, "", status=2)
 
 
 def test_the_medium_is_a_file_that_only_root_can_read_and_nobody_can_write(drive):
     data = drive.fill()
-    path = DEBUGFS / drive.name / "medium"
+    path = drive.debugfs("medium")
     assert (stat.S_IMODE(path.stat().st_mode), path.stat().st_uid) == (0o400, 0)
     for flags in (os.O_WRONLY, os.O_RDWR, os.O_RDONLY | os.O_TRUNC):
         with fails(errno.EACCES):

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from host.journal import Journal, check_and_work  # noqa: E402
 from support import ata  # noqa: E402
-from support.drive import Drive, state_file  # noqa: E402
+from support.drive import DriveUnderTest, state_file  # noqa: E402
 from support.system import KIB  # noqa: E402
 
 CHUNK, CHUNKS = 64 * KIB, 16
@@ -57,7 +57,7 @@ class Subject:
         self.content = FRESH
 
     def describe(self):
-        return Drive.describe(f"crash{self.number}", backing_file=self.image)
+        return DriveUnderTest.describe(f"crash{self.number}", backing_file=self.image)
 
     def check(self):
         entry = self.journal.last() or {"operation": "none", "stage": "done", "new": FRESH}
@@ -72,7 +72,7 @@ class Subject:
             assert entry["stage"] != "done", f"a finished sanitize came back: {entry}"
             self.drive.await_sanitize()
 
-        data, before, after = self.drive.read(), expand(old["chunks"]), expand(new["chunks"])
+        data, before, after = self.drive.pread(), expand(old["chunks"]), expand(new["chunks"])
         if entry["stage"] != "begun" or entry["operation"] == "erase" and password is None:
             assert data == after, f"an acknowledged change is lost, or old data is left: {entry}"
         elif entry["operation"] == "sanitize":
@@ -81,7 +81,7 @@ class Subject:
             sector = slice(at, at + 512)
             assert data[sector] in (before[sector], after[sector]), f"byte {at} is wrong: {entry}"
 
-        self.drive.write(0, after)
+        self.drive.pwrite(0, after)
         self.drive.do(ata.FLUSH)
         self.content = {"password": password, "chunks": new["chunks"], "identity": identity}
         self.journal.add(operation="check", stage="done", new=self.content)
@@ -123,10 +123,10 @@ class Subject:
         yield {"chunks": chunks}
         data = expand(chunks[first:end])
         if rng.random() < 0.5:
-            self.drive.write(first * CHUNK, data)
+            self.drive.pwrite(first * CHUNK, data)
             self.drive.do(ata.FLUSH)
         else:
-            self.drive.write(first * CHUNK, data, os.O_DSYNC)
+            self.drive.pwrite(first * CHUNK, data, os.O_DSYNC)
         yield "done"
 
     def upgrade(self, _):

@@ -15,7 +15,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from host.journal import Journal, check_and_work  # noqa: E402
 from support import ata  # noqa: E402
-from support.drive import Drive  # noqa: E402
+from support.drive import DriveUnderTest  # noqa: E402
 from support.opal import PSID, READ_WRITE, Opal  # noqa: E402
 from support.system import KIB, in_background, wait_for  # noqa: E402
 
@@ -30,7 +30,7 @@ class Subject:
         if not self.journal.last():
             image.write_bytes(bytes(SIZE))
             os.sync()
-        self.drive = Drive.describe(
+        self.drive = DriveUnderTest.describe(
             f"crash{number}", profile="sed", psid=PSID, backing_file=image).power_on()
         self.content = FRESH
 
@@ -52,7 +52,7 @@ class Subject:
         if content["life"] != "factory":
             assert opal.set_lock(READ_WRITE) == 0, f"the PIN is lost: {entry}"
 
-        data = self.drive.read()
+        data = self.drive.pread()
         if content["byte"] is None:
             sectors = (data[at:at + 512] for at in range(0, SIZE, 512))
             assert all(len(set(it)) > 1 for it in sectors), f"a revert has left data: {entry}"
@@ -63,7 +63,7 @@ class Subject:
         self.journal.add(operation="check", stage="done", new=self.content)
 
     def fill(self, byte):
-        self.drive.write(0, bytes([byte]) * SIZE)
+        self.drive.pwrite(0, bytes([byte]) * SIZE)
         self.drive.do(ata.FLUSH)
         return 0
 

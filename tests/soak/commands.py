@@ -5,7 +5,6 @@ import errno
 import os
 
 from support import ata
-from support.drive import SYSFS
 from support.system import fails, opened
 
 from .requests import DATA_AT, Requests
@@ -43,7 +42,7 @@ def shuffled_kinds(soak):
 def fuzz_locked(soak):
     with locked_drive(soak) as (drive, passwords):
         guesses = [*near_misses(soak, passwords), bytes(32), ata.FACTORY_MASTER]
-        with (opened(drive.dev) as disk, opened(SYSFS / drive.name / "security/state") as state):
+        with (opened(drive.path) as disk, opened(drive.sysfs / "security/state") as state):
             requests = Requests(soak, disk, guesses, int(drive.setting("sector_size")))
 
             def check():
@@ -70,8 +69,8 @@ def fuzz_open(soak):
 
 
 def fuzz_with_passwords(soak, drive):
-    with (opened(drive.dev, os.O_RDWR) as disk,
-          opened(SYSFS / drive.name / "security/state") as state_file):
+    with (opened(drive.path, os.O_RDWR) as disk,
+          opened(drive.sysfs / "security/state") as state_file):
         requests = Requests(soak, disk, KNOWN_PASSWORDS, int(drive.setting("sector_size")))
 
         def check():
@@ -93,7 +92,7 @@ def fuzz_libata(soak):
     """Only registers and payloads: through libata, headers and CDBs are the kernel's to parse."""
     with locked_drive(soak, attach="libata") as (drive, passwords):
         guesses = list(near_misses(soak, passwords))
-        with opened(drive.dev, os.O_RDONLY | os.O_NONBLOCK) as disk:
+        with opened(drive.path, os.O_RDONLY | os.O_NONBLOCK) as disk:
             requests = Requests(soak, disk, guesses, int(drive.setting("sector_size")))
 
             def check():

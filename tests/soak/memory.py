@@ -6,11 +6,13 @@ import itertools
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
+from secata import Failure
+from secata.drives import SYSFS
 from support import ata
-from support.drive import SYSFS, Drive, noise, state_file
+from support.drive import DriveUnderTest, noise, state_file
 from support.module import reloaded
 from support.system import KIB, MIB, libc, load, opened, run, store, stored, wait_for
 
@@ -59,7 +61,7 @@ def disarm(fail_nth):
 def each_failure(soak, name, action, check=lambda worked: None, skip=True):
     """Run `action` with its first allocation failing, then its second, and so on to its last.
 
-    `action` returns False, or raises OSError, if it failed. With `skip`, some are left out.
+    `action` returns False, or raises an error, if it failed. With `skip`, some are left out.
     """
     stride = max(1, round(1 / soak.effort)) if skip else 1
     with opened("/proc/thread-self/fail-nth", os.O_RDWR) as fail_nth:
@@ -68,7 +70,7 @@ def each_failure(soak, name, action, check=lambda worked: None, skip=True):
             os.write(fail_nth, b"%d" % nth)
             try:
                 worked = action() is not False
-            except OSError:
+            except (OSError, Failure):
                 worked = False
             finally:
                 unspent = disarm(fail_nth)
@@ -82,17 +84,19 @@ def each_failure(soak, name, action, check=lambda worked: None, skip=True):
 
 
 def fail_creation(soak, name, **settings):
-    with described(size_mb=2, **settings) as drive:
-        def check(worked):
-            assert drive.setting("power") == str(int(worked))
-            if worked:
-                assert_answers(drive.power_on())
-            # A new folder, so that the next try is a first power-on too.
-            drive.destroy()
-            if image := settings.get("backing_file"):
-                state_file(image).unlink(missing_ok=True)
-            Drive.describe(drive.folder.name, size_mb=2, **settings)
+    def check(worked):
+        nonlocal drive
+        assert drive.setting("power") == str(int(worked))
+        if worked:
+            assert_answers(drive.power_on())
+        # A new folder, so that the next try is a first power-on too.
+        folder.close()
+        if image := settings.get("backing_file"):
+            state_file(image).unlink(missing_ok=True)
+        drive = folder.enter_context(described(size_mb=2, **settings))
 
+    with ExitStack() as folder:
+        drive = folder.enter_context(described(size_mb=2, **settings))
         each_failure(soak, name, lambda: drive.configure(power=1), check)
 
 
@@ -112,16 +116,16 @@ def fail_commands(soak, drive):
         return lambda: all(drive.send(command).ok for command in commands)
 
     def intact(_worked):
-        assert drive.read(0, 64 * KIB) == content[:64 * KIB]
+        assert drive.pread(0, 64 * KIB) == content[:64 * KIB]
 
     def refill():
-        assert not drive.read().strip(b"\0")
-        drive.write(0, content[:64 * KIB])
+        assert not drive.pread().strip(b"\0")
+        drive.pwrite(0, content[:64 * KIB])
         drive.do(ata.set_password(PASSWORD))
 
     each_failure(soak, "IDENTIFY", succeeds(ata.IDENTIFY))
     each_failure(soak, "SMART", succeeds(ata.smart(0xD0, read=512)))
-    each_failure(soak, "read", lambda: drive.read(0, 64 * KIB), intact)
+    each_failure(soak, "read", lambda: drive.pread(0, 64 * KIB), intact)
     each_failure(soak, "ATA read", succeeds(ata.read(0, 16)), intact)
     each_failure(soak, "SET MAX", succeeds(ata.read_native_max(), ata.set_max(3000)),
                  lambda _: drive.reset())
@@ -131,27 +135,27 @@ def fail_commands(soak, drive):
     each_failure(soak, "UNLOCK", succeeds(ata.unlock(PASSWORD)),
                  is_in("unlocked", "locked", drive.reset))
     drive.do(ata.unlock(PASSWORD))
-    each_failure(soak, "reset", lambda: store(SYSFS / drive.name / "reset", "power"),
+    each_failure(soak, "reset", lambda: store(drive.sysfs / "reset", "power"),
                  is_in("locked", "unlocked", lambda: drive.do(ata.unlock(PASSWORD))))
-    assert drive.read() == content
+    assert drive.pread() == content
     each_failure(soak, "ERASE UNIT", succeeds(ata.ERASE_PREPARE, ata.erase_unit(PASSWORD)),
                  is_in("disabled", "unlocked", refill))
 
     def written(worked):
-        assert not worked or drive.read(MIB, 16 * KIB) == content[:16 * KIB]
+        assert not worked or drive.pread(MIB, 16 * KIB) == content[:16 * KIB]
         drive.do(ata.trim((MIB // 512, 2048)))
 
-    each_failure(soak, "write", lambda: drive.write(MIB, content[:16 * KIB]), written)
+    each_failure(soak, "write", lambda: drive.pwrite(MIB, content[:16 * KIB]), written)
     each_failure(soak, "ATA write", succeeds(ata.write(MIB // 512, content[:16 * KIB])), written)
     each_failure(soak, "SANITIZE", succeeds(ata.overwrite(0x5A5A5A5A)),
                  lambda _: await_idle(drive))
     each_failure(soak, "TRIM", succeeds(ata.trim((3, 9))))
     sectors = itertools.count(0, 2)
     each_failure(soak, "bad_sectors",
-                 lambda: store(SYSFS / drive.name / "faults/bad_sectors", f"+{next(sectors)}"))
+                 lambda: store(drive.sysfs / "faults/bad_sectors", f"+{next(sectors)}"))
     each_failure(soak, "sysfs read", lambda: drive["faults/bad_sectors"])
     each_failure(soak, "command log", drive.commands)
-    each_failure(soak, "power off", drive.power_off, lambda _: drive.power_on())
+    each_failure(soak, "power off", lambda: drive.configure(power=0), lambda _: drive.power_on())
 
 
 def await_idle(drive):
@@ -165,8 +169,7 @@ def fail_each_allocation(soak):
                 fail_commands(soak, drive)
         with described() as drive:
             each_failure(soak, "configfs value", lambda: drive.configure(backing_file="/a/path"))
-            drive.destroy()
-            each_failure(soak, "mkdir", drive.folder.mkdir, lambda _: drive.destroy())
+        each_failure(soak, "mkdir", drive.config.mkdir, lambda made: made and drive.config.rmdir())
 
 
 def fail_each_creation(soak):
@@ -206,14 +209,14 @@ def fail_in_workers(soak):
                 drive.do(ata.set_password(PASSWORD))
                 erased = False
                 with failing_workers(), suppress(OSError):
-                    drive.write(0, noise(64 * KIB))
+                    drive.pwrite(0, noise(64 * KIB))
                     drive.send(ata.overwrite(0x5A5A5A5A))
                     await_idle(drive)
                     drive.send(ata.ERASE_PREPARE)
                     erased = drive.send(ata.erase_unit(PASSWORD)).ok
                 assert drive.state == "disabled" or not erased
                 if drive.state == "disabled":
-                    assert not drive.read().strip(b"\0"), "security is off, and data is left"
+                    assert not drive.pread().strip(b"\0"), "security is off, and data is left"
                 await_idle(drive)
                 drive.do(ata.BLOCK_ERASE)
                 drive.await_erase()
@@ -245,13 +248,13 @@ def fill_ram_limit(soak):
             try:
                 for place in soak.random.sample(range(0, 64 * MIB, len(chunk)), 128):
                     drive = soak.random.choice(drives)
-                    drive.write(place, chunk)
+                    drive.pwrite(place, chunk)
                     written.append((drive, place))
             except OSError as error:
                 assert error.errno == errno.ENOSPC, error
             assert len(written) * len(chunk) == limit * MIB
             for drive, place in written:
-                assert drive.read(place, len(chunk)) == chunk
+                assert drive.pread(place, len(chunk)) == chunk
             # An erase needs no room, and gives all of it back for the next turn.
             for drive in drives:
                 drive.erase(ata.FACTORY_MASTER, master=True)
@@ -263,9 +266,9 @@ def run_64_drives(soak):
     count = 5 + soak.repeats(59)
 
     def life_of(number):
-        drive, password = Drive(f"secata{number}"), f"password {number}"
+        drive, password = DriveUnderTest(f"secata{number}", None), f"password {number}"
         content = noise(64 * KIB, number)
-        drive.write(MIB, content)
+        drive.pwrite(MIB, content)
         drive.lock(password)
         drive.refuses(ata.unlock(f"password {(number + 1) % count}"), "wrong-password")
         drive.do(ata.unlock(password))
@@ -278,7 +281,7 @@ def run_64_drives(soak):
         lives = list(pool.map(life_of, range(count)))
         assert len({drive["serial"] for drive, _ in lives}) == count
         for drive, content in lives:
-            assert drive.read(MIB, len(content)) == content
+            assert drive.pread(MIB, len(content)) == content
     soak.count("limits", f"{count} drives at once")
 
 

@@ -19,7 +19,7 @@ def owned(drive):
     opal = Opal(drive)
     assert [opal.take_ownership(), opal.activate()] == [0, 0]
     assert opal.set_up(1, START // 512, (DRIVE_MIB * MIB - START) // 512) == 0
-    drive.write(0, DATA)
+    drive.pwrite(0, DATA)
     return opal
 
 
@@ -32,13 +32,13 @@ def race_opal(soak, attach="block"):
 
         def lock_and_unlock(_):
             """The only actor that unlocks, so it alone can know that the range stays locked."""
-            with opened(drive.dev) as fd:
+            with opened(drive.path) as fd:
                 with may_fail():
                     os.pread(fd, 4 * KIB, START)
                 if opal.set_lock(LOCKED, 1) == 0:
                     soak.count("checked in races", "Opal locks")
                     with may_fail():
-                        assert not drive.read(START, 4 * KIB), "a locked range was read"
+                        assert not drive.pread(START, 4 * KIB), "a locked range was read"
             opal.set_lock(READ_WRITE, 1)
 
         def as_host(step):
@@ -51,7 +51,7 @@ def race_opal(soak, attach="block"):
             return act
 
         def read_global_range(_):
-            assert DATA.startswith(drive.read(0, len(DATA))), "the global range has changed"
+            assert DATA.startswith(drive.pread(0, len(DATA))), "the global range has changed"
 
         slow = 1 if attach == "block" else 4
         race(soak, 3 + soak.repeats(12), [
@@ -59,7 +59,7 @@ def race_opal(soak, attach="block"):
             ("Opal key", as_host(lambda _: opal.change_key(1)), 0.2),
             ("Opal table", as_host(lambda it: opal.write_mbr(it.randrange(MIB), b"x")), 0.3),
             ("I/O beside Opal", read_global_range, 0.02),
-            ("writes under Opal", lambda _: drive.write(START, DATA), 0.1 * slow),
+            ("writes under Opal", lambda _: drive.pwrite(START, DATA), 0.1 * slow),
             ("reset", others.reset, 0.4 * slow),
             ("power", others.power, 1.5 * slow),
             ("sysfs", others.observe, 0.3),
@@ -67,7 +67,7 @@ def race_opal(soak, attach="block"):
 
         drive.power_off()
         drive.power_on()
-        assert (opal.set_lock(READ_WRITE, 1), drive.read(0, len(DATA))) == (0, DATA)
+        assert (opal.set_lock(READ_WRITE, 1), drive.pread(0, len(DATA))) == (0, DATA)
 
 
 def race_opal_on_libata(soak):
@@ -80,7 +80,7 @@ def fail_opal_ioctls(soak):
 
         def end_session(_worked):
             assert opal.reset_stack() == 0
-            assert drive.read(0, len(DATA)) == DATA
+            assert drive.pread(0, len(DATA)) == DATA
 
         drive.power_off()
         drive.power_on()

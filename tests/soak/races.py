@@ -12,8 +12,10 @@ import threading
 import time
 from contextlib import contextmanager
 
+from secata import Failure
+from secata.drives import SYSFS
 from support import ata, sgio
-from support.drive import ATTACHMENTS, SYSFS, Drive, noise
+from support.drive import ATTACHMENTS, DriveUnderTest, noise
 from support.module import reloaded
 from support.system import KIB, MIB, libc, no_autoloading, opened, repeated, run, wait_for
 
@@ -38,6 +40,9 @@ def may_fail():
         yield
     except OSError as error:
         if error.errno not in EXPECTED:
+            raise
+    except Failure as failure:
+        if not str(failure).endswith("is powered off"):
             raise
 
 
@@ -105,7 +110,7 @@ class Verifier:
         self.verified = 0
 
     def step(self, chance):
-        with opened(self.drive.dev, os.O_RDWR | os.O_DIRECT) as fd:
+        with opened(self.drive.path, os.O_RDWR | os.O_DIRECT) as fd:
             for _ in range(8):
                 self.write(fd, chance.choice(self.blocks), zero_out=chance.random() < 0.1)
                 self.verify(fd, chance.choice(self.blocks))
@@ -158,7 +163,7 @@ class Disturbances:
         drive = self.drive
         if drive.state == "locked":
             with may_fail():
-                assert not drive.read(0, 4 * KIB), "a locked drive was read"
+                assert not drive.pread(0, 4 * KIB), "a locked drive was read"
             if chance.random() < 0.8:
                 drive.send(ata.unlock(PASSWORD))
                 drive.rescan()
@@ -174,7 +179,7 @@ class Disturbances:
 
     def erase(self):
         self.set_password()
-        with self.erases.one(), opened(self.drive.dev, os.O_RDONLY | os.O_NONBLOCK) as fd:
+        with self.erases.one(), opened(self.drive.path, os.O_RDONLY | os.O_NONBLOCK) as fd:
             # Any read or write between the two commands disarms the erase, so try often.
             for _ in range(6):
                 sgio.send(fd, ata.ERASE_PREPARE.cdb())
@@ -205,13 +210,13 @@ class Disturbances:
         self.drive.send(ata.set_max(chance.choice((sectors, sectors // 2, sectors - 9)) - 1))
 
     def power(self, chance):
-        self.drive.power_off()
+        self.drive.configure(power=0)
         self.drive.configure(power=1)
 
     def observe(self, chance):
         self.drive["erase/workers"] = chance.randrange(5)
         for group in ("security", "opal", "erase", "faults"):
-            for name in os.listdir(SYSFS / self.drive.name / group):
+            for name in os.listdir(self.drive.sysfs / group):
                 self.drive[f"{group}/{name}"]
         self.drive.commands()
 
@@ -241,7 +246,7 @@ def race_io(soak, attach="block", backed=False):
         drive.configure(attach="block")
         drive.power_on()
         drive.send(ata.unlock(PASSWORD))
-        with opened(drive.dev, os.O_RDONLY | os.O_DIRECT) as fd:
+        with opened(drive.path, os.O_RDONLY | os.O_DIRECT) as fd:
             for verifier in verifiers:
                 for block in verifier.blocks:
                     assert verifier.verify(fd, block), f"block {block} is out of reach"
@@ -262,10 +267,10 @@ def cycle_power(soak, attach="block"):
     data, cycles = noise(64 * KIB), 16 + soak.repeats(84)
 
     def read():
-        assert data.startswith(drive.read(0, len(data)))
+        assert data.startswith(drive.pread(0, len(data)))
 
     def write():
-        drive.write(0, data)
+        drive.pwrite(0, data)
 
     with powered(size_mb=DRIVE_MIB, attach=attach) as drive:
         write()
@@ -275,7 +280,7 @@ def cycle_power(soak, attach="block"):
                 wait_for(lambda: sum(counts) > before, "I/O")
                 drive.power_off()
                 drive.power_on()
-        assert drive.read(0, len(data)) == data
+        assert drive.pread(0, len(data)) == data
     soak.count("raced", "power cycles", cycles)
 
 
@@ -286,11 +291,11 @@ def cycle_power_on_libata(soak):
 def race_removal(soak):
     """Drives and the module come and go under their users. Only the kernel can fail this."""
     def any_drive(chance):
-        return Drive(chance.choice(os.listdir(SYSFS) or ["secata0"]))
+        return DriveUnderTest(chance.choice(os.listdir(SYSFS) or ["secata0"]), None)
 
     def use(chance):
         drive = any_drive(chance)
-        with opened(drive.dev, os.O_RDWR) as fd:
+        with opened(drive.path, os.O_RDWR) as fd:
             for _ in range(4):
                 os.pwrite(fd, bytes(BLOCK), BLOCK * chance.randrange(32))
                 os.fsync(fd)

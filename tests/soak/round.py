@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from support import ata
-from support.drive import PROFILES, Drive
+from support.drive import PROFILES, DriveUnderTest
 from support.system import MIB
 
 SECRET = b"<locked-content>"
@@ -57,8 +57,9 @@ class Round:
 
     def any_model(self):
         """The settings for one of the kinds of drive."""
-        profile = self.random.choice(PROFILES)
-        sector_size = self.random.choice((512, 4096)) if profile in ("default", "acs4") else 512
+        profile = self.random.choice(list(PROFILES))
+        is_made_up = PROFILES[profile][0].startswith("secata")
+        sector_size = self.random.choice((512, 4096)) if is_made_up else 512
         return {"profile": profile, "sector_size": sector_size, "physical_sector_size": sector_size}
 
 
@@ -73,7 +74,7 @@ def empty_image():
 @contextmanager
 def described(**settings):
     label = f"soak{os.getpid()}-{next(labels)}"
-    drive = Drive.describe(label, **settings)
+    drive = DriveUnderTest.describe(label, **settings)
     try:
         yield drive
     finally:
@@ -97,7 +98,7 @@ def locked_drive(soak, **settings):
     content = SECRET * (SECRET_MIB * MIB // len(SECRET))
     settings = soak.any_model() | settings
     with powered(size_mb=SECRET_MIB, master_password=master.hex(), **settings) as drive:
-        drive.write(0, content)
+        drive.pwrite(0, content)
         drive.lock(user, maximum=soak.random.random() < 0.3)
         yield drive, (user, master)
         assert drive.state == "locked"
@@ -105,7 +106,7 @@ def locked_drive(soak, **settings):
         drive.configure(attach="block")
         drive.power_on()
         drive.do(ata.unlock(user))
-        assert drive.read() == content, "a locked drive's data or capacity changed"
+        assert drive.pread() == content, "a locked drive's data or capacity changed"
         drive.erase(master, master=True)
 
 

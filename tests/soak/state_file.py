@@ -21,8 +21,8 @@ def save_busy_drive(soak, image):
     with powered(size_mb=2, backing_file=image, **model) as drive:
         drive["faults/bad_sectors"] = "+40-50"
         drive["faults/bad_sectors"] = "+90"
-        drive.write(40 * model["sector_size"], bytes(4 * KIB))
-        if model["profile"] == "acs4":
+        drive.pwrite(40 * model["sector_size"], bytes(4 * KIB))
+        if "amac" in drive.setting("features"):
             drive.do(ata.amac_set(300))
         else:
             drive.set_dco(400)

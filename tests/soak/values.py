@@ -6,7 +6,7 @@ import os
 import struct
 from mmap import PAGESIZE
 
-from support.drive import PROFILES, SYSFS, WRITE_ONLY
+from support.drive import PROFILES, WRITE_ONLY
 from support.system import opened
 
 from .round import EDGES, assert_answers, described, locked_drive
@@ -33,7 +33,7 @@ SYSFS_VALUES = {
 # LBA, 4096 sectors and Security. It has no checksum, so most damage to it is taken.
 OLD_DRIVE = struct.pack("<98xH20xI132xH254x", 0x0200, 4096, 1)
 CONFIGFS_VALUES = {
-    "profile": PROFILES,
+    "profile": list(PROFILES),
     "size_mb": NUMBERS,
     "sector_size": ["512", "4096"],
     "physical_sector_size": ["512", "4096"],
@@ -107,7 +107,7 @@ def is_taken(fd, name, value, refusal):
 
 def fuzz_sysfs(soak):
     with locked_drive(soak) as (drive, _):
-        write_values(soak, "sysfs_value", SYSFS / drive.name, SYSFS_VALUES, soak.repeats(2000))
+        write_values(soak, "sysfs_value", drive.sysfs, SYSFS_VALUES, soak.repeats(2000))
         assert drive.state == "locked"
         for name, value in (("erase", "none"), ("power_cut_percent", 0), ("fail_commands", ""),
                             ("freeze_at_power_on", 0), ("sense", "descriptor"), ("bridge", "none")):
@@ -124,7 +124,7 @@ def fuzz_configfs(soak):
         names = soak.random.sample(list(CONFIGFS_VALUES), 6)
         chosen = {name: CONFIGFS_VALUES[name] for name in names}
         with described() as drive:
-            write_values(soak, "configfs_value", drive.folder, chosen, soak.repeats(1000))
+            write_values(soak, "configfs_value", drive.config, chosen, soak.repeats(1000))
             drive.configure(backing_file="", attach="block")
             cloned = bytes.fromhex(drive.setting("identify"))
             try:
@@ -133,7 +133,7 @@ def fuzz_configfs(soak):
                 assert error.errno == errno.EINVAL, error
                 soak.count("fuzzed settings", "refused")
                 continue
-            write_values(soak, "configfs_value", drive.folder, POWER_VALUES, 10)
+            write_values(soak, "configfs_value", drive.config, POWER_VALUES, 10)
             assert_answers(drive.power_on(), cloned)
             soak.count("fuzzed settings", "made a drive")
-            write_values(soak, "configfs_value", drive.folder, chosen, 5, errno.EBUSY)
+            write_values(soak, "configfs_value", drive.config, chosen, 5, errno.EBUSY)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""ATA commands as values. `Drive.send` takes one to a drive in ATA PASS-THROUGH."""
+"""ATA commands as values. `DriveUnderTest.send` takes one to a drive in ATA PASS-THROUGH."""
 
 import struct
 from dataclasses import dataclass, replace

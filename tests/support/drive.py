@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
-"""One secata drive, seen as its users see it: configfs, sysfs, the disk and SG_IO."""
+"""The library's drive, with what only tests do to one: ATA commands and direct I/O."""
 
-import errno
 import functools
 import mmap
 import os
@@ -9,16 +8,19 @@ import random
 import re
 from pathlib import Path
 
+import secata
+from secata.drives import BLOCK, CONFIGFS
+
 from . import ata, sgio
+from .checkout import CHECKOUT
 from .system import MIB, in_background, load, modprobe, opened, run, store, wait_for
 
-CONFIGFS = Path("/sys/kernel/config/secata")
-SYSFS = Path("/sys/class/secata")
-DEBUGFS = Path("/sys/kernel/debug/secata")
 WRITE_ONLY = ("reset", "master_password")
 ATTACHMENTS = ("block", "libata")
-PROFILES = ("default", "5k160", "7k200", "t7k500", "40gn", "acs4")
-REAL_PROFILES = PROFILES[1:5]
+# The manual's table gives each profile's model and sectors. Tests hold the module to it.
+PROFILES = {name: (model, int(sectors.replace(",", ""))) for name, model, sectors in re.findall(
+    r"^\| `(\w+)` \| (.+?) \| \S+ \| ([\d,]+) \(",
+    (CHECKOUT / "Documentation/profiles.md").read_text(), re.M)}
 SECTORS = 8 * MIB // 512  # Of the drives that the fixtures make.
 
 
@@ -43,19 +45,14 @@ def sector_fates(data, old, new=bytes(512)):
             for at in range(0, len(data), 512)}
 
 
-class Drive:
-    """`drive["security/state"]` reads a sysfs file, and `drive["reset"] = "hard"` writes one."""
-
-    def __init__(self, name=None, folder=None):
-        """An existing drive such as `secata0`, or a configfs folder that is to become one."""
-        self.name = name
-        self.folder = folder
+class DriveUnderTest(secata.Drive):
+    """`drive["erase/state"]` is a file in sysfs. A write to it fails with the module's errno."""
 
     @classmethod
     def describe(cls, label, **settings):
-        """A new configfs folder with these settings, not yet powered."""
-        drive = cls(folder=CONFIGFS / label)
-        drive.folder.mkdir()
+        """A new configfs folder with these settings. It gets its name from `power_on`."""
+        (CONFIGFS / label).mkdir()
+        drive = cls("", CONFIGFS / label)
         try:
             drive.configure(**settings)
         except OSError:
@@ -67,66 +64,36 @@ class Drive:
         if settings.get("attach") == "libata":
             modprobe("libata", "sd_mod")
         for name, value in settings.items():
-            store(self.folder / name, value)
+            store(self.config / name, value)
 
     def setting(self, name):
-        return load(self.folder / name)
+        return load(self.config / name)
 
     def power_on(self):
         self.configure(power=1)
-        self.name = self.setting("drive")
-        self._await_disk()
+        if not self.name:
+            super().__init__(self.setting("drive"), self.config)
+        self.wait_for_disk()
         return self
 
-    def power_off(self):
-        self.configure(power=0)
-
-    def destroy(self):
-        if self.folder.exists():
-            self.folder.rmdir()
-
-    def _await_disk(self):
-        wait_for(lambda: self["disk"] and os.path.exists(self.dev), f"the disk of {self.name}")
-
     def __getitem__(self, attribute):
-        return load(SYSFS / self.name / attribute)
+        return self.read(attribute)
 
     def __setitem__(self, attribute, value):
-        store(SYSFS / self.name / attribute, value)
+        store(self.sysfs / attribute, value)
 
     @property
     def on_libata(self):
         return self["disk"] != self.name
 
     @property
-    def dev(self):
-        if not (disk := self["disk"]):
-            raise OSError(errno.ENODEV, f"{self.name} has no disk")
-        return f"/dev/{disk}"
-
-    @property
     def block(self):
-        return Path("/sys/block", self["disk"])
+        return BLOCK / self["disk"]
 
     @property
     def size(self):
         """The capacity in bytes, as the block layer has it."""
-        return int(load(self.block / "size")) * 512
-
-    @property
-    def state(self):
-        return self["security/state"]
-
-    @property
-    def attempts(self):
-        return int(self["security/attempts_left"])
-
-    def commands(self):
-        return (DEBUGFS / self.name / "commands").read_text().splitlines()
-
-    def reset(self, kind="power"):
-        self["reset"] = kind
-        self._await_disk()
+        return self.disk_number("size") * 512
 
     def rescan(self):
         """Have libata read IDENTIFY again, as its users do after an unlock."""
@@ -137,7 +104,7 @@ class Drive:
 
     def scsi(self, cdb, **options):
         # Read-only, as hdparm does. Closing a writable disk would make udev read from it.
-        with opened(self.dev, os.O_RDONLY | os.O_NONBLOCK) as fd:
+        with opened(self.path, os.O_RDONLY | os.O_NONBLOCK) as fd:
             return sgio.send(fd, cdb, **options)
 
     def send(self, command, cdb_size=16, **options):
@@ -223,35 +190,35 @@ class Drive:
     def poke(self, lba, data):
         self.do(ata.write(lba, data, extend=lba >= 1 << 27))
 
-    def read(self, offset=0, length=None):
+    def pread(self, offset=0, length=None):
         """Read from the disk past the page cache, by default to its end."""
         length = self.size - offset if length is None else length
-        with opened(self.dev, os.O_RDONLY | os.O_DIRECT) as fd, aligned(length) as buffer:
+        with opened(self.path, os.O_RDONLY | os.O_DIRECT) as fd, aligned(length) as buffer:
             return buffer[:os.preadv(fd, [buffer], offset)]
 
-    def write(self, offset, data, flags=0):
+    def pwrite(self, offset, data, flags=0):
         flags |= os.O_WRONLY | os.O_DIRECT
-        with opened(self.dev, flags) as fd, aligned(len(data)) as buffer:
+        with opened(self.path, flags) as fd, aligned(len(data)) as buffer:
             buffer[:] = data
             done = os.pwrite(fd, buffer, offset)
             if done < len(data):  # A short write hides its errno; the next one gives it.
-                self.write(offset + done, data[done:], flags)
+                self.pwrite(offset + done, data[done:], flags)
 
     def fill(self, seed=0):
         """Write noise over the whole disk, and return it."""
         data = noise(self.size, seed)
-        self.write(0, data)
+        self.pwrite(0, data)
         return data
 
     def partition(self):
         """Write a table of two partitions, of 2 MiB and of the rest."""
-        run("sfdisk", "--quiet", "--no-reread", self.dev, input=",2M\n,\n")
+        run("sfdisk", "--quiet", "--no-reread", self.path, input=",2M\n,\n")
 
     def partitions(self):
         return sorted(path.name for path in self.block.glob(self["disk"] + "*"))
 
     def hdparm(self, *options, check=True):
-        return run("hdparm", *options, self.dev, check=check)
+        return run("hdparm", *options, self.path, check=check)
 
     def smartctl(self, *options, check=True):
-        return run("smartctl", *options, self.dev, check=check)
+        return run("smartctl", *options, self.path, check=check)

@@ -3,9 +3,7 @@
 
 import pytest
 
-from .drive import ATTACHMENTS, PROFILES, REAL_PROFILES
+from .drive import ATTACHMENTS
 
 both_attachments = pytest.mark.parametrize("attach", ATTACHMENTS)
 on_libata = pytest.mark.parametrize("attach", ["libata"])
-every_profile = pytest.mark.parametrize("profile", PROFILES)
-real_profiles = pytest.mark.parametrize("profile", REAL_PROFILES)

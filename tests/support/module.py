@@ -3,7 +3,9 @@
 
 from contextlib import contextmanager
 
-from .drive import SYSFS, Drive
+from secata.drives import SYSFS
+
+from .drive import DriveUnderTest
 from .system import run
 
 
@@ -18,7 +20,7 @@ def reloaded(*parameters):
     unload()
     try:
         run("modprobe", "secata", *parameters)
-        yield [Drive(path.name) for path in sorted(SYSFS.iterdir())]
+        yield [DriveUnderTest(path.name, None) for path in sorted(SYSFS.iterdir())]
     finally:
         unload()
         run("modprobe", "secata")

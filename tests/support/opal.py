@@ -31,11 +31,11 @@ class Opal:
 
     def ioctl(self, number, argument):
         command = (1 << 30 if argument else 0) | len(argument) << 16 | ord("p") << 8 | number
-        with opened(self.drive.dev) as fd:
+        with opened(self.drive.path) as fd:
             return fcntl.ioctl(fd, command, bytearray(argument) or 0)
 
     def flags(self):
-        with opened(self.drive.dev) as fd:
+        with opened(self.drive.path) as fd:
             return struct.unpack("<I4x", fcntl.ioctl(fd, 0x800870EC, bytes(8)))[0]
 
     def save(self, state, number=0):
@@ -82,7 +82,7 @@ class Opal:
 def sedutil(drive, command, *arguments, hashed=False, check=True):
     """Unless it is `hashed`, a PIN goes to the drive as it is typed."""
     options = [] if hashed else ["-n"]
-    return run("sedutil-cli", *options, f"--{command}", *arguments, drive.dev, check=check)
+    return run("sedutil-cli", *options, f"--{command}", *arguments, drive.path, check=check)
 
 
 def methods(drive):

@@ -7,9 +7,11 @@ import sys
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 
 from secata import cli
+from secata.drives import CONFIGFS
 
 from .checkout import CHECKOUT
-from .drive import CONFIGFS, Drive
+from .drive import DriveUnderTest
+from .system import load
 
 SECATACTL = CHECKOUT / "scripts/secatactl"
 
@@ -47,12 +49,16 @@ def secatactl(*arguments, status=0, **options):
 
 @contextmanager
 def created(*arguments, **options):
-    """The drive that `secatactl create made` makes with these arguments."""
-    drive = Drive(folder=CONFIGFS / "made")
+    """The drive that `secatactl create made` makes with these arguments.
+
+    Its `remarks` are what the command wrote to standard error.
+    """
+    result, config = run_secatactl("create", "made", *arguments, **options), CONFIGFS / "made"
+    assert result.returncode == 0, result.stderr
+    drive = DriveUnderTest(load(config / "drive"), config)
     try:
-        printed = secatactl("create", "made", *arguments, **options)
-        drive.name = drive.setting("drive")
-        assert printed == drive.dev + "\n"
+        assert result.stdout == drive.path + "\n" and "Traceback" not in result.stderr
+        drive.remarks = result.stderr
         yield drive
     finally:
         drive.destroy()

@@ -12,6 +12,8 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from pathlib import Path
 
+from secata import Failure
+
 KIB, MIB, GIB = 1 << 10, 1 << 20, 1 << 30
 NETLINK_KOBJECT_UEVENT = 15
 MS_BIND, MNT_DETACH = 0x1000, 2
@@ -55,7 +57,7 @@ def in_background(function, *arguments, **options):
 
 @contextmanager
 def repeated(*actions, pause=0):
-    """Repeat each action in its own thread. Gives the counts of those that ran with no OSError."""
+    """Repeat each action in its own thread. Gives the counts of the runs that did not fail."""
     stop, counts = threading.Event(), [0] * len(actions)
 
     def repeat(index):
@@ -63,7 +65,7 @@ def repeated(*actions, pause=0):
             try:
                 actions[index]()
                 counts[index] += 1
-            except OSError:
+            except (OSError, Failure):
                 stop.wait(0.02)
 
     threads = [in_background(repeat, index) for index in range(len(actions))]

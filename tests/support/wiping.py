@@ -13,11 +13,11 @@ def unseen_lie(drive):
     drive["faults/erase"] = "skip-last"
     yield
     assert drive.state == "disabled"
-    assert drive.read() == data[-MIB:].rjust(len(data), b"\0")
+    assert drive.pread() == data[-MIB:].rjust(len(data), b"\0")
 
 
 def assert_erased(drive, size=8 * MIB):
     """The drive is blank, and by its own erase rather than by the tool's writes."""
     assert (drive.state, drive["erase/state"]) == ("disabled", "done")
     drive.rescan()
-    assert drive.read() == bytes(size)
+    assert drive.pread() == bytes(size)
