@@ -24,6 +24,7 @@ def attributes(folder):
     return found
 
 
+@pytest.mark.series
 @pytest.mark.parametrize("name", ["sysfs-class-secata", "configfs-secata", "debugfs-secata"])
 def test_the_abi_file_lists_what_exists(drive, name):
     folder = {"sysfs": drive.sysfs, "configfs": drive.config,

@@ -31,6 +31,7 @@ def mount(tmp_path, make_drive):
     run("umount", "--lazy", tmp_path)
 
 
+@pytest.mark.series
 @both_attachments
 def test_an_existing_image_gives_the_size_and_the_data(make_drive, image):
     image.write_bytes(noise(3 * MIB + 512))
@@ -55,6 +56,7 @@ def test_an_empty_file_grows_and_stays_sparse(make_drive, tmp_path):
     assert drive.pread(drive.size - MIB) == bytes(MIB)
 
 
+@pytest.mark.series
 @pytest.mark.debug
 @pytest.mark.parametrize("kind", ["tmpfs", "ext4", "ramfs"])
 def test_discard_and_the_wipes_reach_the_image_with_or_without_fallocate(make_drive, mount, kind):
@@ -183,6 +185,7 @@ def test_an_image_in_use_is_refused_under_any_name(describe, make_drive, image, 
     second.power_on()
 
 
+@pytest.mark.series
 @pytest.mark.debug
 def test_a_full_file_system_fails_the_command_and_the_old_state_stands(make_drive, mount):
     image = mount("tmpfs", "size=1m")

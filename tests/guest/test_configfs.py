@@ -24,6 +24,7 @@ def settings(drive):
     return {name: drive.setting(name) for name in [*FRESH, "features", "model", "serial", "rev"]}
 
 
+@pytest.mark.series
 def test_a_new_folder_makes_the_default_drive(describe):
     drive = describe()
     assert FRESH.items() <= settings(drive).items()
@@ -151,6 +152,7 @@ def test_settings_at_odds_make_no_drive(describe, kernel_log, impossible, why):
     assert (drive.setting("power"), drive.setting("drive")) == ("0", "")
 
 
+@pytest.mark.series
 def test_a_made_drive_keeps_its_settings(drive):
     changes = {"profile": "acs4", "size_mb": 9, "sector_size": 4096, "model": "m", "serial": "s",
                "rev": "r", "physical_sector_size": 4096, "features": "-trim",
@@ -188,6 +190,7 @@ def test_power_off_keeps_what_a_drive_keeps(drive):
 REMOVALS = pytest.mark.parametrize("remove", [DriveUnderTest.power_off, DriveUnderTest.destroy])
 
 
+@pytest.mark.series
 @both_attachments
 @REMOVALS
 @pytest.mark.debug

@@ -18,6 +18,7 @@ from support.system import KIB, MIB, fails, load, mounted, opened, run, store, u
 BLKDISCARD, BLKZEROOUT = 0x1277, 0x127F
 
 
+@pytest.mark.series
 @pytest.mark.debug
 def test_unaligned_writes_leave_their_neighbours(drive):
     expected = bytearray(drive.size)
@@ -28,6 +29,7 @@ def test_unaligned_writes_leave_their_neighbours(drive):
     assert drive.pread() == expected
 
 
+@pytest.mark.series
 @pytest.mark.debug
 @pytest.mark.parametrize("request_number, limit", [
     (BLKDISCARD, "discard_max_bytes"), (BLKZEROOUT, "write_zeroes_max_bytes")])
@@ -42,6 +44,8 @@ def test_discard_and_write_zeroes_clear_just_their_range(drive, request_number, 
     assert drive.pread() == expected
 
 
+@pytest.mark.series
+@pytest.mark.races
 @both_attachments
 def test_fio_verifies_what_it_wrote(make_drive):
     fio.write_and_verify(make_drive(size_mb=32).path, "--ioengine=libaio", "--iodepth=16",
@@ -79,6 +83,7 @@ def test_ext4_on_a_partition_outlives_a_lock(make_drive, tmp_path, logical, phys
     run("e2fsck", "-fn", partition)
 
 
+@pytest.mark.series
 @pytest.mark.debug
 def test_an_erase_takes_the_partitions_away(drive):
     drive.partition()
@@ -144,6 +149,7 @@ def cached(drive, request):
         yield fd
 
 
+@pytest.mark.series
 @pytest.mark.debug
 def test_a_lock_empties_the_page_cache(drive, cached):
     drive.reset()

@@ -24,6 +24,7 @@ def slow(drive):
     return drive
 
 
+@pytest.mark.series
 @pytest.mark.debug
 @pytest.mark.parametrize("workers", [0, 1, 3])
 def test_every_sector_is_zero_afterwards(make_drive, workers):
@@ -135,6 +136,7 @@ def test_a_timeout_is_never_shorter_than_linuxs_7_seconds(slow):
     assert slow.start_erase(USER, timeout_ms=100).result(60).ok
 
 
+@pytest.mark.series
 @both_attachments
 @pytest.mark.debug
 def test_other_commands_wait_for_it(slow):

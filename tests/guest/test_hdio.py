@@ -35,6 +35,7 @@ def test_get_identity_has_its_strings_in_reading_order(drive, fd):
     assert ata.Words(identity)[60:62] == words[60:62]
 
 
+@pytest.mark.series
 def test_drive_cmd_reads_data_and_registers(drive, fd):
     assert call(fd, DRIVE_CMD, b"\xec\0\0\x01" + bytes(512))[4:] == drive.do(ata.IDENTIFY).data
     assert call(fd, DRIVE_CMD, b"\xe5\0\0\0")[:3] == b"\x50\x00\xff"

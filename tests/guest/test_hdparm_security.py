@@ -40,6 +40,7 @@ def test_set_pass_of_the_master_counts_the_revision_code_up(drive):
     drive.do(ata.unlock(MASTER, master=True))
 
 
+@pytest.mark.series
 @WHO
 def test_unlock(secured, who, password):
     secured.reset()

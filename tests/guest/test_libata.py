@@ -42,6 +42,7 @@ def test_libata_reaches_the_last_sectors(make_drive, profile, size_mb, sectors):
     assert drive.do(ata.read(sectors - 8, 8, extend=profile != "40gn")).data == data
 
 
+@pytest.mark.series
 @on_libata
 def test_a_command_of_1_mib_may_start_inside_a_page(drive):
     """Untouched memory is the zero page over and over, so no two of its 257 pages merge."""
@@ -58,6 +59,7 @@ def test_the_largest_28_bit_drive_still_refuses_48_bit_commands(make_drive):
     make_drive("40gn", size_mb=131072).refuses(ata.read(0, extend=True), "unsupported")
 
 
+@pytest.mark.series
 @on_libata
 @pytest.mark.debug
 def test_a_locked_drive_has_no_capacity_until_it_is_unlocked_and_scanned(drive):
@@ -81,6 +83,7 @@ def test_libatas_own_reset_reaches_the_drive(drive):
     assert drive.state == "locked"
 
 
+@pytest.mark.series
 @on_libata
 def test_libata_notices_a_power_reset_and_identifies_the_drive_again(drive, kernel_log):
     kernel_log.take()
@@ -117,6 +120,7 @@ def test_libata_lifts_a_new_hpa_at_a_soft_reset_but_not_after_the_next_power_res
         assert drive.identify().sectors == sectors
 
 
+@pytest.mark.series
 @on_libata
 def test_discard_becomes_trim(drive):
     drive.fill()
@@ -154,6 +158,7 @@ def test_a_drive_moves_between_attachments_with_its_data_and_its_lock(make_drive
         assert drive.pread() == data
 
 
+@pytest.mark.series
 def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kernel_log):
     with reloaded():
         unload()

@@ -45,6 +45,7 @@ def test_a_bad_parameter_fails_the_load_and_is_named(kernel_log):
             assert not SYSFS.exists()
 
 
+@pytest.mark.series
 @pytest.mark.debug
 def test_it_cannot_be_unloaded_while_a_disk_is_open():
     with opened("/dev/secata0") as fd:
@@ -52,11 +53,13 @@ def test_it_cannot_be_unloaded_while_a_disk_is_open():
         assert len(os.read(fd, 512)) == 512
 
 
+@pytest.mark.series
 def test_it_cannot_be_unloaded_while_a_configfs_drive_exists(drive):
     assert "in use" in run("rmmod", "secata", check=False).stdout
     assert drive.state == "disabled"
 
 
+@pytest.mark.series
 @pytest.mark.debug
 def test_unloading_stops_a_running_sanitize_and_leaves_nothing():
     with reloaded("size_mb=1024", "nr_devices=2") as (busy, locked):

@@ -46,6 +46,7 @@ def is_unreadable(fd, offset):
     return False
 
 
+@pytest.mark.series
 @both_attachments
 def test_the_ioctls_own_lock_and_unlock_a_drive(make_drive, kernel_log):
     drive = make_drive("sed")
@@ -231,6 +232,7 @@ def test_the_ioctls_need_opal_and_an_administrator(make_drive, drive):
     assert f"[Errno {errno.EACCES}]" in result.stdout and drive.commands() == earlier
 
 
+@pytest.mark.series
 def test_a_native_disk_that_was_locked_by_ata_gets_its_ioctls_with_the_unlock(make_drive):
     drive = make_drive("sed", state="locked", password=PIN)
     with fails(errno.EOPNOTSUPP):

@@ -59,6 +59,7 @@ def test_the_forms_in_which_clients_send_a_password(drive):
         drive.do(ata.disable_password(USER))
 
 
+@pytest.mark.series
 def test_iovecs_gather_and_scatter(drive):
     def transfer(command, content):
         pieces = [ctypes.create_string_buffer(part, len(part))
@@ -104,6 +105,7 @@ MALFORMED = {
 }
 
 
+@pytest.mark.series
 def test_malformed_requests_fail_and_change_nothing(drive):
     drive.poke(0, noise(1024))
     for name, (cdb, fields, expected) in MALFORMED.items():

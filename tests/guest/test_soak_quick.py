@@ -8,8 +8,9 @@ from soak.parts import SHARES
 from soak.round import Round
 
 pytestmark = pytest.mark.extended
-PARTS = [pytest.param(part, marks=pytest.mark.closing) if part is find_leaks else part
-         for part in SHARES]
+MARKS = {"soak.races": pytest.mark.races, "soak.opal": pytest.mark.races}
+PARTS = [pytest.param(part, marks=pytest.mark.closing if part is find_leaks else
+                      MARKS.get(part.__module__, ())) for part in SHARES]
 
 
 @pytest.mark.debug_only
@@ -20,6 +21,7 @@ def test_one_round(part):
     assert soak.counts.total() > 0
 
 
+@pytest.mark.races
 def test_all_64_drives_without_the_sanitizers():
     soak = Round("quick/64 drives")
     run_64_drives(soak)

@@ -59,6 +59,7 @@ def sealed(content):
     return content + struct.pack("<I", zlib.crc32(content))
 
 
+@pytest.mark.series
 @pytest.mark.debug
 def test_it_keeps_all_that_a_drive_keeps(describe, image, saved):
     assert_has_the_history(describe(backing_file=image).power_on())

@@ -88,6 +88,12 @@ def test_failures_that_no_command_reports_are_logged(served_drive, server, image
         "cannot erase the medium: EDQUOT (errno 122)"]
 
 
+@pytest.mark.series
+def test_a_quota_that_is_used_up_counts_as_no_space(served_drive, server, image):
+    server.fail("write", image.name, errno.EDQUOT)
+    served_drive.refuses(ata.write(0, noise(512)), "no-space")
+
+
 def test_a_failed_search_for_the_images_data_is_logged(make_drive, image, tmp_path, kernel_log):
     """So many extents take several blocks, and the partition scan reads only the first."""
     storage = make_drive(size_mb=16)

@@ -11,7 +11,7 @@ from support.ata import USER
 from support.drive import noise
 from support.system import KIB, MIB, repeated, wait_for
 
-pytestmark = [pytest.mark.extended, pytest.mark.debug_only]
+pytestmark = [pytest.mark.extended, pytest.mark.debug_only, pytest.mark.races]
 
 
 @pytest.mark.parametrize("backed", [False, True], ids=["RAM", "file"])

@@ -27,6 +27,7 @@ FRESH = {
     "opal/owned": "0", "opal/sid_blocked": "0", "opal/session_open": "0", "opal/mbr": "disabled"}
 
 
+@pytest.mark.series
 @both_attachments
 def test_a_new_drive(drive):
     assert {name: drive[name] for name in FRESH} == FRESH
@@ -134,6 +135,7 @@ def polled(drive, name):
         yield next_value
 
 
+@pytest.mark.series
 @both_attachments
 def test_poll_wakes_when_the_security_state_changes(drive):
     with polled(drive, "security/state") as next_value:
@@ -162,6 +164,7 @@ def test_poll_wakes_when_the_erase_state_changes(drive):
         assert [next_value(), next_value()] == ["running", "done"]
 
 
+@pytest.mark.series
 @both_attachments
 @pytest.mark.debug
 def test_each_change_of_state_sends_one_uevent(drive):

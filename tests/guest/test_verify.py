@@ -29,6 +29,7 @@ def left(drive, *text):
     return areas
 
 
+@pytest.mark.series
 @both_attachments
 def test_it_sees_past_the_lock_the_hidden_areas_and_the_power(attach):
     with created("--attach", attach, "--size", "8M", "--fill", "secret", "--hpa", "2M", "--dco",
@@ -125,6 +126,7 @@ def test_an_empty_text_is_refused(drive):
     assert "the text is empty" in secatactl("verify", drive.path, "", status=2)
 
 
+@pytest.mark.series
 def test_the_medium_is_a_file_that_only_root_can_read_and_nobody_can_write(drive):
     data = drive.fill()
     path = drive.debugfs("medium")
