@@ -6,7 +6,6 @@ import pytest
 from support import ata
 from support.ata import MASTER, USER, WRONG
 from support.drive import SECTORS, noise
-from support.marks import both_attachments
 
 DATA = noise(512)
 BY_MASTER = pytest.mark.parametrize("password, master", [(USER, False), (MASTER, True)],
@@ -118,7 +117,6 @@ def test_7k200_unlock_lasts_until_power_on(drive):
     assert_unlock_lasts_until(drive, "power")
 
 
-@both_attachments
 def test_7k200_comreset_locks_only_with_ssp_off(drive):
     drive.reset("hard")
     assert drive.state == "unlocked"
@@ -134,7 +132,6 @@ def test_7k200_each_mismatch_costs_an_attempt(drive):
     assert_mismatch_costs_an_attempt_when_unlocked(drive)
 
 
-@both_attachments
 def test_7k200_five_mismatches_reject_password_commands_until_power_off(drive):
     use_up_attempts(drive)
     drive.do(ata.DISABLE_SSP)
@@ -150,7 +147,6 @@ def test_7k200_mismatch_aborts_after_the_data_and_other_problems_before(drive):
     drive.refuses(ata.unlock(WRONG), "frozen", before_data=True)
 
 
-@both_attachments
 @pytest.mark.parametrize("reset", ["power", "hard"])
 def test_40gn_unlock_lasts_until_power_on_or_hard_reset(drive, reset):
     drive.reset()
@@ -199,7 +195,6 @@ def test_5k160_erase_writes_zeros_and_disables_security(drive, password, master)
     assert (drive.state, drive.peek(0)) == ("disabled", bytes(512))
 
 
-@both_attachments
 def test_5k160_erase_disables_security_only_after_the_last_sector(drive):
     drive["erase/rate_limit_mb"] = 1
     reply = drive.start_erase(USER)

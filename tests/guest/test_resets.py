@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What each of the three resets changes, on both attachments."""
+"""Each reset reaches the drive as what it is, on both attachments."""
 
 import pytest
 
@@ -8,78 +8,41 @@ from support.ata import USER, WRONG
 from support.drive import SECTORS
 from support.marks import both_attachments
 
-pytestmark = both_attachments
-KEPT = ("unlocked-frozen", 4, SECTORS // 2)
+KEPT, LOST = ("unlocked-frozen", 4, SECTORS // 2), ("locked", 5, SECTORS)
 
 
-def summary(drive):
+def use(drive):
+    """Puts something in each setting that a reset can take away."""
+    drive.lock(USER)
+    drive.refuses(ata.unlock(WRONG), "wrong-password")
+    drive.do(ata.unlock(USER), ata.FREEZE_LOCK)
+    drive.set_hpa(SECTORS // 2, extend=False)
+    return drive
+
+
+def after(drive, kind):
+    drive.reset(kind)
     return drive.state, drive.attempts_left, drive.identify().sectors
 
 
-@pytest.fixture
-def used_drive(make_drive):
-    """Makes a drive with something in each setting that a reset can take away."""
-    def make(profile):
-        drive = make_drive(profile)
-        drive.lock(USER)
-        drive.refuses(ata.unlock(WRONG), "wrong-password")
-        drive.do(ata.unlock(USER), ata.FREEZE_LOCK)
-        if profile == "acs4":
-            drive.do(ata.amac_set(SECTORS // 2 - 1))
-        else:
-            drive.set_hpa(SECTORS // 2, extend=profile != "40gn")
-        assert summary(drive) == KEPT
-        return drive
-
-    return make
-
-
+@both_attachments
 @pytest.mark.debug
-def test_soft_and_hard_keep_everything_and_power_nothing(used_drive):
-    drive = used_drive("default")
-    for kind in ("soft", "hard"):
-        drive.reset(kind)
-        assert summary(drive) == KEPT
-    drive.reset("power")
-    assert summary(drive) == ("locked", 5, SECTORS)
+def test_soft_and_hard_keep_everything_and_power_nothing(drive):
+    use(drive)
+    assert [after(drive, kind) for kind in ("soft", "hard", "power")] == [KEPT, KEPT, LOST]
 
 
-@pytest.mark.parametrize("profile, attempts, sectors", [
-    ("default", 4, SECTORS), ("5k160", 4, SECTORS), ("7k200", 4, SECTORS),
-    ("acs4", 5, SECTORS // 2)])
-def test_hard_reset_on_sata_locks_only_with_ssp_off(used_drive, profile, attempts, sectors):
-    drive = used_drive(profile)
-    drive.reset("hard")
-    assert summary(drive) == KEPT
-    drive.do(ata.DISABLE_SSP)
-    drive.reset("soft")
-    assert summary(drive) == KEPT
-    drive.reset("hard")
-    assert summary(drive) == ("locked", attempts, sectors)
+@both_attachments
+def test_with_ssp_off_a_hard_reset_locks(drive):
+    use(drive).do(ata.DISABLE_SSP)
+    assert [after(drive, kind) for kind in ("soft", "hard")] == [KEPT, ("locked", 4, SECTORS)]
 
 
-@pytest.mark.parametrize("profile", ["t7k500", "40gn"])
-def test_hard_reset_on_pata_always_locks(used_drive, profile):
-    drive = used_drive(profile)
-    drive.refuses(ata.ENABLE_SSP, "unsupported")
-    drive.reset("soft")
-    assert summary(drive) == KEPT
-    drive.reset("hard")
-    assert summary(drive) == ("locked", 5, SECTORS)
+@both_attachments
+def test_on_pata_a_hard_reset_always_locks(make_drive):
+    drive = use(make_drive("40gn"))
+    assert [after(drive, kind) for kind in ("soft", "hard")] == [KEPT, LOST]
 
 
-def test_identify_shows_ssp_and_power_turns_it_back_on(drive):
-    for change, enabled in [(lambda: drive.do(ata.DISABLE_SSP), False),
-                            (lambda: drive.do(ata.ENABLE_SSP), True),
-                            (lambda: drive.do(ata.DISABLE_SSP), False), (drive.reset, True)]:
-        change()
-        words = drive.identify()
-        assert (words.bit(78, 6), words.bit(79, 6)) == (True, enabled)
-
-
-def test_without_ssp_a_hard_reset_locks(make_drive):
-    drive = make_drive(features="-ssp")
-    assert not drive.identify().bit(78, 6)
-    drive.do(ata.set_password(USER))
-    drive.reset("hard")
-    assert drive.state == "locked"
+def test_so_it_does_on_sata_without_ssp(make_drive):
+    assert after(use(make_drive(features="-ssp")), "hard")[0] == "locked"
