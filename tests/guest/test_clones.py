@@ -77,7 +77,6 @@ def test_two_clones_report_the_originals_block(original, clone):
         assert drive.size == SECTORS * 512
 
 
-@both_attachments
 def test_a_clone_from_decoded_text_prints_that_text(original, clone):
     text = output("hdparm -I", original)
     drive = clone(text)
@@ -85,7 +84,6 @@ def test_a_clone_from_decoded_text_prints_that_text(original, clone):
     assert "The original" in drive.smartctl("-d", "sat", "-i").stdout
 
 
-@both_attachments
 def test_hdparm_locks_unlocks_and_erases_a_clone(clone):
     drive = clone(small(), fill="secret")
     drive.hdparm("--security-set-pass", "pw")
@@ -141,7 +139,6 @@ def test_without_security_a_locked_dump_starts_open(clone):
     assert drive.pread(0, 512) == bytes(512) and not drive.identify()[82] & 2
 
 
-@both_attachments
 def test_other_options_combine_with_it(clone):
     drive = clone(made.block({82: (0x3463, 0x7C08), 128: 0x27}), sectors=SECTORS, model="Other",
                   fill="secret", hpa=MIB, dco=MIB, password="pw")

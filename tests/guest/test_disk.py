@@ -66,8 +66,8 @@ def test_one_system_call_may_bring_requests_for_two_disks_and_both_paths(
                          "--filesize=1m", "--bsrange=512-16k")
 
 
-@both_attachments
-@pytest.mark.parametrize("logical, physical", [(512, 512), (512, 4096), (4096, 4096)])
+@pytest.mark.parametrize("attach, logical, physical", [
+    ("block", 512, 4096), ("block", 4096, 4096), ("libata", 512, 512)])
 def test_ext4_on_a_partition_outlives_a_lock(make_drive, tmp_path, logical, physical):
     drive = make_drive(size_mb=32, sector_size=logical, physical_sector_size=physical)
     drive.partition()

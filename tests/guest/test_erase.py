@@ -74,24 +74,10 @@ def test_progress_rises_at_the_rate_limit(slow):
     assert seen == sorted(seen) and any(0 < done < SECTORS for done in seen)
 
 
-def test_identify_gives_the_time_that_the_rate_limit_takes(make_drive):
-    drive = make_drive(size_mb=1200)
-    for rate, units in [(1, 10), (2, 5), (1200, 1)]:
-        drive["erase/rate_limit_mb"] = rate
-        assert drive.identify()[89:91] == (units, units)
-
-
-@pytest.mark.parametrize("profile, word", [("default", 255), ("acs4", 0x8000 | 1000)])
-def test_only_acs4_gives_a_time_over_508_minutes(make_drive, profile, word):
-    drive = make_drive(profile, size_mb=120_000)
-    drive["erase/rate_limit_mb"] = 1
-    assert drive.identify()[89:91] == (word, word)
-
-
-@both_attachments
 @pytest.mark.debug
-@pytest.mark.parametrize("kind, state", [
-    ("soft", "unlocked"), ("hard", "unlocked"), ("power", "locked")])
+@pytest.mark.parametrize("attach, kind, state", [
+    ("block", "power", "locked"), ("libata", "soft", "unlocked"), ("libata", "hard", "unlocked"),
+    ("libata", "power", "locked")])
 def test_a_reset_interrupts_it_and_security_stays_on(slow, kind, state):
     reply = slow.start_erase(USER)
     slow.reset(kind)

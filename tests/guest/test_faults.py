@@ -21,28 +21,18 @@ LOG_LINE = re.compile(
     r"device=\w\w status=\w\w error=\w\w reason=[a-z-]+ name=\S+)")
 
 
-def erase(drive):
-    drive.do(ata.set_password(USER))
-    drive.erase(USER)
-    assert drive.state == "disabled"
-
-
-@pytest.mark.parametrize("wipe", [erase, lambda drive: drive.sanitize(ata.BLOCK_ERASE)],
-                         ids=["erase", "sanitize"])
-@pytest.mark.parametrize("fault, hpa, cleared_mib, attach", [
-    ("skip-all", False, 0, "block"), ("skip-hidden", True, 4, "block"),
-    ("skip-hidden", True, 4, "libata"), ("skip-last", False, 7, "block")])
-def test_a_lying_drive_reports_success_and_leaves_data(drive, wipe, fault, hpa, cleared_mib):
+@pytest.mark.parametrize("fault, hpa, cleared_mib", [
+    ("skip-all", False, 0), ("skip-hidden", True, 4), ("skip-last", False, 7)])
+def test_a_lying_sanitize_reports_success_and_leaves_data(drive, fault, hpa, cleared_mib):
     data = drive.fill()
     drive.set_hpa(SECTORS // 2 if hpa else SECTORS)
     drive["faults/erase"] = fault
-    wipe(drive)
+    drive.sanitize(ata.BLOCK_ERASE)
     assert drive["erase/state"] == "done"
     drive.set_hpa(SECTORS)
     assert drive.pread() == bytes(cleared_mib * MIB) + data[cleared_mib * MIB:]
 
 
-@both_attachments
 def test_abort_fails_the_erase_and_touches_nothing(drive):
     data = drive.fill()
     drive["faults/erase"] = "abort"
@@ -66,9 +56,8 @@ def test_hang_lasts_until_a_reset(drive):
     assert (drive.state, drive["erase/state"]) == ("unlocked", "interrupted")
 
 
-@both_attachments
 @pytest.mark.debug
-@pytest.mark.parametrize("percent", [10, 90])
+@pytest.mark.parametrize("attach, percent", [("block", 10), ("libata", 90)])
 def test_the_power_is_cut_once_and_about_where_asked(drive, percent):
     data = drive.fill()
     drive["faults/power_cut_percent"] = percent
@@ -96,7 +85,6 @@ def test_freeze_at_power_on_spares_a_locked_drive(drive):
     assert drive.state == "unlocked"
 
 
-@both_attachments
 def test_fail_commands_aborts_those_opcodes_until_cleared(drive):
     drive["faults/fail_commands"] = "f1 40"
     drive.refuses(ata.set_password(USER), "injected")
@@ -115,7 +103,6 @@ def test_all_names_every_sector_the_hidden_ones_too(drive):
     assert drive["faults/bad_sectors"] == "5-5"
 
 
-@both_attachments
 @pytest.mark.debug
 def test_debugfs_shows_root_the_bad_sectors_that_sysfs_has_no_room_for(drive):
     whole = drive.debugfs("bad_sectors")

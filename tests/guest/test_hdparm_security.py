@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Every security option of hdparm, and smartctl's view of the states, on both attachments."""
+"""Every security option of hdparm, and smartctl's view of the states."""
 
 import errno
 
@@ -11,9 +11,9 @@ from support.drive import SECTORS, noise
 from support.marks import both_attachments
 from support.system import run
 
-pytestmark = both_attachments
 DATA = noise(512)
-WHO = pytest.mark.parametrize("who, password", [("u", USER), ("m", MASTER)], ids=["u", "m"])
+WHO = pytest.mark.parametrize("attach, who, password", [
+    ("block", "u", USER), ("block", "m", MASTER), ("libata", "u", USER)])
 
 
 @pytest.fixture
@@ -23,7 +23,8 @@ def secured(drive):
     return drive
 
 
-@pytest.mark.parametrize("mode, level", [("h", "high"), ("m", "maximum")])
+@pytest.mark.parametrize("attach, mode, level", [("libata", "h", "high"),
+                                                 ("block", "m", "maximum")])
 def test_set_pass(drive, mode, level):
     drive.hdparm("--user-master", "u", "--security-mode", mode, "--security-set-pass", USER)
     assert f"Security level {level}" in drive.hdparm("-I").stdout
@@ -55,9 +56,9 @@ def test_disable_unlocks_first(secured, who, password):
     assert (secured.state, secured.peek(0)) == ("disabled", DATA)
 
 
-@WHO
-@pytest.mark.parametrize("option, behind_dco", [
-    ("--security-erase", DATA), ("--security-erase-enhanced", bytes(512))],
+@both_attachments
+@pytest.mark.parametrize("who, password, option, behind_dco", [
+    ("u", USER, "--security-erase", DATA), ("m", MASTER, "--security-erase-enhanced", bytes(512))],
     ids=["normal", "enhanced"])
 def test_erase(secured, who, password, option, behind_dco):
     secured.poke(SECTORS - 1, DATA)
@@ -69,6 +70,7 @@ def test_erase(secured, who, password, option, behind_dco):
     assert secured.peek(SECTORS - 1) == behind_dco
 
 
+@both_attachments
 def test_freeze(secured):
     secured.hdparm("--security-freeze")
     assert secured.state == "unlocked-frozen"
@@ -82,6 +84,7 @@ def test_prompt_for_password(secured):
     assert secured.state == "unlocked"
 
 
+@both_attachments
 def test_null_is_32_zeros_and_ata12_works(drive):
     drive.hdparm("--prefer-ata12", "--security-set-pass", "NULL")
     drive.reset()
@@ -98,11 +101,12 @@ def assert_hdparm_fails(drive, reason, *options):
         assert result.returncode == errno.EIO
 
 
-@pytest.mark.parametrize("option", ["unlock", "disable", "erase", "erase-enhanced"])
-def test_a_wrong_password_fails(secured, option):
+@both_attachments
+def test_a_wrong_password_fails(secured):
     secured.reset()
-    assert_hdparm_fails(secured, "wrong-password", f"--security-{option}", WRONG)
-    assert secured.state == "locked"
+    for option in ("unlock", "disable", "erase", "erase-enhanced"):
+        assert_hdparm_fails(secured, "wrong-password", f"--security-{option}", WRONG)
+        assert secured.state == "locked"
     secured.do(ata.unlock(USER))
     assert secured.peek(0) == DATA
 

@@ -28,18 +28,22 @@ def test_each_drive_has_a_port_a_disk_and_a_generic_device(make_drive):
         (generic,) = (drive.block / "device/scsi_generic").iterdir()
         assert drive["serial"].strip() in run("sg_vpd", "-p", "sn", f"/dev/{generic.name}").stdout
     assert len(ports) == 2
+    shown = run("lsblk", "-dno", "TRAN", *(drive.path for drive in drives)).stdout
+    assert shown.split() == ["sata", "ata"]
 
 
 @on_libata
 @pytest.mark.parametrize("profile, size_mb, sectors", [
-    ("5k160", 0, 156_301_488), ("t7k500", 0, 976_773_168), ("40gn", 0, 78_140_160),
-    ("40gn", 131072, 1 << 28), ("acs4", 16 * MIB, 1 << 35)])
+    ("t7k500", 0, 976_773_168), ("5k160", 0, 156_301_488), ("40gn", 131072, 1 << 28),
+    ("acs4", 16 * MIB, 1 << 35)])
 def test_libata_reaches_the_last_sectors(make_drive, profile, size_mb, sectors):
     drive, data = make_drive(profile, size_mb=size_mb), noise(4096)
     assert drive.size == sectors * 512
     drive.pwrite(drive.size - 4096, data)
     assert drive.pread(drive.size - 1024) == data[-1024:]
     assert drive.do(ata.read(sectors - 8, 8, extend=profile != "40gn")).data == data
+    if profile == "40gn":
+        drive.refuses(ata.read(0, extend=True), "unsupported")
 
 
 @pytest.mark.series
@@ -52,11 +56,6 @@ def test_a_command_of_1_mib_may_start_inside_a_page(drive):
         start = ctypes.addressof(ctypes.c_char.from_buffer(zeros)) + 512
         assert drive.send(ata.write(0, data[:MIB], extend=True, dma=True), dxferp=start).ok
     assert drive.pread() == bytes(MIB) + data[MIB:]
-
-
-@on_libata
-def test_the_largest_28_bit_drive_still_refuses_48_bit_commands(make_drive):
-    make_drive("40gn", size_mb=131072).refuses(ata.read(0, extend=True), "unsupported")
 
 
 @pytest.mark.series
@@ -173,9 +172,3 @@ def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kern
         attached = drive.power_on().on_libata
         drive.destroy()
     assert "`modprobe -a libata sd_mod sg`" in line and attached
-
-
-@pytest.mark.parametrize("profile, transport", [("default", "sata"), ("40gn", "ata")])
-def test_lsblk_shows_the_transport(make_drive, profile, transport):
-    drive = make_drive(profile, attach="libata")
-    assert run("lsblk", "-dno", "TRAN", drive.path).stdout.strip() == transport

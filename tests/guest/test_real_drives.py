@@ -75,7 +75,6 @@ def test_smartctl_finds_an_access_past_the_end_in_the_log(make_drive):
     assert "Error: IDNF at LBA = 0x09511c1f = 156310559" in shown
 
 
-@both_attachments
 def test_hdparm_sets_apm_and_aam(make_drive):
     drive = make_drive("5k160")
     shown = drive.hdparm("-B", 17, "-M", 200).stdout

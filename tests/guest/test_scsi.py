@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Plain SCSI commands, on both attachments."""
+"""Plain SCSI commands on the native disk. test_twins.py holds libata to the same answers."""
 
 import struct
 
@@ -10,8 +10,6 @@ from support.ata import USER
 from support.drive import SECTORS, noise
 from support.marks import both_attachments
 from support.system import run
-
-pytestmark = both_attachments
 
 
 def vpd(drive, page):
@@ -27,14 +25,14 @@ def test_inquiry_and_its_pages(make_drive):
     assert (data[0], data[8:32]) == (0, b"ATA     A model of over ")
     assert drive.scsi(scsi.inquiry(8), read=36).data[:8] == data[:8]
     assert {0x00, 0x80, 0x83, 0x89, 0xB0, 0xB1} <= set(vpd(drive, 0)[4:])
-    # libata lists B9h for every drive, and refuses it for one with a single actuator.
-    for page in set(vpd(drive, 0)[4:]) - {0xB9}:
+    for page in vpd(drive, 0)[4:]:
         vpd(drive, page)
     assert vpd(drive, 0x80)[4:].strip() == b"SN42"
     assert struct.pack(">4H", *drive.identify()[108:112]) in vpd(drive, 0x83)
     assert vpd(drive, 0x89)[60:] == drive.do(ata.IDENTIFY).data
 
 
+@both_attachments
 @pytest.mark.parametrize("size_mb, logical, physical, last_10, exponent", [
     (8, 512, 512, SECTORS - 1, 0), (8, 4096, 4096, 2047, 0), (3 << 20, 512, 4096, 0xFFFFFFFF, 3)])
 def test_read_capacity(make_drive, size_mb, logical, physical, last_10, exponent):
@@ -75,6 +73,7 @@ def test_unknown_commands_and_pages_are_illegal(drive):
     assert drive.scsi(scsi.inquiry(64, 0xC7), read=64).code == scsi.INVALID_FIELD
 
 
+@both_attachments
 def test_sg3_utils(drive):
     run("sg_turs", "--low", drive.path)
     assert drive.on_libata or "No Sense" in run("sg_requests", drive.path).stdout

@@ -6,10 +6,10 @@ import json
 
 import pytest
 
-from support import ata
+from support import ata, sgio
 from support.drive import noise
 from support.marks import both_attachments
-from support.system import MIB, fails
+from support.system import MIB, fails, opened
 
 REALLOCATED, HOURS, POWER_CYCLES, UNCORRECTABLE, PENDING, WRITTEN, READ = (
     5, 9, 12, 187, 197, 241, 242)
@@ -55,7 +55,9 @@ def test_every_log_in_the_directories_can_be_read_and_no_other(drive):
         directory = ata.Words(drive.do(read_log(0)).data)
         assert directory[0] == 1
         assert {log for log in range(1, 256) if directory[log]} == logs | sct_data
-        assert {log for log in range(1, 256) if drive.send(read_log(log)).ok} == logs
+        with opened(drive.path) as fd:
+            assert logs == {log for log in range(1, 256)
+                            if sgio.send(fd, read_log(log).cdb(), read=512).ok}
     drive.refuses(ata.read_log_ext(0, page=1), "invalid-field")
 
 

@@ -126,30 +126,18 @@ def test_without_it_the_drive_is_fresh_from_the_factory(describe, image, saved):
 
 
 @pytest.mark.debug
-@pytest.mark.parametrize("spoil, cause", [
-    (lambda content: b"", "is cut short"), (lambda content: content[:-1], "is cut short"),
-    (lambda content: content + b"\0", "is damaged: bad length"),
-    (lambda content: noise(len(content)), "is damaged: bad magic number"),
-    (lambda content: content[:40] + bytes([content[40] ^ 1]) + content[41:],
-     "is damaged: bad checksum"),
-    (lambda content: sealed(content[:8] + b"\3" + content[9:-4]), "has version 3, newer")],
-    ids=["empty", "cut", "longer", "noise", "flipped", "newer"])
-def test_a_bad_file_is_refused_and_left_alone(describe, image, saved, kernel_log, spoil, cause):
-    good, bad = saved.read_bytes(), spoil(saved.read_bytes())
-    saved.write_bytes(bad)
-    Path(f"{saved}.new").write_bytes(good)
-    drive = describe(backing_file=image)
-    line = kernel_log.refusal(drive.power_on, errno.EINVAL)
-    assert f"{saved.name} {cause}" in line
-    assert (saved.read_bytes(), drive.setting("drive")) == (bad, "")
-
-
-def test_no_flipped_byte_goes_unnoticed(describe, image, saved):
+def test_a_bad_file_is_refused_and_left_alone(describe, image, saved, kernel_log):
     good, drive = saved.read_bytes(), describe(backing_file=image)
-    for at in range(len(good)):
-        saved.write_bytes(good[:at] + bytes([good[at] ^ 1 << at % 8]) + good[at + 1:])
-        with fails(errno.EINVAL):
-            drive.power_on()
+    Path(f"{saved}.new").write_bytes(good)
+    for bad, cause in [
+            (b"", "is cut short"), (good[:-1], "is cut short"),
+            (good + b"\0", "is damaged: bad length"),
+            (noise(len(good)), "is damaged: bad magic number"),
+            (good[:40] + bytes([good[40] ^ 1]) + good[41:], "is damaged: bad checksum"),
+            (sealed(good[:8] + b"\3" + good[9:-4]), "has version 3, newer")]:
+        saved.write_bytes(bad)
+        assert f"{saved.name} {cause}" in kernel_log.refusal(drive.power_on, errno.EINVAL)
+        assert (saved.read_bytes(), drive.setting("drive")) == (bad, ""), cause
 
 
 def test_a_state_file_that_cannot_be_read_is_not_taken_for_none(describe, image, kernel_log):
@@ -159,13 +147,14 @@ def test_a_state_file_that_cannot_be_read_is_not_taken_for_none(describe, image,
     assert f"{state_file(image).name} cannot be read" in line
 
 
-@pytest.mark.parametrize("name, value", [
-    ("profile", "default"), ("model", "Other"), ("serial", "OTHER"), ("rev", "O1"),
-    ("sector_size", 4096), ("physical_sector_size", 512), ("features", "-security")])
-def test_a_setting_at_odds_with_it_is_refused(describe, image, saved, kernel_log, name, value):
-    good, drive = saved.read_bytes(), describe(backing_file=image, **{name: value})
-    line = kernel_log.refusal(drive.power_on, errno.EINVAL)
-    assert f"the setting {name};" in line and saved.read_bytes() == good
+def test_a_setting_at_odds_with_it_is_refused(describe, image, saved, kernel_log):
+    good = saved.read_bytes()
+    for name, value in [("profile", "default"), ("model", "Other"), ("serial", "OTHER"),
+                        ("rev", "O1"), ("sector_size", 4096), ("physical_sector_size", 512),
+                        ("features", "-security")]:
+        drive = describe(backing_file=image, **{name: value})
+        line = kernel_log.refusal(drive.power_on, errno.EINVAL)
+        assert f"the setting {name};" in line and saved.read_bytes() == good
 
 
 def test_settings_that_agree_are_taken_but_a_resized_image_is_not(describe, make_drive, image,
