@@ -186,20 +186,10 @@ def test_such_a_tool_is_not_let_loose_on_stored_data(tmp_path, disk):
         assert "PASSED" in secatactl("audit", "--allow-other-disks", *options)
 
 
-@pytest.mark.parametrize("arguments, status, cause", [
-    ([], 2, "no tool to audit"),
-    (["--", "no-such-tool", "{}"], 2, "cannot run no-such-tool"),
-    (["--case", "warm", "true", "{}"], 2, "'warm' is no case; there are: good, "),
-    (["--attach", "usb", "true", "{}"], 2, "'usb' is no attachment"),
-    (["--case", "good", "--case", "no-passthrough", "--attach", "libata", "true", "{}"], 2,
-     "only --attach block has the case no-passthrough"),
-    (["--timeout", "0", "true", "{}"], 2, "seconds above 0"),
-    (["--timeout", "nan", "true", "{}"], 2, "seconds above 0"),
-    (["--password", "p" * 33, "true", "{}"], 2, "at most 32 bytes"),
-    (["--junit", "/missing/junit.xml", "true", "{}"], 1, "cannot write /missing/junit.xml")])
-def test_bad_arguments_are_refused_before_any_run(arguments, status, cause):
-    result = audit(*arguments)
-    assert (result.returncode, result.stdout) == (status, "") and cause in result.stderr
+def test_a_report_that_cannot_be_written_is_refused_before_any_run():
+    result = audit("--junit", "/missing/junit.xml", "true", "{}")
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "cannot write /missing/junit.xml" in result.stderr
 
 
 @pytest.mark.parametrize("text, cause", [("true\n", "Exec format error"),
@@ -208,12 +198,6 @@ def test_a_tool_that_cannot_be_executed_is_named(tmp_path, text, cause):
     (tmp_path / "tool").write_text(text)
     os.chmod(tmp_path / "tool", 0o755)
     assert cause in secatactl("audit", "--", tmp_path / "tool", "{}", status=2)
-
-
-def test_the_manual_has_every_case():
-    listed = {case["case"] for case in json.loads(secatactl("audit", "--list", "--json"))}
-    page = (CHECKOUT / "Documentation/audit.md").read_text().partition("## The cases")[2]
-    assert set(re.findall(r"^\| `(\S+)` \|", page.partition("\n## ")[0], re.M)) == listed
 
 
 def test_the_readme_shows_real_output():

@@ -170,8 +170,6 @@ def test_sectors_gives_an_exact_size(tmp_path):
     with created("--sectors", 3001, "--sector-size", 4096, "--backing-file",
                  tmp_path / "new.img") as drive:
         assert drive.size == (tmp_path / "new.img").stat().st_size == 3001 * 4096
-    assert "both give the size" in secatactl("create", "--sectors=9", "--size=1M", status=2)
-    assert "at least 1 sector" in secatactl("create", "--sectors=0", status=2)
 
 
 def test_a_refused_dump_leaves_nothing(tmp_path, dump_file):

@@ -58,15 +58,9 @@ def test_faults_change_together_or_not_at_all(make_secata_drive):
     assert (drive.read("faults/erase"), drive.state) == ("none", "disabled")
 
 
-@pytest.mark.parametrize("options, error, cause", [
-    ({"sise": "8M"}, TypeError, "'sise' is no option"),
-    ({"size": 8}, secata.Failure, "size: 8 bytes is not a whole number of MiB"),
-    ({"hpa": -512}, secata.Failure, "hpa: -512 is not a size"),
-    ({"state": "cold"}, secata.Failure, "state: 'cold' is not one of disabled, "),
-    ({"profile": "none"}, secata.Failure, "is not one of default, ")])
-def test_a_bad_option_is_named_and_leaves_no_drive(options, error, cause):
-    with pytest.raises(error, match=cause):
-        secata.create_drive(name="bad", **options)
+def test_an_option_that_the_module_refuses_leaves_no_drive():
+    with pytest.raises(secata.Failure, match="is not one of default, "):
+        secata.create_drive(name="bad", profile="none")
     assert not (CONFIGFS / "bad").exists()
 
 

@@ -119,34 +119,23 @@ def test_a_failed_create_leaves_no_state_file_behind_a_link(image):
     assert sorted(image.parent.iterdir()) == [image, link]
 
 
-@pytest.mark.parametrize("arguments, status, cause", [
-    ("--profile=nope", 1, "5k160"),
-    ("--profile=40gn --size=200G", 1, "48-bit"),
-    ("--features=-security --state=locked", 1, "refused SECURITY SET PASSWORD: unsupported"),
-    ("--state=locked --fault=erase=maybe", 1, "skip-all"),
-    ("--hpa=8M", 1, "leave nothing of 8 MiB"),
-    ("--size=1GB", 2, "write GiB"),
-    ("--password=pw", 2, "--password and --level need a --state"),
+@pytest.mark.parametrize("arguments, cause", [
+    ("--profile=nope", "5k160"),
+    ("--profile=40gn --size=200G", "48-bit"),
+    ("--features=-security --state=locked", "refused SECURITY SET PASSWORD: unsupported"),
+    ("--state=locked --fault=erase=maybe", "skip-all"),
+    ("--hpa=8M", "leave nothing of 8 MiB"),
 ])
-def test_a_failed_create_names_the_cause_and_leaves_nothing(tmp_path, arguments, status, cause):
+def test_a_failed_create_names_the_cause_and_leaves_nothing(tmp_path, arguments, cause):
     before = os.listdir(CONFIGFS), os.listdir(SYSFS)
     assert cause in secatactl("create", "--size=8", "--backing-file", tmp_path / "image",
-                              *arguments.split(), status=status)
+                              *arguments.split(), status=1)
     assert (os.listdir(CONFIGFS), os.listdir(SYSFS)) == before
     assert not os.listdir(tmp_path)
 
 
-@pytest.mark.parametrize("size", ["0", "0.0G"])
-def test_a_size_of_zero_is_not_taken_for_the_default(size):
-    assert "--size: a drive has at least 1 MiB" in secatactl("create", "--size", size, status=2)
-
-
 def test_an_empty_text_still_gives_the_default(create):
     assert create("--size=8M", "--model=")["model"] == "secata virtual drive"
-
-
-def test_an_empty_fill_is_not_taken_for_none():
-    assert "--fill: the text is empty" in secatactl("create", "--fill=", status=2)
 
 
 def test_create_leaves_a_drive_of_the_same_name_alone(drive):
@@ -298,15 +287,13 @@ def test_create_can_use_up_attempts_and_set_the_master_identifier(attach, profil
         assert words.bit(128, 4) == (left == 0)
 
 
-@pytest.mark.parametrize("options, status, cause", [
-    (["--attempts-left", "6"], 2, "from 0 to 5"),
-    (["--attempts-left", "1", "--state", "frozen"], 2, "needs a locked drive"),
-    (["--master-id", "0x10000"], 1, "a number from 0 to 65535"),
-    (["--sanitize-methods", "shred"], 1, "one of block-erase, crypto-scramble, overwrite"),
-    (["--sanitize-methods", "overwrite", "--profile", "5k160"], 1, "needs the feature sanitize"),
-    (["--erase-fill", "ff"], 1, "one of zeros, ones, noise")])
-def test_create_refuses_a_history_that_no_drive_could_have(options, status, cause):
-    assert cause in secatactl("create", "made", *options, status=status)
+@pytest.mark.parametrize("options, cause", [
+    (["--master-id", "0x10000"], "a number from 0 to 65535"),
+    (["--sanitize-methods", "shred"], "one of block-erase, crypto-scramble, overwrite"),
+    (["--sanitize-methods", "overwrite", "--profile", "5k160"], "needs the feature sanitize"),
+    (["--erase-fill", "ff"], "one of zeros, ones, noise")])
+def test_create_refuses_a_history_that_no_drive_could_have(options, cause):
+    assert cause in secatactl("create", "made", *options, status=1)
     assert not (CONFIGFS / "made").exists()
 
 

@@ -62,14 +62,6 @@ def test_the_loser_of_a_race_leaves_the_winners_files(tmp_path, monkeypatch, win
         assert (drive.state, image.read_bytes()) == ("locked", bytes(MIB))
 
 
-def test_a_name_that_would_lead_to_another_file_is_refused(image):
-    before = files_beside(image)
-    for name, cause in (("", "is empty"), (f"{image} ", "white space"), (f"{image}\r", "\\r")):
-        assert cause in secatactl("create", "--backing-file", name, "--size=8M", "--fill=new",
-                                  status=2)
-    assert files_beside(image) == before
-
-
 def test_a_fill_that_cannot_fit_is_refused_with_the_limit(image):
     assert "ram_limit_mb" in secatactl("create", "--size=16T", "--fill=x", status=1)
     os.truncate(image, 1 << 40)

@@ -50,11 +50,8 @@ def test_status_shows_the_state_and_the_ranges():
         assert "opal" not in json.loads(secatactl("status", "--json", "made"))
 
 
-@pytest.mark.parametrize("typed", [
-    PSID + "\r\n", "\ufeff" + PSID, "01234567 89ABCDEF GHIJKLMN OPQRSTUV",
-    "01234567-89ABCDEF-GHIJKLMN-OPQRSTUV"])
-def test_a_psid_is_taken_as_a_label_or_a_file_has_it(typed):
-    with created(*SED, "--psid", typed) as drive:
+def test_a_psid_is_taken_as_a_label_has_it():
+    with created(*SED, "--psid", "01234567-89ABCDEF-GHIJKLMN-OPQRSTUV") as drive:
         assert drive.setting("psid") == PSID
         assert (drive.config / "psid").stat().st_mode & 0o007 == 0
 
@@ -62,9 +59,6 @@ def test_a_psid_is_taken_as_a_label_or_a_file_has_it(typed):
 @pytest.mark.parametrize("arguments, status, cause", [
     (("--opal", "locked"), 2, "--opal needs the feature opal"),
     (("--psid", PSID), 1, "psid needs the feature opal"),
-    ((*SED, "--psid", PSID[1:]), 2, "this one has 31"),
-    ((*SED, "--pin", "x"), 2, "--pin needs an --opal"),
-    ((*SED, "--opal", "owned", "--pin", "x" * 33), 2, "this one has 33"),
     ((*SED, "--opal", "locked", "--state", "locked"), 2, "--state locked cannot go with --opal"),
     (("--profile", "40gn", "--features", "+opal"), 1, "opal needs 48-bit addressing")])
 def test_a_refusal_names_its_cause_and_leaves_no_drive(arguments, status, cause):

@@ -6,6 +6,7 @@ from argparse import ArgumentTypeError
 import pytest
 
 from secata import values, watch
+from support.opal import PSID
 
 
 def test_a_size_may_be_spelled_in_many_ways():
@@ -31,6 +32,11 @@ def test_a_bad_password_is_refused_without_being_shown():
         with pytest.raises(ArgumentTypeError) as refusal:
             values.password(text)
         assert text not in str(refusal.value)
+
+
+def test_a_psid_is_taken_as_a_label_or_a_file_has_it():
+    for text in (PSID + "\r\n", "\ufeff" + PSID, "01234567 89ABCDEF GHIJKLMN OPQRSTUV"):
+        assert values.psid(text) == PSID
 
 
 def test_the_time_left_follows_from_the_rate():
