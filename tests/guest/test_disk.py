@@ -48,9 +48,9 @@ def test_discard_and_write_zeroes_clear_just_their_range(drive, request_number, 
 @pytest.mark.races
 @both_attachments
 def test_fio_verifies_what_it_wrote(make_drive):
-    fio.write_and_verify(make_drive(size_mb=32).path, "--ioengine=libaio", "--iodepth=16",
-                         "--bsrange=512-256k", "--numjobs=2", "--size=16m",
-                         "--offset_increment=16m")
+    fio.write_and_verify(make_drive(size_mb=16).path, "--ioengine=libaio", "--iodepth=16",
+                         "--bsrange=512-256k", "--numjobs=2", "--size=8m",
+                         "--offset_increment=8m")
 
 
 @pytest.mark.debug

@@ -10,7 +10,7 @@ import pytest
 
 from support import ata, sgio
 from support.ata import USER
-from support.drive import SECTORS, noise
+from support.drive import ATTACHMENTS, SECTORS, noise
 from support.marks import both_attachments
 from support.system import GIB, MIB, fails, in_background, traced, wait_for
 
@@ -91,7 +91,7 @@ def test_a_reset_interrupts_it_and_security_stays_on(slow, kind, state):
 
 @pytest.mark.debug
 def test_a_timeout_interrupts_it_with_a_hard_reset(make_drive):
-    """No timeout is shorter than 7 seconds, so the four cases wait together."""
+    """No timeout is shorter than 7 seconds, so the cases wait together. A second is in time."""
     cases = []
     for attach, fault, ssp, state in [("block", "hang", ata.DISABLE_SSP, "locked"),
                                       ("libata", "hang", ata.DISABLE_SSP, "locked"),
@@ -103,6 +103,9 @@ def test_a_timeout_interrupts_it_with_a_hard_reset(make_drive):
         drive.do(ata.set_password(USER), ssp)
         cases.append((drive, state))
     replies = [drive.start_erase(USER, timeout_ms=500) for drive, _ in cases]
+    for attach in ATTACHMENTS:
+        in_time = make_drive(attach=attach, erase_rate="8M", state="unlocked", password=USER)
+        assert in_time.start_erase(USER, timeout_ms=100).result(60).ok
     for (drive, state), waiting in zip(cases, replies):
         reply = waiting.result(60)
         if drive.on_libata:  # It reports a timeout as an aborted command.
@@ -116,17 +119,11 @@ def test_a_timeout_interrupts_it_with_a_hard_reset(make_drive):
             assert drive.pread(0, 8 * MIB) == noise(8 * MIB)
 
 
-@both_attachments
-def test_a_timeout_is_never_shorter_than_linuxs_7_seconds(slow):
-    slow["erase/rate_limit_mb"] = 8
-    assert slow.start_erase(USER, timeout_ms=100).result(60).ok
-
-
 @pytest.mark.series
 @both_attachments
 @pytest.mark.debug
 def test_other_commands_wait_for_it(slow):
-    slow["erase/rate_limit_mb"] = 4
+    slow["erase/rate_limit_mb"] = 8
     reply = slow.start_erase(USER)
     identify = in_background(slow.identify)
     read = in_background(slow.pread, 7 * MIB, MIB)
@@ -140,7 +137,7 @@ def test_other_commands_wait_for_it(slow):
 
 def test_waiting_io_outlasts_the_queues_own_timeout(slow):
     (slow.block / "queue/io_timeout").write_text("100")
-    slow["erase/rate_limit_mb"] = 4
+    slow["erase/rate_limit_mb"] = 8
     reply = slow.start_erase(USER)
     assert slow.pread(7 * MIB, MIB) == bytes(MIB)
     assert reply.result(60).ok

@@ -2,6 +2,7 @@
 """What a drive with Opal keeps beside its image, and what happens when the storage fails."""
 
 import errno
+import os
 from pathlib import Path
 
 import pytest
@@ -80,7 +81,10 @@ def test_a_setting_must_agree_with_the_state_file(make_drive, image, kernel_log,
 
 @pytest.fixture
 def drive(make_drive, server, image):
-    return make_drive("sed", backing_file=server.folder / image.name, psid=PSID, opal="unlocked")
+    """It is small, because the server is slow."""
+    os.truncate(image, 256 * KIB)
+    return make_drive("sed", size_mb=0, backing_file=server.folder / image.name, psid=PSID,
+                      opal="unlocked")
 
 
 def test_a_method_that_cannot_be_saved_changes_nothing_but_an_unlock_needs_no_save(drive, server):
@@ -107,7 +111,7 @@ def test_a_revert_that_cannot_overwrite_says_so_and_shows_no_old_data(drive, ser
 
 def test_a_change_of_key_does_not_hide_that_another_range_has_lost_writes(drive, server):
     opal = Opal(drive)
-    assert opal.set_up(1, 2048, 2048) == 0
+    assert opal.set_up(1, 256, 256) == 0
     drive.pwrite(0, bytes(4 * KIB))
     server.fail("fsync", "disk.img", errno.EIO)
     assert drive.send(ata.Command(0xE0)).aborted  # STANDBY IMMEDIATE

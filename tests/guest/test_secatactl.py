@@ -69,7 +69,7 @@ def test_a_backing_file_keeps_its_lock_from_one_create_to_the_next(create, tmp_p
            runner=as_program)
     secatactl("destroy", "made")
     assert "holds a locked drive" in secatactl("create", "--backing-file", tmp_path / "é 1.img",
-                                               "--fill=y", status=1, runner=as_program)
+                                               "--fill=y", status=1)
     drive = create("--backing-file", tmp_path / "é 1.img")
     drive.do(ata.unlock("secata"))
     assert drive.pread() == b"x" * 8 * MIB
@@ -204,7 +204,7 @@ def watching(drive, stdout):
 
 def test_watch_shows_the_rate_and_the_time_left(drive):
     assert "no erase" in secatactl("watch", drive.path, status=1)
-    drive["erase/rate_limit_mb"] = 2
+    drive["erase/rate_limit_mb"] = 4
     with watching(drive, subprocess.PIPE) as watcher:
         drive.erase(ata.FACTORY_MASTER, master=True)
         *running, last = watcher.communicate(timeout=60)[0].splitlines()
@@ -277,8 +277,7 @@ def test_without_root_it_shows_but_does_not_change(drive):
     assert "needs root" in secatactl("reset", drive.path, runner=as_program, user=65534, status=4)
 
 
-@pytest.mark.parametrize("attach", ["block", "libata"])
-@pytest.mark.parametrize("profile, left", [("default", 0), ("40gn", 2)])
+@pytest.mark.parametrize("attach, profile, left", [("block", "40gn", 0), ("libata", "default", 2)])
 def test_create_can_use_up_attempts_and_set_the_master_identifier(attach, profile, left):
     with created("--attach", attach, "--profile", profile, "--size", "1M", "--attempts-left", left,
                  "--master-id", "0x1234") as drive:

@@ -11,9 +11,9 @@ from support.marks import both_attachments
 from support.module import reloaded, unload
 from support.opal import LOCKED, PSID, READ_WRITE, Opal
 from support.secatactl import created, run_secatactl, secatactl
-from support.system import modprobe, run
+from support.system import MIB, modprobe, run
 
-SED = ("--profile", "sed", "--size", "8M")
+SED = ("--profile", "sed", "--size", "1M")
 
 
 @both_attachments
@@ -22,7 +22,7 @@ def test_it_starts_a_drive_owned_and_locked(attach):
     with created(*SED, *options) as drive:
         assert drive["opal/state"] == "locked"
         assert Opal(drive, "myPIN").set_lock(READ_WRITE) == 0
-        assert set(drive.pread()) == {ord("x")}
+        assert drive.pread() == b"x" * drive.size
 
 
 def test_list_has_a_column_for_opal_only_while_a_drive_has_it():
@@ -67,14 +67,15 @@ def test_a_refusal_names_its_cause_and_leaves_no_drive(arguments, status, cause)
     assert not (CONFIGFS / "made").exists()
 
 
-def test_a_drive_in_an_image_keeps_its_owner(image):
+def test_a_drive_in_an_image_keeps_its_owner(tmp_path):
+    image = tmp_path / "new.img"
     options = (*SED, "--backing-file", image)
     for _ in range(2):
         with created(*options, "--opal", "locked") as drive:
             assert drive["opal/state"] == "locked"
     for change in (("--opal", "unlocked"), ("--opal", "locked", "--pin", "x"), ("--fill", "x")):
         assert "the backing file holds" in secatactl("create", *options, *change, status=1)
-    assert state_file(image).exists() and not image.read_bytes().strip(b"\0")
+    assert state_file(image).exists() and image.read_bytes() == bytes(MIB)
 
 
 @pytest.mark.extended

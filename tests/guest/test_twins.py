@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 """libata as a second opinion: twin drives, one on each attachment, must answer alike."""
 
+import os
+
 import pytest
 
-from support import ata, scsi
+from support import ata, scsi, sgio
 from support.ata import USER, WRONG
 from support.drive import ATTACHMENTS, SECTORS, noise
+from support.system import opened
 
 # MODE SELECT of the control page, which turns libata's descriptor sense on.
 SELECT_CONTROL_PAGE, D_SENSE = scsi.mode_select(bytes.fromhex("0a0a0600 00000000 ffff001e"))
@@ -81,16 +84,17 @@ DIFFERENT_DATA = {"VPD 89": slice(16, 36), "VPD b0": slice(28, 44),
                   "READ CAPACITY (16)": slice(14, 15), "MODE SENSE (10)": slice(3, 4),
                   **{name: slice(2, 3) for name in COMMANDS if name[:-3] == "MODE SENSE"}}
 FIXED_SENSE_LENGTH = 18
+WWN_IN_IDENTIFY = 216
 
 
-def without_wwn(drive, content):
+def without_wwn(content, wwn):
     """Twins cannot share a WWN, and so not the checksum of IDENTIFY either."""
-    identity = drive.do(ata.IDENTIFY).data
-    content = content.replace(identity, identity[:-1] + bytes(1))
-    wwn = identity[216:224]
+    content = bytearray(content)
+    if (at := content.find(wwn)) >= WWN_IN_IDENTIFY:
+        content[at - WWN_IN_IDENTIFY + 511] = 0
     for form in (wwn, bytes(wwn[at ^ 1] for at in range(8))):
         content = content.replace(form, bytes(8))
-    return bytearray(content)
+    return content
 
 
 def fixed_sense(reply):
@@ -102,15 +106,18 @@ def fixed_sense(reply):
     return (reply.sense[:7] + reply.sense[8:FIXED_SENSE_LENGTH]).hex(" ")
 
 
-def answer(drive, name, sense):
-    cdb, data, length = COMMANDS[name]
-    reply = drive.scsi(cdb, data=data, read=length)
-    content = without_wwn(drive, reply.data if reply.ok else b"")
-    span = DIFFERENT_DATA.get(name, slice(0))
-    content[span] = bytes(len(content[span]))
-    return {"status": (reply.status, reply.host_status, reply.driver_status),
-            "sense": reply.sense.hex(" ") if sense == "descriptor" else fixed_sense(reply),
-            **dict(enumerate(content))}
+def answers(drive, sense):
+    wwn, found = drive.do(ata.IDENTIFY).data[WWN_IN_IDENTIFY:][:8], {}
+    with opened(drive.path, os.O_RDONLY | os.O_NONBLOCK) as fd:
+        for name, (cdb, data, length) in COMMANDS.items():
+            reply = sgio.send(fd, cdb, data=data, read=length)
+            content = without_wwn(reply.data if reply.ok else b"", wwn)
+            span = DIFFERENT_DATA.get(name, slice(0))
+            content[span] = bytes(len(content[span]))
+            found[name] = (reply.status, reply.host_status, reply.driver_status,
+                           reply.sense.hex(" ") if sense == "descriptor" else fixed_sense(reply),
+                           content.hex(" "))
+    return found
 
 
 @pytest.mark.parametrize("sense", ["fixed", "descriptor"])
@@ -126,13 +133,7 @@ def test_twins_answer_alike(make_drive, profile, state, sense):
     native["faults/sense"] = sense
     if sense == "descriptor":
         assert libata.scsi(SELECT_CONTROL_PAGE, data=D_SENSE).ok
-    differences = {}
-    for name in COMMANDS:
-        ours, theirs = answer(native, name, sense), answer(libata, name, sense)
-        if ours != theirs:
-            differences[name] = ", ".join(
-                f"[{key}] {ours.get(key)} / {theirs.get(key)}"
-                for key in ours | theirs if ours.get(key) != theirs.get(key))[:400]
-    expected = DIFFERENT_COMMANDS | (DIFFERENT_WHILE_LOCKED if state == "locked" else set())
-    assert set(differences) == expected, "native / libata\n" + "\n".join(
-        f"{name}: {text}" for name, text in differences.items() if name not in expected)
+    ours, theirs = answers(native, sense), answers(libata, sense)
+    for name in DIFFERENT_COMMANDS | (DIFFERENT_WHILE_LOCKED if state == "locked" else set()):
+        assert ours.pop(name) != theirs.pop(name), name
+    assert ours == theirs
