@@ -6,9 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from secata.drives import DEBUGFS, SYSFS
-from support.module import reloaded
-from support.system import load
+from secata.drives import DEBUGFS, PARAMETERS, SYSFS
 
 ABI = Path(__file__).parents[2] / "Documentation/ABI"
 DRIVER_CORE = {"uevent", "power", "subsystem", "device"}
@@ -33,14 +31,8 @@ def test_the_abi_file_lists_what_exists(drive, name):
     assert sorted(listed) == sorted(str(path.relative_to(folder)) for path in attributes(folder))
 
 
-@pytest.mark.parametrize("given, shown", [
-    ([], {"nr_devices": "1", "profile": "default", "size_mb": "0", "ram_limit_mb": "0"}),
-    (["nr_devices=2", "profile=acs4", "size_mb=8", "ram_limit_mb=32"],
-     {"nr_devices": "2", "profile": "acs4", "size_mb": "8", "ram_limit_mb": "32"})])
-def test_the_module_shows_the_listed_parameters_read_only(given, shown):
+def test_the_module_shows_the_listed_parameters_read_only():
     listed = re.findall(r"^What:\s+(\S+)$", (ABI / "sysfs-module-secata").read_text(), re.M)
-    with reloaded(*given):
-        files = sorted(Path("/sys/module/secata/parameters").iterdir())
-        assert sorted(map(Path, listed)) == files
-        assert {file.name: load(file) for file in files} == shown
-        assert {file.stat().st_mode & 0o777 for file in files} == {0o444}
+    files = sorted(PARAMETERS.iterdir())
+    assert sorted(map(Path, listed)) == files
+    assert {file.stat().st_mode & 0o777 for file in files} == {0o444}

@@ -5,6 +5,7 @@ import errno
 import mmap
 import os
 import struct
+from contextlib import ExitStack
 
 import pytest
 
@@ -18,17 +19,17 @@ from support.system import KIB, MIB, fails, mounted, opened, run
 @pytest.fixture
 def mount(tmp_path, make_drive):
     """Mounts a file system, and gives the path of an empty image in it."""
-    def mount_image(kind, options="rw"):
+    def mount_image(kind, options=""):
         source = "none"
         if kind == "ext4":
-            source = make_drive(size_mb=64).path
+            source = make_drive(size_mb=32).path
             run("mkfs.ext4", "-q", source)
-        run("mount", "-t", kind, "-o", options, source, tmp_path)
+        mounts.enter_context(mounted(source, tmp_path, kind, options, lazy=True))
         (tmp_path / "disk.img").touch()
         return tmp_path / "disk.img"
 
-    yield mount_image
-    run("umount", "--lazy", tmp_path)
+    with ExitStack() as mounts:
+        yield mount_image
 
 
 @pytest.mark.series
@@ -91,7 +92,7 @@ def test_write_zeroes_frees_blocks_only_if_it_may(make_drive, mount, kind):
 
 def test_fio_verifies_what_it_wrote(make_drive, mount):
     fio.write_and_verify(make_drive(backing_file=mount("ext4")).path, "--ioengine=libaio",
-                         "--iodepth=16", "--bsrange=512-128k", "--fsync=32")
+                         "--iodepth=16", "--bsrange=512-128k", "--fsync=32", "--size=4m")
 
 
 @pytest.mark.parametrize("write", [

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from secata.drives import SYSFS
-from support.module import reloaded, unload
+from support.module import unloaded
 from support.system import in_background, no_autoloading, run, store, wait_for
 
 pytestmark = pytest.mark.extended
@@ -20,8 +20,7 @@ def last_name_taken():
     """null_blk names a disk after its folder, so the 64th drive cannot be added."""
     run("modprobe", "null_blk", "nr_devices=0")
     folder = Path("/sys/kernel/config/nullb/secata63")
-    with reloaded(), no_autoloading():
-        unload()
+    with unloaded(), no_autoloading():
         folder.mkdir()
         try:
             store(folder / "power", 1)
@@ -56,7 +55,7 @@ def test_it_waits_for_a_file_that_was_opened_meanwhile(path, kernel_log):
     try:
         wait_for(lambda: loading.done() or "waiting" in "".join(kernel_log.take()), "the failure")
         with pytest.raises(TimeoutError):
-            loading.result(timeout=3)
+            loading.result(timeout=1)
         assert MODULE.exists() and not SYSFS.exists()
     finally:
         os.close(fd)

@@ -13,7 +13,7 @@ from support import ata
 from support.ata import USER
 from support.drive import SECTORS, noise
 from support.marks import on_libata
-from support.module import reloaded, unload
+from support.module import unloaded
 from support.system import MIB, modprobe, opened, run, store, wait_for
 
 
@@ -159,8 +159,7 @@ def test_a_drive_moves_between_attachments_with_its_data_and_its_lock(make_drive
 
 @pytest.mark.series
 def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kernel_log):
-    with reloaded():
-        unload()
+    with unloaded():
         if Path("/sys/module/libata").exists():
             run("rmmod", "libata")
         run("modprobe", "secata")

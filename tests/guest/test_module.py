@@ -7,22 +7,31 @@ from pathlib import Path
 
 import pytest
 
-from secata.drives import CONFIGFS, SYSFS
+import secata
+from secata.drives import PARAMETERS, SYSFS
 from support import ata
 from support.ata import USER
-from support.module import reloaded, unload
+from support.module import reloaded, unload, unloaded
 from support.system import GIB, MIB, load, opened, run
 
 
+def parameters_shown():
+    return {file.name: load(file) for file in PARAMETERS.iterdir()}
+
+
 def test_by_default_there_is_one_drive_of_1_gib():
-    with reloaded() as (drive,):
-        assert (drive.path, drive.size, drive["profile"]) == ("/dev/secata0", GIB, "default")
-        assert os.major(os.stat(drive.path).st_rdev) != 259
-        assert not [path for path in CONFIGFS.iterdir() if path.is_dir()]
+    """The guest, and each test that loads the module again, leaves it loaded with no parameter."""
+    (drive,) = secata.every_drive()
+    assert (drive.path, drive.config, drive.read("profile")) == ("/dev/secata0", None, "default")
+    assert drive.summary()["size_bytes"] == GIB and os.major(os.stat(drive.path).st_rdev) != 259
+    assert parameters_shown() == {
+        "nr_devices": "1", "profile": "default", "size_mb": "0", "ram_limit_mb": "0"}
 
 
 def test_parameters_apply_to_each_of_64_drives():
-    with reloaded("nr_devices=64", "profile=40gn", "size_mb=3") as drives:
+    with reloaded("nr_devices=64", "profile=40gn", "size_mb=3", "ram_limit_mb=32") as drives:
+        assert parameters_shown() == {
+            "nr_devices": "64", "profile": "40gn", "size_mb": "3", "ram_limit_mb": "32"}
         assert {drive.path for drive in drives} == {f"/dev/secata{n}" for n in range(64)}
         assert {(drive["profile"], drive.size) for drive in drives} == {("40gn", 3 * MIB)}
         assert len({drive["serial"] for drive in drives}) == 64
@@ -34,8 +43,7 @@ def test_no_drives_at_load():
 
 
 def test_a_bad_parameter_fails_the_load_and_is_named(kernel_log):
-    with reloaded():
-        unload()
+    with unloaded():
         for parameters in ["nr_devices=65", "nr_devices=-1", "profile=7k201", "size_mb=big",
                            "size_mb=16777217", "profile=40gn size_mb=131073", "ram_limit_mb=x"]:
             kernel_log.take()

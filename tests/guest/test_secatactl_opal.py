@@ -8,7 +8,7 @@ import pytest
 from secata.drives import CONFIGFS
 from support.drive import state_file
 from support.marks import both_attachments
-from support.module import reloaded, unload
+from support.module import unload, unloaded
 from support.opal import LOCKED, PSID, READ_WRITE, Opal
 from support.secatactl import created, run_secatactl, secatactl
 from support.system import MIB, modprobe, run
@@ -81,9 +81,8 @@ def test_a_drive_in_an_image_keeps_its_owner(tmp_path):
 @pytest.mark.extended
 @pytest.mark.parametrize("loaded_before", [True, False])
 def test_it_lets_sedutil_through_libata_or_says_that_it_cannot(loaded_before):
-    with reloaded():
+    with unloaded():
         modprobe("libata")
-        unload()
         run("rmmod", "libata")
         run("modprobe", "-a", "secata", *["libata"] * loaded_before)
         result = run_secatactl("create", "made", *SED, "--attach", "libata", "--opal", "locked")
@@ -91,6 +90,5 @@ def test_it_lets_sedutil_through_libata_or_says_that_it_cannot(loaded_before):
         secatactl("destroy", "made")
         unload()
         run("rmmod", "libata")
-        run("modprobe", "secata")
     assert ("sedutil needs libata.allow_tpm=1" in result.stderr) == loaded_before
     assert ("Locked = Y" in queried) != loaded_before

@@ -116,7 +116,6 @@ def link(drive):
 @pytest.mark.parametrize("method", ["--ataSecureErase normal", "--sanitize blockerase --poll"])
 def test_an_erase_through_the_link_unmounts_only_that_disk(drive, link, mount, method):
     drive.partition()
-    run("blockdev", "--rereadpt", drive.path)
     run("mkfs.ext4", "-q", drive.path + "p2")
     own, other = mount(drive.path + "p2"), mount("other", "-t", "tmpfs")
     run("openSeaChest_Erase", "-d", link, *method.split(), *CONFIRM)

@@ -65,7 +65,6 @@ def sg_turs(drive):
 @pytest.mark.debug
 def test_sg_sanitize_waits_and_leaves_nothing_stale(drive, tmp_path):
     drive.partition()
-    run("blockdev", "--rereadpt", drive.path)
     (tmp_path / "pattern").write_bytes(b"wipe")
     drive["erase/rate_limit_mb"] = 64
     with open(drive.path, "r+b", 0) as disk:

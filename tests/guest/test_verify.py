@@ -13,7 +13,7 @@ from support.ata import USER
 from support.drive import noise
 from support.marks import both_attachments
 from support.secatactl import created, run_secatactl, secatactl
-from support.system import KIB, MIB, fails, modprobe, mounted, opened, run, wait_for
+from support.system import KIB, MIB, fails, modprobe, mounted, opened, run
 
 pytestmark = pytest.mark.debug
 
@@ -48,8 +48,7 @@ def test_it_sees_past_the_lock_the_hidden_areas_and_the_power(attach):
 @both_attachments
 def test_it_sees_what_a_file_system_has_yet_to_write(drive, tmp_path):
     drive.partition()
-    run("partx", "--update", drive.path)
-    partition = f"/dev/{wait_for(drive.partitions, 'the partitions')[-1]}"
+    partition = f"/dev/{drive.partitions()[-1]}"
     run("mkfs.ext4", "-q", partition)
     with mounted(partition, tmp_path / "mount") as folder:
         assert left(drive, "topsecret") == [0, 0, 0]

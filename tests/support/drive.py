@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 """The library's drive, with what only tests do to one: ATA commands and direct I/O."""
 
+import fcntl
 import functools
 import mmap
 import os
 import random
 import re
+import struct
 from pathlib import Path
 
 import secata
@@ -15,6 +17,7 @@ from . import ata, sgio
 from .checkout import CHECKOUT
 from .system import MIB, in_background, load, modprobe, opened, run, store, wait_for
 
+BLKRRPART = 0x125F
 WRITE_ONLY = ("reset", "master_password")
 ATTACHMENTS = ("block", "libata")
 # The manual's table gives each profile's model and sectors. Tests hold the module to it.
@@ -211,8 +214,14 @@ class DriveUnderTest(secata.Drive):
         return data
 
     def partition(self):
-        """Write a table of two partitions, of 2 MiB and of the rest."""
-        run("sfdisk", "--quiet", "--no-reread", self.path, input=",2M\n,\n")
+        """Write a table with partitions at 1 MiB and at 3 MiB. sfdisk would take far longer."""
+        unit = self.sector_size
+        entries = [struct.pack("<4xB3x2I", 0x83, start // unit, (end - start) // unit)
+                   for start, end in [(MIB, 3 * MIB), (3 * MIB, self.size)]]
+        table = (bytes(446) + b"".join(entries)).ljust(510, b"\0") + b"\x55\xaa"
+        self.pwrite(0, table.ljust(unit, b"\0"))
+        with opened(self.path) as fd:
+            fcntl.ioctl(fd, BLKRRPART)
 
     def partitions(self):
         return sorted(path.name for path in self.block.glob(self["disk"] + "*"))

@@ -15,12 +15,19 @@ def unload():
 
 
 @contextmanager
-def reloaded(*parameters):
-    """Gives the drives that the parameters make, then loads the module plainly again."""
+def unloaded():
+    """Afterwards the module is loaded plainly again."""
     unload()
     try:
-        run("modprobe", "secata", *parameters)
-        yield [DriveUnderTest(path.name, None) for path in sorted(SYSFS.iterdir())]
+        yield
     finally:
         unload()
         run("modprobe", "secata")
+
+
+@contextmanager
+def reloaded(*parameters):
+    """Gives the drives that the parameters make."""
+    with unloaded():
+        run("modprobe", "secata", *parameters)
+        yield [DriveUnderTest(path.name, None) for path in sorted(SYSFS.iterdir())]
