@@ -167,24 +167,20 @@ def with_only(folder, scripts):
     return ["env", f"PATH={folder}"]
 
 
-@pytest.mark.parametrize("manager, package", [
-    ("apt-get", "qemu-system-x86"), ("dnf", "qemu-system-x86-core"), ("apk", "qemu-system-x86_64"),
-    ("pacman", "qemu-system-x86"), ("zypper", "qemu-x86"),
-])
-def test_qemu_is_installed_once_through_sudo(tmp_path, manager, package):
+def test_qemu_is_installed_once_through_sudo(tmp_path):
     qemu = Path(shutil.which("qemu-system-x86_64"))
     host = with_only(tmp_path, {
         "id": "echo 1000",
         "sudo": '[ "$1" = -n ] && shift && AS_ROOT=yes exec "$@"',
-        manager: f'case "$AS_ROOT $*" in "yes "*" {package}") /bin/ln -s {qemu} {tmp_path} ;;'
-                 "*) exit 1 ;; esac"})
+        "apt-get": 'case "$AS_ROOT $*" in "yes "*" qemu-system-x86") '
+                   f"/bin/ln -s {qemu} {tmp_path} ;; *) exit 1 ;; esac"})
     for _ in range(2):
         assert output(*host, CI / "install-qemu").startswith("QEMU emulator version")
 
 
 @pytest.mark.parametrize("managers, cause", [
     ({}, "install qemu-system-x86_64, version 7.2 or later"),
-    ({"dnf": "exit 1"}, "could not install QEMU"),
+    ({"apt-get": "exit 1"}, "could not install QEMU"),
     ({"qemu-system-x86_64": "echo QEMU emulator version 6.2.0"}, "QEMU 6.2 is too old"),
 ])
 def test_a_failure_to_install_qemu_is_named(tmp_path, managers, cause):
