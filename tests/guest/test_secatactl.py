@@ -151,7 +151,7 @@ def test_list_and_status(make_drive):
 
     rows = [line.split() for line in secatactl("list").splitlines()]
     assert [locked.name, locked.config.name, locked.path, "7k200", "8", "MiB", "locked",
-            "idle"] in rows
+            "idle", "-"] in rows
     assert re.search(r"^security/state +locked$", secatactl("status", locked.path), re.M)
 
     listed = {entry["drive"]: entry for entry in json.loads(secatactl("list", "--json"))}

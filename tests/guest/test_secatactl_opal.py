@@ -25,14 +25,10 @@ def test_it_starts_a_drive_owned_and_locked(attach):
         assert drive.pread() == b"x" * drive.size
 
 
-def test_list_has_a_column_for_opal_only_while_a_drive_has_it():
-    def last_column():
-        return [line.split()[-1] for line in secatactl("list").splitlines()]
-
+def test_list_has_a_column_for_opal():
     with created(*SED, "--opal", "locked"):
-        heading, *others, made = last_column()
+        heading, *others, made = (line.split()[-1] for line in secatactl("list").splitlines())
         assert (heading, made) == ("OPAL", "locked") and set(others) <= {"-"}
-    assert last_column()[0] == "ERASE"
 
 
 def test_status_shows_the_state_and_the_ranges():

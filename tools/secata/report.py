@@ -85,13 +85,8 @@ def show_list(as_json: bool) -> None:
     if as_json:
         print_json(drives.survey(describe))
         return
-    rows: list[list[object]] = [
-        ["DRIVE", "NAME", "DEVICE", "PROFILE", "SIZE", "SECURITY", "ERASE", "OPAL"],
-        *drives.survey(list_row),
-    ]
-    # A program that knows nothing of Opal expects no such column.
-    columns = slice(None if any(row[-1] for row in rows[1:]) else -1)
-    print_table([row[columns] for row in rows])
+    heading = ["DRIVE", "NAME", "DEVICE", "PROFILE", "SIZE", "SECURITY", "ERASE", "OPAL"]
+    print_table([heading, *drives.survey(list_row)])
 
 
 def show_fields(fields: Mapping[str, object], as_json: bool) -> None:
