@@ -3,8 +3,9 @@
 //! Read-only files in debugfs.
 //!
 //! The files of `kernel::debugfs` name no owner, so one that is open during `rmmod` would later
-//! call into freed code. These pin the module.
+//! call into freed code. These pin the module. A kernel without debugfs fails to make each of them.
 
+use super::ffi;
 use core::ptr;
 use kernel::{
     bindings,
@@ -19,14 +20,12 @@ type Show<T> = fn(&T, &SeqFile) -> Result;
 /// Writes some of the bytes from an offset on, and returns how many. 0 is the end of the file.
 type Read<T> = fn(&T, u64, &mut UserSliceWriter) -> Result<usize>;
 
-#[cfg_attr(not(CONFIG_DEBUG_FS), allow(dead_code))]
 enum Content<T> {
     Text(Show<T>),
     Bytes { len: fn(&T) -> u64, read: Read<T> },
 }
 
 /// A file that shows something of a `T`.
-#[cfg_attr(not(CONFIG_DEBUG_FS), allow(dead_code))]
 pub(crate) struct File<T> {
     name: &'static CStr,
     content: Content<T>,
@@ -71,26 +70,17 @@ impl Dir {
         Self::create(name, ptr::null_mut())
     }
 
-    #[cfg(CONFIG_DEBUG_FS)]
     fn create(name: &CStr, parent: *mut bindings::dentry) -> Self {
         // SAFETY: `parent` is null or a directory's pointer, and debugfs accepts errors as parents.
-        Self(unsafe { bindings::debugfs_create_dir(name.as_char_ptr(), parent) })
-    }
-
-    #[cfg(not(CONFIG_DEBUG_FS))]
-    fn create(_name: &CStr, parent: *mut bindings::dentry) -> Self {
-        Self(parent)
+        Self(unsafe { ffi::secata_debugfs_create_dir(name.as_char_ptr(), parent) })
     }
 }
 
 impl Drop for Dir {
     fn drop(&mut self) {
-        #[cfg(CONFIG_DEBUG_FS)]
         // SAFETY: Nothing else removes the directory, since a child keeps its parent alive.
         // `debugfs_remove` ignores an error pointer.
-        unsafe {
-            bindings::debugfs_remove(self.0);
-        }
+        unsafe { ffi::secata_debugfs_remove(self.0) }
     }
 }
 
@@ -102,7 +92,6 @@ pub(crate) struct Files<T> {
     _parent: Arc<Dir>,
 }
 
-#[cfg_attr(not(CONFIG_DEBUG_FS), allow(dead_code, unused_variables))]
 impl<T: Send + Sync + 'static> Files<T> {
     const TEXT: &'static bindings::file_operations = &bindings::file_operations {
         owner: super::compat::this_module(),
@@ -129,7 +118,6 @@ impl<T: Send + Sync + 'static> Files<T> {
         data: Arc<T>,
     ) -> Self {
         let dir = Dir::create(name, parent.0);
-        #[cfg(CONFIG_DEBUG_FS)]
         for file in files {
             let (operations, len) = match file.content {
                 Content::Text(_) => (Self::TEXT, 0),
@@ -138,12 +126,12 @@ impl<T: Send + Sync + 'static> Files<T> {
             // SAFETY: `file` is static, `Self` keeps the data until the directory is removed, and
             // debugfs lets no read start after that.
             let made = unsafe {
-                bindings::debugfs_create_file_full(
+                ffi::secata_debugfs_create_file_aux(
                     file.name.as_char_ptr(),
                     0o400,
                     dir.0,
                     Arc::as_ptr(&data).cast_mut().cast(),
-                    ptr::from_ref(file).cast(),
+                    ptr::from_ref(file).cast_mut().cast(),
                     operations,
                 )
             };
@@ -177,7 +165,7 @@ impl<T: Send + Sync + 'static> Files<T> {
     unsafe extern "C" fn show(out: *mut bindings::seq_file, _: *mut c_void) -> c_int {
         // SAFETY: `seq_open` stored the open file in `out`, and `new` made a static `File<T>` the
         // auxiliary data of its inode.
-        let file = unsafe { &*bindings::debugfs_get_aux((*out).file).cast::<File<T>>() };
+        let file = unsafe { &*ffi::secata_debugfs_get_aux((*out).file).cast::<File<T>>() };
         // SAFETY: `private` is the `T`, which `Self` keeps until the file is removed. debugfs's
         // proxy operations hold that off, and `seq_read` and `seq_lseek` hold the lock of `out`.
         let (data, out) = unsafe { (&*(*out).private.cast::<T>(), SeqFile::from_raw(out)) };
@@ -215,7 +203,7 @@ impl<T: Send + Sync + 'static> Files<T> {
         // operations hold off.
         let (file, data, position) = unsafe {
             (
-                &*bindings::debugfs_get_aux(raw).cast::<File<T>>(),
+                &*ffi::secata_debugfs_get_aux(raw).cast::<File<T>>(),
                 &*(*(*raw).f_inode).i_private.cast::<T>(),
                 &mut *position,
             )

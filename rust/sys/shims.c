@@ -122,6 +122,29 @@ void secata_sysfs_attr_init(struct attribute *attr)
 	sysfs_attr_init(attr);
 }
 
+struct dentry *secata_debugfs_create_dir(const char *name, struct dentry *parent)
+{
+	return debugfs_create_dir(name, parent);
+}
+
+struct dentry *secata_debugfs_create_file_aux(const char *name, umode_t mode, struct dentry *parent,
+					      void *data, void *aux,
+					      const struct file_operations *fops)
+{
+	return debugfs_create_file_aux(name, mode, parent, data, aux, fops);
+}
+
+void secata_debugfs_remove(struct dentry *dentry)
+{
+	debugfs_remove(dentry);
+}
+
+/* A kernel without debugfs declares this function, but has no stub for it. */
+void *secata_debugfs_get_aux(const struct file *file)
+{
+	return IS_ENABLED(CONFIG_DEBUG_FS) ? debugfs_get_aux(file) : NULL;
+}
+
 void *secata_bvec_virt(struct bio_vec *vec)
 {
 	return bvec_virt(vec);

@@ -8,6 +8,7 @@
 #include <linux/blk-mq.h>
 #include <linux/crc32.h>
 #include <linux/cred.h>
+#include <linux/debugfs.h>
 #include <linux/falloc.h>
 #include <linux/filelock.h>
 #include <linux/hdreg.h>
@@ -56,6 +57,13 @@ void secata_unregister_pm_notifier(struct notifier_block *block);
 int secata_notifier_from_errno(int error);
 bool secata_pm_resume_via_firmware(void);
 void secata_sysfs_attr_init(struct attribute *attr);
+
+struct dentry *secata_debugfs_create_dir(const char *name, struct dentry *parent);
+struct dentry *secata_debugfs_create_file_aux(const char *name, umode_t mode, struct dentry *parent,
+					      void *data, void *aux,
+					      const struct file_operations *fops);
+void secata_debugfs_remove(struct dentry *dentry);
+void *secata_debugfs_get_aux(const struct file *file);
 
 void *secata_bvec_virt(struct bio_vec *vec);
 struct gendisk *secata_blk_mq_alloc_disk(struct blk_mq_tag_set *set,
