@@ -15,6 +15,7 @@ use crate::{
         configfs,
         file::join,
         heap::Kernel,
+        last_error::LastError,
         log::{refusal, Refusal},
         write_guard::WriteGuard,
     },
@@ -51,6 +52,8 @@ impl Configfs {
 pub(crate) struct ConfigGroup {
     label: CString,
     write_guard: WriteGuard,
+    #[pin]
+    last_error: LastError,
     #[pin]
     settings: Mutex<Settings>,
 }
@@ -178,20 +181,23 @@ impl Drop for Settings {
 type Show = fn(&Settings, &mut Formatter<'_>) -> Result;
 type Store = fn(&mut Settings, &[u8]) -> Result<(), Refusal>;
 
+fn show_line(page: &mut [u8], show: impl FnOnce(&mut Formatter<'_>) -> Result) -> Result<usize> {
+    let mut out = Formatter::new(page);
+    show(&mut out)?;
+    out.write_str("\n")?;
+    Ok(out.bytes_written())
+}
+
 impl ConfigGroup {
     fn show_with(&self, page: &mut [u8], show: Show) -> Result<usize> {
-        let mut out = Formatter::new(page);
-        show(&self.settings.lock(), &mut out)?;
-        out.write_str("\n")?;
-        Ok(out.bytes_written())
+        show_line(page, |out| show(&self.settings.lock(), out))
     }
 
-    fn store_with(&self, name: &str, text: &[u8], store: Store) -> Result {
+    fn store_with(&self, name: &'static CStr, text: &[u8], store: Store) -> Result {
         // configfs keeps 4096 bytes for a value and its NUL, whatever the size of a page.
         const CUT_AT: usize = 4095;
-        let label = Printable(self.label.to_bytes());
         // This value has the very length of a shell's first piece, and no room for a second.
-        let is_whole = name == "identify" && text.len() == IDENTIFY_DIGITS;
+        let is_whole = name == c"identify" && text.len() == IDENTIFY_DIGITS;
         let whole = if is_whole {
             Ok(())
         } else {
@@ -199,7 +205,17 @@ impl ConfigGroup {
         };
         whole
             .and_then(|()| store(&mut self.settings.lock(), text))
-            .map_err(|refusal| refusal.report(fmt!("{label}: {name}")))
+            .map_err(|refusal| self.last_error.record(&self.label, name, refusal))
+    }
+}
+
+/// `last_error` does not take the lock of the settings, which a write to `power` may hold for long.
+#[vtable]
+impl AttributeOperations<100> for ConfigGroup {
+    type Data = Self;
+
+    fn show(group: &Self, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
+        show_line(page, |out| Ok(group.last_error.show(out)?))
     }
 }
 
@@ -217,7 +233,7 @@ macro_rules! attributes {
                 }
 
                 $(fn store(group: &Self, text: &[u8]) -> Result {
-                    group.store_with(stringify!($name), text, $store)
+                    group.store_with(kernel::c_str!(stringify!($name)), text, $store)
                 })?
             }
         )+
@@ -226,7 +242,7 @@ macro_rules! attributes {
             configfs_attrs! {
                 container: Group<ConfigGroup>,
                 data: ConfigGroup,
-                attributes: [$($name: $id),+],
+                attributes: [$($name: $id,)+ last_error: 100],
             }
         }
     };
@@ -329,6 +345,7 @@ impl GroupOperations for Configfs {
         let group = try_pin_init!(ConfigGroup {
             label,
             write_guard: WriteGuard::new(),
+            last_error <- LastError::new(),
             settings <- new_mutex!(settings),
         });
         Ok(Group::new(name.try_into()?, group_type(), group))

@@ -12,6 +12,7 @@ use crate::{
     drive::Drive,
     model::{ata::Reset, Faults},
     sys::{
+        last_error::LastError,
         log::{refusal, Refusal},
         platform::PlatformDevice,
         sleep::SleepListener,
@@ -37,6 +38,8 @@ pub(super) struct DeviceData {
     attach: Mutex<Attach>,
     pub(super) platform: PlatformDevice,
     write_guard: WriteGuard,
+    #[pin]
+    pub(super) last_error: LastError,
 }
 
 impl DeviceData {
@@ -51,6 +54,7 @@ impl DeviceData {
             attach <- new_mutex!(attach),
             platform,
             write_guard: WriteGuard::new(),
+            last_error <- LastError::new(),
         });
         Arc::pin_init(data, GFP_KERNEL)
     }
@@ -94,6 +98,12 @@ impl DeviceData {
 impl AsRef<WriteGuard> for DeviceData {
     fn as_ref(&self) -> &WriteGuard {
         &self.write_guard
+    }
+}
+
+impl AsRef<LastError> for DeviceData {
+    fn as_ref(&self) -> &LastError {
+        &self.last_error
     }
 }
 

@@ -61,6 +61,7 @@ const DRIVE: &[Attribute<DeviceData>] = &[
     Attribute::read_only(c"last_abort", |data, out| {
         out.write_str(data.drive.last_abort().map_or("none", AbortReason::name))
     }),
+    Attribute::read_only(c"last_error", |data, out| data.last_error.show(out)),
 ];
 
 const SECURITY: &[Attribute<DeviceData>] = &[

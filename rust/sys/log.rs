@@ -6,7 +6,7 @@ use super::ffi;
 use crate::model::{util::parse::ParseError, FaultError, Printable, SpecError};
 use kernel::{bindings, fmt, prelude::*, str::CString, types::Opaque};
 
-/// An errno for the caller, and a sentence for the person who reads the log.
+/// An errno for the caller, and a sentence for the person who reads the log or `last_error`.
 #[derive(Debug)]
 pub(crate) struct Refusal {
     error: Error,
@@ -35,16 +35,27 @@ impl Refusal {
         }
     }
 
+    /// `None` if there is only the errno, as when memory ran out.
+    pub(super) fn cause(&self) -> Option<&CStr> {
+        self.cause.as_deref()
+    }
+
     /// Logs one rate-limited line about `subject`, and returns the errno.
-    pub(crate) fn report(self, subject: fmt::Arguments<'_>) -> Error {
+    pub(crate) fn report(&self, subject: fmt::Arguments<'_>) -> Error {
         // SAFETY: The shim's state is static, and `___ratelimit` locks it in any context.
         if unsafe { ffi::secata_may_log() } {
-            match &self.cause {
-                Some(cause) => pr_err!("{subject}: {}\n", Printable(cause.to_bytes())),
-                None => pr_err!("{subject}: failed with {:?}\n", self.error),
-            }
+            pr_err!("{subject}: {}\n", self);
         }
         self.error
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.cause {
+            Some(cause) => fmt::Display::fmt(&Printable(cause.to_bytes()), f),
+            None => write!(f, "failed with {:?}", self.error),
+        }
     }
 }
 

@@ -14,6 +14,7 @@ pub(crate) mod file;
 pub(crate) mod gate;
 pub(crate) mod heap;
 pub(crate) mod host_lock;
+pub(crate) mod last_error;
 #[cfg_attr(not(secata_libata), path = "libata/absent.rs")]
 pub(crate) mod libata;
 pub(crate) mod log;

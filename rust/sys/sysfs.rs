@@ -2,7 +2,7 @@
 
 //! A device class whose files are described by tables.
 
-use super::{ffi, log::Refusal, write_guard::WriteGuard};
+use super::{ffi, last_error::LastError, log::Refusal, write_guard::WriteGuard};
 use core::ptr;
 use kernel::{
     bindings, container_of,
@@ -98,7 +98,7 @@ struct RawAttribute<T: 'static> {
     attribute: &'static Attribute<T>,
 }
 
-impl<T: AsRef<WriteGuard>> RawAttribute<T> {
+impl<T: AsRef<WriteGuard> + AsRef<LastError>> RawAttribute<T> {
     fn new(attribute: &'static Attribute<T>) -> Self {
         let mut raw = bindings::device_attribute::default();
         raw.attr.name = attribute.name.as_char_ptr();
@@ -173,12 +173,11 @@ impl<T: AsRef<WriteGuard>> RawAttribute<T> {
                 core::slice::from_raw_parts(text, len),
             )
         };
-        let whole = data.as_ref().check(text, PAGE_SIZE);
+        let (guard, last_error): (&WriteGuard, &LastError) = (data.as_ref(), data.as_ref());
+        let whole = guard.check(text, PAGE_SIZE);
         match whole.and_then(|()| attribute.store(data, text)) {
             Ok(()) => len as isize,
-            Err(refusal) => refusal
-                .report(fmt!("{name}: {}", attribute.name))
-                .to_errno() as isize,
+            Err(refusal) => last_error.record(name, attribute.name, refusal).to_errno() as isize,
         }
     }
 }
@@ -191,7 +190,7 @@ struct RawGroup<T: 'static> {
     _list: KVec<*mut bindings::attribute>,
 }
 
-impl<T: AsRef<WriteGuard>> RawGroup<T> {
+impl<T: AsRef<WriteGuard> + AsRef<LastError>> RawGroup<T> {
     fn new(group: &AttributeGroup<T>) -> Result<Self> {
         let mut attributes = KVec::new();
         for attribute in group.attributes {
@@ -237,7 +236,7 @@ unsafe impl<T> Send for Class<T> {}
 // SAFETY: The tables never change, and the driver core locks the class's list of devices.
 unsafe impl<T> Sync for Class<T> {}
 
-impl<T: AsRef<WriteGuard>> Class<T> {
+impl<T: AsRef<WriteGuard> + AsRef<LastError>> Class<T> {
     pub(crate) fn new(name: &'static CStr, groups: &[AttributeGroup<T>]) -> Result<Self> {
         let mut raw_groups = KVec::new();
         for group in groups {

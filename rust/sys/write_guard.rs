@@ -42,7 +42,7 @@ impl WriteGuard {
         } else if follows_cut && text == b"\n" {
             refusal!(
                 EINVAL,
-                "this newline may be the end of the refused value; to empty the setting, write it again"
+                "this newline may be the end of a value that was refused for its length; to empty the setting, write it again"
             )
         } else {
             return Ok(());

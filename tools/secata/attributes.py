@@ -2,7 +2,7 @@
 """Reading and writing the module's files, with its own words for a refusal."""
 
 import os
-import re
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import Failure
@@ -13,39 +13,20 @@ def read(path: Path) -> str:
 
 
 def write(path: Path, value: str) -> None:
-    with open(path, "wb", buffering=0) as attribute, KernelLog() as log:
+    with open(path, "wb", buffering=0) as attribute:
         try:
             # The module may take a bare newline for the end of an earlier value.
             attribute.write(os.fsencode(value or " ") + b"\n")
         except OSError as error:
-            cause = log.last_secata_line() or error.strerror
+            cause = last_error(path) or error.strerror
             raise Failure(f"cannot set {path.name}: {cause}") from error
 
 
-class KernelLog:
-    """The lines that the kernel logs from now on; none where the log is out of reach."""
-
-    def __enter__(self) -> "KernelLog":
-        self._fd: int | None = None
-        try:
-            self._fd = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
-        except OSError:
-            return self
-        os.lseek(self._fd, 0, os.SEEK_END)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._fd is not None:
-            os.close(self._fd)
-
-    def last_secata_line(self) -> str:
-        line = ""
-        while self._fd is not None:
-            try:
-                record = os.read(self._fd, 8192)
-            except OSError:
-                break
-            if match := re.match(rb"[^;]*;(secata.*)", record):
-                unescaped = re.sub(rb"\\x(..)", lambda hit: bytes([int(hit[1], 16)]), match[1])
-                line = unescaped.decode(errors="replace").removeprefix("secata: ")
-        return line
+def last_error(path: Path) -> str | None:
+    """Why the module refused a write to `path`, unless it has since refused one to another file."""
+    # One last_error serves a drive's folder and the folders in it.
+    for folder in path.parents[:2]:
+        with suppress(OSError):
+            file, _, cause = read(folder / "last_error").partition(": ")
+            return cause if file == path.name else None
+    return None
