@@ -5,6 +5,7 @@
 use super::{device::Device, shared::Shared};
 use crate::{
     attach::Attach,
+    drive::saved_state,
     model::{
         ata::Block,
         util::{keyword::Keyword, parse},
@@ -102,11 +103,28 @@ impl Settings {
             .as_ref()
             .map(|device| device.drive().system_area());
         let asked = self.config.identify.as_ref().map(|block| &block.0);
-        let bytes = area.as_ref().map_or(asked, |area| area.identify());
-        bytes
-            .into_iter()
-            .flatten()
-            .try_for_each(|byte| print(out, format_args!("{byte:02x}")))
+        print_hex(out, area.as_ref().map_or(asked, |area| area.identify()))
+    }
+
+    fn show_saved(&self, out: &mut Formatter<'_>) -> Result {
+        let found = self.backing_file.as_deref().map_or(Ok(None), saved_state);
+        let Some(saved) = found.map_err(|refusal| refusal.errno())? else {
+            return Ok(());
+        };
+        let (state, capacity) = (&saved.state, &saved.state.capacity);
+        write!(
+            out,
+            "level={} hpa={} dco={} power_cycles={} identify=",
+            state
+                .security
+                .user
+                .as_ref()
+                .map_or("none", |(_, level)| level.name()),
+            u8::from(capacity.kept < capacity.native),
+            u8::from(capacity.native < saved.spec.sectors),
+            state.health.power_cycles.get(),
+        )?;
+        print_hex(out, saved.area.identify())
     }
 
     fn show_psid(&self, out: &mut Formatter<'_>) -> Result {
@@ -263,6 +281,11 @@ fn print(out: &mut Formatter<'_>, value: impl kernel::fmt::Display) -> Result {
     Ok(out.write_fmt(fmt!("{value}"))?)
 }
 
+fn print_hex(out: &mut Formatter<'_>, block: Option<&[u8; Block::LEN]>) -> Result {
+    let mut bytes = block.into_iter().flatten();
+    Ok(bytes.try_for_each(|byte| write!(out, "{byte:02x}"))?)
+}
+
 attributes! {
     0 profile:
         |drive, out| print(out, drive.get(|spec| spec.profile, DriveConfig::profile).name()),
@@ -326,6 +349,7 @@ attributes! {
         set!(sectors, |text| parse::number(text, Spec::MAX_BYTES / 512));
     16 identify: Settings::show_identify, Settings::set_identify;
     17 psid: Settings::show_psid, set!(psid, parse::psid);
+    18 saved: Settings::show_saved;
 }
 
 #[vtable]

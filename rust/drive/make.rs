@@ -102,7 +102,7 @@ impl Drive {
 /// Makes a large value in a frame of its own. The caller goes on into a file system, and then adds a
 /// disk and scans it, all on the kernel's small stack.
 #[inline(never)]
-fn boxed<T>(make: impl FnOnce() -> Result<T, Refusal>) -> Result<KBox<T>, Refusal> {
+pub(super) fn boxed<T>(make: impl FnOnce() -> Result<T, Refusal>) -> Result<KBox<T>, Refusal> {
     let room = KBox::new_uninit(GFP_KERNEL).map_err(Error::from)?;
     Ok(room.write(make()?))
 }

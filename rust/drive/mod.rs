@@ -17,6 +17,7 @@ mod make;
 mod mbr_table;
 mod observer;
 mod power;
+mod saved;
 mod state_file;
 mod status;
 #[cfg(secata_kunit)]
@@ -24,3 +25,4 @@ pub(crate) mod tests;
 
 pub(crate) use locks::Drive;
 pub(crate) use observer::{Event, Observer};
+pub(crate) use saved::saved_state;

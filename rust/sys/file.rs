@@ -11,7 +11,7 @@ use core::{ops::Range, ptr::NonNull};
 use kernel::{
     bindings,
     error::{from_err_ptr, to_result},
-    fs::file::flags::{O_LARGEFILE, O_NOATIME, O_RDWR},
+    fs::file::flags::{O_LARGEFILE, O_NOATIME, O_PATH, O_RDWR},
     page::PAGE_SIZE,
     prelude::*,
     str::CString,
@@ -114,6 +114,12 @@ impl File {
     /// Opens an existing regular file to read and write. Reading it never dirties its inode.
     pub(crate) fn open(path: &CStr) -> Result<Self> {
         Self::open_with(path, O_RDWR | O_LARGEFILE | O_NOATIME)?.regular()
+    }
+
+    /// Opens a regular file only to learn where it lies. On 9p, closing a file that was opened in
+    /// any other way tells the server to unlock it.
+    pub(crate) fn locate(path: &CStr) -> Result<Self> {
+        Self::open_with(path, O_PATH)?.regular()
     }
 
     pub(super) fn regular(self) -> Result<Self> {

@@ -35,6 +35,10 @@ impl Refusal {
         }
     }
 
+    pub(crate) fn errno(&self) -> Error {
+        self.error
+    }
+
     /// `None` if there is only the errno, as when memory ran out.
     pub(super) fn cause(&self) -> Option<&CStr> {
         self.cause.as_deref()

@@ -14,10 +14,9 @@ from .ata import AtaPort
 from .drives import Drive
 from .errors import Exit, Failure
 from .fill import fill
-from .image import Image, holds_data
+from .image import Image, SavedDrive, holds_data
 from .opal import OpalPort
 from .options import DEFAULT_PASSWORD, STATES_WITH_PASSWORD, DriveOptions, Plan, plan
-from .state_file import SavedDrive
 
 # Tells the user of an option that does less than they may think.
 Remark = Callable[[str], None]
@@ -76,7 +75,7 @@ def switch_on(wanted: Plan, undo: ExitStack) -> tuple[Drive, Plan, SavedDrive | 
         attributes.write(config / setting, value)
     saved = None
     if path := wanted.settings.get("backing_file"):
-        image = Image(path)
+        image = Image(path, config)
         if saved := image.saved:
             check_saved_drive(saved, wanted)
         with image.made_if_missing() if wanted.settings.keys() & SIZE_SETTINGS else nullcontext():
@@ -118,7 +117,7 @@ def check_saved_drive(saved: SavedDrive, wanted: Plan) -> None:
             raise Failure(f"the backing file holds {drive}")
 
     refuse_if(
-        wanted.settings.get("identify") not in (None, saved.identify.hex()),
+        wanted.settings.get("identify") not in (None, saved.identify),
         "another drive than this dump's: leave out --like, or name a new image",
     )
     if saved.level:

@@ -10,21 +10,54 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from . import state_file
+from . import attributes
 from .errors import Failure
+
+# No state file is nearly as long, and the module refuses one that is.
+MAX_STATE_BYTES = 1 << 20
+
+
+class SavedDrive(NamedTuple):
+    level: str | None  # None while it has no user password.
+    has_hpa: bool
+    has_dco: bool
+    power_cycles: int
+    identify: str  # In hex, and empty unless it is a clone.
+
+
+def saved_drive(config: Path) -> SavedDrive | None:
+    """What the module finds in the state file of this folder's backing file, if there is one."""
+    if not (shown := attributes.read(config / "saved")):
+        return None
+    fields = dict(field.split("=") for field in shown.split())
+    return SavedDrive(
+        level=None if fields["level"] == "none" else fields["level"],
+        has_hpa=fields["hpa"] == "1",
+        has_dco=fields["dco"] == "1",
+        power_cycles=int(fields["power_cycles"]),
+        identify=fields["identify"],
+    )
 
 
 class Image:
     """The files as they are before the drive is switched on."""
 
-    def __init__(self, path: str) -> None:
-        self._path = path
+    def __init__(self, path: str, config: Path) -> None:
+        """`path` is the backing file that the configfs folder `config` names."""
+        self._path, self._config = path, config
+        self._state_file = Path(os.path.realpath(path) + ".secata")
         self._is_new = False
+        self._state: bytes | None = None
+        self.saved: SavedDrive | None = None
         with self._idle() as self._was_idle:
             self._was_empty = not holds_data(path)
-            self._state = state_file.read(path)
-        self.saved = state_file.parse(self._state)
+            if self._state_file.is_file():
+                with open(self._state_file, "rb") as file:
+                    self._state = file.read(MAX_STATE_BYTES)
+            with suppress(OSError):  # Switching on meets the same, and names the cause.
+                self.saved = saved_drive(config)
 
     @contextmanager
     def made_if_missing(self) -> Iterator[None]:
@@ -44,18 +77,17 @@ class Image:
 
     def check_unused_since(self) -> None:
         """Once the drive is on: refuse if another has been in the image since it was looked at."""
-        now = state_file.parse(state_file.read(self._path))
+        now = saved_drive(self._config)
         cycles = self.saved.power_cycles if self.saved else 0
         if not self._was_idle or (now and now.power_cycles > cycles + 1):
             raise Failure("another drive has just used the backing file: try again")
 
     def restore(self) -> None:
         """The drive must be off, and must still exist, for it holds the lock."""
-        state = state_file.beside(self._path)
         if self._state is not None:
-            replace(state, self._state)
+            replace(self._state_file, self._state)
             return
-        state.unlink(missing_ok=True)
+        self._state_file.unlink(missing_ok=True)
         if self._is_new:
             os.unlink(self._path)
         elif self._was_empty:
