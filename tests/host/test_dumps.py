@@ -13,7 +13,7 @@ import pytest
 from secata import Exit, Failure, dumps
 from secata.options import plan
 from support import dumps as made
-from support.checkout import CHECKOUT
+from support.checkout import CHECKOUT, run
 from support.dumps import BINARY_FORMS, DAMAGE, DECODED, TEXT_FORMS, block
 
 BLOCK = block()
@@ -60,6 +60,30 @@ def test_pasting_changes_nothing(text):
 @every_text
 def test_a_mails_source_is_read(text):
     assert load(quopri.encodestring(("a = b\n" + text).encode())).block == BLOCK
+
+
+@every_text
+def test_a_dump_that_is_attached_to_a_mails_source_is_not_decoded(text):
+    dump = load("Gr=FC=DFe\n--=20\nA. User\n" + text)
+    assert (dump.block, dump.remarks) == (BLOCK, ())
+
+
+@every_text
+def test_a_text_need_not_be_valid_in_its_encoding(text):
+    text = DAMAGE["no-break-spaces"](text)
+    for data in ("Grüße\n".encode("latin-1") + text.encode(), text.encode("utf-16") + b"\n"):
+        assert load(data).block == BLOCK
+
+
+def test_whole_entities_are_decoded_and_no_others():
+    assert load(decoded("spec'd", "spec&rsquo;d", "\tnot\t", "&#9;not&#x20;")).block == BLOCK
+    assert load(decoded(made.MODEL, "R&amp;D&copy 1")).block == block(model="R&D&copy 1")
+    assert load(f"&#{'9' * 5000};\n{DECODED}").block == BLOCK
+
+
+def test_secatactl_finds_the_library_that_reads_a_text():
+    result = run(CHECKOUT / "tools/secatactl", "create", "--like", "-", input="no dump\n")
+    assert result.stderr.startswith("secatactl: standard input holds no IDENTIFY data")
 
 
 @pytest.mark.parametrize("name", TEXT_FORMS)

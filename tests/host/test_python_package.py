@@ -13,7 +13,7 @@ pytestmark = pytest.mark.extended
 VERSION = (CHECKOUT / "VERSION").read_text().strip()
 # The tests have no network, so pip must build with the setuptools that is here.
 PIP = [sys.executable, "-m", "pip", "--isolated", "--disable-pip-version-check", "--no-cache-dir"]
-OFFLINE = ["--no-index", "--no-build-isolation"]
+OFFLINE = ["--no-index", "--no-build-isolation", "--no-deps"]
 
 
 @pytest.fixture
@@ -53,13 +53,16 @@ def test_pip_installs_it(source, tmp_path, way):
     output(*PIP, "install", *OFFLINE, "--target", site, package)
     assert_installed(site)
     (metadata,) = site.glob("secata-*.dist-info/METADATA")
-    for part in ("License-Expression: GPL-2.0-only\n", "License-File: COPYING\n", "\n# secata\n"):
+    for part in ("License-Expression: GPL-2.0-only\n", "License-File: COPYING\n", "\n# secata\n",
+                 "Requires-Dist: charset-normalizer"):
         assert part in metadata.read_text()
     shown = output("env", f"PYTHONPATH={site}", site / "bin/secatactl", "--version")
     assert shown == f"secatactl {VERSION}"
 
 
 def test_the_debian_package_has_it(tmp_path):
-    output("dpkg-deb", "--extract", output("make", "deb").splitlines()[0], tmp_path)
+    package = output("make", "deb").splitlines()[0]
+    assert "python3-charset-normalizer" in output("dpkg-deb", "--field", package, "Depends")
+    output("dpkg-deb", "--extract", package, tmp_path)
     assert (tmp_path / "usr/share/doc/secata/ABI/configfs-secata").is_file()
     assert_installed(tmp_path / "usr/lib/python3/dist-packages")

@@ -12,7 +12,7 @@ import sys
 from typing import NamedTuple
 
 from ..errors import Failure
-from . import binary, block, paste
+from . import binary, block
 from .block import Sighting
 from .hex_text import HexText
 from .security import Security, security_of
@@ -83,8 +83,8 @@ def parse(data: bytes) -> Sighting:
         raise Failure("is too large for a dump: it has more than 1 MiB")
     if found := binary.sightings(data):
         return the_drive(found)
-    # It is slow to import, and a binary dump does not need it.
-    from . import hdparm_text
+    # They are slow to import, and a binary dump does not need them.
+    from . import hdparm_text, paste
 
     text = paste.clean(data)
     in_hex = HexText(text)

@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 """Undoing what editors, terminals, mail and web pages do to a text."""
 
-import codecs
+import html
+import math
+import quopri
 import re
+
+import charset_normalizer
 
 LINE_ENDS = re.compile(r"\r*\n|[\r\x85\u2028\u2029]")
 COLOURS = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]")
@@ -11,37 +15,36 @@ OTHER_SPACES = re.compile(r"[^\S\n\t ]|`")
 # Some mail programs put the writer's initials before the mark.
 QUOTE_MARKS = re.compile(r"^[ \t]*+(?:(?:[A-Za-z]{1,4}>|[>|])[ \t]*+)++", re.MULTILINE)
 MARKUP = re.compile(r"<br ?/?>|</?(?:pre|code|p|tt)>|\[/?(?:code|quote)\]", re.IGNORECASE)
-ENTITIES = {"&gt;": ">", "&lt;": "<", "&nbsp;": " ", "&#39;": "'", "&quot;": '"', "&amp;": "&"}
-# What only a mail's source has: an escaped equals sign, or a soft break in a row of bytes.
+# Only whole ones: a column of characters may hold "&lt" or "&#10" by chance.
+ENTITY = re.compile(r"&#?\w{1,32};")
+# What only a mail's source has: an escaped equals sign, or a soft break in a row of bytes. Other
+# texts must not be decoded, since hdparm's "min=120ns" is valid quoted-printable too.
 QUOTED_PRINTABLE = re.compile(r"=3D[ 0-9]|=(?:20|09)$|(?: [0-9a-f]{2}){20} ?\w{0,2}=$", re.M)
-ESCAPES = {"=\n": "", "=20": " ", "=09": "\t", "=C2=A0": " ", "=3D": "="}
+# The equals signs of a dump that is attached to such a mail as it is.
+UNESCAPED = re.compile(r"=(?==|\d+ns)|(?<==)=")
 # As people type them, or as a word processor corrects them.
 TYPOGRAPHY = str.maketrans({"\u2018": "'", "\u2019": "'", "\u2010": "-", "\u2011": "-"})
+# A dump is ASCII, so the code page of the prose around it does not matter.
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "latin_1"]
+STRAY_BYTES = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 
 
 def decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", "replace")
-    # A dump is mostly ASCII, which leaves every other byte of UTF-16 zero.
-    even, odd = data[0::2].count(0), data[1::2].count(0)
-    if abs(even - odd) > len(data) // 8:
-        return data.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
-    # A stray byte is most likely of Latin-1, whose no-break space must stay a space.
-    return data.decode("utf-8", "surrogateescape").translate(
-        {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
-    )
+    # A cut may leave half a character of UTF-16. Hex is no language, so it may look very messy.
+    even = data[:len(data) & ~1]
+    best = min(charset_normalizer.from_bytes(even, cp_isolation=ENCODINGS, threshold=math.inf))
+    # It can take a run of no-break spaces for UTF-16, but a dump in that has zero bytes.
+    if best.encoding not in ("utf_8", "latin_1") and 0 in data:
+        return data.decode(best.encoding, "replace")
+    # A thread of mails may mix the two, and the no-break space of each must stay a space.
+    return data.decode("utf-8", "surrogateescape").translate(STRAY_BYTES)
 
 
 def clean(data: bytes) -> str:
     text = LINE_ENDS.sub("\n", decode(data))
     if QUOTED_PRINTABLE.search(text):
-        text = replaced(text, ESCAPES)
-    text = INVISIBLE.sub("", COLOURS.sub("", text)).translate(TYPOGRAPHY)
-    text = replaced(MARKUP.sub(" ", text), ENTITIES)
+        text = decode(quopri.decodestring(UNESCAPED.sub("=3D", text).encode()))
+    text = MARKUP.sub(" ", COLOURS.sub("", text))
+    text = ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+    text = INVISIBLE.sub("", text).translate(TYPOGRAPHY)
     return QUOTE_MARKS.sub("", OTHER_SPACES.sub(" ", text))
-
-
-def replaced(text: str, replacements: dict[str, str]) -> str:
-    for old, new in replacements.items():
-        text = text.replace(old, new)
-    return text
