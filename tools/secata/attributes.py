@@ -9,7 +9,8 @@ from .errors import Failure
 
 
 def read(path: Path) -> str:
-    return os.fsdecode(path.read_bytes()).removesuffix("\n")
+    with open(path, "rb", buffering=0) as attribute:
+        return os.fsdecode(attribute.read()).removesuffix("\n")
 
 
 def write(path: Path, value: str) -> None:

@@ -5,6 +5,7 @@ import os
 import sys
 from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import cast
 
@@ -196,7 +197,8 @@ def add_audit_options(parser: ArgumentParser) -> None:
     add("tool", nargs="*", metavar="COMMAND", help="the tool; {} stands for the disk")
 
 
-def parse_arguments() -> Namespace:
+@cache
+def make_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="secatactl", description="Make, inspect and break secata's virtual ATA drives."
     )
@@ -240,11 +242,11 @@ def parse_arguments() -> Namespace:
     command(run_destroy, "remove drives", drive=False).add_argument(
         "drives", nargs="+", metavar="drive", help=DRIVE_HELP
     )
-    return parser.parse_args()
+    return parser
 
 
 def main() -> int:
-    options = parse_arguments()
+    options = make_parser().parse_args()
     try:
         status = options.run(options)
         sys.stdout.flush()

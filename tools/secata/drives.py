@@ -29,6 +29,7 @@ class Drive:
     def __init__(self, name: str, config: Path | None) -> None:
         self.name = name
         self.config = config
+        self._sysfs = SYSFS / name
         # A later drive may get both names, but not this folder.
         self._folder_id = config and config.stat().st_ino
         self._is_destroyed = False
@@ -39,7 +40,7 @@ class Drive:
     @property
     def sysfs(self) -> Path:
         self._require_alive()
-        return SYSFS / self.name
+        return self._sysfs
 
     def _require_alive(self) -> None:
         if self._is_destroyed:
@@ -131,7 +132,7 @@ class Drive:
         while time.monotonic() < deadline:
             if (device := self.device) and os.path.exists(device):
                 return device
-            time.sleep(0.05)
+            time.sleep(0.01)
         raise Failure(f"no disk appeared for {self.name}")
 
     def debugfs(self, file: str) -> Path:
