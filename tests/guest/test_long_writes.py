@@ -9,16 +9,12 @@ import subprocess
 import pytest
 
 from secata.drives import SYSFS
-from support.drive import WRITE_ONLY
+from support.drive import WRITE_ONLY, fault_values
 from support.module import reloaded, unload
 from support.system import run, store
 
-SYSFS_VALUES = {
-    "reset": "power", "erase/workers": "3", "erase/rate_limit_mb": "5", "faults/erase": "abort",
-    "faults/power_cut_percent": "40", "faults/freeze_at_power_on": "1",
-    "faults/fail_commands": "f3", "faults/sense": "fixed", "faults/bad_sectors": "+7-8",
-    "erase/fill": "ones", "erase/enhanced_fill": "noise", "faults/bridge": "no-passthrough",
-    "faults/freeze_at_resume": "1", "faults/block_sid": "1", "faults/opal_block_size": "4096"}
+SYSFS_VALUES = {"reset": "power", "erase/workers": "3", "erase/rate_limit_mb": "5",
+                "faults/bad_sectors": "+7-8", "clear_faults": "1"}
 CONFIGFS_VALUES = {
     "profile": "acs4", "size_mb": "8", "sector_size": "4096", "physical_sector_size": "4096",
     "model": "M", "serial": "S", "rev": "R", "features": "-trim", "master_password": "5a" * 32,
@@ -44,7 +40,8 @@ def assert_refused_from(length, folder, values, kernel_log):
 
 
 def test_sysfs_takes_4095_bytes_and_no_more(drive, kernel_log):
-    assert_refused_from(4096, drive.sysfs, SYSFS_VALUES, kernel_log)
+    faults = {name: values[1] for name, values in fault_values(drive).items()}
+    assert_refused_from(4096, drive.sysfs, SYSFS_VALUES | faults, kernel_log)
     drive["faults/bad_sectors"] = b"+7-8".rjust(4095)
     assert drive["faults/bad_sectors"] == "7-8"
 

@@ -183,16 +183,15 @@ def test_reset_and_log(drive):
 
 
 def test_fault_makes_every_change_or_none(drive):
+    healthy = json.loads(secatactl("fault", drive.path, "--json"))
+    assert healthy.items() >= {"erase": "none", "sense": "descriptor", "block_sid": 0}.items()
     secatactl("fault", drive.path, "erase=hang", "bad-sectors=+5-9", "fail_commands=f3 f4")
-    wanted = {"erase": "hang", "bad_sectors": "5-9", "fail_commands": "f3 f4",
-              "sense": "descriptor", "freeze_at_power_on": 0, "power_cut_percent": 0,
-              "bridge": "none", "freeze_at_resume": 0, "block_sid": 0, "opal_block_size": 0}
+    wanted = healthy | {"erase": "hang", "bad_sectors": "5-9", "fail_commands": "f3 f4"}
     assert "fixed" in secatactl("fault", "--clear", drive.path, "bad_sectors=+1", "sense=x",
                                 status=1)
     assert "power_cut_percent" in secatactl("fault", drive.path, "erase=none", "x=1", status=2)
     assert json.loads(secatactl("fault", drive.path, "--json")) == wanted
-    assert json.loads(secatactl("fault", drive.path, "--clear", "--json")) == wanted | {
-        "erase": "none", "bad_sectors": "", "fail_commands": ""}
+    assert json.loads(secatactl("fault", drive.path, "--clear", "--json")) == healthy
 
 
 def watching(drive, stdout):

@@ -12,6 +12,7 @@ import pytest
 
 from support import ata
 from support.ata import USER
+from support.drive import fault_values
 from support.marks import both_attachments
 from support.system import fails, in_background, opened, run, uevents
 
@@ -19,18 +20,21 @@ FRESH = {
     "vendor": "ATA", "profile": "default", "last_abort": "none", "security/state": "disabled",
     "security/level": "high", "security/attempts_left": "5", "security/master_id": "0xfffe",
     "erase/state": "idle", "erase/sectors_done": "0", "erase/workers": "0",
-    "erase/rate_limit_mb": "0", "faults/erase": "none", "faults/power_cut_percent": "0",
-    "faults/freeze_at_power_on": "0", "faults/fail_commands": "", "faults/sense": "descriptor",
-    "faults/bad_sectors": "", "erase/fill": "zeros", "erase/enhanced_fill": "zeros",
-    "faults/bridge": "none", "faults/freeze_at_resume": "0", "faults/block_sid": "0",
-    "faults/opal_block_size": "0", "opal/supported": "0", "opal/state": "inactive",
+    "erase/rate_limit_mb": "0", "faults/bad_sectors": "", "erase/fill": "zeros",
+    "erase/enhanced_fill": "zeros", "opal/supported": "0", "opal/state": "inactive",
     "opal/owned": "0", "opal/sid_blocked": "0", "opal/session_open": "0", "opal/mbr": "disabled"}
+
+
+def assert_fresh(drive, changes=()):
+    expected = {name: values[0] for name, values in fault_values(drive).items()}
+    expected |= FRESH | dict(changes)
+    assert {name: drive[name] for name in expected} == expected
 
 
 @pytest.mark.series
 @both_attachments
 def test_a_new_drive(drive):
-    assert {name: drive[name] for name in FRESH} == FRESH
+    assert_fresh(drive)
     words = drive.identify()
     assert drive["model"] == words.text(27, 20) == "secata virtual drive"
     assert drive["rev"] == words.text(23, 4) == "SEC01.00"
@@ -45,20 +49,31 @@ def test_lsblk_finds_the_identity(make_drive):
     assert shown.split() == ["ATA", "Some", "Model", "SN42", "R7"]
 
 
-@pytest.mark.parametrize("name, value", [
-    ("erase/workers", "2"), ("erase/rate_limit_mb", "100"), ("faults/erase", "skip-hidden"),
-    ("faults/power_cut_percent", "40"), ("faults/freeze_at_power_on", "1"),
-    ("faults/fail_commands", "f3 f4"), ("faults/sense", "fixed"), ("erase/fill", "ones"),
-    ("erase/enhanced_fill", "noise"), ("faults/bridge", "no-passthrough"),
-    ("faults/freeze_at_resume", "1"), ("faults/block_sid", "1"),
-    ("faults/opal_block_size", "4096")])
-def test_writes_take_line_ends_spaces_and_any_case(make_drive, name, value):
+def test_writes_take_line_ends_spaces_and_any_case(make_drive):
     drive = make_drive("sed")
-    for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
-        drive[name] = FRESH[name]
-        assert drive[name] == FRESH[name]
-        drive[name] = form.encode()
-        assert drive[name] == value
+    table = fault_values(drive)
+    assert {f"faults/{name}" for name in drive.folder("faults")} - table.keys() == {
+        "faults/bad_sectors"}
+    table |= {"erase/workers": ["0", "2"], "erase/rate_limit_mb": ["0", "100"]}
+    for name, (off, value, *_) in table.items():
+        for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
+            drive[name] = off
+            assert (name, drive[name]) == (name, off)
+            drive[name] = form.encode()
+            assert (name, drive[name]) == (name, value)
+
+
+def test_clear_faults_leaves_the_fills_and_the_bad_sectors(make_drive):
+    drive = make_drive("sed")
+    table = fault_values(drive) | {"faults/bad_sectors": ["", "+7"]}
+    for name, values in table.items():
+        drive[name] = values[-1]
+    with fails(errno.EINVAL):
+        drive["clear_faults"] = 0
+    assert drive["faults/block_sid"] == "1"
+    drive["clear_faults"] = 1
+    assert_fresh(drive, {"profile": "sed", "opal/supported": "1", "faults/bad_sectors": "7-7",
+                         "erase/fill": "noise", "erase/enhanced_fill": "noise"})
 
 
 def test_a_fault_that_could_have_no_effect_is_refused(drive, kernel_log):
@@ -74,7 +89,7 @@ def test_a_fault_that_could_have_no_effect_is_refused(drive, kernel_log):
     drive.configure(attach="libata")
     assert "needs attach=block" in refusal(
         lambda: drive.__setitem__("faults/bridge", "no-passthrough"))
-    assert {name: drive[name] for name in FRESH} == FRESH
+    assert_fresh(drive)
 
 
 def test_reset_takes_them_too(drive):
@@ -107,8 +122,7 @@ def test_a_bad_value_is_refused_with_the_valid_ones(drive, kernel_log, name, val
     for value in values[1:]:
         with fails(errno.EINVAL):
             drive[name] = value
-    expected = FRESH | {"security/state": "unlocked"}
-    assert {name: drive[name].strip() for name in FRESH} == expected
+    assert_fresh(drive, {"security/state": "unlocked"})
 
 
 def test_refusals_do_not_flood_the_log(drive, kernel_log):

@@ -6,7 +6,7 @@ import os
 import struct
 from mmap import PAGESIZE
 
-from support.drive import PROFILES, WRITE_ONLY
+from support.drive import PROFILES, WRITE_ONLY, fault_values
 from support.system import opened
 
 from .round import EDGES, assert_answers, described, locked_drive
@@ -14,20 +14,9 @@ from .round import EDGES, assert_answers, described, locked_drive
 NUMBERS = [str(number) for number in (*EDGES, -1, 100, 101, 2 ** 24, 2 ** 24 + 1, 10 ** 30)]
 SYSFS_VALUES = {
     "reset": ["power", "hard", "soft", "replug"],
+    "clear_faults": ["1"],
     "erase/workers": NUMBERS,
     "erase/rate_limit_mb": NUMBERS,
-    "erase/fill": ["zeros", "ones", "noise"],
-    "erase/enhanced_fill": ["zeros", "ones", "noise"],
-    "faults/erase": ["none", "skip-all", "skip-hidden", "skip-last", "abort", "hang",
-                     "keep-password"],
-    "faults/power_cut_percent": NUMBERS,
-    "faults/freeze_at_power_on": ["0", "1"],
-    "faults/freeze_at_resume": ["0", "1"],
-    "faults/block_sid": ["0", "1"],
-    "faults/opal_block_size": ["0", "512", "4096"],
-    "faults/fail_commands": ["f3 f4", "0xec", "00 ff", ""],
-    "faults/sense": ["descriptor", "fixed", "none", "fixed-old"],
-    "faults/bridge": ["none", "no-passthrough", "blocks-security"],
     "faults/bad_sectors": ["+0-7", "-3-4", "+9", "+100-4095", "-0-4095", f"+5-{2 ** 64 - 1}"],
 }
 # LBA, 4096 sectors and Security. It has no checksum, so most damage to it is taken.
@@ -107,11 +96,11 @@ def is_taken(fd, name, value, refusal):
 
 def fuzz_sysfs(soak):
     with locked_drive(soak) as (drive, _):
-        write_values(soak, "sysfs_value", drive.sysfs, SYSFS_VALUES, soak.repeats(2000))
+        faults = {name: values + NUMBERS if values[0].isdigit() else values
+                  for name, values in fault_values(drive).items()}
+        write_values(soak, "sysfs_value", drive.sysfs, SYSFS_VALUES | faults, soak.repeats(2000))
         assert drive.state == "locked"
-        for name, value in (("erase", "none"), ("power_cut_percent", 0), ("fail_commands", ""),
-                            ("freeze_at_power_on", 0), ("sense", "descriptor"), ("bridge", "none")):
-            drive[f"faults/{name}"] = value
+        drive["clear_faults"] = 1
         while bad := drive["faults/bad_sectors"]:
             drive["faults/bad_sectors"] = "-" + bad.partition(",")[0]
         drive["erase/rate_limit_mb"] = 0

@@ -11,14 +11,14 @@ import struct
 from pathlib import Path
 
 import secata
-from secata.drives import BLOCK, CONFIGFS
+from secata.drives import BLOCK, CONFIGFS, DEBUGFS
 
 from . import ata, sgio
 from .checkout import CHECKOUT
 from .system import MIB, in_background, load, modprobe, opened, run, store, wait_for
 
 BLKRRPART = 0x125F
-WRITE_ONLY = ("reset", "master_password")
+WRITE_ONLY = ("reset", "clear_faults", "master_password")
 ATTACHMENTS = ("block", "libata")
 # The manual's table gives each profile's model and sectors. Tests hold the module to it.
 PROFILES = {name: (model, int(sectors.replace(",", ""))) for name, model, sectors in re.findall(
@@ -39,6 +39,15 @@ def aligned(length):
 
 def state_file(image):
     return Path(f"{image}.secata")
+
+
+def fault_values(drive):
+    """The module's table of faults: each file in sysfs, with valid values. The first is off."""
+    table = {}
+    for line in (DEBUGFS / drive.name / "fault_values").read_text().splitlines():
+        file, _, value = line.partition("=")
+        table.setdefault(file, []).append(value)
+    return table
 
 
 def sector_fates(data, old, new=bytes(512)):
