@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..errors import Failure
 from . import binary, block
-from .block import Sighting
+from .block import FoundDevice
 from .hex_text import HexText
 from .security import Security, security_of
 
@@ -78,10 +78,10 @@ def refuse_device(file: os.stat_result) -> None:
         raise Failure(f"is a device, and not a dump of a drive's IDENTIFY data: {ADVICE}")
 
 
-def parse(data: bytes) -> Sighting:
+def parse(data: bytes) -> FoundDevice:
     if len(data) > MAX_BYTES:
         raise Failure("is too large for a dump: it has more than 1 MiB")
-    if found := binary.sightings(data):
+    if found := binary.find_devices(data):
         return the_drive(found)
     # They are slow to import, and a binary dump does not need them.
     from . import hdparm_text, paste
@@ -89,17 +89,17 @@ def parse(data: bytes) -> Sighting:
     text = paste.clean(data)
     in_hex = HexText(text)
     # The block itself comes first, since it says more than hdparm's words for it.
-    if found := in_hex.sightings() + hdparm_text.sightings(text):
+    if found := in_hex.find_devices() + hdparm_text.find_devices(text):
         return the_drive(found)
     raise Failure(what_else(data, text, in_hex.longest))
 
 
-def the_drive(found: list[Sighting]) -> Sighting:
+def the_drive(found: list[FoundDevice]) -> FoundDevice:
     """The first whole report, if all are of one drive."""
-    drives: list[Sighting] = []
+    drives: list[FoundDevice] = []
     for seen in found:
-        if seen.flaw.startswith("fails its checksum"):
-            raise Failure(seen.flaw)  # Its strings may be wrong too.
+        if seen.error.startswith("fails its checksum"):
+            raise Failure(seen.error)  # Its strings may be wrong too.
         if seen.model and not any(is_same_drive(seen, other) for other in drives):
             drives.append(seen)
         if len(drives) > 1:
@@ -107,14 +107,14 @@ def the_drive(found: list[Sighting]) -> Sighting:
             raise Failure(f"holds several drives, such as {both}: keep only one")
     whole = [seen for seen in found if seen.block]
     if not whole:
-        raise Failure((drives or found)[0].flaw)
+        raise Failure((drives or found)[0].error)
     if len({security_of(seen.block) for seen in whole}) > 1:
         remark = "it shows its drive in several security states, and the first counts"
         return whole[0]._replace(remarks=(*whole[0].remarks, remark))
     return whole[0]
 
 
-def is_same_drive(one: Sighting, other: Sighting) -> bool:
+def is_same_drive(one: FoundDevice, other: FoundDevice) -> bool:
     def plain(text: str) -> str:
         return text.replace(" ", "").lower()
 

@@ -4,7 +4,7 @@
 import struct
 from collections.abc import Iterator
 
-from .block import BLOCK_BYTES, Sighting, cut_short, is_sealed, sighting_of, swapped
+from .block import BLOCK_BYTES, FoundDevice, cut_short, is_sealed, sighting_of, swapped
 
 # The page's code and length, which follow the device type.
 VPD_HEADER = b"\x89\x02\x38"
@@ -14,7 +14,7 @@ BLOB_RECORD = struct.Struct(">4sI")
 BLOB_TAGS = (b"IDFY", b"SMST", b"SMDT", b"SMTH")
 
 
-def sightings(data: bytes) -> list[Sighting]:
+def find_devices(data: bytes) -> list[FoundDevice]:
     for order in (data, swapped(data)):
         if order[1:4] == VPD_HEADER:
             pages = range(0, len(order), VPD_BYTES)
@@ -36,14 +36,14 @@ def sightings(data: bytes) -> list[Sighting]:
     return [first, *filter(None, map(sighting_of, blocks[1:]))]
 
 
-def labelled(blocks: Iterator[bytes]) -> list[Sighting]:
+def labelled(blocks: Iterator[bytes]) -> list[FoundDevice]:
     """These are known to be IDENTIFY data, however little of them is left."""
     found = []
     for block in blocks:
         if seen := sighting_of(block):
             found.append(seen)
         elif len(block) < BLOCK_BYTES:
-            found.append(Sighting("", "", flaw=cut_short(len(block))))
+            found.append(FoundDevice("", "", error=cut_short(len(block))))
     return found
 
 

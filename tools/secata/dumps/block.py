@@ -23,13 +23,13 @@ ATAPI = "is of an ATAPI device, such as an optical drive, and secata makes only 
 NVME = "is of an NVMe device, and secata makes only ATA disks"
 
 
-class Sighting(NamedTuple):
+class FoundDevice(NamedTuple):
     """A device that a dump shows: its block, or else why it has none that can be used."""
 
     model: str
     serial: str
     block: bytes = b""
-    flaw: str = ""
+    error: str = ""
     remarks: tuple[str, ...] = ()
 
 
@@ -83,22 +83,22 @@ def as_text(field: bytes) -> str:
     return "".join(chr(byte) for byte in field if byte in PRINTABLE).strip()
 
 
-def named_in(block: bytes) -> Sighting:
-    return Sighting(as_text(swapped(block[MODEL])), as_text(swapped(block[SERIAL])))
+def named_in(block: bytes) -> FoundDevice:
+    return FoundDevice(as_text(swapped(block[MODEL])), as_text(swapped(block[SERIAL])))
 
 
-def sighting_of(data: bytes) -> Sighting | None:
+def sighting_of(data: bytes) -> FoundDevice | None:
     """The device whose data this is, or starts to be."""
     if starts_like_nvme(data) and not is_sealed(data):
-        return Sighting(as_text(data[24:64]), as_text(data[4:24]), flaw=NVME)
+        return FoundDevice(as_text(data[24:64]), as_text(data[4:24]), error=NVME)
     data = in_wire_order(data)
     if not (is_sealed(data) or starts_like_identify(data)):
         return None
     seen = named_in(data)
     if len(data) < BLOCK_BYTES:
-        return seen._replace(flaw=cut_short(len(data)))
+        return seen._replace(error=cut_short(len(data)))
     if len(data) > BLOCK_BYTES:
-        return seen._replace(flaw=f"is damaged: it has {len(data)} bytes where IDENTIFY has 512")
+        return seen._replace(error=f"is damaged: it has {len(data)} bytes where IDENTIFY has 512")
     if data[510] == SIGNATURE and data[SERIAL] == HIDDEN_SERIAL and not is_sealed(data):
         blank = sealed(data[:SERIAL.start] + b" " * 20 + data[SERIAL.stop:])
         remark = "its serial number is hidden, so its checksum cannot be checked"
@@ -106,7 +106,7 @@ def sighting_of(data: bytes) -> Sighting | None:
     # Old drives have no signature. One that fits the checksum when mended was damaged.
     was_signed = data[510] == SIGNATURE or 0 != data[511] == sealed(data)[511]
     if was_signed and not is_sealed(data):
-        return seen._replace(flaw="fails its checksum: it was changed after the drive gave it")
+        return seen._replace(error="fails its checksum: it was changed after the drive gave it")
     return seen._replace(block=data)
 
 

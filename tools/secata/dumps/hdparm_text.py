@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..errors import Failure
 from . import hdparm_lines as lines
 from . import hdparm_names as names
-from .block import ATAPI, MODEL, SERIAL, VALID, Sighting, Words, named_in, sealed
+from .block import ATAPI, MODEL, SERIAL, VALID, FoundDevice, Words, named_in, sealed
 from .hdparm_lines import Draft
 
 FIRST_LINE = (
@@ -69,17 +69,17 @@ class Text:
         return end == len(self._places) or self._places[end] - self._places[end - 1] > 1
 
 
-def sightings(cleaned: str) -> list[Sighting]:
+def find_devices(cleaned: str) -> list[FoundDevice]:
     squeezed = names.squeezed(cleaned)
     if not (starts := list(START.finditer(squeezed))):
-        flaw = "is cut short: it has only a part of what hdparm -I prints"
-        return [Sighting("", "", flaw=flaw)] if FRAGMENT.search(squeezed) else []
+        error = "is cut short: it has only a part of what hdparm -I prints"
+        return [FoundDevice("", "", error=error)] if FRAGMENT.search(squeezed) else []
     if len(starts) > MOST_REPORTS:
         raise Failure(f"holds several drives, or more than {MOST_REPORTS} reports of one")
     text = Text(cleaned)
     ends = [start.start() for start in starts[1:]] + [len(squeezed)]
     return [
-        Report(text, start.start(), end).sighting(is_atapi=bool(start["atapi"]))
+        Report(text, start.start(), end).device(is_atapi=bool(start["atapi"]))
         for start, end in zip(starts, ends)
     ]
 
@@ -93,17 +93,17 @@ class Report:
         self._draft = Draft()
         self._unused: list[str] = []
 
-    def sighting(self, is_atapi: bool) -> Sighting:
+    def device(self, is_atapi: bool) -> FoundDevice:
         try:
             self._read()
             check_whole(self._draft, self._unused)
-            flaw = ""
+            error = ""
         except Failure as failure:
-            flaw = str(failure)
+            error = str(failure)
         block = finished(self._draft)
         seen = named_in(block)
-        if flaw or is_atapi:
-            return seen._replace(flaw=ATAPI if is_atapi else flaw)
+        if error or is_atapi:
+            return seen._replace(error=ATAPI if is_atapi else error)
         remarks = [f"this line had no effect: {shown(unused)}" for unused in self._unused]
         words = Words(block)
         if self._draft.size_in_mib not in (None, words.sectors * words.sector_size >> 20):

@@ -11,7 +11,7 @@ from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from . import binary
-from .block import BLOCK_BYTES, Sighting, in_wire_order, is_sealed, starts_like_identify
+from .block import BLOCK_BYTES, FoundDevice, in_wire_order, is_sealed, starts_like_identify
 
 BLOCK_DIGITS = 2 * BLOCK_BYTES
 HEX = re.compile(r"[0-9a-f]+")
@@ -65,16 +65,16 @@ class HexText:
         # The most bytes that were found in one piece, whether they are IDENTIFY's or not.
         self.longest = 0
 
-    def sightings(self) -> list[Sighting]:
+    def find_devices(self) -> list[FoundDevice]:
         """In the order of the text."""
-        found: dict[int, list[Sighting]] = {}
+        found: dict[int, list[FoundDevice]] = {}
         is_bare = [width > 0 for width in self._widths]
         for start, table in self._tables():
             is_bare[start:table.end] = [False] * (table.end - start)
             data = bytes.fromhex(table.digits)
             self.longest = max(self.longest, len(data))
             # A last row that is short may have drawn in what follows it.
-            found[start] = binary.sightings(data[:BLOCK_BYTES] if len(data) < 528 else data)
+            found[start] = binary.find_devices(data[:BLOCK_BYTES] if len(data) < 528 else data)
         for bare, indices in groupby(range(len(is_bare)), is_bare.__getitem__):
             if bare:
                 run = list(indices)
@@ -151,7 +151,7 @@ class HexText:
                         return index
         return None
 
-    def _bare(self, start: int, end: int) -> list[Sighting]:
+    def _bare(self, start: int, end: int) -> list[FoundDevice]:
         """Read a run of hex tokens, at whose ends there may be prose such as "a" or "2011"."""
         digits = "".join(self._tokens[start:end])
         self.longest = max(self.longest, len(digits) // 2)
@@ -164,17 +164,17 @@ class HexText:
             part = digits[offsets[first - start]:offsets[last - start]]
             is_whole = len(part) % BLOCK_DIGITS == 0 or len(part) % (2 * binary.VPD_BYTES) == 0
             if is_whole and self._is_even(first, last):
-                if found := binary.sightings(bytes.fromhex(part)):
+                if found := binary.find_devices(bytes.fromhex(part)):
                     return found
         # Without its exact length, only a checksum can show where a block is.
         if found := [seen for block in sealed_blocks(digits, offsets)
-                     for seen in binary.sightings(block)]:
+                     for seen in binary.find_devices(block)]:
             return found
         for first in (breaks[0], start):
             part = digits[offsets[first - start]:]
-            if found := binary.sightings(bytes.fromhex(part[:len(part) & ~1])):
-                flaw = "is cut short or damaged: its hex digits do not make whole IDENTIFY data"
-                return [seen._replace(block=b"", flaw=seen.flaw or flaw) for seen in found]
+            if found := binary.find_devices(bytes.fromhex(part[:len(part) & ~1])):
+                error = "is cut short or damaged: its hex digits do not make whole IDENTIFY data"
+                return [seen._replace(block=b"", error=seen.error or error) for seen in found]
         return []
 
     def _is_even(self, start: int, end: int) -> bool:
