@@ -2,8 +2,6 @@
 # shellcheck shell=bash
 # Debian's cargo, for what runs on the host: the model's tests and the fuzzers.
 
-CARGO_FUZZ_VERSION=0.13.1
-
 # cargo_in ROOT ARG...: cargo in ROOT, reaching the network and trusting certificates as the host does.
 cargo_in() {
 	local root=$1 certificates=${SSL_CERT_FILE:-/etc/ssl/certs/ca-certificates.crt}
@@ -14,20 +12,5 @@ cargo_in() {
 	[[ ! -f $certificates ]] || settings+=("CARGO_HTTP_CAINFO=/host$(realpath "$certificates")")
 	# Several may start at once, and the copy is not atomic.
 	(flock 9 && share_name_service "$root") 9<"$root/.complete"
-	in_root "$root" -- env "${settings[@]}" "PATH=/usr/bin:$(cargo_fuzz_folder)/bin" cargo "$@"
-}
-
-cargo_fuzz_folder() { echo "$SECATA_CACHE/cargo-fuzz-$CARGO_FUZZ_VERSION"; }
-
-# It only starts other programs, so it is not worth optimising.
-fill_cargo_fuzz() {
-	local dir=$1 root=$2
-	cargo_in "$root" install cargo-fuzz --version "$CARGO_FUZZ_VERSION" --locked --debug \
-		--config profile.dev.debug=false --root "$dir" --target-dir "$dir/target"
-	rm -r "$dir/target"
-}
-
-# install_cargo_fuzz ROOT
-install_cargo_fuzz() {
-	cached "$(basename "$(cargo_fuzz_folder)")" "building cargo-fuzz" fill_cargo_fuzz "$1"
+	in_root "$root" -- env "${settings[@]}" cargo "$@"
 }
