@@ -83,7 +83,7 @@ def test_the_manuals_long_erase_ends_well(tmp_path):
     page = (CHECKOUT / "Documentation/recipes.md").read_text().partition("## A long erase")[2]
     script, shown = re.search(r"scripts/vm <<'END'\n(.*?)END\n```.*?```text\n(.*?)```", page,
                               re.S).groups()
-    # The erase still outlasts hdparm's limit of 15 s, and sd's six tries, which are cut to 2 s each.
+    # The erase still outlasts hdparm's limit of 15 s, and sd's six tries of 2 s each.
     create, rest = script.replace("--size 260M", "--size 20M").split("\n", 1)
     printed = output(VM, "--timeout", 120, "--log", tmp_path / "log", input=f"""{create}
         echo 2 >/sys/block/sda/device/timeout
