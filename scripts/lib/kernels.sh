@@ -44,9 +44,10 @@ build_kernel() {
 }
 
 # -Os compiles sooner. It is for the C alone: objtool cannot follow Rust that is built for size.
-fill_small() { build_kernel "$@" "$CONFIG/small.config" KCFLAGS=-Os; }
+# -w spares the search for warnings in the kernel's own code. The module's build does not get it.
+fill_small() { build_kernel "$@" "$CONFIG/small.config" 'KCFLAGS=-Os -w'; }
 
-fill_debug() { build_kernel "$@" "$CONFIG/debug.config" LLVM=1; }
+fill_debug() { build_kernel "$@" "$CONFIG/debug.config" LLVM=1 KCFLAGS=-w; }
 
 # kernel stock|small|debug: prints that kernel's folder, and makes it first if need be.
 kernel() {
