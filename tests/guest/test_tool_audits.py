@@ -77,6 +77,18 @@ TOOLS = {"hdparm": hdparm, "nwipe": nwipe, "openSeaChest": openseachest, "udisks
 # Its shred goes on sector by sector after an error, and libata retries each.
 TOO_SLOW = {("ironic-python-agent", "opal-locked", "libata")}
 
+# What Documentation/tools.md tells of a tool's words.
+SAID = {
+    ("ironic-python-agent", "good", "block"): '"serial": "SEC.*"listed": true',
+    ("ironic-python-agent", "good", "libata"): '"serial": "SEC.*"listed": true',
+    ("ironic-python-agent", "locked-own", "block"): '"listed": true',
+    ("ironic-python-agent", "locked-own", "libata"): '"listed": false',
+    ("ironic-python-agent", "frozen", "block"): "is frozen and cannot be erased",
+    ("ironic-python-agent", "frozen", "libata"): "is frozen and cannot be erased",
+    ("ironic-python-agent", "abort", "block"): "Erase failed",
+    ("ironic-python-agent", "abort", "libata"): "unknown error",
+}
+
 
 def cell(results):
     """A case's verdicts as the page gives them: once if both attachments agree."""
@@ -104,6 +116,7 @@ def test_the_table_is_true(tool, tmp_path):
         (result,) = audit(["sh", "-c", script, "{}"], cases=[case.name], attachments=[attach],
                           password=password, timeout=180)
         print(f"{case.name} on {attach}: {result.verdict}\n{result.output}")
+        assert re.search(SAID.get((tool, case.name, attach), ""), result.output)
         return result
 
     with TOOLS[tool](tmp_path) as (password, script):

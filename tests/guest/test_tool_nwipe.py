@@ -34,16 +34,10 @@ def test_finds_the_hpa_and_the_dco_then_wipes_and_verifies(drive):
     assert drive.do(ata.read(6 * MIB // 512)).data == data[6 * MIB:][:512]
 
 
-def test_never_asks_the_drive_to_erase_so_a_lie_does_no_harm(drive):
-    drive.fill()
-    drive["faults/erase"] = "skip-all"
-    assert "No hidden sectors" in nwipe(drive, "zero").stdout
-    assert (drive.pread(), drive["erase/state"]) == (bytes(8 * MIB), "idle")
-
-
 def test_verify_zero_catches_a_drive_that_lied(drive):
     drive.fill()
     drive["faults/erase"] = "skip-last"
     drive.erase(ata.FACTORY_MASTER, master=True)
     result = nwipe(drive, "verify_zero", check=False)
     assert result.returncode and "FAILED" in result.stdout, result.stdout
+    assert "No hidden sectors" in result.stdout

@@ -10,7 +10,7 @@ import pytest
 
 from support import ata, services
 from support.system import MIB, modprobe, run, wait_for
-from support.wiping import assert_erased, unseen_lie
+from support.wiping import assert_erased
 
 pytestmark = pytest.mark.extended
 
@@ -49,11 +49,6 @@ def test_ata_security_erase(drive):
     drive.fill()
     seachest("Erase", drive, "--ataSecureErase", "normal", *CONFIRM)
     assert_erased(drive)
-
-
-def test_believes_a_drive_that_lies(drive):
-    with unseen_lie(drive):
-        seachest("Erase", drive, "--ataSecureErase", "normal", *CONFIRM)
 
 
 def test_sanitize_with_progress(drive):

@@ -75,9 +75,9 @@ def test_a_pin_that_it_has_hashed(make_drive):
 
 @on_libata
 @pytest.mark.extended
-def test_a_read_that_waits_past_sds_timeout_costs_a_revert_nothing(make_drive):
+def test_a_read_that_waits_is_aborted_before_sd_would_reset_the_drive(make_drive):
     """Unlike the kernel, sedutil pauses while it waits for a reply, which lets the read in."""
-    drive = make_drive("sed", size_mb=34, opal="unlocked", erase_rate="1M")
+    drive = make_drive("sed", size_mb=24, opal="unlocked", erase_rate="1M")
     reverted = in_background(sedutil, drive, "revertTPer", PIN)
     drive.await_erase("running")
     assert len(drive.pread(0, 4 * KIB)) == 4 * KIB

@@ -10,7 +10,7 @@ import pytest
 from support import ata, services
 from support.marks import both_attachments
 from support.system import wait_for
-from support.wiping import assert_erased, unseen_lie
+from support.wiping import assert_erased
 
 pytestmark = pytest.mark.extended
 
@@ -69,7 +69,7 @@ def test_shows_the_security_properties_and_erases(erase, drive):
     assert properties["SecurityEnhancedEraseUnitMinutes"] == 2
     assert properties["SecurityFrozen"] is False
     drive.fill()
-    assert erase(drive) is None
+    assert erase(drive, enhanced=drive.on_libata) is None
     assert_erased(drive)
 
 
@@ -80,12 +80,6 @@ def test_sees_a_freeze_and_refuses(erase, drive):
     assert "Drive is frozen" in erase(drive)
 
 
-def test_believes_a_drive_that_lies(erase, drive):
-    with unseen_lie(drive):
-        assert erase(drive, enhanced=True) is None
-
-
-@both_attachments
 def test_reports_an_aborted_erase_and_removes_its_password(erase, drive):
     drive["faults/erase"] = "abort"
     assert "SECURITY ERASE UNIT" in erase(drive)

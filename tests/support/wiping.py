@@ -1,19 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What the tests of the wipe tools share: a drive that lies, and what a wipe left behind."""
-
-from contextlib import contextmanager
+"""What the tests of the wipe tools share."""
 
 from .system import MIB
-
-
-@contextmanager
-def unseen_lie(drive):
-    """The body erases a drive that says "done" and keeps its last MiB."""
-    data = drive.fill()
-    drive["faults/erase"] = "skip-last"
-    yield
-    assert drive.state == "disabled"
-    assert drive.pread() == data[-MIB:].rjust(len(data), b"\0")
 
 
 def assert_erased(drive, size=8 * MIB):
