@@ -7,14 +7,13 @@ import pytest
 
 from support import ata
 from support.drive import SECTORS, noise
-from support.marks import both_attachments
+from support.marks import both_and_debug_native
 from support.system import GIB, KIB, opened
 
 STANDBY, IDLE_OR_ACTIVE = {0x00}, {0x80, 0xFF}
 
 
-@both_attachments
-@pytest.mark.debug
+@both_and_debug_native
 def test_pio_and_dma_in_28_and_48_bits_reach_the_same_sectors(make_drive):
     drive = make_drive("t7k500", size_mb=0)
     for extend, lba in [(False, 0x0ABCDEF1), (True, 0x3A000001)]:

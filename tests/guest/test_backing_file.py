@@ -58,8 +58,8 @@ def test_an_empty_file_grows_and_stays_sparse(make_drive, tmp_path):
 
 
 @pytest.mark.series
-@pytest.mark.debug
-@pytest.mark.parametrize("kind", ["tmpfs", "ext4", "ramfs"])
+@pytest.mark.parametrize("kind", [pytest.param("tmpfs", marks=pytest.mark.debug), "ext4",
+                                  pytest.param("ramfs", marks=pytest.mark.debug)])
 def test_discard_and_the_wipes_reach_the_image_with_or_without_fallocate(make_drive, mount, kind):
     image = mount(kind)
     drive = make_drive(backing_file=image)

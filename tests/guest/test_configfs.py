@@ -11,7 +11,7 @@ from secata.drives import DEBUGFS, SYSFS
 from support import ata, sgio
 from support.ata import USER, WRONG
 from support.drive import PROFILES, SECTORS, DriveUnderTest, noise
-from support.marks import both_attachments
+from support.marks import both_and_debug_native, both_attachments
 from support.system import GIB, MIB, fails, in_background, load, mounted, opened, run, wait_for
 
 PREADV2 = 327
@@ -168,8 +168,7 @@ def test_a_made_drive_keeps_its_settings(drive):
         assert settings(drive) == before
 
 
-@both_attachments
-@pytest.mark.debug
+@both_and_debug_native
 def test_power_off_keeps_what_a_drive_keeps(drive):
     data, dev = drive.fill(), drive.path
     drive.do(ata.set_password(USER, maximum=True))

@@ -53,8 +53,8 @@ def test_fio_verifies_what_it_wrote(make_drive):
                          "--offset_increment=8m")
 
 
-@pytest.mark.debug
-@pytest.mark.parametrize("scheduler", ["none", "mq-deadline"])
+@pytest.mark.parametrize("scheduler", [pytest.param("none", marks=pytest.mark.debug),
+                                       "mq-deadline"])
 def test_one_system_call_may_bring_requests_for_two_disks_and_both_paths(
         make_drive, image, scheduler):
     """RAM serves its share at once, and the image leaves its writes to the worker."""

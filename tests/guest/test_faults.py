@@ -13,7 +13,7 @@ from support import ata
 from support.ata import MASTER, USER, WRONG
 from support.drive import SECTORS, noise, sector_fates
 from support.hdio import DRIVE_CMD, DRIVE_TASK, GET_IDENTITY
-from support.marks import both_attachments
+from support.marks import both_and_debug_native, both_attachments
 from support.system import MIB, fails, opened
 
 LOG_LINE = re.compile(
@@ -114,8 +114,7 @@ def test_debugfs_shows_root_the_bad_sectors_that_sysfs_has_no_room_for(drive):
     assert drive["faults/bad_sectors"] == ",".join(ranges[:338]) + ",..."
 
 
-@both_attachments
-@pytest.mark.debug
+@both_and_debug_native
 def test_the_log_has_registers_results_and_resets_but_no_plain_io(drive):
     drive.lock(USER)
     drive.send(ata.unlock(WRONG))

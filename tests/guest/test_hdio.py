@@ -9,10 +9,10 @@ import pytest
 from support import ata, sgio
 from support.ata import USER
 from support.hdio import DRIVE_CMD, DRIVE_TASK, GET_IDENTITY
-from support.marks import both_attachments
+from support.marks import both_and_debug_native
 from support.system import fails, opened, without_capability
 
-pytestmark = [both_attachments, pytest.mark.debug]
+pytestmark = both_and_debug_native
 
 
 @pytest.fixture

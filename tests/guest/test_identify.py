@@ -33,7 +33,6 @@ def original(make_drive):
     return block
 
 
-@pytest.mark.debug
 @both_attachments
 def test_two_clones_report_the_block_and_have_their_own_locks(describe, original, attach):
     one, other = (describe(identify=original.hex(), attach=attach).power_on() for _ in range(2))
@@ -91,7 +90,7 @@ def test_the_link_has_the_speed_of_the_drive(describe, original, attach, kernel_
     assert f"SATA link up {speed} Gbps" in "\n".join(kernel_log.take())
 
 
-@pytest.mark.debug
+@pytest.mark.debug_only
 @pytest.mark.extended
 @both_attachments
 def test_no_odd_block_harms_the_kernel(describe, original, attach):

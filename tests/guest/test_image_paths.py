@@ -166,13 +166,13 @@ def test_an_image_that_lost_its_name_on_9p_saves_no_state(make_drive, served_dri
     state_file(path).unlink()
     path.touch()
     server.locked.clear()  # It knows files by name.
-    successor = make_drive(backing_file=path)
+    successor = make_drive(backing_file=path, size_mb=1)
     successor.do(ata.set_password(USER))
     successor.destroy()
     served_drive.refuses(ata.set_password("other"), "storage-error")
     served_drive.destroy()
     assert any("cannot save state file" in line for line in kernel_log.take())
-    assert make_drive(backing_file=path).state == "locked"
+    assert make_drive(backing_file=path, size_mb=1).state == "locked"
 
 
 def test_nor_does_one_that_lives_on_under_another_name(make_drive, image):

@@ -93,22 +93,23 @@ def test_libata_notices_a_power_reset_and_identifies_the_drive_again(drive, kern
 
 
 @on_libata
-@pytest.mark.debug
 @pytest.mark.parametrize("profile, hide", [
-    ("default", lambda drive: drive.set_hpa(SECTORS // 2, keep=True)),
+    pytest.param("default", lambda drive: drive.set_hpa(SECTORS // 2, keep=True),
+                 marks=pytest.mark.debug),
     ("40gn", lambda drive: drive.set_hpa(SECTORS // 2, keep=True, extend=False)),
     ("default", lambda drive: drive.set_dco(SECTORS // 2)),
     ("acs4", lambda drive: drive.do(ata.amac_set(SECTORS // 2 - 1)))],
     ids=["HPA", "HPA on PATA", "DCO", "AMAC"])
 def test_a_hidden_area_outlasts_a_power_reset_on_the_same_disk(make_drive, profile, hide):
     drive = make_drive(profile)
-    data = drive.fill()
+    data = noise(512)
+    drive.pwrite(0, data)
     with opened(drive.path) as fd:
         hide(drive)
         for kind in ("power", "soft", "power"):
             drive.reset(kind)
             assert (drive.identify().sectors, drive.size) == (SECTORS // 2, SECTORS // 2 * 512)
-        assert os.pread(fd, 512, 0) == data[:512]
+        assert os.pread(fd, 512, 0) == data
 
 
 @on_libata
@@ -140,8 +141,8 @@ def test_deleting_the_scsi_device_by_hand_does_no_harm(drive):
     assert drive.power_on().pread() == data
 
 
-@pytest.mark.debug
-@pytest.mark.parametrize("backed", [False, True], ids=["RAM", "file"])
+@pytest.mark.parametrize("backed", [False, pytest.param(True, marks=pytest.mark.debug)],
+                         ids=["RAM", "file"])
 def test_a_drive_moves_between_attachments_with_its_data_and_its_lock(make_drive, image, backed):
     drive = make_drive(backing_file=image if backed else None)
     drive.set_hpa(SECTORS // 2, keep=True)

@@ -27,7 +27,6 @@ def fill(drive, mib):
         drive.pwrite(offset, data)
 
 
-@pytest.mark.debug
 def test_the_limit_is_over_all_drives_and_an_erase_makes_room():
     with reloaded("nr_devices=2", "size_mb=64", "ram_limit_mb=16") as (first, second):
         fill(first, 12)

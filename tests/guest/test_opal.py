@@ -14,13 +14,13 @@ import pytest
 
 from support import ata, scsi
 from support.drive import SECTORS, aligned, noise, sector_fates
-from support.marks import both_attachments, on_libata
+from support.marks import both_and_debug_native, both_attachments, on_libata
 from support.opal import LOCKED, NOT_AUTHORIZED, PIN, PSID, READ_ONLY, READ_WRITE, Opal, methods
-from support.system import KIB, MIB, fails, in_background, opened, run, uevents, wait_for
-
-pytestmark = pytest.mark.debug
+from support.system import (KIB, MIB, fails, in_background, opened, uevents, wait_for,
+                            without_capability)
 
 BLKDISCARD, BLKZEROOUT = 0x1277, 0x127F
+CAP_SYS_ADMIN = 21
 # Range 1, which is the second partition of DriveUnderTest.partition().
 START = 3 * MIB
 
@@ -46,6 +46,7 @@ def is_unreadable(fd, offset):
     return False
 
 
+@pytest.mark.debug
 @pytest.mark.series
 @both_attachments
 def test_the_ioctls_own_lock_and_unlock_a_drive(make_drive, kernel_log):
@@ -70,7 +71,7 @@ def test_the_ioctls_own_lock_and_unlock_a_drive(make_drive, kernel_log):
     assert ("supports TCG Opal" in log) == drive.on_libata
 
 
-@both_attachments
+@both_and_debug_native
 def test_a_locked_range_holds_on_every_path(drive, opal):
     data = drive.fill()
     assert opal.set_lock(LOCKED, 1) == 0
@@ -90,7 +91,7 @@ def test_a_locked_range_holds_on_every_path(drive, opal):
     assert drive.pread() == data
 
 
-@both_attachments
+@both_and_debug_native
 @pytest.mark.parametrize("how", ["ioctl", "power"])
 def test_the_page_cache_keeps_nothing_of_a_locked_range(drive, opal, how):
     drive.partition()
@@ -113,7 +114,7 @@ def wait_for_partition(drive):
     return path
 
 
-@both_attachments
+@both_and_debug_native
 def test_nor_does_a_mapping_outlast_a_change_of_key(drive, opal):
     data = drive.fill()
     with opened(drive.path) as fd, mmap.mmap(fd, 8 * MIB, prot=mmap.PROT_READ) as mapped:
@@ -124,6 +125,7 @@ def test_nor_does_a_mapping_outlast_a_change_of_key(drive, opal):
     assert sector_fates(drive.pread(START), data[START:]) == {"other"}
 
 
+@pytest.mark.debug
 def test_a_lock_during_a_change_of_key_empties_the_cache_at_once(drive, opal):
     """Through libata, the reset itself returns only after the change."""
     drive.fill()
@@ -141,6 +143,7 @@ def test_a_lock_during_a_change_of_key_empties_the_cache_at_once(drive, opal):
         changed.exception(60)
 
 
+@pytest.mark.debug
 def test_dirty_pages_are_written_before_a_lock(drive, opal):
     with opened(drive.path, os.O_RDWR) as fd:
         os.pwrite(fd, b"dirty", START)
@@ -150,6 +153,7 @@ def test_dirty_pages_are_written_before_a_lock(drive, opal):
     assert drive.pread(START, 512).startswith(b"dirty")
 
 
+@pytest.mark.debug
 def test_the_partitions_follow_the_first_sector(drive, opal):
     drive.partition()
     both = drive.partitions()
@@ -160,7 +164,7 @@ def test_the_partitions_follow_the_first_sector(drive, opal):
     assert (opal.set_lock(READ_WRITE), drive.partitions()) == (0, both)
 
 
-@both_attachments
+@both_and_debug_native
 def test_the_shadow_mbr_is_read_in_the_place_of_the_medium(drive):
     opal, data, boot = Opal(drive), drive.fill(), noise(70 * KIB, 1)
     assert [opal.write_mbr(100, boot), opal.enable_mbr()] == [0, 0]
@@ -174,6 +178,7 @@ def test_the_shadow_mbr_is_read_in_the_place_of_the_medium(drive):
     assert drive["opal/mbr"] == "shadowing"
 
 
+@pytest.mark.debug
 @both_attachments
 def test_other_ranges_wait_for_a_change_of_key_and_do_not_fail(drive, opal):
     data = drive.fill()
@@ -190,6 +195,7 @@ def test_other_ranges_wait_for_a_change_of_key_and_do_not_fail(drive, opal):
     assert sector_fates(drive.pread(START), data[START:]) == {"other"}
 
 
+@pytest.mark.debug
 @both_attachments
 def test_switching_off_ends_the_wait_and_the_key_changes_afterwards(drive):
     data = drive.fill()
@@ -203,6 +209,7 @@ def test_switching_off_ends_the_wait_and_the_key_changes_afterwards(drive):
     assert sector_fates(drive.pread(), data) == {"other"}
 
 
+@pytest.mark.debug
 def test_a_caller_can_be_killed_while_it_waits_and_leaves_no_session(drive, kernel_log):
     drive["faults/erase"] = "hang"
     if not (child := os.fork()):
@@ -216,6 +223,7 @@ def test_a_caller_can_be_killed_while_it_waits_and_leaves_no_session(drive, kern
     wait_for(lambda: "key change kept the disk busy" in "".join(kernel_log.take()), "the log line")
 
 
+@pytest.mark.debug
 def test_each_change_of_state_sends_one_uevent(drive, opal):
     with uevents() as events:
         assert [opal.set_lock(LOCKED), opal.set_lock(LOCKED, 1), opal.revert()] == [0, 0, 0]
@@ -223,15 +231,17 @@ def test_each_change_of_state_sends_one_uevent(drive, opal):
         assert list(iter(filter(None, states).__next__, "inactive")) == ["locked"]
 
 
+@pytest.mark.debug
 def test_the_ioctls_need_opal_and_an_administrator(make_drive, drive):
     with fails(errno.ENOTTY):
         Opal(make_drive()).flags()
-    script = f"import fcntl, os; fcntl.ioctl(os.open('{drive.path}', 0), 0x800870EC, bytes(8))"
     earlier = drive.commands()
-    result = run("setpriv", "--bounding-set=-sys_admin", "python3", "-Sc", script, check=False)
-    assert f"[Errno {errno.EACCES}]" in result.stdout and drive.commands() == earlier
+    with without_capability(CAP_SYS_ADMIN), fails(errno.EACCES):
+        Opal(drive).flags()
+    assert drive.commands() == earlier
 
 
+@pytest.mark.debug
 @pytest.mark.series
 def test_a_native_disk_that_was_locked_by_ata_gets_its_ioctls_with_the_unlock(make_drive):
     drive = make_drive("sed", state="locked", password=PIN)

@@ -12,13 +12,12 @@ from support.drive import noise, sector_fates, state_file
 from support.opal import FAIL, LOCKED, PSID, READ_WRITE, Opal, methods
 from support.system import KIB, fails
 
-pytestmark = pytest.mark.debug
-
 
 def table_file(image):
     return Path(f"{image}.secata.mbr")
 
 
+@pytest.mark.debug
 def test_it_comes_back_locked_with_its_label_and_its_shadow_mbr(make_drive, image):
     drive = make_drive("sed", backing_file=image, opal="unlocked", pin="a private PIN")
     data, psid, opal = drive.fill(), drive.setting("psid"), Opal(drive, "a private PIN")
@@ -38,6 +37,7 @@ def test_it_comes_back_locked_with_its_label_and_its_shadow_mbr(make_drive, imag
     assert sector_fates(image.read_bytes(), data) == {"other"}
 
 
+@pytest.mark.debug
 def test_a_change_of_key_leaves_the_holes_on_9p(make_drive, server, image):
     drive = make_drive("sed", backing_file=server.folder / image.name, opal="unlocked")
     places = (0, 124 * KIB, 5000 * KIB, 8184 * KIB)
@@ -50,6 +50,7 @@ def test_a_change_of_key_leaves_the_holes_on_9p(make_drive, server, image):
         assert sector_fates(drive.pread(place, 8 * KIB), noise(8 * KIB)) == {"other"}
 
 
+@pytest.mark.debug
 def test_a_missing_shadow_mbr_is_refused_until_the_user_gives_it_up(make_drive, image, kernel_log):
     drive = make_drive("sed", backing_file=image, opal="unlocked")
     assert Opal(drive).write_mbr(0, b"boot") == 0
@@ -61,6 +62,7 @@ def test_a_missing_shadow_mbr_is_refused_until_the_user_gives_it_up(make_drive, 
     assert Opal(make_drive("sed", backing_file=image)).read_mbr(0, 4) == bytes(4)
 
 
+@pytest.mark.debug
 def test_a_shadow_mbr_that_is_left_over_is_never_used(make_drive, image, tmp_path):
     (tmp_path / "other").write_text("another file")
     table_file(image).symlink_to("other")
@@ -87,6 +89,7 @@ def drive(make_drive, server, image):
                       opal="unlocked")
 
 
+@pytest.mark.debug
 def test_a_method_that_cannot_be_saved_changes_nothing_but_an_unlock_needs_no_save(drive, server):
     data, opal = drive.fill(), Opal(drive)
     server.fail("write", "disk.img.secata.new", errno.EIO)
@@ -96,6 +99,7 @@ def test_a_method_that_cannot_be_saved_changes_nothing_but_an_unlock_needs_no_sa
     server.recover()
 
 
+@pytest.mark.debug
 def test_a_revert_that_cannot_overwrite_says_so_and_shows_no_old_data(drive, server):
     data = drive.fill()
     server.fail("write", "disk.img", errno.EIO)

@@ -9,7 +9,7 @@ import pytest
 from support import ata
 from support.ata import MASTER, USER, WRONG
 from support.drive import SECTORS, noise
-from support.marks import both_attachments
+from support.marks import both_and_debug_native, both_attachments
 
 
 @both_attachments
@@ -25,8 +25,7 @@ def test_a_locked_drive_refuses_before_the_data(drive):
     assert (drive.peek(0), drive.identify().sectors) == (noise(512), SECTORS)
 
 
-@both_attachments
-@pytest.mark.debug
+@both_and_debug_native
 def test_the_master_password_erases_at_maximum_and_outlives_the_erase(drive):
     drive.poke(7, noise(512))
     drive.do(ata.set_password(MASTER, master=True, identifier=7))

@@ -11,7 +11,7 @@ from support.drive import noise, state_file
 from support.marks import both_attachments
 from support.system import KIB, MIB
 
-pytestmark = [pytest.mark.extended, pytest.mark.debug]
+pytestmark = [pytest.mark.extended, pytest.mark.debug_only]
 
 
 @both_attachments

@@ -16,7 +16,7 @@ from support.drive import noise
 from support.marks import both_attachments, on_libata
 from support.system import MIB, fails, in_background, load, run, wait_for
 
-pytestmark = [pytest.mark.extended, pytest.mark.debug]
+pytestmark = pytest.mark.extended
 
 
 @contextmanager
@@ -73,6 +73,7 @@ def use_sysfs(drive):
     return values["security/state"], drive.commands()[0].split()[1]
 
 
+@pytest.mark.debug_only
 def test_sysfs_answers_while_the_storage_stands_still(drive, server):
     for name, request, action in [
             ("trim", "read", lambda: drive.do(ata.trim((0, 8)))),
@@ -101,6 +102,7 @@ def test_a_reset_comes_between_the_pieces_of_a_discard_which_goes_on(drive, serv
     assert image.read_bytes()[-512:] == bytes(512)
 
 
+@pytest.mark.debug_only
 def test_a_discard_ends_where_a_reset_locks_the_drive(drive, server, image):
     drive.pwrite(drive.size - 512, noise(512))
     drive.do(ata.set_password(USER))
@@ -113,6 +115,7 @@ def test_a_discard_ends_where_a_reset_locks_the_drive(drive, server, image):
     assert (drive["last_abort"], image.read_bytes()[-512:]) == ("locked", noise(512))
 
 
+@pytest.mark.debug_only
 @both_attachments
 @pytest.mark.parametrize("commands", [[ata.trim((0, 0xFFFF))],
                                       [ata.ERASE_PREPARE, ata.erase_unit(USER)]],
@@ -139,6 +142,7 @@ def removal_fails(drive, reply):
         reply.result(60)
 
 
+@pytest.mark.debug_only
 @pytest.mark.parametrize("stop", [reset_aborts, removal_fails])
 def test_a_write_same_stops_within_a_piece(drive, server, image, stop):
     offsets = slow_down(server, "write")
@@ -154,7 +158,10 @@ def test_a_write_same_stops_within_a_piece(drive, server, image, stop):
     ("an erase", [ata.ERASE_PREPARE, ata.erase_unit(USER)]),
     ("an SCT command", [ata.write_same(1, 0, 8, 7)]),
 ], ids=["ERASE UNIT", "write same"])
-def test_a_long_command_says_how_long_others_had_to_wait(drive, server, kernel_log, name, commands):
+def test_a_long_command_says_how_long_others_had_to_wait(make_drive, server, image, kernel_log,
+                                                         name, commands):
+    os.truncate(image, MIB)
+    drive = make_drive(backing_file=server.folder / image.name, size_mb=0)
     drive.pwrite(0, noise(512))
     drive.do(ata.set_password(USER), *commands[:-1])
     with stalled(server, "write") as wait_for_stall:

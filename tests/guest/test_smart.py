@@ -8,7 +8,7 @@ import pytest
 
 from support import ata, sgio
 from support.drive import noise
-from support.marks import both_attachments
+from support.marks import both_and_debug_native
 from support.system import MIB, fails, opened
 
 REALLOCATED, HOURS, POWER_CYCLES, UNCORRECTABLE, PENDING, WRITTEN, READ = (
@@ -80,8 +80,7 @@ def test_the_bad_list_merges_and_splits(drive):
     assert drive.smart_counts()[REALLOCATED] == 0
 
 
-@both_attachments
-@pytest.mark.debug
+@both_and_debug_native
 def test_a_bad_sector_reads_as_unc_until_a_write_reallocates_it(drive):
     drive["faults/bad_sectors"] = "+1000-1002"
     drive.reset()

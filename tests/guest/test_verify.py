@@ -11,11 +11,9 @@ import pytest
 from support import ata
 from support.ata import USER
 from support.drive import noise
-from support.marks import both_attachments
+from support.marks import both_and_debug_native, both_attachments
 from support.secatactl import created, run_secatactl, secatactl
 from support.system import KIB, MIB, fails, modprobe, mounted, opened, run
-
-pytestmark = pytest.mark.debug
 
 TIB = 1 << 40
 
@@ -30,7 +28,7 @@ def left(drive, *text):
 
 
 @pytest.mark.series
-@both_attachments
+@both_and_debug_native
 def test_it_sees_past_the_lock_the_hidden_areas_and_the_power(attach):
     with created("--attach", attach, "--size", "8M", "--fill", "secret", "--hpa", "2M", "--dco",
                  "1M", "--state", "locked", "--password", "pw") as drive:
@@ -81,6 +79,7 @@ def test_the_drive_does_not_notice(drive):
     drive.do(ata.erase_unit(USER))
 
 
+@pytest.mark.debug
 @pytest.mark.parametrize("storage", ["ram", "image"])
 def test_it_reads_only_the_data_of_the_largest_drive(make_drive, tmp_path, storage):
     image = {"backing_file": tmp_path / "image"} if storage == "image" else {}
@@ -105,6 +104,7 @@ def test_what_an_erase_leaves_is_not_zeros_and_not_the_text(make_drive, fill):
     assert left(drive, "secret") == [512, 0, 0]
 
 
+@pytest.mark.debug
 def test_a_long_list_of_extents_comes_whole(make_drive):
     drive = make_drive(size_mb=1024, sector_size=4096)
     for index in range(300):
@@ -112,6 +112,7 @@ def test_a_long_list_of_extents_comes_whole(make_drive):
     assert left(drive, "x") == [300 * 4 * KIB, 0, 0]
 
 
+@pytest.mark.debug
 def test_it_says_so_while_an_erase_owns_the_medium(drive):
     drive["faults/erase"] = "hang"
     drive.do(ata.BLOCK_ERASE)
@@ -125,6 +126,7 @@ def test_an_empty_text_is_refused(drive):
     assert "the text is empty" in secatactl("verify", drive.path, "", status=2)
 
 
+@pytest.mark.debug
 @pytest.mark.series
 def test_the_medium_is_a_file_that_only_root_can_read_and_nobody_can_write(drive):
     data = drive.fill()

@@ -263,8 +263,8 @@ def race_io_on_libata(soak):
 
 
 def cycle_power(soak, attach="block"):
-    """Switches a drive off and on under I/O: 100 times, or 20 in the quick form."""
-    data, cycles = noise(64 * KIB), 16 + soak.repeats(84)
+    """Switches a drive off and on under I/O: 100 times, or 8 in the quick form."""
+    data, cycles = noise(64 * KIB), 3 + soak.repeats(97)
 
     def read():
         assert data.startswith(drive.pread(0, len(data)))

@@ -6,4 +6,7 @@ import pytest
 from .drive import ATTACHMENTS
 
 both_attachments = pytest.mark.parametrize("attach", ATTACHMENTS)
+# The same, but the slow debug kernel gets only the native disk.
+both_and_debug_native = pytest.mark.parametrize(
+    "attach", [pytest.param("block", marks=pytest.mark.debug), "libata"])
 on_libata = pytest.mark.parametrize("attach", ["libata"])
