@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -74,6 +75,8 @@ def ironic(folder):
 
 TOOLS = {"hdparm": hdparm, "nwipe": nwipe, "openSeaChest": openseachest, "udisks": udisks,
          "ironic-python-agent": ironic}
+# nwipe spends most of its time asleep.
+AT_ONCE = {"nwipe": 7}
 # Its shred goes on sector by sector after an error, and libata retries each.
 TOO_SLOW = {("ironic-python-agent", "opal-locked", "libata")}
 
@@ -115,11 +118,13 @@ def test_the_table_is_true(tool, tmp_path):
             return None
         (result,) = audit(["sh", "-c", script, "{}"], cases=[case.name], attachments=[attach],
                           password=password, timeout=180)
-        print(f"{case.name} on {attach}: {result.verdict}\n{result.output}")
+        print(f"{case.name} on {attach}: {result.verdict}, {result.seconds:.1f} s\n{result.output}")
         assert re.search(SAID.get((tool, case.name, attach), ""), result.output)
         return result
 
-    with TOOLS[tool](tmp_path) as (password, script):
-        found = {case.name: cell(run(case, attach) for attach in case.attachments)
-                 for case in CASES}
-    assert found == column(tool)
+    def run_case(case):
+        return case.name, cell([run(case, attach) for attach in case.attachments])
+
+    with (TOOLS[tool](tmp_path) as (password, script),
+          ThreadPoolExecutor(AT_ONCE.get(tool, 1)) as pool):
+        assert dict(pool.map(run_case, CASES)) == column(tool)
