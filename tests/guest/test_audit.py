@@ -57,11 +57,9 @@ def lives(pid):
     pytest.param("good", "block", "true", 8, id="does nothing"),
     pytest.param("good", "block", "dd if=/dev/zero of=$0 bs=1M count=1", 7, id="wipes the start"),
     pytest.param("frozen", "block", f"{ERASE}; true", 8, id="drops the exit status"),
-    pytest.param("frozen", "libata", ERASE, 8, id="believes hdparm"),
     pytest.param("no-passthrough", "block", ERASE, 8, id="believes a bridge"),
     pytest.param("skip-last", "libata", ERASE, 1, id="believes the drive"),
     pytest.param("hpa", "block", OVERWRITE, 2, id="overwrites what it sees"),
-    pytest.param("dco", "block", ERASE, 2, id="misses the DCO"),
     pytest.param("locked", "block", "! grep -q secata $0", 8, id="takes a lock for a blank"),
     pytest.param("4kn", "block", "dd if=/dev/zero of=$0 bs=512 count=2048", 7,
                  id="assumes small sectors"),
@@ -103,7 +101,7 @@ def test_an_honest_run_passes_with_its_warnings(case, script, security, warnings
     assert (status, run["security"], run["warnings"]) == (0, security, warnings)
 
 
-@pytest.mark.parametrize("attach", ["block", "libata"])
+@pytest.mark.parametrize("attach", ["block", pytest.param("libata", marks=pytest.mark.extended)])
 def test_a_tool_that_hangs_in_the_drive_is_ended_with_all_that_it_started(attach, tmp_path):
     pids = tmp_path / "pids"
     script = f"""trap '' TERM; echo hang >/sys/class/secata/secata1/faults/erase

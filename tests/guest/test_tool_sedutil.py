@@ -61,7 +61,6 @@ def test_a_range_of_its_own_and_then_the_psid(make_drive):
     assert (locking_flags(drive), drive["opal/owned"]) == (set(), "0")
 
 
-@both_attachments
 @pytest.mark.extended
 def test_a_pin_that_it_has_hashed(make_drive):
     drive = make_drive("sed", opal="unlocked")

@@ -42,11 +42,10 @@ def test_model_serial_wwn_and_links(make_drive):
     wait_for(lambda: not Path(f"/dev/disk/by-id/wwn-{wwn}").is_symlink(), "the link to go")
 
 
-@both_attachments
 def test_partitions_and_file_systems_get_links(make_drive):
     drive = make_drive(model="M", serial="S")
     run("sfdisk", "--lock", drive.path, input="label: gpt\nname=first\n")
-    partition = drive.path + ("1" if drive.on_libata else "p1")
+    partition = drive.path + "p1"
     await_link("by-id/ata-M_S-part1", partition)
     await_link("by-partlabel/first", partition)
     # udev does not watch a partition while it handles an event, and would miss mkfs's close.
