@@ -4,6 +4,7 @@
 import gc
 import itertools
 import os
+from pathlib import Path
 
 import pytest
 
@@ -100,3 +101,12 @@ def server(tmp_path, image):
 @pytest.fixture
 def served_drive(make_drive, server, image):
     return make_drive(backing_file=server.folder / image.name)
+
+
+@pytest.fixture
+def quick_smartctl():
+    """Makes secata's models the first that smartctl knows, so that it tries no other pattern."""
+    database = Path("/etc/smart_drivedb.h")
+    database.write_text('{ "secata", "secata .*", "", "", "" },\n')
+    yield
+    database.unlink()

@@ -206,6 +206,7 @@ def test_the_readme_shows_real_output():
     assert re.fullmatch(re.escape(shown).replace(r"\.\.\." + "\\\n", "(?s:.*)"), printed), printed
 
 
+@pytest.mark.usefixtures("quick_smartctl")
 @pytest.mark.extended
 def test_the_example_passes_every_case_and_erases_what_can_be_erased():
     result = audit("--json", "--password", "wipe", "--", CHECKOUT / "examples/wipe", "{}")

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import pytest
@@ -63,7 +63,7 @@ def ironic(folder):
     for pipe in pipes:
         os.mkfifo(pipe)
     command = ["env", "EVENTLET_NO_GREENDNS=yes", sys.executable, "-m", "support.ironic_agent"]
-    with (services.udev(), open(pipes[0], "r+b", 0) as disks, open(pipes[1], "r+b", 0) as results,
+    with (open(pipes[0], "r+b", 0) as disks, open(pipes[1], "r+b", 0) as results,
           subprocess.Popen(command, cwd=Path(__file__).parents[1], stdin=disks,
                            stdout=results) as agent):
         try:
@@ -77,6 +77,8 @@ TOOLS = {"hdparm": hdparm, "nwipe": nwipe, "openSeaChest": openseachest, "udisks
          "ironic-python-agent": ironic}
 # nwipe spends most of its time asleep.
 AT_ONCE = {"nwipe": 7}
+# The agent asks udev only who a disk is, and udev's probes take longer than its erase.
+WITH_UDEV = {("ironic-python-agent", "good")}
 # Its shred goes on sector by sector after an error, and libata retries each.
 TOO_SLOW = {("ironic-python-agent", "opal-locked", "libata")}
 
@@ -111,6 +113,7 @@ def column(tool):
     return {row[0]: row[heading.index(tool)] for row in rows}
 
 
+@pytest.mark.usefixtures("quick_smartctl")
 @pytest.mark.parametrize("tool", TOOLS)
 def test_the_table_is_true(tool, tmp_path):
     def run(case, attach):
@@ -123,7 +126,8 @@ def test_the_table_is_true(tool, tmp_path):
         return result
 
     def run_case(case):
-        return case.name, cell([run(case, attach) for attach in case.attachments])
+        with services.udev() if (tool, case.name) in WITH_UDEV else nullcontext():
+            return case.name, cell([run(case, attach) for attach in case.attachments])
 
     with (TOOLS[tool](tmp_path) as (password, script),
           ThreadPoolExecutor(AT_ONCE.get(tool, 1)) as pool):

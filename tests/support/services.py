@@ -24,6 +24,8 @@ def daemon(*command, ready, stdin=subprocess.DEVNULL, **options):
 @contextmanager
 def udev():
     """Stop it before other tests: its reads would disarm their ERASE PREPARE."""
+    # Debian's rule runs a long shell script for each /dev/sdX, to set its power management.
+    Path("/etc/udev/rules.d/85-hdparm.rules").touch()
     run(CHECKOUT / "scripts/guest/start-udev")
     try:
         yield
