@@ -28,7 +28,15 @@ def hdparm(_):
 
 @contextmanager
 def nwipe(_):
-    yield "pw", 'nwipe --autonuke --nogui --PDFreportpath=noPDF --method=zero --verify=last "$0"'
+    """Each run has its own settings file, and no dmidecode to start over and over for its log."""
+    dmidecode = Path("/usr/sbin/dmidecode")
+    hidden = dmidecode.rename(dmidecode.with_suffix(".hidden"))
+    Path("/etc/nwipe").mkdir(exist_ok=True)
+    try:
+        yield "pw", """exec unshare --mount sh -c 'mount -t tmpfs none /etc/nwipe && exec nwipe \\
+            --autonuke --nogui --PDFreportpath=noPDF --method=zero --verify=last "$0"' "$0" """
+    finally:
+        hidden.rename(dmidecode)
 
 
 @contextmanager
@@ -75,8 +83,8 @@ def ironic(folder):
 
 TOOLS = {"hdparm": hdparm, "nwipe": nwipe, "openSeaChest": openseachest, "udisks": udisks,
          "ironic-python-agent": ironic}
-# nwipe spends most of its time asleep.
-AT_ONCE = {"nwipe": 7}
+# nwipe sleeps for seconds in each run.
+AT_ONCE = {"nwipe": 4}
 # The agent asks udev only who a disk is, and udev's probes take longer than its erase.
 WITH_UDEV = {("ironic-python-agent", "good")}
 # Its shred goes on sector by sector after an error, and libata retries each.
