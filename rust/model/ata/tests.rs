@@ -5,8 +5,8 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_ata_blocks))]
 mod suite {
     use crate::model::{
-        ata::{Block, Level, PasswordBlock, Role, Text},
-        tests::checks::*,
+        ata::{Level, PasswordBlock, Role, Text},
+        tests::prelude::*,
     };
 
     #[test]

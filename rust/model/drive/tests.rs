@@ -7,8 +7,7 @@ mod suite {
     use crate::model::{
         ata::*,
         features::{capacity::*, logs::*, sanitize::*, security::*, settings::*, smart::*},
-        tests::checks::*,
-        Access, Command, DataPhase,
+        tests::prelude::*,
     };
 
     fn decode(command: u8, feature: u16, count: u16, lba: u64) -> Command {

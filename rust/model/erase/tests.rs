@@ -4,7 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_fill))]
 mod suite {
-    use crate::model::{tests::checks::*, Fill};
+    use crate::model::tests::prelude::*;
 
     fn painted<const N: usize>(fill: Fill, position: u64) -> [u8; N] {
         let mut bytes = [0xee; N];

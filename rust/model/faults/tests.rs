@@ -4,13 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_faults))]
 mod suite {
-    use crate::{
-        model::{
-            tests::checks::*, util::parse, Bridge, DriveConfig, EraseFault, EraseFill, Fault,
-            FaultError, Faults, SenseFormat, Spec,
-        },
-        testing::TestPlatform,
-    };
+    use crate::model::{tests::prelude::*, util::parse};
     use core::fmt;
 
     type Change = fn(&mut Faults);

@@ -3,15 +3,7 @@
 //! The format of the state file.
 
 use super::{decode, encode, FormatError};
-use crate::{
-    model::{
-        ata::Text,
-        tests::{checks::*, facts::*, rig::*},
-        util::parse,
-        AbortReason, Crypto, PersistentState, TryVec,
-    },
-    testing::TestPlatform,
-};
+use crate::model::{ata::Text, tests::prelude::*, util::parse};
 
 /// A drive on which everything that is kept differs from the factory's.
 fn used_drive() -> Result<Rig> {
@@ -85,11 +77,7 @@ fn forged(file: &[u8], offset: usize, bytes: &[u8]) -> Result<Bytes> {
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_state_record))]
 mod suite {
     use super::*;
-    use crate::model::{
-        ata::Reset,
-        features::sanitize::{Method, Phase},
-        SecurityState,
-    };
+    use crate::model::features::sanitize::{Method, Phase};
 
     #[test]
     fn it_brings_back_the_drive_as_after_power_on() -> Result {

@@ -16,17 +16,26 @@ pub mod rig;
 pub mod test_drive;
 mod walk;
 
+/// What nearly every test uses.
+pub mod prelude {
+    pub use super::{checks::*, facts::*, rig::*};
+    pub use crate::model::{
+        ata::{Block, Reset, Taskfile},
+        util::keyword::Keyword,
+        *,
+    };
+    pub(crate) use crate::testing::TestPlatform;
+}
+
 /// The names with which a feature set lists its commands for the walk.
 pub mod walk_rows {
     pub use super::{
-        checks::taskfile,
+        prelude::*,
         reference::{
             Needs::*,
             Step,
             Step::{Free, Guarded},
             Transfer, SET_MAX, SET_MAX_EXT,
         },
-        rig::*,
     };
-    pub use crate::model::ata::Taskfile;
 }

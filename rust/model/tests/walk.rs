@@ -2,14 +2,13 @@
 
 //! Takes every step from every security state that a drive can reach, beside the reference.
 
-use super::{checks::*, facts::*, reference::*, rig::*};
+use super::{prelude::*, reference::*};
 use crate::{
     model::{
-        ata::{Block, Level, Role},
+        ata::{Level, Role},
         drive::{PreviousCommand, State},
-        Credential, Crypto, Heap, SecurityState, TryVec,
     },
-    testing::{let_others_run, TestPlatform},
+    testing::let_others_run,
 };
 
 /// The reference, and the drive's state that matched it.
@@ -176,7 +175,7 @@ fn check_passwords(place: &Place, earlier: Option<&Place>) -> Result {
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_security_walk))]
 mod suite {
     use super::*;
-    use crate::model::{ata::opcode, Command};
+    use crate::model::ata::opcode;
 
     /// Disabled: idle, armed or frozen. At either level: locked or unlocked, each also armed, or
     /// frozen.

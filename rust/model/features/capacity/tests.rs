@@ -25,12 +25,7 @@ pub const STEPS: &[Step] = &[
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_hidden_areas))]
 mod suite {
-    use crate::model::{
-        ata::{Reset, Taskfile},
-        tests::{checks::*, facts::*, rig::*},
-        util::keyword::Keyword,
-        AbortReason,
-    };
+    use crate::model::tests::prelude::*;
 
     const FULL: u64 = DEFAULT.sectors;
 

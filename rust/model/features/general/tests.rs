@@ -15,10 +15,7 @@ pub const STEPS: &[Step] = &[
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_buffer))]
 mod suite {
-    use crate::model::{
-        ata::Reset,
-        tests::{checks::*, facts::*, rig::*},
-    };
+    use crate::model::tests::prelude::*;
 
     #[test]
     fn it_gives_back_a_block_until_the_power_goes() -> Result {

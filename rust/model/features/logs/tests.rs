@@ -14,12 +14,7 @@ pub const STEPS: &[Step] = &[
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_logs))]
 mod suite {
-    use crate::model::{
-        ata::{Reset, Taskfile},
-        state_format::decode,
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason, Direction,
-    };
+    use crate::model::{state_format::decode, tests::prelude::*};
 
     #[test]
     fn every_log_in_a_directory_can_be_read_and_no_other() -> Result {

@@ -41,11 +41,7 @@ const fn one_sector(opcode: u8) -> Taskfile {
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_defects))]
 mod suite {
-    use crate::model::{
-        ata::Block,
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason, Direction,
-    };
+    use crate::model::tests::prelude::*;
 
     fn write(rig: &Rig, lba: u64) -> Reply {
         rig.give(taskfile(0x34, 0, 1, lba), &Block::zeroed())

@@ -26,7 +26,7 @@ pub const STEPS: &[Step] = &[
 #[test]
 fn only_an_active_locking_sp_wakes_early_and_it_saves_nothing(
 ) -> crate::model::tests::checks::Result {
-    use crate::{model::tests::checks::*, sim::SimulatedBackend};
+    use crate::{model::tests::prelude::*, sim::SimulatedBackend};
     use host::*;
 
     let backend = &mut SimulatedBackend::default();

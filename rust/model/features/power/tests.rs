@@ -16,11 +16,7 @@ pub const STEPS: &[Step] = &[
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_standby))]
 mod suite {
-    use crate::model::{
-        ata::Reset,
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason,
-    };
+    use crate::model::tests::prelude::*;
 
     fn idle(rig: &Rig, code: u16) -> Reply {
         rig.send(taskfile(0xe3, 0, code, 0))

@@ -13,13 +13,7 @@ pub const STEPS: &[Step] = &[
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_sanitize))]
 mod suite {
-    use crate::model::{
-        ata::{Reset, Taskfile},
-        erase::job::EraseState,
-        tests::{checks::*, facts::*, rig::*},
-        util::parse,
-        AbortReason, DriveConfig, EraseFault, Feature, SecurityState, SpecError,
-    };
+    use crate::model::{erase::job::EraseState, tests::prelude::*, util::parse};
 
     // The count of a reply.
     const FINISHED: u16 = 1 << 15;

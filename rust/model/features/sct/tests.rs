@@ -4,11 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_sct))]
 mod suite {
-    use crate::model::{
-        ata::{Block, Reset, Taskfile},
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason, Direction, EraseFault,
-    };
+    use crate::model::tests::prelude::*;
 
     const COMMAND: Taskfile = taskfile(0xb0, 0xd6, 1, 0xc2_4fe0);
     const STATUS: Taskfile = taskfile(0x2f, 0, 1, 0xe0);

@@ -6,14 +6,7 @@ mod erase_unit;
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_security_passwords))]
 mod suite {
-    use crate::{
-        model::{
-            ata::Reset,
-            tests::{checks::*, facts::*, rig::*},
-            AbortReason, Credential, Direction, Feature, SecurityState,
-        },
-        testing::TestPlatform,
-    };
+    use crate::model::tests::prelude::*;
 
     #[test]
     fn every_bit_of_a_password_counts() -> Result {

@@ -13,11 +13,7 @@ pub const STEPS: &[Step] = &[
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_settings))]
 mod suite {
-    use crate::model::{
-        ata::Reset,
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason,
-    };
+    use crate::model::tests::prelude::*;
 
     fn set(rig: &Rig, feature: u16, count: u16) -> Reply {
         rig.send(taskfile(0xef, feature, count, 0))

@@ -11,11 +11,7 @@ pub const STEPS: &[Step] = &[
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_smart))]
 mod suite {
-    use crate::model::{
-        ata::Block,
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason,
-    };
+    use crate::model::tests::prelude::*;
 
     #[test]
     fn each_real_drive_has_its_attributes_and_self_tests() -> Result {

@@ -2,11 +2,7 @@
 
 //! Drives that are made from another drive's IDENTIFY block.
 
-use crate::model::{
-    ata::Block,
-    tests::{checks::*, facts::*, rig::*},
-    DriveConfig,
-};
+use crate::model::tests::prelude::*;
 
 /// A made-up disk that is like no profile: 512e, at 3 Gb/s, with its write cache off.
 #[rustfmt::skip]
@@ -46,14 +42,10 @@ fn check_changes(rig: &Rig, block: &Block, words: &[(usize, u16)]) -> Result {
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_clones))]
 mod suite {
     use super::*;
-    use crate::{
-        model::{
-            ata::{Reset, Text},
-            identity::template::{self, TemplateError},
-            state_format::decode,
-            AbortReason, Feature, Interface, SpecError,
-        },
-        testing::TestPlatform,
+    use crate::model::{
+        ata::Text,
+        identity::template::{self, TemplateError},
+        state_format::decode,
     };
 
     #[test]

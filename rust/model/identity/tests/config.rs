@@ -4,10 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_config))]
 mod suite {
-    use crate::{
-        model::{tests::checks::*, DriveConfig, Feature, SpecError},
-        testing::TestPlatform,
-    };
+    use crate::model::tests::prelude::*;
 
     fn sized(size_mb: u64, sectors: u64, sector_size: u32) -> DriveConfig {
         DriveConfig {

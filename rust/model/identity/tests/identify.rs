@@ -2,7 +2,7 @@
 
 //! The data of IDENTIFY DEVICE.
 
-use crate::model::ata::Block;
+use crate::model::tests::prelude::*;
 use core::ops::Range;
 
 /// The first character of each pair is in the word's high byte.
@@ -20,12 +20,7 @@ fn bit(block: &Block, word: usize, bit: u8) -> bool {
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_identify))]
 mod suite {
     use super::*;
-    use crate::model::{
-        ata::Text,
-        tests::{checks::*, facts::*, rig::*},
-        util::keyword::Keyword,
-        Feature, Profile,
-    };
+    use crate::model::ata::Text;
 
     fn each_profile(test: impl Fn(&Facts, &Block) -> Result) -> Result {
         each(PROFILES, |facts| {

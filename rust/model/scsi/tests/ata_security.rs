@@ -5,10 +5,8 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_scsi_ata_security))]
 mod suite {
     use crate::model::{
-        ata::Reset,
         scsi::{tests::client::*, Outcome, Sense},
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason, Direction,
+        tests::prelude::*,
     };
 
     const IN: u8 = 0xa2;

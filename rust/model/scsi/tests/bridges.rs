@@ -6,8 +6,7 @@
 mod suite {
     use crate::model::{
         scsi::{tests::client::*, Request},
-        tests::checks::*,
-        Bridge, Direction, SenseFormat,
+        tests::prelude::*,
     };
 
     const BLOCK_ERASE: [u8; 10] = [0x48, 0x82, 0, 0, 0, 0, 0, 0, 0, 0];

@@ -5,10 +5,9 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_scsi_cdb))]
 mod suite {
     use crate::model::{
-        ata::{Span, Taskfile},
+        ata::Span,
         scsi::{pass_through::PassThrough, tests::client::decode, Request, Sense},
-        tests::checks::*,
-        Access, Direction,
+        tests::prelude::*,
     };
 
     /// A CDB whose other bytes hold their own offsets.

@@ -3,10 +3,9 @@
 //! Sends CDBs to a drive, and reads the sense data as a client does.
 
 use crate::model::{
-    ata::{Block, IdentifyBits},
+    ata::IdentifyBits,
     scsi::{execute, Outcome, Request, Sense, Target},
-    tests::{checks::*, rig::*},
-    Bridge, Buffer, Direction, Faults, SenseFormat,
+    tests::prelude::*,
 };
 use core::time::Duration;
 

@@ -5,10 +5,9 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_scsi_identity))]
 mod suite {
     use crate::model::{
-        ata::{Block, IdentifyData},
+        ata::IdentifyData,
         scsi::{identity::*, tests::client::*},
-        tests::{checks::*, facts::*, rig::*},
-        Direction,
+        tests::prelude::*,
     };
 
     fn identity(words: &[(usize, u16)]) -> Block {

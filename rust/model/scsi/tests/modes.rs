@@ -6,8 +6,7 @@
 mod suite {
     use crate::model::{
         scsi::{tests::client::*, Outcome, Sense},
-        tests::{checks::*, facts::*, rig::*},
-        SenseFormat,
+        tests::prelude::*,
     };
 
     const RECOVERY: [u8; 12] = [0x01, 10, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0];

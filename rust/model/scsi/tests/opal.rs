@@ -7,8 +7,7 @@ mod suite {
     use crate::model::{
         features::opal::tests::host::*,
         scsi::{tests::client::*, Outcome},
-        tests::{checks::*, facts::*, rig::*},
-        Bridge, Direction,
+        tests::prelude::*,
     };
 
     const LIST: [u8; 12] = [0xa2, 0, 0, 0, 0, 0, 0, 0, 0, 16, 0, 0];

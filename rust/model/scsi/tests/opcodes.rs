@@ -11,8 +11,7 @@ mod suite {
             opcode::{service_action, ROWS},
             tests::client::*,
         },
-        tests::{checks::*, facts::*, rig::*},
-        Bridge, Direction,
+        tests::prelude::*,
     };
 
     /// The start of some CDBs of each command. The rest of each is zeros.

@@ -6,8 +6,7 @@
 mod suite {
     use crate::model::{
         scsi::{tests::client::*, Outcome},
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason, Direction,
+        tests::prelude::*,
     };
 
     #[test]

@@ -5,10 +5,8 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_scsi_sanitize))]
 mod suite {
     use crate::model::{
-        ata::Reset,
         scsi::{poll_sanitize, tests::client::*, Outcome},
-        tests::{checks::*, facts::*, rig::*},
-        Direction, EraseFault,
+        tests::prelude::*,
     };
 
     const IMMED: u8 = 0x80;

@@ -7,8 +7,8 @@ mod suite {
     use crate::model::{
         ata::Registers,
         scsi::{tests::client::joined, Sense},
-        tests::checks::*,
-        SenseFormat::{self, Descriptor, Fixed, FixedOld},
+        tests::prelude::*,
+        SenseFormat::{Descriptor, Fixed, FixedOld},
     };
 
     const ABORTED: Registers = Registers {

@@ -2,7 +2,7 @@
 
 //! The parsers of what users write to sysfs and configfs.
 
-use crate::model::{tests::checks::*, util::parse::ParseError};
+use crate::model::{tests::prelude::*, util::parse::ParseError};
 
 /// Checks for a refusal whose cause has `words` in it.
 #[track_caller]
@@ -17,15 +17,7 @@ fn refused<T>(parsed: Result<T, ParseError<'_>>, words: &str) -> Result {
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_parse))]
 mod suite {
     use super::*;
-    use crate::{
-        model::{
-            ata::Reset,
-            tests::{facts::DEFAULT, rig::*},
-            util::parse,
-            DriveConfig, FeatureChanges,
-        },
-        testing::TestPlatform,
-    };
+    use crate::model::util::parse;
 
     #[test]
     fn a_keyword_takes_any_case_and_line_end() -> Result {

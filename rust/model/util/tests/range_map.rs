@@ -4,10 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_range_map))]
 mod suite {
-    use crate::{
-        model::{tests::checks::*, RangeError, RangeMap},
-        testing::TestPlatform,
-    };
+    use crate::model::tests::prelude::*;
     use core::ops::Range;
 
     const LEN: u64 = 40;

@@ -4,11 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_overlay))]
 mod suite {
-    use crate::model::{
-        ata::{Block, Reset},
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason,
-    };
+    use crate::model::tests::prelude::*;
 
     /// DCO SET of what DCO IDENTIFY gave, without the `bits` of a `word`.
     fn remove(rig: &Rig, word: usize, bits: u16) -> Result<Reply> {

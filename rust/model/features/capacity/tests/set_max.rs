@@ -4,11 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_set_max))]
 mod suite {
-    use crate::model::{
-        ata::{Reset, Taskfile},
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason,
-    };
+    use crate::model::tests::prelude::*;
 
     const SET: Taskfile = taskfile(0xf9, 1, 1, 0);
     const LOCK: Taskfile = taskfile(0xf9, 2, 0, 0);

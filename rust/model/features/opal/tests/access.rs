@@ -5,9 +5,8 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_opal_access))]
 mod suite {
     use crate::model::{
-        ata::{Block, Reset},
         features::opal::{tests::host::*, OpalState},
-        tests::{checks::*, rig::*},
+        tests::prelude::*,
     };
 
     #[test]

@@ -6,8 +6,7 @@
 mod suite {
     use crate::model::{
         features::opal::{tests::host::*, OpalState},
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason, DriveConfig, Feature, SpecError,
+        tests::prelude::*,
     };
 
     #[test]

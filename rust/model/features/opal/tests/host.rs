@@ -2,12 +2,7 @@
 
 //! A host that speaks Opal, with no code of the drive's.
 
-use crate::model::{
-    ata::{Block, Taskfile},
-    features::opal::OpalState,
-    tests::{checks::*, facts::SED, rig::*},
-    DriveConfig,
-};
+use crate::model::{features::opal::OpalState, tests::prelude::*};
 use core::{cell::Cell, ops::Deref};
 
 pub const MANAGER: u64 = 0xff;

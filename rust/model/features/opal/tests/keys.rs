@@ -5,11 +5,9 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_opal_keys))]
 mod suite {
     use crate::model::{
-        ata::Reset,
         erase::job::EraseState,
         features::opal::{tests::host::*, OpalState},
-        tests::{checks::*, rig::*},
-        EraseFault, Extents,
+        tests::prelude::*,
     };
 
     const NOISE: Option<u32> = None;

@@ -5,10 +5,9 @@
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_opal_locks))]
 mod suite {
     use crate::model::{
-        ata::{Block, Reset, Span},
+        ata::Span,
         features::opal::{tests::host::*, OpalState},
-        tests::{checks::*, rig::*},
-        AbortReason, Access, AtaDrive, Direction, Feature,
+        tests::prelude::*,
     };
 
     /// The first sector past the MBR table's 128 MiB.

@@ -4,12 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_opal_packets))]
 mod suite {
-    use crate::model::{
-        ata::{Block, Reset},
-        features::opal::tests::host::*,
-        tests::{checks::*, rig::*},
-        AbortReason, Direction,
-    };
+    use crate::model::{features::opal::tests::host::*, tests::prelude::*};
 
     #[test]
     fn discovery_has_the_standards_layout() -> Result {

@@ -4,14 +4,10 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_opal_persistence))]
 mod suite {
-    use crate::{
-        model::{
-            features::opal::{tests::host::*, OpalState},
-            state_format::{decode, FormatError},
-            tests::{checks::*, rig::*},
-            Crypto,
-        },
-        testing::TestPlatform,
+    use crate::model::{
+        features::opal::{tests::host::*, OpalState},
+        state_format::{decode, FormatError},
+        tests::prelude::*,
     };
 
     // Where Documentation/state-file.md has them.

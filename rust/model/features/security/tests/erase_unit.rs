@@ -4,13 +4,7 @@
 
 #[cfg_attr(secata_kunit, crate::testing::kunit_tests(secata_erase_unit))]
 mod suite {
-    use crate::model::{
-        ata::Reset,
-        erase::job::EraseState,
-        tests::{checks::*, facts::*, rig::*},
-        AbortReason, AtaDrive, CommandContext, Direction, EraseFault, EraseFill, Feature,
-        SecurityState,
-    };
+    use crate::model::{erase::job::EraseState, tests::prelude::*};
 
     const FULL: u64 = DEFAULT.sectors;
     const GONE: Option<u32> = Some(0);
