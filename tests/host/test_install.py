@@ -87,7 +87,9 @@ def test_it_builds_for_a_kernel_without_libata(source, tree, tmp_path):
         options = plain / "include/generated" / name
         options.write_text(re.sub(r".*CONFIG_(ATA|SATA_HOST)(_MODULE)?\b.*\n", "",
                                   options.read_text()))
-    result = run("make", f"KDIR={plain}", "CONFIG_DEBUG_INFO_BTF_MODULES=", cwd=source)
+    # Kbuild has its own copy of the options, in the include/config that both trees share.
+    result = run("make", f"KDIR={plain}", "CONFIG_DEBUG_INFO_BTF_MODULES=", "CONFIG_ATA=",
+                 cwd=source)
     assert result.returncode == 0 and "warning" not in result.stderr, result.stderr
     module = (source / "secata.ko").read_bytes()
     assert b"needs a kernel with CONFIG_ATA" in module and b"ata_host_activate" not in module
