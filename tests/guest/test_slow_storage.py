@@ -12,7 +12,7 @@ import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import noise
+from support.drive import WRITE_ONLY, noise
 from support.marks import both_attachments, on_libata
 from support.system import MIB, fails, in_background, load, run, wait_for
 
@@ -64,7 +64,7 @@ def drive(make_drive, server, image):
 def use_sysfs(drive):
     folder = drive.sysfs
     files = [path for pattern in ("*", "security/*", "erase/*", "faults/*")
-             for path in folder.glob(pattern) if path.is_file() and path.name != "reset"]
+             for path in folder.glob(pattern) if path.is_file() and path.name not in WRITE_ONLY]
     values = {str(path.relative_to(folder)): path.read_text().strip() for path in files}
     for name in values:
         if name.startswith("faults/") and name != "faults/bad_sectors":
