@@ -13,6 +13,7 @@ SG_IO_HEADER = struct.Struct("iiBBHIPPPIIiPBBBBHHiII0P")
 SG_INFO_CHECK = 1
 TIMEOUT_MS = 60_000
 BLOCK_BYTES = 512
+SET_MAX_TRIES = 10
 SECURITY_PROTOCOL = struct.Struct(">BBH2xI2x")
 
 # SG_IO's direction, then bytes 1 and 2 of ATA PASS-THROUGH (16): the protocol and the transfer.
@@ -55,7 +56,17 @@ class AtaPort:
         last = sectors - 1
         if has_amac:
             self._send("SET ACCESSIBLE MAX ADDRESS", 0x78, feature=1, lba=last, extend=True)
-        elif has_48_bit:
+            return
+        # Any command between the two spoils the pair, and udev and udisks probe each new disk.
+        for tries_left in reversed(range(SET_MAX_TRIES)):
+            try:
+                return self._set_max(last, has_48_bit)
+            except Failure as failure:
+                if not tries_left or not str(failure).endswith("out-of-sequence"):
+                    raise
+
+    def _set_max(self, last: int, has_48_bit: bool) -> None:
+        if has_48_bit:
             self._send("READ NATIVE MAX ADDRESS EXT", 0x27, extend=True)
             self._send("SET MAX ADDRESS EXT", 0x37, count=1, lba=last, extend=True)
         else:
