@@ -45,6 +45,7 @@ impl CommandContext {
 
     /// Makes the context for a command that could not end before the machine sleeps. The command
     /// aborts with nothing done.
+    #[cfg(any(test, secata_kunit, secata_libata))]
     pub fn too_late(taskfile: &Taskfile) -> Self {
         Self {
             is_too_late: true,
