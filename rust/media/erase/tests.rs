@@ -228,14 +228,14 @@ mod suite {
     }
 
     #[test]
-    fn what_is_spared_or_past_the_end_stays() -> Result {
+    fn what_is_skipped_or_past_the_end_stays() -> Result {
         let starts = [MIB, MIB + 512];
         each(
             [(MIB + 512, GIB), (GIB, MIB + 512)],
-            |(bytes, spare_from)| {
+            |(bytes, skip_from)| {
                 let mut store = store_with_data(GIB, &starts)?;
                 let sweep = Sweep {
-                    spare_from,
+                    skip_from,
                     passes: 2,
                     ..zeros(bytes)
                 };

@@ -80,7 +80,7 @@ impl<P: Platform> Model<P> {
         position: u64,
     ) {
         let faults = backend.faults();
-        sweep.spare_from = match faults.erase {
+        sweep.skip_from = match faults.erase {
             EraseFault::SkipAll => 0,
             EraseFault::SkipHidden => self.spec.bytes(self.state.capacity.host()),
             EraseFault::SkipLast => sweep.bytes.saturating_sub(1 << 20),

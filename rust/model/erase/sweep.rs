@@ -13,7 +13,7 @@ pub struct Sweep {
     /// The length of a pass. Never zero.
     pub bytes: u64,
     /// The byte from which a fault makes each pass leave the data, though it still takes its time.
-    pub spare_from: u64,
+    pub skip_from: u64,
     /// The bytes to erase. The sweep leaves whatever lies between them.
     pub extents: Extents,
     pub passes: u64,
@@ -29,7 +29,7 @@ pub struct Stretch {
     /// The position at which the pass starts.
     pub base: u64,
     pub bytes: Range<u64>,
-    /// `None` if the data is spared.
+    /// `None` if the data is left as it is.
     pub fill: Option<Fill>,
 }
 
@@ -47,7 +47,7 @@ impl Sweep {
         let bytes = extents.hull().end;
         Self {
             bytes,
-            spare_from: bytes,
+            skip_from: bytes,
             extents,
             passes: 1,
             fill,
@@ -79,7 +79,7 @@ impl Sweep {
         let start = position - base;
         let end = goal.saturating_sub(base).min(self.bytes).max(start);
         let extent = self.extents.iter().find(|extent| extent.end > start);
-        let (end, fill) = match extent.filter(|_| start < self.spare_from) {
+        let (end, fill) = match extent.filter(|_| start < self.skip_from) {
             None => (end, None),
             Some(extent) if start < extent.start => (end.min(extent.start), None),
             Some(extent) => {
@@ -89,7 +89,7 @@ impl Sweep {
                 } else {
                     self.fill
                 };
-                (end.min(extent.end).min(self.spare_from), Some(fill))
+                (end.min(extent.end).min(self.skip_from), Some(fill))
             }
         };
         Stretch {

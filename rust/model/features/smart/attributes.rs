@@ -9,7 +9,7 @@ use crate::model::{
 };
 
 /// With this many reallocated sectors, the drive predicts its failure.
-const SPARE_SECTORS: u64 = 2048;
+const MAX_REALLOCATED: u64 = 2048;
 const REALLOCATED: u8 = 5;
 /// The drive's temperature in degrees Celsius. It never changes.
 pub const TEMPERATURE: u8 = 30;
@@ -70,14 +70,14 @@ impl Attributes<'_> {
         }
     }
 
-    /// The normalised value. Only attribute 5 wears, and it meets its threshold as the spare
-    /// sectors run out.
+    /// The normalised value. Only attribute 5 wears, and it meets its threshold at
+    /// [`MAX_REALLOCATED`].
     fn value(&self, attribute: &Attribute) -> u8 {
         if attribute.id != REALLOCATED {
             return attribute.value;
         }
         let range = u64::from(attribute.value - attribute.threshold);
-        let wear = self.raw(REALLOCATED).min(SPARE_SECTORS) * range / SPARE_SECTORS;
+        let wear = self.raw(REALLOCATED).min(MAX_REALLOCATED) * range / MAX_REALLOCATED;
         attribute.value - wear as u8
     }
 
