@@ -54,7 +54,7 @@ pub(super) fn clear(data: &DeviceData, text: &[u8]) -> Result<(), Refusal> {
 }
 
 fn show_bad_sectors(data: &DeviceData, out: &mut dyn fmt::Write) -> fmt::Result {
-    // A sysfs file has one page, and the longest range has 24 characters.
+    // A sysfs file has one page, and the longest range has 26 characters.
     const ROOM: u32 = 4096 - 32;
     let width = |number: u64| number.checked_ilog10().unwrap_or(0) + 2;
     let area = data.drive.system_area();

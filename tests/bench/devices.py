@@ -16,7 +16,7 @@ from secata.drives import BLOCK, CONFIGFS
 from .data import MIB
 
 CPUS = os.cpu_count() or 1
-LARGEST_MB = 16 << 20
+LARGEST_MB = 256 << 20
 
 # Makes a disk of so many MiB, and gives its path.
 Device = Callable[[int], AbstractContextManager[str]]

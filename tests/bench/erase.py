@@ -115,8 +115,9 @@ def scattered(plan: Plan) -> Table:
 
 def by_size(plan: Plan) -> Table:
     small_mb, large_mb = 400 // plan.shrink, 4096 // plan.shrink
-    # As much as the small drive has, in 16 runs, one in each TiB.
-    spread = [(tib << 40) + offset for tib in range(16) for offset in data.in_order(small_mb // 16)]
+    # As much as the small drive has, in 16 runs, evenly spaced.
+    spread = [(tib << 40) + offset
+              for tib in range(0, 256, 16) for offset in data.in_order(small_mb // 16)]
     with ExitStack() as stack:
         small, large, sparse = (
             Disk(stack.enter_context(devices.secata(size_mb)), offsets)
@@ -129,11 +130,11 @@ def by_size(plan: Plan) -> Table:
         samples = plan.measure({
             "4 GiB": large.erase_unit,
             "400 MiB": small.erase_unit,
-            "400 MiB in 16 TiB": sparse.erase_unit,
+            "400 MiB in 256 TiB": sparse.erase_unit,
         }, 6, partial(filled, small, large, sparse, writers=CPUS))
     table = Table("erase-size: speeds on a small, a large and a sparse drive", samples, "MiB/s")
     table.ratio("400 MiB", "4 GiB", at_least=0.77, at_most=1.3)
-    table.ratio("400 MiB in 16 TiB", "400 MiB", at_least=0.67)
+    table.ratio("400 MiB in 256 TiB", "400 MiB", at_least=0.67)
     return table
 
 

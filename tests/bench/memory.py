@@ -77,7 +77,7 @@ def memory(plan: Plan) -> Table:
         empty.append(empty_drive_mb())
         ordered.append(fill_and_erase(size_mb, list(data.in_order(size_mb)), data.MIB))
         scattered.append(fill_and_erase(size_mb, a_tenth, PAGE))
-    rows = [Row("an empty drive of 16 TiB", empty, "MiB", at_most=2)]
+    rows = [Row("an empty drive of 256 TiB", empty, "MiB", at_most=1)]
     for label, results, target in (
         ("filled in order", ordered, 1.05),
         ("a random tenth of its 4 KiB blocks", scattered, 3),

@@ -117,7 +117,7 @@ def test_sector_sizes(make_drive, logical, physical, word_106):
 
 @pytest.mark.parametrize("name, values, valid", [
     ("profile", ["7k201", ""], "one of " + ", ".join(PROFILES)),
-    ("size_mb", [16 * MIB + 1, "-1", "1G", 1 << 64], "a number from 0 to 16777216"),
+    ("size_mb", [256 * MIB + 1, "-1", "1G", 1 << 64], "a number from 0 to 268435456"),
     ("sector_size", [1024, 0, 520], "512 or 4096"), ("physical_sector_size", [8192], "512 or 4096"),
     ("model", ["m" * 41, "modèle"], "printable ASCII of at most 40 characters"),
     ("serial", ["s" * 21, "a\x01b"], "printable ASCII of at most 20 characters"),

@@ -49,8 +49,8 @@ def test_the_workers_are_dealt_out_over_all_cpus(drive, tmp_path):
 
 
 @pytest.mark.debug
-def test_16_tib_with_little_data_is_erased_within_an_ordinary_timeout(make_drive):
-    drive = make_drive(size_mb=16 * MIB)
+def test_256_tib_with_little_data_is_erased_within_an_ordinary_timeout(make_drive):
+    drive = make_drive(size_mb=256 * MIB)
     offsets = [0, 4 * GIB - 2048, 2048 * GIB - 2048, drive.size - 4096]
     for offset in offsets:
         drive.pwrite(offset, noise(4096, offset))

@@ -73,7 +73,7 @@ def test_the_digits_may_come_with_a_newline_without_one_or_before_one(describe, 
     (lambda block: b"\1" + block[1:], "fails its checksum"),
     (lambda block: changed(block, {0: 0x8580}), "ATAPI"),
     (lambda block: changed(block, {106: 0x5000, 117: 260}), "logical sectors of 520 bytes"),
-    (lambda block: changed(block, {102: 9}), "to 16 TiB")])
+    (lambda block: changed(block, {102: 129}), "to 256 TiB")])
 def test_a_bad_block_is_refused_and_the_last_one_stays(describe, original, kernel_log, spoil,
                                                        cause):
     drive = describe(identify=original.hex())

@@ -35,7 +35,7 @@ def test_each_drive_has_a_port_a_disk_and_a_generic_device(make_drive):
 @on_libata
 @pytest.mark.parametrize("profile, size_mb, sectors", [
     ("t7k500", 0, 976_773_168), ("5k160", 0, 156_301_488), ("40gn", 131072, 1 << 28),
-    ("acs4", 16 * MIB, 1 << 35)])
+    ("acs4", 256 * MIB, 1 << 39)])
 def test_libata_reaches_the_last_sectors(make_drive, profile, size_mb, sectors):
     drive, data = make_drive(profile, size_mb=size_mb), noise(4096)
     assert drive.size == sectors * 512

@@ -63,17 +63,17 @@ def test_memory_is_returned(make_drive, release):
     wait_for(lambda: before - available_memory() < SLACK, "the memory", timeout=10)
 
 
-def test_empty_drives_cost_under_2_mib_each_even_when_read(make_drive):
+def test_empty_drives_cost_under_1_mib_each_even_when_read(make_drive):
     before = available_memory()
     for _ in range(16):
-        make_drive(size_mb=16 * MIB).pread(GIB, 4 * MIB)
-    assert before - available_memory() < 16 * 2 * MIB
+        make_drive(size_mb=256 * MIB).pread(GIB, 4 * MIB)
+    assert before - available_memory() < 16 * MIB
 
 
 @pytest.mark.parametrize("command", [ata.overwrite(0x55AA55AA), ata.CRYPTO_SCRAMBLE],
                          ids=["pattern", "noise"])
 def test_filling_a_sparse_drive_allocates_nothing(make_drive, command):
-    drive = make_drive(size_mb=16 * MIB)
+    drive = make_drive(size_mb=256 * MIB)
     before = available_memory()
     drive.sanitize(command)
     assert any(drive.pread(drive.size - 512))

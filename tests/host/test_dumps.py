@@ -211,7 +211,7 @@ def test_decoded_text_that_is_cut_short_is_refused():
     ({0: 0x85C0}, "ATAPI"),
     ({49: 0x0D00}, "without LBA"),
     ({100: (0, 0, 0, 0), 60: (0, 0)}, "size of 0 sectors"),
-    ({100: made.split((1 << 35) + 1, 4)}, "size of 34359738369 sectors"),
+    ({100: made.split((1 << 39) + 1, 4)}, "size of 549755813889 sectors"),
     ({105: (8, 0x5000), 117: 260}, "logical sector size of 520"),
     ({105: (8, 0x6005)}, "physical sector size of 16384"),
 ])
@@ -221,7 +221,7 @@ def test_a_drive_that_secata_cannot_be_is_refused(changes, cause):
 
 
 @pytest.mark.parametrize("changes", [
-    {0: 0x848A}, {100: made.split(1 << 35, 4)}, {100: (0, 0, 0, 0)}, {105: (8, 0xFFFF)},
+    {0: 0x848A}, {100: made.split(1 << 39, 4)}, {100: (0, 0, 0, 0)}, {105: (8, 0xFFFF)},
 ])
 def test_a_drive_at_the_edge_is_taken(changes):
     assert load(block(changes)).block == block(changes)

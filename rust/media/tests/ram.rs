@@ -99,11 +99,11 @@ mod suite {
 
     #[test]
     fn no_two_addresses_share_a_sector() -> Result {
-        let store = Store::new(16 * TIB, MIB)?;
-        each(9..44, |bit| store.write(1 << bit, &[bit; 512]))?;
-        each(9..44, |bit| check_eq(store.byte_at(1 << bit), Some(bit)))?;
+        let store = Store::new(256 * TIB, MIB)?;
+        each(9..48, |bit| store.write(1 << bit, &[bit; 512]))?;
+        each(9..48, |bit| check_eq(store.byte_at(1 << bit), Some(bit)))?;
         check_eq(
-            [0, 16 * TIB - 512].map(|start| store.byte_at(start)),
+            [0, 256 * TIB - 512].map(|start| store.byte_at(start)),
             [Some(0); 2],
         )
     }

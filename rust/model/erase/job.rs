@@ -129,9 +129,11 @@ impl EraseRecord {
 
     /// How far `position` is, out of FFFFh.
     pub(in crate::model) fn progress(&self, position: u64) -> u16 {
-        // A position has at most 48 bits.
-        let scaled = position * 0xffff;
-        let progress = self.sweep.and_then(|sweep| scaled.checked_div(sweep.end()));
+        // In bytes, 16 passes over the largest drive would overflow.
+        let scaled = position / 512 * 0xffff;
+        let progress = self
+            .sweep
+            .and_then(|sweep| scaled.checked_div(sweep.end() / 512));
         progress.unwrap_or(0) as u16
     }
 }

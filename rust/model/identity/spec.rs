@@ -29,7 +29,7 @@ pub struct Spec {
 }
 
 impl Spec {
-    pub const MAX_BYTES: u64 = 16 << 40;
+    pub const MAX_BYTES: u64 = 256 << 40;
     pub const SECTOR_SIZES: [u32; 2] = [512, 4096];
 
     pub fn has(&self, feature: Feature) -> bool {

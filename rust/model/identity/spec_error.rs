@@ -64,7 +64,7 @@ impl fmt::Display for SpecError {
                 f,
                 "physical_sector_size {physical} is smaller than the logical sector_size {logical}"
             ),
-            Self::Size => write!(f, "the size must be from one sector to 16 TiB"),
+            Self::Size => write!(f, "the size must be from one sector to 256 TiB"),
             Self::AmacWithHpa => write!(
                 f,
                 "features: amac replaces hpa and dco, and cannot stand beside them"

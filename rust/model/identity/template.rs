@@ -33,7 +33,7 @@ impl fmt::Display for TemplateError {
             ),
             Self::Size { sectors } => write!(
                 f,
-                "the block has {sectors} sectors; the size must be from one sector to 16 TiB"
+                "the block has {sectors} sectors; the size must be from one sector to 256 TiB"
             ),
         }
     }

@@ -61,7 +61,7 @@ impl SimulatedBackend {
 
     fn fill_some(&mut self, bytes: &mut Range<u64>, fill: Fill) -> Result<(), AbortReason> {
         self.medium_call()?;
-        // Half of a long range, so that 16 TiB take few calls.
+        // Half of a long range, so that 256 TiB take few calls.
         let piece = ZEROING_PIECE.max((bytes.end - bytes.start) / 1024 * 512);
         let end = bytes.end.min(bytes.start + piece);
         self.sectors.fill(bytes.start..end, fill);

@@ -338,7 +338,7 @@ mod suite {
                 };
                 check_eq(kept.state.security.state(), SecurityState::Locked)?;
                 check((1..=kept.spec.sectors).contains(&kept.state.capacity.host()))?;
-                check(kept.spec.bytes(kept.spec.sectors) <= 16 * TIB)
+                check(kept.spec.bytes(kept.spec.sectors) <= 256 * TIB)
             })
         })
     }

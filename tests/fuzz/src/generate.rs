@@ -78,7 +78,7 @@ pub fn identify(input: &mut Input<'_>) -> Block {
 pub fn config(input: &mut Input<'_>) -> DriveConfig {
     let mut config = DriveConfig {
         profile: Some(input.pick(Keyword::ALL)),
-        size_mb: input.mostly(&[1, 0, 3, 200_000, 16 << 20], 4),
+        size_mb: input.mostly(&[1, 0, 3, 200_000, 256 << 20], 4),
         ..Default::default()
     };
     (config.sector_size, config.physical_sector_size) =

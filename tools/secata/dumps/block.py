@@ -11,7 +11,7 @@ SIGNATURE = 0xA5
 VALID = 0x4000  # Bits 15 and 14 of a word that says it is in use.
 COMPACT_FLASH = (0x848A, 0x844A)
 SECTOR_SIZES = (512, 4096)
-MAX_CAPACITY = 16 << 40
+MAX_CAPACITY = 256 << 40
 # Enough of a block to know it by: its strings, and words 47 to 49.
 HEAD_BYTES = 100
 SERIAL, REV, MODEL = slice(20, 40), slice(46, 54), slice(54, 94)
@@ -171,5 +171,5 @@ def check(block: bytes) -> None:
     if not words.has_possible_size:
         raise Failure(
             f"has a size of {words.sectors} sectors, and secata's drives have from 1 sector to"
-            " 16 TiB: give --size or --sectors"
+            " 256 TiB: give --size or --sectors"
         )

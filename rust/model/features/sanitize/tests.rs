@@ -61,13 +61,13 @@ mod suite {
 
     #[test]
     fn sixteen_passes_over_the_largest_drive_need_no_memory() -> Result {
-        let rig = Rig::with(&DEFAULT, |config| config.size_mb = 16 * TIB / MIB)?;
+        let rig = Rig::with(&DEFAULT, |config| config.size_mb = 256 * TIB / MIB)?;
         complete(&rig, overwrite(7, 0))?;
-        check_eq(rig.peek([0, 16 * TIB / 512 - 1]), [Some(7); 2])?;
+        check_eq(rig.peek([0, 256 * TIB / 512 - 1]), [Some(7); 2])?;
         let status = rig.erase_status();
         check_eq(
             [status.sectors_done, status.sectors_total],
-            [16 * TIB / 512; 2],
+            [256 * TIB / 512; 2],
         )
     }
 
@@ -158,12 +158,12 @@ mod suite {
 
     #[test]
     fn progress_is_out_of_ffff() -> Result {
-        let rig = Rig::with(&DEFAULT, |config| config.size_mb = 16 * TIB / MIB)?;
+        let rig = Rig::with(&DEFAULT, |config| config.size_mb = 256 * TIB / MIB)?;
         // So slow that it stays where it is put.
         rig.set_erase_rate(1);
-        rig.send(overwrite(7, 4)).done()?;
+        rig.send(overwrite(7, 16)).done()?;
         rig.power_off();
-        rig.set_erase_position(16 * TIB);
+        rig.set_erase_position(4 * 256 * TIB);
         rig.power_on()?;
         let reply = rig.send(SANITIZE_STATUS).done()?;
         check_eq((reply.count, reply.lba), (RUNNING, 0xffff / 4))

@@ -29,7 +29,7 @@ mod suite {
             ((1, 256, 4096, 0), Ok(256)),
             ((0, 8, 512, 4096), Ok(8)),
             ((0, 1 << 32, 4096, 0), Ok(1 << 32)),
-            ((0, (1 << 32) + 1, 4096, 0), Err(SpecError::Size)),
+            ((0, (1 << 36) + 1, 4096, 0), Err(SpecError::Size)),
             ((0, u64::MAX, 512, 0), Err(SpecError::Size)),
             ((1, 2047, 512, 0), Err(SpecError::TwoSizes)),
             ((0, 7, 512, 4096), Err(other_image)),

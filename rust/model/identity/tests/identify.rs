@@ -139,15 +139,15 @@ mod suite {
 
     #[test]
     fn sizes_count_logical_sectors() -> Result {
-        // Word 106, the words in a sector where that is not 256, and the sectors in 16 TiB.
+        // Word 106, the words in a sector where that is not 256, and the sectors in 256 TiB.
         let cases = [
-            (512, 512, 0x4000, 0, 1 << 35),
-            (512, 4096, 0x6003, 0, 1 << 35),
-            (4096, 4096, 0x5000, 2048, 1 << 32),
+            (512, 512, 0x4000, 0, 1 << 39),
+            (512, 4096, 0x6003, 0, 1 << 39),
+            (4096, 4096, 0x5000, 2048, 1 << 36),
         ];
         each(cases, |(logical, physical, sizes, words, sectors)| {
             let rig = Rig::with(&DEFAULT, |config| {
-                config.size_mb = 16 * TIB / MIB;
+                config.size_mb = 256 * TIB / MIB;
                 config.sector_size = Some(logical);
                 config.physical_sector_size = Some(physical);
             })?;
