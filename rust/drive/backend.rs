@@ -66,8 +66,8 @@ impl Medium for Backend<'_> {
         let Data::Out(source) = from else {
             return Err(AbortReason::Malformed);
         };
-        let media = &self.drive.io.close().media;
-        let written = media.write(bytes.clone(), source, Context::Worker);
+        let media = &mut self.drive.io.close().media;
+        let written = media.write(bytes.clone(), source);
         Ok(written.map_err(|error| self.drive.failed_write(media, &bytes, error))?)
     }
 
@@ -117,11 +117,11 @@ impl Medium for Backend<'_> {
 
 impl Backend<'_> {
     fn with_table(
-        &self,
+        &mut self,
         verb: &str,
-        work: impl FnOnce(&TableStorage) -> Result,
+        work: impl FnOnce(&mut TableStorage) -> Result,
     ) -> Result<(), AbortReason> {
-        let done = self.mbr_table.as_ref().ok_or(ENOENT).and_then(work);
+        let done = self.mbr_table.as_mut().ok_or(ENOENT).and_then(work);
         Ok(done.map_err(|error| self.drive.failed_to(fmt!("{verb} its shadow MBR"), error))?)
     }
 }

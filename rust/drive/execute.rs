@@ -40,7 +40,10 @@ impl Drive {
             _ if bytes.end > io.limit => return false,
             Data::None => return false,
             Data::In(sink) => ("read", io.media.read(bytes.clone(), sink, context)),
-            Data::Out(source) => ("write", io.media.write(bytes.clone(), source, context)),
+            Data::Out(source) => (
+                "write",
+                io.media.write_shared(bytes.clone(), source, context),
+            ),
         };
         match (result, context, &io.media) {
             (Ok(()), ..) => io.count(io.cpu(), data.direction(), bytes.end - bytes.start),

@@ -43,10 +43,10 @@ impl TableStorage {
     }
 
     /// Returns when they are durable.
-    pub(super) fn write(&self, offset: u64, bytes: &[u8]) -> Result {
+    pub(super) fn write(&mut self, offset: u64, bytes: &[u8]) -> Result {
         let (range, source) = (offset..offset + bytes.len() as u64, &mut Source::new(bytes));
         match self {
-            Self::Ram(ram) => ram.write(range, source, Context::Worker),
+            Self::Ram(ram) => ram.write(range, source),
             Self::File(file) => file.write(range, source).and_then(|()| file.sync()),
         }
     }

@@ -38,15 +38,16 @@ impl Media {
         }
     }
 
+    /// Writes beside other readers and writers. If that fails, [`Self::write`] may still succeed.
     #[inline(always)]
-    pub(crate) fn write(
+    pub(crate) fn write_shared(
         &self,
         range: Range<u64>,
         source: &mut Source<'_>,
         context: Context,
     ) -> Result {
         match self {
-            Self::Ram(ram) => ram.write(
+            Self::Ram(ram) => ram.write_shared(
                 range,
                 source,
                 match context {
@@ -55,6 +56,13 @@ impl Media {
                 },
             ),
             Self::Image(_) if context == Context::Submitter => Err(EAGAIN),
+            Self::Image(image) => image.file().write(range, source),
+        }
+    }
+
+    pub(crate) fn write(&mut self, range: Range<u64>, source: &mut Source<'_>) -> Result {
+        match self {
+            Self::Ram(ram) => ram.write(range, source),
             Self::Image(image) => image.file().write(range, source),
         }
     }
@@ -114,7 +122,7 @@ impl Media {
         for copy in buffer.chunks_exact_mut(sector.len()) {
             copy.copy_from_slice(sector);
         }
-        self.write(piece.clone(), &mut Source::new(&buffer), Context::Worker)?;
+        self.write(piece.clone(), &mut Source::new(&buffer))?;
         range.start = piece.end;
         Ok(())
     }

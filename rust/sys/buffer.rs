@@ -3,7 +3,7 @@
 //! The data of a command, read or written front to back.
 //!
 //! A block request's pages may belong to a running process, so Rust never gets a reference to
-//! them. They are only copied, by the kernel's `memcpy`.
+//! them. They are only copied or searched, through raw pointers.
 
 use super::{
     compat::{bvec_done, zeroed_bytes},
@@ -24,6 +24,7 @@ use kernel::{bindings, prelude::*};
 ///
 /// `left` bytes are valid for `'a`: `run` bytes at `at`, then `bio_left` bytes in the vectors
 /// from `next_vec` on, then the rest in the bios from `next_bio` on.
+#[derive(Clone)]
 pub(super) struct Cursor<'a> {
     left: usize,
     at: *mut u8,
@@ -165,7 +166,23 @@ impl Cursor<'_> {
     }
 }
 
+/// Whether the `len` bytes at `start` are all zero. They may be changing meanwhile.
+///
+/// # Safety
+///
+/// `start` must be valid for reading `len` initialised bytes.
+#[inline(always)]
+pub(super) unsafe fn is_zeros(start: *const u8, len: usize) -> bool {
+    // SAFETY: Neither read goes past `len` bytes. The first byte settles nearly every case, and so
+    // saves a call.
+    unsafe {
+        len == 0
+            || (start.read_volatile() == 0 && bindings::memchr_inv(start.cast(), 0, len).is_null())
+    }
+}
+
 /// Data on its way from the host. Its cursor's bytes are readable.
+#[derive(Clone)]
 pub(crate) struct Source<'a>(pub(super) Cursor<'a>);
 
 impl<'a> Source<'a> {
@@ -189,6 +206,20 @@ impl<'a> Source<'a> {
             // copy stays in the `len` bytes at `to`, which do not overlap it.
             unsafe { bindings::memcpy(to.add(done).cast(), from.cast(), piece) };
         })
+    }
+
+    /// Whether the next `len` bytes are all zero. It takes none of them.
+    pub(crate) fn starts_with_zeros(&self, len: usize) -> bool {
+        let mut zeros = true;
+        self.0.clone().advance(len, |start, _, piece| {
+            // SAFETY: The piece is a source's, so it is readable.
+            zeros = zeros && unsafe { is_zeros(start, piece) };
+        });
+        zeros
+    }
+
+    pub(crate) fn skip(&mut self, len: usize) {
+        self.0.advance(len, |_, _, _| ());
     }
 
     /// Fills `bytes`, as far as the data goes.

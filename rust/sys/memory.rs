@@ -3,7 +3,7 @@
 //! RAM that holds sectors.
 
 use super::{
-    buffer::{Sink, Source},
+    buffer::{is_zeros, Sink, Source},
     ffi,
 };
 use core::{cell::UnsafeCell, ops::Range};
@@ -19,8 +19,8 @@ use kernel::{alloc::Flags, prelude::*};
 #[repr(align(8))]
 pub(crate) struct Memory<const N: usize>(UnsafeCell<[u8; N]>);
 
-// SAFETY: The bytes are touched only by the kernel's `memcpy` and `memset`. The kernel's memory
-// model lets those race, and every mix of bytes is a valid value.
+// SAFETY: Shared bytes are touched only by the kernel's string functions and by volatile reads. The
+// kernel's memory model lets those race, and every mix of bytes is a valid value.
 unsafe impl<const N: usize> Sync for Memory<N> {}
 
 impl<const N: usize> Memory<N> {
@@ -60,6 +60,13 @@ impl<const N: usize> Memory<N> {
         let (start, len) = self.span(range);
         // SAFETY: The span is inside `self`, which no source can cover.
         unsafe { source.take_raw(start, len) };
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_zeros(&self, range: Range<usize>) -> bool {
+        let (start, len) = self.span(range);
+        // SAFETY: The span is inside `self`, whose bytes are initialised.
+        unsafe { is_zeros(start, len) }
     }
 
     /// The bytes, for as long as nobody else can reach them.

@@ -12,7 +12,7 @@ import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import DriveUnderTest, noise
+from support.drive import ATTACHMENTS, DriveUnderTest, noise
 from support.marks import both_attachments
 from support.module import reloaded
 from support.system import GIB, MIB, available_memory, fails, opened, run, traced, wait_for
@@ -40,6 +40,16 @@ def test_the_limit_is_over_all_drives_and_an_erase_makes_room():
         fill(second, 12)
 
 
+def test_zeros_far_past_the_limit_can_be_written_on_both_attachments(make_drive):
+    with reloaded("nr_devices=0", "ram_limit_mb=1"):
+        for attach in ATTACHMENTS:
+            drive = make_drive(size_mb=32, attach=attach)
+            drive.pwrite(MIB, noise(MIB))
+            run("dd", "if=/dev/zero", f"of={drive.path}", "bs=1M", "count=32", "conv=fsync")
+            assert drive.pread() == bytes(32 * MIB)
+            drive.destroy()
+
+
 def erase(drive):
     drive.do(ata.set_password(USER))
     drive.erase(USER)
@@ -49,6 +59,8 @@ RELEASES = {
     "erase": erase,
     "rmdir": DriveUnderTest.destroy,
     "sanitize": lambda drive: drive.sanitize(ata.overwrite(0x55AA55AA)),
+    "zeros": lambda drive: run("dd", "if=/dev/zero", f"of={drive.path}", "bs=1M", "oflag=direct",
+                               f"count={drive.size // MIB}"),
     "discard": lambda drive: run("blkdiscard", "-f", drive.path),
 }
 
@@ -82,6 +94,7 @@ def test_filling_a_sparse_drive_allocates_nothing(make_drive, command):
 
 def test_a_write_that_may_not_wait_does_not_wait_for_memory(drive, tmp_path):
     with mmap.mmap(-1, 4096) as page, opened(drive.path, os.O_WRONLY | os.O_DIRECT) as fd:
+        page.write(noise(4096))
         with traced(tmp_path, "kmem/kmalloc", os.getpid()) as lines:
             os.pwritev(fd, [page], 0, os.RWF_NOWAIT)
     # A branch, a leaf, an extent and the page.

@@ -103,12 +103,8 @@ impl TestDrive for RealDrive {
 
     fn write_medium(&self, offset: u64, bytes: &[u8; 512]) -> Result {
         self.0.with_io_drained(|_| {
-            let media = &self.0.io.close().media;
-            media.write(
-                offset..offset + 512,
-                &mut Source::new(bytes),
-                Context::Worker,
-            )
+            let media = &mut self.0.io.close().media;
+            media.write(offset..offset + 512, &mut Source::new(bytes))
         })
     }
 

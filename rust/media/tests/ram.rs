@@ -62,9 +62,15 @@ fn compare_with_flat(size: u64, window: Range<u64>, seed: u64) -> Result {
                 fill.paint(range.start, bytes);
                 store.clear(range, fill)?;
             }
-            _ => {
+            kind => {
                 Fill::Noise(100 + round).paint(0, bytes);
-                store.write(range.start, bytes)?;
+                if kind == 2 {
+                    bytes.fill(0);
+                } else if kind == 3 {
+                    let blank = any_range(&mut random, bytes.len() as u64);
+                    bytes[blank.start as usize..blank.end as usize].fill(0);
+                }
+                store.write_any(range.start, bytes)?;
             }
         }
         check_runs(&store, window.clone(), &flat)?;
@@ -127,6 +133,44 @@ mod suite {
         store.zero(512..16 * TIB, Provisioning::Keep)?;
         let bytes = [0, 512, 64 * KIB].map(|start| store.byte_at(start));
         check_eq((store.used(), bytes), (68 * KIB, [1, 0, 0].map(Some)))
+    }
+
+    #[test]
+    fn zeros_need_no_budget_whatever_they_replace() -> Result {
+        let mut store = Store::new(GIB, 0)?;
+        store.write(512, &filled(200 * KIB, 0)?)?;
+        store.clear(0..GIB, Fill::Pattern(0x0707_0707))?;
+        store.write_any(512, &filled(200 * KIB, 0)?)?;
+        check_eq(
+            [0, 512, 200 * KIB, 200 * KIB + 512].map(|start| store.byte_at(start)),
+            [7, 0, 0, 7].map(Some),
+        )
+    }
+
+    #[test]
+    fn only_the_pages_of_a_write_that_have_data_take_memory() -> Result {
+        let mut store = Store::new(GIB, MIB)?;
+        let mut bytes = filled(128 * KIB, 0)?;
+        (bytes[4095], bytes[100 << 10]) = (1, 1);
+        each([Fill::Zeros, Fill::Noise(7)], |fill| {
+            store.clear(0..GIB, fill)?;
+            store.write_any(0, &bytes)?;
+            check_eq(store.used(), 8 * KIB)?;
+            check(store.read(0..128 * KIB)? == bytes)
+        })
+    }
+
+    #[test]
+    fn zeros_give_back_the_memory_of_the_data_that_they_replace() -> Result {
+        let size = 133 * KIB;
+        each([512, 4 * KIB, size], |len| {
+            let mut store = Store::new(size, MIB)?;
+            store.write(0, &filled(size, 1)?)?;
+            for start in (0..size).step_by(len as usize) {
+                store.write_any(start, &filled(len.min(size - start), 0)?)?;
+            }
+            check_eq(store.used(), 0)
+        })
     }
 
     #[test]

@@ -43,11 +43,18 @@ impl Store {
     }
 
     pub(crate) fn write(&self, start: u64, bytes: &[u8]) -> Result {
-        self.media.write(
+        self.media.write_shared(
             start..start + bytes.len() as u64,
             &mut Source::new(bytes),
             Context::Worker,
         )
+    }
+
+    /// As a drive does, this tries the fast path first.
+    pub(crate) fn write_any(&mut self, start: u64, bytes: &[u8]) -> Result {
+        let range = start..start + bytes.len() as u64;
+        self.write(start, bytes)
+            .or_else(|_| self.media.write(range, &mut Source::new(bytes)))
     }
 
     pub(crate) fn read(&self, range: Range<u64>) -> Result<KVVec<u8>> {
