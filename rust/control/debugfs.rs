@@ -5,7 +5,7 @@
 use crate::{
     drive::Drive,
     media::{Contents, Run},
-    model::{Fault, Fill, Printable},
+    model::{DefectList, Fault, Fill, Printable},
     sys::{
         buffer::Bounce,
         debugfs::{is_full, File},
@@ -20,7 +20,15 @@ const MAX_READ: usize = 1 << 20;
 
 pub(super) const FILES: &[File<Drive>] = &[
     File::text(c"commands", show_commands),
-    File::text(c"bad_sectors", show_bad_sectors),
+    File::text(c"bad_sectors", |drive, out| {
+        show_list(drive, DefectList::Bad, out)
+    }),
+    File::text(c"unwritable_sectors", |drive, out| {
+        show_list(drive, DefectList::Unwritable, out)
+    }),
+    File::text(c"stuck_sectors", |drive, out| {
+        show_list(drive, DefectList::Stuck, out)
+    }),
     File::text(c"fault_values", show_fault_values),
     File::text(c"capacity", show_capacity),
     File::text(c"psid", show_psid),
@@ -33,11 +41,11 @@ fn show_commands(drive: &Drive, out: &SeqFile) -> Result {
     Ok(())
 }
 
-/// The whole list, which the one page of `faults/bad_sectors` may be too small for.
-fn show_bad_sectors(drive: &Drive, out: &SeqFile) -> Result {
+/// The whole list, which the one page of its file in `faults/` may be too small for.
+fn show_list(drive: &Drive, list: DefectList, out: &SeqFile) -> Result {
     let area = drive.system_area();
     let mut separator = "";
-    for bad in area.defects.ranges() {
+    for bad in area.defects(list).ranges() {
         seq_print!(out, "{separator}{}-{}", bad.start, bad.end - 1);
         separator = ",";
     }

@@ -7,7 +7,7 @@ use super::{
     Drive, Event,
 };
 use crate::{
-    model::{Defects, Feature},
+    model::{DefectList, Defects, Feature},
     sys::{
         heap::Kernel,
         task::{uptime, with_noio},
@@ -21,15 +21,16 @@ use kernel::{
 };
 
 impl Drive {
-    /// Changes the bad sectors. If `change` fails, or the result cannot be kept, nothing changes.
+    /// Changes a list of faulty sectors. If `change` fails, or the result cannot be kept, nothing changes.
     pub(crate) fn change_defects<E: From<Error>>(
         self: &Arc<Self>,
+        list: DefectList,
         change: impl FnOnce(&mut Defects<Kernel>) -> Result<(), E>,
     ) -> Result<(), E> {
         self.with_io_drained(|core| {
             let (model, mut backend) = self.model_and_backend(core);
             let mut area = model.area().try_clone().map_err(Error::from)?;
-            change(&mut area.defects)?;
+            change(area.defects_mut(list))?;
             let changed = model.set_area(&mut backend, area);
             Ok(changed.map_err(Error::from)?)
         })

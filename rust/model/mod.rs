@@ -40,7 +40,7 @@ pub use env::{
 pub use erase::{Fill, Stretch, Sweep};
 pub use faults::{Bridge, EraseFault, EraseFill, Fault, FaultError, Faults, Opcodes, SenseFormat};
 pub use features::{
-    media::{Access, Defect, Defects, MAX_DEFECT_RANGES},
+    media::{Access, Defect, DefectList, Defects, MAX_DEFECT_RANGES},
     security::{Credential, Security, SecurityState},
 };
 pub use identity::{DriveConfig, Feature, FeatureChanges, Profile, Spec, SpecError};

@@ -315,6 +315,12 @@ impl Buffer for Data<'_> {
             source.take(bytes);
         }
     }
+
+    fn skip(&mut self, len: usize) {
+        if let Self::Out(source) = self {
+            source.skip(len);
+        }
+    }
 }
 
 /// A heap buffer for passwords and user data: it is wiped before it is freed.

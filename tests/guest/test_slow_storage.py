@@ -67,7 +67,7 @@ def use_sysfs(drive):
              for path in folder.glob(pattern) if path.is_file() and path.name not in WRITE_ONLY]
     values = {str(path.relative_to(folder)): path.read_text().strip() for path in files}
     for name in values:
-        if name.startswith("faults/") and name != "faults/bad_sectors":
+        if name.startswith("faults/") and not name.endswith("_sectors"):
             drive[name] = values[name]
     drive["erase/workers"] = 1
     return values["security/state"], drive.commands()[0].split()[1]

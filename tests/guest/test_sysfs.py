@@ -16,11 +16,12 @@ from support.drive import fault_values
 from support.marks import both_attachments
 from support.system import fails, in_background, opened, run, uevents
 
+LISTS = {"faults/bad_sectors", "faults/unwritable_sectors", "faults/stuck_sectors"}
 FRESH = {
     "vendor": "ATA", "profile": "default", "last_abort": "none", "security/state": "disabled",
     "security/level": "high", "security/attempts_left": "5", "security/master_id": "0xfffe",
     "erase/state": "idle", "erase/sectors_done": "0", "erase/workers": "0",
-    "erase/rate_limit_mb": "0", "faults/bad_sectors": "", "erase/fill": "zeros",
+    "erase/rate_limit_mb": "0", **dict.fromkeys(LISTS, ""), "erase/fill": "zeros",
     "erase/enhanced_fill": "zeros", "opal/supported": "0", "opal/state": "inactive",
     "opal/owned": "0", "opal/sid_blocked": "0", "opal/session_open": "0", "opal/mbr": "disabled"}
 
@@ -52,8 +53,7 @@ def test_lsblk_finds_the_identity(make_drive):
 def test_writes_take_line_ends_spaces_and_any_case(make_drive):
     drive = make_drive("sed")
     table = fault_values(drive)
-    assert {f"faults/{name}" for name in drive.folder("faults")} - table.keys() == {
-        "faults/bad_sectors"}
+    assert {f"faults/{name}" for name in drive.folder("faults")} - table.keys() == LISTS
     table |= {"erase/workers": ["0", "2"], "erase/rate_limit_mb": ["0", "100"]}
     for name, (off, value, *_) in table.items():
         for form in (value, f"{value}\r\n", f"  {value} \n", value.upper()):
@@ -63,16 +63,16 @@ def test_writes_take_line_ends_spaces_and_any_case(make_drive):
             assert (name, drive[name]) == (name, value)
 
 
-def test_clear_faults_leaves_the_fills_and_the_bad_sectors(make_drive):
+def test_clear_faults_leaves_the_fills_and_the_lists_of_sectors(make_drive):
     drive = make_drive("sed")
-    table = fault_values(drive) | {"faults/bad_sectors": ["", "+7"]}
+    table = fault_values(drive) | dict.fromkeys(LISTS, ["", "+7"])
     for name, values in table.items():
         drive[name] = values[-1]
     with fails(errno.EINVAL):
         drive["clear_faults"] = 0
     assert drive["faults/block_sid"] == "1"
     drive["clear_faults"] = 1
-    assert_fresh(drive, {"profile": "sed", "opal/supported": "1", "faults/bad_sectors": "7-7",
+    assert_fresh(drive, {"profile": "sed", "opal/supported": "1", **dict.fromkeys(LISTS, "7-7"),
                          "erase/fill": "noise", "erase/enhanced_fill": "noise"})
 
 

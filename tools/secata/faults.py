@@ -4,7 +4,7 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from . import bad_sectors
+from . import sector_lists
 from .drives import Drive
 from .errors import Exit, Failure
 
@@ -26,32 +26,32 @@ def change(drive: Drive, changes: Changes, clear_first: bool = False, keep: bool
         return
     before = drive.folder("faults")
     settings: list[tuple[str, str]] = []
-    edits: list[str] = []
-    if clear_first and before["bad_sectors"]:
-        edits.append(bad_sectors.CLEAR)
+    edits = {name: [sector_lists.CLEAR] if clear_first and before[name] else []
+             for name in sector_lists.NAMES}
     for name, value in changes:
         if name not in before:
             raise Failure(f"{name!r} is no fault; there are: {', '.join(before)}", Exit.USAGE)
-        if name == "bad_sectors":
-            edits.append(value)
+        if name in edits:
+            edits[name].append(value)
         else:
             settings.append((name, value))
 
-    # The bad sectors come last. One write is whole or nothing, and so needs no list to go back to.
-    writes = bad_sectors.into_writes(edits)
-    old_list = bad_sectors.whole_list(drive) if len(writes) > (1 if keep else 0) else None
+    writes = [(name, text) for name in edits for text in sector_lists.into_writes(edits[name])]
+    # The lists come last. A write is whole or nothing, so the last one needs nothing to go back to.
+    undoable = {name for name, _ in (writes[:-1] if keep else writes)}
+    old_lists = {name: sector_lists.whole_list(drive, name) for name in undoable}
     with ExitStack() as undo:
         if clear_first:
-            for name in before.keys() - {"bad_sectors"}:
+            for name in before.keys() - edits.keys():
                 undo.callback(restore, drive, name, before[name])
             drive.write("clear_faults", "1")
         for name, value in settings:
             undo.callback(restore, drive, name, before[name])
             drive.write(f"faults/{name}", value)
-        if old_list is not None:
-            undo.callback(bad_sectors.restore, drive, old_list)
-        for text in writes:
-            drive.write(bad_sectors.FILE, text)
+        for name, old_list in old_lists.items():
+            undo.callback(sector_lists.restore, drive, name, old_list)
+        for name, text in writes:
+            drive.write(f"faults/{name}", text)
         if keep:
             undo.pop_all()
 

@@ -5,13 +5,13 @@ import json
 import sys
 from collections.abc import Mapping, Sequence
 
-from . import bad_sectors, drives, values
+from . import drives, sector_lists, values
 from .drives import Drive, Fields
 from .errors import Failure
 from .medium import Remains
 
 # Opcodes such as "20" only look like numbers.
-ALWAYS_TEXT = ("fail_commands", "bad_sectors")
+ALWAYS_TEXT = ("fail_commands", *sector_lists.NAMES)
 OPAL_RANGES = 9
 RANGE_FIELDS = ("range", "start", "length", "read", "write")
 
@@ -29,10 +29,11 @@ def typed(files: dict[str, str]) -> Fields:
 
 def describe_faults(drive: Drive) -> Fields:
     files = drive.folder("faults")
-    try:
-        files["bad_sectors"] = bad_sectors.whole_list(drive)
-    except Failure as failure:
-        remark(f"the list is cut short: {failure}")
+    for name in sector_lists.NAMES:
+        try:
+            files[name] = sector_lists.whole_list(drive, name)
+        except Failure as failure:
+            remark(f"the list is cut short: {failure}")
     return typed(files)
 
 

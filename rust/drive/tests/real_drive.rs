@@ -9,7 +9,7 @@ use crate::{
         ata::Reset,
         erase::job::EraseStatus,
         tests::{checks::MIB, test_drive::TestDrive},
-        AbortReason, AtaDrive, Defect, DriveConfig, Faults, Model, State,
+        AbortReason, AtaDrive, Defect, DefectList, DriveConfig, Faults, Model, State,
     },
     sys::{
         block::Context,
@@ -76,9 +76,11 @@ impl TestDrive for RealDrive {
         self.0.change_faults(change);
     }
 
-    fn add_defects(&self, sectors: Range<u64>) -> Result {
-        self.0
-            .change_defects(|defects| Ok(defects.set(sectors, Some(Defect::Worn))?))
+    fn add_defects(&self, list: DefectList, sectors: Range<u64>) -> Result {
+        self.0.change_defects(
+            list,
+            |defects| Ok(defects.set(sectors, Some(Defect::Worn))?),
+        )
     }
 
     fn erase_status(&self) -> EraseStatus {

@@ -38,6 +38,7 @@ keywords! {
         WrongKey = "wrong-key",
         SmartDisabled = "smart-disabled",
         BadSector = "bad-sector",
+        UnwritableSector = "unwritable-sector",
         SelfTestFailed = "self-test-failed",
         /// NOP always aborts.
         Nop = "nop",

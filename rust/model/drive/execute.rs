@@ -57,21 +57,24 @@ impl<P: Platform> Model<P> {
         }
         let work = self
             .admit(backend, &context)
-            .and_then(|()| self.dispatch(backend, &mut context, data));
+            .and_then(|()| self.dispatch(backend, &mut context, data))
+            .and_then(|work| match work {
+                Some(Work::Filling(filling)) => Ok(self
+                    .fill(backend, &mut context, filling)?
+                    .map(Work::Filling)),
+                Some(Work::EraseUnit) | None => Ok(work),
+            });
         self.pause_or_complete(backend, context, work)
     }
 
     /// Goes on with a command that has paused.
     pub fn resume(&mut self, backend: &mut impl Backend<P>, paused: Paused<P>) -> Progress<P> {
-        let work = match paused.work {
+        let Paused { mut context, work } = paused;
+        let work = match work {
             Work::EraseUnit => self.erase.outcome().map(|()| None),
-            Work::Filling(filling) => self.resume_filling(backend, filling),
+            Work::Filling(filling) => self.resume_filling(backend, &mut context, filling),
         };
-        self.pause_or_complete(
-            backend,
-            paused.context,
-            work.map(|left| left.map(Work::Filling)),
-        )
+        self.pause_or_complete(backend, context, work.map(|left| left.map(Work::Filling)))
     }
 
     /// Whether the host's buffer has the direction and the room that `command` needs.
@@ -122,7 +125,7 @@ impl<P: Platform> Model<P> {
                 return Ok((op == SecurityOp::EraseUnit).then_some(Work::EraseUnit));
             }
             Command::Uncorrectable(op, span) => {
-                self.uncorrectable_command(backend, op, span, data)?
+                self.uncorrectable_command(backend, op, span, context, data)?
             }
             Command::Capacity(op) => self.capacity_command(backend, op, context, data)?,
             Command::Sanitize(op) => self.sanitize_command(backend, op)?,
@@ -193,11 +196,13 @@ impl<P: Platform> Model<P> {
         completion
     }
 
-    /// Sets the error register: UNC for a bad sector, IDNF for a missing one, and otherwise ABRT.
+    /// Sets the error register: UNC for a faulty sector, IDNF for a missing one, and otherwise ABRT.
     fn completion(&self, mut registers: Registers, outcome: Result<(), AbortReason>) -> Completion {
         match outcome {
             Ok(()) => (),
-            Err(AbortReason::BadSector) => registers.fail(ErrorBit::Uncorrectable),
+            Err(AbortReason::BadSector | AbortReason::UnwritableSector) => {
+                registers.fail(ErrorBit::Uncorrectable)
+            }
             Err(AbortReason::NoSuchSector) => registers.fail(ErrorBit::IdNotFound),
             Err(AbortReason::OutOfRange) if self.spec.profile.rules.idnf_past_max => {
                 registers.fail(ErrorBit::IdNotFound);

@@ -11,7 +11,8 @@ use crate::model::{
         smart::health,
     },
     identity::identify,
-    AbortReason, Defects, NoMemory, PersistentState, Platform, Spec, State, StateStore, SystemArea,
+    AbortReason, DefectList, Defects, NoMemory, PersistentState, Platform, Spec, State, StateStore,
+    SystemArea,
 };
 
 /// What a read of the first sector finds, and so a scan for partitions.
@@ -103,8 +104,8 @@ impl<P: Platform> Model<P> {
         &self.area
     }
 
-    pub fn defects(&self) -> &Defects<P> {
-        &self.area.defects
+    pub fn bad_sectors(&self) -> &Defects<P> {
+        self.area.defects(DefectList::Bad)
     }
 
     pub fn is_powered(&self) -> bool {
@@ -203,7 +204,7 @@ impl<P: Platform> Model<P> {
             && self.job.is_none()
             && (self.state.settings.write_cache || !needs_sync)
             && self.state.allows_fast_path()
-            && self.defects().is_empty();
+            && self.area.defects.iter().all(Defects::is_empty);
         open.then(|| self.spec.bytes(self.state.capacity.host()))
     }
 

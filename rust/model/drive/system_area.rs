@@ -9,12 +9,13 @@ use crate::model::{
         logs::WrittenLogs,
         opal::{Pin, Tables},
     },
-    Boxed, Defects, Heap, NoMemory, TryVec,
+    Boxed, DefectList, Defects, Heap, NoMemory, TryVec,
 };
 
 /// Every copy of a model shares one system area, so a change is made to a clone of it.
 pub struct SystemArea<H: Heap> {
-    pub defects: Defects<H>,
+    /// In the order of [`DefectList::ALL`].
+    pub(in crate::model) defects: [Defects<H>; DefectList::ALL.len()],
     pub logs: WrittenLogs<H>,
     /// `None` in a drive without Opal.
     pub opal: Option<Boxed<H, Tables>>,
@@ -26,7 +27,7 @@ impl<H: Heap> SystemArea<H> {
     /// `identify` is the block that the drive is a clone of.
     pub fn new(identify: Option<&[u8; Block::LEN]>) -> Result<Self, NoMemory> {
         let mut area = Self {
-            defects: Defects::default(),
+            defects: Default::default(),
             logs: WrittenLogs::default(),
             opal: None,
             identify: Default::default(),
@@ -46,8 +47,9 @@ impl<H: Heap> SystemArea<H> {
     }
 
     pub fn try_clone(&self) -> Result<Self, NoMemory> {
+        let [bad, unwritable, stuck] = self.defects.each_ref().map(Defects::try_clone);
         Ok(Self {
-            defects: self.defects.try_clone()?,
+            defects: [bad?, unwritable?, stuck?],
             logs: self.logs.try_clone()?,
             opal: self.opal.as_deref().map(Boxed::copy_of).transpose()?,
             ..Self::new(self.identify())?

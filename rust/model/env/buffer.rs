@@ -22,4 +22,7 @@ pub trait Buffer {
 
     /// Fills `bytes`, as far as the data goes. Only [`Direction::Out`] has any.
     fn take(&mut self, bytes: &mut [u8]);
+
+    /// Takes `len` bytes, as far as the data goes, and drops them.
+    fn skip(&mut self, len: usize);
 }

@@ -9,6 +9,7 @@ use crate::model::{
     util::keyword::Keyword,
     Feature, Interface, Profile, SpecError,
 };
+use core::ops::Range;
 
 #[derive(Clone, Copy)]
 pub struct Spec {
@@ -76,6 +77,10 @@ impl Spec {
     /// could overflow.
     pub fn bytes(&self, sectors: u64) -> u64 {
         sectors * u64::from(self.sector_size)
+    }
+
+    pub fn bytes_of(&self, lbas: Range<u64>) -> Range<u64> {
+        self.bytes(lbas.start)..self.bytes(lbas.end)
     }
 
     /// The size of the medium, hidden areas included.

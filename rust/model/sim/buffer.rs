@@ -53,4 +53,8 @@ impl Buffer for SliceBuffer<'_> {
         let given = self.advance(bytes.len(), Direction::Out);
         bytes[..given.len()].copy_from_slice(given);
     }
+
+    fn skip(&mut self, len: usize) {
+        self.advance(len, Direction::Out);
+    }
 }

@@ -58,7 +58,7 @@ pub fn encode<P: Platform>(
     let mut bytes = P::Vec::<u8>::default();
     bytes.try_resize(size_of::<Header>(), 0)?;
     Section::Drive.write(&mut bytes, [Body::new(spec, state)])?;
-    media::saved::write(&mut bytes, &area.defects, spec.sectors)?;
+    media::saved::write(&mut bytes, area, spec.sectors)?;
     let methods = Some(spec.sanitize_methods).filter(|methods| *methods != Methods::ALL);
     Section::SanitizeMethods.write(&mut bytes, methods.map(Methods::bits))?;
     Section::Identify.write(&mut bytes, area.identify().copied())?;
@@ -124,7 +124,7 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, FormatErr
         })
         .ok_or(IDENTITY)?;
     let mut area = SystemArea::new(identify.as_ref().map(|block| &block.0))?;
-    area.defects = media::saved::read(&sections, spec.sectors)?;
+    media::saved::read(&sections, &mut area, spec.sectors)?;
     logs::saved::read(&sections, &mut area.logs)?;
     let mut state = body.state(&spec)?;
     state.sanitize.failure_mode = sanitize::saved::read(&sections)?;

@@ -27,6 +27,8 @@ keywords! {
         Overlay = "DCOF",
         FailureMode = "SANF",
         Opal = "OPAL",
+        UnwritableRanges = "UNWR",
+        StuckRanges = "STUK",
     }
 }
 

@@ -18,8 +18,8 @@ fn used_drive() -> Result<Rig> {
     rig.give(SET_PASSWORD, &password_block(MASTER, [b'm'; 32], 0x1234))
         .done()?;
     rig.present(SET_PASSWORD, MAXIMUM, SECRET).done()?;
-    rig.add_defects(5..7)?;
-    rig.add_defects(9..10)?;
+    rig.add_defects(DefectList::Bad, 5..7)?;
+    rig.add_defects(DefectList::Bad, 9..10)?;
     rig.send(taskfile(0x40, 0, 1, 5))
         .ended(Err(AbortReason::BadSector), 0x51, 0x40)?;
     // SMART off.
@@ -31,7 +31,7 @@ fn used_drive() -> Result<Rig> {
 fn file_with_sections() -> Result<Bytes> {
     let methods = check_ok(parse::sanitize_methods(b"overwrite block-erase"))?;
     let rig = Rig::with(&DEFAULT, |config| config.sanitize_methods = Some(methods))?;
-    rig.add_defects(5..7)?;
+    rig.add_defects(DefectList::Bad, 5..7)?;
     rig.lock()?;
     rig.state_file()
 }
@@ -90,7 +90,12 @@ mod suite {
         let file = rig.state_file()?;
         let kept = opened(&file)?;
         check(check_ok(encode(&kept.spec, &kept.state, &kept.area))? == file)?;
-        check(kept.area.defects.ranges().eq([5..7, 9..10]))?;
+        check(
+            kept.area
+                .defects(DefectList::Bad)
+                .ranges()
+                .eq([5..7, 9..10]),
+        )?;
         check_eq(kept.state.health.errors.count(), 1)?;
 
         rig.reset(Reset::Power)?;
@@ -230,7 +235,12 @@ mod suite {
             (kept.state.capacity.native, kept.state.capacity.host()),
             (15384, 14384),
         )?;
-        check(kept.area.defects.ranges().eq(core::iter::once(102..110)))?;
+        check(
+            kept.area
+                .defects(DefectList::Bad)
+                .ranges()
+                .eq(core::iter::once(102..110)),
+        )?;
 
         let rig = Rig::new(&TRAVELSTAR_7K200)?;
         rig.set_state(kept.state);

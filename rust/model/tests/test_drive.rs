@@ -5,8 +5,8 @@
 use super::checks::Result;
 use crate::{
     model::{
-        ata::Reset, erase::job::EraseStatus, AbortReason, AtaDrive, DriveConfig, Faults, Model,
-        State,
+        ata::Reset, erase::job::EraseStatus, AbortReason, AtaDrive, DefectList, DriveConfig,
+        Faults, Model, State,
     },
     testing::TestPlatform,
 };
@@ -35,7 +35,7 @@ pub trait TestDrive: Sized {
 
     fn change_faults(&self, change: impl FnOnce(&mut Faults));
 
-    fn add_defects(&self, sectors: Range<u64>) -> Result;
+    fn add_defects(&self, list: DefectList, sectors: Range<u64>) -> Result;
 
     fn erase_status(&self) -> EraseStatus;
 

@@ -10,7 +10,7 @@ use secata_model::{
             sanitize::{FailureMode, Phase},
         },
         state_format::{decode, encode},
-        Credential, Defect, Model, PersistentState, Spec, State, SystemArea,
+        Credential, Defect, DefectList, Model, PersistentState, Spec, State, SystemArea,
     },
     sim::Userspace,
 };
@@ -33,7 +33,7 @@ pub struct Kept {
     smart_enabled: bool,
     offline: u8,
     logs: Vec<u8>,
-    defects: Vec<(Range<u64>, Defect)>,
+    defects: [Vec<(Range<u64>, Defect)>; 3],
 }
 
 impl Kept {
@@ -58,7 +58,7 @@ impl Kept {
             smart_enabled: state.smart_enabled,
             offline: state.offline.0,
             logs: area.logs.pages().as_bytes().to_vec(),
-            defects: area.defects.within(0..u64::MAX).collect(),
+            defects: DefectList::ALL.map(|list| area.defects(list).within(0..u64::MAX).collect()),
         }
     }
 

@@ -11,8 +11,8 @@ use secata_model::{
         ata::{Block, Reset},
         features::sanitize::{Phase, SanitizeHistory, SanitizeStatus},
         state_format::decode,
-        AbortReason, AtaDrive, Buffer, CommandContext, Completion, Direction, EraseFault,
-        PersistentState, Progress, Spec, View,
+        AbortReason, AtaDrive, Buffer, CommandContext, Completion, DefectList, Direction,
+        EraseFault, PersistentState, Progress, Spec, View,
     },
     sim::{Simulator, SliceBuffer, Userspace},
 };
@@ -181,7 +181,8 @@ impl Watched {
                     && self.drive.model.identity(0).word(128) & 0x20 != 0;
                 self.check_erased(everything);
             }
-            Ok(()) => (),
+            // Such a write has stored the sectors before that one, and may have mended some.
+            Ok(()) | Err(AbortReason::UnwritableSector) => (),
             Err(reason) => {
                 assert_eq!(self.kept, kept, "{opcode:02X}h, refused as {reason:?}");
                 // After these the work may have begun, or the power have been cut.
@@ -231,7 +232,10 @@ impl Watched {
 
         if let Some(limit) = model.fast_path_limit(true) {
             assert_eq!(limit, spec.bytes(capacity.host()));
-            assert!(state.settings.write_cache && model.defects().is_empty());
+            assert!(state.settings.write_cache);
+            assert!(DefectList::ALL
+                .iter()
+                .all(|list| model.area().defects(*list).is_empty()));
         }
 
         let kept = Kept::of(state, model.area());

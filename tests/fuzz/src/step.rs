@@ -7,7 +7,7 @@ use secata_model::{
     model::{
         ata::{IdentifyBits, Reset, Taskfile},
         util::keyword::Keyword,
-        AbortReason, AtaDrive, Buffer, Command, Defect, Direction, Fault, Faults,
+        AbortReason, AtaDrive, Buffer, Command, Defect, DefectList, Direction, Fault, Faults,
     },
     sim::{Simulator, SliceBuffer},
 };
@@ -119,14 +119,18 @@ fn plan_trouble(input: &mut Input<'_>, drive: &Monitor) {
 
 fn change_defects(input: &mut Input<'_>, drive: &mut Simulator) {
     let sectors = drive.model.spec().sectors;
-    let (bad, value) = (
-        generate::span(input, drive.model.spec()).lbas(),
-        input.pick(&[Some(Defect::Worn), Some(Defect::Flagged), None]),
-    );
+    let bad = generate::span(input, drive.model.spec()).lbas();
+    let list = input.pick(&DefectList::ALL);
+    let value = match list {
+        DefectList::Bad => input.pick(&[Some(Defect::Worn), Some(Defect::Flagged), None]),
+        DefectList::Unwritable | DefectList::Stuck => input.pick(&[Some(Defect::Worn), None]),
+    };
     let Ok(mut area) = drive.model.area().try_clone() else {
         return;
     };
-    let _ = area.defects.set(bad.start..bad.end.min(sectors), value);
+    let _ = area
+        .defects_mut(list)
+        .set(bad.start..bad.end.min(sectors), value);
     let _ = drive.model.set_area(&mut drive.backend, area);
 }
 

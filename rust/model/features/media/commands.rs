@@ -118,8 +118,8 @@ impl Access {
 }
 
 impl<P: Platform> Model<P> {
-    /// Carries out an admitted command. Returns what is left of a TRIM or a zeroing, if that has
-    /// had to yield.
+    /// Carries out an admitted command. A TRIM or a zeroing is only checked, and returned for
+    /// [`Self::fill`].
     pub(in crate::model) fn access_command<B: Backend<P>>(
         &mut self,
         backend: &mut B,
@@ -144,13 +144,14 @@ impl<P: Platform> Model<P> {
             Access::Verify(span) => _ = self.readable(backend, span, context)?,
             Access::Write { span, fua } => {
                 self.seek(backend, span, context)?;
-                backend.write(self.writable(span)?, data)?;
-                self.finish_write(backend, span, fua)?;
+                self.writable(span)?;
+                self.write_data(backend, context, span.lbas(), fua, data)?;
+                self.finish_write(backend, span.lbas(), fua)?;
             }
             Access::WriteZeros { span, fua, unmap } => {
-                return self.write_zeros(backend, span, fua, unmap);
+                return self.write_zeros(span, fua, unmap);
             }
-            Access::Discard(span) => return self.discard(backend, span),
+            Access::Discard(span) => return self.discard(span),
             Access::Trim(blocks) => return self.trim(backend, blocks, data),
             Access::Flush => backend.flush()?,
         }
@@ -167,7 +168,7 @@ impl<P: Platform> Model<P> {
         let bytes = self.seek(backend, span, context)?;
         let locking = &self.state.opal.locking;
         let source = locking.admit_read(self.geometry(), span.lbas())?;
-        let first_bad = self.defects().within(span.lbas()).next();
+        let first_bad = self.bad_sectors().within(span.lbas()).next();
         let Some((bad, defect)) = first_bad.filter(|_| source == Source::Medium) else {
             return Ok((bytes, source));
         };
@@ -224,7 +225,7 @@ impl<P: Platform> Model<P> {
         Err(AbortReason::NoSuchSector)
     }
 
-    fn log_error(
+    pub(super) fn log_error(
         &mut self,
         backend: &mut impl Backend<P>,
         context: &CommandContext,

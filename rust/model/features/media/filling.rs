@@ -5,10 +5,11 @@
 //! They can take minutes. So they work in pieces, and between two pieces they yield to a reset or
 //! another change that waits for the drive. `Model::resume` then goes on with them.
 
+use super::defects::Fate;
 use crate::model::{
     ata::{Block, Span},
     drive::refuse_if,
-    AbortReason, Backend, Buffer, Model, Platform, Provisioning, Secret, TryVec,
+    AbortReason, Backend, Buffer, CommandContext, Model, Platform, Provisioning, Secret, TryVec,
 };
 use core::ops::Range;
 
@@ -34,7 +35,7 @@ enum Request<P: Platform> {
 pub struct Filling<P: Platform> {
     request: Request<P>,
     span: Span,
-    /// The bytes of `span` that are still to do.
+    /// The sectors of `span` that are still to do.
     left: Range<u64>,
     /// [`Model::resets`] when the command came.
     resets: u64,
@@ -60,6 +61,16 @@ impl<P: Platform> Request<P> {
             .find(|span| span.sectors > 0)
     }
 
+    /// Whether a write must be durable when it ends. `None` for a TRIM, which is no write.
+    fn fua(&self) -> Option<bool> {
+        match self {
+            Self::Trim { .. } | Self::Discard => None,
+            Self::WriteZeros { fua, .. } => Some(*fua),
+            // A tool that wipes a drive with WRITE SAME sends no flush after it.
+            Self::WriteSame(_) => Some(true),
+        }
+    }
+
     /// Fills the first piece of `bytes`, and takes that piece off `bytes`.
     fn fill_some(
         &self,
@@ -74,7 +85,7 @@ impl<P: Platform> Request<P> {
     }
 }
 
-/// Each of these functions returns what is left of its command, if that has had to yield.
+/// Each of these functions returns what is left of its command, for [`Model::fill`].
 impl<P: Platform> Model<P> {
     /// Trims every range, or none if one is out of reach or locked.
     pub(in crate::model) fn trim(
@@ -98,22 +109,17 @@ impl<P: Platform> Model<P> {
             .try_for_each(|span| self.writable(span).map(drop))?;
         let mut request = Request::Trim { list, next: 0 };
         match request.next_span() {
-            Some(span) => self.start_filling(backend, request, span),
+            Some(span) => self.start_filling(request, span),
             None => Ok(None),
         }
     }
 
-    pub(in crate::model) fn discard(
-        &mut self,
-        backend: &mut impl Backend<P>,
-        span: Span,
-    ) -> Result<Option<Filling<P>>, AbortReason> {
-        self.start_filling(backend, Request::Discard, span)
+    pub(in crate::model) fn discard(&self, span: Span) -> Result<Option<Filling<P>>, AbortReason> {
+        self.start_filling(Request::Discard, span)
     }
 
     pub(in crate::model) fn write_zeros(
-        &mut self,
-        backend: &mut impl Backend<P>,
+        &self,
         span: Span,
         fua: bool,
         unmap: bool,
@@ -123,7 +129,7 @@ impl<P: Platform> Model<P> {
         } else {
             Provisioning::Keep
         };
-        self.start_filling(backend, Request::WriteZeros { fua, provisioning }, span)
+        self.start_filling(Request::WriteZeros { fua, provisioning }, span)
     }
 
     /// Starts an SCT WRITE SAME. `make` fills in the sector that is to be repeated.
@@ -140,7 +146,7 @@ impl<P: Platform> Model<P> {
         })?;
         make(&mut sector);
         self.state.spindle.start();
-        self.start_filling(backend, Request::WriteSame(sector), span)
+        self.start_filling(Request::WriteSame(sector), span)
     }
 
     /// Goes on with a command that has yielded. It fails if what happened meanwhile, such as a lock
@@ -148,6 +154,7 @@ impl<P: Platform> Model<P> {
     pub(in crate::model) fn resume_filling(
         &mut self,
         backend: &mut impl Backend<P>,
+        context: &mut CommandContext,
         filling: Filling<P>,
     ) -> Result<Option<Filling<P>>, AbortReason> {
         refuse_if(!self.powered, AbortReason::PoweredOff)?;
@@ -159,55 +166,77 @@ impl<P: Platform> Model<P> {
         refuse_if(aborted || self.job.is_some(), AbortReason::Interrupted)?;
         self.state.media_refusal().map_or(Ok(()), Err)?;
         self.writable(filling.span)?;
-        self.fill(backend, filling)
+        self.fill(backend, context, filling)
     }
 
     fn start_filling(
-        &mut self,
-        backend: &mut impl Backend<P>,
+        &self,
         request: Request<P>,
         span: Span,
     ) -> Result<Option<Filling<P>>, AbortReason> {
-        let filling = Filling {
+        self.writable(span)?;
+        Ok(Some(Filling {
             request,
             span,
-            left: self.writable(span)?,
+            left: span.lbas(),
             resets: self.resets,
-        };
-        self.fill(backend, filling)
+        }))
     }
 
     /// Fills pieces until the command is done or must yield. The first piece is always done, so a
     /// reset cannot abort a command that fits in one.
-    fn fill(
+    pub(in crate::model) fn fill(
         &mut self,
         backend: &mut impl Backend<P>,
+        context: &mut CommandContext,
         mut filling: Filling<P>,
     ) -> Result<Option<Filling<P>>, AbortReason> {
+        let is_write_same = matches!(filling.request, Request::WriteSame(_));
         // A change of `overwrites` tells the attachment that its cache is stale. WRITE SAME makes
         // one at its start and at each resumption, since old data may be cached in between.
-        self.overwrites += u64::from(matches!(filling.request, Request::WriteSame(_)));
-        while !filling.left.is_empty() {
-            filling.request.fill_some(backend, &mut filling.left)?;
+        self.overwrites += u64::from(is_write_same);
+        while let Some((part, fate)) = self.area.take_part(&mut filling.left.clone()) {
+            filling.left.start = match (fate, filling.request.fua()) {
+                (Fate::Written, _) => self.fill_piece(backend, &filling, part)?,
+                (Fate::Unwritable, Some(fua)) => {
+                    return self.fail_write(backend, context, filling.span.lba..part.start, fua)
+                }
+                (Fate::Stuck, _) | (Fate::Unwritable, None) => part.end,
+            };
             if filling.left.is_empty() {
                 let Some(span) = filling.request.next_span() else {
                     break;
                 };
-                (filling.span, filling.left) = (span, self.writable(span)?);
+                self.writable(span)?;
+                (filling.span, filling.left) = (span, span.lbas());
             }
             if backend.should_yield() {
                 return Ok(Some(filling));
             }
         }
-        match filling.request {
-            Request::WriteZeros { fua, .. } => self.finish_write(backend, filling.span, fua)?,
-            // A tool that wipes a drive with WRITE SAME sends no flush after it.
-            Request::WriteSame(_) => {
-                self.finish_write(backend, filling.span, true)?;
-                self.state.sct.finish_writing();
-            }
-            Request::Trim { .. } | Request::Discard => (),
+        if let Some(fua) = filling.request.fua() {
+            self.finish_write(backend, filling.span.lbas(), fua)?;
+        }
+        if is_write_same {
+            self.state.sct.finish_writing();
         }
         Ok(None)
+    }
+
+    /// Fills some whole sectors at the front of `lbas`, and returns the one after them.
+    fn fill_piece(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        filling: &Filling<P>,
+        lbas: Range<u64>,
+    ) -> Result<u64, AbortReason> {
+        let mut bytes = self.spec.bytes_of(lbas);
+        loop {
+            filling.request.fill_some(backend, &mut bytes)?;
+            let next = self.spec.sectors_in(bytes.start);
+            if self.spec.bytes(next) == bytes.start {
+                return Ok(next);
+            }
+        }
     }
 }

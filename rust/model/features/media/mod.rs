@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The commands that reach sectors: read, write, verify, flush and TRIM, and the bad sectors that
+//! The commands that reach sectors: read, write, verify, flush and TRIM, and the faulty sectors that
 //! they may meet.
 //!
 //! An access past the end fails as on the real drives: with ABRT inside an HPA (T7K500 p. 221), and
@@ -15,8 +15,9 @@ mod sectors;
 #[cfg(any(test, secata_kunit))]
 pub mod tests;
 mod uncorrectable;
+mod write;
 
 pub use commands::Access;
-pub use defects::{Defect, Defects, MAX_DEFECT_RANGES};
+pub use defects::{Defect, DefectList, Defects, MAX_DEFECT_RANGES};
 pub use filling::Filling;
 pub use uncorrectable::UncorrectableOp;

@@ -2,6 +2,9 @@
 
 //! Bad sectors, and the writes that reallocate them.
 
+mod host;
+mod unwritable;
+
 use crate::model::tests::walk_rows::*;
 
 #[rustfmt::skip]
@@ -60,7 +63,7 @@ mod suite {
     #[test]
     fn a_write_reallocates_only_what_it_covers() -> Result {
         let rig = Rig::new(&DEFAULT)?;
-        rig.add_defects(4..7)?;
+        rig.add_defects(DefectList::Bad, 4..7)?;
         write(&rig, 5).done()?;
         let verify = |lba| rig.send(taskfile(0x42, 0, 1, lba)).outcome;
         let bad = Err(AbortReason::BadSector);
@@ -71,7 +74,8 @@ mod suite {
     #[test]
     fn a_full_list_of_ranges_can_shrink_but_not_split() -> Result {
         let rig = Rig::new(&DEFAULT)?;
-        (0..1024).try_for_each(|range| rig.add_defects(4 * range..4 * range + 3))?;
+        (0..1024)
+            .try_for_each(|range| rig.add_defects(DefectList::Bad, 4 * range..4 * range + 3))?;
         write(&rig, 1).aborted(AbortReason::NoSpace)?;
         check_eq(counts(&rig)?, [0, 3 * 1024])?;
         write(&rig, 0).done()?;

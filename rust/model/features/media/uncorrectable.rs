@@ -5,7 +5,8 @@
 use crate::model::{
     ata::{bit, opcode, IdentifyData, Span, Taskfile},
     drive::refuse_if,
-    AbortReason, Backend, Buffer, DataPhase, Defect, Model, Needs, Platform, Policy,
+    AbortReason, Backend, Buffer, CommandContext, DataPhase, Defect, Model, Needs, Platform,
+    Policy,
 };
 use core::ops::Range;
 
@@ -60,6 +61,7 @@ impl<P: Platform> Model<P> {
         backend: &mut B,
         op: UncorrectableOp,
         span: Span,
+        context: &mut CommandContext,
         data: &mut B::Buffer<'_>,
     ) -> Result<(), AbortReason> {
         let is_long = op == UncorrectableOp::WriteLong;
@@ -68,7 +70,8 @@ impl<P: Platform> Model<P> {
             AbortReason::Unsupported,
         )?;
         refuse_if(is_long && span.sectors != 1, AbortReason::InvalidField)?;
-        let (bytes, lbas) = (self.reachable(span)?, span.lbas());
+        self.reachable(span)?;
+        let lbas = span.lbas();
         let (lbas, defect) = match op {
             UncorrectableOp::Flagged => (lbas, Defect::Flagged),
             UncorrectableOp::WriteLong => (lbas, Defect::Worn),
@@ -80,8 +83,8 @@ impl<P: Platform> Model<P> {
         locking.admit_write(self.geometry(), lbas.clone())?;
         let area = self.area_with_defect(backend, lbas, Some(defect))?;
         if is_long {
-            backend.write(bytes, data)?;
-            data.take(&mut [0; MAX_CHECK_BYTES]);
+            self.write_data(backend, context, span.lbas(), false, data)?;
+            data.skip(MAX_CHECK_BYTES);
         }
         self.commit(backend, None, Some(area)).map_err(Into::into)?;
         self.state.spindle.start();

@@ -38,7 +38,7 @@ mod suite {
         each([(0x0001, 0xbeef), (0x0101, 0)], |(function, pattern)| {
             let rig = Rig::new(&TRAVELSTAR_7K200)?;
             rig.mark(&[2, 3, 302, 303])?;
-            rig.add_defects(100..101)?;
+            rig.add_defects(DefectList::Bad, 100..101)?;
             write_same(&rig, function, 3, 300, pattern).done()?;
             let new = pattern.into();
             check_eq(
@@ -46,7 +46,7 @@ mod suite {
                 [MARK, new, new, new, MARK].map(Some),
             )?;
             check_eq(status(&rig)?, [0, 2, function])?;
-            check(rig.model().defects().is_empty())
+            check(rig.model().bad_sectors().is_empty())
         })
     }
 

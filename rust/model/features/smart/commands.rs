@@ -125,7 +125,7 @@ impl<P: Platform> Model<P> {
         Attributes {
             profile: self.spec.profile.smart,
             health: &self.state.health,
-            bad_sectors: self.defects().count_worn(0..self.spec.sectors),
+            bad_sectors: self.bad_sectors().count_worn(0..self.spec.sectors),
         }
     }
 
@@ -180,7 +180,7 @@ impl<P: Platform> Model<P> {
     }
 
     fn first_bad_sector(&self, sectors: Range<u64>) -> Option<u64> {
-        self.defects()
+        self.bad_sectors()
             .of_kind(Defect::Worn, sectors)
             .next()
             .map(|bad| bad.start)

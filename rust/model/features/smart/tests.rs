@@ -40,7 +40,7 @@ mod suite {
     #[test]
     fn a_selective_self_test_reads_only_its_spans() -> Result {
         let rig = Rig::new(&TRAVELSTAR_5K160)?;
-        rig.add_defects(50..51)?;
+        rig.add_defects(DefectList::Bad, 50..51)?;
         let cases = [
             (10, 49, Ok(())),
             (10, 50, Err(AbortReason::SelfTestFailed)),

@@ -7,7 +7,7 @@ use crate::{
         ata::Reset,
         erase::job::EraseStatus,
         tests::{checks::*, test_drive::TestDrive},
-        AbortReason, AtaDrive, Defect, DriveConfig, Faults, Model, State,
+        AbortReason, AtaDrive, Defect, DefectList, DriveConfig, Faults, Model, State,
     },
     sim::{
         platform::Userspace,
@@ -58,10 +58,10 @@ impl TestDrive for BlockingSimulator {
         change(&mut self.inner.borrow_mut().backend.faults);
     }
 
-    fn add_defects(&self, sectors: Range<u64>) -> Result {
+    fn add_defects(&self, list: DefectList, sectors: Range<u64>) -> Result {
         let Simulator { model, backend, .. } = &mut *self.inner.borrow_mut();
         let mut area = check_ok(model.area().try_clone())?;
-        check_ok(area.defects.set(sectors, Some(Defect::Worn)))?;
+        check_ok(area.defects_mut(list).set(sectors, Some(Defect::Worn)))?;
         check_ok(model.set_area(backend, area))
     }
 

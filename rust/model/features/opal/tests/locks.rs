@@ -104,7 +104,7 @@ mod suite {
         )?;
         host.ask(read(64)).aborted(AbortReason::RangeLocked)?;
         check_eq(host.peek([0, 64]), [Some(MARK); 2])?;
-        check(host.model().defects().is_empty())
+        check(host.model().bad_sectors().is_empty())
     }
 
     #[test]

@@ -70,12 +70,17 @@ mod suite {
     #[test]
     fn it_leaves_the_defects_alone() -> Result {
         let rig = Rig::new(&TRAVELSTAR_5K160)?;
-        rig.add_defects(5..7)?;
+        rig.add_defects(DefectList::Bad, 5..7)?;
         rig.lock()?;
         rig.erase(USER).done()?;
         let health = rig.model().state().health;
         check_eq((health.reallocated.get(), health.errors.count()), (0, 0))?;
-        check(rig.model().defects().ranges().eq(core::iter::once(5..7)))?;
+        check(
+            rig.model()
+                .bad_sectors()
+                .ranges()
+                .eq(core::iter::once(5..7)),
+        )?;
         let reply =
             rig.send(taskfile(0x40, 0, 9, 0))
                 .ended(Err(AbortReason::BadSector), 0x51, 0x40)?;

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""A drive's list of bad sectors, which can be longer than sysfs takes or shows at once."""
+"""A drive's lists of faulty sectors, which can be longer than sysfs takes or shows at once."""
 
 import mmap
 import os
@@ -11,7 +11,7 @@ from . import attributes
 from .drives import Drive
 from .errors import Exit, Failure
 
-FILE = "faults/bad_sectors"
+NAMES = ("bad_sectors", "unwritable_sectors", "stuck_sectors")
 CLEAR = "-all"
 CUT_SHORT = ",..."
 WHITE_SPACE = " \t\n\f\r"  # As the module counts it.
@@ -34,29 +34,31 @@ def into_writes(edits: Iterable[str]) -> list[str]:
     return writes
 
 
-def whole_list(drive: Drive) -> str:
+def whole_list(drive: Drive, name: str) -> str:
     """The ranges as sysfs spells them. Only a list that it cuts short needs debugfs."""
-    shown = drive.read(FILE)
+    shown = drive.read(f"faults/{name}")
     if not shown.endswith(CUT_SHORT):
         return shown
     try:
-        return attributes.read(drive.debugfs("bad_sectors"))
+        return attributes.read(drive.debugfs(name))
     except Failure as failure:
         cause = str(failure)
     except OSError as error:
         cause = "reading that needs root" if os.geteuid() else f"{error.filename}: {error.strerror}"
-    raise Failure(
-        f"only debugfs has all the bad sectors of {drive.name}, and {cause}", Exit.UNAVAILABLE
-    )
+    raise Failure(f"only debugfs has all {describe(drive, name)}, and {cause}", Exit.UNAVAILABLE)
 
 
-def restore(drive: Drive, wanted: str) -> None:
+def describe(drive: Drive, name: str) -> str:
+    return f"the {name.replace('_', ' ')} of {drive.name}"
+
+
+def restore(drive: Drive, name: str, wanted: str) -> None:
     """Go back to a list that `whole_list` gave."""
     with suppress(Failure):  # Only a list that has grown can be out of reach now.
-        if whole_list(drive) == wanted:
+        if whole_list(drive, name) == wanted:
             return
     try:
         for text in into_writes([CLEAR, *(f"+{bad}" for bad in wanted.split(",") if bad)]):
-            drive.write(FILE, text)
+            drive.write(f"faults/{name}", text)
     except Failure as failure:
-        raise Failure(f"the bad sectors of {drive.name} are half changed: {failure}") from failure
+        raise Failure(f"{describe(drive, name)} are half changed: {failure}") from failure
