@@ -88,7 +88,7 @@ impl Drive {
     }
 
     pub(super) fn publish(&self, core: &Core) {
-        *self.status.lock().snapshot = (*core.model).clone();
+        *self.status.lock().snapshot = core.model.snapshot();
     }
 }
 

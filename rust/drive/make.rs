@@ -62,7 +62,7 @@ impl Drive {
         let io = IoState::new(media)?;
         let model = boxed(|| Ok(Model::new(KBox::into_inner(kept))?))?;
         let status = Status {
-            snapshot: boxed(|| Ok((*model).clone()))?,
+            snapshot: boxed(|| Ok(model.snapshot()))?,
             faults: Faults::default(),
             last_abort: None,
             command_log: CommandLog::new(model.spec())?,

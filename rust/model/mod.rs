@@ -38,7 +38,9 @@ pub use env::{
     NoMemory, Platform, Provisioning, StateStore, TryVec,
 };
 pub use erase::{Fill, Stretch, Sweep};
-pub use faults::{Bridge, EraseFault, EraseFill, Fault, FaultError, Faults, Opcodes, SenseFormat};
+pub use faults::{
+    Bridge, EraseFault, EraseFill, Fault, FaultError, Faults, Opcodes, SenseFormat, TrimFault,
+};
 pub use features::{
     media::{Access, Defect, DefectList, Defects, MAX_DEFECT_RANGES},
     security::{Credential, Security, SecurityState},

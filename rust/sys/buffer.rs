@@ -310,6 +310,12 @@ impl Buffer for Data<'_> {
         }
     }
 
+    fn put_zeros(&mut self, len: usize) {
+        if let Self::In(sink) = self {
+            sink.put_zeros(len);
+        }
+    }
+
     fn take(&mut self, bytes: &mut [u8]) {
         if let Self::Out(source) = self {
             source.take(bytes);

@@ -61,7 +61,7 @@ impl TestDrive for RealDrive {
     }
 
     fn model(&self) -> Model<Kernel> {
-        (*self.0.status.lock().snapshot).clone()
+        self.0.status.lock().snapshot.snapshot()
     }
 
     fn set_state(&self, state: State) {

@@ -6,6 +6,7 @@ use crate::model::{
     ata::{bit, Block},
     erase::job::{EraseRecord, EraseStatus, Job, JobKind},
     features::{
+        media::Unmapped,
         opal::{ComId, Geometry, Locks, Source},
         sanitize::{Phase, SanitizeHistory, SanitizeStatus},
         smart::health,
@@ -35,8 +36,9 @@ pub struct View {
     pub lba48: bool,
     /// Changes whenever an erase starts or ends.
     pub generation: u64,
-    /// Changes with each SCT WRITE SAME and each write to the shadow MBR. Like an erase, they
-    /// change what the host reads without passing through its cache.
+    /// Changes with each SCT WRITE SAME, each write to the shadow MBR, and each loss of power that
+    /// brings old data back. Like an erase, they change what the host reads without passing through
+    /// its cache.
     pub overwrites: u64,
 }
 
@@ -51,21 +53,11 @@ pub struct Model<P: Platform> {
     pub(in crate::model) area: P::Shared<SystemArea<P>>,
     /// What WRITE BUFFER has left since power-on.
     pub(in crate::model) buffer: Option<P::Shared<Block>>,
+    pub(in crate::model) unmapped: Unmapped<P>,
     pub(in crate::model) com_id: ComId<P>,
     pub(in crate::model) job: Option<Job>,
     pub(in crate::model) erase: EraseRecord,
     pub(in crate::model) sanitize_history: SanitizeHistory,
-}
-
-impl<P: Platform> Clone for Model<P> {
-    fn clone(&self) -> Self {
-        Self {
-            area: self.area.clone(),
-            buffer: self.buffer.clone(),
-            com_id: self.com_id.clone(),
-            ..*self
-        }
-    }
 }
 
 impl<P: Platform> Model<P> {
@@ -79,11 +71,23 @@ impl<P: Platform> Model<P> {
             state: persistent.state,
             area: P::share(persistent.area)?,
             buffer: None,
+            unmapped: Unmapped::default(),
             com_id: ComId::default(),
             job: None,
             erase: EraseRecord::default(),
             sanitize_history: SanitizeHistory::default(),
         })
+    }
+
+    /// A copy that is only to be looked at. It lacks what only reads and writes need.
+    pub fn snapshot(&self) -> Self {
+        Self {
+            area: self.area.clone(),
+            buffer: self.buffer.clone(),
+            unmapped: Unmapped::default(),
+            com_id: self.com_id.clone(),
+            ..*self
+        }
     }
 
     pub fn spec(&self) -> &Spec {
@@ -204,7 +208,8 @@ impl<P: Platform> Model<P> {
             && self.job.is_none()
             && (self.state.settings.write_cache || !needs_sync)
             && self.state.allows_fast_path()
-            && self.area.defects.iter().all(Defects::is_empty);
+            && self.area.defects.iter().all(Defects::is_empty)
+            && self.unmapped.is_empty();
         open.then(|| self.spec.bytes(self.state.capacity.host()))
     }
 

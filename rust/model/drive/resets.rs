@@ -121,6 +121,7 @@ impl<P: Platform> Model<P> {
         }
         if reset.cuts_power() {
             self.buffer = None;
+            self.map_all();
         }
     }
 }

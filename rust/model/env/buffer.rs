@@ -20,6 +20,9 @@ pub trait Buffer {
     /// Gives the host `bytes`, as far as there is room. Only [`Direction::In`] has any.
     fn put(&mut self, bytes: &[u8]);
 
+    /// As [`Self::put`], for `len` zeros.
+    fn put_zeros(&mut self, len: usize);
+
     /// Fills `bytes`, as far as the data goes. Only [`Direction::Out`] has any.
     fn take(&mut self, bytes: &mut [u8]);
 

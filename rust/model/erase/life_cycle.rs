@@ -146,6 +146,7 @@ impl<P: Platform> Model<P> {
             backend.rewind_erase();
         }
         let outcome = job.interrupted.map_or(swept, Err).and_then(|()| {
+            self.map_swept(backend, &job.sweep)?;
             self.change_durably(backend, |state| {
                 match job.kind {
                     JobKind::EraseUnit if job.fault == EraseFault::KeepPassword => {

@@ -15,4 +15,4 @@ mod values;
 
 pub use fault::{Fault, FaultError};
 pub use table::Faults;
-pub use values::{Bridge, EraseFault, EraseFill, Opcodes, SenseFormat};
+pub use values::{Bridge, EraseFault, EraseFill, Opcodes, SenseFormat, TrimFault};

@@ -9,7 +9,7 @@
 use super::{
     fault::Requirement::{self, AnyOf, Translation},
     format::{keyword, Format, BLOCK_SIZE, FLAG, OPCODES, PERCENT},
-    Bridge, EraseFault, EraseFill, Fault, FaultError, Opcodes, SenseFormat,
+    Bridge, EraseFault, EraseFill, Fault, FaultError, Opcodes, SenseFormat, TrimFault,
 };
 use crate::model::{Feature, Spec};
 use core::ffi::CStr;
@@ -73,6 +73,8 @@ faults! {
         block_sid: bool = FLAG, |_| &[OPAL];
         /// What Opal's discovery reports in the place of the logical sector size.
         opal_block_size: Option<u32> = BLOCK_SIZE, |_| &[OPAL];
+        /// What a TRIM does in the place of erasing.
+        trim: TrimFault = keyword(), |_| &[AnyOf(&[Feature::Trim])];
         /// The commands that abort before their data.
         fail_commands: Opcodes = OPCODES, |_| &[];
         /// What a bridge in front of the drive keeps from it.

@@ -26,6 +26,18 @@ keywords! {
 }
 
 keywords! {
+    /// What a TRIM that succeeds does in the place of erasing.
+    #[derive(Default)]
+    pub enum TrimFault {
+        #[default]
+        None = "none",
+        Ignore = "ignore",
+        /// The sectors read as zeros until the next power reset, and the medium keeps their data.
+        Unmap = "unmap",
+    }
+}
+
+keywords! {
     /// What ERASE UNIT leaves on the medium.
     #[derive(Default)]
     pub enum EraseFill {

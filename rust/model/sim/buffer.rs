@@ -49,6 +49,10 @@ impl Buffer for SliceBuffer<'_> {
         room.copy_from_slice(&bytes[..room.len()]);
     }
 
+    fn put_zeros(&mut self, len: usize) {
+        self.advance(len, Direction::In).fill(0);
+    }
+
     fn take(&mut self, bytes: &mut [u8]) {
         let given = self.advance(bytes.len(), Direction::Out);
         bytes[..given.len()].copy_from_slice(given);

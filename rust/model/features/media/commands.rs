@@ -134,10 +134,9 @@ impl<P: Platform> Model<P> {
             Access::Read(span) => {
                 let (bytes, source) = self.readable(backend, span, context)?;
                 match source {
-                    Source::Medium => backend.read(bytes.clone(), data)?,
-                    Source::MbrTable | Source::Zeros => {
-                        self.read_shadow(backend, bytes.clone(), source, data)?
-                    }
+                    Source::Medium => self.read_mapped(backend, span.lbas(), data)?,
+                    Source::MbrTable => self.read_shadow(backend, bytes.clone(), data)?,
+                    Source::Zeros => data.put_zeros((bytes.end - bytes.start) as usize),
                 }
                 self.count_traffic(bytes.end - bytes.start, 0);
             }
@@ -149,9 +148,9 @@ impl<P: Platform> Model<P> {
                 self.finish_write(backend, span.lbas(), fua)?;
             }
             Access::WriteZeros { span, fua, unmap } => {
-                return self.write_zeros(span, fua, unmap);
+                return self.write_zeros(backend, span, fua, unmap);
             }
-            Access::Discard(span) => return self.discard(span),
+            Access::Discard(span) => return self.discard(backend, span),
             Access::Trim(blocks) => return self.trim(backend, blocks, data),
             Access::Flush => backend.flush()?,
         }
@@ -184,7 +183,6 @@ impl<P: Platform> Model<P> {
         &self,
         backend: &mut impl Backend<P>,
         bytes: Range<u64>,
-        source: Source,
         data: &mut impl Buffer,
     ) -> Result<(), AbortReason> {
         const PIECE: u64 = 64 << 10;
@@ -196,9 +194,7 @@ impl<P: Platform> Model<P> {
         })?;
         for start in bytes.clone().step_by(PIECE as usize) {
             piece.truncate(len(start));
-            if source == Source::MbrTable {
-                self.read_mbr_table(backend, start, &mut piece)?;
-            }
+            self.read_mbr_table(backend, start, &mut piece)?;
             data.put(&piece);
         }
         Ok(())

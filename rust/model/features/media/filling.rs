@@ -9,7 +9,8 @@ use super::defects::Fate;
 use crate::model::{
     ata::{Block, Span},
     drive::refuse_if,
-    AbortReason, Backend, Buffer, CommandContext, Model, Platform, Provisioning, Secret, TryVec,
+    AbortReason, Backend, Buffer, CommandContext, Model, Platform, Provisioning, Secret, TrimFault,
+    TryVec,
 };
 use core::ops::Range;
 
@@ -39,6 +40,8 @@ pub struct Filling<P: Platform> {
     left: Range<u64>,
     /// [`Model::resets`] when the command came.
     resets: u64,
+    /// Whether it is a TRIM that leaves the data on the medium.
+    only_unmaps: bool,
 }
 
 /// The ranges in the data of a TRIM. An unused entry gives a range of no sectors.
@@ -109,17 +112,22 @@ impl<P: Platform> Model<P> {
             .try_for_each(|span| self.writable(span).map(drop))?;
         let mut request = Request::Trim { list, next: 0 };
         match request.next_span() {
-            Some(span) => self.start_filling(request, span),
+            Some(span) => self.start_filling(backend, request, span),
             None => Ok(None),
         }
     }
 
-    pub(in crate::model) fn discard(&self, span: Span) -> Result<Option<Filling<P>>, AbortReason> {
-        self.start_filling(Request::Discard, span)
+    pub(in crate::model) fn discard(
+        &self,
+        backend: &impl Backend<P>,
+        span: Span,
+    ) -> Result<Option<Filling<P>>, AbortReason> {
+        self.start_filling(backend, Request::Discard, span)
     }
 
     pub(in crate::model) fn write_zeros(
         &self,
+        backend: &impl Backend<P>,
         span: Span,
         fua: bool,
         unmap: bool,
@@ -129,7 +137,7 @@ impl<P: Platform> Model<P> {
         } else {
             Provisioning::Keep
         };
-        self.start_filling(Request::WriteZeros { fua, provisioning }, span)
+        self.start_filling(backend, Request::WriteZeros { fua, provisioning }, span)
     }
 
     /// Starts an SCT WRITE SAME. `make` fills in the sector that is to be repeated.
@@ -146,7 +154,7 @@ impl<P: Platform> Model<P> {
         })?;
         make(&mut sector);
         self.state.spindle.start();
-        self.start_filling(Request::WriteSame(sector), span)
+        self.start_filling(backend, Request::WriteSame(sector), span)
     }
 
     /// Goes on with a command that has yielded. It fails if what happened meanwhile, such as a lock
@@ -171,11 +179,19 @@ impl<P: Platform> Model<P> {
 
     fn start_filling(
         &self,
+        backend: &impl Backend<P>,
         request: Request<P>,
         span: Span,
     ) -> Result<Option<Filling<P>>, AbortReason> {
         self.writable(span)?;
+        let fault = request.fua().is_none().then(|| backend.faults().trim);
+        let only_unmaps = match fault {
+            Some(TrimFault::Ignore) => return Ok(None),
+            Some(TrimFault::Unmap) => true,
+            Some(TrimFault::None) | None => false,
+        };
         Ok(Some(Filling {
+            only_unmaps,
             request,
             span,
             left: span.lbas(),
@@ -197,6 +213,10 @@ impl<P: Platform> Model<P> {
         self.overwrites += u64::from(is_write_same);
         while let Some((part, fate)) = self.area.take_part(&mut filling.left.clone()) {
             filling.left.start = match (fate, filling.request.fua()) {
+                (Fate::Written, _) if filling.only_unmaps => {
+                    self.set_unmapped(backend, part.clone(), true)?;
+                    part.end
+                }
                 (Fate::Written, _) => self.fill_piece(backend, &filling, part)?,
                 (Fate::Unwritable, Some(fua)) => {
                     return self.fail_write(backend, context, filling.span.lba..part.start, fua)
@@ -230,11 +250,12 @@ impl<P: Platform> Model<P> {
         filling: &Filling<P>,
         lbas: Range<u64>,
     ) -> Result<u64, AbortReason> {
-        let mut bytes = self.spec.bytes_of(lbas);
+        let mut bytes = self.spec.bytes_of(lbas.clone());
         loop {
             filling.request.fill_some(backend, &mut bytes)?;
             let next = self.spec.sectors_in(bytes.start);
             if self.spec.bytes(next) == bytes.start {
+                self.set_unmapped(backend, lbas.start..next, false)?;
                 return Ok(next);
             }
         }

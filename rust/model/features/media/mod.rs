@@ -15,9 +15,11 @@ mod sectors;
 #[cfg(any(test, secata_kunit))]
 pub mod tests;
 mod uncorrectable;
+mod unmapped;
 mod write;
 
 pub use commands::Access;
 pub use defects::{Defect, DefectList, Defects, MAX_DEFECT_RANGES};
 pub use filling::Filling;
 pub use uncorrectable::UncorrectableOp;
+pub use unmapped::Unmapped;

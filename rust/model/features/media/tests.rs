@@ -3,6 +3,7 @@
 //! Bad sectors, and the writes that reallocate them.
 
 mod host;
+mod trim;
 mod unwritable;
 
 use crate::model::tests::walk_rows::*;

@@ -26,7 +26,10 @@ impl<P: Platform> Model<P> {
         while let Some((part, fate)) = self.area.take_part(&mut left) {
             let bytes = self.spec.bytes_of(part.clone());
             match fate {
-                Fate::Written => backend.write(bytes, data)?,
+                Fate::Written => {
+                    backend.write(bytes, data)?;
+                    self.set_unmapped(backend, part, false)?;
+                }
                 Fate::Stuck => data.skip((bytes.end - bytes.start) as usize),
                 Fate::Unwritable => {
                     return self.fail_write(backend, context, lbas.start..part.start, fua)

@@ -43,7 +43,7 @@ impl TestDrive for BlockingSimulator {
     }
 
     fn model(&self) -> Model<Userspace> {
-        self.inner.borrow().model.clone()
+        self.inner.borrow().model.snapshot()
     }
 
     fn set_state(&self, state: State) {
