@@ -3,12 +3,13 @@
 //! The media, the state file and the erase worker, as the model's backend.
 
 use super::{
-    failure::StorageFailure, locks::Core, mbr_table::TableStorage, state_file::StateFile, Drive,
+    failure::StorageFailure, locks::Core, mbr_table::TableStorage, state_file::StateFile,
+    storage::OwnsMedia, Drive,
 };
 use crate::{
     model::{
         AbortReason, Diagnostics, EraseControl, Faults, LogEvent, MbrTable, Medium, Model,
-        Provisioning, RangeError, Spec, State, StateStore, SystemArea,
+        RangeError, Spec, State, StateStore, SystemArea,
     },
     sys::{block::Context, buffer::Data, heap::Kernel, task::cond_resched},
 };
@@ -50,6 +51,12 @@ impl Drive {
     }
 }
 
+impl OwnsMedia for Backend<'_> {
+    fn drive(&self) -> &Drive {
+        self.drive
+    }
+}
+
 impl Medium for Backend<'_> {
     type Buffer<'a> = Data<'a>;
 
@@ -69,19 +76,6 @@ impl Medium for Backend<'_> {
         let media = &mut self.drive.io.close().media;
         let written = media.write(bytes.clone(), source);
         Ok(written.map_err(|error| self.drive.failed_write(media, &bytes, error))?)
-    }
-
-    fn zero_some(
-        &mut self,
-        bytes: &mut Range<u64>,
-        provisioning: Provisioning,
-    ) -> Result<(), AbortReason> {
-        let asked = bytes.clone();
-        let media = &mut self.drive.io.close().media;
-        let zeroed = media.zero_some(bytes, provisioning, &|| self.should_yield());
-        self.drive.log_failed_read(media);
-        cond_resched();
-        Ok(zeroed.map_err(|error| self.drive.failed_on("zero", &asked, "", error))?)
     }
 
     fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), AbortReason> {

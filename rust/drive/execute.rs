@@ -30,7 +30,7 @@ impl Drive {
         data: &mut Data<'_>,
         context: Context,
     ) -> bool {
-        if self.fails_commands.load(Relaxed) {
+        if self.faults_close_fast_path.load(Relaxed) {
             return false;
         }
         let Some(io) = self.io.try_enter() else {

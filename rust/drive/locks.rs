@@ -69,8 +69,8 @@ pub(crate) struct Drive {
     pub(super) core: Mutex<Core>,
     #[pin]
     pub(super) status: Mutex<Status>,
-    /// Whether a fault fails some commands. The fast path checks it, and leaves the gate to `core`.
-    pub(super) fails_commands: AtomicFlag,
+    /// [`Faults::close_fast_path`]. The fast path checks it, and leaves the gate to `core`.
+    pub(super) faults_close_fast_path: AtomicFlag,
     /// The resets and other changes that wait for `core`.
     pub(super) waiting_changes: Atomic<u32>,
     /// Signalled when one of them has got it.

@@ -85,7 +85,7 @@ impl Drive {
             trims_slowly,
             core <- new_mutex!(core),
             status <- new_mutex!(status),
-            fails_commands: AtomicFlag::new(false),
+            faults_close_fast_path: AtomicFlag::new(false),
             waiting_changes: Atomic::new(0),
             change_started <- new_condvar!(),
             job_changed <- new_condvar!(),

@@ -20,6 +20,7 @@ mod power;
 mod saved;
 mod state_file;
 mod status;
+mod storage;
 #[cfg(secata_kunit)]
 pub(crate) mod tests;
 

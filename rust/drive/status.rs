@@ -30,8 +30,8 @@ impl Drive {
     pub(crate) fn change_faults(&self, change: impl FnOnce(&mut Faults)) {
         let faults = &mut self.status.lock().faults;
         change(faults);
-        self.fails_commands
-            .store(!faults.fail_commands.is_empty(), Relaxed);
+        self.faults_close_fast_path
+            .store(faults.close_fast_path(), Relaxed);
     }
 
     /// As [`Self::change_faults`], if the faults that result pass `check`.

@@ -35,7 +35,7 @@ pub use drive::{
 };
 pub use env::{
     Backend, Buffer, Crypto, Diagnostics, Digest, Direction, EraseControl, Heap, MbrTable, Medium,
-    NoMemory, Platform, Provisioning, StateStore, TryVec,
+    NoMemory, Platform, Provisioning, StateStore, Storage, TryVec,
 };
 pub use erase::{Fill, Stretch, Sweep};
 pub use faults::{

@@ -6,7 +6,7 @@ use crate::model::{
     ata::{bit, Block},
     erase::job::{EraseRecord, EraseStatus, Job, JobKind},
     features::{
-        media::Unmapped,
+        media::{Unmapped, WriteCache},
         opal::{ComId, Geometry, Locks, Source},
         sanitize::{Phase, SanitizeHistory, SanitizeStatus},
         smart::health,
@@ -54,6 +54,7 @@ pub struct Model<P: Platform> {
     /// What WRITE BUFFER has left since power-on.
     pub(in crate::model) buffer: Option<P::Shared<Block>>,
     pub(in crate::model) unmapped: Unmapped<P>,
+    pub(in crate::model) write_cache: WriteCache<P>,
     pub(in crate::model) com_id: ComId<P>,
     pub(in crate::model) job: Option<Job>,
     pub(in crate::model) erase: EraseRecord,
@@ -72,6 +73,7 @@ impl<P: Platform> Model<P> {
             area: P::share(persistent.area)?,
             buffer: None,
             unmapped: Unmapped::default(),
+            write_cache: WriteCache::default(),
             com_id: ComId::default(),
             job: None,
             erase: EraseRecord::default(),
@@ -85,6 +87,7 @@ impl<P: Platform> Model<P> {
             area: self.area.clone(),
             buffer: self.buffer.clone(),
             unmapped: Unmapped::default(),
+            write_cache: WriteCache::default(),
             com_id: self.com_id.clone(),
             ..*self
         }
@@ -209,7 +212,8 @@ impl<P: Platform> Model<P> {
             && (self.state.settings.write_cache || !needs_sync)
             && self.state.allows_fast_path()
             && self.area.defects.iter().all(Defects::is_empty)
-            && self.unmapped.is_empty();
+            && self.unmapped.is_empty()
+            && self.write_cache.is_empty();
         open.then(|| self.spec.bytes(self.state.capacity.host()))
     }
 
@@ -225,6 +229,10 @@ impl<P: Platform> Model<P> {
         self.pass_busy_time(seconds);
         if self.powered && self.job.is_none() {
             self.state.spindle.idle_for(seconds);
+            // A drive writes its cache out before it stops.
+            if self.state.spindle.is_stopped() {
+                self.write_cache.clear();
+            }
         }
     }
 

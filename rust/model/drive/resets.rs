@@ -32,8 +32,8 @@ impl<P: Platform> Model<P> {
 
     /// Saves what is kept and forgets the rest, once the job has ended.
     pub fn finish_power_off(&mut self, backend: &mut impl Backend<P>) {
-        // A real drive loses its cache in a power cut. This one flushes it, because whoever
-        // switches the drive off may copy its image next.
+        self.lose_cache(backend);
+        // Whoever switches the drive off may copy its image next.
         if self.flush_cache(backend).is_err() {
             // The storage has failed, so the recorded progress may be ahead of what is durable. A
             // sanitize that resumes must start again.
@@ -49,6 +49,9 @@ impl<P: Platform> Model<P> {
             Reset::Power | Reset::Replug => AbortReason::PowerLost,
             Reset::Hard | Reset::Soft => AbortReason::Interrupted,
         };
+        if reset.cuts_power() {
+            self.lose_cache(backend);
+        }
         self.reset_for(backend, reset, reason);
         if reset == Reset::Power && backend.faults().freeze_at_power_on {
             self.freeze_as_firmware(backend);
@@ -83,13 +86,14 @@ impl<P: Platform> Model<P> {
     /// Makes the earlier writes durable. While a job owns the medium this does nothing, because the
     /// job syncs at its end.
     pub(in crate::model) fn flush_cache(
-        &self,
+        &mut self,
         backend: &mut impl Backend<P>,
     ) -> Result<(), AbortReason> {
-        match self.job {
-            Some(_) => Ok(()),
-            None => backend.sync(None),
+        if self.job.is_none() {
+            backend.sync(None)?;
+            self.write_cache.clear();
         }
+        Ok(())
     }
 
     /// Resets the drive, and saves what that changed. A running ERASE UNIT fails with `reason`.
@@ -122,6 +126,8 @@ impl<P: Platform> Model<P> {
         if reset.cuts_power() {
             self.buffer = None;
             self.map_all();
+            // Only a suspend gets here with writes in the cache. Linux flushes a real disk first.
+            self.write_cache.clear();
         }
     }
 }

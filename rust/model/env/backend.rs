@@ -9,13 +9,12 @@ use crate::model::{
 };
 use core::{fmt, ops::Range};
 
-/// The sector data, counted in bytes. While there is a job, the model leaves it to the eraser.
-pub trait Medium {
-    type Buffer<'a>: Buffer;
+/// The medium, as the drive reaches it for its own ends. It is counted in bytes, and every range is
+/// made of whole blocks of 512.
+pub trait Storage {
+    fn load(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), AbortReason>;
 
-    fn read(&mut self, bytes: Range<u64>, to: &mut Self::Buffer<'_>) -> Result<(), AbortReason>;
-
-    fn write(&mut self, bytes: Range<u64>, from: &mut Self::Buffer<'_>) -> Result<(), AbortReason>;
+    fn store(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason>;
 
     /// Makes the front of `bytes` read as zeros, and takes that off `bytes`.
     fn zero_some(
@@ -23,6 +22,16 @@ pub trait Medium {
         bytes: &mut Range<u64>,
         provisioning: Provisioning,
     ) -> Result<(), AbortReason>;
+}
+
+/// The medium, as the host's commands reach it. While there is a job, the model leaves it to the
+/// eraser.
+pub trait Medium: Storage {
+    type Buffer<'a>: Buffer;
+
+    fn read(&mut self, bytes: Range<u64>, to: &mut Self::Buffer<'_>) -> Result<(), AbortReason>;
+
+    fn write(&mut self, bytes: Range<u64>, from: &mut Self::Buffer<'_>) -> Result<(), AbortReason>;
 
     /// Writes `sector`, a logical one, all over the front of `bytes`, and takes that off `bytes`.
     fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), AbortReason>;

@@ -11,7 +11,7 @@ mod buffer;
 mod platform;
 mod provisioning;
 
-pub use backend::{Backend, Diagnostics, EraseControl, MbrTable, Medium, StateStore};
+pub use backend::{Backend, Diagnostics, EraseControl, MbrTable, Medium, StateStore, Storage};
 pub use buffer::{Buffer, Direction};
 pub use platform::{Crypto, Digest, Heap, NoMemory, Platform, TryVec};
 pub use provisioning::Provisioning;

@@ -99,6 +99,8 @@ impl<P: Platform> Model<P> {
             cut_at: (percent > 0).then(|| sweep.position_at(percent)),
             interrupted: None,
         });
+        // No loss of power may bring back what the job erases.
+        self.write_cache.clear();
         self.state.spindle.start();
         self.erase.start(sweep);
         backend.start_erase(position);

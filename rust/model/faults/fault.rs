@@ -13,6 +13,8 @@ use core::{ffi::CStr, fmt};
 #[derive(Clone, Copy)]
 pub(super) enum Requirement {
     AnyOf(&'static [Feature]),
+    /// A part that is no feature, with its name and the test for it.
+    Part(&'static str, fn(&Spec) -> bool),
     /// An attachment that uses the model's SCSI translation. libata has its own.
     Translation,
 }
@@ -47,12 +49,15 @@ impl Fault {
                 Requirement::AnyOf(features) if !features.iter().any(|it| spec.has(*it)) => {
                     return Err(FaultError::NeedsFeature(features))
                 }
+                Requirement::Part(name, has) if !has(spec) => {
+                    return Err(FaultError::NeedsPart(name))
+                }
                 Requirement::Translation if !translates => {
                     return Err(FaultError::NeedsTranslation(
                         self.name.to_str().unwrap_or_default(),
                     ))
                 }
-                Requirement::AnyOf(_) | Requirement::Translation => (),
+                Requirement::AnyOf(_) | Requirement::Part(..) | Requirement::Translation => (),
             }
         }
         Ok(())
@@ -64,6 +69,7 @@ impl Fault {
 pub enum FaultError {
     /// The drive has none of these features.
     NeedsFeature(&'static [Feature]),
+    NeedsPart(&'static str),
     /// The fault of this name is one of the SCSI translation, and libata has its own.
     NeedsTranslation(&'static str),
 }
@@ -75,6 +81,7 @@ impl fmt::Display for FaultError {
                 f.write_str("it would have no effect on a drive without the feature ")?;
                 Feature::write_some(f, " or ", |feature| features.contains(&feature))
             }
+            Self::NeedsPart(name) => write!(f, "it would have no effect on a drive without {name}"),
             Self::NeedsTranslation(name) => write!(
                 f,
                 "faults/{name} would have no effect through libata; it needs attach=block"

@@ -7,11 +7,11 @@
 //! and returns all that a drive needs for that value to have an effect.
 
 use super::{
-    fault::Requirement::{self, AnyOf, Translation},
+    fault::Requirement::{self, AnyOf, Part, Translation},
     format::{keyword, Format, BLOCK_SIZE, FLAG, OPCODES, PERCENT},
     Bridge, EraseFault, EraseFill, Fault, FaultError, Opcodes, SenseFormat, TrimFault,
 };
-use crate::model::{Feature, Spec};
+use crate::model::{ata::bit, Feature, Spec};
 use core::ffi::CStr;
 
 macro_rules! faults {
@@ -49,6 +49,9 @@ const SECURITY: Requirement = AnyOf(&[Feature::Security]);
 const OPAL: Requirement = AnyOf(&[Feature::Opal]);
 const ANY_ERASE: Requirement = AnyOf(&[Feature::Security, Feature::Sanitize, Feature::Opal]);
 const HIDDEN_AREA: Requirement = AnyOf(&[Feature::Hpa, Feature::Dco, Feature::Amac]);
+const WRITE_CACHE: Requirement = Part("a write cache", |spec| {
+    spec.supported().has(bit::WRITE_CACHE)
+});
 
 faults! {
     /// The files in `faults/`.
@@ -73,6 +76,8 @@ faults! {
         block_sid: bool = FLAG, |_| &[OPAL];
         /// What Opal's discovery reports in the place of the logical sector size.
         opal_block_size: Option<u32> = BLOCK_SIZE, |_| &[OPAL];
+        /// A loss of power undoes the writes that were not flushed.
+        lose_cache: bool = FLAG, |_| &[WRITE_CACHE];
         /// What a TRIM does in the place of erasing.
         trim: TrimFault = keyword(), |_| &[AnyOf(&[Feature::Trim])];
         /// The commands that abort before their data.
@@ -105,6 +110,11 @@ impl Fault {
 }
 
 impl Faults {
+    /// Whether the model must see every read and write, so that none may take the fast path.
+    pub fn close_fast_path(&self) -> bool {
+        self.lose_cache || !self.fail_commands.is_empty()
+    }
+
     /// Refuses a fault that could have no effect on the drive `spec`. `translates` is whether its
     /// attachment uses the model's SCSI translation.
     pub fn check(&self, spec: &Spec, translates: bool) -> Result<(), FaultError> {

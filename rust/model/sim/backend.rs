@@ -6,11 +6,11 @@ use super::{buffer::SliceBuffer, platform::Userspace, sectors::Sectors};
 use crate::model::{
     features::opal::MethodRecord, state_format, AbortReason, Buffer, Diagnostics, Direction,
     EraseControl, Faults, Fill, LogEvent, MbrTable, Medium, Provisioning, RangeError, Spec, State,
-    StateStore, SystemArea,
+    StateStore, Storage, SystemArea,
 };
 use std::{collections::BTreeMap, fmt, ops::Range};
 
-/// What one call of [`Medium::zero_some`] does at least, if there is so much.
+/// What one call of [`Storage::zero_some`] does at least, if there is so much.
 const ZEROING_PIECE: u64 = 256 << 10;
 /// The most that one write same may store, as `ram_limit_mb` bounds it in the module.
 const REPEAT_LIMIT: u64 = 1 << 20;
@@ -70,6 +70,29 @@ impl SimulatedBackend {
     }
 }
 
+impl Storage for SimulatedBackend {
+    fn load(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), AbortReason> {
+        self.medium_call()?;
+        for (offset, block) in (offset..).step_by(512).zip(bytes.chunks_mut(512)) {
+            block.copy_from_slice(&self.sectors.read(offset));
+        }
+        Ok(())
+    }
+
+    fn store(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason> {
+        self.medium_call()?;
+        for (offset, block) in (offset..).step_by(512).zip(bytes.chunks(512)) {
+            self.sectors
+                .write(offset, block.try_into().expect("a part of a block"));
+        }
+        Ok(())
+    }
+
+    fn zero_some(&mut self, bytes: &mut Range<u64>, _: Provisioning) -> Result<(), AbortReason> {
+        self.fill_some(bytes, Fill::Zeros)
+    }
+}
+
 impl Medium for SimulatedBackend {
     type Buffer<'a> = SliceBuffer<'a>;
 
@@ -90,10 +113,6 @@ impl Medium for SimulatedBackend {
             self.sectors.write(offset, &sector);
         }
         Ok(())
-    }
-
-    fn zero_some(&mut self, bytes: &mut Range<u64>, _: Provisioning) -> Result<(), AbortReason> {
-        self.fill_some(bytes, Fill::Zeros)
     }
 
     fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), AbortReason> {

@@ -8,9 +8,15 @@ use core::ops::{Deref, DerefMut};
 /// A user's data or a password. It never moves, and is overwritten before it is freed.
 pub struct Secret<P: Platform>(P::Vec<u8>);
 
+impl<P: Platform> Default for Secret<P> {
+    fn default() -> Self {
+        Self(Default::default())
+    }
+}
+
 impl<P: Platform> Secret<P> {
     pub fn zeroed(len: usize) -> Result<Self, NoMemory> {
-        let mut secret = Self(Default::default());
+        let mut secret = Self::default();
         secret.0.try_resize(len, 0)?;
         Ok(secret)
     }

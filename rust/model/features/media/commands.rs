@@ -152,7 +152,10 @@ impl<P: Platform> Model<P> {
             }
             Access::Discard(span) => return self.discard(backend, span),
             Access::Trim(blocks) => return self.trim(backend, blocks, data),
-            Access::Flush => backend.flush()?,
+            Access::Flush => {
+                backend.flush()?;
+                self.write_cache.clear();
+            }
         }
         Ok(None)
     }

@@ -5,7 +5,7 @@
 //! They can take minutes. So they work in pieces, and between two pieces they yield to a reset or
 //! another change that waits for the drive. `Model::resume` then goes on with them.
 
-use super::defects::Fate;
+use super::{defects::Fate, write_cache::WRITE_CACHE_LEN};
 use crate::model::{
     ata::{Block, Span},
     drive::refuse_if,
@@ -16,6 +16,8 @@ use core::ops::Range;
 
 /// The bytes of one range in the data of a TRIM.
 const ENTRY_LEN: usize = 8;
+/// The bytes in a piece whose old data must be read first.
+const READ_PIECE: u64 = 1 << 20;
 
 enum Request<P: Platform> {
     /// An ATA TRIM, with its list of ranges and the offset of the next one. A reset aborts it.
@@ -40,6 +42,8 @@ pub struct Filling<P: Platform> {
     left: Range<u64>,
     /// [`Model::resets`] when the command came.
     resets: u64,
+    /// [`View::overwrites`](crate::model::View::overwrites) when the work began.
+    overwrites: u64,
     /// Whether it is a TRIM that leaves the data on the medium.
     only_unmaps: bool,
 }
@@ -163,7 +167,7 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         context: &mut CommandContext,
-        filling: Filling<P>,
+        mut filling: Filling<P>,
     ) -> Result<Option<Filling<P>>, AbortReason> {
         refuse_if(!self.powered, AbortReason::PoweredOff)?;
         let is_ata = matches!(
@@ -174,6 +178,10 @@ impl<P: Platform> Model<P> {
         refuse_if(aborted || self.job.is_some(), AbortReason::Interrupted)?;
         self.state.media_refusal().map_or(Ok(()), Err)?;
         self.writable(filling.span)?;
+        if !is_ata && filling.overwrites != self.overwrites {
+            // A loss of power has undone the first pieces. A host would send the whole request again.
+            (filling.left, filling.overwrites) = (filling.span.lbas(), self.overwrites);
+        }
         self.fill(backend, context, filling)
     }
 
@@ -196,6 +204,7 @@ impl<P: Platform> Model<P> {
             span,
             left: span.lbas(),
             resets: self.resets,
+            overwrites: self.overwrites,
         }))
     }
 
@@ -248,16 +257,44 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         filling: &Filling<P>,
-        lbas: Range<u64>,
+        mut lbas: Range<u64>,
     ) -> Result<u64, AbortReason> {
-        let mut bytes = self.spec.bytes_of(lbas.clone());
-        loop {
-            filling.request.fill_some(backend, &mut bytes)?;
-            let next = self.spec.sectors_in(bytes.start);
-            if self.spec.bytes(next) == bytes.start {
-                self.set_unmapped(backend, lbas.start..next, false)?;
-                return Ok(next);
+        let fua = filling.request.fua();
+        let is_cached = fua.is_some_and(|fua| self.caches_write(backend, fua));
+        // The old data of the sectors before this one need not be kept.
+        let mut first_kept = lbas.end;
+        if is_cached {
+            let cached = filling
+                .left
+                .end
+                .saturating_sub(self.spec.sectors_in(WRITE_CACHE_LEN));
+            first_kept = first_kept.min(cached.max(lbas.start));
+        }
+        let keeps = first_kept == lbas.start;
+        if keeps {
+            lbas.end = lbas.end.min(lbas.start + self.spec.sectors_in(READ_PIECE));
+            self.keep_old_data(backend, lbas.clone(), is_cached)?;
+        } else {
+            lbas.end = first_kept;
+            if is_cached {
+                // The rest of this write will push every earlier one out of the cache.
+                self.write_cache.clear();
             }
         }
+
+        // A piece whose old data has been kept is filled whole, or that would be kept twice.
+        let mut bytes = self.spec.bytes_of(lbas.clone());
+        let next = loop {
+            filling.request.fill_some(backend, &mut bytes)?;
+            let next = self.spec.sectors_in(bytes.start);
+            if bytes.is_empty() || (!keeps && self.spec.bytes(next) == bytes.start) {
+                break next;
+            }
+        };
+        if fua.is_none() {
+            self.write_cache.forget(&self.spec, lbas.start..next);
+        }
+        self.set_unmapped(backend, lbas.start..next, false)?;
+        Ok(next)
     }
 }

@@ -17,9 +17,11 @@ pub mod tests;
 mod uncorrectable;
 mod unmapped;
 mod write;
+mod write_cache;
 
 pub use commands::Access;
 pub use defects::{Defect, DefectList, Defects, MAX_DEFECT_RANGES};
 pub use filling::Filling;
 pub use uncorrectable::UncorrectableOp;
 pub use unmapped::Unmapped;
+pub use write_cache::WriteCache;

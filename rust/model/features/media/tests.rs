@@ -5,6 +5,7 @@
 mod host;
 mod trim;
 mod unwritable;
+mod write_cache;
 
 use crate::model::tests::walk_rows::*;
 

@@ -22,11 +22,13 @@ impl<P: Platform> Model<P> {
         fua: bool,
         data: &mut B::Buffer<'_>,
     ) -> Result<(), AbortReason> {
+        let is_cached = self.caches_write(backend, fua);
         let mut left = lbas.clone();
         while let Some((part, fate)) = self.area.take_part(&mut left) {
             let bytes = self.spec.bytes_of(part.clone());
             match fate {
                 Fate::Written => {
+                    self.keep_old_data(backend, part.clone(), is_cached)?;
                     backend.write(bytes, data)?;
                     self.set_unmapped(backend, part, false)?;
                 }
@@ -35,6 +37,19 @@ impl<P: Platform> Model<P> {
                     return self.fail_write(backend, context, lbas.start..part.start, fua)
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Puts the data of `lbas`, which is about to be replaced, wherever it will live on.
+    pub(super) fn keep_old_data(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        lbas: Range<u64>,
+        is_cached: bool,
+    ) -> Result<(), AbortReason> {
+        if is_cached {
+            self.write_cache.record(backend, &self.spec, lbas)?;
         }
         Ok(())
     }
@@ -69,6 +84,7 @@ impl<P: Platform> Model<P> {
         let mends = self.area.writable_parts(lbas.clone()).any(is_bad);
         if fua || mends || !self.state.settings.write_cache {
             backend.sync(Some(bytes))?;
+            self.write_cache.forget(&self.spec, lbas.clone());
         }
         if !mends {
             return Ok(());

@@ -93,7 +93,8 @@ impl TestDrive for BlockingSimulator {
     }
 
     fn fast_path_reads(&self, offset: u64) -> bool {
-        let limit = self.inner.borrow().model.fast_path_limit(false);
-        limit.is_some_and(|limit| offset + 512 <= limit)
+        let Simulator { model, backend, .. } = &*self.inner.borrow();
+        let limit = model.fast_path_limit(false);
+        limit.is_some_and(|limit| offset + 512 <= limit) && !backend.faults.close_fast_path()
     }
 }
