@@ -114,7 +114,7 @@ impl Settings {
         let (state, capacity) = (&saved.state, &saved.state.capacity);
         write!(
             out,
-            "level={} hpa={} dco={} power_cycles={} identify=",
+            "level={} hpa={} dco={} power_cycles={} sector_size={} identify=",
             state
                 .security
                 .user
@@ -123,6 +123,7 @@ impl Settings {
             u8::from(capacity.kept < capacity.native),
             u8::from(capacity.native < saved.spec.sectors),
             state.health.power_cycles.get(),
+            saved.spec.sector_size,
         )?;
         print_hex(out, saved.area.identify())
     }
@@ -350,6 +351,11 @@ attributes! {
     16 identify: Settings::show_identify, Settings::set_identify;
     17 psid: Settings::show_psid, set!(psid, parse::psid);
     18 saved: Settings::show_saved;
+    19 spare_sectors:
+        |drive, out| {
+            print(out, drive.get(|spec| spec.spare_sectors, |it| it.spare_sectors.unwrap_or(0)))
+        },
+        set!(spare_sectors, |text| parse::number(text, Spec::MAX_SPARE_BYTES / 512).map(Some));
 }
 
 #[vtable]

@@ -33,7 +33,7 @@ pub(super) const FILES: &[File<Drive>] = &[
     File::text(c"capacity", show_capacity),
     File::text(c"psid", show_psid),
     File::text(c"extents", show_extents),
-    File::bytes(c"medium", |drive| drive.spec().medium_len(), read_medium),
+    File::bytes(c"medium", Drive::inspected_len, read_medium),
 ];
 
 fn show_commands(drive: &Drive, out: &SeqFile) -> Result {
@@ -86,7 +86,7 @@ fn show_psid(drive: &Drive, out: &SeqFile) -> Result {
 
 fn show_extents(drive: &Drive, out: &SeqFile) -> Result {
     let mut run = drive.run_at(0)?;
-    while run.bytes.end < drive.spec().medium_len() && !is_full(out) {
+    while run.bytes.end < drive.inspected_len() && !is_full(out) {
         if current!().signal_pending() {
             return Err(ERESTARTSYS);
         }
@@ -115,7 +115,7 @@ fn show_run(Run { bytes, contents }: &Run, out: &SeqFile) {
 }
 
 fn read_medium(drive: &Drive, offset: u64, out: &mut UserSliceWriter) -> Result<usize> {
-    let left = drive.spec().medium_len().saturating_sub(offset);
+    let left = drive.area_end(offset).saturating_sub(offset);
     let len = out.len().min(left.min(MAX_READ as u64) as usize);
     if len == 0 {
         return Ok(0);

@@ -43,10 +43,7 @@ impl Row<DeviceData> for Fault {
 }
 
 /// Turns every fault off. The lists of sectors and the fills stay.
-pub(super) fn clear(data: &DeviceData, text: &[u8]) -> Result<(), Refusal> {
-    if !parse::flag(text)? {
-        return Err(refusal!(EINVAL, "0 would have no effect; write 1"));
-    }
+pub(super) fn clear(data: &DeviceData) -> Result<(), Refusal> {
     data.change_faults(|faults| {
         for fault in Fault::FAULTS {
             (fault.turn_off)(faults);

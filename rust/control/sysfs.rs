@@ -8,7 +8,10 @@ use crate::{
         util::{keyword::Keyword, parse},
         AbortReason, Fault,
     },
-    sys::sysfs::{Attribute, AttributeGroup},
+    sys::{
+        log::{refusal, Refusal},
+        sysfs::{Attribute, AttributeGroup},
+    },
 };
 use kernel::{fmt, prelude::*, sync::atomic::Relaxed};
 
@@ -37,6 +40,14 @@ pub(super) const GROUPS: &[AttributeGroup<DeviceData>] = &[
     },
 ];
 
+/// Checks what is written to a file that only starts an action.
+fn trigger(text: &[u8]) -> Result<(), Refusal> {
+    if !parse::flag(text)? {
+        return Err(refusal!(EINVAL, "0 would have no effect; write 1"));
+    }
+    Ok(())
+}
+
 const DRIVE: &[Attribute<DeviceData>] = &[
     Attribute::read_only(c"vendor", |_, out| out.write_str("ATA")),
     Attribute::read_only(c"model", |data, out| {
@@ -57,7 +68,12 @@ const DRIVE: &[Attribute<DeviceData>] = &[
         Err(_) => Err(fmt::Error),
     }),
     Attribute::write_only(c"reset", |data, text| data.reset(parse::keyword(text)?)),
-    Attribute::write_only(c"clear_faults", faults::clear),
+    Attribute::write_only(c"clear_faults", |data, text| {
+        trigger(text).and_then(|()| faults::clear(data))
+    }),
+    Attribute::write_only(c"fill_spare", |data, text| {
+        trigger(text).and_then(|()| data.drive.fill_spare())
+    }),
     Attribute::read_only(c"last_abort", |data, out| {
         out.write_str(data.drive.last_abort().map_or("none", AbortReason::name))
     }),

@@ -11,7 +11,7 @@ use crate::{
         AbortReason, Diagnostics, EraseControl, Faults, LogEvent, MbrTable, Medium, Model,
         RangeError, Spec, State, StateStore, SystemArea,
     },
-    sys::{block::Context, buffer::Data, heap::Kernel, task::cond_resched},
+    sys::{block::Context, buffer::Data, heap::Kernel},
 };
 use core::ops::Range;
 use kernel::{
@@ -44,7 +44,8 @@ impl Drive {
     /// Makes `bytes` durable, or all that was written.
     pub(super) fn sync(&self, bytes: Option<Range<u64>>) -> Result<(), StorageFailure> {
         let mut io = self.io.close();
-        io.media.sync(bytes).map_err(|error| {
+        let synced = io.spare.as_ref().map_or(Ok(()), |spare| spare.sync(None));
+        synced.and(io.media.sync(bytes)).map_err(|error| {
             io.lost_writes = Some(error);
             self.failed_to(fmt!("flush the image"), error)
         })
@@ -64,31 +65,27 @@ impl Medium for Backend<'_> {
         let Data::In(sink) = to else {
             return Err(AbortReason::Malformed);
         };
-        let media = &self.drive.io.close().media;
-        let read = media.read(bytes.clone(), sink, Context::Worker);
-        Ok(read.map_err(|error| self.drive.failed_on("read", &bytes, "", error))?)
+        self.drive.on_storage("read", bytes, |media, place| {
+            media.read(place, sink, Context::Worker)
+        })
     }
 
     fn write(&mut self, bytes: Range<u64>, from: &mut Data<'_>) -> Result<(), AbortReason> {
         let Data::Out(source) = from else {
             return Err(AbortReason::Malformed);
         };
-        let media = &mut self.drive.io.close().media;
-        let written = media.write(bytes.clone(), source);
-        Ok(written.map_err(|error| self.drive.failed_write(media, &bytes, error))?)
+        self.drive
+            .on_storage("write", bytes, |media, place| media.write(place, source))
     }
 
     fn repeat_some(&mut self, bytes: &mut Range<u64>, sector: &[u8]) -> Result<(), AbortReason> {
-        let asked = bytes.clone();
-        let media = &mut self.drive.io.close().media;
-        let written = media.repeat_some(bytes, sector, &|| self.should_yield());
-        self.drive.log_failed_read(media);
-        cond_resched();
-        Ok(written.map_err(|error| self.drive.failed_write(media, &asked, error))?)
+        self.drive.on_storage("write", bytes.clone(), |media, _| {
+            media.repeat_some(bytes, sector, &|| self.should_yield())
+        })
     }
 
     fn should_yield(&self) -> bool {
-        self.drive.waiting_changes.load(Relaxed) > 0
+        self.drive.is_awaited()
     }
 
     fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), AbortReason> {

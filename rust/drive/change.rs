@@ -7,9 +7,10 @@ use super::{
     Drive, Event,
 };
 use crate::{
-    model::{DefectList, Defects, Feature},
+    model::{AbortReason, DefectList, Defects, Feature},
     sys::{
         heap::Kernel,
+        log::{refusal, Refusal},
         task::{uptime, with_noio},
     },
 };
@@ -34,6 +35,48 @@ impl Drive {
             let changed = model.set_area(&mut backend, area);
             Ok(changed.map_err(Error::from)?)
         })
+    }
+
+    /// Carries out [`Model::fill_spare`](crate::model::Model::fill_spare). Commands and resets can
+    /// come between its pieces.
+    pub(crate) fn fill_spare(self: &Arc<Self>) -> Result<(), Refusal> {
+        if self.spec.spare_sectors == 0 {
+            return Err(refusal!(
+                EINVAL,
+                "it would have no effect on a drive without spare_sectors"
+            ));
+        }
+        let mut from = None;
+        loop {
+            from = self.with_io_drained(|core| {
+                let (model, mut backend) = self.model_and_backend(core);
+                if !model.is_powered() {
+                    return Err(refusal!(ENODEV, "the drive is switched off"));
+                } else if model.job().is_some() {
+                    return Err(refusal!(EBUSY, "an erase is running"));
+                }
+                model.fill_spare(&mut backend, from).map_err(|reason| {
+                    if reason == AbortReason::NoSpace {
+                        refusal!(ENOSPC, "the drive's storage is full")
+                    } else {
+                        refusal!(
+                            EIO,
+                            "the storage has failed; the kernel's log has the cause"
+                        )
+                    }
+                })
+            })?;
+            if from.is_none() {
+                return Ok(());
+            } else if current!().signal_pending() {
+                return Err(refusal!(EINTR, "a signal has interrupted it"));
+            }
+        }
+    }
+
+    /// Whether a reset or another change waits for `core`.
+    pub(super) fn is_awaited(&self) -> bool {
+        self.waiting_changes.load(Relaxed) > 0
     }
 
     /// Makes a change that is no command. A long discard lets it go first.

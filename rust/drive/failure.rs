@@ -26,6 +26,14 @@ impl From<StorageFailure> for Error {
     }
 }
 
+/// The note for [`Drive::failed_on`] that tells a full budget from a full file system.
+pub(super) fn limit_note(media: &Media, error: Error) -> &'static str {
+    match (media, error) {
+        (Media::Ram(_), ENOSPC) => ", as ram_limit_mb is reached",
+        _ => "",
+    }
+}
+
 impl Drive {
     /// Logs that the drive cannot do `action`.
     #[cold]
@@ -49,23 +57,12 @@ impl Drive {
         note: &str,
         error: Error,
     ) -> StorageFailure {
+        if bytes.start >= self.spec.medium_len() {
+            return self.failed_to(fmt!("{verb} its spare area{note}"), error);
+        }
         let first = self.spec.sectors_in(bytes.start);
         let last = self.spec.sectors_in(bytes.end).saturating_sub(1);
         self.failed_to(fmt!("{verb} sectors {first}-{last}{note}"), error)
-    }
-
-    #[cold]
-    pub(super) fn failed_write(
-        &self,
-        media: &Media,
-        bytes: &Range<u64>,
-        error: Error,
-    ) -> StorageFailure {
-        let note = match (media, error) {
-            (Media::Ram(_), ENOSPC) => ", as ram_limit_mb is reached",
-            _ => "",
-        };
-        self.failed_on("write", bytes, note, error)
     }
 
     /// Logs a failure that an erase or a discard worked around.

@@ -3,7 +3,7 @@
 //! What the fast path touches.
 
 use crate::{media::Media, model::Direction, sys::task::PerCpu};
-use core::mem::take;
+use core::{mem::take, ops::Range};
 use kernel::{
     cpu::CpuId,
     prelude::*,
@@ -18,6 +18,9 @@ struct Traffic {
 
 pub(super) struct IoState {
     pub(super) media: Media,
+    /// The spare area, which the model addresses from `medium_len` on.
+    pub(super) spare: Option<Media>,
+    medium_len: u64,
     /// The host maximum in bytes, as of when the gate was opened.
     pub(super) limit: u64,
     /// A failed sync that no FLUSH has reported. A file tells of lost writes only once, and maybe
@@ -27,9 +30,11 @@ pub(super) struct IoState {
 }
 
 impl IoState {
-    pub(super) fn new(media: Media) -> Result<Self> {
+    pub(super) fn new(media: Media, spare: Option<Media>, medium_len: u64) -> Result<Self> {
         Ok(Self {
             media,
+            spare,
+            medium_len,
             limit: 0,
             lost_writes: None,
             traffic: PerCpu::new(|| Traffic {
@@ -37,6 +42,14 @@ impl IoState {
                 written: Atomic::new(0),
             })?,
         })
+    }
+
+    /// The media that holds `bytes` of the model's storage, and where they lie in it.
+    pub(super) fn locate(&mut self, bytes: &Range<u64>) -> (&mut Media, Range<u64>) {
+        match (&mut self.spare, bytes.start.checked_sub(self.medium_len)) {
+            (Some(spare), Some(start)) => (spare, start..bytes.end - self.medium_len),
+            _ => (&mut self.media, bytes.clone()),
+        }
     }
 
     #[inline(always)]

@@ -2,12 +2,12 @@
 
 //! The work item that carries out the model's job.
 
-use super::{locks::CoreGuard, Drive, Event};
+use super::{locks::CoreGuard, storage::OwnsMedia, Drive, Event};
 use crate::{
     media::OnSleep,
     model::{
         erase::job::{Job, JobKind, JobWorker},
-        AbortReason, Sweep,
+        AbortReason, Storage, Sweep,
     },
     sys::task::{uptime, with_noio},
 };
@@ -31,6 +31,12 @@ struct Worker<'a> {
     kind: JobKind,
 }
 
+impl OwnsMedia for Worker<'_> {
+    fn drive(&self) -> &Drive {
+        self.drive
+    }
+}
+
 impl JobWorker for Worker<'_> {
     fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), AbortReason> {
         let drive = self.drive;
@@ -42,6 +48,17 @@ impl JobWorker for Worker<'_> {
             Err(EINTR) if drive.eraser.halts(sweep) => Err(AbortReason::Interrupted),
             Err(error) => Err(drive.failed_to(fmt!("erase the medium"), error).into()),
         }
+    }
+
+    fn with_storage(
+        &mut self,
+        sweep: &Sweep,
+        step: impl FnOnce(&mut dyn Storage) -> Result<(), AbortReason>,
+    ) -> Result<(), AbortReason> {
+        if self.drive.eraser.halts(sweep) {
+            return Err(AbortReason::Interrupted);
+        }
+        step(self)
     }
 
     fn cut_power(&mut self) {

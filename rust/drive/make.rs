@@ -12,8 +12,9 @@ use super::{
 };
 use crate::{
     media::{Budget, Eraser, Image, Media, Ram},
-    model::{DriveConfig, Faults, Model, PersistentState, Printable},
+    model::{features::spare::Spare, DriveConfig, Faults, Model, PersistentState, Printable, Spec},
     sys::{
+        file::File,
         gate::Gate,
         heap::Kernel,
         log::{refusal, RateLimit, Refusal},
@@ -30,6 +31,8 @@ use kernel::{
     },
 };
 
+type Kept = KBox<PersistentState<Kernel>>;
+
 impl Drive {
     /// Makes a drive that is switched off. Without a `backing_file`, it takes RAM from `budget`.
     #[inline(never)]
@@ -40,26 +43,29 @@ impl Drive {
         eraser: Eraser,
         budget: Arc<Budget>,
     ) -> Result<Arc<Self>, Refusal> {
-        let (kept, media, file, mbr_table) = match backing_file {
+        let (kept, media, spare, file, mbr_table) = match backing_file {
             Some(path) => {
                 let about = |refusal: Refusal| {
                     refusal.about(fmt!("backing_file {}", Printable(path.to_bytes())))
                 };
                 let image = Image::open(path).map_err(about)?;
-                let (kept, file) = open_state(config, &image).map_err(about)?;
+                let (kept, file, spare) = open_state(config, &image).map_err(about)?;
                 let has_table = kept.state.opal.locking.mbr.has_table;
                 let table = has_table.then(|| file.open_table().map(TableStorage::File));
                 let table = table.transpose().map_err(about)?;
-                (kept, Media::Image(image), Some(file), table)
+                let spare = spare.map(Image::unlocked).transpose()?.map(Media::Image);
+                (kept, Media::Image(image), spare, Some(file), table)
             }
             None => {
                 let kept = boxed(|| Ok(config.build(0)?))?;
-                let ram = Ram::new(kept.spec.medium_len(), budget.clone())?;
-                (kept, Media::Ram(ram), None, None)
+                let in_ram = |len| Ram::new(len, budget.clone()).map(Media::Ram);
+                let media = in_ram(kept.spec.medium_len())?;
+                let spare = spare_len(&kept.spec).map(in_ram).transpose()?;
+                (kept, media, spare, None, None)
             }
         };
         let trims_slowly = media.zeroes_slowly();
-        let io = IoState::new(media)?;
+        let io = IoState::new(media, spare, kept.spec.medium_len())?;
         let model = boxed(|| Ok(Model::new(KBox::into_inner(kept))?))?;
         let status = Status {
             snapshot: boxed(|| Ok(model.snapshot()))?,
@@ -107,11 +113,17 @@ pub(super) fn boxed<T>(make: impl FnOnce() -> Result<T, Refusal>) -> Result<KBox
     Ok(room.write(make()?))
 }
 
-/// Reads the image's state file, or starts one. A refusal leaves both files as they were.
+/// The bytes of storage that the spare area needs, if there is one.
+fn spare_len(spec: &Spec) -> Option<u64> {
+    Some(Spare::new(spec).storage_len()).filter(|len| *len > 0)
+}
+
+/// Reads the image's state file, or starts one, and opens the file of its spare area. A refusal
+/// leaves the image and the state file as they were.
 fn open_state(
     config: &DriveConfig,
     image: &Image,
-) -> Result<(KBox<PersistentState<Kernel>>, StateFile), Refusal> {
+) -> Result<(Kept, StateFile, Option<File>), Refusal> {
     let image_bytes = image.file().size();
     let mut file = StateFile::load(image.file().clone())?;
     if file.exists() {
@@ -129,7 +141,10 @@ fn open_state(
                 "{file} is at odds with the setting {setting}; leave that unset to take the file's"
             ));
         }
-        return Ok((kept, file));
+        let spare = spare_len(&kept.spec)
+            .map(|len| file.open_spare(len))
+            .transpose()?;
+        return Ok((kept, file, spare));
     }
 
     // Asked only of a new image: a drive's user may store whatever they like in sector 0.
@@ -137,6 +152,9 @@ fn open_state(
         return Err(refusal!(EINVAL, "it is a qcow2 image; convert it to raw"));
     }
     let kept = boxed(|| Ok(config.build(image_bytes)?))?;
+    let spare = spare_len(&kept.spec)
+        .map(|len| file.create_spare(len))
+        .transpose()?;
     let grow = || match image_bytes {
         0 => image.file().set_size(kept.spec.medium_len()),
         _ => Ok(()),
@@ -146,6 +164,9 @@ fn open_state(
         .and_then(|()| image.file().sync())
         .and_then(|()| file.save(&kept.spec, &kept.state, &kept.area))
         .map_err(|error| {
+            if spare.is_some() {
+                file.remove_spare();
+            }
             let grew = image.file().size() != image_bytes;
             let harm = if grew && image.file().set_size(image_bytes).is_err() {
                 "; the image stays grown"
@@ -157,5 +178,5 @@ fn open_state(
                 "cannot size the image and write {file}: {error:?}{harm}"
             )
         })?;
-    Ok((kept, file))
+    Ok((kept, file, spare))
 }

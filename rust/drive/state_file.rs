@@ -24,6 +24,8 @@ struct Place {
     draft: CString,
     /// The file of Opal's MBR table.
     table: CString,
+    /// The file of the spare area.
+    spare: CString,
 }
 
 impl Place {
@@ -34,6 +36,7 @@ impl Place {
             name: join(name.to_bytes(), c".secata")?,
             draft: join(name.to_bytes(), c".secata.new")?,
             table: join(name.to_bytes(), c".secata.mbr")?,
+            spare: join(name.to_bytes(), c".secata.spare")?,
             image_name: name,
         })
     }
@@ -199,6 +202,58 @@ impl StateFile {
         }
         let Place { folder, table, .. } = &self.place;
         self.image.as_opener(|| folder.discard(table))
+    }
+
+    /// Opens the spare area, which the state says has `len` bytes. An empty file grows to that.
+    pub(super) fn open_spare(&self, len: u64) -> Result<File, Refusal> {
+        let Place { folder, spare, .. } = &self.place;
+        let name = Printable(spare.to_bytes());
+        let opened = self.image.as_opener(|| folder.open_to_write(spare));
+        let file = opened.map_err(|error| match error {
+            ENOENT => refusal!(
+                error,
+                "its spare area, {name}, is missing; copy that too, or make it empty for a blank one"
+            ),
+            _ => refusal!(error, "its spare area, {name}, cannot be opened: {error:?}"),
+        })?;
+        match file.size() {
+            0 => file.set_size(len).map_err(|error| {
+                refusal!(error, "its spare area, {name}, cannot grow: {error:?}")
+            })?,
+            size if size == len => (),
+            size => {
+                return Err(refusal!(
+                    EINVAL,
+                    "its spare area, {name}, has {size} bytes, and not {len}"
+                ))
+            }
+        }
+        Ok(file)
+    }
+
+    /// Makes a blank spare area of `len` bytes, and returns when that is durable.
+    pub(super) fn create_spare(&self, len: u64) -> Result<File, Refusal> {
+        let Place { folder, spare, .. } = &self.place;
+        let created = self.image.as_opener(|| {
+            let file = folder.create(spare)?;
+            file.set_size(len)?;
+            file.sync()?;
+            folder.sync().map(|()| file)
+        });
+        created.map_err(|error| {
+            self.remove_spare();
+            let name = Printable(spare.to_bytes());
+            refusal!(
+                error,
+                "its spare area, {name}, cannot be made with {len} bytes: {error:?}"
+            )
+        })
+    }
+
+    /// Undoes [`Self::create_spare`]. The file holds no data yet, so it does no harm if it stays.
+    pub(super) fn remove_spare(&self) {
+        let Place { folder, spare, .. } = &self.place;
+        let _ = self.image.as_opener(|| folder.discard(spare));
     }
 
     /// Replaces the file atomically, and returns when the new one is durable.

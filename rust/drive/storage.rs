@@ -2,9 +2,10 @@
 
 //! The media, as the model's storage.
 
-use super::Drive;
+use super::{failure::limit_note, Drive};
 use crate::{
-    model::{AbortReason, Provisioning, Storage},
+    media::{Contents, Media},
+    model::{AbortReason, Fill, Provisioning, Storage},
     sys::{
         block::Context,
         buffer::{Sink, Source},
@@ -12,28 +13,57 @@ use crate::{
     },
 };
 use core::ops::Range;
-use kernel::sync::atomic::Relaxed;
+use kernel::prelude::*;
 
 /// The model's backend has the storage, and so has the worker of a job while there is one.
 pub(super) trait OwnsMedia {
     fn drive(&self) -> &Drive;
 }
 
+impl Drive {
+    /// Has `work` `verb` the `bytes` of the storage, and gives it their media and their place there.
+    pub(super) fn on_storage<R>(
+        &self,
+        verb: &str,
+        bytes: Range<u64>,
+        work: impl FnOnce(&mut Media, Range<u64>) -> Result<R>,
+    ) -> Result<R, AbortReason> {
+        let mut io = self.io.close();
+        let (media, place) = io.locate(&bytes);
+        let done = work(media, place);
+        self.log_failed_read(media);
+        cond_resched();
+        Ok(done.map_err(|error| self.failed_on(verb, &bytes, limit_note(media, error), error))?)
+    }
+}
+
 impl<T: OwnsMedia> Storage for T {
     fn load(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), AbortReason> {
-        let (drive, range) = (self.drive(), offset..offset + bytes.len() as u64);
-        let media = &drive.io.close().media;
-        let read = media.read(range.clone(), &mut Sink::new(bytes), Context::Worker);
-        cond_resched();
-        Ok(read.map_err(|error| drive.failed_on("read", &range, "", error))?)
+        self.drive().on_storage(
+            "read",
+            offset..offset + bytes.len() as u64,
+            |media, place| media.read(place, &mut Sink::new(bytes), Context::Worker),
+        )
     }
 
     fn store(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason> {
-        let (drive, range) = (self.drive(), offset..offset + bytes.len() as u64);
-        let media = &mut drive.io.close().media;
-        let written = media.write(range.clone(), &mut Source::new(bytes));
-        cond_resched();
-        Ok(written.map_err(|error| drive.failed_write(media, &range, error))?)
+        self.drive().on_storage(
+            "write",
+            offset..offset + bytes.len() as u64,
+            |media, place| media.write(place, &mut Source::new(bytes)),
+        )
+    }
+
+    fn blank_end(&mut self, bytes: Range<u64>) -> Result<u64, AbortReason> {
+        let run = self
+            .drive()
+            .on_storage("look for data in", bytes.clone(), |media, place| {
+                media.first_run(place)
+            })?;
+        Ok(match run.contents {
+            Contents::Unstored(Fill::Zeros) => bytes.start + (run.bytes.end - run.bytes.start),
+            Contents::Unstored(_) | Contents::Stored => bytes.start,
+        })
     }
 
     fn zero_some(
@@ -41,13 +71,12 @@ impl<T: OwnsMedia> Storage for T {
         bytes: &mut Range<u64>,
         provisioning: Provisioning,
     ) -> Result<(), AbortReason> {
-        let (drive, asked) = (self.drive(), bytes.clone());
-        let media = &mut drive.io.close().media;
-        let zeroed = media.zero_some(bytes, provisioning, &|| {
-            drive.waiting_changes.load(Relaxed) > 0
-        });
-        drive.log_failed_read(media);
-        cond_resched();
-        Ok(zeroed.map_err(|error| drive.failed_on("zero", &asked, "", error))?)
+        let drive = self.drive();
+        let left = drive.on_storage("zero", bytes.clone(), |media, mut place| {
+            media.zero_some(&mut place, provisioning, &|| drive.is_awaited())?;
+            Ok(place.end - place.start)
+        })?;
+        bytes.start = bytes.end - left;
+        Ok(())
     }
 }

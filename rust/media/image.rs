@@ -78,8 +78,16 @@ impl Image {
             _ => refusal!(error, "the image cannot be locked on the host: {error:?}"),
         })?;
         Ok(Self {
-            file: Arc::new(file, GFP_KERNEL)?,
             _host_lock: host_lock,
+            ..Self::unlocked(file)?
+        })
+    }
+
+    /// For a file that belongs to another image, whose locks keep other drives out.
+    pub(crate) fn unlocked(file: File) -> Result<Self> {
+        Ok(Self {
+            file: Arc::new(file, GFP_KERNEL)?,
+            _host_lock: None,
             cache_in_doubt: AtomicFlag::new(false),
             failed_read: Atomic::new(0),
         })

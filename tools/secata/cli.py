@@ -109,6 +109,7 @@ def add_create_options(parser: ArgumentParser) -> None:
     add("--like", metavar="FILE", help="clone a drive from its dump, such as hdparm -I's")
     add("--size", metavar="SIZE", type=checked(values.capacity_in_mib), help="64M, 2TiB, ...")
     add("--sectors", metavar="N", type=checked(values.sectors), help="or the exact size")
+    add("--spare", metavar="SIZE", type=values.size, help="a spare area, which keeps old data")
     add("--sector-size", metavar="BYTES", help="512 or 4096")
     add("--physical-sector-size", metavar="BYTES", help="512 or 4096")
     add("--model", metavar="TEXT", help="the model that it reports")
@@ -157,7 +158,7 @@ def add_create_options(parser: ArgumentParser) -> None:
         "--fill",
         metavar="TEXT",
         type=values.fill,
-        help="repeat TEXT over the drive, hidden areas included",
+        help="repeat TEXT over the drive, hidden and spare areas included",
     )
     add("--hpa", metavar="SIZE", type=values.size, help="hide SIZE by HPA or AMAC")
     add("--dco", metavar="SIZE", type=values.size, help="hide SIZE by DCO")

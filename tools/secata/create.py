@@ -78,16 +78,32 @@ def switch_on(wanted: Plan, undo: ExitStack) -> tuple[Drive, Plan, SavedDrive | 
         image = Image(path, config)
         if saved := image.saved:
             check_saved_drive(saved, wanted)
+        set_spare(config, wanted.spare, saved)
         with image.made_if_missing() if wanted.settings.keys() & SIZE_SETTINGS else nullcontext():
             attributes.write(config / "power", "1")
         image.check_unused_since()
         undo.callback(image.restore)
         undo.callback(attributes.write, config / "power", "0")
     else:
+        set_spare(config, wanted.spare, None)
         attributes.write(config / "power", "1")
     if not saved:
         wanted = with_dumped_state(wanted, attributes.read(config / "features").split())
     return Drive(attributes.read(config / "drive"), config), wanted, saved
+
+
+def set_spare(config: Path, size: int | None, saved: SavedDrive | None) -> None:
+    """The module counts in sectors, whose size may come from a profile, a dump or a state file."""
+    if size is None:
+        return
+    sector_size = saved.sector_size if saved else int(attributes.read(config / "sector_size"))
+    attributes.write(config / "spare_sectors", str(whole_sectors("--spare", size, sector_size)))
+
+
+def whole_sectors(option: str, size: int, sector_size: int) -> int:
+    if size % sector_size:
+        raise Failure(f"{option} is no whole number of {sector_size}-byte sectors")
+    return size // sector_size
 
 
 def with_dumped_state(wanted: Plan, features: list[str]) -> Plan:
@@ -229,23 +245,20 @@ def lay_out(drive: Drive, wanted: Plan) -> None:
     drive.wait_for_disk()
     capacity = (drive.disk_number("size") or 0) * 512
     sector_size = drive.sector_size
-    dco, hpa = wanted.dco or 0, wanted.hpa or 0
-    for option, hidden in (("--dco", dco), ("--hpa", hpa)):
-        if hidden % sector_size:
-            raise Failure(f"{option} is no whole number of {sector_size}-byte sectors")
-    native = capacity - dco
-    visible = native - hpa
-    if visible <= 0 < capacity:
+    sectors = capacity // sector_size
+    native = sectors - whole_sectors("--dco", wanted.dco or 0, sector_size)
+    visible = native - whole_sectors("--hpa", wanted.hpa or 0, sector_size)
+    if visible <= 0 < sectors:
         raise Failure(f"the hidden areas leave nothing of {values.format_size(capacity)}")
 
     if wanted.fill:
         fill(drive, capacity, wanted.fill)
-    if visible < capacity:
+    if visible < sectors:
         with ata_port(drive) as port:
-            if dco:
-                port.set_native_sectors(native // sector_size)
-            if hpa:
-                port.set_visible_sectors(visible // sector_size)
+            if wanted.dco:
+                port.set_native_sectors(native)
+            if wanted.hpa:
+                port.set_visible_sectors(visible)
         # A drive takes one lasting change for each power-on: leave that one to the user.
         power_cycle(drive)
 

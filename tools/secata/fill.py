@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Writing a text over a whole drive, if there is room for it."""
+"""Writing a text over a whole drive and its spare area, if there is room for it."""
 
 import os
 from contextlib import suppress
@@ -8,11 +8,16 @@ from . import attributes, drives, values
 from .drives import Drive
 from .errors import Failure
 
+# What a sector of the spare area takes beside its data.
+ORIGIN_BYTES = 8
+
 
 def fill(drive: Drive, capacity: int, text: bytes) -> None:
     room, limit = room_for(drive)
-    if capacity > room:
-        raise Failure(f"cannot fill {values.format_size(capacity)}: {limit}")
+    spare = int(attributes.read(drive.require_config() / "spare_sectors"))
+    needed = capacity + spare * (drive.sector_size + ORIGIN_BYTES)
+    if needed > room:
+        raise Failure(f"cannot fill {values.format_size(needed)}: {limit}")
     chunk = text * (values.MIB // len(text) + 1)
     try:
         with open(drive.wait_for_disk(), "r+b") as disk:
@@ -25,6 +30,8 @@ def fill(drive: Drive, capacity: int, text: bytes) -> None:
         is_full = drive.read("last_abort") == "no-space"
         cause = f"the space has run out; {limit}" if is_full else error.strerror
         raise Failure(f"cannot fill the drive: {cause}") from error
+    if spare:
+        drive.write("fill_spare", 1)
 
 
 def room_for(drive: Drive) -> tuple[float, str]:
@@ -37,6 +44,7 @@ def room_for(drive: Drive) -> tuple[float, str]:
                       "which is the module's ram_limit_mb")
     with suppress(OSError):  # Not every file server can tell.
         if (space := os.statvfs(image)).f_blocks:
-            room = space.f_bfree * space.f_frsize + os.stat(image).st_blocks * 512
+            files = filter(os.path.exists, (image, f"{os.path.realpath(image)}.secata.spare"))
+            room = space.f_bfree * space.f_frsize + sum(os.stat(it).st_blocks for it in files) * 512
             return room, f"the image's file system has room for {values.format_size(room)}"
     return float("inf"), "the image's file system is full"

@@ -24,6 +24,7 @@ class SavedDrive(NamedTuple):
     has_hpa: bool
     has_dco: bool
     power_cycles: int
+    sector_size: int
     identify: str  # In hex, and empty unless it is a clone.
 
 
@@ -37,6 +38,7 @@ def saved_drive(config: Path) -> SavedDrive | None:
         has_hpa=fields["hpa"] == "1",
         has_dco=fields["dco"] == "1",
         power_cycles=int(fields["power_cycles"]),
+        sector_size=int(fields["sector_size"]),
         identify=fields["identify"],
     )
 
@@ -88,6 +90,8 @@ class Image:
             replace(self._state_file, self._state)
             return
         self._state_file.unlink(missing_ok=True)
+        if int(attributes.read(self._config / "spare_sectors")):
+            Path(f"{self._state_file}.spare").unlink(missing_ok=True)
         if self._is_new:
             os.unlink(self._path)
         elif self._was_empty:

@@ -15,7 +15,7 @@ MAP_COLUMNS = 64
 
 
 class Area(NamedTuple):
-    """One of a drive's three areas, in bytes. Its size is 0 if the drive has none such."""
+    """One of a drive's four areas, in bytes. Its size is 0 if the drive has none such."""
 
     offset: int
     size: int
@@ -28,10 +28,11 @@ class Remains(NamedTuple):
     dco: Area
     # The bytes of the sectors in which something was found.
     ranges: list[range]
+    spare: Area
 
     @property
     def areas(self) -> dict[str, Area]:
-        return {"visible": self.visible, "hpa": self.hpa, "dco": self.dco}
+        return {"visible": self.visible, "hpa": self.hpa, "dco": self.dco, "spare": self.spare}
 
     @property
     def bytes_left(self) -> int:
@@ -63,7 +64,7 @@ def verify(drive: Drive, text: str | bytes | None = None) -> Remains:
         with open(drive.debugfs("medium"), "rb", buffering=0) as medium:
             is_all_written = write_back(drive)
             lines = map(str.split, attributes.read(drive.debugfs("extents")).splitlines())
-            extents = (Extent(int(offset), int(length), kind) for offset, length, kind in lines)
+            extents = [Extent(int(offset), int(length), kind) for offset, length, kind in lines]
             found = scan(medium.fileno(), extents, wanted, drive.sector_size)
     except PermissionError:
         raise
@@ -81,7 +82,8 @@ def verify(drive: Drive, text: str | bytes | None = None) -> Remains:
 
     ends = dict(field.split("=") for field in attributes.read(drive.debugfs("capacity")).split())
     visible, native, factory = (int(ends[name]) for name in ("visible", "native", "factory"))
-    return Remains(area(0, visible), area(visible, native), area(native, factory), found)
+    spare = area(factory, extents[-1].offset + extents[-1].length)
+    return Remains(area(0, visible), area(visible, native), area(native, factory), found, spare)
 
 
 def write_back(drive: Drive) -> bool:

@@ -35,6 +35,7 @@ class DriveOptions(TypedDict, total=False):
     like: str | os.PathLike[str] | bytes
     size: int | str
     sectors: int | str
+    spare: int | str
     sector_size: int | str
     physical_sector_size: int | str
     model: str
@@ -67,6 +68,7 @@ class Plan(NamedTuple):
     # The files to write in configfs, and in the drive's erase folder.
     settings: dict[str, str]
     erase: dict[str, str]
+    spare: int | None
     state: str | None
     password: bytes | None
     level: str | None
@@ -114,6 +116,7 @@ def plan(options: DriveOptions) -> Plan:
         name=options.get("name"),
         settings=settings(options),
         erase=as_files(erase),
+        spare=converted("spare", options.get("spare"), values.size),
         state="disabled-frozen" if state == "frozen" else state,
         password=password,
         level=level,

@@ -83,6 +83,12 @@ impl TestDrive for RealDrive {
         )
     }
 
+    fn fill_spare(&self) -> Result {
+        self.0
+            .fill_spare()
+            .map_err(|refusal| refusal.report(fmt!("test")))
+    }
+
     fn erase_status(&self) -> EraseStatus {
         self.0.erase_status()
     }
@@ -105,8 +111,9 @@ impl TestDrive for RealDrive {
 
     fn write_medium(&self, offset: u64, bytes: &[u8; 512]) -> Result {
         self.0.with_io_drained(|_| {
-            let media = &mut self.0.io.close().media;
-            media.write(offset..offset + 512, &mut Source::new(bytes))
+            let mut io = self.0.io.close();
+            let (media, place) = io.locate(&(offset..offset + 512));
+            media.write(place, &mut Source::new(bytes))
         })
     }
 

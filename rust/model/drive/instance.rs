@@ -10,6 +10,7 @@ use crate::model::{
         opal::{ComId, Geometry, Locks, Source},
         sanitize::{Phase, SanitizeHistory, SanitizeStatus},
         smart::health,
+        spare::Spare,
     },
     identity::identify,
     AbortReason, DefectList, Defects, NoMemory, PersistentState, Platform, Spec, State, StateStore,
@@ -53,6 +54,7 @@ pub struct Model<P: Platform> {
     pub(in crate::model) area: P::Shared<SystemArea<P>>,
     /// What WRITE BUFFER has left since power-on.
     pub(in crate::model) buffer: Option<P::Shared<Block>>,
+    pub(in crate::model) spare: Spare,
     pub(in crate::model) unmapped: Unmapped<P>,
     pub(in crate::model) write_cache: WriteCache<P>,
     pub(in crate::model) com_id: ComId<P>,
@@ -72,6 +74,7 @@ impl<P: Platform> Model<P> {
             state: persistent.state,
             area: P::share(persistent.area)?,
             buffer: None,
+            spare: Spare::new(&persistent.spec),
             unmapped: Unmapped::default(),
             write_cache: WriteCache::default(),
             com_id: ComId::default(),
@@ -213,7 +216,8 @@ impl<P: Platform> Model<P> {
             && self.state.allows_fast_path()
             && self.area.defects.iter().all(Defects::is_empty)
             && self.unmapped.is_empty()
-            && self.write_cache.is_empty();
+            && self.write_cache.is_empty()
+            && !self.retires_every_write();
         open.then(|| self.spec.bytes(self.state.capacity.host()))
     }
 

@@ -10,11 +10,16 @@ use crate::model::{
 use core::{fmt, ops::Range};
 
 /// The medium, as the drive reaches it for its own ends. It is counted in bytes, and every range is
-/// made of whole blocks of 512.
+/// made of whole blocks of 512. The [`Spare`](crate::model::features::spare::Spare) area follows the
+/// last sector, and no range lies in both.
 pub trait Storage {
     fn load(&mut self, offset: u64, bytes: &mut [u8]) -> Result<(), AbortReason>;
 
     fn store(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason>;
+
+    /// Where a front part of `bytes`, which is not empty, ends that is known to be zeros without a
+    /// read. That part may be empty, and more zeros may follow it.
+    fn blank_end(&mut self, bytes: Range<u64>) -> Result<u64, AbortReason>;
 
     /// Makes the front of `bytes` read as zeros, and takes that off `bytes`.
     fn zero_some(
@@ -39,7 +44,7 @@ pub trait Medium: Storage {
     /// Whether long work should pause, because a reset or another change waits for the drive.
     fn should_yield(&self) -> bool;
 
-    /// Makes `bytes` durable, or all that was written.
+    /// Makes `bytes` durable, or all that was written. Either way, the spare area becomes durable too.
     fn sync(&mut self, bytes: Option<Range<u64>>) -> Result<(), AbortReason>;
 
     /// Serves FLUSH CACHE. It makes all writes durable, and also fails if one since the last flush

@@ -3,7 +3,8 @@
 //! The work behind ERASE UNIT, SANITIZE and a change of key, as plain data.
 
 use crate::model::{
-    drive::refuse_if, util::keyword::keywords, AbortReason, EraseFault, Spec, Sweep,
+    drive::refuse_if, features::spare::Clearing, util::keyword::keywords, AbortReason, EraseFault,
+    Spec, Storage, Sweep,
 };
 
 keywords! {
@@ -43,6 +44,13 @@ pub trait JobWorker {
     /// Sweeps on to the position `until`. A stop or a pause gives [`AbortReason::Interrupted`].
     fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), AbortReason>;
 
+    /// Lends the storage to a short `step`, unless `sweep` is stopped or paused, as above.
+    fn with_storage(
+        &mut self,
+        sweep: &Sweep,
+        step: impl FnOnce(&mut dyn Storage) -> Result<(), AbortReason>,
+    ) -> Result<(), AbortReason>;
+
     /// Calls [`Model::cut_power`](crate::model::Model::cut_power).
     fn cut_power(&mut self);
 
@@ -55,6 +63,8 @@ pub trait JobWorker {
 pub struct Job {
     pub kind: JobKind,
     pub sweep: Sweep,
+    /// `None` if the job leaves the spare area. That is cleared after the sweep.
+    pub(in crate::model) clearing: Option<Clearing>,
     pub(in crate::model) fault: EraseFault,
     /// The position at which the power is to be cut.
     pub(in crate::model) cut_at: Option<u64>,
@@ -82,6 +92,11 @@ impl Job {
             worker.cut_power();
         }
         worker.sweep_to(&self.sweep, self.sweep.end())?;
+        while let Some(clearing) = self.clearing.as_mut().filter(|it| !it.is_done()) {
+            worker.with_storage(&self.sweep, |storage| {
+                clearing.step(storage, &self.sweep.extents)
+            })?;
+        }
         worker.sync()
     }
 }

@@ -5,13 +5,16 @@
 
 use super::job::{EraseState, Job, JobKind};
 use crate::model::{
-    features::sanitize::{Method, Phase},
+    features::{
+        sanitize::{Method, Phase},
+        spare::Clearing,
+    },
     AbortReason, Backend, EraseFault, EraseFill, Extents, Fill, LogEvent, Model, Platform, Sweep,
 };
 
 impl<P: Platform> Model<P> {
     /// Starts ERASE UNIT. The normal erase reaches the native maximum, so it includes an HPA (5K160
-    /// 14.29). The enhanced one also reaches what DCO hides.
+    /// 14.29). The enhanced one also reaches what DCO hides, and the spare area.
     pub(in crate::model) fn start_erase_unit(
         &mut self,
         backend: &mut impl Backend<P>,
@@ -29,7 +32,7 @@ impl<P: Platform> Model<P> {
             EraseFill::Noise => Self::new_noise(),
         };
         let sweep = Sweep::once(self.spec.bytes(sectors), fill);
-        self.start_job(backend, JobKind::EraseUnit, sweep, 0);
+        self.start_job(backend, JobKind::EraseUnit, sweep, 0, enhanced);
     }
 
     /// Starts a sanitize of the whole medium, or goes on with one at `position` after a power-off.
@@ -53,7 +56,7 @@ impl<P: Platform> Model<P> {
                 ..sweep(Fill::pattern(pattern))
             },
         };
-        self.start_job(backend, JobKind::Sanitize, sweep, position);
+        self.start_job(backend, JobKind::Sanitize, sweep, position, true);
     }
 
     /// Starts to overwrite the sectors whose key has changed, if there are any and no job is
@@ -63,7 +66,7 @@ impl<P: Platform> Model<P> {
         let bytes = self.state.opal.rekeyed.scaled(self.spec.bytes(1));
         if self.job.is_none() && !bytes.is_empty() {
             let sweep = Sweep::over(bytes, Self::new_noise());
-            self.start_job(backend, JobKind::KeyChange, sweep, bytes.hull().start);
+            self.start_job(backend, JobKind::KeyChange, sweep, bytes.hull().start, true);
         }
     }
 
@@ -71,21 +74,25 @@ impl<P: Platform> Model<P> {
         Fill::Noise(u64::from_le_bytes(P::random()))
     }
 
-    /// Applies the erase faults to `sweep`, and hands the job to the worker.
+    /// Applies the erase faults to `sweep`, and hands the job to the worker. If it `reaches_spare`,
+    /// the job also clears what the sweep's sectors have left in the spare area.
     fn start_job(
         &mut self,
         backend: &mut impl Backend<P>,
         kind: JobKind,
         mut sweep: Sweep,
         position: u64,
+        reaches_spare: bool,
     ) {
         let faults = backend.faults();
-        sweep.skip_from = match faults.erase {
-            EraseFault::SkipAll => 0,
-            EraseFault::SkipHidden => self.spec.bytes(self.state.capacity.host()),
-            EraseFault::SkipLast => sweep.bytes.saturating_sub(1 << 20),
+        let skips_spare;
+        (sweep.skip_from, skips_spare) = match faults.erase {
+            EraseFault::SkipAll => (0, true),
+            EraseFault::SkipHidden => (self.spec.bytes(self.state.capacity.host()), true),
+            EraseFault::SkipLast => (sweep.bytes.saturating_sub(1 << 20), false),
+            EraseFault::SkipSpare => (sweep.bytes, true),
             EraseFault::None | EraseFault::Abort | EraseFault::Hang | EraseFault::KeepPassword => {
-                sweep.bytes
+                (sweep.bytes, false)
             }
         };
         // Only a sanitize may pause for a system sleep. A task that waits for ERASE UNIT or for a
@@ -95,6 +102,7 @@ impl<P: Platform> Model<P> {
         self.job = Some(Job {
             kind,
             sweep,
+            clearing: (reaches_spare && !skips_spare).then(|| Clearing::new(self.spare)),
             fault: faults.erase,
             cut_at: (percent > 0).then(|| sweep.position_at(percent)),
             interrupted: None,
@@ -142,6 +150,9 @@ impl<P: Platform> Model<P> {
         let Some(job) = self.job.take() else {
             return;
         };
+        if job.clearing.is_some() {
+            self.spare.rewind();
+        }
         if job.is_interrupted() && swept.is_err_and(AbortReason::is_storage_failure) {
             // The storage has failed, so the recorded progress may be ahead of what is durable. A
             // sanitize that resumes must start again.

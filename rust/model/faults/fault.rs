@@ -47,13 +47,11 @@ impl Fault {
         for requirement in (self.requirements)(faults) {
             match *requirement {
                 Requirement::AnyOf(features) if !features.iter().any(|it| spec.has(*it)) => {
-                    return Err(FaultError::NeedsFeature(features))
+                    return Err(FaultError::NoFeature(features))
                 }
-                Requirement::Part(name, has) if !has(spec) => {
-                    return Err(FaultError::NeedsPart(name))
-                }
+                Requirement::Part(name, has) if !has(spec) => return Err(FaultError::NoPart(name)),
                 Requirement::Translation if !translates => {
-                    return Err(FaultError::NeedsTranslation(
+                    return Err(FaultError::BehindLibata(
                         self.name.to_str().unwrap_or_default(),
                     ))
                 }
@@ -68,21 +66,21 @@ impl Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FaultError {
     /// The drive has none of these features.
-    NeedsFeature(&'static [Feature]),
-    NeedsPart(&'static str),
+    NoFeature(&'static [Feature]),
+    NoPart(&'static str),
     /// The fault of this name is one of the SCSI translation, and libata has its own.
-    NeedsTranslation(&'static str),
+    BehindLibata(&'static str),
 }
 
 impl fmt::Display for FaultError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NeedsFeature(features) => {
+            Self::NoFeature(features) => {
                 f.write_str("it would have no effect on a drive without the feature ")?;
                 Feature::write_some(f, " or ", |feature| features.contains(&feature))
             }
-            Self::NeedsPart(name) => write!(f, "it would have no effect on a drive without {name}"),
-            Self::NeedsTranslation(name) => write!(
+            Self::NoPart(name) => write!(f, "it would have no effect on a drive without {name}"),
+            Self::BehindLibata(name) => write!(
                 f,
                 "faults/{name} would have no effect through libata; it needs attach=block"
             ),

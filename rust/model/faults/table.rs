@@ -49,6 +49,7 @@ const SECURITY: Requirement = AnyOf(&[Feature::Security]);
 const OPAL: Requirement = AnyOf(&[Feature::Opal]);
 const ANY_ERASE: Requirement = AnyOf(&[Feature::Security, Feature::Sanitize, Feature::Opal]);
 const HIDDEN_AREA: Requirement = AnyOf(&[Feature::Hpa, Feature::Dco, Feature::Amac]);
+const SPARE: Requirement = Part("spare_sectors", |spec| spec.spare_sectors > 0);
 const WRITE_CACHE: Requirement = Part("a write cache", |spec| {
     spec.supported().has(bit::WRITE_CACHE)
 });
@@ -60,6 +61,11 @@ faults! {
         erase: EraseFault = keyword(), |fault| match fault {
             EraseFault::KeepPassword => &[SECURITY],
             EraseFault::SkipHidden => &[HIDDEN_AREA, ANY_ERASE],
+            EraseFault::SkipSpare => &[
+                SPARE,
+                ANY_ERASE,
+                AnyOf(&[Feature::EnhancedErase, Feature::Sanitize, Feature::Opal]),
+            ],
             EraseFault::None
             | EraseFault::SkipAll
             | EraseFault::SkipLast

@@ -92,7 +92,7 @@ mod suite {
             check_ok(faults.check(&spec, true))?;
             check_eq(
                 faults.check(&spec, false),
-                Err(FaultError::NeedsTranslation(name)),
+                Err(FaultError::BehindLibata(name)),
             )
         })
     }

@@ -17,6 +17,8 @@ keywords! {
         SkipHidden = "skip-hidden",
         /// Reports success, and leaves the last MiB.
         SkipLast = "skip-last",
+        /// Reports success, and leaves the spare area.
+        SkipSpare = "skip-spare",
         Abort = "abort",
         /// Does nothing until a reset.
         Hang = "hang",

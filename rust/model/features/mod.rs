@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The feature sets, each in a folder of its own.
+//! The feature sets, each in a folder of its own, and the spare area, which has no commands.
 //!
 //! In each folder, `commands.rs` decodes the commands, gives their policy and carries them out.
 //! `state.rs` has the plain data and its transitions, `saved.rs` the section of the state file, and
@@ -17,3 +17,4 @@ pub mod sct;
 pub mod security;
 pub mod settings;
 pub mod smart;
+pub mod spare;

@@ -27,6 +27,7 @@ pub struct DriveConfig {
     pub size_mb: u64,
     /// The size in logical sectors. 0 is unset.
     pub sectors: u64,
+    pub spare_sectors: Option<u64>,
     pub sector_size: Option<u32>,
     pub physical_sector_size: Option<u32>,
     pub model: Option<Text<40>>,
@@ -186,6 +187,7 @@ impl DriveConfig {
             rev: self.rev(),
             wwn: self.original().map_or(wwn, IdentifyData::wwn),
             sectors: self.bytes(image_bytes)? >> sector_size.trailing_zeros(),
+            spare_sectors: self.spare_sectors.unwrap_or(0),
             sector_size,
             physical_sector_size: self.physical_sector_size(),
             features: self.features(),
@@ -224,6 +226,10 @@ impl DriveConfig {
             (
                 "physical_sector_size",
                 differs(physical, spec.physical_sector_size),
+            ),
+            (
+                "spare_sectors",
+                differs(self.spare_sectors, spec.spare_sectors),
             ),
             ("model", differs_from(self.model, &spec.model)),
             ("serial", differs_from(self.serial, &spec.serial)),

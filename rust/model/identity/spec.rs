@@ -23,6 +23,8 @@ pub struct Spec {
     pub wwn: u64,
     /// The size in logical sectors, as the drive left the factory.
     pub sectors: u64,
+    /// The size of the spare area in logical sectors.
+    pub spare_sectors: u64,
     pub sector_size: u32,
     pub physical_sector_size: u32,
     pub features: Features,
@@ -31,6 +33,7 @@ pub struct Spec {
 
 impl Spec {
     pub const MAX_BYTES: u64 = 256 << 40;
+    pub const MAX_SPARE_BYTES: u64 = 16 << 40;
     pub const SECTOR_SIZES: [u32; 2] = [512, 4096];
 
     pub fn has(&self, feature: Feature) -> bool {
@@ -83,7 +86,7 @@ impl Spec {
         self.bytes(lbas.start)..self.bytes(lbas.end)
     }
 
-    /// The size of the medium, hidden areas included.
+    /// The size of the medium, with its hidden areas but not its spare area.
     pub fn medium_len(&self) -> u64 {
         self.bytes(self.sectors)
     }
@@ -136,6 +139,9 @@ impl Spec {
         }
         if !(1..=self.sectors_in(Self::MAX_BYTES)).contains(&self.sectors) {
             return Err(SpecError::Size);
+        }
+        if self.spare_sectors > self.sectors_in(Self::MAX_SPARE_BYTES) {
+            return Err(SpecError::SpareSize);
         }
         // Some real drives list AMAC beside HPA or DCO, and a clone of one may too.
         if has_amac_and_older(self.features)

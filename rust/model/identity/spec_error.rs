@@ -28,6 +28,7 @@ pub enum SpecError {
         physical: u32,
     },
     Size,
+    SpareSize,
     AmacWithHpa,
     MethodsWithoutSanitize,
     PsidWithoutOpal,
@@ -65,6 +66,7 @@ impl fmt::Display for SpecError {
                 "physical_sector_size {physical} is smaller than the logical sector_size {logical}"
             ),
             Self::Size => write!(f, "the size must be from one sector to 256 TiB"),
+            Self::SpareSize => write!(f, "spare_sectors: the spare area can have at most 16 TiB"),
             Self::AmacWithHpa => write!(
                 f,
                 "features: amac replaces hpa and dco, and cannot stand beside them"

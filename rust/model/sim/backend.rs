@@ -88,6 +88,11 @@ impl Storage for SimulatedBackend {
         Ok(())
     }
 
+    fn blank_end(&mut self, bytes: Range<u64>) -> Result<u64, AbortReason> {
+        self.medium_call()?;
+        Ok(self.sectors.blank_end(bytes))
+    }
+
     fn zero_some(&mut self, bytes: &mut Range<u64>, _: Provisioning) -> Result<(), AbortReason> {
         self.fill_some(bytes, Fill::Zeros)
     }

@@ -42,6 +42,22 @@ impl Sectors {
         self.changes += 1;
     }
 
+    /// Where the first written sector of `range` is, or the first that a fill may have reached.
+    pub fn blank_end(&self, range: Range<u64>) -> u64 {
+        if self.read(range.start) != [0; 512] {
+            return range.start;
+        }
+        let written = self.written.range(range.clone()).next().map(|(at, _)| *at);
+        let edges = self
+            .fills
+            .iter()
+            .flat_map(|(part, _)| [part.start, part.end]);
+        edges
+            .filter(|edge| *edge > range.start)
+            .chain(written)
+            .fold(range.end, u64::min)
+    }
+
     /// Whether any of `range` still holds what was written to it.
     pub fn holds_data(&self, range: Range<u64>) -> bool {
         self.written.range(range).next().is_some()

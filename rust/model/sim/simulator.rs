@@ -8,7 +8,7 @@ use crate::model::{
     erase::job::{Job, JobWorker},
     features::sanitize::{SanitizeHistory, SanitizeStatus},
     AbortReason, AtaDrive, CommandContext, Completion, Direction, Hold, Model, PersistentState,
-    Progress, Spec, StateStore, Sweep, View,
+    Progress, Spec, StateStore, Storage, Sweep, View,
 };
 use std::{cell::RefCell, time::Duration};
 
@@ -75,6 +75,15 @@ impl Simulator {
             self.end_interrupted_job();
         }
         self.model.is_powered()
+    }
+
+    /// The drive must have no job.
+    pub fn fill_spare(&mut self) -> Result<(), AbortReason> {
+        let mut from = self.model.fill_spare(&mut self.backend, None)?;
+        while from.is_some() {
+            from = self.model.fill_spare(&mut self.backend, from)?;
+        }
+        Ok(())
     }
 
     pub fn time_out(&mut self) {
@@ -151,6 +160,21 @@ impl JobWorker for Simulator {
             }
         }
         Ok(())
+    }
+
+    fn with_storage(
+        &mut self,
+        sweep: &Sweep,
+        step: impl FnOnce(&mut dyn Storage) -> Result<(), AbortReason>,
+    ) -> Result<(), AbortReason> {
+        if self.backend.erase_stopped || self.pause_at < sweep.end() {
+            return Err(AbortReason::Interrupted);
+        }
+        // The step is the job's own use of the medium.
+        self.backend.erase_owns_medium = false;
+        let stepped = step(&mut self.backend);
+        self.backend.erase_owns_medium = true;
+        stepped
     }
 
     fn cut_power(&mut self) {

@@ -133,6 +133,7 @@ impl Body {
             rev: text(&self.rev)?,
             wwn: self.wwn.get(),
             sectors: self.sectors.get(),
+            spare_sectors: 0,
             sector_size: self.sector_size.get().into(),
             physical_sector_size: self.physical_sector_size.get().into(),
             features: Features(self.features.into()).with(Feature::Opal, has_opal),

@@ -20,7 +20,7 @@ use crate::model::{
     features::{
         capacity, logs, media, opal,
         sanitize::{self, Methods},
-        settings, smart,
+        settings, smart, spare,
     },
     identity::template,
     NoMemory, PersistentState, Platform, Spec, State, SystemArea, TryVec,
@@ -67,6 +67,7 @@ pub fn encode<P: Platform>(
     capacity::saved::write(&mut bytes, state.capacity.overlay)?;
     settings::saved::write(&mut bytes, spec, state.settings.aam)?;
     smart::saved::write(&mut bytes, state.offline)?;
+    spare::saved::write(&mut bytes, spec)?;
     if let Some(tables) = &area.opal {
         opal::saved::write(&mut bytes, &state.opal, tables)?;
     }
@@ -112,7 +113,7 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, FormatErr
         .as_ref()
         .map_or(Ok(()), template::check)
         .map_err(|_| IDENTITY)?;
-    let spec = sections
+    let mut spec = sections
         .record(Section::SanitizeMethods, IDENTITY)?
         .map_or(Some(Methods::ALL), Methods::from_bits)
         .and_then(|methods| {
@@ -123,6 +124,7 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, FormatErr
             )
         })
         .ok_or(IDENTITY)?;
+    spare::saved::read(&sections, &mut spec)?;
     let mut area = SystemArea::new(identify.as_ref().map(|block| &block.0))?;
     media::saved::read(&sections, &mut area, spec.sectors)?;
     logs::saved::read(&sections, &mut area.logs)?;

@@ -29,6 +29,7 @@ keywords! {
         Opal = "OPAL",
         UnwritableRanges = "UNWR",
         StuckRanges = "STUK",
+        Spare = "SPAR",
     }
 }
 

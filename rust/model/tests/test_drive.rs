@@ -37,6 +37,8 @@ pub trait TestDrive: Sized {
 
     fn add_defects(&self, list: DefectList, sectors: Range<u64>) -> Result;
 
+    fn fill_spare(&self) -> Result;
+
     fn erase_status(&self) -> EraseStatus;
 
     fn set_erase_rate(&self, mib_per_second: u32);

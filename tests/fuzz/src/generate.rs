@@ -100,6 +100,9 @@ pub fn config(input: &mut Input<'_>) -> DriveConfig {
     if input.one_in(4) {
         config.sanitize_methods = Methods::from_bits(input.byte() % 8);
     }
+    if input.one_in(4) {
+        config.spare_sectors = Some(input.pick(&[1, 3, 65, 0, u64::MAX]));
+    }
     config
 }
 

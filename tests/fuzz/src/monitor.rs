@@ -56,11 +56,12 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// Switches the drive on, with data in its first and last sectors.
+    /// Switches the drive on, with data in its first and last sectors, and in its spare area.
     pub fn new(persistent: PersistentState<Userspace>) -> Self {
         let spec = persistent.spec;
         let mut drive = Simulator::new(persistent).expect("no memory");
-        for offset in [0, spec.bytes(spec.sectors) - 512] {
+        let spare = (spec.spare_sectors > 0).then_some(spec.medium_len());
+        for offset in [0, spec.medium_len() - 512].into_iter().chain(spare) {
             drive.backend.sectors.write(offset, &[0xda; 512]);
         }
         let watched = Watched {
@@ -215,7 +216,10 @@ impl Watched {
         let (spec, state) = (model.spec(), model.state());
         self.told_to_lie |= matches!(
             backend.faults.erase,
-            EraseFault::SkipAll | EraseFault::SkipHidden | EraseFault::SkipLast
+            EraseFault::SkipAll
+                | EraseFault::SkipHidden
+                | EraseFault::SkipLast
+                | EraseFault::SkipSpare
         );
         assert_eq!(state.security.is_enabled(), self.passwords.is_enabled());
         let capacity = &state.capacity;
@@ -256,11 +260,15 @@ impl Watched {
         self.kept = kept;
     }
 
-    /// `everything` includes what DCO hides.
+    /// `everything` includes what DCO hides, and the spare area.
     fn check_erased(&self, everything: bool) {
         let Simulator { model, backend, .. } = &self.drive;
         let (spec, native) = (model.spec(), model.state().capacity.native);
-        let end = spec.bytes(if everything { spec.sectors } else { native });
+        let end = spec.bytes(if everything {
+            spec.sectors + spec.spare_sectors
+        } else {
+            native
+        });
         assert!(
             self.told_to_lie || !backend.sectors.holds_data(0..end),
             "an erase left data"

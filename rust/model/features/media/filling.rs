@@ -262,7 +262,7 @@ impl<P: Platform> Model<P> {
         let fua = filling.request.fua();
         let is_cached = fua.is_some_and(|fua| self.caches_write(backend, fua));
         // The old data of the sectors before this one need not be kept.
-        let mut first_kept = lbas.end;
+        let mut first_kept = self.skip_to_retired(backend, lbas.clone(), fua.is_some())?;
         if is_cached {
             let cached = filling
                 .left
@@ -273,7 +273,7 @@ impl<P: Platform> Model<P> {
         let keeps = first_kept == lbas.start;
         if keeps {
             lbas.end = lbas.end.min(lbas.start + self.spec.sectors_in(READ_PIECE));
-            self.keep_old_data(backend, lbas.clone(), is_cached)?;
+            self.keep_old_data(backend, lbas.clone(), fua.is_some(), is_cached)?;
         } else {
             lbas.end = first_kept;
             if is_cached {

@@ -2,7 +2,7 @@
 
 //! Bad sectors, and the writes that reallocate them.
 
-mod host;
+pub mod host;
 mod trim;
 mod unwritable;
 mod write_cache;

@@ -28,7 +28,7 @@ impl<P: Platform> Model<P> {
             let bytes = self.spec.bytes_of(part.clone());
             match fate {
                 Fate::Written => {
-                    self.keep_old_data(backend, part.clone(), is_cached)?;
+                    self.keep_old_data(backend, part.clone(), true, is_cached)?;
                     backend.write(bytes, data)?;
                     self.set_unmapped(backend, part, false)?;
                 }
@@ -46,8 +46,10 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         lbas: Range<u64>,
+        is_write: bool,
         is_cached: bool,
     ) -> Result<(), AbortReason> {
+        self.retire(backend, lbas.clone(), is_write)?;
         if is_cached {
             self.write_cache.record(backend, &self.spec, lbas)?;
         }

@@ -65,6 +65,10 @@ impl TestDrive for BlockingSimulator {
         check_ok(model.set_area(backend, area))
     }
 
+    fn fill_spare(&self) -> Result {
+        check_ok(self.inner.borrow_mut().fill_spare())
+    }
+
     fn erase_status(&self) -> EraseStatus {
         let inner = self.inner.borrow();
         inner.model.erase_status(inner.backend.erase_position)

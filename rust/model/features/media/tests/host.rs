@@ -29,7 +29,12 @@ impl Rig {
         Ok(bytes)
     }
 
-    pub(super) fn write_by(&self, writer: Writer, lbas: Range<u64>, byte: u8) -> Result<Reply> {
+    pub(in crate::model) fn write_by(
+        &self,
+        writer: Writer,
+        lbas: Range<u64>,
+        byte: u8,
+    ) -> Result<Reply> {
         let (lba, sectors) = (lbas.start, lbas.end - lbas.start);
         let opcode = match writer {
             Writer::Dma => 0x35,
@@ -59,12 +64,12 @@ impl Rig {
         ))
     }
 
-    pub(super) fn write(&self, lbas: Range<u64>, byte: u8) -> Result {
+    pub(in crate::model) fn write(&self, lbas: Range<u64>, byte: u8) -> Result {
         self.write_by(Writer::Dma, lbas, byte)?.done().map(drop)
     }
 
     /// Sends a request of the block layer that has no data.
-    pub(super) fn request(&self, access: Access) -> Reply {
+    pub(in crate::model) fn request(&self, access: Access) -> Reply {
         let data = &mut buffer_for(self.ata(), &mut [], Direction::None);
         let Completion { registers, outcome } = self.ata().access(access, data);
         Reply {
@@ -74,14 +79,14 @@ impl Rig {
         }
     }
 
-    pub(super) fn trim(&self, lbas: Range<u64>) -> Result {
+    pub(in crate::model) fn trim(&self, lbas: Range<u64>) -> Result {
         let mut list = Block::zeroed();
         list.set_number(0..4, lbas.start | ((lbas.end - lbas.start) << 48));
         self.give(taskfile(0x06, 1, 1, 0), &list).done().map(drop)
     }
 
     /// Reads `N` sectors from `lba` on, with one command.
-    pub(super) fn read<const N: usize>(&self, lba: u64) -> Result<[u8; N]> {
+    pub(in crate::model) fn read<const N: usize>(&self, lba: u64) -> Result<[u8; N]> {
         let mut bytes = self.sectors_of(N as u64, 0xee)?;
         self.exchange(taskfile(0x25, 0, N as u16, lba), Direction::In, &mut bytes)
             .done()?;

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Which old data goes to the spare area.
+//!
+//! A sector that a write reallocates leaves its data there. On a solid-state drive, so does every
+//! sector that a write or a TRIM replaces. A sector of zeros leaves nothing, and once the area is
+//! full no sector does.
+
+use super::Clearing;
+use crate::model::{AbortReason, Backend, Defect, Extents, Model, Platform, Secret};
+use core::ops::Range;
+
+/// The bytes that are read from the medium at a time.
+const PIECE: u64 = 64 << 10;
+
+impl<P: Platform> Model<P> {
+    /// Whether any write at all may leave data in the spare area.
+    pub(in crate::model) fn retires_every_write(&self) -> bool {
+        !self.spec.hardware.rotates && self.spare.has_room()
+    }
+
+    /// The first run of `lbas` that would leave its data in the spare area. A TRIM is no write, and
+    /// reallocates nothing.
+    fn first_to_retire(&self, lbas: Range<u64>, is_write: bool) -> Option<Range<u64>> {
+        if self.retires_every_write() {
+            return Some(lbas).filter(|lbas| !lbas.is_empty());
+        }
+        let worn = self.bad_sectors().of_kind(Defect::Worn, lbas).next();
+        worn.filter(|_| is_write && self.spare.has_room())
+    }
+
+    /// A sector before which no part of `lbas` would leave anything in the spare area.
+    pub(in crate::model) fn skip_to_retired(
+        &self,
+        backend: &mut impl Backend<P>,
+        lbas: Range<u64>,
+        is_write: bool,
+    ) -> Result<u64, AbortReason> {
+        let run = self.first_to_retire(lbas.clone(), is_write);
+        run.map_or(Ok(lbas.end), |run| self.skip_blank(backend, run))
+    }
+
+    /// A sector before which `lbas`, which is not empty, is all zeros.
+    fn skip_blank(
+        &self,
+        backend: &mut impl Backend<P>,
+        lbas: Range<u64>,
+    ) -> Result<u64, AbortReason> {
+        Ok(self
+            .spec
+            .sectors_in(backend.blank_end(self.spec.bytes_of(lbas))?))
+    }
+
+    /// Keeps whatever `lbas` leave in the spare area, since they are about to be replaced.
+    pub(in crate::model) fn retire(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        mut lbas: Range<u64>,
+        is_write: bool,
+    ) -> Result<(), AbortReason> {
+        while let Some(run) = self.first_to_retire(lbas.clone(), is_write) {
+            lbas.start = self.copy_to_spare(backend, run)?;
+        }
+        Ok(())
+    }
+
+    /// Copies the data of a piece at the front of `lbas`, and returns the sector after that piece.
+    #[inline(never)]
+    fn copy_to_spare(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        lbas: Range<u64>,
+    ) -> Result<u64, AbortReason> {
+        let mut lba = self.skip_blank(backend, lbas.clone())?;
+        if lba > lbas.start {
+            return Ok(lba);
+        }
+        let len = PIECE.min(self.spec.bytes(lbas.end - lba));
+        let mut piece = Secret::<P>::zeroed(len as usize).map_err(|cause| {
+            let action = format_args!("copy sectors to its spare area");
+            backend.no_room(action, cause.into()).into()
+        })?;
+        backend.load(self.spec.bytes(lba), &mut piece)?;
+
+        let size = self.spec.sector_size as usize;
+        let has_data = |sector: &[u8]| sector.chunks_exact(8).any(|word| word != [0; 8]);
+        let mut rest = &piece[..];
+        while !rest.is_empty() {
+            let sectors = rest
+                .chunks(size)
+                .take_while(|sector| has_data(sector))
+                .count();
+            self.spare.keep(backend, lba, &rest[..sectors * size])?;
+            // The run of data is followed by a sector of zeros, or by the end.
+            let done = rest.len().min((sectors + 1) * size);
+            rest = &rest[done..];
+            lba += self.spec.sectors_in(done as u64);
+        }
+        Ok(lba)
+    }
+
+    /// Does a piece of the work of giving a test a full spare area. That is emptied, and then takes
+    /// copies of the sectors that have data: from the first on, and round again until it is full.
+    ///
+    /// `from` is `None` for the first piece. The result is for the next call, or `None` at the end.
+    pub fn fill_spare(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        from: Option<u64>,
+    ) -> Result<Option<u64>, AbortReason> {
+        let Some(from) = from else {
+            let (mut clearing, all) = (
+                Clearing::new(self.spare),
+                Extents::of(0..self.spec.medium_len()),
+            );
+            self.spare.rewind();
+            while !clearing.is_done() {
+                clearing.step(backend, &all)?;
+            }
+            return Ok(Some(0));
+        };
+        let next = self.copy_to_spare(backend, from..self.spec.sectors)?;
+        let is_blank = next == self.spec.sectors && self.spare.may_be_empty();
+        if is_blank || !self.spare.has_room() {
+            return backend.sync(None).map(|()| None);
+        }
+        Ok(Some(if next < self.spec.sectors { next } else { 0 }))
+    }
+}
