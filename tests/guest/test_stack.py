@@ -24,7 +24,10 @@ def test_a_drive_in_an_image_on_ext4(make_drive, tmp_path):
     with (mounted("none", tracing, "tracefs"), mounted(storage.path, image.parent, lazy=True),
           stored({Path("/proc/sys/kernel/stack_tracer_enabled"): 1})):
         store(tracing / "stack_max_size", 0)
-        drive = make_drive("sed", backing_file=image, psid=PSID)
+        drive = make_drive("sed", backing_file=image, psid=PSID, spare="1M", fill="x",
+                           faults={"lose_cache": 1})
+        drive.do(ata.write(0, bytes(512)))
+        drive.reset()
         drive.do(ata.set_password(USER), ata.disable_password(USER))
         opal = Opal(drive)
         assert [opal.take_ownership(), opal.activate(), opal.write_mbr(0, b"boot")] == [0, 0, 0]

@@ -84,6 +84,7 @@ pub fn encode<P: Platform>(
 }
 
 /// Checks the header and the checksum.
+#[inline(never)]
 fn unframe<P: Platform>(bytes: &[u8]) -> Result<Sections<'_>, FormatError> {
     let (header, rest) = Header::read_from_prefix(bytes).map_err(|_| FormatError::CutShort)?;
     require(header.magic == MAGIC, "magic number")?;
@@ -103,11 +104,10 @@ fn unframe<P: Platform>(bytes: &[u8]) -> Result<Sections<'_>, FormatError> {
     split(rest)
 }
 
-pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, FormatError> {
-    const NO_BODY: FormatError = FormatError::Damaged("list of sections");
+/// It has a stack frame of its own, which is gone before the other sections are read.
+#[inline(never)]
+fn read_spec(sections: &Sections<'_>, body: &Body) -> Result<Spec, FormatError> {
     const IDENTITY: FormatError = FormatError::Damaged("identity");
-    let sections = unframe::<P>(bytes)?;
-    let body: Body = sections.record(Section::Drive, NO_BODY)?.ok_or(NO_BODY)?;
     let identify = sections.record(Section::Identify, IDENTITY)?.map(Block);
     identify
         .as_ref()
@@ -124,8 +124,20 @@ pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, FormatErr
             )
         })
         .ok_or(IDENTITY)?;
-    spare::saved::read(&sections, &mut spec)?;
-    let mut area = SystemArea::new(identify.as_ref().map(|block| &block.0))?;
+    spare::saved::read(sections, &mut spec)?;
+    Ok(spec)
+}
+
+pub fn decode<P: Platform>(bytes: &[u8]) -> Result<PersistentState<P>, FormatError> {
+    const NO_BODY: FormatError = FormatError::Damaged("list of sections");
+    let sections = unframe::<P>(bytes)?;
+    let body: Body = sections.record(Section::Drive, NO_BODY)?.ok_or(NO_BODY)?;
+    let spec = read_spec(&sections, &body)?;
+    let mut area = SystemArea::new(
+        sections
+            .content(Section::Identify)
+            .and_then(<[u8]>::first_chunk),
+    )?;
     media::saved::read(&sections, &mut area, spec.sectors)?;
     logs::saved::read(&sections, &mut area.logs)?;
     let mut state = body.state(&spec)?;
