@@ -29,6 +29,12 @@ use kernel::{
 /// sd would have the drive reset, and the method's reply would be lost.
 const KEY_CHANGE_WAIT: Duration = Duration::from_secs(20);
 
+/// Whether sd may be the sender. After a medium error, `sd_completed_bytes` takes the sectors before
+/// the bad one for read, and ends the requests that they make up.
+fn is_for_sd(origin: Origin) -> bool {
+    matches!(origin, Origin::Translated)
+}
+
 #[pin_data]
 struct PortDrive {
     drive: Arc<Drive>,
@@ -44,14 +50,21 @@ impl PortDrive {
     /// A task that waits on `/dev/sgN` can be frozen, so a suspend could go on while the command
     /// writes to an image. sd would then wait for the command, and the command for storage that
     /// sleeps. So a long command keeps the system awake, and aborts if it is too late for that.
-    fn run(&self, taskfile: &Taskfile, command: Command, data: &mut Data<'_>) -> Completion {
+    fn run(
+        &self,
+        taskfile: &Taskfile,
+        command: Command,
+        origin: Origin,
+        data: &mut Data<'_>,
+    ) -> Completion {
         let long_work = command.policy().long_work;
         let awake = (long_work.is_some() && self.drive.has_image())
             .then(|| self.drive.eraser().keep_awake());
-        let context = match awake {
+        let mut context = match awake {
             Some(None) => CommandContext::too_late(taskfile),
             Some(Some(_)) | None => CommandContext::new(taskfile),
         };
+        context.reads_up_to_error = is_for_sd(origin);
         // libata times an erase itself, and then sends a reset.
         let erases = long_work == Some(LongWork::Erase);
         let timeout = (!erases).then_some(KEY_CHANGE_WAIT);
@@ -78,9 +91,11 @@ impl AtaDevice for PortDrive {
         let too_wide = || opcode::is_extended(taskfile.command) && !self.drive.view().lba48;
         let completion = match (command, origin) {
             (Command::Access(access), Origin::Translated) if too_wide() => {
-                self.drive.access(access, data)
+                let mut context = CommandContext::for_access(access, false);
+                context.reads_up_to_error = is_for_sd(origin);
+                self.drive.run(context, data, None)
             }
-            _ => self.run(taskfile, command, data),
+            _ => self.run(taskfile, command, origin, data),
         };
         self.drop_stale_pages();
         Response {

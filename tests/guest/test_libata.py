@@ -5,13 +5,14 @@ import ctypes
 import errno
 import mmap
 import os
+from array import array
 from pathlib import Path
 
 import pytest
 
 from support import ata
 from support.ata import USER
-from support.drive import SECTORS, noise
+from support.drive import SECTORS, aligned, noise
 from support.marks import on_libata
 from support.module import unloaded
 from support.system import MIB, modprobe, opened, run, store, wait_for
@@ -172,3 +173,32 @@ def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kern
         attached = drive.power_on().on_libata
         drive.destroy()
     assert "`modprobe -a libata sd_mod sg`" in line and attached
+
+
+def read_in_one_call(fd, buffer):
+    """Submits a read for each 4 KiB of `buffer` at once, by Linux's AIO, and gives their results."""
+    io_setup, io_destroy, io_getevents, io_submit = 206, 207, 208, 209
+    start = ctypes.addressof(ctypes.c_char.from_buffer(buffer))
+    reads = [array("q", [at, 0, fd << 32, start + at, 4096, at, 0, 0])
+             for at in range(0, len(buffer), 4096)]
+    context, events = array("q", [0]), array("q", [0] * 4 * len(reads))
+
+    def call(*arguments):
+        words = (it.buffer_info()[0] if isinstance(it, array) else it for it in arguments)
+        assert ctypes.CDLL(None).syscall(*map(ctypes.c_long, words)) >= 0
+
+    call(io_setup, len(reads), context)
+    call(io_submit, context[0], len(reads), array("q", (it.buffer_info()[0] for it in reads)))
+    call(io_getevents, context[0], len(reads), len(reads), events, 0)
+    call(io_destroy, context[0])
+    return [result for _, result in sorted(zip(events[::4], events[2::4]))]
+
+
+@on_libata
+def test_a_read_that_linux_joined_to_a_bad_one_gets_its_data(drive):
+    """sd takes the sectors before a bad one for done, and ends the reads that they make up."""
+    data = drive.fill()
+    drive["faults/bad_sectors"] = "+23"
+    with opened(drive.path, os.O_RDONLY | os.O_DIRECT) as fd, aligned(3 * 4096) as buffer:
+        assert read_in_one_call(fd, buffer) == [4096, 4096, -errno.EIO]
+        assert buffer[:2 * 4096] == data[:2 * 4096]

@@ -22,6 +22,8 @@ pub struct CommandContext {
     pub(in crate::model) outlasts_resets: bool,
     /// Whether the machine is about to sleep, so that the drive must not start the command.
     pub(in crate::model) is_too_late: bool,
+    /// Whether a read that meets a bad sector first gives the host the sectors before that one.
+    pub reads_up_to_error: bool,
 }
 
 impl CommandContext {
@@ -61,6 +63,7 @@ impl CommandContext {
             method: None,
             outlasts_resets: false,
             is_too_late: false,
+            reads_up_to_error: false,
         }
     }
 

@@ -11,6 +11,8 @@ use crate::model::{
 };
 use core::ops::Range;
 
+type BadSector = (u64, Defect);
+
 /// A command for the medium.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -132,7 +134,13 @@ impl<P: Platform> Model<P> {
         }
         match access {
             Access::Read(span) => {
-                let (bytes, source) = self.readable(backend, span, context)?;
+                let (bytes, source, bad) = self.readable(backend, span, context)?;
+                if let Some(bad @ (lba, _)) = bad {
+                    if context.reads_up_to_error {
+                        self.read_mapped(backend, span.lba..lba, data)?;
+                    }
+                    return Err(self.fail_read(backend, context, bad));
+                }
                 match source {
                     Source::Medium => self.read_mapped(backend, span.lbas(), data)?,
                     Source::MbrTable => self.read_shadow(backend, bytes.clone(), data)?,
@@ -140,7 +148,11 @@ impl<P: Platform> Model<P> {
                 }
                 self.count_traffic(bytes.end - bytes.start, 0);
             }
-            Access::Verify(span) => _ = self.readable(backend, span, context)?,
+            Access::Verify(span) => {
+                if let (.., Some(bad)) = self.readable(backend, span, context)? {
+                    return Err(self.fail_read(backend, context, bad));
+                }
+            }
             Access::Write { span, fua } => {
                 self.seek(backend, span, context)?;
                 self.writable(span)?;
@@ -160,25 +172,36 @@ impl<P: Platform> Model<P> {
         Ok(None)
     }
 
-    /// The bytes of `span` and where they come from, if the host may read them and none is bad.
+    /// If the host may read `span`, gives its bytes, where they come from, and its first bad sector.
     fn readable(
         &mut self,
         backend: &mut impl Backend<P>,
         span: Span,
         context: &mut CommandContext,
-    ) -> Result<(Range<u64>, Source), AbortReason> {
+    ) -> Result<(Range<u64>, Source, Option<BadSector>), AbortReason> {
         let bytes = self.seek(backend, span, context)?;
         let locking = &self.state.opal.locking;
         let source = locking.admit_read(self.geometry(), span.lbas())?;
         let first_bad = self.bad_sectors().within(span.lbas()).next();
-        let Some((bad, defect)) = first_bad.filter(|_| source == Source::Medium) else {
-            return Ok((bytes, source));
-        };
-        context.return_lba(bad.start);
+        let first_bad = first_bad.filter(|_| source == Source::Medium);
+        Ok((
+            bytes,
+            source,
+            first_bad.map(|(bad, defect)| (bad.start, defect)),
+        ))
+    }
+
+    fn fail_read(
+        &mut self,
+        backend: &mut impl Backend<P>,
+        context: &mut CommandContext,
+        (lba, defect): BadSector,
+    ) -> AbortReason {
+        context.return_lba(lba);
         if defect == Defect::Worn {
-            self.log_error(backend, context, ErrorBit::Uncorrectable, bad.start);
+            self.log_error(backend, context, ErrorBit::Uncorrectable, lba);
         }
-        Err(AbortReason::BadSector)
+        AbortReason::BadSector
     }
 
     /// Gives the host what the shadow MBR shows in the place of `bytes`.
