@@ -19,7 +19,8 @@ CONFIGFS_VALUES = {
     "profile": "acs4", "size_mb": "8", "sector_size": "4096", "physical_sector_size": "4096",
     "model": "M", "serial": "S", "rev": "R", "features": "-trim", "master_password": "5a" * 32,
     "backing_file": "/tmp/image", "attach": "libata", "master_id": "7",
-    "sanitize_methods": "overwrite", "sectors": "77", "identify": "", "psid": "", "power": "1"}
+    "sanitize_methods": "overwrite", "sectors": "77", "spare_sectors": "7",
+    "identify": "", "psid": "", "power": "1"}
 
 
 def line(value, length):

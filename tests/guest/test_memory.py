@@ -78,7 +78,7 @@ def test_memory_is_returned(make_drive, release):
 def test_empty_drives_cost_under_1_mib_each_even_when_read(make_drive):
     before = available_memory()
     for _ in range(16):
-        make_drive(size_mb=256 * MIB).pread(GIB, 4 * MIB)
+        make_drive(size_mb=256 * MIB, spare="16T").pread(GIB, 4 * MIB)
     assert before - available_memory() < 16 * MIB
 
 

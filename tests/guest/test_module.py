@@ -45,7 +45,7 @@ def test_no_drives_at_load():
 def test_a_bad_parameter_fails_the_load_and_is_named(kernel_log):
     with unloaded():
         for parameters in ["nr_devices=65", "nr_devices=-1", "profile=7k201", "size_mb=big",
-                           "size_mb=16777217", "profile=40gn size_mb=131073", "ram_limit_mb=x"]:
+                           "size_mb=268435457", "profile=40gn size_mb=131073", "ram_limit_mb=x"]:
             kernel_log.take()
             result = run("modprobe", "secata", *parameters.split(), check=False)
             assert result.returncode == 1 and os.strerror(errno.EINVAL) in result.stdout

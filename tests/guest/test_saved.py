@@ -13,12 +13,12 @@ from support.system import fails
 
 
 @pytest.mark.parametrize("options, shown", [
-    ({}, "level=none hpa=0 dco=0 power_cycles=1 identify="),
-    ({"hpa": "1M"}, "level=none hpa=1 dco=0 power_cycles=2 identify="),
+    ({}, "level=none hpa=0 dco=0 power_cycles=1 sector_size=512 identify="),
+    ({"hpa": "1M"}, "level=none hpa=1 dco=0 power_cycles=2 sector_size=512 identify="),
     ({"dco": "1M", "state": "unlocked", "level": "maximum"},
-     "level=maximum hpa=0 dco=1 power_cycles=2 identify="),
+     "level=maximum hpa=0 dco=1 power_cycles=2 sector_size=512 identify="),
     ({"like": block(), "size": "8M", "state": "unlocked"},
-     f"level=high hpa=0 dco=0 power_cycles=1 identify={block().hex()}"),
+     f"level=high hpa=0 dco=0 power_cycles=1 sector_size=512 identify={block().hex()}"),
 ], ids=["plain", "hpa", "dco", "clone"])
 def test_it_shows_the_drive_even_while_another_has_the_image(describe, image, options, shown):
     with secata.temporary_drive(backing_file=image, **options):

@@ -26,7 +26,7 @@ def logged_by(drive, lines):
 
 def test_buffered_writes_past_the_ram_limit_leave_a_trace(kernel_log):
     with reloaded("size_mb=16", "ram_limit_mb=4") as (drive,):
-        run("dd", "if=/dev/zero", f"of={drive.path}", "bs=1M", "count=8")
+        run("dd", "if=/dev/urandom", f"of={drive.path}", "bs=1M", "count=8")
         lines = kernel_log.take()
     ours = logged_by(drive, lines)
     assert ours and all(line.startswith("cannot write sectors ") for line in ours)

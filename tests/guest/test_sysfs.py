@@ -106,7 +106,7 @@ def test_reset_takes_them_too(drive):
     ("erase/fill", ["ff", ""], "one of zeros, ones, noise"),
     ("erase/enhanced_fill", ["random"], "one of zeros, ones, noise"),
     ("faults/erase", ["skip", b"\xff\xfe", "x" * 4000],
-     "one of none, skip-all, skip-hidden, skip-last, abort, hang, keep-password"),
+     "one of none, skip-all, skip-hidden, skip-last, skip-spare, abort, hang, keep-password"),
     ("faults/power_cut_percent", ["101", "-1", "40%"], "a number from 0 to 100"),
     ("faults/freeze_at_power_on", ["2", "maybe"], "0 or 1"),
     ("faults/fail_commands", ["f3 zz", "100", "-1"], "an opcode in hex, 00 to ff"),

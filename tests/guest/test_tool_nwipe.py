@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 """nwipe, which overwrites with ordinary writes and looks for hidden areas."""
 
+import errno
+
 import pytest
 
 from support import ata
 from support.marks import both_attachments
-from support.system import MIB, run
+from support.system import MIB, fails, run
 
 pytestmark = pytest.mark.extended
 
@@ -41,3 +43,10 @@ def test_verify_zero_catches_a_drive_that_lied(drive):
     result = nwipe(drive, "verify_zero", check=False)
     assert result.returncode and "FAILED" in result.stdout, result.stdout
     assert "No hidden sectors" in result.stdout
+
+
+def test_it_verifies_a_small_drive_from_the_page_cache(make_drive):
+    drive = make_drive(physical_sector_size=4096, fill="x", faults={"fail_commands": "25"})
+    assert "| Erased |" in nwipe(drive, "zero").stdout
+    with fails(errno.EIO):
+        drive.pread(0, 4096)

@@ -3,7 +3,8 @@
 """The guest's side of test_crash.py: crash_guest.py FOLDER [SEED].
 
 Checks each drive against its journal. With a seed, it then keeps them busy until QEMU is killed.
-A drive's content is its password, and the byte that fills each of its chunks.
+A drive's content is its password, the byte that fills each of its chunks, and the same for the
+chunks in its spare area.
 """
 
 import os
@@ -18,16 +19,24 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from host.journal import Journal, check_and_work  # noqa: E402
 from support import ata  # noqa: E402
 from support.drive import DriveUnderTest, state_file  # noqa: E402
-from support.system import KIB  # noqa: E402
+from support.system import KIB, opened  # noqa: E402
 
 CHUNK, CHUNKS = 64 * KIB, 16
-FRESH = {"password": None, "chunks": [0] * CHUNKS}
+SPARE_CHUNKS = 12
+ERASED = {"password": None, "chunks": [0] * CHUNKS}
+FRESH = ERASED | {"spare": []}
 # These drives spend most of their time on the first save after a state file of version 1.
 UPGRADING = range(3)
 
 
 def expand(chunks):
     return b"".join(bytes([byte]) * CHUNK for byte in chunks)
+
+
+def assert_old_or_new(data, before, after, entry):
+    for at in range(0, len(data), 512):
+        sector = slice(at, at + 512)
+        assert data[sector] in (before[sector], after[sector]), f"byte {at} is wrong: {entry}"
 
 
 def write_as_version_1(path):
@@ -48,6 +57,8 @@ def write_as_version_1(path):
 class Subject:
     def __init__(self, folder, number):
         self.number = number
+        # A state file of version 1 has no spare area.
+        self.spare_chunks = 0 if number in UPGRADING else SPARE_CHUNKS
         self.image = image = Path(f"/mnt/disk/{number}.img")
         self.journal = Journal(folder, number)
         if not self.journal.last():
@@ -57,7 +68,21 @@ class Subject:
         self.content = FRESH
 
     def describe(self):
-        return DriveUnderTest.describe(f"crash{self.number}", backing_file=self.image)
+        return DriveUnderTest.describe(f"crash{self.number}", backing_file=self.image,
+                                       spare_sectors=self.spare_chunks * CHUNK // 512)
+
+    def spare(self):
+        with opened(self.drive.debugfs("medium")) as fd:
+            return os.pread(fd, self.spare_chunks * CHUNK, CHUNKS * CHUNK)
+
+    def check_spare(self, entry, old, new):
+        data = self.spare()
+        before, after = (expand(it["spare"]).ljust(len(data), b"\0") for it in (old, new))
+        if entry["stage"] != "begun":
+            assert data == after, f"the spare area has lost data, or kept it: {entry}"
+        elif entry["operation"] == "sanitize":
+            assert data in (before, after), f"a sanitize left half the spare area: {entry}"
+        assert_old_or_new(data, before, after, entry)
 
     def check(self):
         entry = self.journal.last() or {"operation": "none", "stage": "done", "new": FRESH}
@@ -77,13 +102,16 @@ class Subject:
             assert data == after, f"an acknowledged change is lost, or old data is left: {entry}"
         elif entry["operation"] == "sanitize":
             assert data in (before, after), f"a sanitize stopped half way: {entry}"
-        for at in range(0, len(data), 512):
-            sector = slice(at, at + 512)
-            assert data[sector] in (before[sector], after[sector]), f"byte {at} is wrong: {entry}"
+        assert_old_or_new(data, before, after, entry)
+        self.check_spare(entry, old, new)
 
-        self.drive.pwrite(0, after)
-        self.drive.do(ata.FLUSH)
-        self.content = {"password": password, "chunks": new["chunks"], "identity": identity}
+        self.content = new | {"password": password, "identity": identity}
+        if entry["stage"] == "begun":
+            # To finish the operation by an overwrite would put more in the spare area.
+            self.drive.sanitize(ata.BLOCK_ERASE)
+            self.drive.pwrite(0, after)
+            self.drive.do(ata.FLUSH)
+            self.content["spare"] = []
         self.journal.add(operation="check", stage="done", new=self.content)
 
     def unlock(self, *passwords):
@@ -119,8 +147,9 @@ class Subject:
     def write(self, rng):
         chunks = list(self.content["chunks"])
         first, end = sorted(rng.sample(range(CHUNKS + 1), 2))
+        spare = self.content["spare"] + [byte for byte in chunks[first:end] if byte]
         chunks[first:end] = [rng.randrange(1, 256) for _ in range(first, end)]
-        yield {"chunks": chunks}
+        yield {"chunks": chunks, "spare": spare[:self.spare_chunks]}
         data = expand(chunks[first:end])
         if rng.random() < 0.5:
             self.drive.pwrite(first * CHUNK, data)
@@ -153,13 +182,13 @@ class Subject:
 
     def erase(self, _):
         password = self.content["password"]
-        yield FRESH
+        yield ERASED
         self.drive.erase(password)
         yield "done"
 
     def sanitize(self, rng):
         byte = rng.choice([0, rng.randrange(1, 256)])
-        yield {"chunks": [byte] * CHUNKS}
+        yield {"chunks": [byte] * CHUNKS, "spare": []}
         self.drive.do(ata.overwrite(byte * 0x01010101) if byte else ata.BLOCK_ERASE)
         yield "accepted"
         self.drive.await_sanitize()

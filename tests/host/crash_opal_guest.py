@@ -14,6 +14,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from host.journal import Journal, check_and_work  # noqa: E402
+from secata import verify  # noqa: E402
 from support import ata  # noqa: E402
 from support.drive import DriveUnderTest  # noqa: E402
 from support.opal import PSID, READ_WRITE, Opal  # noqa: E402
@@ -31,7 +32,8 @@ class Subject:
             image.write_bytes(bytes(SIZE))
             os.sync()
         self.drive = DriveUnderTest.describe(
-            f"crash{number}", profile="sed", psid=PSID, backing_file=image).power_on()
+            f"crash{number}", profile="sed", psid=PSID, backing_file=image,
+            spare_sectors=128).power_on()
         self.content = FRESH
 
     def life(self):
@@ -56,6 +58,7 @@ class Subject:
         if content["byte"] is None:
             sectors = (data[at:at + 512] for at in range(0, SIZE, 512))
             assert all(len(set(it)) > 1 for it in sectors), f"a revert has left data: {entry}"
+            assert not verify(self.drive).spare.bytes_left, f"the spare area has data: {entry}"
         elif entry.get("operation") != "write" or entry["stage"] == "done":
             assert data == bytes([content["byte"]]) * SIZE, f"data is lost: {entry}"
         else:
@@ -64,6 +67,7 @@ class Subject:
 
     def fill(self, byte):
         self.drive.pwrite(0, bytes([byte]) * SIZE)
+        self.drive["fill_spare"] = 1
         self.drive.do(ata.FLUSH)
         return 0
 

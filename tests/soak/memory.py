@@ -158,6 +158,21 @@ def fail_commands(soak, drive):
     each_failure(soak, "power off", lambda: drive.configure(power=0), lambda _: drive.power_on())
 
 
+def fail_keeping_old_data(soak, drive):
+    content = soak.random.randbytes(16 * KIB)
+    drive.pwrite(0, content, os.O_DSYNC)
+    drive["faults/lose_cache"], drive["faults/trim"] = 1, "unmap"
+
+    def comes_back(_):
+        drive.reset()
+        assert drive.pread(0, len(content)) == content
+
+    each_failure(soak, "cached write", lambda: drive.send(ata.write(0, content[::-1])).ok,
+                 comes_back)
+    each_failure(soak, "unmapping TRIM", lambda: drive.send(ata.trim((3, 9))).ok, comes_back)
+    each_failure(soak, "fill_spare", lambda: store(drive.sysfs / "fill_spare", 1))
+
+
 def await_idle(drive):
     wait_for(lambda: drive["erase/state"] != "running", "the erase to end")
 
@@ -167,6 +182,8 @@ def fail_each_allocation(soak):
         for backing_file in ("", image):
             with powered(size_mb=2, backing_file=backing_file) as drive:
                 fail_commands(soak, drive)
+        with powered(size_mb=2, spare_sectors=200) as drive:
+            fail_keeping_old_data(soak, drive)
         with described() as drive:
             each_failure(soak, "configfs value", lambda: drive.configure(backing_file="/a/path"))
         each_failure(soak, "mkdir", drive.config.mkdir, lambda made: made and drive.config.rmdir())

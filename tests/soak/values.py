@@ -35,6 +35,7 @@ CONFIGFS_VALUES = {
     "master_password": ["5a" * 32],
     "master_id": NUMBERS,
     "sectors": NUMBERS,
+    "spare_sectors": NUMBERS,
     "identify": [OLD_DRIVE.hex(), ""],
     "sanitize_methods": ["block-erase", "overwrite,crypto-scramble"],
     "backing_file": ["/tmp/an image", ""],

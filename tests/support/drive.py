@@ -18,7 +18,7 @@ from .checkout import CHECKOUT
 from .system import MIB, in_background, load, modprobe, opened, run, store, wait_for
 
 BLKRRPART = 0x125F
-WRITE_ONLY = ("reset", "clear_faults", "master_password")
+WRITE_ONLY = ("reset", "clear_faults", "fill_spare", "master_password")
 ATTACHMENTS = ("block", "libata")
 # The manual's table gives each profile's model and sectors. Tests hold the module to it.
 PROFILES = {name: (model, int(sectors.replace(",", ""))) for name, model, sectors in re.findall(
