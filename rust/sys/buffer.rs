@@ -166,7 +166,8 @@ impl Cursor<'_> {
     }
 }
 
-/// Whether the `len` bytes at `start` are all zero. They may be changing meanwhile.
+/// Whether the `len` bytes at `start` are all zero. They may be changing meanwhile, and one that
+/// stays other than zero is never missed.
 ///
 /// # Safety
 ///
@@ -175,9 +176,30 @@ impl Cursor<'_> {
 pub(super) unsafe fn is_zeros(start: *const u8, len: usize) -> bool {
     // SAFETY: Neither read goes past `len` bytes. The first byte settles nearly every case, and so
     // saves a call.
+    unsafe { len == 0 || (start.read_volatile() == 0 && scan_for_zeros(start, len)) }
+}
+
+/// `memchr_inv` would not do. It reads a word again that was not zero, and if that has been cleared
+/// meanwhile it takes all the rest for zeros.
+///
+/// # Safety
+///
+/// As for [`is_zeros`].
+#[inline(never)]
+unsafe fn scan_for_zeros(start: *const u8, len: usize) -> bool {
+    const WORDS: usize = 8;
+    const STRIDE: usize = size_of::<[u64; WORDS]>();
+    let head = start.align_offset(align_of::<u64>()).min(len);
+    let tail = len - (len - head) % STRIDE;
+    // SAFETY: Every read is inside the `len` bytes, and the words from `head` on are aligned.
     unsafe {
-        len == 0
-            || (start.read_volatile() == 0 && bindings::memchr_inv(start.cast(), 0, len).is_null())
+        let byte_is_zero = |at| start.add(at).read_volatile() == 0;
+        let stride_is_zero = |at| {
+            let words = start.add(at).cast::<u64>();
+            (0..WORDS).fold(0, |bits, word| bits | words.add(word).read_volatile()) == 0
+        };
+        (head..tail).step_by(STRIDE).all(stride_is_zero)
+            && Iterator::chain(0..head, tail..len).all(byte_is_zero)
     }
 }
 

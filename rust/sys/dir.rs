@@ -7,7 +7,9 @@ use core::{mem::MaybeUninit, ptr};
 use kernel::{
     bindings,
     error::{from_err_ptr, to_result},
-    fs::file::flags::{O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR},
+    fs::file::flags::{
+        O_CREAT, O_DIRECTORY, O_EXCL, O_LARGEFILE, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR,
+    },
     prelude::*,
     str::CString,
 };
@@ -79,7 +81,7 @@ impl Dir {
 
     fn open_file(&self, name: &CStr, flags: u32) -> Result<File> {
         // O_NONBLOCK, or a FIFO by that name would hang us before it could be refused.
-        let flags = (flags | O_NOFOLLOW | O_NONBLOCK) as c_int;
+        let flags = (flags | O_LARGEFILE | O_NOFOLLOW | O_NONBLOCK) as c_int;
         let (root, name) = (self.0.raw_path(), name.as_char_ptr());
         // SAFETY: The open directory keeps `root` alive, `name` is a C string, and `file_open_root`
         // returns what `from_open` takes.

@@ -9,6 +9,7 @@ use crate::{
         tests::checks::{check, check_eq, each, Random, MIB, TIB},
         Fill, Provisioning,
     },
+    sys::buffer::Source,
     testing::together,
 };
 use core::ops::Range;
@@ -145,6 +146,20 @@ mod suite {
             [0, 512, 200 * KIB, 200 * KIB + 512].map(|start| store.byte_at(start)),
             [7, 0, 0, 7].map(Some),
         )
+    }
+
+    #[test]
+    fn one_byte_of_data_is_found_at_every_alignment() -> Result {
+        let mut bytes = filled(160, 0)?;
+        each(0..8, |start| {
+            let is_zeros = |bytes: &[u8]| Source::new(&bytes[start..]).starts_with_zeros(150);
+            each(0..bytes.len(), |at| {
+                bytes[at] = 1;
+                check_eq(is_zeros(&bytes), !(start..start + 150).contains(&at))?;
+                bytes[at] = 0;
+                Ok(())
+            })
+        })
     }
 
     #[test]
