@@ -7,7 +7,7 @@ use super::{
     Drive, Event,
 };
 use crate::{
-    model::{AbortReason, DefectList, Defects, Feature},
+    model::{features::spare::FillProgress, AbortReason, DefectList, Defects, Feature},
     sys::{
         heap::Kernel,
         log::{refusal, Refusal},
@@ -46,16 +46,19 @@ impl Drive {
                 "it would have no effect on a drive without spare_sectors"
             ));
         }
-        let mut from = None;
-        loop {
-            from = self.with_io_drained(|core| {
+        let mut next = Some(FillProgress::NotBegun);
+        while let Some(progress) = next {
+            if current!().signal_pending() {
+                return Err(refusal!(EINTR, "a signal has interrupted it"));
+            }
+            next = self.with_io_drained(|core| {
                 let (model, mut backend) = self.model_and_backend(core);
                 if !model.is_powered() {
                     return Err(refusal!(ENODEV, "the drive is switched off"));
                 } else if model.job().is_some() {
                     return Err(refusal!(EBUSY, "an erase is running"));
                 }
-                model.fill_spare(&mut backend, from).map_err(|reason| {
+                model.fill_spare(&mut backend, progress).map_err(|reason| {
                     if reason == AbortReason::NoSpace {
                         refusal!(ENOSPC, "the drive's storage is full")
                     } else {
@@ -66,12 +69,8 @@ impl Drive {
                     }
                 })
             })?;
-            if from.is_none() {
-                return Ok(());
-            } else if current!().signal_pending() {
-                return Err(refusal!(EINTR, "a signal has interrupted it"));
-            }
         }
+        Ok(())
     }
 
     /// Whether a reset or another change waits for `core`.

@@ -168,6 +168,8 @@ impl AtaDrive for Arc<Drive> {
                 Progress::Yielding(paused) => {
                     core.end_busy_time();
                     self.change_started.wait(&mut core);
+                    // That change may have opened the gate.
+                    self.drain_io(&mut core);
                     paused
                 }
             };

@@ -4,8 +4,8 @@
 
 use super::{failure::limit_note, Drive};
 use crate::{
-    media::{Contents, Media},
-    model::{AbortReason, Fill, Provisioning, Storage},
+    media::Media,
+    model::{AbortReason, Provisioning, Storage},
     sys::{
         block::Context,
         buffer::{Sink, Source},
@@ -55,15 +55,12 @@ impl<T: OwnsMedia> Storage for T {
     }
 
     fn blank_end(&mut self, bytes: Range<u64>) -> Result<u64, AbortReason> {
-        let run = self
+        let len = self
             .drive()
             .on_storage("look for data in", bytes.clone(), |media, place| {
-                media.first_run(place)
+                Ok(media.blank_end(place.clone())? - place.start)
             })?;
-        Ok(match run.contents {
-            Contents::Unstored(Fill::Zeros) => bytes.start + (run.bytes.end - run.bytes.start),
-            Contents::Unstored(_) | Contents::Stored => bytes.start,
-        })
+        Ok(bytes.start + len)
     }
 
     fn zero_some(

@@ -5,7 +5,7 @@
 use super::{
     image::{Image, CHUNK},
     ram::Ram,
-    Run,
+    Contents, Run,
 };
 use crate::{
     model::{Fill, Provisioning},
@@ -73,6 +73,20 @@ impl Media {
         match self {
             Self::Ram(ram) => Ok(ram.first_run(range)),
             Self::Image(image) => image.first_run(range),
+        }
+    }
+
+    /// Where the front of `range`, which is not empty, ends that is zeros with no storage.
+    pub(crate) fn blank_end(&self, range: Range<u64>) -> Result<u64> {
+        match self {
+            Self::Ram(ram) => Ok(match ram.first_run(range) {
+                Run {
+                    bytes,
+                    contents: Contents::Unstored(Fill::Zeros),
+                } => bytes.end,
+                Run { bytes, .. } => bytes.start,
+            }),
+            Self::Image(image) => image.hole_end(range),
         }
     }
 

@@ -134,6 +134,13 @@ impl Image {
         Ok(magic == *b"QFI\xfb")
     }
 
+    /// Where the hole at the front of `range` ends, which is at its start if there is none. Unlike
+    /// the search for the next hole, this takes no longer for more data.
+    pub(super) fn hole_end(&self, range: Range<u64>) -> Result<u64> {
+        let data = self.file.next_data(range.start)?.unwrap_or(range.end);
+        Ok((data - data % SECTOR).max(range.start).min(range.end))
+    }
+
     /// The first run of data or of holes in `range`. On a file system that cannot report holes, all
     /// of it counts as stored.
     pub(super) fn first_run(&self, range: Range<u64>) -> Result<Run> {

@@ -14,6 +14,7 @@ import secata
 from support import ata
 from support.drive import state_file
 from support.marks import both_and_debug_native, both_attachments
+from support.module import reloaded
 from support.opal import PSID, Opal
 from support.secatactl import created, run_secatactl, secatactl
 from support.system import KIB, MIB, fails, run
@@ -70,6 +71,24 @@ def test_its_file_outlives_the_drive_and_has_the_form_that_the_manual_gives(make
     opal = Opal(drive)
     assert [opal.take_ownership(), opal.activate(), opal.revert()] == [0, 0, 0]
     assert spare_file(image).read_bytes() == bytes(1536)
+
+
+def test_its_file_can_be_larger_than_2_gib(make_drive, image):
+    for spare, expected in [("4G", 512), (None, 1024)]:
+        drive = make_drive(backing_file=image, spare=spare)
+        drive.pwrite(0, b"secret".ljust(512))
+        drive.pwrite(0, bytes(512))
+        assert left(drive) == (0, expected)
+        drive.destroy()
+
+
+def test_a_discard_frees_ram_even_if_there_is_none_for_the_spare_area(make_drive):
+    with reloaded("nr_devices=0", "ram_limit_mb=1"):
+        drive = make_drive(spare=MIB)
+        drive.pwrite(0, b"secret".ljust(512) * 2048)
+        run("blkdiscard", "-f", drive.path)
+        assert left(drive) == (0, 0)
+        drive.destroy()
 
 
 def test_a_saved_drive_keeps_its_size_and_a_fill_replaces_its_data(image):

@@ -24,19 +24,24 @@ use crate::{
 use core::ops::Range;
 use kernel::{alloc::Flags, prelude::*};
 
-/// Copies `part` from `source`. Returns whether `memory` is then all zeros.
+/// Zeros may split the background only while it has fewer runs than this, since each split moves all
+/// the later runs. From then on they are stored as any other data.
+const MAX_SPLIT_RUNS: usize = 1 << 14;
+
+/// Whether a write has left some memory all zeros, so that it can be freed.
+type LeftZeros = bool;
+
 #[inline(always)]
 fn overwrite<const N: usize>(
     memory: &Memory<N>,
     part: Range<usize>,
     source: &mut Source<'_>,
-) -> bool {
+) -> LeftZeros {
     memory.write(part.clone(), source);
     memory.is_zeros(part) && memory.is_zeros(0..N)
 }
 
-/// `ENOSPC` means that the budget lacks the memory. A function that returns a `bool` tells whether
-/// it has left memory that is all zeros.
+/// `ENOSPC` means that the budget lacks the memory.
 impl Ram {
     /// Writes `range` beside other writers, and allocates with `flags`. After `EAGAIN`, the caller
     /// must start again with [`Self::write`].
@@ -57,42 +62,39 @@ impl Ram {
 
     pub(in crate::media) fn write(&mut self, range: Range<u64>, source: &mut Source<'_>) -> Result {
         for (index, part) in cut::<EXTENT>(indices(range)) {
-            if source.starts_with_zeros(part.len()) {
-                self.unmap(index * EXTENT + part.start, part.len())?;
-                source.skip(part.len());
+            let (position, len) = (index * EXTENT + part.start, part.len());
+            if source.starts_with_zeros(len) && self.try_unmap(position, len) {
+                source.skip(len);
             } else if !self.write_part(index, part, source, GFP_KERNEL | __GFP_NOWARN)? {
                 continue;
             }
-            self.free_zeros(index)?;
+            self.free_zeros(index);
         }
         Ok(())
     }
 
-    /// Makes `len` bytes of one extent read as zeros, and frees the memory that they cover.
-    fn unmap(&mut self, position: usize, len: usize) -> Result {
+    /// Makes `len` bytes of one extent read as zeros, and frees the memory that they cover. Returns
+    /// false, and changes nothing, if the background has no room for that.
+    fn try_unmap(&mut self, position: usize, len: usize) -> bool {
         let mut range = position as u64..self.size.min(position + len) as u64;
-        self.clear_some(&mut range, Fill::Zeros).map(drop)
+        let has_room = self.background.ranges().len() < MAX_SPLIT_RUNS
+            || self.background.within(range.clone()).next().is_none();
+        has_room && self.clear_some(&mut range, Fill::Zeros).is_ok()
     }
 
     /// Frees whatever memory of the extent `index` is all zeros.
-    fn free_zeros(&mut self, index: usize) -> Result {
+    fn free_zeros(&mut self, index: usize) {
         for page in 0..EXTENT / PAGE {
-            match self.tree.get(index) {
-                Some(Pages(pages)) => {
-                    if pages[page]
-                        .get()
-                        .is_some_and(|memory| memory.is_zeros(0..PAGE))
-                    {
-                        self.unmap(index * EXTENT + page * PAGE, PAGE)?;
-                    }
-                }
-                Some(Whole(memory)) if memory.is_zeros(0..EXTENT) => {
-                    self.unmap(index * EXTENT, EXTENT)?
-                }
-                Some(Whole(_)) | None => break,
-            }
+            let (position, len) = match self.tree.get(index) {
+                Some(Pages(pages)) => match pages[page].get() {
+                    Some(memory) if memory.is_zeros(0..PAGE) => (page * PAGE, PAGE),
+                    _ => continue,
+                },
+                Some(Whole(memory)) if page == 0 && memory.is_zeros(0..EXTENT) => (0, EXTENT),
+                Some(Whole(_)) | None => return,
+            };
+            self.try_unmap(index * EXTENT + position, len);
         }
-        Ok(())
     }
 
     /// Steps over `len` bytes of `source` if they are zeros, as is the background at `position`.
@@ -112,7 +114,7 @@ impl Ram {
         part: Range<usize>,
         source: &mut Source<'_>,
         flags: Flags,
-    ) -> Result<bool> {
+    ) -> Result<LeftZeros> {
         match self.tree.get(index) {
             Some(extent) => self.write_extent(index, extent, part, source, flags),
             None => self.write_new_extent(index, part, source, flags),
@@ -127,7 +129,7 @@ impl Ram {
         part: Range<usize>,
         source: &mut Source<'_>,
         flags: Flags,
-    ) -> Result<bool> {
+    ) -> Result<LeftZeros> {
         let pages = match extent {
             Whole(memory) => return Ok(overwrite(memory, part, source)),
             Pages(pages) => pages,
@@ -149,7 +151,7 @@ impl Ram {
         part: Range<usize>,
         source: &mut Source<'_>,
         flags: Flags,
-    ) -> Result<bool> {
+    ) -> Result<LeftZeros> {
         if self.skip_zeros(index * EXTENT + part.start, part.len(), source) {
             return Ok(false);
         }
@@ -205,7 +207,7 @@ impl Ram {
         part: Range<usize>,
         source: &mut Source<'_>,
         flags: Flags,
-    ) -> Result<bool> {
+    ) -> Result<LeftZeros> {
         if self.skip_zeros(position + part.start, part.len(), source) {
             return Ok(false);
         }

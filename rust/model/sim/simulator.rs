@@ -6,7 +6,10 @@ use super::{backend::SimulatedBackend, buffer::SliceBuffer, platform::Userspace}
 use crate::model::{
     ata::{Block, Reset},
     erase::job::{Job, JobWorker},
-    features::sanitize::{SanitizeHistory, SanitizeStatus},
+    features::{
+        sanitize::{SanitizeHistory, SanitizeStatus},
+        spare::FillProgress,
+    },
     AbortReason, AtaDrive, CommandContext, Completion, Direction, Hold, Model, PersistentState,
     Progress, Spec, StateStore, Storage, Sweep, View,
 };
@@ -79,9 +82,9 @@ impl Simulator {
 
     /// The drive must have no job.
     pub fn fill_spare(&mut self) -> Result<(), AbortReason> {
-        let mut from = self.model.fill_spare(&mut self.backend, None)?;
-        while from.is_some() {
-            from = self.model.fill_spare(&mut self.backend, from)?;
+        let mut next = Some(FillProgress::NotBegun);
+        while let Some(progress) = next {
+            next = self.model.fill_spare(&mut self.backend, progress)?;
         }
         Ok(())
     }

@@ -103,8 +103,10 @@ impl<H: Heap, V: Copy + PartialEq, const LIMIT: usize> RangeMap<H, V, LIMIT> {
         if let Some(filler) = new().next().filter(|_| new_len > old_len) {
             self.0.try_resize(new_len, *filler)?;
         }
-        self.0
-            .copy_within(old.end..old_len, old.start + new().count());
+        if new_len != old_len {
+            self.0
+                .copy_within(old.end..old_len, old.start + new().count());
+        }
         self.0.truncate(new_len);
         for (place, run) in self.0.iter_mut().skip(old.start).zip(new()) {
             *place = *run;

@@ -5,7 +5,7 @@
 //! They can take minutes. So they work in pieces, and between two pieces they yield to a reset or
 //! another change that waits for the drive. `Model::resume` then goes on with them.
 
-use super::{defects::Fate, write_cache::WRITE_CACHE_LEN};
+use super::{defects::Fate, write_cache::WRITE_CACHE_LEN, Replacement};
 use crate::model::{
     ata::{Block, Span},
     drive::refuse_if,
@@ -252,20 +252,23 @@ impl<P: Platform> Model<P> {
         Ok(None)
     }
 
-    /// Fills some whole sectors at the front of `lbas`, and returns the one after them.
+    /// Fills some whole sectors at the front of `lbas`, which all take a write. Returns the sector
+    /// after them.
     fn fill_piece(
         &mut self,
         backend: &mut impl Backend<P>,
         filling: &Filling<P>,
         mut lbas: Range<u64>,
     ) -> Result<u64, AbortReason> {
-        let fua = filling.request.fua();
-        let is_cached = fua.is_some_and(|fua| self.caches_write(backend, fua));
-        // The old data of the sectors before this one need not be kept.
-        let mut first_kept = self.skip_to_retired(backend, lbas.clone(), fua.is_some())?;
+        let by = filling
+            .request
+            .fua()
+            .map_or(Replacement::Trim, |fua| self.begin_write(backend, fua));
+        let is_cached = by == Replacement::CachedWrite;
+        // The first sector whose old data may have to be kept, in the spare area or in the cache.
+        let mut first_kept = self.skip_to_retired(backend, lbas.clone(), by)?;
         if is_cached {
-            let cached = filling
-                .left
+            let cached = lbas
                 .end
                 .saturating_sub(self.spec.sectors_in(WRITE_CACHE_LEN));
             first_kept = first_kept.min(cached.max(lbas.start));
@@ -273,11 +276,11 @@ impl<P: Platform> Model<P> {
         let keeps = first_kept == lbas.start;
         if keeps {
             lbas.end = lbas.end.min(lbas.start + self.spec.sectors_in(READ_PIECE));
-            self.keep_old_data(backend, lbas.clone(), fua.is_some(), is_cached)?;
+            self.keep_old_data(backend, lbas.clone(), by)?;
         } else {
             lbas.end = first_kept;
             if is_cached {
-                // The rest of this write will push every earlier one out of the cache.
+                // The rest of `lbas` will push every earlier write out of the cache.
                 self.write_cache.clear();
             }
         }
@@ -291,7 +294,7 @@ impl<P: Platform> Model<P> {
                 break next;
             }
         };
-        if fua.is_none() {
+        if by == Replacement::Trim {
             self.write_cache.forget(&self.spec, lbas.start..next);
         }
         self.set_unmapped(backend, lbas.start..next, false)?;

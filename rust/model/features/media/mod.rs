@@ -24,4 +24,5 @@ pub use defects::{Defect, DefectList, Defects, MAX_DEFECT_RANGES};
 pub use filling::Filling;
 pub use uncorrectable::UncorrectableOp;
 pub use unmapped::Unmapped;
+pub use write::Replacement;
 pub use write_cache::WriteCache;

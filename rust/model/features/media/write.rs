@@ -12,8 +12,18 @@ use crate::model::{
 };
 use core::ops::Range;
 
+/// What replaces the data of a sector.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Replacement {
+    Trim,
+    Write,
+    /// A write that a loss of power could undo.
+    CachedWrite,
+}
+
 impl<P: Platform> Model<P> {
-    /// Writes `data` to `lbas`, which the host may write. [`Self::finish_write`] must follow.
+    /// Writes `data` to `lbas`, which the host may write. It neither syncs them nor mends any;
+    /// [`Self::finish_write`] does that.
     pub(super) fn write_data<B: Backend<P>>(
         &mut self,
         backend: &mut B,
@@ -22,13 +32,13 @@ impl<P: Platform> Model<P> {
         fua: bool,
         data: &mut B::Buffer<'_>,
     ) -> Result<(), AbortReason> {
-        let is_cached = self.caches_write(backend, fua);
+        let by = self.begin_write(backend, fua);
         let mut left = lbas.clone();
         while let Some((part, fate)) = self.area.take_part(&mut left) {
             let bytes = self.spec.bytes_of(part.clone());
             match fate {
                 Fate::Written => {
-                    self.keep_old_data(backend, part.clone(), true, is_cached)?;
+                    self.keep_old_data(backend, part.clone(), by)?;
                     backend.write(bytes, data)?;
                     self.set_unmapped(backend, part, false)?;
                 }
@@ -46,11 +56,10 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         lbas: Range<u64>,
-        is_write: bool,
-        is_cached: bool,
+        by: Replacement,
     ) -> Result<(), AbortReason> {
-        self.retire(backend, lbas.clone(), is_write)?;
-        if is_cached {
+        self.retire(backend, lbas.clone(), by)?;
+        if by == Replacement::CachedWrite {
             self.write_cache.record(backend, &self.spec, lbas)?;
         }
         Ok(())

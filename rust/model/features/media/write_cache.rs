@@ -5,6 +5,7 @@
 //! Every write goes to the medium at once, so reads, erases and `secatactl verify` need not know of
 //! the cache. It holds what the latest writes have replaced, and a loss of power puts that back.
 
+use super::Replacement;
 use crate::model::{
     AbortReason, Backend, Model, NoMemory, Platform, Secret, Spec, Storage, TryVec,
 };
@@ -98,43 +99,44 @@ impl<P: Platform> WriteCache<P> {
         }
     }
 
-    /// Undoes the writes, from the latest to the oldest.
-    fn undo(&self, storage: &mut impl Storage, spec: &Spec) -> Result<(), AbortReason> {
+    /// Undoes the writes, from the latest to the oldest. The power goes whatever the storage does, so
+    /// a failure is only logged.
+    fn undo(&self, storage: &mut impl Storage, spec: &Spec) {
         for mut entries in [0..self.next, self.next..self.lbas.len()] {
             let follows = |one: &u64, next: &u64| one.checked_add(1) == Some(*next);
             for run in self.lbas[entries.clone()].chunk_by(follows).rev() {
                 let start = entries.end - run.len();
                 if let Some(lba) = run.first().filter(|lba| **lba != DURABLE) {
                     let old_data = &self.old_data[bytes_of(spec, start..entries.end)];
-                    storage.store(spec.bytes(*lba), old_data)?;
+                    let _ = storage.store(spec.bytes(*lba), old_data);
                 }
                 entries.end = start;
             }
         }
-        Ok(())
     }
 }
 
 impl<P: Platform> Model<P> {
-    /// Whether a loss of power could undo the write that comes now. With the fault off, the earlier
-    /// writes become durable too: to undo one of them would also undo this one.
-    pub(super) fn caches_write(&mut self, backend: &impl Backend<P>, fua: bool) -> bool {
+    /// Says which kind the write is that comes now. With the fault off, the earlier writes become
+    /// durable, since to undo one of them would also undo this one.
+    pub(super) fn begin_write(&mut self, backend: &impl Backend<P>, fua: bool) -> Replacement {
         let can_lose = backend.faults().lose_cache && self.state.settings.write_cache;
         if !can_lose {
             self.write_cache.clear();
         }
-        can_lose && !fua
+        if can_lose && !fua {
+            Replacement::CachedWrite
+        } else {
+            Replacement::Write
+        }
     }
 
     /// Loses the writes that are not durable, if the fault says so.
     pub(in crate::model) fn lose_cache(&mut self, backend: &mut impl Backend<P>) {
         if backend.faults().lose_cache && !self.write_cache.is_empty() {
             self.overwrites += 1;
-            // The power goes whatever the storage does, and a failure of that is logged.
-            let _ = self
-                .write_cache
-                .undo(backend, &self.spec)
-                .and_then(|()| backend.sync(None));
+            self.write_cache.undo(backend, &self.spec);
+            let _ = backend.sync(None);
         }
         self.write_cache.clear();
     }

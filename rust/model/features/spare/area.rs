@@ -74,8 +74,8 @@ impl Spare {
         self.next < self.slots
     }
 
-    pub(super) fn may_be_empty(&self) -> bool {
-        self.next == 0
+    pub(super) fn next_slot(&self) -> u64 {
+        self.next
     }
 
     /// Looks for free slots from the first one again, since some may have been cleared.
@@ -137,6 +137,11 @@ impl Clearing {
         self.spare.start + self.spare.storage_len()
     }
 
+    /// The slot at the position.
+    fn slot(&self) -> u64 {
+        (self.position - self.spare.start) >> self.spare.sector_size.trailing_zeros()
+    }
+
     pub fn is_done(&self) -> bool {
         self.position >= self.end()
     }
@@ -153,6 +158,10 @@ impl Clearing {
             self.position = self.end();
         } else {
             let blank_end = storage.blank_end(self.position..data_end)?;
+            // A crash in the middle of this work can leave origins whose data is gone.
+            let origins = self.spare.origins_offset(self.slot())..self.end();
+            let free_slots = (storage.blank_end(origins)? - data_end) / ORIGIN_LEN;
+            let blank_end = blank_end.min(self.spare.offset(free_slots));
             self.position = if blank_end > self.position {
                 blank_end
             } else {
@@ -165,8 +174,7 @@ impl Clearing {
     /// Works on the group of slots at the position, and returns where that group ends.
     fn clear_group(&self, storage: &mut dyn Storage, erased: &Extents) -> Result<u64, AbortReason> {
         let spare = &self.spare;
-        let first =
-            ((self.position - spare.start) >> spare.sector_size.trailing_zeros()) / GROUP * GROUP;
+        let first = self.slot() / GROUP * GROUP;
         let stays = |origin: &U64| {
             let offset = origin
                 .get()

@@ -6,8 +6,9 @@
 //! sector that a write or a TRIM replaces. A sector of zeros leaves nothing, and once the area is
 //! full no sector does.
 
-use super::Clearing;
-use crate::model::{AbortReason, Backend, Defect, Extents, Model, Platform, Secret};
+use crate::model::{
+    features::media::Replacement, AbortReason, Backend, Defect, Model, Platform, Secret,
+};
 use core::ops::Range;
 
 /// The bytes that are read from the medium at a time.
@@ -19,14 +20,14 @@ impl<P: Platform> Model<P> {
         !self.spec.hardware.rotates && self.spare.has_room()
     }
 
-    /// The first run of `lbas` that would leave its data in the spare area. A TRIM is no write, and
-    /// reallocates nothing.
-    fn first_to_retire(&self, lbas: Range<u64>, is_write: bool) -> Option<Range<u64>> {
+    /// The first run of `lbas` that would leave its data in the spare area. A TRIM reallocates
+    /// nothing.
+    fn first_to_retire(&self, lbas: Range<u64>, by: Replacement) -> Option<Range<u64>> {
         if self.retires_every_write() {
             return Some(lbas).filter(|lbas| !lbas.is_empty());
         }
         let worn = self.bad_sectors().of_kind(Defect::Worn, lbas).next();
-        worn.filter(|_| is_write && self.spare.has_room())
+        worn.filter(|_| by != Replacement::Trim && self.spare.has_room())
     }
 
     /// A sector before which no part of `lbas` would leave anything in the spare area.
@@ -34,9 +35,9 @@ impl<P: Platform> Model<P> {
         &self,
         backend: &mut impl Backend<P>,
         lbas: Range<u64>,
-        is_write: bool,
+        by: Replacement,
     ) -> Result<u64, AbortReason> {
-        let run = self.first_to_retire(lbas.clone(), is_write);
+        let run = self.first_to_retire(lbas.clone(), by);
         run.map_or(Ok(lbas.end), |run| self.skip_blank(backend, run))
     }
 
@@ -56,17 +57,22 @@ impl<P: Platform> Model<P> {
         &mut self,
         backend: &mut impl Backend<P>,
         mut lbas: Range<u64>,
-        is_write: bool,
+        by: Replacement,
     ) -> Result<(), AbortReason> {
-        while let Some(run) = self.first_to_retire(lbas.clone(), is_write) {
-            lbas.start = self.copy_to_spare(backend, run)?;
+        while let Some(run) = self.first_to_retire(lbas.clone(), by) {
+            match self.copy_to_spare(backend, run) {
+                // Storage that is full has no room either, and has logged that. To fail would refuse
+                // the very TRIM that frees some.
+                Err(AbortReason::NoSpace) => break,
+                copied => lbas.start = copied?,
+            }
         }
         Ok(())
     }
 
     /// Copies the data of a piece at the front of `lbas`, and returns the sector after that piece.
     #[inline(never)]
-    fn copy_to_spare(
+    pub(super) fn copy_to_spare(
         &mut self,
         backend: &mut impl Backend<P>,
         lbas: Range<u64>,
@@ -97,33 +103,5 @@ impl<P: Platform> Model<P> {
             lba += self.spec.sectors_in(done as u64);
         }
         Ok(lba)
-    }
-
-    /// Does a piece of the work of giving a test a full spare area. That is emptied, and then takes
-    /// copies of the sectors that have data: from the first on, and round again until it is full.
-    ///
-    /// `from` is `None` for the first piece. The result is for the next call, or `None` at the end.
-    pub fn fill_spare(
-        &mut self,
-        backend: &mut impl Backend<P>,
-        from: Option<u64>,
-    ) -> Result<Option<u64>, AbortReason> {
-        let Some(from) = from else {
-            let (mut clearing, all) = (
-                Clearing::new(self.spare),
-                Extents::of(0..self.spec.medium_len()),
-            );
-            self.spare.rewind();
-            while !clearing.is_done() {
-                clearing.step(backend, &all)?;
-            }
-            return Ok(Some(0));
-        };
-        let next = self.copy_to_spare(backend, from..self.spec.sectors)?;
-        let is_blank = next == self.spec.sectors && self.spare.may_be_empty();
-        if is_blank || !self.spare.has_room() {
-            return backend.sync(None).map(|()| None);
-        }
-        Ok(Some(if next < self.spec.sectors { next } else { 0 }))
     }
 }

@@ -234,6 +234,18 @@ mod suite {
     }
 
     #[test]
+    fn a_change_of_key_frees_a_slot_whose_data_a_crash_has_lost() -> Result {
+        let host = with_two_ranges()?;
+        each(64..67, |slot| {
+            host.write_medium((SECTORS + slot) * 512, &[0; 512])
+        })?;
+        check_eq(host.status_of(RANGE1_KEY, GEN_KEY)?, SUCCESS)?;
+        host.write(200..203, 5)?;
+        host.write(200..203, 0)?;
+        check_eq(slots(&host, 62)?, [1, 5, 5, 0, 5, 0])
+    }
+
+    #[test]
     fn a_revert_clears_all_of_it() -> Result {
         let host = with_two_ranges()?;
         host.open(ADMIN_SP, PSID, &LABEL)?;

@@ -144,6 +144,16 @@ mod suite {
     }
 
     #[test]
+    fn a_long_write_that_ends_early_pushes_nothing_out() -> Result {
+        let rig = unflushed(512)?;
+        rig.add_defects(DefectList::Unwritable, 9..10)?;
+        let reply = rig.write_by(Writer::WriteZeros, 3..4 * CACHE, 0)?;
+        check_eq(reply.outcome, Err(AbortReason::UnwritableSector))?;
+        rig.reset(Reset::Power)?;
+        check_eq(rig.read(0)?, [7; 4])
+    }
+
+    #[test]
     fn no_loss_of_power_undoes_an_erase() -> Result {
         let rig = unflushed(512)?;
         rig.present(SET_PASSWORD, USER, SECRET).done()?;
