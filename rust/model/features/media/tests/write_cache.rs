@@ -162,3 +162,55 @@ mod suite {
         check_eq(rig.read(0)?, [0; 4])
     }
 }
+
+/// These step the model by hand, which only the simulator allows.
+#[cfg(test)]
+mod stepped {
+    use crate::{
+        model::{ata::Span, tests::prelude::*},
+        sim::SliceBuffer,
+    };
+
+    #[test]
+    fn the_standby_timer_makes_the_writes_durable() -> Result {
+        each([(5, 0), (6, 7)], |(seconds, left)| {
+            let rig = Rig::new(&DEFAULT)?;
+            rig.change_faults(|faults| faults.lose_cache = true);
+            // IDLE, with a timer of 5 seconds.
+            rig.send(taskfile(0xe3, 0, 1, 0)).done()?;
+            rig.write(0..1, 7)?;
+            rig.inner.borrow_mut().model.pass_time(seconds);
+            rig.reset(Reset::Power)?;
+            check_eq(rig.read(0)?, [left])
+        })
+    }
+
+    #[test]
+    fn a_write_zeroes_that_outlasts_the_power_writes_its_front_again() -> Result {
+        let rig = Rig::new(&DEFAULT)?;
+        rig.mark(&[0, 4095])?;
+        rig.change_faults(|faults| faults.lose_cache = true);
+        let span = Span {
+            lba: 0,
+            sectors: 4096,
+        };
+        let context = CommandContext::for_access(
+            Access::WriteZeros {
+                span,
+                fua: false,
+                unmap: true,
+            },
+            true,
+        );
+        {
+            let drive = &mut *rig.inner.borrow_mut();
+            drive.backend.change_waits = true;
+            let none = &mut SliceBuffer::new(&mut [], Direction::None);
+            let progress = drive.model.execute(&mut drive.backend, context, none);
+            check(matches!(progress, Progress::Yielding(_)))?;
+            drive.reset(Reset::Power);
+            check_eq(drive.finish(progress).outcome, Ok(()))?;
+        }
+        check_eq(rig.peek([0, 4095]), [Some(0); 2])
+    }
+}
