@@ -173,9 +173,14 @@ fn open_state(
             } else {
                 ""
             };
+            let cause = if error == EFBIG {
+                "; its file system allows no file so large"
+            } else {
+                ""
+            };
             refusal!(
                 error,
-                "cannot size the image and write {file}: {error:?}{harm}"
+                "cannot size the image and write {file}: {error:?}{cause}{harm}"
             )
         })?;
     Ok((kept, file, spare))

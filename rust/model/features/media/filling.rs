@@ -264,10 +264,10 @@ impl<P: Platform> Model<P> {
             .request
             .fua()
             .map_or(Replacement::Trim, |fua| self.begin_write(backend, fua));
-        let is_cached = by == Replacement::CachedWrite;
         // The first sector whose old data may have to be kept, in the spare area or in the cache.
         let mut first_kept = self.skip_to_retired(backend, lbas.clone(), by)?;
-        if is_cached {
+        if by == Replacement::CachedWrite {
+            // The end of a long write pushes its front out of the cache.
             let cached = lbas
                 .end
                 .saturating_sub(self.spec.sectors_in(WRITE_CACHE_LEN));
@@ -279,10 +279,6 @@ impl<P: Platform> Model<P> {
             self.keep_old_data(backend, lbas.clone(), by)?;
         } else {
             lbas.end = first_kept;
-            if is_cached {
-                // The rest of `lbas` will push every earlier write out of the cache.
-                self.write_cache.clear();
-            }
         }
 
         // A piece whose old data has been kept is filled whole, or that would be kept twice.
