@@ -176,7 +176,7 @@ def test_without_libata_the_module_loads_and_says_what_is_missing(describe, kern
 
 
 def read_in_one_call(fd, buffer):
-    """Submits a read for each 4 KiB of `buffer` at once, by Linux's AIO, and gives their results."""
+    """Submits a read for each 4 KiB of `buffer` at once, by AIO, and gives their results."""
     io_setup, io_destroy, io_getevents, io_submit = 206, 207, 208, 209
     start = ctypes.addressof(ctypes.c_char.from_buffer(buffer))
     reads = [array("q", [at, 0, fd << 32, start + at, 4096, at, 0, 0])

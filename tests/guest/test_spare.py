@@ -34,6 +34,7 @@ def test_fill_reaches_it_and_verify_counts_and_draws_it(attach):
     with created("--attach", attach, "--size=3M", "--hpa=1M", "--spare=1M",
                  "--fill=secret") as drive:
         assert (drive.size, drive.setting("spare_sectors")) == (2 * MIB, "2048")
+        assert json.loads(secatactl("status", "--json", "made"))["spare_bytes"] == MIB
         drive.erase(ata.FACTORY_MASTER, master=True)
         result = run_secatactl("verify", "--json", "made", "secret")
         found = json.loads(result.stdout)
@@ -117,7 +118,6 @@ def test_a_missing_or_cut_file_is_refused_and_an_empty_one_is_blank(make_drive, 
 
 @pytest.mark.parametrize("options, cause", [
     (["--spare=0.5K", "--sector-size=4096"], "--spare is no whole number of 4096-byte sectors"),
-    (["--spare=17T"], "spare_sectors"),
     (["--spare=1T", "--fill=x"], "cannot fill 1 TiB"),
     (["--spare=1M", "--fault=erase=x"], '"x" is not'),
     (["--fault=erase=skip-spare"], "without spare_sectors")])
@@ -125,6 +125,10 @@ def test_a_refusal_leaves_no_file(tmp_path, options, cause):
     image = tmp_path / "new.img"
     assert cause in secatactl("create", "--size=1M", "--backing-file", image, *options, status=1)
     assert not any(tmp_path.iterdir())
+
+
+def test_its_limit_is_named_as_a_size():
+    assert "at most 16 TiB" in secatactl("create", "--spare=17T", status=2)
 
 
 @pytest.mark.debug

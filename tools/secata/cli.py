@@ -109,7 +109,7 @@ def add_create_options(parser: ArgumentParser) -> None:
     add("--like", metavar="FILE", help="clone a drive from its dump, such as hdparm -I's")
     add("--size", metavar="SIZE", type=checked(values.capacity_in_mib), help="64M, 2TiB, ...")
     add("--sectors", metavar="N", type=checked(values.sectors), help="or the exact size")
-    add("--spare", metavar="SIZE", type=values.size, help="a spare area, which keeps old data")
+    add("--spare", metavar="SIZE", type=values.spare_size, help="a spare area for old data")
     add("--sector-size", metavar="BYTES", help="512 or 4096")
     add("--physical-sector-size", metavar="BYTES", help="512 or 4096")
     add("--model", metavar="TEXT", help="the model that it reports")

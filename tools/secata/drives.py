@@ -157,6 +157,10 @@ class Drive:
             return int(attributes.read(self.config / "sector_size"))
         return self.disk_number("queue/logical_block_size") or 512
 
+    @property
+    def spare_sectors(self) -> int:
+        return int(attributes.read(self.config / "spare_sectors")) if self.config else 0
+
     def folder(self, name: str) -> dict[str, str]:
         files = sorted(os.listdir(self.sysfs / name))
         return {file: self.read(f"{name}/{file}") for file in files}
@@ -169,6 +173,7 @@ class Drive:
             "device": self.device,
             "size_bytes": None if blocks is None else blocks * 512,
             "sector_size": self.sector_size,
+            "spare_bytes": self.spare_sectors * self.sector_size,
             **{file: self.read(file) for file in ("profile", "model", "serial", "rev")},
             **{
                 file: attributes.read(self.config / file) if self.config else None

@@ -14,8 +14,7 @@ ORIGIN_BYTES = 8
 
 def fill(drive: Drive, capacity: int, text: bytes) -> None:
     room, limit = room_for(drive)
-    spare = int(attributes.read(drive.require_config() / "spare_sectors"))
-    needed = capacity + spare * (drive.sector_size + ORIGIN_BYTES)
+    needed = capacity + drive.spare_sectors * (drive.sector_size + ORIGIN_BYTES)
     if needed > room:
         raise Failure(f"cannot fill {values.format_size(needed)}: {limit}")
     chunk = text * (values.MIB // len(text) + 1)
@@ -30,7 +29,7 @@ def fill(drive: Drive, capacity: int, text: bytes) -> None:
         is_full = drive.read("last_abort") == "no-space"
         cause = f"the space has run out; {limit}" if is_full else error.strerror
         raise Failure(f"cannot fill the drive: {cause}") from error
-    if spare:
+    if drive.spare_sectors:
         drive.write("fill_spare", 1)
 
 

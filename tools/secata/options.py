@@ -116,7 +116,7 @@ def plan(options: DriveOptions) -> Plan:
         name=options.get("name"),
         settings=settings(options),
         erase=as_files(erase),
-        spare=converted("spare", options.get("spare"), values.size),
+        spare=converted("spare", options.get("spare"), values.spare_size),
         state="disabled-frozen" if state == "frozen" else state,
         password=password,
         level=level,

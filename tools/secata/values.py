@@ -9,6 +9,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable, Sequence
 
 MIB = 1 << 20
+MAX_SPARE_BYTES = 16 << 40
 PASSWORD_BYTES = 32
 UNITS = "kmgt"
 
@@ -63,6 +64,13 @@ def capacity_in_mib(text: str | int) -> int:
     """The module would take 0 for a wish to have the default."""
     if not (count := size_in_mib(text)):
         raise ArgumentTypeError("a drive has at least 1 MiB; leave this out for the default size")
+    return count
+
+
+def spare_size(text: str | int) -> int:
+    """The module would name its limit in sectors."""
+    if (count := size(text)) > MAX_SPARE_BYTES:
+        raise ArgumentTypeError(f"a spare area can have at most {format_size(MAX_SPARE_BYTES)}")
     return count
 
 
