@@ -76,5 +76,6 @@ def test_what_has_no_storage_is_judged_without_a_read(kind, text, holds):
 def test_the_map_shows_one_sector_and_a_tiny_area():
     end = 1 << 44
     remains = Remains(Area(0, end, 512), Area(end, 512, 512), Area(end + 512, 0, 0),
-                      [range(end // 2, end // 2 + 512), range(end, end + 512)])
-    assert remains.map == "[" + "." * 32 + "#" + "." * 31 + "|#]"
+                      [range(end // 2, end // 2 + 512), range(end, end + 512)],
+                      spare=Area(end + 512, 512, 0))
+    assert remains.map == "[" + "." * 32 + "#" + "." * 31 + "|#|.]"

@@ -115,7 +115,8 @@ def fuzz_configfs(soak):
         chosen = {name: CONFIGFS_VALUES[name] for name in names}
         with described() as drive:
             write_values(soak, "configfs_value", drive.config, chosen, soak.repeats(1000))
-            drive.configure(backing_file="", attach="block")
+            # A bare newline is refused if it comes straight after a value that was too long.
+            drive.configure(attach="block", backing_file="")
             cloned = bytes.fromhex(drive.setting("identify"))
             try:
                 drive.power_on()
