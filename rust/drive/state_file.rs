@@ -172,18 +172,23 @@ impl StateFile {
         }
     }
 
-    /// Opens the MBR table, which the state says that the drive has.
-    pub(super) fn open_table(&self) -> Result<File, Refusal> {
-        let Place { folder, table, .. } = &self.place;
-        let name = Printable(table.to_bytes());
-        let opened = self.image.as_opener(|| folder.open_to_write(table));
+    /// Opens the file `name`, in which the state says that the drive keeps its `part`.
+    fn open_part(&self, part: &str, name: &CStr) -> Result<File, Refusal> {
+        let opened = self
+            .image
+            .as_opener(|| self.place.folder.open_to_write(name));
+        let name = Printable(name.to_bytes());
         opened.map_err(|error| match error {
             ENOENT => refusal!(
                 error,
-                "its shadow MBR, {name}, is missing; copy that too, or make it empty for a blank one"
+                "its {part}, {name}, is missing; copy that too, or make it empty for a blank one"
             ),
-            _ => refusal!(error, "its shadow MBR, {name}, cannot be opened: {error:?}"),
+            _ => refusal!(error, "its {part}, {name}, cannot be opened: {error:?}"),
         })
+    }
+
+    pub(super) fn open_table(&self) -> Result<File, Refusal> {
+        self.open_part("shadow MBR", &self.place.table)
     }
 
     pub(super) fn create_table(&mut self) -> Result<File> {
@@ -206,16 +211,8 @@ impl StateFile {
 
     /// Opens the spare area, which the state says has `len` bytes. An empty file grows to that.
     pub(super) fn open_spare(&self, len: u64) -> Result<File, Refusal> {
-        let Place { folder, spare, .. } = &self.place;
-        let name = Printable(spare.to_bytes());
-        let opened = self.image.as_opener(|| folder.open_to_write(spare));
-        let file = opened.map_err(|error| match error {
-            ENOENT => refusal!(
-                error,
-                "its spare area, {name}, is missing; copy that too, or make it empty for a blank one"
-            ),
-            _ => refusal!(error, "its spare area, {name}, cannot be opened: {error:?}"),
-        })?;
+        let file = self.open_part("spare area", &self.place.spare)?;
+        let name = Printable(self.place.spare.to_bytes());
         match file.size() {
             0 => file.set_size(len).map_err(|error| {
                 refusal!(error, "its spare area, {name}, cannot grow: {error:?}")

@@ -4,7 +4,7 @@
 
 use super::{Contents, Run};
 use crate::{
-    model::{Fill, Provisioning},
+    model::{util::is_zeros, Fill, Provisioning},
     sys::{
         buffer::{Bounce, Sink, Source},
         compat::EOPNOTSUPP,
@@ -33,10 +33,6 @@ const SLICE: u64 = 2 << 20;
 const SECTOR: u64 = 512;
 /// The smallest hole of the usual file systems.
 const BLOCK: usize = 4096;
-
-fn is_zeros(bytes: &[u8]) -> bool {
-    bytes.iter().all(|byte| *byte == 0)
-}
 
 /// An image that no other drive can open.
 pub(crate) struct Image {
@@ -173,9 +169,9 @@ impl Image {
     ) -> Range<u64> {
         let mut start = range.start;
         if !matches!(fill, Fill::Pattern(_)) {
-            let found = self.or_do_without(self.file.next_data(start));
-            let data = found.map_or(start, |data| data.unwrap_or(range.end));
-            start = (data - data % SECTOR).max(start).min(range.end);
+            start = self
+                .or_do_without(self.hole_end(range.clone()))
+                .unwrap_or(start);
         }
         let mut end = range.end.min(start + PIECE);
         if matches!(fill, Fill::Noise(_)) || provisioning == Provisioning::Keep {

@@ -12,9 +12,11 @@ mod range_map;
 mod secret;
 #[cfg(any(test, secata_kunit))]
 mod tests;
+mod zeros;
 
 pub use boxed::Boxed;
 pub use extents::Extents;
 pub use printable::Printable;
 pub use range_map::{RangeError, RangeMap};
 pub use secret::Secret;
+pub use zeros::is_zeros;

@@ -7,7 +7,8 @@
 //! full no sector does.
 
 use crate::model::{
-    features::media::Replacement, AbortReason, Backend, Defect, Model, Platform, Secret,
+    features::media::Replacement, util::is_zeros, AbortReason, Backend, Defect, Model, Platform,
+    Secret,
 };
 use core::ops::Range;
 
@@ -30,7 +31,8 @@ impl<P: Platform> Model<P> {
         worn.filter(|_| by != Replacement::Trim && self.spare.has_room())
     }
 
-    /// A sector before which no part of `lbas` would leave anything in the spare area.
+    /// Steps over sectors at the front of `lbas` that would leave nothing in the spare area, and
+    /// returns the next one.
     pub(in crate::model) fn skip_to_retired(
         &self,
         backend: &mut impl Backend<P>,
@@ -41,7 +43,8 @@ impl<P: Platform> Model<P> {
         run.map_or(Ok(lbas.end), |run| self.skip_blank(backend, run))
     }
 
-    /// A sector before which `lbas`, which is not empty, is all zeros.
+    /// Steps over sectors at the front of `lbas` that are known to be zeros, and returns the next
+    /// one. `lbas` must not be empty.
     fn skip_blank(
         &self,
         backend: &mut impl Backend<P>,
@@ -89,12 +92,11 @@ impl<P: Platform> Model<P> {
         backend.load(self.spec.bytes(lba), &mut piece)?;
 
         let size = self.spec.sector_size as usize;
-        let has_data = |sector: &[u8]| sector.chunks_exact(8).any(|word| word != [0; 8]);
         let mut rest = &piece[..];
         while !rest.is_empty() {
             let sectors = rest
                 .chunks(size)
-                .take_while(|sector| has_data(sector))
+                .take_while(|sector| !is_zeros(sector))
                 .count();
             self.spare.keep(backend, lba, &rest[..sectors * size])?;
             // The run of data is followed by a sector of zeros, or by the end.
