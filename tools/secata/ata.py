@@ -26,6 +26,14 @@ def password_block(control: int, password: bytes) -> bytes:
     return (struct.pack("<H", control) + password).ljust(BLOCK_BYTES, b"\0")
 
 
+class Aborted(Failure):
+    """The drive has refused a command. `reason` is a value of last_abort in sysfs."""
+
+    def __init__(self, command: str, reason: str) -> None:
+        super().__init__(f"the drive refused {command}: {reason}")
+        self.reason = reason
+
+
 class AtaPort:
     def __init__(self, drive: Drive, fd: int) -> None:
         self._drive = drive
@@ -61,8 +69,8 @@ class AtaPort:
         for tries_left in reversed(range(SET_MAX_TRIES)):
             try:
                 return self._set_max(last, has_48_bit)
-            except Failure as failure:
-                if not tries_left or not str(failure).endswith("out-of-sequence"):
+            except Aborted as abort:
+                if not tries_left or abort.reason != "out-of-sequence":
                     raise
 
     def _set_max(self, last: int, has_48_bit: bool) -> None:
@@ -111,5 +119,5 @@ class AtaPort:
         header = bytearray(SG_IO_HEADER.pack(*request, *[0] * 12))
         fcntl.ioctl(self._fd, SG_IO, header)
         if SG_IO_HEADER.unpack(header)[-1] & SG_INFO_CHECK:
-            raise Failure(f"the drive refused {name}: {self._drive.read('last_abort')}")
+            raise Aborted(name, self._drive.read("last_abort"))
         return data.tobytes()
