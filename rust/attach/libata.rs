@@ -29,8 +29,8 @@ use kernel::{
 /// sd would have the drive reset, and the method's reply would be lost.
 const KEY_CHANGE_WAIT: Duration = Duration::from_secs(20);
 
-/// Whether sd may be the sender. After a medium error, `sd_completed_bytes` takes the sectors before
-/// the bad one for read, and ends the requests that they make up.
+/// Whether the command may come from sd. After a medium error, `sd_completed_bytes` assumes that the
+/// sectors before the bad one were read, and completes the requests that lie in them.
 fn is_for_sd(origin: Origin) -> bool {
     matches!(origin, Origin::Translated)
 }

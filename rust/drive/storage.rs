@@ -21,7 +21,8 @@ pub(super) trait OwnsMedia {
 }
 
 impl Drive {
-    /// Has `work` `verb` the `bytes` of the storage, and gives it their media and their place there.
+    /// Calls `work` with the media that holds `bytes`, and with their place in it. A failure is
+    /// logged as one to `verb` them.
     pub(super) fn on_storage<R>(
         &self,
         verb: &str,

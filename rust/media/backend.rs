@@ -76,7 +76,8 @@ impl Media {
         }
     }
 
-    /// Where the front of `range`, which is not empty, ends that is zeros with no storage.
+    /// Steps over the zeros at the front of `range` that have no storage, and returns where they
+    /// end. `range` must not be empty.
     pub(crate) fn blank_end(&self, range: Range<u64>) -> Result<u64> {
         match self {
             Self::Ram(ram) => Ok(match ram.first_run(range) {

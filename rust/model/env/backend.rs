@@ -17,8 +17,8 @@ pub trait Storage {
 
     fn store(&mut self, offset: u64, bytes: &[u8]) -> Result<(), AbortReason>;
 
-    /// Where a front part of `bytes`, which is not empty, ends that is known to be zeros without a
-    /// read. That part may be empty, and more zeros may follow it.
+    /// Steps over the front of `bytes` for as long as it is known to be zeros without a read, and
+    /// returns where that ends. More zeros may follow. `bytes` must not be empty.
     fn blank_end(&mut self, bytes: Range<u64>) -> Result<u64, AbortReason>;
 
     /// Makes the front of `bytes` read as zeros, and takes that off `bytes`.

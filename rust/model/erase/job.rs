@@ -44,7 +44,8 @@ pub trait JobWorker {
     /// Sweeps on to the position `until`. A stop or a pause gives [`AbortReason::Interrupted`].
     fn sweep_to(&mut self, sweep: &Sweep, until: u64) -> Result<(), AbortReason>;
 
-    /// Lends the storage to a short `step`, unless `sweep` is stopped or paused, as above.
+    /// Lends the storage to a short `step`. If `sweep` is stopped or paused, this gives
+    /// [`AbortReason::Interrupted`] instead.
     fn with_storage(
         &mut self,
         sweep: &Sweep,
@@ -63,7 +64,7 @@ pub trait JobWorker {
 pub struct Job {
     pub kind: JobKind,
     pub sweep: Sweep,
-    /// `None` if the job leaves the spare area. That is cleared after the sweep.
+    /// The clearing of the spare area, which follows the sweep. `None` if the job leaves that area.
     pub(in crate::model) clearing: Option<Clearing>,
     pub(in crate::model) fault: EraseFault,
     /// The position at which the power is to be cut.
