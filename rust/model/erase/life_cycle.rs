@@ -88,7 +88,7 @@ impl<P: Platform> Model<P> {
         let skips_spare;
         (sweep.skip_from, skips_spare) = match faults.erase {
             EraseFault::SkipAll => (0, true),
-            EraseFault::SkipHidden => (self.spec.bytes(self.state.capacity.host()), true),
+            EraseFault::SkipHidden => (self.spec.bytes(self.state.capacity.host()), false),
             EraseFault::SkipLast => (sweep.bytes.saturating_sub(1 << 20), false),
             EraseFault::SkipSpare => (sweep.bytes, true),
             EraseFault::None | EraseFault::Abort | EraseFault::Hang | EraseFault::KeepPassword => {

@@ -156,7 +156,7 @@ mod suite {
     fn a_drive_that_lies_may_leave_it() -> Result {
         let cases = [
             (EraseFault::SkipSpare, true, 1),
-            (EraseFault::SkipHidden, true, 1),
+            (EraseFault::SkipHidden, true, 0),
             (EraseFault::SkipAll, false, 1),
             (EraseFault::SkipLast, true, 0),
         ];
