@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """The drives on which a tool is tried."""
 
-import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import values
@@ -129,33 +128,3 @@ def among(chosen: Sequence[str], known: Sequence[str], kind: str) -> Sequence[st
         if values.keyword(text) not in known:
             raise Failure(f"{text!r} is no {kind}; there are: {', '.join(known)}", Exit.USAGE)
     return [values.keyword(text) for text in chosen]
-
-
-def create_command(options: DriveOptions) -> str:
-    """The command line that makes the same drive."""
-    words = ["secatactl", "create"]
-    for name, value in options.items():
-        if isinstance(value, Mapping):
-            for fault, setting in value.items():
-                words += ["--fault", f"{fault}={setting}"]
-        else:
-            words += option(name, value)
-    return command_line(words)
-
-
-def option(name: str, value: object) -> list[str]:
-    flag = "--" + name.replace("_", "-")
-    if name == "password" and isinstance(value, str | bytes):
-        is_plain = isinstance(value, str) and value.isprintable()
-        value = value if is_plain else f"hex:{values.password(value).hex()}"
-    return [f"{flag}={value}"] if str(value).startswith("-") else [flag, str(value)]
-
-
-def command_line(words: Sequence[str]) -> str:
-    """Text from which bash gets these very words, and that is safe to print."""
-    def quoted(word: str) -> str:
-        if word.isprintable():
-            return shlex.quote(word)
-        return "$'" + values.escaped(word.replace("\\", "\\\\").replace("'", "\\'")) + "'"
-
-    return " ".join(map(quoted, words))

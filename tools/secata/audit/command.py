@@ -13,8 +13,9 @@ from .. import report
 from ..errors import Exit, Failure
 from ..options import DEFAULT_PASSWORD
 from . import formats
-from .cases import choose, option
+from .cases import choose
 from .run import DEFAULT_TIMEOUT, audit
+from .shell import option
 from .signals import STOP_SIGNALS
 
 

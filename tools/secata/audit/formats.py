@@ -8,8 +8,9 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from .. import values
-from .cases import CASES, command_line, option
+from .cases import CASES
 from .judge import Result
+from .shell import command_line, option
 
 # The widths are fixed, because the table is printed as it grows.
 COLUMNS = {

@@ -16,10 +16,11 @@ from ..drives import Drive
 from ..errors import Exit, Failure
 from ..options import DEFAULT_PASSWORD, converted
 from . import signals
-from .cases import DATA, PSID, Case, choose, create_command
+from .cases import DATA, PSID, Case, choose
 from .cgroup import own_cgroup
 from .guard import check_other_disks, other_disks
 from .judge import Result
+from .shell import create_command
 from .tool import Tool
 
 DISK = "{}"
