@@ -20,6 +20,7 @@ const MAX_READ: usize = 1 << 20;
 
 pub(super) const FILES: &[File<Drive>] = &[
     File::text(c"commands", show_commands),
+    File::text(c"activity", show_activity),
     File::text(c"bad_sectors", |drive, out| {
         show_list(drive, DefectList::Bad, out)
     }),
@@ -38,6 +39,12 @@ pub(super) const FILES: &[File<Drive>] = &[
 
 fn show_commands(drive: &Drive, out: &SeqFile) -> Result {
     drive.read_command_log(|entry| seq_print!(out, "{entry}\n"));
+    Ok(())
+}
+
+fn show_activity(drive: &Drive, out: &SeqFile) -> Result {
+    // The model has only the `Display` of `core`, which the kernel's macros do not take.
+    seq_print!(out, "{}", format_args!("{}", drive.activity()));
     Ok(())
 }
 

@@ -8,8 +8,8 @@ use super::{
 };
 use crate::{
     model::{
-        AbortReason, Diagnostics, EraseControl, Faults, LogEvent, MbrTable, Medium, Model,
-        RangeError, Spec, State, StateStore, SystemArea,
+        AbortReason, Activity, Diagnostics, EraseControl, Faults, LogEvent, MbrTable, Medium,
+        Model, RangeError, Spec, State, StateStore, SystemArea,
     },
     sys::{block::Context, buffer::Data, heap::Kernel},
 };
@@ -26,6 +26,7 @@ pub(super) struct Backend<'a> {
     drive: &'a Arc<Drive>,
     file: Option<&'a mut StateFile>,
     mbr_table: &'a mut Option<TableStorage>,
+    activity: &'a mut Activity,
 }
 
 impl Drive {
@@ -37,6 +38,7 @@ impl Drive {
             drive: self,
             file: core.file.as_mut(),
             mbr_table: &mut core.mbr_table,
+            activity: &mut core.activity,
         };
         (&mut core.model, backend)
     }
@@ -207,6 +209,10 @@ impl Diagnostics for Backend<'_> {
 
     fn log_event(&mut self, event: LogEvent) {
         self.drive.status.lock().command_log.push(event);
+    }
+
+    fn activity(&mut self) -> &mut Activity {
+        self.activity
     }
 
     fn set_last_abort(&mut self, reason: AbortReason) {

@@ -7,7 +7,7 @@ use super::{
     Drive, Event,
 };
 use crate::{
-    model::{features::spare::FillProgress, AbortReason, DefectList, Defects, Feature},
+    model::{features::spare::FillProgress, AbortReason, Activity, DefectList, Defects, Feature},
     sys::{
         heap::Kernel,
         log::{refusal, Refusal},
@@ -73,6 +73,11 @@ impl Drive {
         Ok(())
     }
 
+    /// The counters, with all I/O that has ended.
+    pub(crate) fn activity(&self) -> Activity {
+        self.with_io_drained(|core| *core.activity)
+    }
+
     /// Whether a reset or another change waits for `core`.
     pub(super) fn is_awaited(&self) -> bool {
         self.waiting_changes.load(Relaxed) > 0
@@ -93,10 +98,10 @@ impl Drive {
         })
     }
 
-    /// Closes the gate, and brings SMART's counters up to date.
+    /// Closes the gate, and brings the counters up to date.
     pub(super) fn drain_io(&self, core: &mut Core) {
         if core.model.job().is_none() {
-            let (read, written) = self.io.close().take_traffic();
+            let (read, written) = self.io.close().take_traffic(&mut core.activity);
             core.model.count_traffic(read, written);
         }
         let seconds = core.take_seconds();

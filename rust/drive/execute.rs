@@ -46,7 +46,7 @@ impl Drive {
             ),
         };
         match (result, context, &io.media) {
-            (Ok(()), ..) => io.count(io.cpu(), data.direction(), bytes.end - bytes.start),
+            (Ok(()), ..) => io.count(io.cpu(), data.direction(), bytes),
             // The next try may work, and would hide that an image's storage is failing.
             (Err(error), Context::Worker, Media::Image(_)) => {
                 self.failed_on(verb, &bytes, " at the first try", error);

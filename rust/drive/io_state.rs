@@ -2,7 +2,11 @@
 
 //! What the fast path touches.
 
-use crate::{media::Media, model::Direction, sys::task::PerCpu};
+use crate::{
+    media::Media,
+    model::{Activity, Direction, Operation, Tally},
+    sys::task::PerCpu,
+};
 use core::{mem::take, ops::Range};
 use kernel::{
     cpu::CpuId,
@@ -10,10 +14,38 @@ use kernel::{
     sync::atomic::{Atomic, Relaxed},
 };
 
-/// Bytes that the fast path has moved since SMART last counted them.
+/// What the fast path has done on one CPU, in one direction, since the model last heard of it.
+struct Transfers {
+    requests: Atomic<u64>,
+    bytes: Atomic<u64>,
+    latest_offset: Atomic<u64>,
+}
+
+impl Transfers {
+    fn new() -> Self {
+        Self {
+            requests: Atomic::new(0),
+            bytes: Atomic::new(0),
+            latest_offset: Atomic::new(0),
+        }
+    }
+
+    /// Moves them to `activity`, and returns their bytes.
+    fn move_to(&mut self, activity: &mut Activity, operation: Operation) -> u64 {
+        let tally = Tally {
+            done: take(self.requests.get_mut()),
+            failed: 0,
+            bytes: take(self.bytes.get_mut()),
+            offset: *self.latest_offset.get_mut(),
+        };
+        activity.add(operation, tally);
+        tally.bytes
+    }
+}
+
 struct Traffic {
-    read: Atomic<u64>,
-    written: Atomic<u64>,
+    read: Transfers,
+    written: Transfers,
 }
 
 pub(super) struct IoState {
@@ -38,8 +70,8 @@ impl IoState {
             limit: 0,
             lost_writes: None,
             traffic: PerCpu::new(|| Traffic {
-                read: Atomic::new(0),
-                written: Atomic::new(0),
+                read: Transfers::new(),
+                written: Transfers::new(),
             })?,
         })
     }
@@ -53,21 +85,23 @@ impl IoState {
     }
 
     #[inline(always)]
-    pub(super) fn count(&self, cpu: CpuId, direction: Direction, bytes: u64) {
-        let traffic = self.traffic.of(cpu);
-        match direction {
-            Direction::In => traffic.read.add(bytes, Relaxed),
-            Direction::Out => traffic.written.add(bytes, Relaxed),
-            Direction::None => (),
-        }
+    pub(super) fn count(&self, cpu: CpuId, direction: Direction, bytes: Range<u64>) {
+        let transfers = match direction {
+            Direction::In => &self.traffic.of(cpu).read,
+            Direction::Out => &self.traffic.of(cpu).written,
+            Direction::None => return,
+        };
+        transfers.requests.add(1, Relaxed);
+        transfers.bytes.add(bytes.end - bytes.start, Relaxed);
+        transfers.latest_offset.store(bytes.start, Relaxed);
     }
 
-    /// The bytes read and written since the last call.
-    pub(super) fn take_traffic(&mut self) -> (u64, u64) {
+    /// Adds what was done since the last call to `activity`. Returns the bytes read and written.
+    pub(super) fn take_traffic(&mut self, activity: &mut Activity) -> (u64, u64) {
         let (mut read, mut written) = (0u64, 0u64);
         for traffic in self.traffic.iter_mut() {
-            read = read.saturating_add(take(traffic.read.get_mut()));
-            written = written.saturating_add(take(traffic.written.get_mut()));
+            read = read.saturating_add(traffic.read.move_to(activity, Operation::Read));
+            written = written.saturating_add(traffic.written.move_to(activity, Operation::Write));
         }
         (read, written)
     }

@@ -18,7 +18,9 @@ use super::{
 };
 use crate::{
     media::{Budget, Eraser},
-    model::{features::opal::OpalState, AbortReason, Faults, Model, SecurityState, Spec, View},
+    model::{
+        features::opal::OpalState, AbortReason, Activity, Faults, Model, SecurityState, Spec, View,
+    },
     sys::{gate::Gate, heap::Kernel, log::RateLimit},
 };
 use kernel::{
@@ -36,6 +38,7 @@ pub(super) struct Core {
     pub(super) model: KBox<Model<Kernel>>,
     pub(super) file: Option<StateFile>,
     pub(super) mbr_table: Option<TableStorage>,
+    pub(super) activity: KBox<Activity>,
     pub(super) observer: Option<Arc<dyn Observer>>,
     /// What the observer last heard of.
     pub(super) announced_security: SecurityState,

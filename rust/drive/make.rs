@@ -76,6 +76,7 @@ impl Drive {
         let core = Core {
             file,
             mbr_table,
+            activity: KBox::new(Default::default(), GFP_KERNEL)?,
             observer: None,
             announced_security: model.state().security.state(),
             announced_opal: model.state().opal.state(),

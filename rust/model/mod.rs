@@ -29,9 +29,9 @@ pub mod util;
 
 pub use ata::Interface;
 pub use drive::{
-    AbortReason, AtaDrive, Command, CommandContext, Completion, DataPhase, FirstSector, Hold,
-    LogEvent, LongWork, Model, Needs, OnKeyChange, PageCache, PersistentState, Policy, Progress,
-    State, SystemArea, View,
+    AbortReason, Activity, AtaDrive, Command, CommandContext, Completion, DataPhase, FirstSector,
+    Hold, LogEvent, LongWork, Model, Needs, OnKeyChange, Operation, PageCache, PersistentState,
+    Policy, Progress, State, SystemArea, Tally, View,
 };
 pub use env::{
     Backend, Buffer, Crypto, Diagnostics, Digest, Direction, EraseControl, Heap, MbrTable, Medium,

@@ -9,7 +9,7 @@ use crate::{
         ata::Reset,
         erase::job::EraseStatus,
         tests::{checks::MIB, test_drive::TestDrive},
-        AbortReason, AtaDrive, Defect, DefectList, DriveConfig, Faults, Model, State,
+        AbortReason, Activity, AtaDrive, Defect, DefectList, DriveConfig, Faults, Model, State,
     },
     sys::{
         block::Context,
@@ -70,6 +70,10 @@ impl TestDrive for RealDrive {
 
     fn last_abort(&self) -> Option<AbortReason> {
         self.0.last_abort()
+    }
+
+    fn activity(&self) -> Activity {
+        self.0.activity()
     }
 
     fn change_faults(&self, change: impl FnOnce(&mut Faults)) {

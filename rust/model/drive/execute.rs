@@ -186,6 +186,7 @@ impl<P: Platform> Model<P> {
         if let Err(reason) = outcome {
             backend.set_last_abort(reason);
         }
+        backend.activity().count_end(&self.spec, command, outcome);
         if command.policy().is_logged {
             let event = LogEvent::Command(taskfile, completion.registers, outcome.err());
             backend.log_event(event);

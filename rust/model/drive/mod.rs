@@ -10,6 +10,7 @@
 //! aborted before its data is taken, and a wrong password after (7K200 14.31).
 
 mod abort_reason;
+mod activity;
 mod admission;
 mod ata_drive;
 mod command;
@@ -26,6 +27,7 @@ mod system_area;
 mod tests;
 
 pub use abort_reason::{refuse_if, AbortReason};
+pub use activity::{Activity, Operation, Tally};
 pub use ata_drive::AtaDrive;
 pub use command::Command;
 pub use context::CommandContext;

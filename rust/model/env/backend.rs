@@ -5,7 +5,8 @@
 //! A failure of the storage is logged by whoever implements these, so the model only passes it on.
 
 use crate::model::{
-    AbortReason, Buffer, Faults, Heap, LogEvent, Provisioning, RangeError, Spec, State, SystemArea,
+    AbortReason, Activity, Buffer, Faults, Heap, LogEvent, Provisioning, RangeError, Spec, State,
+    SystemArea,
 };
 use core::{fmt, ops::Range};
 
@@ -99,13 +100,15 @@ pub trait EraseControl {
     fn erase_rate(&self) -> u32;
 }
 
-/// The faults that a user has set, and the log and the last abort that the user can read.
+/// The faults that a user has set, and the log, the counters and the last abort that the user can read.
 pub trait Diagnostics {
     fn faults(&self) -> Faults;
 
     fn change_faults(&mut self, change: impl FnOnce(&mut Faults));
 
     fn log_event(&mut self, event: LogEvent);
+
+    fn activity(&mut self) -> &mut Activity;
 
     fn set_last_abort(&mut self, reason: AbortReason);
 }

@@ -9,7 +9,8 @@ use crate::model::{
         sanitize::{Method, Phase},
         spare::Clearing,
     },
-    AbortReason, Backend, EraseFault, EraseFill, Extents, Fill, LogEvent, Model, Platform, Sweep,
+    AbortReason, Backend, EraseFault, EraseFill, Extents, Fill, LogEvent, Model, Operation,
+    Platform, Sweep,
 };
 
 impl<P: Platform> Model<P> {
@@ -21,11 +22,20 @@ impl<P: Platform> Model<P> {
         enhanced: bool,
     ) {
         let faults = backend.faults();
-        let (sectors, fill) = if enhanced {
-            (self.spec.sectors, faults.enhanced_fill)
+        let (operation, sectors, fill) = if enhanced {
+            (
+                Operation::EnhancedEraseUnit,
+                self.spec.sectors,
+                faults.enhanced_fill,
+            )
         } else {
-            (self.state.capacity.native, faults.fill)
+            (
+                Operation::EraseUnit,
+                self.state.capacity.native,
+                faults.fill,
+            )
         };
+        backend.activity().count_start(operation);
         let fill = match fill {
             EraseFill::Zeros => Fill::Zeros,
             EraseFill::Ones => Fill::Zeros.inverted(),
@@ -65,6 +75,7 @@ impl<P: Platform> Model<P> {
     pub(in crate::model) fn start_key_change(&mut self, backend: &mut impl Backend<P>) {
         let bytes = self.state.opal.rekeyed.scaled(self.spec.bytes(1));
         if self.job.is_none() && !bytes.is_empty() {
+            backend.activity().count_start(Operation::KeyChange);
             let sweep = Sweep::over(bytes, Self::new_noise());
             self.start_job(backend, JobKind::KeyChange, sweep, bytes.hull().start, true);
         }

@@ -4,9 +4,9 @@
 
 use super::{buffer::SliceBuffer, platform::Userspace, sectors::Sectors};
 use crate::model::{
-    features::opal::MethodRecord, state_format, AbortReason, Buffer, Diagnostics, Direction,
-    EraseControl, Faults, Fill, LogEvent, MbrTable, Medium, Provisioning, RangeError, Spec, State,
-    StateStore, Storage, SystemArea,
+    features::opal::MethodRecord, state_format, AbortReason, Activity, Buffer, Diagnostics,
+    Direction, EraseControl, Faults, Fill, LogEvent, MbrTable, Medium, Provisioning, RangeError,
+    Spec, State, StateStore, Storage, SystemArea,
 };
 use std::{collections::BTreeMap, fmt, ops::Range};
 
@@ -28,6 +28,7 @@ pub struct SimulatedBackend {
     pub last_event: Option<LogEvent>,
     pub last_method: Option<MethodRecord>,
     pub last_abort: Option<AbortReason>,
+    pub activity: Activity,
     pub erase_rate: u32,
     pub erase_position: u64,
     /// Whether a change is waiting for the drive.
@@ -244,6 +245,10 @@ impl Diagnostics for SimulatedBackend {
         if let LogEvent::Method(record) = event {
             self.last_method = Some(record);
         }
+    }
+
+    fn activity(&mut self) -> &mut Activity {
+        &mut self.activity
     }
 
     fn set_last_abort(&mut self, reason: AbortReason) {

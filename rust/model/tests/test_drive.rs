@@ -5,8 +5,8 @@
 use super::checks::Result;
 use crate::{
     model::{
-        ata::Reset, erase::job::EraseStatus, AbortReason, AtaDrive, DefectList, DriveConfig,
-        Faults, Model, State,
+        ata::Reset, erase::job::EraseStatus, AbortReason, Activity, AtaDrive, DefectList,
+        DriveConfig, Faults, Model, State,
     },
     testing::TestPlatform,
 };
@@ -32,6 +32,8 @@ pub trait TestDrive: Sized {
     fn set_state(&self, state: State);
 
     fn last_abort(&self) -> Option<AbortReason>;
+
+    fn activity(&self) -> Activity;
 
     fn change_faults(&self, change: impl FnOnce(&mut Faults));
 

@@ -9,8 +9,8 @@ use super::{defects::Fate, write_cache::WRITE_CACHE_LEN, Replacement};
 use crate::model::{
     ata::{Block, Span},
     drive::refuse_if,
-    AbortReason, Backend, Buffer, CommandContext, Model, Platform, Provisioning, Secret, TrimFault,
-    TryVec,
+    AbortReason, Backend, Buffer, CommandContext, Model, Operation, Platform, Provisioning, Secret,
+    TrimFault, TryVec,
 };
 use core::ops::Range;
 
@@ -157,6 +157,7 @@ impl<P: Platform> Model<P> {
             backend.no_room(action, cause.into()).into()
         })?;
         make(&mut sector);
+        backend.activity().count_start(Operation::WriteSame);
         self.state.spindle.start();
         self.start_filling(backend, Request::WriteSame(sector), span)
     }

@@ -2,6 +2,7 @@
 
 //! Bad sectors, and the writes that reallocate them.
 
+mod activity;
 pub mod host;
 mod trim;
 mod unwritable;

@@ -131,6 +131,7 @@ impl<P: Platform> Model<P> {
                     Ok(())
                 })?;
                 self.sanitize_history.start();
+                backend.activity().count_start(method.into());
                 self.start_sanitize(backend, method, 0);
             }
             SanitizeOp::Status {

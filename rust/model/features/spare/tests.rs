@@ -249,7 +249,10 @@ mod suite {
     fn a_revert_clears_all_of_it() -> Result {
         let host = with_two_ranges()?;
         host.open(ADMIN_SP, PSID, &LABEL)?;
+        let changes = || host.activity().of(Operation::KeyChange).done;
+        let before = changes();
         check_eq(host.status_of(ADMIN_SP, REVERT)?, SUCCESS)?;
+        check_eq(changes(), before + 1)?;
         check_eq(slots(&host, 0)?, [0; 68])
     }
 

@@ -7,7 +7,7 @@ use crate::{
         ata::Reset,
         erase::job::EraseStatus,
         tests::{checks::*, test_drive::TestDrive},
-        AbortReason, AtaDrive, Defect, DefectList, DriveConfig, Faults, Model, State,
+        AbortReason, Activity, AtaDrive, Defect, DefectList, DriveConfig, Faults, Model, State,
     },
     sim::{
         platform::Userspace,
@@ -52,6 +52,10 @@ impl TestDrive for BlockingSimulator {
 
     fn last_abort(&self) -> Option<AbortReason> {
         self.inner.borrow().backend.last_abort
+    }
+
+    fn activity(&self) -> Activity {
+        self.inner.borrow().backend.activity
     }
 
     fn change_faults(&self, change: impl FnOnce(&mut Faults)) {
