@@ -11,7 +11,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from secata import attributes
+from secata import attributes, find, verify
 from secata.drives import CONFIGFS, SYSFS
 from support import ata
 from support.drive import state_file
@@ -57,6 +57,35 @@ def test_create_fills_then_hides_then_locks(create, attach):
     assert drive.do(ata.read_native_max()).registers.lba == 6 * MIB // 512 - 1
     drive.set_hpa(6 * MIB // 512, keep=True)
     assert drive.do(ata.read(6 * MIB // 512 - 1)).data == b"data" * 128
+
+
+@both_attachments
+def test_create_fills_some_bytes_then_partitions_then_trims(create, attach):
+    drive = create("--attach", attach, "--fill=data", "--fill-bytes=1000-1005, 8192-16383",
+                   "--partitions=2048-4095,8192-8199", "--discard=8192-12287", "--fault=trim=unmap")
+    assert drive.pread(512, 15872) == (bytes(488) + b"datada").ljust(11776, b"\0") + b"data" * 1024
+    assert verify(find("made"), "data").ranges == [range(512, 1024), range(8192, 16384)]
+    table = json.loads(subprocess.check_output(["sfdisk", "--json", drive.path]))["partitiontable"]
+    found = [(it["start"], it["size"], os.path.exists(it["node"])) for it in table["partitions"]]
+    assert found == [(2048, 2048, True), (8192, 8, True)]
+
+
+@pytest.mark.parametrize("options, cause", [
+    ("--fill-bytes=0-8388608", "--fill-bytes goes past the end"),
+    ("--partitions=1-16384", "which has 16384 sectors"),
+    ("--discard=0-8388607 --hpa=1M", "which has 7340032 visible bytes"),
+    ("--discard=0-99", "no whole number of 512-byte sectors"),
+    ("--discard=0-511 --profile=5k160", "the feature trim"),
+    ("--freeze-max --state=locked", "SET MAX FREEZE LOCK: locked")])
+def test_create_refuses_a_layout_that_the_drive_cannot_have(options, cause):
+    assert cause in secatactl("create", "--size=8M", "--fill=x", *options.split(), status=1)
+
+
+@pytest.mark.parametrize("profile", ["default", "acs4"])
+def test_create_freezes_the_maximum(create, profile):
+    drive = create("--profile", profile, "--hpa=1M", "--freeze-max")
+    subprocess.run(["hdparm", "--yes-i-know-what-i-am-doing", "-Np16384", drive.path])
+    assert (drive.size, drive["last_abort"]) == (7 * MIB, "max-frozen")
 
 
 @pytest.mark.parametrize("profile", ["40gn", "acs4"])

@@ -4,6 +4,7 @@
 import fcntl
 import struct
 from array import array
+from typing import NamedTuple
 
 from .drives import Drive
 from .errors import Failure
@@ -34,6 +35,28 @@ class Aborted(Failure):
         self.reason = reason
 
 
+class Identity(NamedTuple):
+    """IDENTIFY data. An old drive may have anything in the words whose top bits are not 01."""
+
+    words: tuple[int, ...]
+
+    @property
+    def has_amac(self) -> bool:
+        return self.words[119] & 0xC100 == 0x4100
+
+    @property
+    def has_48_bit(self) -> bool:
+        return self.words[83] & 0xC400 == 0x4400
+
+    @property
+    def has_set_max_freeze(self) -> bool:
+        return self.words[83] & 0xC100 == 0x4100
+
+    @property
+    def has_write_cache(self) -> bool:
+        return self.words[83] & 0xC000 == 0x4000 and bool(self.words[82] & 0x20)
+
+
 class AtaPort:
     def __init__(self, drive: Drive, fd: int) -> None:
         self._drive = drive
@@ -43,8 +66,11 @@ class AtaPort:
         block = password_block(maximum << 8, password)
         self._send("SECURITY SET PASSWORD", 0xF1, DATA_OUT, block=block)
 
-    def unlock(self, password: bytes) -> None:
-        self._send("SECURITY UNLOCK", 0xF2, DATA_OUT, block=password_block(0, password))
+    def unlock(self, password: bytes, master: bool = False) -> None:
+        self._send("SECURITY UNLOCK", 0xF2, DATA_OUT, block=password_block(master, password))
+
+    def identify(self) -> Identity:
+        return Identity(struct.unpack("<256H", self._send("IDENTIFY DEVICE", 0xEC, DATA_IN)))
 
     def freeze(self) -> None:
         self._send("SECURITY FREEZE LOCK", 0xF5)
@@ -58,20 +84,24 @@ class AtaPort:
 
     def set_visible_sectors(self, sectors: int) -> None:
         """Hide the rest of the drive for good, by whichever command set it has for that."""
-        words = struct.unpack("<256H", self._send("IDENTIFY DEVICE", 0xEC, DATA_IN))
-        # A clone of an old drive may have anything in the words whose top bits are not 01.
-        has_amac, has_48_bit = words[119] & 0xC100 == 0x4100, words[83] & 0xC400 == 0x4400
-        last = sectors - 1
-        if has_amac:
+        identity, last = self.identify(), sectors - 1
+        if identity.has_amac:
             self._send("SET ACCESSIBLE MAX ADDRESS", 0x78, feature=1, lba=last, extend=True)
             return
         # Any command between the two spoils the pair, and udev and udisks probe each new disk.
         for tries_left in reversed(range(SET_MAX_TRIES)):
             try:
-                return self._set_max(last, has_48_bit)
+                return self._set_max(last, identity.has_48_bit)
             except Aborted as abort:
                 if not tries_left or abort.reason != "out-of-sequence":
                     raise
+
+    def freeze_max(self) -> None:
+        """Forbid any change of the visible maximum until the next power-on."""
+        if self.identify().has_amac:
+            self._send("FREEZE ACCESSIBLE MAX ADDRESS", 0x78, feature=2, extend=True)
+        else:
+            self._send("SET MAX FREEZE LOCK", 0xF9, feature=4)
 
     def _set_max(self, last: int, has_48_bit: bool) -> None:
         if has_48_bit:

@@ -6,10 +6,9 @@ import sys
 from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import cast
 
-from . import create, drives, faults, medium, report, values, watch
+from . import create, drives, faults, mbr, medium, report, values, watch
 from .errors import Exit, Failure
 from .options import DEFAULT_PASSWORD, LEVELS, OPAL_STATES, STATES, DriveOptions, plan
 
@@ -160,8 +159,27 @@ def add_create_options(parser: ArgumentParser) -> None:
         type=values.fill,
         help="repeat TEXT over the drive, hidden and spare areas included",
     )
+    add(
+        "--fill-bytes",
+        metavar="RANGES",
+        type=checked(values.ranges),
+        help="fill only these bytes, such as 0-511,8192-12287",
+    )
+    add(
+        "--partitions",
+        metavar="RANGES",
+        type=checked(mbr.partitions),
+        help="after the fill, write an MBR with partitions at these sectors",
+    )
+    add(
+        "--discard",
+        metavar="RANGES",
+        type=checked(values.ranges),
+        help="last of all, trim these bytes; for --fault trim=unmap",
+    )
     add("--hpa", metavar="SIZE", type=values.size, help="hide SIZE by HPA or AMAC")
     add("--dco", metavar="SIZE", type=values.size, help="hide SIZE by DCO")
+    add("--freeze-max", action="store_true", help="freeze the HPA or AMAC, as firmware may")
     add(
         "--erase-rate",
         metavar="SIZE",

@@ -13,7 +13,7 @@ from . import attributes, drives, faults, modules, values
 from .ata import AtaPort
 from .drives import Drive
 from .errors import Exit, Failure
-from .fill import fill
+from .fill import discard, fill
 from .image import Image, SavedDrive, holds_data
 from .opal import OpalPort
 from .options import DEFAULT_PASSWORD, STATES_WITH_PASSWORD, DriveOptions, Plan, plan
@@ -176,7 +176,7 @@ def make_folder(name: str | None) -> Path:
 
 
 def prepare(drive: Drive, wanted: Plan, is_rehearsal: bool = False) -> None:
-    """A rehearsal leaves the fill out."""
+    """A rehearsal leaves out the fill and the discard."""
     # Have the module judge these now, before anything changes a backing file.
     for file, value in wanted.erase.items():
         drive.write(f"erase/{file}", value)
@@ -204,7 +204,12 @@ def prepare(drive: Drive, wanted: Plan, is_rehearsal: bool = False) -> None:
             raise Failure(f"the drive is {reached}, not {wanted.state}")
     if wanted.attempts_left is not None:
         use_up_attempts(drive, wanted.attempts_left)
+    if wanted.freeze_max:
+        with ata_port(drive) as port:
+            port.freeze_max()
     faults.change(drive, wanted.faults)
+    if wanted.discard and not is_rehearsal:
+        discard(drive, wanted.discard)
 
 
 def opal_state(drive: Drive) -> str | None:
@@ -251,15 +256,31 @@ def lay_out(drive: Drive, wanted: Plan) -> None:
     if visible <= 0 < sectors:
         raise Failure(f"the hidden areas leave nothing of {values.format_size(capacity)}")
 
+    for option, ranges, end, unit in (
+        ("--fill-bytes", wanted.fill_bytes, capacity, "bytes"),
+        ("--partitions", wanted.partitions, sectors, "sectors"),
+        ("--discard", wanted.discard, visible * sector_size, "visible bytes"),
+    ):
+        if ranges and ranges[-1].stop > end:
+            raise Failure(f"{option} goes past the end of the drive, which has {end} {unit}")
+    for part in wanted.discard:
+        whole_sectors("--discard", part.start, sector_size)
+        whole_sectors("--discard", part.stop, sector_size)
+    if wanted.discard and ("locked" in (wanted.state, wanted.opal)
+                           or not drive.disk_number("queue/discard_granularity")):
+        raise Failure("--discard needs a drive that has the feature trim, and is not locked")
+
     if wanted.fill:
-        fill(drive, capacity, wanted.fill)
+        fill(drive, wanted.fill, wanted.fill_bytes or [range(capacity)], wanted.partitions)
     if visible < sectors:
         with ata_port(drive) as port:
             if wanted.dco:
                 port.set_native_sectors(native)
             if wanted.hpa:
                 port.set_visible_sectors(visible)
-        # A drive takes one lasting change for each power-on: leave that one to the user.
+    # A drive takes one lasting change for each power-on: leave that one to the user. Linux reads
+    # the partition table then too.
+    if visible < sectors or wanted.partitions:
         power_cycle(drive)
 
 

@@ -1,36 +1,57 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Writing a text over a whole drive and its spare area, if there is room for it."""
+"""Writing a text over a drive and its spare area, if there is room for it."""
 
+import fcntl
 import os
+import struct
+from collections.abc import Sequence
 from contextlib import suppress
 
-from . import attributes, drives, values
+from . import attributes, drives, mbr, values
 from .drives import Drive
 from .errors import Failure
 
 # What a sector of the spare area takes beside its data.
 ORIGIN_BYTES = 8
+BLKDISCARD = 0x1277
 
 
-def fill(drive: Drive, capacity: int, text: bytes) -> None:
+def fill(drive: Drive, text: bytes, parts: Sequence[range], partitions: Sequence[range]) -> None:
+    """`parts` are the bytes to write, and `partitions` the sectors to list in a table."""
     room, limit = room_for(drive)
-    needed = capacity + drive.spare_sectors * (drive.sector_size + ORIGIN_BYTES)
+    needed = sum(map(len, parts)) + drive.spare_sectors * (drive.sector_size + ORIGIN_BYTES)
     if needed > room:
         raise Failure(f"cannot fill {values.format_size(needed)}: {limit}")
     chunk = text * (values.MIB // len(text) + 1)
     try:
         with open(drive.wait_for_disk(), "r+b") as disk:
-            for offset in range(0, capacity, len(chunk)):
-                disk.write(chunk[: capacity - offset])
+            def put(offset: int, data: bytes) -> None:
+                disk.seek(offset)
+                disk.write(data)
                 # Stop at the first write that fails, not after terabytes of page cache.
                 disk.flush()
                 os.fdatasync(disk)
+
+            for part in parts:
+                for offset in part[::len(chunk)]:
+                    put(offset, chunk[: part.stop - offset])
+            if partitions:
+                put(mbr.TABLE_OFFSET, mbr.table(partitions))
     except OSError as error:
         is_full = drive.read("last_abort") == "no-space"
         cause = f"the space has run out; {limit}" if is_full else error.strerror
         raise Failure(f"cannot fill the drive: {cause}") from error
     if drive.spare_sectors:
         drive.write("fill_spare", 1)
+
+
+def discard(drive: Drive, parts: Sequence[range]) -> None:
+    try:
+        with open(drive.wait_for_disk(), "r+b", buffering=0) as disk:
+            for part in parts:
+                fcntl.ioctl(disk, BLKDISCARD, struct.pack("QQ", part.start, len(part)))
+    except OSError as error:
+        raise Failure(f"cannot discard: {error.strerror}") from error
 
 
 def room_for(drive: Drive) -> tuple[float, str]:

@@ -6,7 +6,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, TypeVar
 
-from . import values
+from . import mbr, values
 from .errors import Exit, Failure
 from .faults import Changes
 
@@ -55,8 +55,12 @@ class DriveOptions(TypedDict, total=False):
     opal: str
     pin: str | bytes
     fill: str | bytes
+    fill_bytes: str
+    partitions: str
     hpa: int | str
     dco: int | str
+    freeze_max: bool
+    discard: str
     erase_rate: int | str
     erase_fill: str
     enhanced_fill: str
@@ -76,8 +80,13 @@ class Plan(NamedTuple):
     opal: str | None
     pin: bytes | None
     fill: bytes
+    # The bytes to fill, or none for all.
+    fill_bytes: list[range]
+    partitions: list[range]
     hpa: int | None
     dco: int | None
+    freeze_max: bool
+    discard: list[range]
     faults: Changes
     # The state of a dump's drive, unless another was asked for, and what to say of the dump.
     dumped: "Security | None" = None
@@ -105,6 +114,9 @@ def plan(options: DriveOptions) -> Plan:
     pin = converted("pin", options.get("pin"), values.pin)
     if pin and not opal:
         raise Failure(f"--pin needs an --opal of {', '.join(OPAL_STATES)}", Exit.USAGE)
+    for name in ("fill_bytes", "partitions", "discard"):
+        if options.get(name) and options.get("fill") is None:
+            raise Failure(f"--{name.replace('_', '-')} needs --fill", Exit.USAGE)
     erase = {
         "rate_limit_mb": converted("erase_rate", options.get("erase_rate"), values.size_in_mib),
         "fill": options.get("erase_fill"),
@@ -124,8 +136,12 @@ def plan(options: DriveOptions) -> Plan:
         opal=opal,
         pin=pin,
         fill=converted("fill", options.get("fill"), values.fill) or b"",
+        fill_bytes=converted("fill_bytes", options.get("fill_bytes"), values.ranges) or [],
+        partitions=converted("partitions", options.get("partitions"), mbr.partitions) or [],
         hpa=converted("hpa", options.get("hpa"), values.size),
         dco=converted("dco", options.get("dco"), values.size),
+        freeze_max=bool(options.get("freeze_max")),
+        discard=converted("discard", options.get("discard"), values.ranges) or [],
         faults=[(name, str(value)) for name, value in pairs],
     )
     has_password, cause = state in STATES_WITH_PASSWORD, ""

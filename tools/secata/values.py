@@ -138,6 +138,19 @@ def fill(text: str | bytes) -> bytes:
     return os.fsencode(text)
 
 
+def ranges(text: str) -> list[range]:
+    """Those of a list such as `0-511,4096-8191`, in which each ends with its last number."""
+    found: list[range] = []
+    for item in keyword(text).replace(",", " ").split() or [""]:
+        match = re.fullmatch(r"([0-9]{1,20})-([0-9]{1,20})", item)
+        if not match or int(match[1]) > int(match[2]):
+            raise ArgumentTypeError(f"{item!r} is not a range: write FIRST-LAST, like 2048-4095")
+        if found and int(match[1]) < found[-1].stop:
+            raise ArgumentTypeError(f"{item} does not come after the range before it")
+        found.append(range(int(match[1]), int(match[2]) + 1))
+    return found
+
+
 def assignment(text: str) -> tuple[str, str]:
     """The two sides of NAME=VALUE, with the name spelled as sysfs spells it."""
     name, equals, value = text.partition("=")
