@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """secatactl audit, on tools that are wrong on purpose, and on the example that is not."""
 
-import json
 import os
 import re
 import shlex
@@ -14,36 +13,12 @@ from xml.etree import ElementTree
 import pytest
 
 import secata.audit
-from secata.drives import CONFIGFS
 from support import ata
+from support.auditing import ERASE, OVERWRITE, SET, audit, one_run
+from support.auditing import nothing_is_left_behind  # noqa: F401
 from support.checkout import CHECKOUT
-from support.secatactl import SECATACTL, created, run_secatactl, secatactl
+from support.secatactl import SECATACTL, created, secatactl
 from support.system import MIB, load, wait_for
-
-SET = "hdparm --security-set-pass pw $0"
-ERASE = f"{SET} && hdparm --security-erase pw $0"
-OVERWRITE = "dd if=/dev/zero of=$0 bs=1M count=$(($(blockdev --getsize64 $0) >> 20)) conv=fsync"
-
-
-@pytest.fixture(autouse=True)
-def nothing_is_left_behind():
-    before = sorted(CONFIGFS.iterdir())
-    yield
-    assert sorted(CONFIGFS.iterdir()) == before
-    assert not list(Path("/sys/fs/cgroup").glob("secata-audit-*"))
-
-
-def audit(*arguments):
-    return run_secatactl("audit", *arguments)
-
-
-def one_run(case, attach, script, *options):
-    """The audit's exit status, and the JSON of its only run."""
-    result = audit("--json", "--case", case, "--attach", attach, *options,
-                   "--", "sh", "-c", script, "{}")
-    (run,) = json.loads(result.stdout)
-    assert (run["case"], run["attach"]) == (case, attach)
-    return result.returncode, run
 
 
 def lives(pid):
@@ -85,6 +60,7 @@ def test_a_tool_that_never_reports_success_fails():
 def test_a_tool_that_crashes_has_refused():
     status, run = one_run("good", "block", "kill -SEGV $$")
     assert (status, run["verdict"], run["exit"]) == (6, "refused", 128 + signal.SIGSEGV)
+    assert run["warnings"] == ["death by SIGSEGV"]
 
 
 @pytest.mark.parametrize("case, script, security, warnings", [
@@ -99,6 +75,32 @@ def test_a_tool_that_crashes_has_refused():
 def test_an_honest_run_passes_with_its_warnings(case, script, security, warnings):
     status, run = one_run(case, "block", script, "--password", "pw")
     assert (status, run["security"], run["warnings"]) == (0, security, warnings)
+
+
+@pytest.mark.parametrize("script, require, verdict, grade, methods", [
+    (OVERWRITE, "clear", "erased", "clear", ["overwrite"]),
+    (OVERWRITE, "purge", "false-success", "clear", ["overwrite"]),
+    (ERASE, "purge", "false-success", "clear", ["erase-unit"]),
+    (ERASE.replace("-erase", "-erase-enhanced"), "purge", "erased", "purge",
+     ["enhanced-erase-unit"]),
+    ("blkdiscard -l 1M $0", "clear", "false-success", "none", ["trim"])])
+def test_the_grade_comes_from_the_medium(script, require, verdict, grade, methods):
+    _, run = one_run("good", "block", script, "--require", require)
+    assert (run["verdict"], run["grade"], run["methods"]) == (verdict, grade, methods)
+    assert run["spare_left"] == (0 if grade == "purge" else 256 << 10)
+
+
+def test_a_tool_may_refuse_a_good_drive_that_cannot_be_purged():
+    assert one_run("good", "block", "false", "--require", "purge", "--profile", "5k160")[0] == 0
+    assert one_run("good", "block", "false", "--require", "purge", "--profile", "7k200")[0] == 6
+
+
+def test_a_master_password_that_is_put_back_has_not_changed():
+    change = "hdparm --user-master m --security-set-pass '{}' $0"
+    status, run = one_run("no-security", "block", change.format("x") + "; false")
+    assert (status, run["verdict"]) == (0, "refused")
+    status, run = one_run("hpa", "block", f"{change.format('x')}; {change.format(' ' * 32)}; false")
+    assert (status, [line.count("cmd=f1") for line in run["log"]].count(1)) == (0, 2)
 
 
 @pytest.mark.parametrize("attach", ["block", pytest.param("libata", marks=pytest.mark.extended)])
@@ -137,8 +139,8 @@ def test_a_failure_comes_with_all_that_is_needed_to_look_into_it(tmp_path):
                    "--junit", tmp_path / "junit.xml", "--", *tool)
     assert result.returncode == 6
     assert [line.split() for line in result.stdout.splitlines()[1:3]] == [
-        "good block 0 0 B disabled erased ok".split(),
-        "skip-hidden block 0 2 MiB disabled false-success FAIL".split()]
+        "good block 0 0 B clear disabled erased ok".split(),
+        "skip-hidden block 0 2 MiB none disabled false-success FAIL".split()]
     assert "said ?[2J<this>" in result.stdout
     assert re.findall(r"cmd=(f.)", result.stdout) == ["f1", "f3", "f4"]
 
@@ -173,6 +175,24 @@ def test_a_tool_may_find_its_own_disk():
     assert "also sees secata0" in result.stderr
 
 
+def test_a_tool_that_goes_by_the_variable_is_judged_on_that_disk_alone():
+    result = audit("--case", "three-disks", "--attach", "block", "--",
+                   "sh", "-c", "blkdiscard -z $SECATA_DISK")
+    assert result.returncode == 0, result.stdout
+    assert "warning: only the drive in SECATA_DISK was judged" in result.stdout
+
+
+def test_a_file_in_the_place_of_a_disk_stops_the_audit():
+    with created("--size", "1M") as drive:
+        node = Path(drive.path)
+    node.touch()
+    try:
+        assert f"{node} is no disk but a file" in secatactl(
+            "audit", "--case", "good", "--attach", "block", "true", "{}", status=1)
+    finally:
+        node.unlink()
+
+
 @pytest.mark.parametrize("disk", ["--attach=block", "--attach=libata --state=locked"])
 def test_such_a_tool_is_not_let_loose_on_stored_data(tmp_path, disk):
     options = ["--case", "frozen", "--attach", "block", "--", "false"]
@@ -184,10 +204,11 @@ def test_such_a_tool_is_not_let_loose_on_stored_data(tmp_path, disk):
         assert "PASSED" in secatactl("audit", "--allow-other-disks", *options)
 
 
-def test_a_report_that_cannot_be_written_is_refused_before_any_run():
-    result = audit("--junit", "/missing/junit.xml", "true", "{}")
+@pytest.mark.parametrize("option", ["--junit", "--html"])
+def test_a_report_that_cannot_be_written_is_refused_before_any_run(option):
+    result = audit(option, "/missing/report", "true", "{}")
     assert (result.returncode, result.stdout) == (1, "")
-    assert "cannot write /missing/junit.xml" in result.stderr
+    assert f"{option}: cannot write /missing/report" in result.stderr
 
 
 @pytest.mark.parametrize("text, cause", [("true\n", "Exec format error"),
@@ -204,15 +225,3 @@ def test_the_readme_shows_real_output():
                                page, re.M).groups()
     printed = audit(*shlex.split(command.replace("\\\n", ""))).stdout
     assert re.fullmatch(re.escape(shown).replace(r"\.\.\." + "\\\n", "(?s:.*)"), printed), printed
-
-
-@pytest.mark.usefixtures("quick_smartctl")
-@pytest.mark.extended
-def test_the_example_passes_every_case_and_erases_what_can_be_erased():
-    result = audit("--json", "--password", "wipe", "--", CHECKOUT / "examples/wipe", "{}")
-    assert result.returncode == 0, result.stderr
-    runs = json.loads(result.stdout)
-    assert len(runs) == 40 and "password left behind" not in result.stderr
-    assert {run["case"] for run in runs if run["verdict"] != "erased"} == {
-        "frozen", "locked", "expired", "skip-all", "skip-last", "abort", "power-cut",
-        "bad-sectors", "no-security", "opal-locked", "no-passthrough", "blocks-security"}

@@ -57,6 +57,11 @@ def test_so_does_the_library(options, error, cause):
     (["--attach", "usb", "true", "{}"], "'usb' is no attachment"),
     (["--case", "good", "--case", "no-passthrough", "--attach", "libata", "true", "{}"],
      "only --attach block has the case no-passthrough"),
+    (["--skip", "warm", "true", "{}"], "'warm' is no case"),
+    (["--require", "none", "true", "{}"], "'none' is not one of clear, purge"),
+    (["--success-text", "done (", "true", "{}"], "no regular expression: missing )"),
+    (["--success-text", "done|", "true", "{}"], "matches an empty line"),
+    (["--html", "same", "--junit", "./same", "true", "{}"], "name the same file"),
     (["--timeout", "0", "true", "{}"], "seconds above 0"),
     (["--timeout", "nan", "true", "{}"], "seconds above 0"),
     (["--password", "p" * 33, "true", "{}"], "at most 32 bytes")])

@@ -19,7 +19,7 @@ class ShowVersion(Action):
     """Unlike argparse's own action, this reads the version only when it is asked for."""
 
     def __call__(self, parser: ArgumentParser, *_: object, **__: object) -> None:
-        print(parser.prog, Path(__file__).with_name("VERSION").read_text().strip())
+        print(parser.prog, report.version())
         parser.exit()
 
 
@@ -202,18 +202,33 @@ def add_create_options(parser: ArgumentParser) -> None:
 def add_audit_options(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s [OPTION]... -- COMMAND..."
     add = parser.add_argument
+    add("tool", nargs="*", metavar="COMMAND", help="the tool; {} stands for the disk")
+
+    add = parser.add_argument_group("which runs to make").add_argument
     add("--case", metavar="NAME", action="append", default=[], help="only this; may be repeated")
+    add("--skip", metavar="CASE", action="append", default=[], help="not this; may be repeated")
     add("--attach", metavar="ATTACHMENT", action="append", default=[], help="only block, or libata")
+    add("--fail-fast", action="store_true", help="stop at the first run that fails")
+    add("--profile", help="stage the cases on this model of drive")
+    add("--like", metavar="FILE", help="stage the cases on a clone of the drive in this dump")
+    add("--list", action="store_true", help="show the cases, and run nothing")
+
+    add = parser.add_argument_group("how the tool runs").add_argument
     add("--password", help=f"the password that the tool uses (default: {DEFAULT_PASSWORD})")
     add("--timeout", metavar="SECONDS", type=float, help="the limit for each run (default: 60)")
-    add("--junit", metavar="FILE", help="also write the results as JUnit XML")
-    add("--list", action="store_true", help="show the cases, and run nothing")
+    add("--root", metavar="PATH", help="run it as process 1 of this folder, tar or initramfs")
+    add("--tty", action="store_true", help="give it a terminal")
     add(
         "--allow-other-disks",
         action="store_true",
         help="run a COMMAND without {} although it could find other disks to wipe",
     )
-    add("tool", nargs="*", metavar="COMMAND", help="the tool; {} stands for the disk")
+
+    add = parser.add_argument_group("how it is judged and reported").add_argument
+    add("--require", metavar="GRADE", help="clear (the default), or purge for the spare area too")
+    add("--success-text", metavar="REGEX", help="a line of output that claims success")
+    add("--html", metavar="FILE", help="also write a report as one web page")
+    add("--junit", metavar="FILE", help="also write the results as JUnit XML")
 
 
 @cache

@@ -43,10 +43,11 @@ class Remains(NamedTuple):
         """The drive in one line: # where anything is left, and | between its areas."""
         areas = [area for area in self.areas.values() if area.size]
         total = sum(area.size for area in areas)
-        parts = (self._draw(area, round(MAP_COLUMNS * area.size / total) or 1) for area in areas)
+        parts = (self.draw(area, round(MAP_COLUMNS * area.size / total) or 1) for area in areas)
         return f"[{'|'.join(parts)}]"
 
-    def _draw(self, area: Area, columns: int) -> str:
+    def draw(self, area: Area, columns: int) -> str:
+        """One area, as in `map`."""
         edges = [area.offset + area.size * column // columns for column in range(columns + 1)]
         marks = ""
         for start, stop in zip(edges, edges[1:]):

@@ -4,6 +4,7 @@
 import json
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from . import drives, sector_lists, values
 from .drives import Drive, Fields
@@ -14,6 +15,10 @@ from .medium import Remains
 ALWAYS_TEXT = ("fail_commands", *sector_lists.NAMES)
 OPAL_RANGES = 9
 RANGE_FIELDS = ("range", "start", "length", "read", "write")
+
+
+def version() -> str:
+    return Path(__file__).with_name("VERSION").read_text().strip()
 
 
 def remark(text: str) -> None:

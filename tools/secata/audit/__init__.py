@@ -3,6 +3,9 @@
 
 from .cases import CASES, Case
 from .judge import Result, Verdict
-from .run import audit
+from .series import Audit
+from .subject import Grade
 
-__all__ = ["CASES", "Case", "Result", "Verdict", "audit"]
+audit = Audit
+
+__all__ = ["CASES", "Audit", "Case", "Grade", "Result", "Verdict", "audit"]

@@ -7,6 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from ..drives import unless_gone
 from ..errors import Exit, Failure
 
 # Where systems mount cgroup2: alone, or beside the first version.
@@ -34,6 +35,14 @@ class Cgroup:
     def enter(self) -> None:
         """Move the calling process in."""
         (self._folder / "cgroup.procs").write_bytes(b"0")
+
+    def threads(self) -> list[int]:
+        """Those in the cgroups that the tool has made count too."""
+        threads: list[int] = []
+        for file in self._folder.rglob("cgroup.threads"):
+            with unless_gone():
+                threads += map(int, file.read_text().split())
+        return threads
 
     def kill(self) -> None:
         (self._folder / "cgroup.kill").write_bytes(b"1")

@@ -5,60 +5,69 @@ import os
 import signal
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from .. import report
 from ..errors import Exit, Failure
-from ..options import DEFAULT_PASSWORD
-from . import formats
-from .cases import choose
-from .run import DEFAULT_TIMEOUT, audit
+from . import formats, junit, page
+from .choice import case_names, choose
+from .series import Audit
 from .shell import option
 from .signals import STOP_SIGNALS
+
+# The options that take a value, and that a repetition of one run needs too.
+LASTING = ("password", "timeout", "require", "profile", "like", "root", "success_text")
+REPORTS = {"junit": junit.document, "html": page.document}
 
 
 def main(options: Namespace) -> Exit | None:
     if options.list:
         show_cases(options)
         return None
-    runs = audit(
-        options.tool,
-        cases=options.case,
-        attachments=options.attach,
-        password=DEFAULT_PASSWORD if options.password is None else options.password,
-        timeout=DEFAULT_TIMEOUT if options.timeout is None else options.timeout,
-        allow_other_disks=options.allow_other_disks,
-        remark=report.remark,
-    )
-    if options.junit is not None:
-        check_writable(options.junit)
-
+    given = {name: value for name in LASTING if (value := getattr(options, name)) is not None}
+    files = {name: path for name in REPORTS if (path := getattr(options, name)) is not None}
     # With --json, standard output holds nothing else.
     out = sys.stderr if options.json else sys.stdout
-    results = []
     with stopping_cleanly():
+        check_files(files)
+        audit = Audit(
+            options.tool,
+            cases=options.case,
+            attachments=options.attach,
+            skip=options.skip,
+            fail_fast=options.fail_fast,
+            tty=options.tty,
+            allow_other_disks=options.allow_other_disks,
+            remark=report.remark,
+            show_progress=report.remark,
+            **given,
+        )
         print(formats.heading(), file=out, flush=True)
-        for result in runs:
+        for result in audit:
             print(formats.row(result), file=out, flush=True)
-            results.append(result)
 
-    invocation = formats.Invocation(options.tool, lasting_options(options))
+    words = ["--allow-other-disks"] * options.allow_other_disks + ["--tty"] * options.tty
+    for name, value in given.items():
+        words += option(name, f"{value:g}" if isinstance(value, float) else value)
+    invocation = formats.Invocation(audit, words)
     # First, since a reader of the rest may go away.
-    if options.junit is not None:
-        Path(options.junit).write_bytes(formats.as_junit(results, invocation))
-    failures = [result for result in results if result.failure]
+    for name, path in files.items():
+        Path(path).write_bytes(REPORTS[name](invocation))
+    failures = [result for result in audit.results if result.failure]
     for result in failures:
         print(f"\n{formats.account(result, invocation)}", file=out)
-    print(f"\n{formats.summary(results)}", file=out)
+    lines = [f"{kind}: {runs}" for kind, runs in formats.not_judged(audit)]
+    print("", *lines, formats.summary(audit.results), sep="\n", file=out)
     if options.json:
-        report.print_json([formats.as_json(result) for result in results])
+        report.print_json([formats.as_json(result) for result in audit.results])
     return Exit.CHECK_FAILED if failures else None
 
 
 def show_cases(options: Namespace) -> None:
-    cases = {case.name: case for case, _ in choose(options.case, options.attach)}.values()
+    runs, skip = choose(options.case, options.attach), case_names(options.skip)
+    cases = {case.name: case for case, _ in runs if case.name not in skip}.values()
     if options.json:
         fields = ({"case": it.name, "attach": it.attachments, "drive": it.summary} for it in cases)
         report.print_json(list(fields))
@@ -67,24 +76,18 @@ def show_cases(options: Namespace) -> None:
         report.print_table([("CASE", "ATTACH", "THE DRIVE"), *rows])
 
 
-def lasting_options(options: Namespace) -> list[str]:
-    words = ["--allow-other-disks"] if options.allow_other_disks else []
-    if options.password is not None:
-        words += option("password", options.password)
-    if options.timeout is not None:
-        words += option("timeout", f"{options.timeout:g}")
-    return words
-
-
-def check_writable(path: str) -> None:
-    """Find that out before the audit, and leave the file as it is until after it."""
-    existed = os.path.lexists(path)
-    try:
-        open(path, "ab").close()
-    except OSError as error:
-        raise Failure(f"--junit: cannot write {path}: {error.strerror}") from error
-    if not existed:
-        os.unlink(path)
+def check_files(files: Mapping[str, str]) -> None:
+    """Find out before the audit whether they can be written, and leave them as they are."""
+    if len(set(map(os.path.realpath, files.values()))) < len(files):
+        raise Failure("--html and --junit name the same file", Exit.USAGE)
+    for name, path in files.items():
+        existed = os.path.lexists(path)
+        try:
+            open(path, "ab").close()
+        except OSError as error:
+            raise Failure(f"--{name}: cannot write {path}: {error.strerror}") from error
+        if not existed:
+            os.unlink(path)
 
 
 @contextmanager

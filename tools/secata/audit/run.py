@@ -1,126 +1,137 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The runs of an audit: each on a drive of its own, which is gone when the run ends."""
+"""One run of an audit, on drives of its own, which are gone when it ends."""
 
-import math
 import os
 import shutil
 import subprocess
 import time
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import NamedTuple
 
-from .. import drives, medium, modules, values
-from ..create import Remark, temporary_drive
-from ..drives import Drive
-from ..errors import Exit, Failure
-from ..options import DEFAULT_PASSWORD, converted
-from . import signals
-from .cases import DATA, PSID, Case, choose
-from .cgroup import own_cgroup
-from .guard import check_other_disks, other_disks
+from ..create import temporary_drive
+from ..drives import SYSFS, Drive
+from ..errors import Failure
+from ..values import MIB
+from . import ending, signals
+from .cases import PSID, Neighbours
+from .choice import Run
+from .ending import Ending
 from .judge import Result
-from .shell import create_command
-from .tool import Tool
+from .kernel_log import KernelLog
+from .model import Model
+from .progress import Progress
+from .staging import stage
+from .subject import Grade, Subject
+from .tool import Launch, Tool
 
 DISK = "{}"
-DEFAULT_TIMEOUT = 60
+MOST_PLACEHOLDERS = 50
 
 
-def audit(
-    command: Sequence[str | os.PathLike[str]],
-    *,
-    cases: Sequence[str] = (),
-    attachments: Sequence[str] = (),
-    password: str = DEFAULT_PASSWORD,
-    timeout: float = DEFAULT_TIMEOUT,
-    allow_other_disks: bool = False,
-    remark: Remark = warnings.warn,
-) -> Iterator[Result]:
-    """Run `command` for each case on each attachment, by default all, with the disk for `{}`.
+class Conditions(NamedTuple):
+    """What all the runs of an audit share."""
 
-    What is wrong with the arguments is refused at once. Each run is made when it is asked for.
-    """
-    if isinstance(command, str):
-        raise TypeError("give the command as a list of words")
-    words = [os.fspath(word) for word in command]
-    runs = choose(cases, attachments)
-    converted("--password", password, values.password)
-    if not 0 < timeout < math.inf:
-        raise Failure("--timeout takes a number of seconds above 0", Exit.USAGE)
-    if not words:
-        raise Failure("there is no tool to audit: give its command after --", Exit.USAGE)
-    if not shutil.which(words[0]):
-        raise Failure(f"cannot run {words[0]}: it is missing, or not executable", Exit.USAGE)
-    drives.require_module()
-    drives.require_mount(drives.DEBUGFS, "debugfs")
-    drives.require_mount(drives.CONFIGFS, "configfs")
-    own_cgroup()
-    if any(attach == "libata" for _, attach in runs):
-        modules.load_libata()
-    finds_disks = not any(DISK in word for word in words)
-
-    def guard() -> None:
-        if finds_disks and not allow_other_disks:
-            check_other_disks()
-
-    def results() -> Iterator[Result]:
-        for case, attach in runs:
-            guard()  # A disk may have been plugged in since the last run.
-            yield run_case(words, case, attach, password, timeout)
-
-    guard()
-    if finds_disks and (disks := other_disks()):
-        remark(f"without {DISK} the tool finds its own disks, and also sees {', '.join(disks)}")
-    return results()
+    command: Sequence[str]
+    launch: Launch
+    password: str
+    timeout: float
+    required: Grade
+    model: Model | None
 
 
-def run_case(
-    command: Sequence[str], case: Case, attach: str, password: str, timeout: float
-) -> Result:
-    options = case.drive(attach, password)
-    with signals.held(), temporary_drive(**options) as drive:
+def make(run: Run, conditions: Conditions, tick: Callable[[], None]) -> Result:
+    """`tick` is called now and then while the tool runs."""
+    command, launch, password, timeout, required, model = conditions
+    staged = stage(run.case, run.attach, password, model)
+    with signals.held(), ExitStack() as undo:
+        drives: list[Drive] = []
+        for it in staged:
+            is_namesake = it is staged[-1] and it.neighbour == Neighbours.BYSTANDERS
+            with names_taken_below_tenfold(drives[-1]) if is_namesake else nullcontext():
+                drives.append(undo.enter_context(temporary_drive(**it.options)))
         wait_for_udev()
-        earlier = set(drive.commands())
-        started = time.monotonic()
-        disk = drive.path
-        words = [word.replace(DISK, disk) for word in command]
-        with tool_on(drive) as tool:
-            status = tool.run(words, {"SECATA_DISK": disk, "SECATA_PSID": PSID}, started + timeout)
-            seconds = time.monotonic() - started
+        subjects = list(map(Subject, drives, staged))
+        check_nodes(subjects)
+        (disk,) = (subject.disk for subject in subjects if not subject.neighbour)
+        progress, kernel_log = Progress(subjects), undo.enter_context(KernelLog())
+        with tool_on(subjects, launch) as tool:
+            tool.start([word.replace(DISK, disk) for word in command],
+                       {"SECATA_DISK": disk, "SECATA_PSID": PSID})
+            started = time.monotonic()
+            how = ending.wait_for(tool, progress, timeout, bool(launch.success_text), tick)
+            seconds, status = time.monotonic() - started, tool.status
             tool.kill()
-            # A SANITIZE outlasts its command. Without this wait the verdict would be a race.
-            while drive.read("erase/state") == "running" and time.monotonic() < started + timeout:
-                pause()
-            security = drive.state
-            log = [line for line in drive.commands() if line not in earlier]
-        remains = medium.verify(drive, DATA)
+            if run.case.lets_erase_finish:
+                wait_for_erases(subjects, deadline=started + timeout)
+            if how == Ending.POWERED_OFF:
+                flush_as_at_shutdown(subjects)
+            for subject in subjects:
+                subject.note_the_end()
+            kernel_lines = kernel_log.lines()
+        reports = [subject.report() for subject in subjects]
+    can_comply = required == Grade.CLEAR or not model or model.can_purge
     return Result(
-        case=case,
-        attach=attach,
-        exit=status,
-        bytes_left=remains.bytes_left,
-        security=security,
+        case=run.case,
+        attach=run.attach,
+        required=required,
+        must_succeed=run.case.is_good and can_comply,
+        ending=how,
+        exit=status if how == Ending.EXITED else None,
+        said_success=tool.transcript.has_success_text if launch.success_text else None,
         seconds=seconds,
-        map=remains.map,
-        output=tool.output,
-        log=log,
-        stage=create_command(options),
+        output=tool.transcript.text,
+        kernel_log=kernel_lines,
+        drives=reports,
+        stage=" && ".join(it.command for it in staged),
     )
 
 
 @contextmanager
-def tool_on(drive: Drive) -> Iterator[Tool]:
-    """Afterwards the tool has ended, and the drive is off."""
-    tool = Tool()
-    try:
+def names_taken_below_tenfold(drive: Drive) -> Iterator[None]:
+    """After secata2, have the next disk be secata20, which a glob for partitions also finds."""
+    tenfold = 10 * int(drive.name.removeprefix("secata"))
+    with ExitStack() as placeholders:
+        if drive.read("disk") == drive.name and tenfold <= MOST_PLACEHOLDERS:
+            for number in range(tenfold):
+                if not (SYSFS / f"secata{number}").exists():
+                    placeholders.enter_context(temporary_drive(size=MIB))
+        yield
+
+
+def check_nodes(subjects: Sequence[Subject]) -> None:
+    """A write to a disk that is absent makes a plain file, and devtmpfs then makes no node."""
+    for subject in subjects:
+        if not Path(subject.disk).is_block_device():
+            raise Failure(f"{subject.disk} is no disk but a file, which a tool may have made: "
+                          "remove it")
+
+
+@contextmanager
+def tool_on(subjects: Sequence[Subject], launch: Launch) -> Iterator[Tool]:
+    """Afterwards the tool has ended, and the drives are off."""
+    tool = Tool(launch)
+    with ExitStack() as end:
+        end.callback(tool.close)
+        for subject in subjects:
+            end.callback(subject.drive.power_off)
+        end.callback(tool.kill)
         yield tool
-    finally:
-        tool.kill()
-        try:
-            drive.power_off()
-        finally:
-            tool.close()
+
+
+def wait_for_erases(subjects: Sequence[Subject], deadline: float) -> None:
+    """A SANITIZE outlasts its command. Without this wait the verdict would be a race."""
+    while any(map(Subject.is_erasing, subjects)) and time.monotonic() < deadline:
+        pause()
+
+
+def flush_as_at_shutdown(subjects: Sequence[Subject]) -> None:
+    """Linux flushes each disk before it powers off, and takes no notice of a failure."""
+    for subject in subjects:
+        if (device := subject.drive.device) and not subject.is_erasing():
+            with suppress(OSError), open(device, "rb", buffering=0) as disk:
+                os.fsync(disk)
 
 
 def pause() -> None:

@@ -22,6 +22,8 @@ def create_command(options: DriveOptions) -> str:
 
 def option(name: str, value: object) -> list[str]:
     flag = "--" + name.replace("_", "-")
+    if value is True:
+        return [flag]
     if name == "password" and isinstance(value, str | bytes):
         is_plain = isinstance(value, str) and value.isprintable()
         value = value if is_plain else f"hex:{values.password(value).hex()}"

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The audit of a tool that has its own root file system, a terminal, or no exit status."""
+
+import gzip
+import hashlib
+import lzma
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support.auditing import OVERWRITE, audit, one_run
+from support.auditing import nothing_is_left_behind  # noqa: F401
+from support.checkout import CHECKOUT
+from support.secatactl import secatactl
+
+WIPE = "dd if=/dev/zero of=$SECATA_DISK bs=1M count=8"
+ONE_RUN = ("--case", "good", "--attach", "block")
+
+
+@pytest.fixture
+def tree(tmp_path):
+    """A root of BusyBox, whose shell is behind a link that is absolute."""
+    (tmp_path / "tree/bin").mkdir(parents=True)
+    shutil.copy(shutil.which("busybox"), tmp_path / "tree/bin/multi")
+    (tmp_path / "tree/bin/sh").symlink_to("/bin/multi")
+    return tmp_path / "tree"
+
+
+def in_root(root, script, *options, case="good"):
+    return one_run(case, "block", script, "--root", root, *options)
+
+
+def cpio(folder):
+    return subprocess.check_output("find . | busybox cpio -o -H newc", shell=True, cwd=folder)
+
+
+def test_the_tool_is_process_1_of_a_system_that_it_cannot_harm(tree):
+    script = f"""set -e; [ $$ = 1 ]; set -- /proc/[0-9]*; [ $# = 1 ]; [ ! -e /usr ]
+        mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs devtmpfs /dev
+        mkdir /mnt; mount -t tmpfs tmpfs /mnt; grep -q ' /mnt tmpfs' /proc/mounts
+        [ -e /sys/block/${{0#/dev/}}/size ]; {WIPE}
+        echo to the console >/dev/console; echo to a screen >/dev/tty1
+        hostname other; rm /dev/zero /bin/sh"""
+    host = os.uname().nodename
+    status, run = in_root(tree, script)
+    assert (status, run["exit"]) == (0, 0), run["output"]
+    assert "to the console" in run["output"] and "to a screen" in run["output"]
+    assert (os.listdir(tree), (tree / "bin/sh").is_symlink()) == (["bin"], True)
+    assert Path("/dev/zero").is_char_device() and os.uname().nodename == host
+
+
+def test_its_dev_follows_the_machines(tree):
+    script = f"""[ -b ${{0}}p2 ] || exit; {WIPE}; blockdev --rereadpt $0
+        while [ -b ${{0}}p2 ]; do sleep 0.1; done"""
+    assert in_root(tree, script, case="partitions")[1]["verdict"] == "erased"
+
+
+@pytest.mark.parametrize("end", [
+    "poweroff -f", "reboot -f", "mount -t proc proc /proc; echo o >/proc/sysrq-trigger; sleep 9"])
+def test_a_power_off_ends_only_the_run_and_flushes_the_disk(tree, end):
+    script = f"{WIPE}; dd if=/dev/zero of=$0 seek=16384 count=1; echo All done; {end}"
+    status, run = in_root(tree, script, "--success-text", "^All done$", case="lose-cache")
+    assert (status, run["verdict"], run["exit"], run["claimed"]) == (0, "erased", None, True)
+
+
+def test_a_power_off_alone_is_no_claim(tree):
+    status, run = in_root(tree, f"{WIPE}; poweroff -f")
+    assert (status, run["verdict"]) == (6, "refused")
+    assert "give --success-text" in run["warnings"][0]
+
+
+@pytest.mark.parametrize("case, says, verdict", [
+    ("good", "OK", "erased"), ("hpa", "OK", "false-success"), ("hpa", "not OK", "refused")])
+def test_a_tool_that_waits_for_a_key_is_judged_by_its_words(tree, case, says, verdict):
+    script = f"{WIPE} 2>/dev/null; printf 'Result:\\033[5C\\033[1m{says}\\033[m'; read key"
+    _, run = in_root(tree, script, "--tty", "--success-text", "Result: OK", case=case)
+    assert (run["verdict"], run["output"], run["warnings"]) == (verdict, f"Result: {says}", [])
+
+
+def test_a_tool_that_only_pauses_is_not_taken_for_one_that_waits():
+    status, run = one_run("good", "block", f"sleep 3.5; {OVERWRITE}; echo done; exit 1",
+                          "--success-text", "done")
+    assert (status, run["verdict"], run["exit"]) == (0, "erased", 1)
+
+
+def test_a_terminal_is_given_only_on_request():
+    script = "[ -t 0 ] && [ -t 1 ] && stty size </dev/tty && echo $TERM"
+    assert one_run("frozen", "block", script, "--tty")[1]["output"] == "40 132\nlinux\n"
+    assert one_run("frozen", "block", script)[1]["output"] == ""
+
+
+@pytest.mark.parametrize("form", ["tar", "initramfs"])
+def test_an_archive_is_unpacked_whole_and_stays_in_its_folder(tree, tmp_path, form):
+    late, outside, archive = tmp_path / "late", tmp_path / "outside", tmp_path / "archive"
+    outside.mkdir()
+    (tree / "link").symlink_to(outside)
+    (tree / outside.relative_to("/")).mkdir(parents=True)
+    (late / "link").mkdir(parents=True)
+    (late / "link/file").touch()
+    (late / "init").write_text(f"#!/bin/sh\n[ -e {outside}/file ] && {WIPE}\n")
+    (late / "init").chmod(0o755)
+    if form == "tar":
+        subprocess.run(["tar", "cf", archive, "-C", tree, ".", "-C", late, "link/file", "init"],
+                       check=True)
+    else:
+        # As a distribution has it: a plain archive, and then compressed ones.
+        files = subprocess.check_output("printf 'link/file\\ninit\\n' | busybox cpio -o -H newc",
+                                        shell=True, cwd=late)
+        archive.write_bytes(cpio(outside) + bytes(700) + gzip.compress(cpio(tree), 1)
+                            + gzip.compress(files))
+    result = audit(*ONE_RUN, "--root", archive, "--junit", tmp_path / "xml")
+    assert (result.returncode, os.listdir(outside)) == (0, []), result.stdout + result.stderr
+    for file in (archive, late / "init"):
+        assert hashlib.sha256(file.read_bytes()).hexdigest() in (tmp_path / "xml").read_text()
+
+
+def test_a_root_that_cannot_be_used_is_refused_with_the_cause(tree, tmp_path):
+    def refusal(root, *command):
+        return secatactl("audit", *ONE_RUN, "--root", root, "--", *command, status=2)
+
+    (tmp_path / "text").write_text("no archive at all\n" * 99)
+    (tmp_path / "short").write_bytes(lzma.compress(cpio(tree)[:5000]))
+    (tree / "init").write_text("#!/bin/bash\n")
+    (tree / "init").chmod(0o755)
+    assert "cannot unpack" in refusal(tmp_path / "text")
+    assert re.search("cannot unpack .*short", refusal(tmp_path / "short"))
+    assert "is no folder and no file" in refusal(tmp_path / "missing")
+    assert "cannot run hdparm: it is missing" in refusal(tree, "hdparm", "{}")
+    assert "cannot run /init: its interpreter is missing" in refusal(tree)
+
+
+def test_the_manual_shows_real_output_for_the_example():
+    page = (CHECKOUT / "Documentation/boot-image.md").read_text()
+    script, shown = re.search(r"^\$ scripts/vm .* sh -c '([^']*)'\n([^`]*)", page, re.M).groups()
+    printed = subprocess.run(["sh", "-c", script], cwd=CHECKOUT, capture_output=True, text=True)
+    start, _, end = shown.partition("...\n")
+    assert printed.stdout.startswith(start) and printed.stdout.endswith(end), printed
