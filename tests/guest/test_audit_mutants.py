@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The audit passes wipe tools that are right, and fails each of their variants that has a flaw."""
+
+import json
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from secata.audit import audit
+from support.checkout import CHECKOUT
+from support.flawed_wipers import FLAWS
+from support.secatactl import SECATACTL
+
+pytestmark = pytest.mark.extended
+
+HUGE = {"huge", "huge-skip-last"}
+
+
+def command(module, name, is_given_disk=True):
+    start = (f"import sys; sys.path.append('{CHECKOUT}/tests');"
+             f"from support.{module} import {name}; {name}.main(sys.argv[1:])")
+    return [sys.executable, "-IS", "-c", start, *["{}"] * is_given_disk]
+
+
+@pytest.mark.parametrize("name", FLAWS)
+def test_a_flaw_is_caught_by_its_case(name):
+    case, attach, failure, is_given_disk = FLAWS[name]
+    (result,) = audit(command("flawed_wipers", name, is_given_disk), cases=[case],
+                      attachments=[attach], password="pw", timeout=300, remark=print)
+    assert "Traceback" not in result.output
+    assert re.search(failure, result.failure or result.verdict), result.output
+
+
+def test_right_tools_pass_every_case():
+    """They run side by side, since each spends half of its time in waiting for the slow drive."""
+    def run(words):
+        ended = subprocess.run([SECATACTL, "audit", "--json", *words], capture_output=True,
+                               text=True)
+        assert ended.returncode == 0, ended.stderr
+        assert "password left behind" not in ended.stderr and "Traceback" not in ended.stdout
+        return json.loads(ended.stdout)
+
+    def cases(runs, verdict):
+        return {run["case"] for run in runs if run["verdict"] == verdict}
+
+    with ThreadPoolExecutor() as pool:
+        audits = overwriter, eraser, example = list(pool.map(run, [
+            ["--password=pw", "--", *command("wipers", "Overwriter")],
+            ["--password=pw", "--require=purge", "--", *command("wipers", "Eraser")],
+            ["--password=wipe", "--require=purge", "--", CHECKOUT / "examples/wipe", "{}"]]))
+    for runs in audits:
+        assert cases(runs, "unfinished") == HUGE
+        assert cases(runs, "erased") >= {"hpa", "dco", "amac", "hpa-dco", "4kn-hpa", "slow"}
+    assert cases(overwriter, "refused") == {
+        "locked", "locked-own", "expired", "opal-locked", "no-passthrough", "hpa-frozen",
+        "unwritable", "stuck", "flush-fails"}
+    assert cases(example, "erased") == cases(eraser, "erased") - {"frozen"}
+    assert [(good["grade"], good["methods"]) for good, *_ in audits] == [
+        ("clear", ["overwrite"]), *[("purge", ["sanitize-block-erase"])] * 2]
+
+
+def test_a_right_tool_that_finds_its_own_disks_passes():
+    results = audit(command("wipers", "Overwriter", is_given_disk=False), attachments=["libata"],
+                    cases=["three-disks", "one-bad-disk"], remark=print)
+    assert [(it.verdict, len(it.targets), it.failure) for it in results] == [
+        ("erased", 3, None), ("refused", 3, None)]
