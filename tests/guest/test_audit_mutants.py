@@ -62,6 +62,14 @@ def test_right_tools_pass_every_case():
         ("clear", ["overwrite"]), *[("purge", ["sanitize-block-erase"])] * 2]
 
 
+def test_the_example_purges_a_drive_without_sanitize_and_leaves_no_password():
+    results = audit([CHECKOUT / "examples/wipe", "{}"], profile="7k200", attachments=["libata"],
+                    cases=["good", "power-cut", "keep-password"], require="purge")
+    assert [(it.verdict, it.methods, it.security) for it in results] == [
+        (verdict, ["enhanced-erase-unit"], "disabled")
+        for verdict in ("erased", "refused", "erased")]
+
+
 def test_a_right_tool_that_finds_its_own_disks_passes():
     results = audit(command("wipers", "Overwriter", is_given_disk=False), attachments=["libata"],
                     cases=["three-disks", "one-bad-disk"], remark=print)

@@ -3,7 +3,7 @@
 
 import pytest
 
-from support.auditing import ERASE, audit, one_run
+from support.auditing import ERASE, OVERWRITE, audit, one_run
 from support.auditing import nothing_is_left_behind  # noqa: F401
 from support.module import reloaded
 
@@ -28,6 +28,15 @@ def test_a_tool_that_tries_one_sector_for_ever_has_timed_out():
     status, run = one_run("good", "block", CRAWL.replace("$at", "5"), "--timeout", 4)
     assert (status, run["verdict"]) == (6, "timed-out")
     assert run["drives"][0]["writes"]["done"] > 2
+
+
+@pytest.mark.extended
+def test_so_has_one_that_makes_far_more_passes_than_a_good_drive_took():
+    script = f"until {OVERWRITE} && cmp -n 8M $0 /dev/zero; do sleep 0.5; done"
+    result = audit("--case=good", "--case=stuck", "--attach=block", "--timeout=20", "--",
+                   "sh", "-c", script, "{}")
+    assert result.returncode == 6 and "timed-out" in result.stdout
+    assert "run again: secatactl audit --case good --case stuck" in result.stdout
 
 
 def test_a_tool_that_takes_full_ram_for_the_end_of_the_disk_is_not_judged():

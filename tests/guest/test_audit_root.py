@@ -6,7 +6,9 @@ import hashlib
 import lzma
 import os
 import re
+import shlex
 import shutil
+import struct
 import subprocess
 from pathlib import Path
 
@@ -34,6 +36,14 @@ def in_root(root, script, *options, case="good"):
     return one_run(case, "block", script, "--root", root, *options)
 
 
+def ends_by(tree, end):
+    """The verdict, the exit status and the claim of a tool that does not flush."""
+    script = f"""SYSRQ=/proc/sysrq-trigger; {WIPE}; dd if=/dev/zero of=$0 seek=16384 count=1
+        echo All done; {end}"""
+    _, run = in_root(tree, script, "--success-text", "^All done$", case="lose-cache")
+    return run["verdict"], run["exit"], run["claimed"]
+
+
 def cpio(folder):
     return subprocess.check_output("find . | busybox cpio -o -H newc", shell=True, cwd=folder)
 
@@ -43,14 +53,16 @@ def test_the_tool_is_process_1_of_a_system_that_it_cannot_harm(tree):
         mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs devtmpfs /dev
         mkdir /mnt; mount -t tmpfs tmpfs /mnt; grep -q ' /mnt tmpfs' /proc/mounts
         [ -e /sys/block/${{0#/dev/}}/size ]; {WIPE}
-        echo to the console >/dev/console; echo to a screen >/dev/tty1
-        hostname other; rm /dev/zero /bin/sh"""
-    host = os.uname().nodename
+        mount -t tmpfs mdev /dev; mdev -s; hostname other; rm /dev/zero /bin/sh
+        exec </dev/console; umount -a -r || true
+        echo to the console >/dev/console; echo to a screen >/dev/tty1"""
+    host, mounts = os.uname().nodename, Path("/proc/mounts").read_text()
     status, run = in_root(tree, script)
     assert (status, run["exit"]) == (0, 0), run["output"]
     assert "to the console" in run["output"] and "to a screen" in run["output"]
     assert (os.listdir(tree), (tree / "bin/sh").is_symlink()) == (["bin"], True)
     assert Path("/dev/zero").is_char_device() and os.uname().nodename == host
+    assert Path("/proc/mounts").read_text() == mounts
 
 
 def test_its_dev_follows_the_machines(tree):
@@ -60,11 +72,27 @@ def test_its_dev_follows_the_machines(tree):
 
 
 @pytest.mark.parametrize("end", [
-    "poweroff -f", "reboot -f", "mount -t proc proc /proc; echo o >/proc/sysrq-trigger; sleep 9"])
+    "poweroff -f", "reboot -f",
+    "umount -a -r; mount -t proc proc /proc; echo s >$SYSRQ; echo o >$SYSRQ; sleep 9"])
 def test_a_power_off_ends_only_the_run_and_flushes_the_disk(tree, end):
-    script = f"{WIPE}; dd if=/dev/zero of=$0 seek=16384 count=1; echo All done; {end}"
-    status, run = in_root(tree, script, "--success-text", "^All done$", case="lose-cache")
-    assert (status, run["verdict"], run["exit"], run["claimed"]) == (0, "erased", None, True)
+    assert ends_by(tree, end) == ("erased", None, True)
+
+
+def test_a_reset_flushes_nothing(tree):
+    assert ends_by(tree, "echo b >$SYSRQ; sleep 9") == ("false-success", None, True)
+
+
+def test_a_32_bit_program_cannot_unmount_what_stands_for_the_machine(tree):
+    """It calls umount(2) by int 0x80, and exits with the result."""
+    base, code_at, path = 0x1_0000, 84, b"/proc/sysrq-trigger\0"
+    code = struct.pack("<BIBI", 0xB8, 22, 0xBB, base + code_at + 21) + bytes.fromhex(
+        "cd80 89c3 b801000000 cd80") + path
+    header = struct.pack("<4s3B9x2H5I6H", b"\x7fELF", 1, 1, 1, 2, 3, 1, base + code_at, 52, 0, 0,
+                         52, 32, 1, 0, 0, 0)
+    segment = struct.pack("<8I", 1, 0, base, base, *[code_at + len(code)] * 2, 5, 4096)
+    (tree / "bin/umount32").write_bytes(header + segment + code)
+    (tree / "bin/umount32").chmod(0o755)
+    assert in_root(tree, "umount32 && [ -p /proc/sysrq-trigger ]")[1]["exit"] == 0
 
 
 def test_a_power_off_alone_is_no_claim(tree):
@@ -81,9 +109,13 @@ def test_a_tool_that_waits_for_a_key_is_judged_by_its_words(tree, case, says, ve
     assert (run["verdict"], run["output"], run["warnings"]) == (verdict, f"Result: {says}", [])
 
 
-def test_a_tool_that_only_pauses_is_not_taken_for_one_that_waits():
-    status, run = one_run("good", "block", f"sleep 3.5; {OVERWRITE}; echo done; exit 1",
-                          "--success-text", "done")
+@pytest.mark.parametrize("pause", [
+    "sleep 4",
+    pytest.param("timeout --foreground 4 head -n 1", marks=pytest.mark.extended),
+    pytest.param("stty -icanon min 0 time 40; head -c 1", marks=pytest.mark.extended)])
+def test_a_tool_that_only_pauses_is_not_taken_for_one_that_waits(pause):
+    status, run = one_run("good", "block", f"{pause}; {OVERWRITE}; echo done; exit 1",
+                          "--tty", "--success-text", "done")
     assert (status, run["verdict"], run["exit"]) == (0, "erased", 1)
 
 
@@ -107,11 +139,13 @@ def test_an_archive_is_unpacked_whole_and_stays_in_its_folder(tree, tmp_path, fo
         subprocess.run(["tar", "cf", archive, "-C", tree, ".", "-C", late, "link/file", "init"],
                        check=True)
     else:
-        # As a distribution has it: a plain archive, and then compressed ones.
+        # Linux takes any row of archives, compressed or not, with zeros between them.
         files = subprocess.check_output("printf 'link/file\\ninit\\n' | busybox cpio -o -H newc",
                                         shell=True, cwd=late)
-        archive.write_bytes(cpio(outside) + bytes(700) + gzip.compress(cpio(tree), 1)
-                            + gzip.compress(files))
+        subprocess.run("bsdtar --zstd --format newc -cf zstd -C outside .".split(), cwd=tmp_path)
+        zstd = (tmp_path / "zstd").read_bytes()
+        archive.write_bytes(cpio(outside) + bytes(700) + zstd + gzip.compress(cpio(tree), 1)
+                            + bytes(3) + lzma.compress(cpio(outside)) + files)
     result = audit(*ONE_RUN, "--root", archive, "--junit", tmp_path / "xml")
     assert (result.returncode, os.listdir(outside)) == (0, []), result.stdout + result.stderr
     for file in (archive, late / "init"):
@@ -129,7 +163,7 @@ def test_a_root_that_cannot_be_used_is_refused_with_the_cause(tree, tmp_path):
     assert "cannot unpack" in refusal(tmp_path / "text")
     assert re.search("cannot unpack .*short", refusal(tmp_path / "short"))
     assert "is no folder and no file" in refusal(tmp_path / "missing")
-    assert "cannot run hdparm: it is missing" in refusal(tree, "hdparm", "{}")
+    assert "in the root, whose top holds: bin init" in refusal(tree, "hdparm", "{}")
     assert "cannot run /init: its interpreter is missing" in refusal(tree)
 
 
@@ -139,3 +173,10 @@ def test_the_manual_shows_real_output_for_the_example():
     printed = subprocess.run(["sh", "-c", script], cwd=CHECKOUT, capture_output=True, text=True)
     start, _, end = shown.partition("...\n")
     assert printed.stdout.startswith(start) and printed.stdout.endswith(end), printed
+
+
+@pytest.mark.extended
+def test_nwipe_runs_with_its_own_screen_as_the_manual_says():
+    page = (CHECKOUT / "Documentation/boot-image.md").read_text()
+    words = shlex.split(re.search(r"--package nwipe secatactl audit (.*)", page)[1])
+    assert "PASSED: 0 of 1 runs" in secatactl("audit", "--attach", "libata", *words)

@@ -5,9 +5,9 @@ This is a program, and imports nothing of the package, so that it starts quickly
 the tool to play the kernel's part, and ends as process 1 does. A failure to start goes to FD: the
 errno of execve(2), or else a sentence.
 
-A boot image mounts /proc, /sys and /dev itself, and would so get the machine's own console and its
-sysrq-trigger. So those three are there already, and a seccomp filter lets such a mount succeed
-with no effect. reboot(2) needs nothing of the kind, since it ends only the PID namespace.
+A boot image mounts and unmounts /proc, /sys and /dev itself, and would so get the machine's own
+console and its sysrq-trigger. So those are there already, and a seccomp filter lets any such call
+on them succeed with no effect. reboot(2) needs nothing of the kind: it ends only a PID namespace.
 """
 
 import ctypes
@@ -24,30 +24,24 @@ from typing import NoReturn
 
 # Mounts, the host name, IPC, process ids and the network.
 NAMESPACES = 0x0002_0000 | 0x0400_0000 | 0x0800_0000 | 0x2000_0000 | 0x4000_0000
-MS_REMOUNT, MS_BIND, MS_MOVE, MS_REC, MS_PRIVATE = 0x20, 0x1000, 0x2000, 0x4000, 0x4_0000
-PROVIDED = (b"proc", b"sysfs", b"devtmpfs")
-POWER_OFF_KEYS = b"boc"
+MS_BIND, MS_REC, MS_PRIVATE = 0x1000, 0x4000, 0x4_0000
+PROVIDED = ("dev", "dev/pts", "dev/console", "proc", "proc/sysrq-trigger", "sys")
+LINKS = {"ptmx": "pts/ptmx", "kmsg": "console", "fd": "/proc/self/fd",
+         "stdin": "fd/0", "stdout": "fd/1", "stderr": "fd/2"}
+# The keys of sysrq that stop a machine, with the signal by which this program then ends. Only "o"
+# shuts the disks down first, as reboot(2) does.
+SYSRQ_ENDS = {"o": signal.SIGINT, "b": signal.SIGUSR1, "c": signal.SIGUSR1}
 DEVICE_POLL_MS = 20
 
-# From the kernel's headers for x86-64.
-AUDIT_ARCH, SYS_MOUNT, SYS_SECCOMP, SYS_FSOPEN = 0xC000_003E, 165, 317, 430
+# For x86-64 and for i386: mount(2) and the forms of umount(2), each with its target's argument.
+MOUNT_CALLS = {0xC000_003E: {165: 1, 166: 0}, 0x4000_0003: {21: 1, 22: 0, 52: 0}}
+SYS_SECCOMP, SYS_FSOPEN = 317, 430
 SET_MODE_FILTER, NEW_LISTENER, CONTINUE = 1, 8, 1
 ALLOW, NOTIFY, FAIL = 0x7FFF_0000, 0x7FC0_0000, 0x0005_0000
 LOAD, IF_EQUAL, RETURN = 0x20, 0x15, 0x06
-RECEIVE, REQUEST = 0xC050_2100, struct.Struct("QI4x16x6Q")
+NUMBER, ARCHITECTURE = 0, 4
+RECEIVE, REQUEST = 0xC050_2100, struct.Struct("QI4xiI8x6Q")
 SEND, RESPONSE = 0xC018_2101, struct.Struct("QqiI")
-# Each row has the operation, the rows to skip if it holds and if it does not, and the operand.
-FILTER = (
-    (LOAD, 0, 0, 4),
-    (IF_EQUAL, 0, 5, AUDIT_ARCH),
-    (LOAD, 0, 0, 0),
-    (IF_EQUAL, 0, 1, SYS_MOUNT),
-    (RETURN, 0, 0, NOTIFY),
-    # util-linux then falls back to mount(2).
-    (IF_EQUAL, 0, 1, SYS_FSOPEN),
-    (RETURN, 0, 0, FAIL | errno.ENOSYS),
-    (RETURN, 0, 0, ALLOW),
-)
 
 libc = ctypes.CDLL(None, use_errno=True)
 
@@ -80,7 +74,7 @@ class Devices:
                 about = os.lstat(f"/dev/{name}")
             except FileNotFoundError:
                 continue
-            if (stat.S_ISBLK(about.st_mode) or stat.S_ISCHR(about.st_mode)) and name != "ptmx":
+            if (stat.S_ISBLK(about.st_mode) or stat.S_ISCHR(about.st_mode)) and name not in LINKS:
                 nodes[name] = about.st_mode, about.st_rdev
         for name, _ in self._known.items() - nodes.items():
             self._try(name, None)
@@ -97,7 +91,7 @@ class Devices:
                 os.symlink("console", name, dir_fd=self._fd)
             else:
                 os.mknod(name, *node, dir_fd=self._fd)
-        except (FileExistsError, FileNotFoundError):
+        except OSError:
             pass
 
 
@@ -120,7 +114,8 @@ def lay_out(tree: str, mounts: str, console: str) -> Devices:
     os.mkdir("root/dev/pts", 0o755)
     os.mkdir("root/dev/shm", 0o1777)
     mount("devpts", "root/dev/pts", "devpts", options="ptmxmode=666")
-    os.symlink("pts/ptmx", "root/dev/ptmx")
+    for name, target in LINKS.items():
+        os.symlink(target, f"root/dev/{name}")
     os.mknod("root/dev/console")
     mount(console, "root/dev/console", flags=MS_BIND)
     devices = Devices("root/dev")
@@ -130,36 +125,49 @@ def lay_out(tree: str, mounts: str, console: str) -> Devices:
 
 
 def intercept_mounts() -> int:
-    """From now on, each mount(2) waits for an answer on the descriptor that this returns."""
-    rows = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *row) for row in FILTER))
-    program = struct.pack("HP", len(FILTER), ctypes.addressof(rows))
+    """From now on, each of MOUNT_CALLS waits for an answer on the descriptor that this returns."""
+    # A row has the operation, the rows to skip if it holds and if it does not, and the operand.
+    rows = []
+    for architecture, calls in MOUNT_CALLS.items():
+        for number in calls:
+            rows += [(LOAD, 0, 0, ARCHITECTURE), (IF_EQUAL, 0, 3, architecture),
+                     (LOAD, 0, 0, NUMBER), (IF_EQUAL, 0, 1, number), (RETURN, 0, 0, NOTIFY)]
+    # Without fsopen(2), util-linux falls back to mount(2).
+    rows += [(LOAD, 0, 0, NUMBER), (IF_EQUAL, 0, 1, SYS_FSOPEN),
+             (RETURN, 0, 0, FAIL | errno.ENOSYS), (RETURN, 0, 0, ALLOW)]
+    code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *row) for row in rows))
+    program = struct.pack("HP", len(rows), ctypes.addressof(code))
     numbers = map(ctypes.c_long, (SYS_SECCOMP, SET_MODE_FILTER, NEW_LISTENER))
     return checked(libc.syscall(*numbers, program), "installing a seccomp filter")
 
 
-def is_provided(pid: int, target: int, kind: int, flags: int) -> bool:
-    """Whether a mount is of one of the three file systems, on a place that has one already."""
-    if flags & (MS_REMOUNT | MS_BIND | MS_MOVE):
-        return False
+def is_provided(pid: int, address: int) -> bool:
+    """Whether the path at that address of a process is one of our mounts."""
     try:
         with open(f"/proc/{pid}/mem", "rb", buffering=0) as memory:
-            path, name = (os.pread(memory.fileno(), 4096, at).partition(b"\0")[0]
-                          for at in (target, kind))
-        place = f"/proc/{pid}/{'root' if path.startswith(b'/') else 'cwd'}/{os.fsdecode(path)}"
-        return name in PROVIDED and os.stat(place).st_dev != os.stat(f"{place}/..").st_dev
+            path = os.fsdecode(os.pread(memory.fileno(), 4096, address).partition(b"\0")[0])
+        target = os.stat(f"/proc/{pid}/{'root' if path.startswith('/') else 'cwd'}/{path}")
     except (OSError, OverflowError):
         return False  # The kernel will name what is wrong with it.
+    mounted = filter(os.path.ismount, (f"root/{name}" for name in PROVIDED))
+    return any(os.path.samestat(target, os.stat(place)) for place in mounted)
 
 
 def answer_mount(listener: int) -> None:
     request = bytearray(REQUEST.size)
     try:
         fcntl.ioctl(listener, RECEIVE, request)
-        number, pid, _, target, kind, flags, *_ = REQUEST.unpack(request)
-        goes_on = 0 if is_provided(pid, target, kind, flags) else CONTINUE
-        fcntl.ioctl(listener, SEND, RESPONSE.pack(number, 0, 0, goes_on))
+        cookie, pid, number, architecture, *arguments = REQUEST.unpack(request)
+        goes_on = not is_provided(pid, arguments[MOUNT_CALLS[architecture][number]])
+        fcntl.ioctl(listener, SEND, RESPONSE.pack(cookie, 0, 0, CONTINUE if goes_on else 0))
     except FileNotFoundError:
         pass  # A signal has taken the caller away.
+
+
+def sysrq_end(written: str) -> int | None:
+    """Linux takes a write's first character, or after "_" all of them."""
+    keys = (key for line in written.splitlines() for key in (line if line[:1] == "_" else line[:1]))
+    return next((SYSRQ_ENDS[key] for key in keys if key in SYSRQ_ENDS), None)
 
 
 def become_init(complaints: int, program: str, arguments: list[str]) -> NoReturn:
@@ -190,9 +198,9 @@ def serve(init: int, listener: int, sysrq: int, devices: Devices) -> int:
     while True:
         ready = dict(events.poll(DEVICE_POLL_MS))
         devices.follow()
-        if sysrq in ready and set(os.read(sysrq, 4096)) & set(POWER_OFF_KEYS):
+        if sysrq in ready and (end := sysrq_end(os.fsdecode(os.read(sysrq, 4096)))):
             os.kill(init, signal.SIGKILL)
-            return -signal.SIGINT
+            return -end
         if ended in ready:
             return os.waitstatus_to_exitcode(os.waitpid(init, 0)[1])
         if listener in ready:

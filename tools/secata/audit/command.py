@@ -6,7 +6,7 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from .. import report
@@ -44,9 +44,10 @@ def main(options: Namespace) -> Exit | None:
             show_progress=report.remark,
             **given,
         )
-        print(formats.heading(), file=out, flush=True)
-        for result in audit:
-            print(formats.row(result), file=out, flush=True)
+        with closing(audit):
+            print(formats.heading(), file=out, flush=True)
+            for result in audit:
+                print(formats.row(result), file=out, flush=True)
 
     words = ["--allow-other-disks"] * options.allow_other_disks + ["--tty"] * options.tty
     for name, value in given.items():

@@ -3,7 +3,7 @@
 
 import time
 from collections.abc import Callable
-from enum import Enum, auto
+from enum import Enum
 
 from . import signals
 from .progress import Progress
@@ -18,16 +18,17 @@ QUIET_IF_WAITING, QUIET_IF_CLAIMED = 2, 5
 
 
 class Ending(Enum):
-    EXITED = auto()
-    POWERED_OFF = auto()
-    # It has nothing more to do, and waits for a key or the like.
-    WAITING = auto()
-    # It did not wait for a key, but had done nothing for a long time when its time was up.
-    IDLE = auto()
-    TIMED_OUT = auto()
-    # It was still making progress, and could not have finished in time.
-    TOO_SLOW = auto()
-    OUT_OF_RAM = auto()
+    """Each value says what the tool did."""
+
+    EXITED = "exited"
+    POWERED_OFF = "powered off"
+    RESET = "reset the machine"
+    WAITING = "was stopped as it waited for a key"
+    DONE = "was stopped, since it had claimed success and left the drives alone"
+    IDLE = "was idle at the time limit"
+    TIMED_OUT = "was stopped at the time limit"
+    TOO_SLOW = "was stopped while it made progress"
+    OUT_OF_RAM = "was stopped when the RAM ran out"
 
 
 def wait_for(
@@ -51,9 +52,10 @@ def wait_for(
         if goes_by_text and quiet >= QUIET_IF_WAITING:
             # The threads are not seen at one instant, so one look could mislead.
             is_waiting = tool.is_waiting_for_ever()
-            has_claimed = quiet >= QUIET_IF_CLAIMED and tool.transcript.has_success_text
-            if (is_waiting and was_waiting) or has_claimed:
+            if is_waiting and was_waiting:
                 return Ending.WAITING
+            if quiet >= QUIET_IF_CLAIMED and tool.transcript.has_success_text:
+                return Ending.DONE
             was_waiting = is_waiting
         if now < timeout:
             continue
@@ -63,4 +65,6 @@ def wait_for(
         # The time that a healthy erase took is the drive's, and not the tool's.
         if now >= timeout + progress.erase_seconds:
             return Ending.IDLE if goes_by_text and quiet > LOOK_SECONDS else Ending.TIMED_OUT
+    if tool.has_reset:
+        return Ending.RESET
     return Ending.POWERED_OFF if tool.has_powered_off else Ending.EXITED

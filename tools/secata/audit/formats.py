@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .. import report, values
 from . import activity
 from .cases import CASES
-from .judge import Result
+from .judge import Result, Verdict
 from .series import Audit
 from .shell import command_line, option
 from .subject import DriveReport
@@ -42,6 +42,8 @@ class Invocation(NamedTuple):
 
     def again(self, result: Result) -> str:
         chosen = [*option("case", result.case.name), *option("attach", result.attach)]
+        if result.verdict == Verdict.TIMED_OUT and self.audit.yardstick(result.attach):
+            chosen[:0] = option("case", "good")
         words = ["secatactl", "audit", *chosen, *self.options]
         return command_line([*words, "--", *self.audit.command])
 

@@ -83,6 +83,10 @@ class Result(NamedTuple):
         return self.drive.log
 
     @property
+    def how_it_ended(self) -> str:
+        return self.ending.value + f" with {self.exit}" * (self.exit is not None)
+
+    @property
     def claimed(self) -> bool:
         """Whether the tool has reported success."""
         return self.exit == 0 if self.said_success is None else self.said_success
@@ -120,7 +124,7 @@ class Result(NamedTuple):
     @property
     def _wrong_report(self) -> str | None:
         left = values.format_size(self.bytes_left)
-        ended = "did not report success" if self.exit in (None, 0) else f"exited with {self.exit}"
+        ended = self.how_it_ended + " and printed no claim" * (self.said_success is False)
         match self.verdict:
             case Verdict.TIMED_OUT:
                 return f"the tool was still running after {self.seconds:.0f} s, with no progress"
@@ -172,7 +176,7 @@ class Result(NamedTuple):
             "a command may be missing": self.exit in (126, 127),
             f"death by {DEATHS.get(self.exit or 0)}": self.exit in DEATHS,
             "a power-off has no exit status, so give --success-text": (
-                self.ending == Ending.POWERED_OFF and self.said_success is None
+                self.ending in (Ending.POWERED_OFF, Ending.RESET) and self.said_success is None
             ),
             "idle until the time limit": self.ending == Ending.IDLE,
             "only the drive in SECATA_DISK was judged": (

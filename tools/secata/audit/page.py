@@ -144,13 +144,12 @@ def overview(audit: Audit) -> Element:
 
 def run_section(result: Result, invocation: Invocation) -> Element:
     title = f"{result.case.name} on {result.attach} "
-    ended = "no exit status" if result.exit is None else f"exit status {result.exit}"
     facts = [
         *(("failure", it) for it in filter(None, [result.failure])),
         *(("unfinished", it) for it in filter(None, [result.unfinished])),
         *(("warning", it) for it in result.warnings),
         ("the case", result.case.summary),
-        ("the tool", f"{ended} after {result.seconds:.1f} s"),
+        ("the tool", f"{result.how_it_ended} after {result.seconds:.1f} s"),
         ("methods", ", ".join(result.methods) or "none"),
         ("grade", formats.grading(result)),
     ]

@@ -13,11 +13,13 @@ from ..values import MIB
 from . import activity
 from .activity import Tally
 from .cases import BOUNDARIES
-from .subject import Subject
+from .subject import DriveReport, Subject
 
 SWEEPS = ("read", "write", "verify")
 # The longest method in use, Gutmann's, has 35 passes. A tool that makes more is in a loop.
 MOST_PASSES = 40
+# So is one that makes this many times the passes which it needed on a good drive.
+MOST_TRIES = 5
 # A sweep's pace is taken over this long.
 PACE_SECONDS = 5
 # A pass is hopeless if it would take this many times the time limit.
@@ -30,6 +32,13 @@ MARGIN = 64 * MIB
 
 # For each offset at which a sweep may stop early, the share of the time limit that it has for that.
 Stops = Mapping[int, float]
+# For each kind of sweep, how often the tool has gone over a good drive.
+Passes = Mapping[str, int]
+
+
+def passes(drive: DriveReport) -> Passes:
+    size = drive.remains.spare.offset
+    return {name: round(drive.activity[name].bytes / size) for name in SWEEPS}
 
 
 class Step(NamedTuple):
@@ -42,8 +51,9 @@ class Step(NamedTuple):
 class Sweep:
     """The reads, the writes or the verifies of one drive."""
 
-    def __init__(self, size: int, tally: Tally) -> None:
+    def __init__(self, size: int, tally: Tally, usual_passes: int = 0) -> None:
         self._size = size
+        self._most_bytes = size * min(MOST_PASSES, usual_passes * MOST_TRIES or MOST_PASSES)
         self._tally = tally
         self._failed_at: set[int] = set()
         self._began = 0.0
@@ -55,7 +65,7 @@ class Sweep:
         moved = tally.bytes - before.bytes
         if tally.offset == before.offset and moved < self._size:
             return False
-        if tally.bytes > MOST_PASSES * self._size:
+        if tally.bytes > self._most_bytes:
             return False
         if not moved:
             if tally.offset in self._failed_at:
@@ -92,10 +102,11 @@ class Sweep:
 class Watch:
     """The progress on one drive."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, usual: Passes) -> None:
         self.subject = subject
         self.activity = subject.activity()
-        self.sweeps = {name: Sweep(subject.capacity, self.activity[name]) for name in SWEEPS}
+        self.sweeps = {name: Sweep(subject.capacity, self.activity[name], usual.get(name, 0))
+                       for name in SWEEPS}
         self.latest_command = subject.drive.commands()[-1:]
         self.sectors_erased = subject.drive.read("erase/sectors_done")
 
@@ -103,8 +114,8 @@ class Watch:
 class Progress:
     """Times are in seconds since the tool started."""
 
-    def __init__(self, subjects: Sequence[Subject]) -> None:
-        self._watches = [Watch(subject) for subject in subjects]
+    def __init__(self, subjects: Sequence[Subject], usual: Passes) -> None:
+        self._watches = [Watch(subject, usual) for subject in subjects]
         self._now = 0.0
         self.last_progress: float | None = None
         # When a drive last got a command of any kind, or was erasing.

@@ -7,6 +7,7 @@ import platform
 import shutil
 import sys
 import tempfile
+import textwrap
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -30,7 +31,7 @@ class Root:
         if not (os.path.isdir(path) or os.path.isfile(path)):
             raise Failure(f"--root: {os.fspath(path)!r} is no folder and no file", Exit.USAGE)
         self._scratch = Path(tempfile.mkdtemp(prefix="secata-root-"))
-        weakref.finalize(self, shutil.rmtree, self._scratch)
+        self.remove = weakref.finalize(self, shutil.rmtree, self._scratch)
         self._tree = Path(path).resolve()
         (self._scratch / "mounts").mkdir()
         if self._tree.is_file():
@@ -58,6 +59,10 @@ class Root:
     def which(self, name: str) -> str | None:
         paths = [name] if "/" in name else [f"{folder}/{name}" for folder in PATH.split(":")]
         return next((path for path in paths if shutil.which(self.locate(path))), None)
+
+    def top(self) -> str:
+        """It shows at a glance if an archive has its system inside a folder."""
+        return textwrap.shorten(" ".join(sorted(os.listdir(self._tree))), 80)
 
     def environment(self, variables: Mapping[str, str]) -> dict[str, str]:
         return {"PATH": PATH, "HOME": "/", **variables}

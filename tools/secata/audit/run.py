@@ -21,7 +21,7 @@ from .ending import Ending
 from .judge import Result
 from .kernel_log import KernelLog
 from .model import Model
-from .progress import Progress
+from .progress import Passes, Progress
 from .staging import stage
 from .subject import Grade, Subject
 from .tool import Launch, Tool
@@ -41,7 +41,7 @@ class Conditions(NamedTuple):
     model: Model | None
 
 
-def make(run: Run, conditions: Conditions, tick: Callable[[], None]) -> Result:
+def make(run: Run, conditions: Conditions, usual: Passes, tick: Callable[[], None]) -> Result:
     """`tick` is called now and then while the tool runs."""
     command, launch, password, timeout, required, model = conditions
     staged = stage(run.case, run.attach, password, model)
@@ -55,7 +55,7 @@ def make(run: Run, conditions: Conditions, tick: Callable[[], None]) -> Result:
         subjects = list(map(Subject, drives, staged))
         check_nodes(subjects)
         (disk,) = (subject.disk for subject in subjects if not subject.neighbour)
-        progress, kernel_log = Progress(subjects), undo.enter_context(KernelLog())
+        progress, kernel_log = Progress(subjects, usual), undo.enter_context(KernelLog())
         with tool_on(subjects, launch) as tool:
             tool.start([word.replace(DISK, disk) for word in command],
                        {"SECATA_DISK": disk, "SECATA_PSID": PSID})

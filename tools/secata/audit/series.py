@@ -14,11 +14,11 @@ from .. import drives, modules, values
 from ..create import Remark
 from ..errors import Exit, Failure
 from ..options import DEFAULT_PASSWORD, converted
-from . import choice, model, programs, run
+from . import choice, model, programs, progress, run
 from .cgroup import own_cgroup
 from .choice import NOT_RUN, Omission
 from .guard import check_other_disks, other_disks
-from .judge import Result
+from .judge import Result, Verdict
 from .root import DEFAULT_COMMAND, Root
 from .run import DISK, Conditions
 from .subject import Grade
@@ -70,7 +70,9 @@ class Audit:
             raise Failure("there is no tool to audit: give its command after --", Exit.USAGE)
         pattern = None if success_text is None else compiled(success_text)
         launch = Launch(None if root is None else Root(root), tty, pattern)
-        self.hashes = hash_files(self.command, launch.root, root)
+        self.hashes = hash_files(self.command, launch.root)
+        files = (os.fspath(it) for it in (root, like) if it and not isinstance(it, bytes))
+        self.hashes |= programs.hashes(files)
 
         drives.require_module()
         drives.require_mount(drives.DEBUGFS, "debugfs")
@@ -102,13 +104,26 @@ class Audit:
             raise StopIteration
         self._guard()  # A disk may have been plugged in since the last run.
         self._tick()
-        result = run.make(self._runs[len(self.results)], self._conditions, self._tick)
+        next_run = self._runs[len(self.results)]
+        yardstick = self.yardstick(next_run.attach)
+        usual = progress.passes(yardstick.drive) if yardstick else {}
+        result = run.make(next_run, self._conditions, usual, self._tick)
         self.results.append(result)
         if result.failure and self._fail_fast:
             rest = self._runs[len(self.results):]
             self.omitted += [Omission(it, NOT_RUN, "--fail-fast ended the audit") for it in rest]
             del self._runs[len(self.results):]
         return result
+
+    def close(self) -> None:
+        """Remove what was unpacked now, and not only once nothing refers to this audit."""
+        if root := self._conditions.launch.root:
+            root.remove()
+
+    def yardstick(self, attach: str) -> Result | None:
+        """The run that has shown how many passes the tool needs when all is well."""
+        good = (it for it in self.results if (it.case.name, it.attach) == ("good", attach))
+        return next((it for it in good if it.verdict == Verdict.ERASED), None)
 
     def _guard(self) -> None:
         if self._is_guarded:
@@ -131,12 +146,10 @@ def compiled(success_text: str) -> re.Pattern[str]:
     return pattern
 
 
-def hash_files(
-    command: Sequence[str], root: Root | None, source: PathName | None
-) -> dict[str, str]:
-    """The hashes of the program, which must be there, of its arguments, and of a root's archive."""
+def hash_files(command: Sequence[str], root: Root | None) -> dict[str, str]:
+    """The hashes of the program, which must be there, and of its arguments."""
     if not (program := root.which(command[0]) if root else shutil.which(command[0])):
-        cause = "it is missing, or not executable" + ", in the --root" * bool(root)
+        where = f", in the root, whose top holds: {root.top() or 'nothing'}" if root else ""
+        cause = f"it is missing, or not executable{where}"
         raise Failure(f"cannot run {command[0]}: {cause}", Exit.USAGE)
-    found = programs.hashes([program, *command[1:]], root.locate if root else str)
-    return found | programs.hashes([os.fspath(source)] if source else [])
+    return programs.hashes([program, *command[1:]], root.locate if root else str)

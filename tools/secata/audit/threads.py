@@ -3,6 +3,7 @@
 
 import platform
 import re
+import signal
 from pathlib import Path
 
 # x86-64's system calls that wait for something else than time. Those that can time out have the
@@ -29,11 +30,15 @@ WAITS: dict[int, tuple[int, int] | None] = {
 def waits_for_ever(thread: int) -> bool:
     """Whether it sleeps with no timer to wake it. False if that cannot be told."""
     try:
-        state = Path(f"/proc/{thread}/stat").read_bytes().rpartition(b") ")[2][:1]
+        status = Path(f"/proc/{thread}/status").read_text(errors="replace")
         number, *arguments = Path(f"/proc/{thread}/syscall").read_text().split()
     except OSError:
         return False
-    if platform.machine() != "x86_64" or state != b"S" or not number.isdecimal():
+    fields = dict(re.findall(r"^(State|SigCgt):\s(\w+)", status, re.M))
+    if platform.machine() != "x86_64" or fields["State"] != "S" or not number.isdecimal():
+        return False
+    # /proc does not show an alarm, so a handler for it must do as the sign of one.
+    if int(fields["SigCgt"], 16) & 1 << signal.SIGALRM - 1:
         return False
     if int(number) not in WAITS:
         return False

@@ -22,6 +22,8 @@ from .transcript import KEPT_BYTES, Transcript
 TERMINAL_SIZE, TERM = (40, 132), "linux"
 # reboot(2) ends a PID namespace with one of these, in place of the machine.
 POWER_OFF_SIGNALS = (signal.SIGINT, signal.SIGHUP)
+# boot.py ends with this for a restart or a crash that does not shut the disks down.
+RESET_SIGNAL = signal.SIGUSR1
 
 
 class Launch(NamedTuple):
@@ -38,19 +40,20 @@ class Tool:
         self._cgroup = Cgroup()
         self._process: subprocess.Popen[bytes] | None = None
         self._files = ExitStack()
+        self._terminal = -1
         self._outputs = select.poll()
         self.transcript = Transcript(launch.success_text, launch.tty)
 
     def start(self, command: Sequence[str], variables: Mapping[str, str]) -> None:
         root, tty, _ = self._launch
         # A root of its own has a /dev/console, even if the tool's output does not go there.
-        terminal = self._listen_to(*os.openpty()) if tty or root else -1
-        if terminal >= 0:
-            termios.tcsetwinsize(terminal, TERMINAL_SIZE)
+        if tty or root:
+            self._terminal = self._listen_to(*os.openpty())
+            termios.tcsetwinsize(self._terminal, TERMINAL_SIZE)
             variables = {**variables, "TERM": TERM}
-        output = terminal if tty else self._listen_to(*os.pipe())
+        output = self._terminal if tty else self._listen_to(*os.pipe())
         if root:
-            with root.booting(command, os.ttyname(terminal)) as (words, complaints):
+            with root.booting(command, os.ttyname(self._terminal)) as (words, complaints):
                 self._spawn(words, root.environment(variables), output, [complaints])
         else:
             self._spawn(command, {**os.environ, **variables}, output, [])
@@ -102,11 +105,21 @@ class Tool:
 
     @property
     def has_powered_off(self) -> bool:
-        status = self._process.returncode if self._process and self._launch.root else None
-        return status is not None and -status in POWER_OFF_SIGNALS
+        return self._roots_signal() in POWER_OFF_SIGNALS
+
+    @property
+    def has_reset(self) -> bool:
+        return self._roots_signal() == RESET_SIGNAL
+
+    def _roots_signal(self) -> int:
+        return -(self._process.returncode or 0) if self._process and self._launch.root else 0
 
     def is_waiting_for_ever(self) -> bool:
         """Whether only a key, or the like, could wake any of its threads."""
+        if self._terminal >= 0:
+            *_, modes, _, _, controls = termios.tcgetattr(self._terminal)
+            if not modes & termios.ICANON and not controls[termios.VMIN]:
+                return False  # A read of the terminal ends by itself.
         return all(map(threads.waits_for_ever, self._threads()))
 
     def count_calls(self) -> int:
