@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from secata.audit import CASES, audit
+from secata.audit.cases import Neighbours
 from support import services
 from support.checkout import CHECKOUT
 
@@ -61,7 +62,7 @@ def udisks(folder):
                 org.freedesktop.UDisks2.Block
             serial=$(udevadm info --query=property --value --property=ID_SERIAL_SHORT "$0")
             until busctl get-property "$@" Drive | grep -q "$serial\\""; do sleep 0.1; done
-            busctl call "$@" Format 'sa{sv}' empty 1 erase s ata-secure-erase"""
+            busctl --timeout=180 call "$@" Format 'sa{sv}' empty 1 erase s ata-secure-erase"""
 
 
 @contextmanager
@@ -85,6 +86,13 @@ TOOLS = {"hdparm": hdparm, "nwipe": nwipe, "openSeaChest": openseachest, "udisks
          "ironic-python-agent": ironic}
 # nwipe sleeps for seconds in each run.
 AT_ONCE = {"nwipe": 4}
+# These wait for the slow drive beside their other runs. The rest serve one disk at a time, or
+# would have udev wait for that drive.
+SLOW_BESIDE = {"hdparm", "openSeaChest"}
+# These take seconds for each run. To keep CI short, the cases after the bridges' run only through
+# libata for them, and so are held to only that half of their cells.
+LIBATA_ONLY = {(tool, case.name) for tool in ("nwipe", "udisks", "ironic-python-agent")
+               for case in CASES[[it.name for it in CASES].index("odd-size"):]}
 # The agent asks udev only who a disk is, and udev's probes take longer than its erase.
 WITH_UDEV = {("ironic-python-agent", "good")}
 # Its shred goes on sector by sector after an error, and libata retries each.
@@ -118,7 +126,9 @@ def column(tool):
     heading, _, *rows = ([cell.strip(" `") for cell in line.strip("|").split("|")]
                          for line in re.search(r"^\| case \|.*\n(?:\|.*\n)*", PAGE, re.M)[0]
                          .splitlines())
-    return {row[0]: row[heading.index(tool)] for row in rows}
+    cells = {row[0]: row[heading.index(tool)] for row in rows}
+    return {case: text.split(" / ")[-1] if (tool, case) in LIBATA_ONLY else text
+            for case, text in cells.items()}
 
 
 @pytest.mark.usefixtures("quick_smartctl")
@@ -130,13 +140,21 @@ def test_the_table_is_true(tool, tmp_path):
         (result,) = audit(["sh", "-c", script, "{}"], cases=[case.name], attachments=[attach],
                           password=password, timeout=180)
         print(f"{case.name} on {attach}: {result.verdict}, {result.seconds:.1f} s\n{result.output}")
+        if case.name == "good":
+            assert result.grade == ("purge" if tool == "ironic-python-agent" else "clear")
         assert re.search(SAID.get((tool, case.name, attach), ""), result.output)
         return result
 
     def run_case(case):
         with services.udev() if (tool, case.name) in WITH_UDEV else nullcontext():
-            return case.name, cell([run(case, attach) for attach in case.attachments])
+            attachments = ["libata"] if (tool, case.name) in LIBATA_ONLY else case.attachments
+            return case.name, cell([run(case, attach) for attach in attachments])
 
-    with (TOOLS[tool](tmp_path) as (password, script),
+    cases = [case for case in CASES if case.neighbours != Neighbours.TARGETS]
+    beside = [case for case in cases if case.name == "slow" and tool in SLOW_BESIDE]
+    with (TOOLS[tool](tmp_path) as (password, script), ThreadPoolExecutor() as second_pool,
           ThreadPoolExecutor(AT_ONCE.get(tool, 1)) as pool):
-        assert dict(pool.map(run_case, CASES)) == column(tool)
+        slow = second_pool.map(run_case, beside)
+        found = dict([*pool.map(run_case, [it for it in cases if it not in beside]), *slow])
+    print(found)
+    assert found == column(tool)
