@@ -3,7 +3,11 @@
 //! Failures of the storage. An errno becomes a [`AbortReason`] only here, and so only through the log.
 
 use super::Drive;
-use crate::{media::Media, model::AbortReason, sys::compat::EDQUOT};
+use crate::{
+    media::Media,
+    model::{AbortReason, LogLine},
+    sys::compat::EDQUOT,
+};
 use core::ops::Range;
 use kernel::{fmt, prelude::*};
 
@@ -39,7 +43,7 @@ impl Drive {
     #[cold]
     pub(super) fn failed_to(&self, action: fmt::Arguments<'_>, error: Error) -> StorageFailure {
         if self.log_limit.allows(&self.name) {
-            let (name, errno) = (&*self.name, -error.to_errno());
+            let (name, action, errno) = (&*self.name, LogLine(action), -error.to_errno());
             match error.name() {
                 Some(symbol) => pr_err!("{name}: cannot {action}: {symbol} (errno {errno})\n"),
                 None => pr_err!("{name}: cannot {action}: errno {errno}\n"),

@@ -46,4 +46,4 @@ pub use features::{
     security::{Credential, Security, SecurityState},
 };
 pub use identity::{DriveConfig, Feature, FeatureChanges, Profile, Spec, SpecError};
-pub use util::{Boxed, Extents, Printable, RangeError, RangeMap, Secret};
+pub use util::{Boxed, Extents, LogLine, Printable, RangeError, RangeMap, Secret};

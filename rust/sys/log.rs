@@ -3,7 +3,7 @@
 //! Errors that carry their cause to the kernel log.
 
 use super::ffi;
-use crate::model::{util::parse::ParseError, FaultError, Printable, SpecError};
+use crate::model::{util::parse::ParseError, FaultError, LogLine, Printable, SpecError};
 use kernel::{bindings, fmt, prelude::*, str::CString, types::Opaque};
 
 /// An errno for the caller, and a sentence for the person who reads the log or `last_error`.
@@ -48,7 +48,7 @@ impl Refusal {
     pub(crate) fn report(&self, subject: fmt::Arguments<'_>) -> Error {
         // SAFETY: The shim's state is static, and `___ratelimit` locks it in any context.
         if unsafe { ffi::secata_may_log() } {
-            pr_err!("{subject}: {}\n", self);
+            pr_err!("{}\n", LogLine(fmt!("{subject}: {}", self)));
         }
         self.error
     }
@@ -124,6 +124,12 @@ impl RateLimit {
 
 /// The kernel's macros take only the kernel's own `Display`.
 impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        core::fmt::Display::fmt(self, f)
+    }
+}
+
+impl fmt::Display for LogLine<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         core::fmt::Display::fmt(self, f)
     }

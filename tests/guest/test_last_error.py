@@ -2,13 +2,14 @@
 """last_error says why a write was refused, and the library repeats it."""
 
 import errno
+import re
 import subprocess
 
 import pytest
 
 import secata
 from secata import attributes
-from support.system import fails, load, store
+from support.system import fails, load, run, store
 
 NO_SECTOR_SIZE = 'sector_size: "520" is not 512 or 4096'
 
@@ -45,6 +46,14 @@ def test_a_long_cause_loses_only_its_middle(describe, part, shown):
     start, end = refused(drive.config / "power", 1, errno.ENOENT).split("...")
     assert start.startswith(f"power: backing_file /no/{shown}")
     assert end.endswith(f"{shown}: the image is missing; make it first, as with truncate(1)")
+
+
+def test_a_long_line_in_the_log_hides_no_later_one_from_dmesg(describe, kernel_log):
+    drive = describe(backing_file=("/no" + f"/{'€' * 9}" * 145).encode())
+    logged = kernel_log.refusal(lambda: drive.configure(power=1), errno.ENOENT)
+    assert re.search(r"backing_file /no/.*\.\.\..*: the image is missing", logged)
+    store("/dev/kmsg", f"after {drive.config.name}\n")
+    assert f"after {drive.config.name}\n" in run("dmesg").stdout
 
 
 def test_it_explains_an_echo_that_is_too_long(describe):

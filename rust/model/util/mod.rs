@@ -6,6 +6,7 @@
 mod boxed;
 mod extents;
 pub mod keyword;
+mod log_line;
 pub mod parse;
 mod printable;
 mod range_map;
@@ -16,6 +17,7 @@ mod zeros;
 
 pub use boxed::Boxed;
 pub use extents::Extents;
+pub use log_line::LogLine;
 pub use printable::Printable;
 pub use range_map::{RangeError, RangeMap};
 pub use secret::Secret;
