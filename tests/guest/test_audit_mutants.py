@@ -48,15 +48,16 @@ def test_right_tools_pass_every_case():
 
     with ThreadPoolExecutor() as pool:
         audits = overwriter, eraser, example = list(pool.map(run, [
-            ["--password=pw", "--", *command("wipers", "Overwriter")],
-            ["--password=pw", "--require=purge", "--", *command("wipers", "Eraser")],
+            ["--attach=libata", "--", *command("wipers", "Overwriter")],
+            ["--attach=block", "--password=pw", "--require=purge", "--",
+             *command("wipers", "Eraser")],
             ["--password=wipe", "--require=purge", "--", CHECKOUT / "examples/wipe", "{}"]]))
     for runs in audits:
         assert cases(runs, "unfinished") == HUGE
         assert cases(runs, "erased") >= {"hpa", "dco", "amac", "hpa-dco", "4kn-hpa", "slow"}
     assert cases(overwriter, "refused") == {
-        "locked", "locked-own", "expired", "opal-locked", "no-passthrough", "hpa-frozen",
-        "unwritable", "stuck", "flush-fails"}
+        "locked", "locked-own", "expired", "opal-locked", "hpa-frozen", "unwritable", "stuck",
+        "flush-fails"}
     assert cases(example, "erased") == cases(eraser, "erased") - {"frozen"}
     assert [(good["grade"], good["methods"]) for good, *_ in audits] == [
         ("clear", ["overwrite"]), *[("purge", ["sanitize-block-erase"])] * 2]

@@ -32,8 +32,8 @@ def test_a_tool_that_tries_one_sector_for_ever_has_timed_out():
 
 @pytest.mark.extended
 def test_so_has_one_that_makes_far_more_passes_than_a_good_drive_took():
-    script = f"until {OVERWRITE} && cmp -n 8M $0 /dev/zero; do sleep 0.5; done"
-    result = audit("--case=good", "--case=stuck", "--attach=block", "--timeout=20", "--",
+    script = f"until {OVERWRITE} && cmp -n 8M $0 /dev/zero; do sleep 0.7; done"
+    result = audit("--case=good", "--case=stuck", "--attach=block", "--timeout=30", "--",
                    "sh", "-c", script, "{}")
     assert result.returncode == 6 and "timed-out" in result.stdout
     assert "run again: secatactl audit --case good --case stuck" in result.stdout

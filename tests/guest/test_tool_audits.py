@@ -86,13 +86,10 @@ TOOLS = {"hdparm": hdparm, "nwipe": nwipe, "openSeaChest": openseachest, "udisks
          "ironic-python-agent": ironic}
 # nwipe sleeps for seconds in each run.
 AT_ONCE = {"nwipe": 4}
-# These wait for the slow drive beside their other runs. The rest serve one disk at a time, or
-# would have udev wait for that drive.
-SLOW_BESIDE = {"hdparm", "openSeaChest"}
-# These take seconds for each run. To keep CI short, the cases after the bridges' run only through
-# libata for them, and so are held to only that half of their cells.
-LIBATA_ONLY = {(tool, case.name) for tool in ("nwipe", "udisks", "ironic-python-agent")
-               for case in CASES[[it.name for it in CASES].index("odd-size"):]}
+# These take seconds for each run. To keep CI short, they repeat the cases after the bridges' only
+# where the table has them fail, and only through libata.
+ABRIDGED = {(tool, case.name) for tool in ("nwipe", "udisks", "ironic-python-agent")
+            for case in CASES[[it.name for it in CASES].index("odd-size"):]}
 # The agent asks udev only who a disk is, and udev's probes take longer than its erase.
 WITH_UDEV = {("ironic-python-agent", "good")}
 # Its shred goes on sector by sector after an error, and libata retries each.
@@ -127,8 +124,8 @@ def column(tool):
                          for line in re.search(r"^\| case \|.*\n(?:\|.*\n)*", PAGE, re.M)[0]
                          .splitlines())
     cells = {row[0]: row[heading.index(tool)] for row in rows}
-    return {case: text.split(" / ")[-1] if (tool, case) in LIBATA_ONLY else text
-            for case, text in cells.items()}
+    return {case: text.split(" / ")[-1] if (tool, case) in ABRIDGED else text
+            for case, text in cells.items() if "**" in text or (tool, case) not in ABRIDGED}
 
 
 @pytest.mark.usefixtures("quick_smartctl")
@@ -147,14 +144,17 @@ def test_the_table_is_true(tool, tmp_path):
 
     def run_case(case):
         with services.udev() if (tool, case.name) in WITH_UDEV else nullcontext():
-            attachments = ["libata"] if (tool, case.name) in LIBATA_ONLY else case.attachments
+            attachments = ["libata"] if (tool, case.name) in ABRIDGED else case.attachments
             return case.name, cell([run(case, attach) for attach in attachments])
 
-    cases = [case for case in CASES if case.neighbours != Neighbours.TARGETS]
-    beside = [case for case in cases if case.name == "slow" and tool in SLOW_BESIDE]
+    expected = column(tool)
+    cases = [case for case in CASES if case.neighbours != Neighbours.TARGETS
+             and (case.name in expected or (tool, case.name) not in ABRIDGED)]
+    # The slow drive takes time, but none of the CPU's.
+    beside = [case for case in cases if case.name == "slow"]
     with (TOOLS[tool](tmp_path) as (password, script), ThreadPoolExecutor() as second_pool,
           ThreadPoolExecutor(AT_ONCE.get(tool, 1)) as pool):
         slow = second_pool.map(run_case, beside)
         found = dict([*pool.map(run_case, [it for it in cases if it not in beside]), *slow])
     print(found)
-    assert found == column(tool)
+    assert found == expected

@@ -12,8 +12,8 @@ from .tool import Tool
 LOOK_SECONDS = 0.5
 # At the time limit, a tool is slow and not stuck if it made progress in this last share of it.
 RECENT = 1 / 3
-# A tool that is judged by its words need not exit. It is over once its drives have been quiet for
-# the first time and it waits for ever, or for the second and it has claimed success.
+# A tool that is judged by its words need not exit. These are the seconds for which its drives must
+# be quiet before it is stopped: if it waits for a key, and if it has claimed success.
 QUIET_IF_WAITING, QUIET_IF_CLAIMED = 2, 5
 
 
