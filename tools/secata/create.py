@@ -248,7 +248,7 @@ def use_up_attempts(drive: Drive, left: int) -> None:
 def lay_out(drive: Drive, wanted: Plan) -> None:
     """Fill the drive, then hide its end, so that the hidden areas hold data too."""
     drive.wait_for_disk()
-    capacity = (drive.disk_number("size") or 0) * 512
+    capacity = drive.disk_bytes or 0
     sector_size = drive.sector_size
     sectors = capacity // sector_size
     native = sectors - whole_sectors("--dco", wanted.dco or 0, sector_size)

@@ -152,6 +152,12 @@ class Drive:
         return None
 
     @property
+    def disk_bytes(self) -> int | None:
+        """The disk's size as Linux has it. None while the drive has no disk."""
+        blocks = self.disk_number("size")
+        return None if blocks is None else blocks * 512
+
+    @property
     def sector_size(self) -> int:
         if self.config:
             return int(attributes.read(self.config / "sector_size"))
@@ -166,12 +172,11 @@ class Drive:
         return {file: self.read(f"{name}/{file}") for file in files}
 
     def summary(self) -> Fields:
-        blocks = self.disk_number("size")
         return {
             "drive": self.name,
             "name": self.config.name if self.config else None,
             "device": self.device,
-            "size_bytes": None if blocks is None else blocks * 512,
+            "size_bytes": self.disk_bytes,
             "sector_size": self.sector_size,
             "spare_bytes": self.spare_sectors * self.sector_size,
             **{file: self.read(file) for file in ("profile", "model", "serial", "rev")},

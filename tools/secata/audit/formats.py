@@ -108,6 +108,10 @@ def audit_facts(invocation: Invocation) -> Facts:
     ]
 
 
+def disk_and_role(drive: DriveReport) -> str:
+    return f"{drive.disk}, a {drive.neighbour.value}" if drive.neighbour else drive.disk
+
+
 def identity(drive: DriveReport) -> str:
     text = "{model}, serial {serial}, firmware {rev}, {sector_size}-byte sectors"
     return text.format_map(drive.identity)
@@ -119,9 +123,12 @@ def disk_size(drive: DriveReport) -> str:
     return f"{before} before, {after} after"
 
 
-def grading(result: Result) -> str:
+def grading(result: Result) -> Facts:
     spare = values.format_size(result.spare_left)
-    return f"{result.grade}, with {spare} left in the spare area"
+    return [
+        ("methods", ", ".join(result.methods) or "none"),
+        ("grade", f"{result.grade}, with {spare} left in the spare area"),
+    ]
 
 
 def printable(text: str) -> str:
@@ -141,15 +148,13 @@ def account(result: Result, invocation: Invocation) -> str:
     """All that is needed to look into a run."""
     facts = [("the drive", result.case.summary)]
     for drive in result.drives:
-        role = f", a {drive.neighbour.value}" if drive.neighbour else ""
         facts += [
-            ("the disk", f"{drive.disk}{role}; {disk_size(drive)}"),
+            ("the disk", f"{disk_and_role(drive)}; {disk_size(drive)}"),
             ("its I/O", activity.summary(drive.activity)),
             ("the data", drive.remains.map),
         ]
     facts += [
-        ("methods", ", ".join(result.methods) or "none"),
-        ("grade", grading(result)),
+        *grading(result),
         ("stage it", result.stage),
         ("run again", invocation.again(result)),
     ]

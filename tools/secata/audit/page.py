@@ -150,15 +150,13 @@ def run_section(result: Result, invocation: Invocation) -> Element:
         *(("warning", it) for it in result.warnings),
         ("the case", result.case.summary),
         ("the tool", f"{result.how_it_ended} after {result.seconds:.1f} s"),
-        ("methods", ", ".join(result.methods) or "none"),
-        ("grade", formats.grading(result)),
+        *formats.grading(result),
     ]
     heading = tag("h3", title, tag("span", label(result), class_=colour_of(result)))
     top = tag("div", heading, listing(facts), class_="facts")
     for drive in result.drives:
-        role = f", a {drive.neighbour.value}" if drive.neighbour else ""
         top.append(listing([
-            ("the drive", f"{drive.disk}{role}: {formats.identity(drive)}"),
+            ("the drive", f"{formats.disk_and_role(drive)}: {formats.identity(drive)}"),
             ("its size", formats.disk_size(drive)),
             ("its I/O", activity.summary(drive.activity)),
             ("its security", f"{drive.security_before} before, {drive.security} after"),

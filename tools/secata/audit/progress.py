@@ -135,7 +135,9 @@ class Progress:
             is_erasing = watch.subject.is_erasing()
             if is_erasing or (counted, command) != (watch.activity, watch.latest_command):
                 self.last_busy = now
-            if [name for name in SWEEPS if watch.sweeps[name].has_moved_on(now, counted[name])]:
+            # Every sweep must get its tally, so this cannot stop at the first that has moved.
+            moved = [sweep.has_moved_on(now, counted[name]) for name, sweep in watch.sweeps.items()]
+            if any(moved):
                 self.last_progress = now
             self.is_erasing |= is_erasing
             has_erased |= is_erasing and erased != watch.sectors_erased

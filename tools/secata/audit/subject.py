@@ -83,15 +83,11 @@ class Subject:
         self.neighbour = staged.neighbour
         self.disk = drive.path
         self.capacity = int(attributes.read(drive.require_config() / "sectors")) * drive.sector_size
-        self._size_before = self._size_after = self._size()
+        self._size_before = self._size_after = drive.disk_bytes
         self._security_before = self._security = drive.state
         self._log_before = set(drive.commands())
         self._log: list[str] = []
         self._activity_before = self._activity = activity.of(drive)
-
-    def _size(self) -> int | None:
-        sectors = self.drive.disk_number("size")
-        return None if sectors is None else sectors * 512
 
     def activity(self) -> Activity:
         return activity.since(self._activity_before, activity.of(self.drive))
@@ -101,7 +97,7 @@ class Subject:
 
     def note_the_end(self) -> None:
         """Take down all that the loss of power will change."""
-        self._size_after, self._security = self._size(), self.drive.state
+        self._size_after, self._security = self.drive.disk_bytes, self.drive.state
         self._log, self._activity = self.drive.commands(), self.activity()
 
     def report(self) -> DriveReport:
