@@ -11,6 +11,7 @@
 . "$CHECKOUT/scripts/lib/kernels.sh"
 . "$CHECKOUT/scripts/lib/module.sh"
 . "$CHECKOUT/scripts/lib/boot.sh"
-. "$CHECKOUT/scripts/runner/machine.sh"
+. "$CHECKOUT/scripts/runner/qemu_hardware.sh"
 . "$CHECKOUT/scripts/runner/kernel_log.sh"
+. "$CHECKOUT/scripts/runner/supervisor.sh"
 . "$CHECKOUT/scripts/runner/qemu.sh"

@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# shellcheck disable=SC2154 # options.sh sets the options, and qemu.sh the outcome
+# shellcheck disable=SC2154 # options.sh sets the options, and supervisor.sh the outcome
 # One run of a guest: hands it its job, passes on its output, and gives its exit status.
 # The guest sees the folder `run` as /run/vm. The caller defines `make_ext4 FILE OPTION...`.
 
 DISK_MIB=16384
-SUSPEND_QEMU=9.1
 
 # start_run FOLDER: makes `run` in FOLDER.
 start_run() {
@@ -71,46 +70,21 @@ prepare_disk() {
 	[ -s "$disk" ] || die "--disk: cannot make a file system in $disk"
 }
 
-# le32 FILE OFFSET
-le32() {
-	od -An -tu1 "-j$2" -N4 "$1" | { read -r a b c d && echo $((a | b << 8 | c << 16 | d << 24)); }
-}
-
 refuse_memory() { fail 125 "the guest cannot start with as little as --memory $memory"; }
-
-# check_memory KERNEL INITRAMFS: with no room to unpack itself, a kernel hangs or resets in silence.
-check_memory() {
-	local mib="${memory%[MGmg]}" needed
-	case $memory in *[Gg]) mib=$((mib * 1024)) ;; esac
-	# These are pref_address and init_size in its header. The firmware takes up to a MiB more.
-	needed=$(($(le32 "$1" 600) + $(le32 "$1" 608) + $(wc -c <"$2")))
-	[ "$mib" -gt $((needed / 1048576 + 1)) ] || refuse_memory
-}
 
 # describe_guest KERNEL INITRAMFS: all of the machine but its root and the checkout.
 describe_guest() {
 	local index=0 share words
-	check_memory "$1" "$2"
 	# modprobe takes a module's parameters from the kernel's command line too.
 	# The hung tasks of a long erase must not use up the kernel's ten notes.
 	words=" sysctl.kernel.hung_task_warnings=-1${drives:+ secata.nr_devices=$drives}"
-	# A booting kernel patches its code and remaps PCI devices, and QEMU's threads race over both.
-	# So init starts the other CPUs afterwards.
-	basic_machine "$1" "$2" "$log" "$words${parallel:+ maxcpus=1}$appended"
-	add_qemu -smp "$cpus" -m "$memory"
-	allow_suspend "$run"
-	add_monitor
+	describe_machine "$1" "$2" "$words$appended"
 	export_folder vm "$run"
 	eval "set -- $shares"
 	for share; do
 		export_folder "share$index" "$share"
 		index=$((index + 1))
 	done
-	if [ -n "$disk" ]; then
-		add_qemu -drive "file=$(property_path "$disk"),format=raw,if=none,id=disk,cache=writeback,discard=unmap"
-		add_virtio virtio-blk-pci,drive=disk
-	fi
-	[ -n "$command" ] || add_qemu -chardev stdio,id=shell,signal=off -serial chardev:shell
 }
 
 # GNU's cat uses copy_file_range, and two of those overwrite each other in a file that they share.
@@ -144,7 +118,7 @@ boot() {
 	followers=$!
 	follow "$run/stderr" >&2 &
 	followers="$followers $!"
-	run_qemu "${timeout:-0}" "$input"
+	run_machine "${timeout:-0}" "$input"
 	rm "$run/running"
 	# shellcheck disable=SC2086 # two process ids
 	wait $followers || true
@@ -159,13 +133,7 @@ fail() {
 
 # Exits with one line, if the guest never came to run its command and the cause is plain.
 explain_failed_start() {
-	local complaint
-	complaint=$(qemu_complaint)
-	case $complaint in
-	*"cannot set up guest memory"*) fail 125 "the host has too little memory for --memory $memory" ;;
-	*virtfs* | *fsdev* | *virtio-9p*) fail 125 "QEMU cannot share a folder with the guest over 9p: $complaint" ;;
-	?*) fail 125 "QEMU did not start: $complaint" ;;
-	esac
+	explain_refusal
 	! ran_out_of_memory "$log" || refuse_memory
 	[ ! -s "$run/refusal" ] || fail 127 "$(cat "$run/refusal")"
 }
@@ -174,22 +142,19 @@ finish() {
 	local status=125
 	[ -e "$run/started" ] || explain_failed_start
 	[ ! -s "$run/init.err" ] || cat "$run/init.err" >&2
-	sed '/terminating on signal/d' "$run/qemu.err" >&2
+	sed '/terminating on signal/d' "$run/machine.err" >&2
 	if show_kernel_report "$log"; then
 		status=123
-	elif sleeps_for_good "$log"; then
-		say "the guest suspended to idle, from which nothing in QEMU wakes it; use rtcwake -m mem"
-		[ -n "$root_ports" ] || say "with this QEMU, that too is a suspend to idle; it takes QEMU $SUSPEND_QEMU or later"
-	elif has_hibernated "$log"; then
-		say "the guest began to hibernate, which its shared folders do not survive; use rtcwake -m mem"
+	elif explain_sleep; then
+		status=125
 	elif timed_out; then
 		say "time ran out after $timeout s"
 		! is_asleep "$log" || say "the guest was suspended, and only an alarm wakes it, as rtcwake -s sets"
 		status=124
 	elif [ -s "$run/status" ]; then
 		read -r status <"$run/status"
-	elif [ "$qemu_status" = 137 ]; then
-		say "the guest stopped before its command ended: QEMU was killed, as it is when the host has too little memory"
+	elif [ "$machine_status" = 137 ]; then
+		say "the guest stopped before its command ended: $MACHINE was killed, as it is when the host has too little memory"
 	else
 		say "the guest stopped before its command ended"
 	fi

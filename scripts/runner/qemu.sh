@@ -1,33 +1,49 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# shellcheck disable=SC2154,SC2034 # the caller sets run, log and qemu, and reads qemu_status
-# Runs QEMU under a time limit. The caller sets `run` to a scratch folder, and defines
-# `exec_qemu ARG...`, which becomes QEMU.
+# shellcheck disable=SC2154,SC2034 # options.sh sets the options, and supervisor.sh reads the names
+# QEMU as a machine; supervisor.sh says what that is. The caller also sources qemu_hardware.sh.
 
+MACHINE=QEMU
+# This signal lets QEMU restore the terminal.
+STOP_SIGNAL=TERM
+SUSPEND_QEMU=9.1
 # A kernel that KVM can run at all boots in a fraction of this.
 KVM_BOOT_SECONDS=20
 # Under /sys/power/pm_test, a suspend to idle ends by itself after five seconds.
 TEST_SLEEP_SECONDS=10
 
-qemu_pid='' watchdog_pid='' shares_pid=''
-
-# A signal cuts it short, and leaves no process behind.
-pause() {
-	sleep "$1" &
-	wait $!
+# le32 FILE OFFSET
+le32() {
+	od -An -tu1 "-j$2" -N4 "$1" | { read -r a b c d && echo $((a | b << 8 | c << 16 | d << 24)); }
 }
 
-# kill -0 finds a process that has ended, too, until its parent has waited for it.
-lives() {
-	local stat=''
-	kill -0 "$1" || return 1
-	read -r stat 2>/dev/null <"/proc/$1/stat" || true
-	case ${stat##*) } in Z*) return 1 ;; esac
+# check_memory KERNEL INITRAMFS: with no room to unpack itself, a kernel hangs or resets in silence.
+check_memory() {
+	local mib="${memory%[MGmg]}" needed
+	case $memory in *[Gg]) mib=$((mib * 1024)) ;; esac
+	# These are pref_address and init_size in its header. The firmware takes up to a MiB more.
+	needed=$(($(le32 "$1" 600) + $(le32 "$1" 608) + $(wc -c <"$2")))
+	[ "$mib" -gt $((needed / 1048576 + 1)) ] || refuse_memory
+}
+
+describe_machine() {
+	check_memory "$1" "$2"
+	# A booting kernel patches its code and remaps PCI devices, and QEMU's threads race over both.
+	# So init starts the other CPUs afterwards.
+	basic_machine "$1" "$2" "$log" "${parallel:+ maxcpus=1}$3"
+	add_qemu -smp "$cpus" -m "$memory"
+	allow_suspend "$run"
+	add_monitor
+	if [ -n "$disk" ]; then
+		add_qemu -drive "file=$(property_path "$disk"),format=raw,if=none,id=disk,cache=writeback,discard=unmap"
+		add_virtio virtio-blk-pci,drive=disk
+	fi
+	[ -n "$command" ] || add_qemu -chardev stdio,id=shell,signal=off -serial chardev:shell
 }
 
 # The log alone cannot tell, because it may be /dev/null.
 kvm_hangs() {
-	[ "$1" = kvm ] && [ ! -e "$run/started" ] && ! reached_userspace "$log" && ! has_kernel_report "$log"
+	[ "$accelerator" = kvm ] && [ ! -e "$run/started" ] && ! reached_userspace "$log" && ! has_kernel_report "$log"
 }
 
 # Lets the watchdog give commands to QEMU's monitor.
@@ -53,86 +69,50 @@ watch_sleep() {
 	fi
 }
 
-# watchdog ACCELERATOR SECONDS: ends QEMU when its time is up, when its boot or its suspend has
-# gone wrong, or when the runner has been killed.
-watchdog() {
-	local seconds=0
-	trap 'kill $!; wait; exit' TERM
-	# dash loses a signal that comes right after a fork, so the trap alone would not do.
-	while lives $$ && lives "$qemu_pid"; do
-		if [ "$2" != 0 ] && [ "$seconds" = "$2" ]; then
-			: >"$run/timed-out"
-			break
-		fi
-		if [ "$seconds" = "$KVM_BOOT_SECONDS" ] && kvm_hangs "$1"; then break; fi
-		watch_sleep "$seconds" || break
-		pause 1
-		seconds=$((seconds + 1))
-	done
-	# SIGTERM lets QEMU restore the terminal.
-	lives "$qemu_pid" && kill "$qemu_pid"
-	for seconds in 1 2 3 4 5; do lives "$qemu_pid" && pause 1; done
-	lives "$qemu_pid" && kill -KILL "$qemu_pid"
-	lives $$ || rm -rf "$run"
+can_go_on() {
+	if [ "$1" = "$KVM_BOOT_SECONDS" ] && kvm_hangs; then return 1; fi
+	watch_sleep "$1"
 }
 
 # attempt kvm|tcg SECONDS INPUT
 attempt() {
-	local accelerator="$1" seconds="$2" input="$3"
-	rm -f "$run/timed-out"
-	: >"$log"
-	eval "set -- $qemu $(cpu_arguments "$accelerator")"
-	exec_qemu "$@" <"$input" 2>"$run/qemu.err" &
-	qemu_pid=$!
-	(set +e && watchdog "$accelerator" "$seconds") >/dev/null 2>&1 &
-	watchdog_pid=$!
-	if [ -n "${shares:-}" ]; then
-		tend_shares >/dev/null &
-		shares_pid=$!
-	fi
-	[ -z "${pid_file:-}" ] || echo "$qemu_pid" >"$pid_file"
-	qemu_status=0
-	wait "$qemu_pid" 2>/dev/null || qemu_status=$?
-	qemu_pid=''
-	end_qemu
-}
-
-end_qemu() {
-	[ -z "$qemu_pid" ] || { kill "$qemu_pid" && wait "$qemu_pid"; } 2>/dev/null || true
-	[ -z "$watchdog_pid" ] || { kill "$watchdog_pid" && wait "$watchdog_pid"; } 2>/dev/null || true
-	[ -z "$shares_pid" ] || wait "$shares_pid" || true
-	qemu_pid='' watchdog_pid='' shares_pid=''
+	accelerator=$1
+	eval "supervise \"\$2\" \"\$3\" exec_qemu $qemu $(cpu_arguments "$accelerator")"
 }
 
 # Prints the first thing that QEMU complained of, or nothing.
 qemu_complaint() {
-	sed -n '/terminating on signal/d; /warning: /d; s/^qemu-system-[^:]*: //; p; q' "$run/qemu.err"
+	sed -n '/terminating on signal/d; /warning: /d; s/^qemu-system-[^:]*: //; p; q' "$run/machine.err"
 }
 
-# run_qemu SECONDS INPUT: runs the list `qemu`, for at most SECONDS unless that is 0, and sets
-# qemu_status. If KVM cannot boot it, the guest has done nothing yet, and starts again.
-run_qemu() {
+# If KVM cannot boot the guest, that has done nothing yet, and starts again.
+run_machine() {
 	local complaint
-	clean_up_at_signals
 	if wants_kvm; then
 		attempt kvm "$@"
-		kvm_hangs kvm || return 0
+		kvm_hangs || return 0
 		complaint=$(qemu_complaint)
 		say "KVM did not start the guest (${complaint:-the kernel did not boot}), so QEMU emulates the CPU"
 	fi
 	attempt tcg "$@"
 }
 
-timed_out() { [ -e "$run/timed-out" ]; }
+explain_refusal() {
+	local complaint
+	complaint=$(qemu_complaint)
+	case $complaint in
+	*"cannot set up guest memory"*) fail 125 "the host has too little memory for --memory $memory" ;;
+	*virtfs* | *fsdev* | *virtio-9p*) fail 125 "QEMU cannot share a folder with the guest over 9p: $complaint" ;;
+	?*) fail 125 "QEMU did not start: $complaint" ;;
+	esac
+}
 
-clean_up_at_exit() { trap 'end_qemu; rm -rf "$run"' EXIT; }
-
-# Only bash runs that trap at a fatal signal. These traps must not be set before a long step,
-# because a shell puts them off until its foreground command has ended.
-clean_up_at_signals() {
-	local signal
-	for signal in HUP INT TERM; do
-		# shellcheck disable=SC2064 # each trap is to name its own signal
-		trap "end_qemu; rm -rf \"\$run\"; trap - EXIT $signal; kill -$signal \$\$" "$signal"
-	done
+explain_sleep() {
+	if sleeps_for_good "$log"; then
+		say "the guest suspended to idle, from which nothing in QEMU wakes it; use rtcwake -m mem"
+		[ -n "$root_ports" ] || say "with this QEMU, that too is a suspend to idle; it takes QEMU $SUSPEND_QEMU or later"
+	else
+		has_hibernated "$log" &&
+			say "the guest began to hibernate, which its shared folders do not survive; use rtcwake -m mem"
+	fi
 }

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# shellcheck disable=SC2154 # options.sh sets shares, guest.sh sets run, and qemu.sh sets qemu_pid
+# shellcheck disable=SC2154 # options.sh sets shares, guest.sh sets run, and supervisor.sh machine_pid
 # What the host does for the shared folders, because QEMU's 9p server does not.
 #
 # It locks an image for the guest, whose secata-lock speaks through files in $run/locks:
@@ -10,7 +10,7 @@
 
 LOCK_IS_TAKEN=75
 
-guest_lives() { lives "$qemu_pid" 2>/dev/null && [ -d "$run" ]; }
+guest_lives() { lives "$machine_pid" 2>/dev/null && [ -d "$run" ]; }
 
 # requested_image FILE: sets `image` to the host's path for a request, if that is inside the share.
 requested_image() {

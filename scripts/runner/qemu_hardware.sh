@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# The machine that QEMU emulates. The caller defines `qemu_path FILE`, which prints FILE's path as
+# The hardware that QEMU emulates. The caller defines `qemu_path FILE`, which prints FILE's path as
 # QEMU sees it, and `exec_qemu ARG...`, which becomes QEMU.
 
 # add_qemu ARG...: adds to the list `qemu`.
@@ -66,9 +66,8 @@ add_virtio() {
 	fi
 }
 
-# export_folder TAG DIR [PROPERTY]
 export_folder() {
-	add_qemu -fsdev "local,id=$1,path=$(property_path "$2"),security_model=none,multidevs=remap${3:+,$3}"
+	add_qemu -fsdev "local,id=$1,path=$(property_path "$2"),security_model=none,multidevs=remap${3:+,readonly=on}"
 	add_virtio "virtio-9p-pci,fsdev=$1,mount_tag=$1"
 }
 
