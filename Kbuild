@@ -20,6 +20,9 @@ ifeq ($(VERSION).$(PATCHLEVEL),7.2)
 rustflags-y += --cfg secata_linux_7_2
 endif
 
+# UML builds Rust as position-independent code, whose relocations its module loader does not know.
+rustflags-$(CONFIG_UML) += -Crelocation-model=static -Ccode-model=large
+
 # Bindings for the shims, and for the headers that the kernel crate leaves out.
 secata_bindings := rust/sys/bindings_generated.rs
 targets += $(secata_bindings)
@@ -36,7 +39,7 @@ secata_shared_types := $(secata_shared_types)|file_operations
 # libclang need not understand the C compiler's code generation flags, only what shapes types.
 secata_bindgen_cflags = $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
 	-include $(srctree)/include/linux/compiler_types.h \
-	$(filter -D% -std=% -fms-% -funsigned-char -fshort-wchar, $(KBUILD_CPPFLAGS) $(KBUILD_CFLAGS)) \
+	$(filter -D% -I% -std=% -fms-% -funsigned-char -fshort-wchar, $(KBUILD_CPPFLAGS) $(KBUILD_CFLAGS)) \
 	-DMODULE -D__BINDGEN__ -DKBUILD_MODNAME='"secata"' -Wp,-MMD,$(depfile) -w
 
 quiet_cmd_secata_bindgen = BINDGEN $@
@@ -48,7 +51,7 @@ quiet_cmd_secata_bindgen = BINDGEN $@
 	--allowlist-function 'kern_path|(start|end)_renaming|start_removing' \
 	--allowlist-function 'locks_(init_lock|release_private)|blk_post_runtime_resume' \
 	--allowlist-function 'call_usermodehelper|dentry_path_raw|get_random_u64' \
-	--allowlist-var '(ATA|SCR|FALLOC_FL|UMH)_.*|MINOR(BITS|MASK)|PATH_MAX|V9FS_MAGIC' \
+	--allowlist-var '(ATA|SCR|FALLOC_FL|UMH)_.*|MINOR(BITS|MASK)|PATH_MAX|(V9FS|HOSTFS_SUPER)_MAGIC' \
 	--allowlist-type 'ata_(completion_errors|prot_flags)' \
 	--blocklist-type '$(secata_shared_types)' --opaque-type '$(secata_shared_types)' \
 	-- $(secata_bindgen_cflags)

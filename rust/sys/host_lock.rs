@@ -2,8 +2,9 @@
 
 //! A lock on a file in a folder that a virtual machine's host shares with it.
 //!
-//! QEMU's 9p server grants every lock without taking it, so `flock` cannot keep another guest out.
-//! A helper program asks the host instead. Documentation/state-file.md has its interface.
+//! QEMU's 9p server grants every lock without taking it, and UML's hostfs never asks the host. So
+//! `flock` cannot keep another guest out, and a helper program asks the host instead.
+//! Documentation/state-file.md has its interface.
 
 use super::{ffi, file::File};
 use core::ptr;
@@ -22,7 +23,7 @@ const TAKEN: c_int = 75;
 pub(crate) struct HostLock(CString);
 
 impl HostLock {
-    /// `None` if `file` is not on 9p, or there is no helper. `EAGAIN` if the lock is taken.
+    /// `None` if `file` is not the host's, or there is no helper. `EAGAIN` if the lock is taken.
     pub(crate) fn take(file: &File) -> Result<Option<Self>> {
         // SAFETY: An open file keeps its dentry and its super block alive, and neither field of
         // that changes.
@@ -30,7 +31,7 @@ impl HostLock {
             let super_block = (*(*file.raw_path()).dentry).d_sb;
             ((*super_block).s_magic, (*super_block).s_dev)
         };
-        if magic != ffi::V9FS_MAGIC as c_ulong {
+        if magic != ffi::V9FS_MAGIC as c_ulong && magic != ffi::HOSTFS_SUPER_MAGIC as c_ulong {
             return Ok(None);
         }
         let (major, minor) = (device >> ffi::MINORBITS, device & ffi::MINORMASK);

@@ -14,4 +14,3 @@
 . "$CHECKOUT/scripts/runner/qemu_hardware.sh"
 . "$CHECKOUT/scripts/runner/kernel_log.sh"
 . "$CHECKOUT/scripts/runner/supervisor.sh"
-. "$CHECKOUT/scripts/runner/qemu.sh"

@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # What a guest boots from, besides its kernel and its root.
 
-GUEST_SCRIPTS=(mount-root init shut-down check-command explain-failure start-udev rtcwake secata-lock)
+GUEST_SCRIPTS=(mount-root mount-host init shut-down check-command explain-failure start-udev rtcwake secata-lock)
 
 # QEMU runs in the base root, which the caller has in `base`. There the host's files are under /host.
 qemu_path() { echo "/host$(realpath -m "$1")"; }
@@ -37,7 +37,7 @@ fill_9p() {
 }
 
 fill_initramfs() {
-	local dir=$1 root=$2 kernel=$3 kind=$4 own_9p=$5 wanted=(9pnet_virtio 9p overlay configfs)
+	local dir=$1 root=$2 kernel=$3 kind=$4 machine=$5 own_9p=${6:-} wanted=(overlay configfs)
 	local release config modules module number=10
 	release=$(<"$kernel/release")
 	config=$kernel/usr/lib/modules/$release/config
@@ -46,8 +46,9 @@ fill_initramfs() {
 	cp "$root/usr/bin/busybox" "$dir/tree/bin/"
 	cp "${GUEST_SCRIPTS[@]/#/$CHECKOUT/scripts/guest/}" "$dir/tree/secata/"
 	mv "$dir/tree/secata/mount-root" "$dir/tree/init"
-	echo "$kind" >"$dir/tree/root-kind"
+	echo "$kind $machine" >"$dir/tree/kind"
 	cp "$config" "$dir/tree/boot/config-$release"
+	[[ $machine == uml ]] || wanted+=(9pnet_virtio 9p)
 	if [[ $kind == image ]]; then
 		wanted+=(erofs)
 		# shellcheck disable=SC2016 # for the inner shell
@@ -62,13 +63,17 @@ fill_initramfs() {
 	in_root "$root" -- env -C "$dir/tree" sh -c 'find . | cpio -o -H newc' >"$dir/initramfs"
 }
 
-# initramfs ROOT KERNEL folder|image stock|debug: prints the path of the initramfs for a root of that
+# initramfs ROOT KERNEL folder|image stock|debug|uml: prints the path of the initramfs for a root of that
 # kind. The last word is the name of KERNEL.
 initramfs() {
 	local folder
-	folder=kernel-9p-$(key_of "$2" "$ALLOW_MAPPING")
-	cached "$folder" "building the 9p module" fill_9p "$2" "$4"
-	set -- "$1" "$2" "$3" "$SECATA_CACHE/$folder/9p.ko"
+	if [[ $4 == uml ]]; then
+		set -- "$1" "$2" "$3" uml
+	else
+		folder=kernel-9p-$(key_of "$2" "$ALLOW_MAPPING")
+		cached "$folder" "building the 9p module" fill_9p "$2" "$4"
+		set -- "$1" "$2" "$3" qemu "$SECATA_CACHE/$folder/9p.ko"
+	fi
 	folder=initramfs-$(key_of "$@" "$(cd "$CHECKOUT/scripts/guest" && cat "${GUEST_SCRIPTS[@]}")")
 	cached "$folder" "making the initramfs" fill_initramfs "$@"
 	echo "$SECATA_CACHE/$folder/initramfs"

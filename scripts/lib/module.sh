@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 # Builds the module into build/VARIANT/. The variants are:
-#   stock, debug  for the kernel of that name
-#   small, kunit  with the KUnit suites, for the small and the debug kernel
-#   clippy        only checked, against the stock kernel, whose own build must not wait for clippy
+#   stock, debug, uml  for the kernel of that name
+#   small, kunit       with the KUnit suites, for the small and the debug kernel
+#   clippy             only checked, against the stock kernel, whose own build must not wait for clippy
 
-declare -A VARIANT_KERNEL=([stock]=stock [debug]=debug [small]=small [kunit]=debug [clippy]=stock)
-declare -A VARIANT_ROOT=([stock]=base [debug]=clang [small]=lint [kunit]=clang [clippy]=lint)
+declare -A VARIANT_KERNEL=([stock]=stock [debug]=debug [uml]=uml [small]=small [kunit]=debug [clippy]=stock)
+declare -A VARIANT_ROOT=([stock]=base [debug]=clang [uml]=base [small]=lint [kunit]=clang [clippy]=lint)
 declare -A VARIANT_FLAGS=(
 	[stock]="CONFIG_DEBUG_INFO_BTF_MODULES= CONFIG_DEBUG_INFO="
 	[debug]="LLVM=1 CLIPPY=1"
+	[uml]="ARCH=um"
 	[small]="CLIPPY=1 SECATA_KUNIT=1"
 	[kunit]="LLVM=1 CLIPPY=1 SECATA_KUNIT=1"
 	[clippy]="CLIPPY=1 KRUSTFLAGS=-Copt-level=0 CONFIG_DEBUG_INFO="

@@ -3,7 +3,7 @@
 # Messages, quoting and paths.
 #
 # scripts/vm and the image's secata-vm both run the files in this folder. The image's host may have
-# nothing but QEMU, so they are POSIX sh with `local`, and call only what BusyBox and BSD have too.
+# little but a shell, so they are POSIX sh with `local`, and call only what BusyBox and BSD have too.
 
 FAILURE_STATUS=1
 

@@ -33,7 +33,7 @@ write_job() {
 	fi
 	cat >"$run/job" <<-END
 		$(assign checkout "$1" script "$script" terminal "$terminal" disk "$disk" bare "$bare" udev "$udev")
-		parallel=$parallel shares=($shares)
+		machine=$machine parallel=$parallel shares=($shares)
 		command=($command)
 		directories=($(quote "$PWD" "$(pwd -P)"))
 		export $(assign SECATA_KERNEL "$kernel_name" TERM "${terminal:+${TERM:-linux}}")
@@ -68,6 +68,10 @@ prepare_disk() {
 	fi
 	rm -r "$new"
 	[ -s "$disk" ] || die "--disk: cannot make a file system in $disk"
+}
+
+memory_mib() {
+	case $memory in *[Gg]) echo $((${memory%?} * 1024)) ;; *) echo "${memory%[Mm]}" ;; esac
 }
 
 refuse_memory() { fail 125 "the guest cannot start with as little as --memory $memory"; }

@@ -12,7 +12,8 @@ usage() {
 		Boots a guest with the module loaded, and runs SCRIPT in it as root, or a shell.
 		SCRIPT is an executable file on the host, or the name of a command in the guest.
 
-		  --cpus N              default 2
+		  --machine qemu|uml    QEMU (default), or User-Mode Linux, which is faster and needs no QEMU
+		  --cpus N              default 2, or 1 on UML without --parallel
 		  --parallel            emulate each CPU in its own thread, so that they truly run at once
 		  --memory SIZE         such as 512M or 4G; default 2G
 		  --drives N            make N drives as the module loads, from 0 to $MOST_DRIVES; default 1
@@ -23,7 +24,7 @@ usage() {
 		  --disk FILE           a file system at /mnt/disk that lasts between boots; made if new
 		  --bare                a guest without the module, secatactl or the checkout
 		  --log FILE            write the kernel's log to FILE
-		  --pid-file FILE       write QEMU's process id to FILE
+		  --pid-file FILE       write the machine's process id to FILE
 
 		These need the toolchain, which scripts/vm has and an image has not:
 		  --package NAME        add a Debian package to the guest; may be repeated
@@ -45,6 +46,9 @@ in_range() {
 set_option() {
 	local option="$1" value="$2" wanted=''
 	case $option in
+	--machine)
+		case $value in qemu | uml) machine=$value ;; *) wanted="qemu or uml" ;; esac
+		;;
 	--kernel)
 		case $value in stock | debug) kernel_name=$value ;; *) wanted="stock or debug" ;; esac
 		;;
@@ -99,11 +103,24 @@ set_command() {
 	command=$(quote "$@")
 }
 
+# Sets the options whose defaults depend on the machine.
+set_defaults() {
+	if [ "$machine" = uml ]; then
+		[ -z "$kunit" ] || die "--kunit needs --machine qemu, since UML's kernel has no KUnit"
+		[ -z "$kernel_name" ] || die "--kernel needs --machine qemu, since UML is a kernel of its own"
+		kernel_name=uml
+		# A second CPU makes each system call slower, and so most scripts.
+		[ -n "$parallel" ] || cpus=${cpus:-1}
+	fi
+	[ -z "$kunit" ] || kernel_name=debug
+	kernel_name=${kernel_name:-stock} cpus=${cpus:-2}
+}
+
 # Sets a variable for each option. `shares` and `command` are lists, as `quote` makes them.
 parse_arguments() {
 	local word
-	kernel_name=stock root_name=base kunit='' extra_packages='' bare='' udev='' parallel='' drives=''
-	cpus=2 memory=2G timeout='' appended='' shares='' disk='' log='' pid_file='' script='' command=''
+	machine=qemu kernel_name='' root_name=base kunit='' extra_packages='' bare='' udev='' parallel='' drives=''
+	cpus='' memory=2G timeout='' appended='' shares='' disk='' log='' pid_file='' script='' command=''
 	while [ $# -gt 0 ] && [ "$1" != "${1#-}" ]; do
 		word=$1
 		shift
@@ -119,8 +136,8 @@ parse_arguments() {
 		--parallel) parallel=yes ;;
 		--kunit=* | --bare=* | --udev=* | --parallel=*) die "${word%%=*} takes no value" ;;
 		--*=*) set -- "${word%%=*}" "${word#*=}" "$@" ;;
-		--kernel | --root | --cpus | --memory | --drives | --append | --timeout | --package | --share | \
-			--disk | --log | --pid-file)
+		--machine | --kernel | --root | --cpus | --memory | --drives | --append | --timeout | --package | \
+			--share | --disk | --log | --pid-file)
 			[ $# -gt 0 ] || die "$word needs a value"
 			set_option "$word" "$1"
 			shift
@@ -128,6 +145,6 @@ parse_arguments() {
 		*) die "unknown option $word; see $PROGRAM --help" ;;
 		esac
 	done
-	[ -z "$kunit" ] || kernel_name=debug
+	set_defaults
 	set_command "$@"
 }

@@ -19,11 +19,10 @@ le32() {
 
 # check_memory KERNEL INITRAMFS: with no room to unpack itself, a kernel hangs or resets in silence.
 check_memory() {
-	local mib="${memory%[MGmg]}" needed
-	case $memory in *[Gg]) mib=$((mib * 1024)) ;; esac
+	local needed
 	# These are pref_address and init_size in its header. The firmware takes up to a MiB more.
 	needed=$(($(le32 "$1" 600) + $(le32 "$1" 608) + $(wc -c <"$2")))
-	[ "$mib" -gt $((needed / 1048576 + 1)) ] || refuse_memory
+	[ "$(memory_mib)" -gt $((needed / 1048576 + 1)) ] || refuse_memory
 }
 
 describe_machine() {

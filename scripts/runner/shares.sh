@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # shellcheck disable=SC2154 # options.sh sets shares, guest.sh sets run, and supervisor.sh machine_pid
-# What the host does for the shared folders, because QEMU's 9p server does not.
+# What the host does for the shared folders, because neither QEMU's 9p server nor UML's hostfs does.
 #
 # It locks an image for the guest, whose secata-lock speaks through files in $run/locks:
 #   ID.new      the guest's request: the share's number, a newline, and the path in that share
@@ -50,7 +50,7 @@ serve_locks() {
 	wait
 }
 
-# clear_set_id MARK: the guest makes files with QEMU's rights, so a setuid program of its making
+# clear_set_id MARK: the guest makes files with the machine's rights, so a setuid program of its making
 # would give those to every user of the host. A file that is older than MARK is not the guest's.
 clear_set_id() {
 	local mark="$1" share
@@ -68,7 +68,7 @@ clear_set_id() {
 	done
 }
 
-# Runs beside QEMU, and ends soon after it, whatever has become of the runner.
+# Runs beside the machine, and ends soon after it, whatever has become of the runner.
 tend_shares() {
 	set +e
 	trap '' HUP INT TERM

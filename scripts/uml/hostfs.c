@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Makes UML's hostfs behave as QEMU's shared folders do. It includes the kernel's file.
+ *
+ * By itself, hostfs mounts any path, caches what it has read, and appends wherever it last saw the
+ * end. Here it mounts only an export, by its tag, and caches nothing of one that is writable.
+ */
+
+#include <linux/fs.h>
+#include <linux/fs_context.h>
+#include <linux/sizes.h>
+#include <linux/uio.h>
+
+#include "exports.h"
+#include "hostfs.h"
+
+static int register_exports(struct file_system_type *type);
+static void finish_inode(struct inode *inode);
+static int set_attr_as_user(const char *path, struct hostfs_iattr *attrs, int fd);
+static int make_fifo_or_socket(const char *path, int mode, unsigned int major, unsigned int minor);
+
+#define register_filesystem register_exports
+#define unlock_new_inode finish_inode
+#define set_attr set_attr_as_user
+#define do_mknod make_fifo_or_socket
+#include KERNELS_OWN
+#undef register_filesystem
+#undef unlock_new_inode
+#undef set_attr
+#undef do_mknod
+
+/* The guest's root expects chown to work, though UML may run as any user. */
+static int set_attr_as_user(const char *path, struct hostfs_iattr *attrs, int fd)
+{
+	struct hostfs_iattr owner = *attrs;
+	int error;
+
+	owner.ia_valid &= HOSTFS_ATTR_UID | HOSTFS_ATTR_GID;
+	attrs->ia_valid &= ~owner.ia_valid;
+	error = set_attr(path, &owner, fd);
+	/* EINVAL is for an id that the user namespace lacks. */
+	if (error && error != -EPERM && error != -EINVAL)
+		return error;
+	return set_attr(path, attrs, fd);
+}
+
+/* A node that the guest left in a share would give one of the host's disks to its users. */
+static int make_fifo_or_socket(const char *path, int mode, unsigned int major, unsigned int minor)
+{
+	return S_ISBLK(mode) || S_ISCHR(mode) ? -EPERM : do_mknod(path, mode, major, minor);
+}
+
+static void update(struct inode *inode, const struct hostfs_stat *status)
+{
+	guard(spinlock)(&inode->i_lock);
+	inode->i_mode = status->mode;
+	hostfs_inode_update(inode, status);
+}
+
+/* An inode that is not open was brought up to date by its lookup. */
+static void update_if_open(struct inode *inode)
+{
+	struct hostfs_stat status;
+	int fd = READ_ONCE(HOSTFS_I(inode)->fd);
+
+	if (fd >= 0 && !stat_file(NULL, &status, fd))
+		update(inode, &status);
+}
+
+/* Moves one piece between the host and `iter`. Returns a count or a negative errno. */
+static int move_piece(struct kiocb *request, struct iov_iter *iter, char *bounce, int len)
+{
+	int fd = FILE_HOSTFS_I(request->ki_filp)->fd, moved;
+	unsigned long long position = request->ki_pos;
+
+	if (iov_iter_rw(iter) == READ) {
+		moved = read_file(fd, &position, bounce, len);
+		return moved <= 0 ? moved : copy_to_iter(bounce, moved, iter) ?: -EFAULT;
+	}
+	len = copy_from_iter(bounce, len, iter);
+	if (!len)
+		return -EFAULT;
+	if (request->ki_flags & IOCB_APPEND)
+		moved = append_file(fd, bounce, len);
+	else
+		moved = write_file(fd, &position, bounce, len);
+	iov_iter_revert(iter, len - max(moved, 0));
+	return moved;
+}
+
+static ssize_t move_uncached(struct kiocb *request, struct iov_iter *iter)
+{
+	size_t room = min_t(size_t, iov_iter_count(iter), SZ_32K);
+	ssize_t total = 0;
+	char *bounce;
+	int moved;
+
+	if (!room)
+		return 0;
+	/* Only a mapping leaves pages in the cache, and it may have written to them. */
+	moved = kiocb_write_and_wait(request, iov_iter_count(iter));
+	if (moved)
+		return moved;
+	bounce = kvmalloc(room, GFP_KERNEL);
+	if (!bounce)
+		return -ENOMEM;
+	while (iov_iter_count(iter)) {
+		moved = move_piece(request, iter, bounce, min(room, iov_iter_count(iter)));
+		if (moved <= 0)
+			break;
+		request->ki_pos += moved;
+		total += moved;
+		cond_resched();
+	}
+	kvfree(bounce);
+	return total ?: moved;
+}
+
+static ssize_t write_uncached(struct kiocb *request, struct iov_iter *iter)
+{
+	struct inode *inode = file_inode(request->ki_filp);
+	ssize_t written;
+	loff_t start;
+
+	inode_lock(inode);
+	if (request->ki_flags & IOCB_APPEND)
+		update_if_open(inode);
+	written = generic_write_checks(request, iter);
+	start = request->ki_pos;
+	if (written > 0)
+		written = move_uncached(request, iter);
+	if (written > 0) {
+		update_if_open(inode);
+		invalidate_inode_pages2_range(inode->i_mapping, start >> PAGE_SHIFT,
+					      (request->ki_pos - 1) >> PAGE_SHIFT);
+	}
+	inode_unlock(inode);
+	return written > 0 ? generic_write_sync(request, written) : written;
+}
+
+static loff_t seek_uncached(struct file *file, loff_t offset, int whence)
+{
+	if (whence != SEEK_SET && whence != SEEK_CUR)
+		update_if_open(file_inode(file));
+	return generic_file_llseek(file, offset, whence);
+}
+
+static int getattr_uncached(struct mnt_idmap *idmap, const struct path *path, struct kstat *status,
+			    u32 mask, unsigned int flags)
+{
+	update_if_open(d_inode(path->dentry));
+	generic_fillattr(idmap, mask, d_inode(path->dentry), status);
+	return 0;
+}
+
+/* The host may have replaced or removed a file that the guest still has open. */
+static int revalidate(struct inode *folder, const struct qstr *name, struct dentry *dentry,
+		      unsigned int flags)
+{
+	struct hostfs_stat status;
+	char *path;
+	int error;
+
+	if (flags & LOOKUP_RCU)
+		return -ECHILD;
+	if (d_really_is_negative(dentry))
+		return 0;
+	path = dentry_name(dentry);
+	if (!path)
+		return -ENOMEM;
+	error = stat_file(path, &status, -1);
+	__putname(path);
+	if (error || !hostfs_inode_test(d_inode(dentry), &status))
+		return 0;
+	update(d_inode(dentry), &status);
+	return 1;
+}
+
+static const struct dentry_operations uncached_dentry_ops = { .d_revalidate = revalidate };
+
+/* These start as copies of the kernel's, in register_exports(). */
+static struct file_operations uncached_file_ops;
+static struct inode_operations uncached_inode_ops;
+static struct fs_context_operations export_context_ops;
+
+static void finish_inode(struct inode *inode)
+{
+	if (S_ISREG(inode->i_mode) && !(inode->i_sb->s_flags & SB_RDONLY)) {
+		inode->i_op = &uncached_inode_ops;
+		inode->i_fop = &uncached_file_ops;
+	}
+	unlock_new_inode(inode);
+}
+
+static int fill_export(struct super_block *super, struct fs_context *context)
+{
+	int error;
+
+	if (!sb_rdonly(super))
+		set_default_d_op(super, &uncached_dentry_ops);
+	error = hostfs_fill_super(super, context);
+	if (sb_rdonly(super))
+		super->s_d_flags &= ~DCACHE_DONTCACHE;
+	else
+		super->s_d_flags |= DCACHE_OP_REVALIDATE;
+	return error;
+}
+
+static int mount_export(struct fs_context *context)
+{
+	struct hostfs_fs_info *info = context->s_fs_info;
+	const struct export *export = exports;
+
+	while (export && strcmp(export->tag, context->source ?: ""))
+		export = export->next;
+	if (!export)
+		return -ENOENT;
+	kfree(info->host_root_path);
+	/* The slash makes the host follow a link to the folder. */
+	info->host_root_path = kasprintf(GFP_KERNEL, "%s/", export->path);
+	if (!info->host_root_path)
+		return -ENOMEM;
+	if (!export->writable)
+		context->sb_flags |= SB_RDONLY;
+	return get_tree_nodev(context, fill_export);
+}
+
+static int stay_read_only(struct fs_context *context)
+{
+	return sb_rdonly(context->root->d_sb) && !(context->sb_flags & SB_RDONLY) ? -EROFS : 0;
+}
+
+static int init_export_context(struct fs_context *context)
+{
+	int error = hostfs_init_fs_context(context);
+
+	context->ops = &export_context_ops;
+	return error;
+}
+
+static int register_exports(struct file_system_type *type)
+{
+	uncached_file_ops = hostfs_file_fops;
+	uncached_file_ops.read_iter = move_uncached;
+	uncached_file_ops.write_iter = write_uncached;
+	uncached_file_ops.splice_read = copy_splice_read;
+	uncached_file_ops.llseek = seek_uncached;
+	uncached_inode_ops = hostfs_iops;
+	uncached_inode_ops.getattr = getattr_uncached;
+	export_context_ops = hostfs_context_ops;
+	export_context_ops.get_tree = mount_export;
+	export_context_ops.reconfigure = stay_read_only;
+	type->init_fs_context = init_export_context;
+	return register_filesystem(type);
+}
