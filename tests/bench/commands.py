@@ -17,13 +17,13 @@ OVERWRITE_KEY = 0x4F57
 
 
 class Eraser(ata.AtaPort):
-    def erase_unit_seconds(self) -> float:
+    def time_erase_unit(self) -> tuple[float, float]:
         self.set_user_password(PASSWORD, maximum=False)
         block = ata.password_block(0, PASSWORD)
         self._send("SECURITY ERASE PREPARE", 0xF3)
         started = time.perf_counter()
         self._send("SECURITY ERASE UNIT", 0xF4, ata.DATA_OUT, block=block)
-        return time.perf_counter() - started
+        return started, time.perf_counter()
 
     def overwrite_seconds(self, pattern: int) -> float:
         """From the command until sysfs says that the drive is done."""
@@ -39,11 +39,17 @@ class Eraser(ata.AtaPort):
         return seconds
 
 
-def erase_unit_seconds(disk: str, workers: int = 0) -> float:
+def time_erase_unit(disk: str, workers: int = 0) -> tuple[float, float]:
+    """When the command was sent and when it returned, by perf_counter."""
     drive = drives.find(disk)
     drive.write("erase/workers", str(workers))
     with opened(disk) as fd:
-        return Eraser(drive, fd).erase_unit_seconds()
+        return Eraser(drive, fd).time_erase_unit()
+
+
+def erase_unit_seconds(disk: str) -> float:
+    started, ended = time_erase_unit(disk)
+    return ended - started
 
 
 def overwrite_seconds(disk: str, pattern: int) -> float:

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from pathlib import Path
 
 from secata import attributes
-from secata.drives import BLOCK, CONFIGFS
+from secata.drives import BLOCK, CONFIGFS, SYSFS
 
 from .data import MIB
 
@@ -65,10 +65,17 @@ def configured(folder: Path, **settings: int | str) -> Iterator[None]:
 
 
 @contextmanager
-def secata(size_mb: int, backing_file: str = "", profile: str = "default") -> Iterator[str]:
+def secata(size_mb: int, **settings: str) -> Iterator[str]:
     folder = CONFIGFS / f"bench{next(_drive_numbers)}"
-    with configured(folder, profile=profile, size_mb=size_mb, backing_file=backing_file):
-        yield tuned(attributes.read(folder / "drive"))
+    with configured(folder, size_mb=size_mb, **settings):
+        yield tuned(attributes.read(SYSFS / attributes.read(folder / "drive") / "disk"))
+
+
+@contextmanager
+def secata_libata(size_mb: int) -> Iterator[str]:
+    run("modprobe", "-a", "libata", "sd_mod")
+    with secata(size_mb, attach="libata") as disk:
+        yield disk
 
 
 @contextmanager
@@ -96,7 +103,7 @@ def scsi_debug(size_mb: int) -> Iterator[str]:
     ):
         # The disk is probed in the background.
         for _ in range(300):
-            for disk in BLOCK.glob("sd*"):
+            for disk in Path("/sys/bus/pseudo/devices").glob("*/host*/target*/*/block/sd*"):
                 yield tuned(disk.name)
                 return
             time.sleep(0.1)
@@ -114,7 +121,7 @@ def image(size_mb: int) -> Iterator[str]:
 
 @contextmanager
 def secata_file(size_mb: int) -> Iterator[str]:
-    with image(size_mb) as path, secata(size_mb, path) as disk:
+    with image(size_mb) as path, secata(size_mb, backing_file=path) as disk:
         yield disk
 
 
@@ -127,19 +134,3 @@ def loop(size_mb: int, direct_io: str = "off") -> Iterator[str]:
             yield tuned(Path(disk).name)
         finally:
             run("losetup", "--detach", disk)
-
-
-@contextmanager
-def memset(size_mb: int) -> Iterator[Callable[[int], float]]:
-    """A function that clears that much RAM on so many CPUs, and returns the MiB per second."""
-    parameters = Path("/sys/module/memset_limit/parameters")
-
-    def speed(cpus: int) -> float:
-        attributes.write(parameters / "cpus", str(cpus))
-        return size_mb * 1e9 / int(attributes.read(parameters / "nanoseconds"))
-
-    run("insmod", os.environ["MEMSET_MODULE"], f"size_mb={size_mb}")
-    try:
-        yield speed
-    finally:
-        run("rmmod", "memset_limit")

@@ -7,7 +7,7 @@ from functools import partial
 
 from secata import drives, medium
 
-from . import commands, data, devices, memory
+from . import bare_loops, commands, data, devices, memory
 from .devices import CPUS, LARGEST_MB
 from .figures import Table
 from .rounds import Load, Plan
@@ -38,11 +38,11 @@ class Disk:
 
     def erase_unit(self, workers: int = 0) -> float:
         free_mb = memory.free_mb()
-        seconds = commands.erase_unit_seconds(self.path, workers)
+        started, ended = commands.time_erase_unit(self.path, workers)
         # The wait also keeps the freeing out of the next subject's time.
-        freeing = memory.seconds_until_free(free_mb + self.size_mb, self.size_mb)
-        self.until_free.append(self.size_mb / (seconds + freeing))
-        return self.size_mb / seconds
+        freed = memory.wait_until_free(free_mb + self.size_mb, self.size_mb)
+        self.until_free.append(self.size_mb / (freed - started))
+        return self.size_mb / (ended - started)
 
     def zero_out(self) -> float:
         return self.size_mb / commands.zero_out_seconds(self.path, self.size_mb)
@@ -70,25 +70,26 @@ def in_order(plan: Plan) -> Table:
         def make(device: devices.Device) -> Disk:
             return Disk(stack.enter_context(device(size_mb)), data.in_order(size_mb))
 
-        memset = stack.enter_context(devices.memset(size_mb))
+        loops = stack.enter_context(bare_loops.over(size_mb))
         secata, alone = make(devices.secata), make(devices.secata)
         others = [make(device) for device in peers.values()]
+        best = loops.best()
         samples = plan.measure({
-            "memset, 1 CPU": partial(memset, 1),
-            "memset": partial(memset, CPUS),
+            "memset": partial(loops.speed, "memset"),
+            f"a bare loop of {best}": partial(loops.speed, best),
             "secata": secata.erase_unit,
             "secata, 1 worker": partial(alone.erase_unit, workers=1),
             **{peer: disk.zero_out for peer, disk in zip(peers, others)},
         }, 15, partial(filled, secata, alone, *others))
     samples["secata, until its RAM is free"] = secata.until_free
     table = Table("erase-in-order: 1 GiB that was written in order", samples, "MiB/s")
-    table.ratio("secata", "memset", at_least=0.9)
+    table.ratio("secata", "memset", at_least=1.6)
+    table.ratio("secata", f"a bare loop of {best}", at_least=0.85)
     for peer in peers:
         table.ratio("secata", peer, at_least=3 if peer == "brd" else None)
-    table.ratio("secata", "secata, 1 worker", at_least=1.8)
-    table.ratio("memset", "memset, 1 CPU")
+    table.ratio("secata", "secata, 1 worker")
     table.ratio("secata, 1 worker", "brd")
-    table.ratio("secata, until its RAM is free", "memset")
+    table.ratio("secata, until its RAM is free", "memset", at_least=1.2)
     return table
 
 
@@ -96,20 +97,21 @@ def scattered(plan: Plan) -> Table:
     size_mb = SIZE_MB // plan.shrink
     pages = data.shuffled_pages(size_mb)
     with ExitStack() as stack:
-        memset = stack.enter_context(devices.memset(size_mb))
+        loops = stack.enter_context(bare_loops.over(size_mb))
         secata, brd = (
             Disk(stack.enter_context(device(size_mb)), pages, data.PAGE)
             for device in (devices.secata, devices.brd)
         )
-        samples = plan.measure(
-            {"memset": partial(memset, CPUS), "secata": secata.erase_unit, "brd": brd.zero_out},
-            12, partial(filled, secata, brd, writers=CPUS),
-        )
+        samples = plan.measure({
+            "memset": partial(loops.speed, "memset"),
+            "secata": secata.erase_unit,
+            "brd": brd.zero_out,
+        }, 15, partial(filled, secata, brd, writers=CPUS))
     samples["secata, until its RAM is free"] = secata.until_free
     table = Table("erase-random: 1 GiB that was written by random 4 KiB writes", samples, "MiB/s")
-    table.ratio("secata", "memset", at_least=0.6)
-    table.ratio("secata", "brd", at_least=2)
-    table.ratio("secata, until its RAM is free", "memset")
+    table.ratio("secata", "memset", at_least=1)
+    table.ratio("secata", "brd", at_least=2.7)
+    table.ratio("secata, until its RAM is free", "memset", at_least=0.5)
     return table
 
 

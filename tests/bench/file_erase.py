@@ -38,7 +38,8 @@ def with_a_pattern(plan: Plan) -> Table:
     """Both write the same file, so the same blocks of the storage, and each a new pattern."""
     size_mb = SIZE_MB // plan.shrink
     patterns = itertools.count(0x5A5AA501)
-    with devices.image(size_mb) as path, devices.secata(size_mb, path, profile="acs4") as disk:
+    with (devices.image(size_mb) as path,
+          devices.secata(size_mb, backing_file=path, profile="acs4") as disk):
         data.fill(disk, data.in_order(size_mb))
 
         def speed(by_drive: bool) -> float:

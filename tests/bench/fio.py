@@ -19,7 +19,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 COMMON_OPTIONS = (
-    "direct=1 ioengine=psync time_based runtime=1h norandommap gtod_reduce=1 disk_util=0 "
+    "direct=1 time_based runtime=1h norandommap gtod_reduce=1 disk_util=0 "
     "clocksource=clock_gettime randrepeat=0"
 )
 ROUNDS_PER_START = 10

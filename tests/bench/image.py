@@ -11,7 +11,8 @@ from .figures import Row, Table
 from .rounds import Load, Plan
 
 PLAIN_HOST = Path(__file__).parents[1] / "support/plain-host"
-FLOW_SECONDS = 10
+JOBS = {"boot, and power off": "true", "the hdparm flow": "examples/demo"}
+TARGET_SECONDS = {"the hdparm flow, on QEMU": 10, "boot, and power off, on UML": 1}
 
 
 def seconds(image: Path, command: str) -> float:
@@ -30,11 +31,14 @@ def start_to_finish(plan: Plan) -> Table:
         image = Path(folder)
         run("tar", "-xf", archive, "-C", folder, "--strip-components=1")
         image.chmod(0o755)
-        samples = plan.measure({"boot, and power off": partial(seconds, image, "true"),
-                                "the hdparm flow": partial(seconds, image, "examples/demo")}, 6)
-    flow = Row("the hdparm flow", samples.pop("the hdparm flow"), "s", at_most=FLOW_SECONDS)
+        samples = plan.measure({
+            f"{job}, on {machine}": partial(seconds, image, f"--machine {machine.lower()} {command}")
+            for machine in ("QEMU", "UML") for job, command in JOBS.items()
+        }, 6)
+    rows = [Row(name, times, "s", at_most=TARGET_SECONDS.get(name))
+            for name, times in samples.items()]
     size = Path(archive).stat().st_size / 2**20
-    return Table(f"The image, of {size:.0f} MiB, as nobody on Debian 12", samples, "s", [flow])
+    return Table(f"The image, of {size:.0f} MiB, as nobody on Debian 12", {}, "s", rows)
 
 
 LOADS: dict[str, Load] = {"image": start_to_finish}

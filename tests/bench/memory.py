@@ -16,6 +16,9 @@ from .rounds import Load, Plan
 EMPTY_DRIVES = 8
 # Free memory moves by about this much in an idle guest.
 NOISE_MB = 2
+# Each look takes CPU time from the freeing, and each pause may add to its figure.
+POLL_SECONDS = 0.002
+QUIET_SECONDS = 0.02
 
 
 def free_mb() -> float:
@@ -25,19 +28,21 @@ def free_mb() -> float:
     return sum(map(int, counts)) * PAGE / data.MIB
 
 
-def seconds_until_free(expected_mb: float, freed_mb: float) -> float:
-    """Waits until `freed_mb` have come back, so that `expected_mb` are free."""
-    started = last_rise = time.perf_counter()
-    free = free_mb()
+def wait_until_free(expected_mb: float, freed_mb: float) -> float:
+    """Waits until `freed_mb` have come back, so that `expected_mb` are free.
+
+    Returns the time, by perf_counter, at which the last of it was first seen.
+    """
+    free, last_rise = free_mb(), time.perf_counter()
     while True:
-        time.sleep(0.01)
-        before, free = free, free_mb()
-        if free > before + NOISE_MB:
-            last_rise = time.perf_counter()
-        elif free > expected_mb - freed_mb / 20 - NOISE_MB:
-            return last_rise - started
-        elif time.perf_counter() > last_rise + 10:
-            raise SystemExit(f"an erase has kept {expected_mb - free:.0f} MiB")
+        time.sleep(POLL_SECONDS)
+        latest, now = free_mb(), time.perf_counter()
+        if latest > free + NOISE_MB:
+            free, last_rise = latest, now
+        elif latest > expected_mb - freed_mb / 20 - NOISE_MB and now > last_rise + QUIET_SECONDS:
+            return last_rise
+        elif now > last_rise + 10:
+            raise SystemExit(f"an erase has kept {expected_mb - latest:.0f} MiB")
 
 
 def settled_free_mb() -> float:
@@ -62,7 +67,7 @@ def fill_and_erase(size_mb: int, offsets: list[int], length: int) -> tuple[float
         data.fill(disk, offsets, length)
         taken = before - settled_free_mb()
         commands.erase_unit_seconds(disk)
-        seconds_until_free(before, taken)
+        wait_until_free(before, taken)
         kept = before - settled_free_mb()
         data.check(disk, data.spots(offsets), data.ZEROS, length)
     return taken * data.MIB / (len(offsets) * length), kept

@@ -4,7 +4,7 @@
 import argparse
 
 from . import erase, file_erase, image, memory, throughput
-from .rounds import Load, Plan
+from .rounds import BATCH, Load, Plan
 
 # The loads, by where they run.
 PLACES: dict[str, dict[str, Load]] = {
@@ -21,8 +21,7 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def parse(place: str) -> tuple[list[Load], Plan]:
-    """The chosen loads that run in that place."""
+def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/bench", description="Measures secata beside its peers, in one boot.",
         epilog="Documentation/performance.md describes each load. Some figures are shown beside "
@@ -31,6 +30,14 @@ def parse(place: str) -> tuple[list[Load], Plan]:
     parser.add_argument(
         "loads", nargs="*", metavar="LOAD", choices=[*GROUPS, *LOADS],
         help=f"default: all of {', '.join(LOADS)}; erase is {' and '.join(GROUPS['erase'])}",
+    )
+    parser.add_argument(
+        "--machine", choices=("qemu", "uml"),
+        help="default: QEMU if KVM works, and otherwise UML; QEMU without KVM emulates the CPU",
+    )
+    parser.add_argument(
+        "--batch", type=positive, default=BATCH,
+        help=f"requests that fio submits with one system call; default {BATCH}",
     )
     parser.add_argument(
         "--rounds", type=positive, help="each load has its own default; an interval needs 6"
@@ -44,13 +51,19 @@ def parse(place: str) -> tuple[list[Load], Plan]:
     )
     parser.add_argument(
         "--all-peers", action="store_true",
-        help="add scsi_debug to the I/O in RAM, and it and null_blk to erase-in-order",
+        help="add scsi_debug and null_blk to erase-in-order",
     )
-    options = parser.parse_args()
+    return parser.parse_args()
+
+
+def parse(place: str) -> tuple[list[Load], Plan]:
+    """The chosen loads that run in that place."""
+    options = arguments()
     names = [name for given in options.loads or LOADS for name in GROUPS.get(given, [given])]
     loads = [LOADS[name] for name in names if name in PLACES[place]]
-    return loads, Plan(options.rounds, options.milliseconds, options.shrink, options.all_peers)
+    return loads, Plan(options.rounds, options.milliseconds, options.shrink, options.all_peers,
+                       options.batch)
 
 
 if __name__ == "__main__":
-    print(*(place for place in PLACES if parse(place)[0]))
+    print(arguments().machine or "any", *(place for place in PLACES if parse(place)[0]))

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 
 from .figures import Samples, Table
 
+# Requests to a system call. With fewer, the call would hide the disk on UML.
+BATCH = 128
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -17,6 +20,7 @@ class Plan:
     milliseconds: int | None
     shrink: int
     all_peers: bool
+    batch: int = BATCH
 
     def measure(
         self,

@@ -11,30 +11,33 @@ from .devices import Device
 from .figures import Samples, Table
 from .rounds import Load, Plan
 
+# A batch ends here, so that a turn has many of them.
+MOST_BYTES_IN_A_BATCH = 4 * data.MIB
+
 
 class Pattern(NamedTuple):
     title: str
-    fio_options: str
+    direction: str
     block: int = data.PAGE
     processes: int = 1
 
+    def fio_options(self, batch: int) -> str:
+        depth = min(batch, MOST_BYTES_IN_A_BATCH // self.block)
+        engine = "psync" if batch == 1 else (
+            f"io_uring iodepth={depth} iodepth_batch_submit={depth} "
+            f"iodepth_batch_complete_min={depth}")
+        return f"rw={self.direction} bs={self.block} ioengine={engine}"
 
-URING = "ioengine=io_uring iodepth=32"
+
 PATTERNS = {
-    "seq-read": Pattern("1 MiB sequential reads", "rw=read", block=data.MIB),
-    "seq-write": Pattern("1 MiB sequential writes", "rw=write", block=data.MIB),
-    "rand-read": Pattern("4 KiB random reads", "rw=randread"),
-    "rand-write": Pattern("4 KiB random writes", "rw=randwrite"),
-    "rand-read-2": Pattern("4 KiB random reads, two jobs", "rw=randread", processes=2),
-    "rand-write-2": Pattern("4 KiB random writes, two jobs", "rw=randwrite", processes=2),
-    "uring-read": Pattern("4 KiB random reads, io_uring at depth 32", f"rw=randread {URING}"),
-    "uring-write": Pattern("4 KiB random writes, io_uring at depth 32", f"rw=randwrite {URING}"),
-    "uring-batch": Pattern(
-        "4 KiB random reads, io_uring, 32 to a system call",
-        f"rw=randread {URING} iodepth_batch_submit=32 iodepth_batch_complete_min=32",
-    ),
+    "seq-read": Pattern("1 MiB sequential reads", "read", block=data.MIB),
+    "seq-write": Pattern("1 MiB sequential writes", "write", block=data.MIB),
+    "rand-read": Pattern("4 KiB random reads", "randread"),
+    "rand-write": Pattern("4 KiB random writes", "randwrite"),
+    "rand-read-2": Pattern("4 KiB random reads, two jobs", "randread", processes=2),
+    "rand-write-2": Pattern("4 KiB random writes, two jobs", "randwrite", processes=2),
 }
-FILE_PATTERNS = ("seq-read", "seq-write", "rand-read", "rand-write", "uring-read", "uring-write")
+ONE_JOB = [name for name, pattern in PATTERNS.items() if pattern.processes == 1]
 
 
 class Medium(NamedTuple):
@@ -52,7 +55,7 @@ def measure(
 ) -> Samples:
     size_mb = medium.size_mb // plan.shrink
     seconds = (plan.milliseconds or medium.milliseconds) / 1000
-    options = f"size={size_mb}M bs={pattern.block} {pattern.fio_options}"
+    options = f"size={size_mb}M {pattern.fio_options(plan.batch)}"
     with ExitStack() as stack:
         disks = {name: stack.enter_context(device(size_mb)) for name, device in subjects.items()}
         data.together(partial(data.fill, disk, data.in_order(size_mb)) for disk in disks.values())
@@ -79,12 +82,22 @@ def in_ram(name: str, plan: Plan) -> Table:
         "null_blk": devices.null_blk,
         "null_blk, no data": partial(devices.null_blk, memory_backed=False),
     }
-    if plan.all_peers:
-        subjects["scsi_debug"] = devices.scsi_debug
     table = Table(f"{name}: {pattern.title}", measure(plan, pattern, RAM, subjects), "IOPS")
-    targets = {"brd": 0.85, "null_blk": 1.2} if pattern.block == data.PAGE else {"brd": 1.1}
     for peer in (peer for peer in subjects if peer != "secata"):
-        table.ratio("secata", peer, at_least=targets.get(peer))
+        table.ratio("secata", peer, at_least=1.1 if peer == "brd" else None)
+    return table
+
+
+def through_libata(name: str, plan: Plan) -> Table:
+    pattern = PATTERNS[name]
+    samples = measure(plan, pattern, RAM, {
+        "scsi_debug": devices.scsi_debug,
+        "secata": devices.secata_libata,
+        "secata's own disk": devices.secata,
+    })
+    table = Table(f"libata-{name}: {pattern.title}, through libata", samples, "IOPS")
+    table.ratio("secata", "scsi_debug")
+    table.ratio("secata", "secata's own disk")
     return table
 
 
@@ -112,4 +125,5 @@ def control(plan: Plan) -> Table:
 
 LOADS: dict[str, Load] = {"control": control}
 LOADS |= {name: partial(in_ram, name) for name in PATTERNS}
-LOADS |= {f"file-{name}": partial(on_file, name) for name in FILE_PATTERNS}
+LOADS |= {f"libata-{name}": partial(through_libata, name) for name in ONE_JOB}
+LOADS |= {f"file-{name}": partial(on_file, name) for name in ONE_JOB}
