@@ -12,6 +12,7 @@ use crate::{
         log::{refusal, Refusal},
         sleep::SleepNotifier,
         sysfs::Class,
+        wipe::Wiper,
         workqueue::Workqueue,
     },
 };
@@ -28,6 +29,7 @@ const NAME: &CStr = c"secata";
 pub(crate) struct Shared {
     erasers: Arc<Workqueue>,
     pause: Arc<Pause>,
+    wiper: Wiper,
     _sleep_notifier: SleepNotifier<Pause>,
     pub(super) budget: Arc<Budget>,
     pub(super) class: Arc<Class<DeviceData>>,
@@ -50,10 +52,13 @@ impl Shared {
     /// `ram_limit` is the bytes of data that all drives together may hold.
     pub(crate) fn new(ram_limit: usize) -> Result<Arc<Self>> {
         let pause = Pause::new()?;
+        let wiper = Wiper::fastest();
+        pr_info!("an erase overwrites RAM with {}\n", wiper.name());
         let shared = try_pin_init!(Self {
             erasers: Arc::new(Workqueue::parallel(c"secata_erase")?, GFP_KERNEL)?,
             _sleep_notifier: SleepNotifier::register(pause.clone())?,
             pause,
+            wiper,
             budget: Budget::new(ram_limit)?,
             class: Arc::new(Class::new(NAME, sysfs::GROUPS)?, GFP_KERNEL)?,
             major: Arc::new(Major::register(NAME)?, GFP_KERNEL)?,
@@ -65,7 +70,7 @@ impl Shared {
     }
 
     pub(super) fn eraser(&self) -> Eraser {
-        Eraser::new(self.erasers.clone(), self.pause.clone())
+        Eraser::new(self.erasers.clone(), self.pause.clone(), self.wiper)
     }
 
     /// Takes the lowest number that neither a drive nor a stale disk has.

@@ -3,19 +3,18 @@
 //! The limit on the RAM that all drives together may fill with data.
 //!
 //! Wiped memory counts until a task takes it to free it, a leaf at a time, so a refill after an
-//! erase cannot double the RAM in use. The budget is the work item that frees it, and a writer that
-//! finds the limit reached frees some itself.
+//! erase cannot double the RAM in use. Work items free it, and a writer that finds the limit
+//! reached frees some itself.
 
 use super::wiped::{WipedLeaf, WipedLeaves};
-use crate::sys::task::cond_resched;
+use crate::sys::{task::cond_resched, workqueue::Workqueue};
 use kernel::{
-    impl_has_work, new_spinlock, new_work,
+    new_spinlock,
     prelude::*,
     sync::{
         atomic::{Atomic, Relaxed},
         Arc, SpinLock,
     },
-    workqueue::{Work, WorkItem},
 };
 
 #[pin_data]
@@ -25,8 +24,6 @@ pub(crate) struct Budget {
     /// A leaf is refunded under this lock, so whoever finds no leaf sees all their refunds.
     #[pin]
     wiped: SpinLock<WipedLeaves>,
-    #[pin]
-    work: Work<Self>,
 }
 
 /// Bytes taken from a [`Budget`]. They go back unless they are kept.
@@ -41,7 +38,6 @@ impl Budget {
             limit,
             used: Atomic::new(0),
             wiped <- new_spinlock!(WipedLeaves::default()),
-            work <- new_work!("secata::free_wiped"),
         });
         Arc::pin_init(budget, GFP_KERNEL)
     }
@@ -82,12 +78,26 @@ impl Budget {
         self.used.fetch_sub(bytes, Relaxed);
     }
 
-    /// Keeps `leaf`, and its charge, until the work runs or a writer needs the room.
+    /// Keeps `leaf`, and its charge, until `free_wiped` is called or a writer needs the room.
     pub(super) fn free_later(&self, leaf: WipedLeaf) {
         let bytes = leaf.bytes();
         match leaf.boxed() {
             Some(leaf) => self.wiped.lock().push(leaf),
             None => self.refund(bytes),
+        }
+    }
+
+    /// Has every CPU free what is wiped. It waits for that only if there is no memory for the work.
+    pub(super) fn free_wiped(self: &Arc<Self>, queue: &Workqueue) {
+        let budget = self.clone();
+        let free = move || {
+            while budget.free_leaf() {
+                cond_resched();
+            }
+        };
+        let leaves = self.wiped.lock().len();
+        if queue.spawn_across_cpus(leaves, free.clone()).is_err() {
+            free();
         }
     }
 
@@ -97,20 +107,6 @@ impl Budget {
         let leaf = wiped.pop().inspect(|leaf| self.refund(leaf.bytes()));
         drop(wiped);
         leaf.is_some()
-    }
-}
-
-impl_has_work! {
-    impl HasWork<Self> for Budget { self.work }
-}
-
-impl WorkItem for Budget {
-    type Pointer = Arc<Self>;
-
-    fn run(budget: Arc<Self>) {
-        while budget.free_leaf() {
-            cond_resched();
-        }
     }
 }
 

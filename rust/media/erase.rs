@@ -10,6 +10,7 @@ use crate::{
     model::{Provisioning, Stretch, Sweep},
     sys::{
         task::{cond_resched, online_cpus, with_noio},
+        wipe::Wiper,
         workqueue::Workqueue,
     },
 };
@@ -34,6 +35,7 @@ static_assert!(Sweep::GRANULARITY % EXTENT as u64 == 0);
 pub(crate) struct Eraser {
     queue: Arc<Workqueue>,
     pause: Arc<Pause>,
+    wiper: Wiper,
     /// Work items in parallel. 0 is one for each online CPU.
     pub(crate) workers: Atomic<u32>,
     /// MiB a second, whether there is data or not. 0 is no limit.
@@ -43,10 +45,11 @@ pub(crate) struct Eraser {
 }
 
 impl Eraser {
-    pub(crate) fn new(queue: Arc<Workqueue>, pause: Arc<Pause>) -> Self {
+    pub(crate) fn new(queue: Arc<Workqueue>, pause: Arc<Pause>, wiper: Wiper) -> Self {
         Self {
             queue,
             pause,
+            wiper,
             workers: Atomic::new(0),
             rate_limit_mb: Atomic::new(0),
             position: Atomic::new(0),
@@ -133,13 +136,13 @@ impl Eraser {
                     &halted,
                     |range| ram.clear_some(range, fill),
                     |leaf| {
-                        leaf.wipe();
+                        leaf.wipe(self.wiper);
                         Ok(())
                     },
                 );
                 // The memory is freed only after the last piece, so that the freeing takes no CPU
                 // from the overwriting.
-                self.queue.enqueue(ram.budget().clone());
+                ram.budget().free_wiped(&self.queue);
                 cleared
             }
             Media::Image(image) => self.clear_in_parallel(

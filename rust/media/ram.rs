@@ -16,6 +16,7 @@ use crate::{
         heap::Kernel,
         slot::Either::{Left as Whole, Right as Pages},
         task::{cond_resched, with_noio},
+        wipe::Wiper,
     },
 };
 use core::ops::Range;
@@ -31,9 +32,9 @@ pub(super) struct DetachedLeaf {
 
 impl DetachedLeaf {
     /// Overwrites the data, and leaves its memory for the budget to free.
-    pub(super) fn wipe(mut self) {
+    pub(super) fn wipe(mut self, wiper: Wiper) {
         if let Some(leaf) = self.leaf.take() {
-            self.budget.free_later(WipedLeaf::wipe(leaf));
+            self.budget.free_later(WipedLeaf::wipe(leaf, wiper));
         }
     }
 }

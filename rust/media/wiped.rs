@@ -5,9 +5,12 @@
 //! For scattered pages the freeing takes longer than the overwriting, and all CPUs would do it under
 //! the allocator's locks. No data is left by then, so the command need not wait for it.
 
-use super::tree::{Leaf, Page, Whole};
-use crate::sys::slot::{Either, Slot};
-use core::mem::MaybeUninit;
+use super::tree::{self, ExtentSlot, Leaf, EXTENT, PAGE};
+use crate::sys::{
+    memory::Wiped,
+    slot::{Either, Slot},
+    wipe::Wiper,
+};
 use kernel::{alloc::Flags, prelude::*};
 
 /// Memory that there is no room to list is freed at once, so nothing waits for room.
@@ -15,14 +18,22 @@ fn flags() -> Flags {
     GFP_NOWAIT | __GFP_NOWARN
 }
 
-/// Allocations whose `T` has been dropped, which is what overwrites sector data.
-type Emptied<T> = KVec<KBox<MaybeUninit<T>>>;
+/// Leaves an extent's table of pages where it is, to be freed with the leaf.
+fn take_whole(slot: &mut ExtentSlot) -> Option<KBox<tree::Whole>> {
+    if let Either::Right(_) = slot.get_mut()? {
+        return None;
+    }
+    match slot.take()? {
+        Either::Left(memory) => Some(memory),
+        Either::Right(_) => None,
+    }
+}
 
 /// A leaf and the memory that was under it. Dropping it frees them.
 pub(super) struct WipedLeaf {
     _leaf: KBox<Leaf>,
-    _extents: Emptied<Whole>,
-    _pages: Emptied<Page>,
+    _extents: Wiped<EXTENT>,
+    _pages: Wiped<PAGE>,
     /// The data that the leaf had.
     bytes: usize,
     next: Option<KBox<Self>>,
@@ -30,22 +41,14 @@ pub(super) struct WipedLeaf {
 
 impl WipedLeaf {
     /// Overwrites all the data under `leaf`.
-    pub(super) fn wipe(mut leaf: KBox<Leaf>) -> Self {
-        fn wipe<T>(memory: KBox<T>, list: &mut Emptied<T>) -> usize {
-            let _ = list.push(KBox::drop_contents(memory), flags());
-            size_of::<T>()
-        }
-
-        let (mut extents, mut pages, mut bytes) = (KVec::new(), KVec::new(), 0);
-        for slot in leaf.iter_mut() {
-            if let Some(Either::Right(slots)) = slot.get_mut() {
-                for memory in slots.iter_mut().filter_map(Slot::take) {
-                    bytes += wipe(memory, &mut pages);
-                }
-            } else if let Some(Either::Left(memory)) = slot.take() {
-                bytes += wipe(memory, &mut extents);
-            }
-        }
+    pub(super) fn wipe(mut leaf: KBox<Leaf>, wiper: Wiper) -> Self {
+        let bytes = leaf.iter_mut().map(tree::bytes_in).sum();
+        let pages = leaf.iter_mut().filter_map(|slot| match slot.get_mut()? {
+            Either::Left(_) => None,
+            Either::Right(pages) => Some(pages.iter_mut().filter_map(Slot::take)),
+        });
+        let pages = Wiped::new(pages.flatten(), wiper, flags());
+        let extents = Wiped::new(leaf.iter_mut().filter_map(take_whole), wiper, flags());
         Self {
             _leaf: leaf,
             _extents: extents,
@@ -66,17 +69,26 @@ impl WipedLeaf {
 
 /// A stack of wiped leaves, which never allocates.
 #[derive(Default)]
-pub(super) struct WipedLeaves(Option<KBox<WipedLeaf>>);
+pub(super) struct WipedLeaves {
+    top: Option<KBox<WipedLeaf>>,
+    len: usize,
+}
 
 impl WipedLeaves {
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
     pub(super) fn push(&mut self, mut leaf: KBox<WipedLeaf>) {
-        leaf.next = self.0.take();
-        self.0 = Some(leaf);
+        leaf.next = self.top.take();
+        self.top = Some(leaf);
+        self.len += 1;
     }
 
     pub(super) fn pop(&mut self) -> Option<KBox<WipedLeaf>> {
-        let mut leaf = self.0.take()?;
-        self.0 = leaf.next.take();
+        let mut leaf = self.top.take()?;
+        self.top = leaf.next.take();
+        self.len -= 1;
         Some(leaf)
     }
 }

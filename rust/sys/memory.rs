@@ -5,8 +5,9 @@
 use super::{
     buffer::{is_zeros, Sink, Source},
     ffi,
+    wipe::{memzero, Wiper},
 };
-use core::{cell::UnsafeCell, ops::Range};
+use core::{cell::UnsafeCell, mem::ManuallyDrop, ops::Range};
 use kernel::{alloc::Flags, prelude::*};
 
 /// `N` bytes that any CPU may copy to and from at any time, and that are wiped when dropped.
@@ -77,7 +78,36 @@ impl<const N: usize> Memory<N> {
 
 impl<const N: usize> Drop for Memory<N> {
     fn drop(&mut self) {
-        // SAFETY: `self` is exclusive, and has `N` bytes.
-        unsafe { ffi::secata_memzero_explicit(self.0.get().cast(), N) }
+        memzero(self.bytes_mut());
+    }
+}
+
+/// Memory that has been overwritten. Dropping it frees all of it with one call.
+pub(crate) struct Wiped<const N: usize>(KVec<ManuallyDrop<KBox<Memory<N>>>>);
+
+impl<const N: usize> Wiped<N> {
+    /// Overwrites all of `memory`. Whatever `flags` find no room to list is also freed at once.
+    pub(crate) fn new(
+        memory: impl Iterator<Item = KBox<Memory<N>>>,
+        wiper: Wiper,
+        flags: Flags,
+    ) -> Self {
+        let mut list = KVec::new();
+        for memory in memory {
+            if list.reserve(1, flags).is_ok() {
+                let _ = list.push_within_capacity(ManuallyDrop::new(memory));
+            }
+        }
+        wiper.wipe(list.iter_mut().map(|memory| &mut memory.bytes_mut()[..]));
+        Self(list)
+    }
+}
+
+impl<const N: usize> Drop for Wiped<N> {
+    fn drop(&mut self) {
+        // SAFETY: A `KBox` and a `ManuallyDrop` are transparent, so the list is an array of
+        // pointers from `kmalloc`. This owns them, and dropping the list does not use them.
+        // Interrupts are on, since nothing in the module drops sectors with them off.
+        unsafe { ffi::secata_kfree_bulk(self.0.len(), self.0.as_mut_ptr().cast()) }
     }
 }

@@ -28,6 +28,7 @@ pub(crate) mod slot;
 pub(crate) mod sysfs;
 pub(crate) mod task;
 pub(crate) mod uapi;
+pub(crate) mod wipe;
 pub(crate) mod workqueue;
 pub(crate) mod write_guard;
 

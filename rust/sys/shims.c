@@ -87,6 +87,11 @@ void secata_memzero_explicit(void *start, size_t len)
 	memzero_explicit(start, len);
 }
 
+void secata_kfree_bulk(size_t count, void **objects)
+{
+	kfree_bulk(count, objects);
+}
+
 struct workqueue_struct *secata_alloc_workqueue(const char *name)
 {
 	return alloc_workqueue("%s", WQ_UNBOUND, 0, name);
@@ -241,6 +246,32 @@ int secata_locks_lock_file_wait(struct file *file, struct file_lock *lock)
 {
 	return locks_lock_file_wait(file, lock);
 }
+
+#ifdef CONFIG_X86_64
+#include <asm/cpufeature.h>
+#include <asm/fpu/api.h>
+
+bool secata_cpu_has_avx(void)
+{
+	return boot_cpu_has(X86_FEATURE_AVX);
+}
+
+/* These three are stubs on UML, where an interrupt is a signal and the host saves the FPU. */
+bool secata_irq_fpu_usable(void)
+{
+	return irq_fpu_usable();
+}
+
+void secata_kernel_fpu_begin(void)
+{
+	kernel_fpu_begin();
+}
+
+void secata_kernel_fpu_end(void)
+{
+	kernel_fpu_end();
+}
+#endif
 
 #ifdef SECATA_LIBATA_SYMBOLS
 #define GET(name) (libata->name = symbol_get(name)) &&

@@ -50,6 +50,7 @@ unsigned int secata_num_online_cpus(void);
 unsigned int secata_next_online_cpu(int cpu);
 unsigned long secata_totalram_pages(void);
 void secata_memzero_explicit(void *start, size_t len);
+void secata_kfree_bulk(size_t count, void **objects);
 struct workqueue_struct *secata_alloc_workqueue(const char *name);
 struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name);
 int secata_register_pm_notifier(struct notifier_block *block);
@@ -87,6 +88,13 @@ void secata_revert_creds(const struct cred *cred);
 struct mnt_idmap *secata_mnt_idmap(const struct vfsmount *mnt);
 void secata_end_removing(struct dentry *child);
 int secata_locks_lock_file_wait(struct file *file, struct file_lock *lock);
+
+#ifdef CONFIG_X86_64
+bool secata_cpu_has_avx(void);
+bool secata_irq_fpu_usable(void);
+void secata_kernel_fpu_begin(void);
+void secata_kernel_fpu_end(void);
+#endif
 
 #if IS_ENABLED(CONFIG_ATA) && IS_ENABLED(CONFIG_SATA_HOST)
 #include <linux/blk-pm.h>

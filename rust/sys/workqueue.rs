@@ -2,14 +2,18 @@
 
 //! Workqueues of the module's own.
 
-use super::{ffi, task::next_online_cpu};
+use super::{
+    ffi,
+    task::{next_online_cpu, online_cpus},
+};
 use core::ptr::NonNull;
 use kernel::{
     bindings, container_of,
     cpu::CpuId,
+    impl_has_work, new_work,
     prelude::*,
     types::Opaque,
-    workqueue::{Queue, RawWorkItem, Work},
+    workqueue::{Queue, RawWorkItem, Work, WorkItem},
 };
 
 /// An unbound workqueue. Dropping it waits for all its work.
@@ -41,6 +45,25 @@ macro_rules! init_work {
     };
 }
 pub(super) use init_work;
+
+#[pin_data]
+struct Spawned<T> {
+    #[pin]
+    work: Work<Self>,
+    task: T,
+}
+
+impl_has_work! {
+    impl{T} HasWork<Self> for Spawned<T> { self.work }
+}
+
+impl<T: Fn()> WorkItem for Spawned<T> {
+    type Pointer = Pin<KBox<Self>>;
+
+    fn run(this: Self::Pointer) {
+        (this.task)();
+    }
+}
 
 impl Workqueue {
     /// Makes a queue whose items run side by side.
@@ -75,6 +98,33 @@ impl Workqueue {
     #[cfg(secata_kunit)]
     pub(crate) fn spawn(&self, work: impl FnOnce() + Send + 'static) -> Result {
         Ok(self.queue().try_spawn(GFP_KERNEL, work)?)
+    }
+
+    /// Starts a copy of `task` on each CPU, but at most `most` of them, and waits for none.
+    pub(crate) fn spawn_across_cpus(
+        &self,
+        most: usize,
+        task: impl Fn() + Clone + Send + 'static,
+    ) -> Result {
+        let mut cpu = CpuId::current();
+        for _ in 0..most.min(online_cpus() as usize) {
+            let task = task.clone();
+            let item = pin_init!(Spawned {
+                work <- new_work!("secata::spawned"),
+                task,
+            });
+            let item = KBox::pin_init(item, GFP_KERNEL)?;
+            cpu = next_online_cpu(cpu);
+            // SAFETY: The item is `Send` and `'static`, and the closure queues its work unless that
+            // is pending. The queue is live and unbound, so it has a pool for any CPU that has ever
+            // been online.
+            unsafe {
+                RawWorkItem::<0>::__enqueue(item, |work| {
+                    bindings::queue_work_on(cpu.into(), self.0.as_ptr(), work)
+                });
+            }
+        }
+        Ok(())
     }
 
     /// # Safety

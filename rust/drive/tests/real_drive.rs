@@ -15,6 +15,7 @@ use crate::{
         block::Context,
         buffer::{Data, Sink, Source},
         heap::Kernel,
+        wipe::Wiper,
         workqueue::flush,
     },
     testing::workqueue,
@@ -33,7 +34,7 @@ impl TestDrive for RealDrive {
     fn make(config: &DriveConfig) -> Result<Self> {
         // Far less than any capacity, so that an erase which allocates it fails.
         let budget = Budget::new(MIB as usize)?;
-        let eraser = Eraser::new(workqueue()?, Pause::new()?);
+        let eraser = Eraser::new(workqueue()?, Pause::new()?, Wiper::fastest());
         Drive::new(c"test".try_into()?, config, None, eraser, budget)
             .map(Self)
             .map_err(|refusal| refusal.report(fmt!("test")))

@@ -12,6 +12,7 @@ use crate::{
         tests::checks::{check, check_eq, each, MIB, TIB},
         Fill, Sweep,
     },
+    sys::wipe::Wiper,
     testing::{eventually, together, workqueue},
 };
 use core::ops::Range;
@@ -23,7 +24,7 @@ use kernel::{
 const DATA: u8 = 0xda;
 
 fn eraser(workers: u32) -> Result<Eraser> {
-    let eraser = Eraser::new(workqueue()?, Pause::new()?);
+    let eraser = Eraser::new(workqueue()?, Pause::new()?, Wiper::fastest());
     eraser.workers.store(workers, Relaxed);
     Ok(eraser)
 }

@@ -9,6 +9,7 @@ use crate::{
         block::Context,
         buffer::{Sink, Source},
         compat::zeroed_bytes,
+        wipe::Wiper,
     },
 };
 use core::ops::Range;
@@ -90,7 +91,9 @@ impl Store {
     /// As an erase does, but nothing frees the memory afterwards.
     pub(crate) fn wipe(&mut self, mut range: Range<u64>) -> Result {
         while !range.is_empty() {
-            self.ram()?.clear_some(&mut range, Fill::Zeros)?.wipe();
+            self.ram()?
+                .clear_some(&mut range, Fill::Zeros)?
+                .wipe(Wiper::fastest());
         }
         Ok(())
     }
