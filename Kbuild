@@ -34,7 +34,7 @@ secata_shared_types := $(secata_shared_types)|request_queue|scatterlist|spinlock
 secata_shared_types := $(secata_shared_types)|vfsmount|work_struct|workqueue_struct|blk_mq_tag_set
 secata_shared_types := $(secata_shared_types)|queue_limits|inode|attribute_group|renamedata
 secata_shared_types := $(secata_shared_types)|cred|notifier_block|ratelimit_state|io_comp_batch|rq_list
-secata_shared_types := $(secata_shared_types)|file_operations
+secata_shared_types := $(secata_shared_types)|file_operations|page
 
 # libclang need not understand the C compiler's code generation flags, only what shapes types.
 secata_bindgen_cflags = $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \

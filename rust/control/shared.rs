@@ -4,7 +4,7 @@
 
 use super::{device_data::DeviceData, sysfs};
 use crate::{
-    media::{Budget, Eraser, Pause},
+    media::{Budget, ErasePool, Eraser, Pause},
     sys::{
         block::{Major, StaleDisk, MAX_DISKS},
         debugfs,
@@ -13,7 +13,6 @@ use crate::{
         sleep::SleepNotifier,
         sysfs::Class,
         wipe::Wiper,
-        workqueue::Workqueue,
     },
 };
 use kernel::{
@@ -27,9 +26,8 @@ const NAME: &CStr = c"secata";
 
 #[pin_data]
 pub(crate) struct Shared {
-    erasers: Arc<Workqueue>,
+    erasers: Arc<ErasePool>,
     pause: Arc<Pause>,
-    wiper: Wiper,
     _sleep_notifier: SleepNotifier<Pause>,
     pub(super) budget: Arc<Budget>,
     pub(super) class: Arc<Class<DeviceData>>,
@@ -55,10 +53,9 @@ impl Shared {
         let wiper = Wiper::fastest();
         pr_info!("an erase overwrites RAM with {}\n", wiper.name());
         let shared = try_pin_init!(Self {
-            erasers: Arc::new(Workqueue::parallel(c"secata_erase")?, GFP_KERNEL)?,
+            erasers: ErasePool::new(wiper)?,
             _sleep_notifier: SleepNotifier::register(pause.clone())?,
             pause,
-            wiper,
             budget: Budget::new(ram_limit)?,
             class: Arc::new(Class::new(NAME, sysfs::GROUPS)?, GFP_KERNEL)?,
             major: Arc::new(Major::register(NAME)?, GFP_KERNEL)?,
@@ -70,7 +67,7 @@ impl Shared {
     }
 
     pub(super) fn eraser(&self) -> Eraser {
-        Eraser::new(self.erasers.clone(), self.pause.clone(), self.wiper)
+        Eraser::new(self.erasers.clone(), self.pause.clone())
     }
 
     /// Takes the lowest number that neither a drive nor a stale disk has.

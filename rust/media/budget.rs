@@ -7,7 +7,7 @@
 //! reached frees some itself.
 
 use super::wiped::{WipedLeaf, WipedLeaves};
-use crate::sys::{task::cond_resched, workqueue::Workqueue};
+use crate::sys::{parallel::CpuWorkers, task::cond_resched};
 use kernel::{
     new_spinlock,
     prelude::*,
@@ -15,7 +15,12 @@ use kernel::{
         atomic::{Atomic, Relaxed},
         Arc, SpinLock,
     },
+    time::{delay::fsleep, Delta},
 };
+
+/// How long the freeing waits. The erase command needs a CPU to return on, and would otherwise wait
+/// for a whole time slice.
+const HEAD_START: Delta = Delta::from_millis(1);
 
 #[pin_data]
 pub(crate) struct Budget {
@@ -88,15 +93,16 @@ impl Budget {
     }
 
     /// Has every CPU free what is wiped. It waits for that only if there is no memory for the work.
-    pub(super) fn free_wiped(self: &Arc<Self>, queue: &Workqueue) {
+    pub(super) fn free_wiped(self: &Arc<Self>, workers: &CpuWorkers) {
         let budget = self.clone();
         let free = move || {
+            fsleep(HEAD_START);
             while budget.free_leaf() {
                 cond_resched();
             }
         };
         let leaves = self.wiped.lock().len();
-        if queue.spawn_across_cpus(leaves, free.clone()).is_err() {
+        if workers.spawn_across_cpus(leaves, free.clone()).is_err() {
             free();
         }
     }

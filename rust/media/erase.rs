@@ -9,6 +9,7 @@ use super::{pause::Running, tree::EXTENT, Media, OnSleep, Pause};
 use crate::{
     model::{Provisioning, Stretch, Sweep},
     sys::{
+        parallel::CpuWorkers,
         task::{cond_resched, online_cpus, with_noio},
         wipe::Wiper,
         workqueue::Workqueue,
@@ -31,11 +32,29 @@ const STEP: Delta = Delta::from_millis(20);
 // A sweep that stopped inside an extent would leave it allocated.
 static_assert!(Sweep::GRANULARITY % EXTENT as u64 == 0);
 
+/// What the erases of all drives share.
+pub(crate) struct ErasePool {
+    /// Runs each drive's job. It is dropped first, because a job uses the workers.
+    jobs: Workqueue,
+    workers: CpuWorkers,
+    wiper: Wiper,
+}
+
+impl ErasePool {
+    pub(crate) fn new(wiper: Wiper) -> Result<Arc<Self>> {
+        let pool = Self {
+            jobs: Workqueue::parallel(c"secata_erase")?,
+            workers: CpuWorkers::new(c"secata_wipe")?,
+            wiper,
+        };
+        Ok(Arc::new(pool, GFP_KERNEL)?)
+    }
+}
+
 /// Erases one drive's media, with work items that claim a piece at a time.
 pub(crate) struct Eraser {
-    queue: Arc<Workqueue>,
+    pool: Arc<ErasePool>,
     pause: Arc<Pause>,
-    wiper: Wiper,
     /// Work items in parallel. 0 is one for each online CPU.
     pub(crate) workers: Atomic<u32>,
     /// MiB a second, whether there is data or not. 0 is no limit.
@@ -45,11 +64,10 @@ pub(crate) struct Eraser {
 }
 
 impl Eraser {
-    pub(crate) fn new(queue: Arc<Workqueue>, pause: Arc<Pause>, wiper: Wiper) -> Self {
+    pub(crate) fn new(pool: Arc<ErasePool>, pause: Arc<Pause>) -> Self {
         Self {
-            queue,
+            pool,
             pause,
-            wiper,
             workers: Atomic::new(0),
             rate_limit_mb: Atomic::new(0),
             position: Atomic::new(0),
@@ -58,7 +76,7 @@ impl Eraser {
     }
 
     pub(crate) fn queue(&self) -> &Workqueue {
-        &self.queue
+        &self.pool.jobs
     }
 
     pub(crate) fn position(&self) -> u64 {
@@ -136,13 +154,13 @@ impl Eraser {
                     &halted,
                     |range| ram.clear_some(range, fill),
                     |leaf| {
-                        leaf.wipe(self.wiper);
+                        leaf.wipe(self.pool.wiper);
                         Ok(())
                     },
                 );
                 // The memory is freed only after the last piece, so that the freeing takes no CPU
                 // from the overwriting.
-                ram.budget().free_wiped(&self.queue);
+                ram.budget().free_wiped(&self.pool.workers);
                 cleared
             }
             Media::Image(image) => self.clear_in_parallel(
@@ -214,7 +232,8 @@ impl Eraser {
             0 => online_cpus(),
             workers => workers,
         };
-        self.queue
+        self.pool
+            .workers
             .run_in_parallel(workers as usize, &|| with_noio(work))?;
 
         let claims = claims.lock();

@@ -16,7 +16,7 @@ mod wiped;
 
 pub(crate) use backend::Media;
 pub(crate) use budget::Budget;
-pub(crate) use erase::Eraser;
+pub(crate) use erase::{ErasePool, Eraser};
 pub(crate) use image::Image;
 pub(crate) use pause::{OnSleep, Pause};
 pub(crate) use ram::Ram;

@@ -4,6 +4,7 @@
 
 use crate::sys::{
     memory::Memory,
+    page_allocator::PageAllocator,
     slot::{Either, EitherSlot, Slot},
 };
 use core::ops::Range;
@@ -20,7 +21,8 @@ pub(super) const LEAF: usize = EXTENT * LEAF_EXTENTS;
 /// free, than 16.
 pub(super) type Whole = Memory<EXTENT>;
 pub(super) type Page = Memory<PAGE>;
-pub(super) type Pages = [Slot<Page>; EXTENT / PAGE];
+pub(super) type PageSlot = Slot<Page, PageAllocator>;
+pub(super) type Pages = [PageSlot; EXTENT / PAGE];
 pub(super) type ExtentSlot = EitherSlot<Whole, Pages>;
 pub(super) type Extent<'a> = Either<&'a Whole, &'a Pages>;
 

@@ -7,7 +7,7 @@
 
 use super::tree::{self, ExtentSlot, Leaf, EXTENT, PAGE};
 use crate::sys::{
-    memory::Wiped,
+    memory::{MemoryBox, Wiped},
     slot::{Either, Slot},
     wipe::Wiper,
 };
@@ -19,7 +19,7 @@ fn flags() -> Flags {
 }
 
 /// Leaves an extent's table of pages where it is, to be freed with the leaf.
-fn take_whole(slot: &mut ExtentSlot) -> Option<KBox<tree::Whole>> {
+fn take_whole(slot: &mut ExtentSlot) -> Option<MemoryBox<EXTENT>> {
     if let Either::Right(_) = slot.get_mut()? {
         return None;
     }

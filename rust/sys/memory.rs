@@ -4,10 +4,10 @@
 
 use super::{
     buffer::{is_zeros, Sink, Source},
-    ffi,
+    page_allocator::PageAllocator,
     wipe::{memzero, Wiper},
 };
-use core::{cell::UnsafeCell, mem::ManuallyDrop, ops::Range};
+use core::{alloc::Layout, cell::UnsafeCell, mem::ManuallyDrop, ops::Range, ptr::NonNull};
 use kernel::{alloc::Flags, prelude::*};
 
 /// `N` bytes that any CPU may copy to and from at any time, and that are wiped when dropped.
@@ -24,12 +24,14 @@ pub(crate) struct Memory<const N: usize>(UnsafeCell<[u8; N]>);
 // kernel's memory model lets those race, and every mix of bytes is a valid value.
 unsafe impl<const N: usize> Sync for Memory<N> {}
 
+pub(crate) type MemoryBox<const N: usize> = Box<Memory<N>, PageAllocator>;
+
 impl<const N: usize> Memory<N> {
     /// Allocates memory that holds the next `N` bytes of `source`, and zeros where it ends early.
     /// On failure, `source` is untouched.
     #[inline]
-    pub(crate) fn copy_of(source: &mut Source<'_>, flags: Flags) -> Result<KBox<Self>> {
-        let mut memory = KBox::<Self>::new_uninit(flags)?;
+    pub(crate) fn copy_of(source: &mut Source<'_>, flags: Flags) -> Result<MemoryBox<N>> {
+        let mut memory = MemoryBox::<N>::new_uninit(flags)?;
         let start = memory.as_mut_ptr().cast::<u8>();
         // SAFETY: The allocation is new and has `N` bytes. The two calls initialise all of them.
         unsafe {
@@ -82,13 +84,13 @@ impl<const N: usize> Drop for Memory<N> {
     }
 }
 
-/// Memory that has been overwritten. Dropping it frees all of it with one call.
-pub(crate) struct Wiped<const N: usize>(KVec<ManuallyDrop<KBox<Memory<N>>>>);
+/// Memory that has been overwritten. Dropping it frees all of it, in batches.
+pub(crate) struct Wiped<const N: usize>(KVec<ManuallyDrop<MemoryBox<N>>>);
 
 impl<const N: usize> Wiped<N> {
     /// Overwrites all of `memory`. Whatever `flags` find no room to list is also freed at once.
     pub(crate) fn new(
-        memory: impl Iterator<Item = KBox<Memory<N>>>,
+        memory: impl Iterator<Item = MemoryBox<N>>,
         wiper: Wiper,
         flags: Flags,
     ) -> Self {
@@ -105,9 +107,9 @@ impl<const N: usize> Wiped<N> {
 
 impl<const N: usize> Drop for Wiped<N> {
     fn drop(&mut self) {
-        // SAFETY: A `KBox` and a `ManuallyDrop` are transparent, so the list is an array of
-        // pointers from `kmalloc`. This owns them, and dropping the list does not use them.
-        // Interrupts are on, since nothing in the module drops sectors with them off.
-        unsafe { ffi::secata_kfree_bulk(self.0.len(), self.0.as_mut_ptr().cast()) }
+        let boxes = self.0.drain_all().map(ManuallyDrop::into_inner);
+        let addresses = boxes.map(|memory| NonNull::from(Box::leak(memory)).cast());
+        // SAFETY: Each address is that of a box from this allocator, which is given up here.
+        unsafe { PageAllocator::free_all(addresses, Layout::new::<Memory<N>>()) }
     }
 }

@@ -20,6 +20,8 @@ pub(crate) mod libata;
 pub(crate) mod log;
 pub(crate) mod memory;
 pub(crate) mod module;
+pub(crate) mod page_allocator;
+pub(crate) mod parallel;
 pub(crate) mod params;
 pub(crate) mod platform;
 pub(crate) mod sed_opal;

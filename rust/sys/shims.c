@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Macros and inline functions as symbols that Rust can link to. No logic belongs here. */
 
+#include <linux/kmemleak.h>
+#include <linux/mm.h>
 #include <linux/module.h>
 #include <linux/sched/signal.h>
 
@@ -87,14 +89,40 @@ void secata_memzero_explicit(void *start, size_t len)
 	memzero_explicit(start, len);
 }
 
-void secata_kfree_bulk(size_t count, void **objects)
+void *secata_page_address(const struct page *page)
 {
-	kfree_bulk(count, objects);
+	return page_address(page);
+}
+
+struct page *secata_virt_to_page(const void *address)
+{
+	return virt_to_page(address);
+}
+
+void secata_release_pages(struct page **pages, int count)
+{
+	release_pages(pages, count);
+}
+
+/* These two are stubs in the header of a kernel without kmemleak. */
+void secata_kmemleak_alloc(const void *start, size_t len)
+{
+	kmemleak_alloc(start, len, 1, GFP_NOWAIT);
+}
+
+void secata_kmemleak_free(const void *start)
+{
+	kmemleak_free(start);
 }
 
 struct workqueue_struct *secata_alloc_workqueue(const char *name)
 {
 	return alloc_workqueue("%s", WQ_UNBOUND, 0, name);
+}
+
+struct workqueue_struct *secata_alloc_percpu_workqueue(const char *name)
+{
+	return alloc_workqueue("%s", WQ_PERCPU | WQ_CPU_INTENSIVE, 0, name);
 }
 
 struct workqueue_struct *secata_alloc_ordered_workqueue(const char *name)

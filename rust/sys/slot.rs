@@ -2,8 +2,10 @@
 
 //! Pointers that are filled without a lock.
 
+use super::page_allocator::PageAllocator;
 use core::{marker::PhantomData, ptr};
 use kernel::{
+    alloc::{allocator::Kmalloc, Allocator},
     prelude::*,
     sync::atomic::{Acquire, Atomic, Full},
 };
@@ -13,20 +15,20 @@ use kernel::{
 ///
 /// # Invariants
 ///
-/// The pointer is null, or comes from [`KBox::into_raw`] and is owned by the slot.
+/// The pointer is null, or comes from `Box::<T, A>::into_raw` and is owned by the slot.
 #[repr(transparent)]
-pub(crate) struct Slot<T>(Atomic<*mut T>);
+pub(crate) struct Slot<T, A: Allocator = Kmalloc>(Atomic<*mut T>, PhantomData<fn() -> A>);
 
 // SAFETY: The slot owns its `T`, so sending it sends only that.
-unsafe impl<T: Send> Send for Slot<T> {}
+unsafe impl<T: Send, A: Allocator> Send for Slot<T, A> {}
 // SAFETY: A shared slot hands out `&T`, and takes in a `T` from any thread.
-unsafe impl<T: Send + Sync> Sync for Slot<T> {}
+unsafe impl<T: Send + Sync, A: Allocator> Sync for Slot<T, A> {}
 // SAFETY: All zeros is the null pointer, an empty slot.
-unsafe impl<T> Zeroable for Slot<T> {}
+unsafe impl<T, A: Allocator> Zeroable for Slot<T, A> {}
 
-impl<T> Slot<T> {
+impl<T, A: Allocator> Slot<T, A> {
     pub(crate) const fn empty() -> Self {
-        Self(Atomic::new(ptr::null_mut()))
+        Self(Atomic::new(ptr::null_mut()), PhantomData)
     }
 
     #[inline]
@@ -37,8 +39,8 @@ impl<T> Slot<T> {
     }
 
     /// Fills the slot if it is empty. Returns what it now holds, and `value` if that came too late.
-    pub(crate) fn fill(&self, value: KBox<T>) -> (&T, Option<KBox<T>>) {
-        let new = KBox::into_raw(value);
+    pub(crate) fn fill(&self, value: Box<T, A>) -> (&T, Option<Box<T, A>>) {
+        let new = Box::into_raw(value);
         match self.0.cmpxchg(ptr::null_mut(), new, Full) {
             // SAFETY: The slot owns `new` now, and `&self` keeps it in place.
             Ok(_) => (unsafe { &*new }, None),
@@ -46,7 +48,7 @@ impl<T> Slot<T> {
             // it is loaded again because a failed exchange orders nothing.
             Err(_) => unsafe {
                 let winner = self.0.load(Acquire);
-                (&*winner, Some(KBox::from_raw(new)))
+                (&*winner, Some(Box::from_raw(new)))
             },
         }
     }
@@ -56,14 +58,14 @@ impl<T> Slot<T> {
         unsafe { self.0.get_mut().as_mut() }
     }
 
-    pub(crate) fn take(&mut self) -> Option<KBox<T>> {
+    pub(crate) fn take(&mut self) -> Option<Box<T, A>> {
         let old = core::mem::replace(self.0.get_mut(), ptr::null_mut());
         // SAFETY: By the invariant the pointer came from a box, which the slot has given up.
-        (!old.is_null()).then(|| unsafe { KBox::from_raw(old) })
+        (!old.is_null()).then(|| unsafe { Box::from_raw(old) })
     }
 }
 
-impl<T> Drop for Slot<T> {
+impl<T, A: Allocator> Drop for Slot<T, A> {
     fn drop(&mut self) {
         self.take();
     }
@@ -78,8 +80,8 @@ pub(crate) enum Either<A, B> {
 ///
 /// # Invariants
 ///
-/// The pointer is null, or is owned by the slot: it is that of a `KBox<A>`, or that of a `KBox<B>`
-/// with its lowest bit set.
+/// The pointer is null, or is owned by the slot: it is that of a `Box<A, PageAllocator>`, or
+/// that of a `KBox<B>` with its lowest bit set.
 #[repr(transparent)]
 pub(crate) struct EitherSlot<A, B>(Atomic<*mut c_void>, PhantomData<*mut (A, B)>);
 
@@ -90,7 +92,7 @@ unsafe impl<A: Send + Sync, B: Send + Sync> Sync for EitherSlot<A, B> {}
 // SAFETY: All zeros is the null pointer, an empty slot.
 unsafe impl<A, B> Zeroable for EitherSlot<A, B> {}
 
-type Boxed<A, B> = Either<KBox<A>, KBox<B>>;
+type Boxed<A, B> = Either<Box<A, PageAllocator>, KBox<B>>;
 
 impl<A, B> EitherSlot<A, B> {
     #[inline]
@@ -105,14 +107,14 @@ impl<A, B> EitherSlot<A, B> {
 
     /// # Safety
     ///
-    /// `pointer` must be null, or come from `KBox::<A>::into_raw`, or from `KBox::<B>::into_raw`
-    /// with its lowest bit set. Nothing may use it afterwards.
+    /// `pointer` must be null, or be that of a box as the type's invariant has it. Nothing may use
+    /// it afterwards.
     unsafe fn own(pointer: *mut c_void) -> Option<Boxed<A, B>> {
         // SAFETY: `untag` gives back the pointer of the box, with its type, and the box has no
         // other owner.
         Self::untag(pointer).map(|pointer| unsafe {
             match pointer {
-                Either::Left(a) => Either::Left(KBox::from_raw(a)),
+                Either::Left(a) => Either::Left(Box::from_raw(a)),
                 Either::Right(b) => Either::Right(KBox::from_raw(b)),
             }
         })
@@ -133,7 +135,7 @@ impl<A, B> EitherSlot<A, B> {
     /// Fills the slot if it is empty, and returns `value` if that came too late.
     pub(crate) fn fill(&self, value: Boxed<A, B>) -> Option<Boxed<A, B>> {
         let new = match value {
-            Either::Left(a) => KBox::into_raw(a).cast::<c_void>(),
+            Either::Left(a) => Box::into_raw(a).cast::<c_void>(),
             Either::Right(b) => KBox::into_raw(b).cast::<c_void>().wrapping_byte_add(1),
         };
         self.0.cmpxchg(ptr::null_mut(), new, Full).err()?;

@@ -10,4 +10,4 @@ pub(crate) use crate::{
 };
 pub(crate) use kernel::prelude::kunit_tests;
 pub(crate) use report::{fail, Error};
-pub(crate) use threads::{eventually, let_others_run, together, workqueue};
+pub(crate) use threads::{eventually, let_others_run, together};

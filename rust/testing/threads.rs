@@ -34,10 +34,6 @@ pub(crate) fn eventually(condition: impl Fn() -> bool) -> Result {
     Ok(())
 }
 
-pub(crate) fn workqueue() -> Result<Arc<Workqueue>> {
-    Ok(Arc::new(Workqueue::parallel(c"secata_test")?, GFP_KERNEL)?)
-}
-
 /// Runs `background` in a work item while `foreground` runs here, and fails if either does.
 ///
 /// `run_in_parallel` will not do: lockdep would take its items for the erase worker's.
@@ -48,7 +44,7 @@ pub(crate) fn together<T: Send + Sync + 'static>(
 ) -> Result {
     let passed = Arc::new(AtomicFlag::new(false), GFP_KERNEL)?;
     let (shared, verdict) = (shared.clone(), passed.clone());
-    let queue = workqueue()?;
+    let queue = Workqueue::parallel(c"secata_test")?;
     queue.spawn(move || verdict.store(background(&shared).is_ok(), Relaxed))?;
     let result = foreground();
     // This waits for the work item.

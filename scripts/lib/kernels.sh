@@ -62,8 +62,9 @@ fill_uml() {
 	printf '#include "%s"\n' "$own"/{exports,process}.c >"$dir/build/arch/um/os-Linux/mem.c"
 	printf '#define KERNELS_OWN "%s"\n#include "%s"\n' "$source/linux/fs/hostfs/hostfs_kern.c" "$own/hostfs.c" \
 		>"$dir/build/fs/hostfs/hostfs_kern.c"
-	# A reboot is to end the run, as it does under QEMU.
-	build_kernel "$@" "$CONFIG/uml.config" ARCH=um KCFLAGS=-w CFLAGS_reboot.o=-Dreboot_skas=halt_skas
+	# A reboot is to end the run, as it does under QEMU. process.c explains the last flags.
+	build_kernel "$@" "$CONFIG/uml.config" ARCH=um KCFLAGS=-w CFLAGS_reboot.o=-Dreboot_skas=halt_skas \
+		'CFLAGS_signal.o=-Dos_local_ipi_enable=allow_ipi_if_smp -Dos_local_ipi_disable=block_ipi_if_smp'
 	in_root "$root" -- strip -o "$dir/vmlinuz" "$dir/build/vmlinux"
 }
 

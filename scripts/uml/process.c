@@ -14,6 +14,7 @@
 #include <sys/un.h>
 #include <init.h>
 #include <os.h>
+#include <smp.h>
 
 /*
  * These three stand in for UML's own, which put the RAM in a file in /dev/shm or TMPDIR. In a
@@ -93,3 +94,19 @@ __uml_setup("--pin", pin,
 "--pin\n"
 "    Stays on one CPU of the host, if there is one that no other guest has taken.\n\n"
 );
+
+/*
+ * UML blocks its signal between CPUs, with a system call, whenever the guest turns interrupts off.
+ * A guest with one CPU never sends that signal. The build has UML's signal.c call these instead.
+ */
+void allow_ipi_if_smp(void)
+{
+	if (uml_ncpus > 1)
+		os_local_ipi_enable();
+}
+
+void block_ipi_if_smp(void)
+{
+	if (uml_ncpus > 1)
+		os_local_ipi_disable();
+}

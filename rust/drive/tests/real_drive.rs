@@ -4,7 +4,7 @@
 
 use crate::{
     drive::Drive,
-    media::{Budget, Eraser, Pause},
+    media::{Budget, ErasePool, Eraser, Pause},
     model::{
         ata::Reset,
         erase::job::EraseStatus,
@@ -18,7 +18,6 @@ use crate::{
         wipe::Wiper,
         workqueue::flush,
     },
-    testing::workqueue,
 };
 use core::ops::Range;
 use kernel::{
@@ -34,7 +33,7 @@ impl TestDrive for RealDrive {
     fn make(config: &DriveConfig) -> Result<Self> {
         // Far less than any capacity, so that an erase which allocates it fails.
         let budget = Budget::new(MIB as usize)?;
-        let eraser = Eraser::new(workqueue()?, Pause::new()?, Wiper::fastest());
+        let eraser = Eraser::new(ErasePool::new(Wiper::fastest())?, Pause::new()?);
         Drive::new(c"test".try_into()?, config, None, eraser, budget)
             .map(Self)
             .map_err(|refusal| refusal.report(fmt!("test")))

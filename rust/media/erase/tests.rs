@@ -2,7 +2,7 @@
 
 //! The erase worker.
 
-use super::Eraser;
+use super::{ErasePool, Eraser};
 use crate::{
     media::{
         tests::store::{filled, Store, GIB, KIB},
@@ -13,7 +13,7 @@ use crate::{
         Fill, Sweep,
     },
     sys::wipe::Wiper,
-    testing::{eventually, together, workqueue},
+    testing::{eventually, together},
 };
 use core::ops::Range;
 use kernel::{
@@ -24,7 +24,7 @@ use kernel::{
 const DATA: u8 = 0xda;
 
 fn eraser(workers: u32) -> Result<Eraser> {
-    let eraser = Eraser::new(workqueue()?, Pause::new()?, Wiper::fastest());
+    let eraser = Eraser::new(ErasePool::new(Wiper::fastest())?, Pause::new()?);
     eraser.workers.store(workers, Relaxed);
     Ok(eraser)
 }

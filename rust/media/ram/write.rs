@@ -9,16 +9,13 @@ use super::{cut, indices, Ram};
 use crate::{
     media::{
         budget::Charge,
-        tree::{Extent, Page, EXTENT, PAGE},
+        tree::{Extent, Page, PageSlot, EXTENT, PAGE},
     },
     model::Fill,
     sys::{
         buffer::Source,
-        memory::Memory,
-        slot::{
-            Either::{Left as Whole, Right as Pages},
-            Slot,
-        },
+        memory::{Memory, MemoryBox},
+        slot::Either::{Left as Whole, Right as Pages},
     },
 };
 use core::ops::Range;
@@ -184,7 +181,7 @@ impl Ram {
         &self,
         part: &Range<usize>,
         source: &mut Source<'_>,
-    ) -> Option<(KBox<Memory<EXTENT>>, Charge<'_>)> {
+    ) -> Option<(MemoryBox<EXTENT>, Charge<'_>)> {
         if part.len() < EXTENT {
             return None;
         }
@@ -202,7 +199,7 @@ impl Ram {
 
     fn write_new_page(
         &self,
-        slot: &Slot<Page>,
+        slot: &PageSlot,
         position: usize,
         part: Range<usize>,
         source: &mut Source<'_>,
