@@ -24,7 +24,7 @@ describe_machine() {
 	[ "$cpus" != 1 ] || add_uml --pin
 	reach ro initramfs "$2"
 	reach rw null /dev/null
-	add_uml con=none ssl=none ssl0=null,fd:1 console=ttyS0
+	add_uml con=null ssl=none ssl0=null,fd:1 console=ttyS0
 	[ -n "$command" ] || add_uml ssl1=fd:0,fd:3
 	if [ -n "$disk" ]; then
 		# The option would split the disk's own path at a comma or a colon.

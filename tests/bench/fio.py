@@ -16,6 +16,7 @@ import subprocess
 import time
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from io import FileIO
 from pathlib import Path
 
 COMMON_OPTIONS = (
@@ -28,6 +29,11 @@ LEAD_IN_SECONDS = 0.005
 PATIENCE_SECONDS = 60
 
 
+def accounting_of(pid: int) -> FileIO:
+    """That of the main thread alone. io_uring's threads would count each retry again."""
+    return FileIO(f"/proc/{pid}/task/{pid}/io")
+
+
 def bytes_in(accounting: bytes) -> int:
     return sum(map(int, re.findall(rb"\n(?:read|write)_bytes: (\d+)", accounting)))
 
@@ -36,7 +42,7 @@ def bytes_per_second(pids: list[int], seconds: float) -> float:
     """Gives stopped processes a turn, each on its own CPU. It lasts until some I/O is done."""
     cpus = sorted(os.sched_getaffinity(0), reverse=True)
     with ExitStack() as stack:
-        files = [stack.enter_context(open(f"/proc/{pid}/io", "rb", buffering=0)) for pid in pids]
+        files = [stack.enter_context(accounting_of(pid)) for pid in pids]
 
         def sample() -> tuple[float, int]:
             texts = [os.pread(file.fileno(), 512, 0) for file in files]
@@ -67,7 +73,7 @@ def children(pid: int) -> list[int]:
 
 
 def has_begun(pid: int) -> bool:
-    with open(f"/proc/{pid}/io", "rb", buffering=0) as file:
+    with accounting_of(pid) as file:
         return bytes_in(file.read()) > 0
 
 

@@ -23,10 +23,12 @@ class Pattern(NamedTuple):
 
     def fio_options(self, batch: int) -> str:
         depth = min(batch, MOST_BYTES_IN_A_BATCH // self.block)
-        engine = "psync" if batch == 1 else (
-            f"io_uring iodepth={depth} iodepth_batch_submit={depth} "
-            f"iodepth_batch_complete_min={depth}")
-        return f"rw={self.direction} bs={self.block} ioengine={engine}"
+        # On UML, pinning the pages of a large request takes far longer than copying them, and
+        # only io_uring can pin them once. It hands a request that must wait to another thread.
+        engine = "libaio" if self.block == data.PAGE else "io_uring fixedbufs=1"
+        batched = (f"{engine} iodepth={depth} iodepth_batch_submit={depth} "
+                   f"iodepth_batch_complete_min={depth}")
+        return f"rw={self.direction} bs={self.block} ioengine={batched if batch > 1 else 'psync'}"
 
 
 PATTERNS = {
