@@ -7,6 +7,7 @@
 
 use super::{
     compat::{bvec_done, zeroed_bytes},
+    copy::copy_out,
     ffi,
     heap::Kernel,
 };
@@ -274,7 +275,7 @@ impl<'a> Sink<'a> {
         self.0.advance(len, |to, done, piece| {
             // SAFETY: The piece is a sink's, so it is writable. `done + piece <= len`, so the copy
             // stays in the `len` bytes at `from`, which do not overlap it.
-            unsafe { bindings::memcpy(to.cast(), from.add(done).cast(), piece) };
+            unsafe { copy_out(to, from.add(done), piece) };
         });
     }
 

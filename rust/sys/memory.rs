@@ -20,7 +20,7 @@ use kernel::{alloc::Flags, prelude::*};
 #[repr(align(8))]
 pub(crate) struct Memory<const N: usize>(UnsafeCell<[u8; N]>);
 
-// SAFETY: Shared bytes are touched only by the kernel's `memcpy` and by volatile reads. The
+// SAFETY: Shared bytes are touched only by `memcpy`, by `copy_out` and by volatile reads. The
 // kernel's memory model lets those race, and every mix of bytes is a valid value.
 unsafe impl<const N: usize> Sync for Memory<N> {}
 

@@ -6,6 +6,7 @@ pub(crate) mod block;
 pub(crate) mod buffer;
 pub(crate) mod compat;
 pub(crate) mod configfs;
+mod copy;
 mod crypto;
 pub(crate) mod debugfs;
 pub(crate) mod dir;

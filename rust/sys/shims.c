@@ -284,6 +284,11 @@ bool secata_cpu_has_avx(void)
 	return boot_cpu_has(X86_FEATURE_AVX);
 }
 
+bool secata_cpu_has_erms(void)
+{
+	return boot_cpu_has(X86_FEATURE_ERMS);
+}
+
 /* These three are stubs on UML, where an interrupt is a signal and the host saves the FPU. */
 bool secata_irq_fpu_usable(void)
 {

@@ -96,6 +96,7 @@ int secata_locks_lock_file_wait(struct file *file, struct file_lock *lock);
 
 #ifdef CONFIG_X86_64
 bool secata_cpu_has_avx(void);
+bool secata_cpu_has_erms(void);
 bool secata_irq_fpu_usable(void);
 void secata_kernel_fpu_begin(void);
 void secata_kernel_fpu_end(void);

@@ -30,6 +30,14 @@ static void by_memset(char *chunk)
 	memset(chunk, 0, SZ_1M);
 }
 
+/* This is what clear_pages() comes to on x86. */
+static void by_stosb(char *chunk)
+{
+	size_t len = SZ_1M;
+
+	asm volatile("rep stosb" : "+D"(chunk), "+c"(len) : "a"(0) : "memory");
+}
+
 static void by_movnti(char *chunk)
 {
 	for_each_line(line, chunk)
@@ -77,6 +85,7 @@ static const struct loop {
 	unsigned int feature;
 } loops[] = {
 	{ "memset", by_memset, X86_FEATURE_XMM2 },
+	{ "stosb", by_stosb, X86_FEATURE_ERMS },
 	{ "movnti", by_movnti, X86_FEATURE_XMM2 },
 	{ "sse2", by_sse2, X86_FEATURE_XMM2 },
 	{ "avx", by_avx, X86_FEATURE_AVX },
