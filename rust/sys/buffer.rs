@@ -7,7 +7,7 @@
 
 use super::{
     compat::{bvec_done, zeroed_bytes},
-    copy::copy_out,
+    copy::{copy_out, fence, stream_in},
     ffi,
     heap::Kernel,
 };
@@ -223,12 +223,33 @@ impl<'a> Source<'a> {
     ///
     /// `to` must be valid for writing `len` bytes, and must not overlap the source.
     #[inline]
-    pub(super) unsafe fn take_raw(&mut self, to: *mut u8, len: usize) -> usize {
+    unsafe fn take_raw(&mut self, to: *mut u8, len: usize) -> usize {
         self.0.advance(len, |from, done, piece| {
             // SAFETY: The piece is a source's, so it is readable. `done + piece <= len`, so the
             // copy stays in the `len` bytes at `to`, which do not overlap it.
             unsafe { bindings::memcpy(to.add(done).cast(), from.cast(), piece) };
         })
+    }
+
+    /// As `take_raw`, to memory that will not be read soon.
+    ///
+    /// # Safety
+    ///
+    /// As for `take_raw`.
+    #[inline]
+    pub(super) unsafe fn store_raw(&mut self, to: *mut u8, len: usize) -> usize {
+        // Below this, the fence would cost more than the stores save.
+        const LEAST_TO_STREAM: usize = 64 << 10;
+        if len < LEAST_TO_STREAM {
+            // SAFETY: The caller vouches for `to`.
+            return unsafe { self.take_raw(to, len) };
+        }
+        let copied = self.0.advance(len, |from, done, piece| {
+            // SAFETY: As in `take_raw`, and the fence comes next.
+            unsafe { stream_in(to.add(done), from, piece) };
+        });
+        fence();
+        copied
     }
 
     /// Whether the next `len` bytes are all zero. It takes none of them.

@@ -20,7 +20,7 @@ use kernel::{alloc::Flags, prelude::*};
 #[repr(align(8))]
 pub(crate) struct Memory<const N: usize>(UnsafeCell<[u8; N]>);
 
-// SAFETY: Shared bytes are touched only by `memcpy`, by `copy_out` and by volatile reads. The
+// SAFETY: Shared bytes are touched only by `memcpy`, by `copy.rs` and by volatile reads. The
 // kernel's memory model lets those race, and every mix of bytes is a valid value.
 unsafe impl<const N: usize> Sync for Memory<N> {}
 
@@ -35,7 +35,7 @@ impl<const N: usize> Memory<N> {
         let start = memory.as_mut_ptr().cast::<u8>();
         // SAFETY: The allocation is new and has `N` bytes. The two calls initialise all of them.
         unsafe {
-            let copied = source.take_raw(start, N);
+            let copied = source.store_raw(start, N);
             if copied < N {
                 start.add(copied).write_bytes(0, N - copied);
             }
@@ -62,7 +62,7 @@ impl<const N: usize> Memory<N> {
     pub(crate) fn write(&self, range: Range<usize>, source: &mut Source<'_>) {
         let (start, len) = self.span(range);
         // SAFETY: The span is inside `self`, which no source can cover.
-        unsafe { source.take_raw(start, len) };
+        unsafe { source.store_raw(start, len) };
     }
 
     #[inline(always)]

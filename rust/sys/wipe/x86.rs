@@ -5,6 +5,7 @@
 //! The kernel is compiled to use no vector register, so only the assembly here touches one.
 
 use super::{ffi, memzero};
+use crate::sys::copy::fence;
 use core::arch::asm;
 
 /// A cache line. The CPU sends one to memory without reading it only if all of it is written.
@@ -68,17 +69,14 @@ impl VectorLoop {
                 unsafe { self.stream(lines) };
             }
         }
-        // SAFETY: The fence only orders stores. It has to be here because the kernel's locks and
-        // `smp_wmb` do not order non-temporal ones. The end matches the begin above.
-        unsafe {
-            asm!("sfence", options(nostack, preserves_flags));
-            ffi::secata_kernel_fpu_end();
-        }
+        fence();
+        // SAFETY: It matches the begin above.
+        unsafe { ffi::secata_kernel_fpu_end() };
     }
 
     /// # Safety
     ///
-    /// The FPU must be held, and `lines` must not be empty. The caller must run `sfence` before
+    /// The FPU must be held, and `lines` must not be empty. The caller must call [`fence`] before
     /// anything else touches them.
     #[inline(always)]
     unsafe fn stream(self, lines: &mut [Line]) {
