@@ -32,6 +32,7 @@ static const unsigned int SECATA_LOOKUP_FOLLOW = LOOKUP_FOLLOW;
 static const unsigned int SECATA_FL_FLOCK = FL_FLOCK;
 static const unsigned int SECATA_QUEUE_FLAG_DISABLE_WBT_DEF = QUEUE_FLAG_DISABLE_WBT_DEF;
 static const int SECATA_IOCB_CACHED_ONLY = IOCB_NOWAIT | IOCB_NOIO;
+static const gfp_t SECATA_GFP_COMP = __GFP_COMP;
 static const req_flags_t SECATA_RQF_QUIET = RQF_QUIET;
 
 extern unsigned int secata_nr_devices;

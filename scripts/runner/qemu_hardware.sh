@@ -85,17 +85,17 @@ wants_kvm() {
 # cpu_arguments kvm|tcg: prints the rest of QEMU's arguments, as a list. Emulated CPUs take turns on
 # one thread unless `parallel` is set, because QEMU has races of its own between several.
 cpu_arguments() {
-	local rate='' threads=single
+	local rate='' threads=single model="Nehalem,+rdrand${cpu_features:-}"
 	if [ "$1" = kvm ]; then
 		quote -accel kvm -cpu host
 	elif is_x86; then
 		[ -z "${parallel:-}" ] || threads=multi
-		quote -accel "tcg,thread=$threads" -cpu Nehalem,+rdrand
+		quote -accel "tcg,thread=$threads" -cpu "$model"
 		# The guest reads the host's TSC, and on a busy host it can misjudge the rate severalfold.
 		rate=$(sed -n '/^bogomips/{s/[^0-9]//g;p;q;}' /proc/cpuinfo 2>/dev/null) || rate=''
 	else
 		# Other hosts do not order memory strictly enough for a thread per CPU.
-		quote -accel tcg,thread=single -cpu Nehalem,+rdrand
+		quote -accel tcg,thread=single -cpu "$model"
 	fi
 	# BogoMIPS are twice the rate in MHz, and `rate` has them in hundredths.
 	quote -append "${rate:+tsc_early_khz=$((rate * 5)) }$kernel_words"

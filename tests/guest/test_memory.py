@@ -19,6 +19,7 @@ from support.system import GIB, MIB, available_memory, fails, opened, run, trace
 
 SLACK = 8 * MIB  # What the rest of the guest may take meanwhile.
 FROM_RUST = "call_site=_R"  # In a trace; that is how the name of a Rust function starts.
+ALLOCATIONS = "kmem/kmalloc kmem/mm_page_alloc"
 
 
 def fill(drive, mib):
@@ -65,6 +66,7 @@ RELEASES = {
 }
 
 
+@pytest.mark.uml
 @pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 def test_memory_is_returned(make_drive, release):
     drive = make_drive(size_mb=128)
@@ -92,35 +94,58 @@ def test_filling_a_sparse_drive_allocates_nothing(make_drive, command):
     assert before - available_memory() < SLACK
 
 
+def allocations(lines):
+    """The module's, from a trace: the flags, the address and the length of each.
+
+    The event for pages names no caller, but the slab asks for its own with further flags.
+    """
+    slab = re.escape(FROM_RUST) + r".* ptr=(\w+) bytes_req=(\d+) .*gfp_flags=(\S+)"
+    pages = r" mm_page_alloc: .*pfn=(\w+) order=(\d+) .*gfp_flags=(GFP_NOWAIT\|__GFP_COMP)$"
+    for line in lines:
+        if found := re.search(slab, line):
+            yield found[3], int(found[1], 16), int(found[2])
+        elif found := re.search(pages, line):
+            yield found[3], address_of(int(found[1], 16) * 4096), 4096 << int(found[2])
+
+
 def test_a_write_that_may_not_wait_does_not_wait_for_memory(drive, tmp_path):
     with mmap.mmap(-1, 4096) as page, opened(drive.path, os.O_WRONLY | os.O_DIRECT) as fd:
         page.write(noise(4096))
-        with traced(tmp_path, "kmem/kmalloc", os.getpid()) as lines:
+        with traced(tmp_path, ALLOCATIONS, os.getpid()) as lines:
             os.pwritev(fd, [page], 0, os.RWF_NOWAIT)
     # A branch, a leaf, an extent and the page.
-    ours = [line for line in lines if FROM_RUST in line]
-    assert len(ours) == 4 and all("gfp_flags=GFP_NOWAIT" in line for line in ours), ours
+    ours = [flags for flags, *_ in allocations(lines)]
+    assert len(ours) == 4 and all(flags.startswith("GFP_NOWAIT") for flags in ours), ours
+
+
+def segments():
+    """Where each part of /proc/kcore lies: in that file, in the kernel, and in physical memory."""
+    with open("/proc/kcore", "rb", buffering=0) as core:
+        table, count = struct.unpack_from("<32xQ16xH", core.read(64))
+        return list(struct.iter_unpack("<8xQQQQ16x", os.pread(core.fileno(), count * 56, table)))
+
+
+def address_of(physical):
+    """The lowest is the one in the direct map."""
+    return min(address + physical - start for _, address, start, size in segments()
+               if start <= physical < start + size and address)
 
 
 def kernel_bytes(address, length):
-    """The kernel's memory as it is, allocated or not. /proc/kcore is an ELF core file."""
-    with open("/proc/kcore", "rb", buffering=0) as core:
-        table, count = struct.unpack_from("<32xQ16xH", core.read(64))
-        for offset, start, size in struct.iter_unpack(
-                "<8xQQ8xQ16x", os.pread(core.fileno(), count * 56, table)):
-            if start <= address < start + size:
-                return os.pread(core.fileno(), length, offset + address - start)
-    raise LookupError(hex(address))
+    """The kernel's memory as it is, allocated or not."""
+    (offset,) = (offset + address - start for offset, start, _, size in segments()
+                 if start <= address < start + size)
+    with opened("/proc/kcore") as core:
+        return os.pread(core, length, offset)
 
 
 @pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 def test_ram_that_held_data_is_overwritten(make_drive, tmp_path, release):
     drive, sector = make_drive(size_mb=128), noise(512)
-    with traced(tmp_path, "kmem/kmalloc", os.getpid()) as lines:
+    with traced(tmp_path, ALLOCATIONS, os.getpid()) as lines:
         for offset in range(0, drive.size, 8 * MIB):
             drive.pwrite(offset, sector * (68 * 2))
-    found = [re.search(r"ptr=(\w+) bytes_req=(\d+)", line) for line in lines if FROM_RUST in line]
-    places = [(int(match[1], 16), int(match[2])) for match in found]
+    places = [place for _, *place in allocations(lines)]
 
     def sectors_in_ram():
         return sum(kernel_bytes(*place).count(sector) for place in places)

@@ -130,8 +130,8 @@ def mounted(source, folder, kind="ext4", options="", bind=False, lazy=False):
 
 
 @contextmanager
-def traced(folder, event, pid=None):
-    """A list that has the trace of `event`, with true addresses, once the block has ended."""
+def traced(folder, events, pid=None):
+    """A list that has the trace of `events`, with true addresses, once the block has ended."""
     lines = []
     with mounted("none", folder, "tracefs") as tracing:
         trace = tracing / "instances/secata"
@@ -140,7 +140,8 @@ def traced(folder, event, pid=None):
             store(trace / "options/hash-ptr", 0)
             if pid:
                 store(trace / "set_event_pid", pid)
-            store(trace / "events" / event / "enable", 1)
+            for event in events.split():
+                store(trace / "events" / event / "enable", 1)
             yield lines
             store(trace / "tracing_on", 0)
             lines += (trace / "trace").read_text().splitlines()

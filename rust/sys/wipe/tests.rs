@@ -43,7 +43,6 @@ mod suite {
     #[test]
     fn each_alignment_and_length_is_zeroed_and_nothing_beside_it() -> Result {
         each_wiper(|wiper| {
-            pr_info!("testing {}\n", wiper.name());
             each(LINE..2 * LINE, |start| {
                 each(0..=4 * LINE, |len| {
                     check_one_piece(wiper, start..start + len)
