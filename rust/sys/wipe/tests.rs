@@ -14,7 +14,7 @@ const LINE: usize = 64;
 const DATA: u8 = 0xda;
 
 fn each_wiper(test: impl Fn(Wiper) -> Result) -> Result {
-    let mut wipers = VectorLoop::usable().map(Some).chain([None]).map(Wiper);
+    let mut wipers = Iterator::chain(VectorLoop::usable().map(Some), [None]).map(Wiper);
     wipers.try_for_each(|wiper| each([wiper.name()], |_| test(wiper)))
 }
 
