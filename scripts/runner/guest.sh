@@ -76,6 +76,10 @@ memory_mib() {
 
 refuse_memory() { fail 125 "the guest cannot start with as little as --memory $memory"; }
 
+refuse_host_memory() { fail 125 "the host has too little memory for --memory $memory"; }
+
+refuse_disk() { fail 125 "--disk: $disk is in use by another guest"; }
+
 # describe_guest KERNEL INITRAMFS: all of the machine but its root and the checkout.
 describe_guest() {
 	local index=0 share words

@@ -100,7 +100,8 @@ explain_refusal() {
 	local complaint
 	complaint=$(qemu_complaint)
 	case $complaint in
-	*"cannot set up guest memory"*) fail 125 "the host has too little memory for --memory $memory" ;;
+	*"cannot set up guest memory"*) refuse_host_memory ;;
+	*'Failed to get "write" lock'* | *"Failed to lock byte"*) refuse_disk ;;
 	*virtfs* | *fsdev* | *virtio-9p*) fail 125 "QEMU cannot share a folder with the guest over 9p: $complaint" ;;
 	?*) fail 125 "QEMU did not start: $complaint" ;;
 	esac

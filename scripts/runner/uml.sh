@@ -7,7 +7,7 @@
 MACHINE=UML
 STOP_SIGNAL=KILL
 # With less, the kernel has no room for itself and its initramfs, and cannot say so.
-LEAST_MIB=48
+LEAST_MIB=20
 
 add_uml() { uml=$uml$(quote "$@"); }
 
@@ -66,10 +66,10 @@ can_go_on() { true; }
 
 explain_refusal() {
 	local complaint
-	! log_has "$log" "Failed to lock 'disk'" || fail 125 "--disk: $disk is in use by another guest"
+	! log_has "$log" "Failed to lock 'disk'" || refuse_disk
 	complaint=$(sed 1q "$run/machine.err")
 	case $complaint in
-	*"cannot set up guest memory"* | *"Failed to map"*) fail 125 "the host has too little memory for --memory $memory" ;;
+	*"cannot set up guest memory"* | *"Failed to map"*) refuse_host_memory ;;
 	*"SMP is not supported"*) fail 125 "this host does not let UML use seccomp, without which it has only one CPU" ;;
 	?*) fail 125 "UML did not start: $complaint" ;;
 	esac

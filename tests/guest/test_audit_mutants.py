@@ -14,7 +14,7 @@ from support.checkout import CHECKOUT
 from support.flawed_wipers import FLAWS
 from support.secatactl import SECATACTL
 
-pytestmark = pytest.mark.extended
+pytestmark = [pytest.mark.extended, pytest.mark.uml]
 
 HUGE = {"huge", "huge-skip-last"}
 

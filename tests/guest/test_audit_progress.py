@@ -31,6 +31,7 @@ def test_a_tool_that_tries_one_sector_for_ever_has_timed_out():
 
 
 @pytest.mark.extended
+@pytest.mark.uml
 def test_so_has_one_that_makes_far_more_passes_than_a_good_drive_took():
     script = f"until {OVERWRITE} && cmp -n 8M $0 /dev/zero; do sleep 0.7; done"
     result = audit("--case=good", "--case=stuck", "--attach=block", "--timeout=30", "--",
@@ -46,6 +47,7 @@ def test_a_tool_that_takes_full_ram_for_the_end_of_the_disk_is_not_judged():
 
 
 @pytest.mark.extended
+@pytest.mark.uml
 @pytest.mark.parametrize("case, attach", [("opal-locked", "libata"), ("huge", "block")])
 def test_shred_is_not_failed_for_a_pass_that_it_could_never_finish(case, attach):
     status, run = one_run(case, attach, "shred -n0 -z $0")

@@ -108,6 +108,7 @@ def test_an_audit_with_nothing_to_run_does_not_pass():
 
 
 @pytest.mark.extended
+@pytest.mark.uml
 @pytest.mark.parametrize("profile, left_out", [
     ("40gn", "4kn 512e opal-locked opal-inactive amac 4kn-hpa trim-ignored trim-unmaps huge "
              "huge-skip-last"),

@@ -48,6 +48,7 @@ def cpio(folder):
     return subprocess.check_output("find . | busybox cpio -o -H newc", shell=True, cwd=folder)
 
 
+@pytest.mark.uml
 def test_the_tool_is_process_1_of_a_system_that_it_cannot_harm(tree):
     script = f"""set -e; [ $$ = 1 ]; set -- /proc/[0-9]*; [ $# = 1 ]; [ ! -e /usr ]
         mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs devtmpfs /dev
@@ -71,6 +72,7 @@ def test_its_dev_follows_the_machines(tree):
     assert in_root(tree, script, case="partitions")[1]["verdict"] == "erased"
 
 
+@pytest.mark.uml
 @pytest.mark.parametrize("end", [
     "poweroff -f", "reboot -f",
     "umount -a -r; mount -t proc proc /proc; echo s >$SYSRQ; echo o >$SYSRQ; sleep 9"])
@@ -176,6 +178,7 @@ def test_the_manual_shows_real_output_for_the_example():
 
 
 @pytest.mark.extended
+@pytest.mark.uml
 def test_nwipe_runs_with_its_own_screen_as_the_manual_says():
     page = (CHECKOUT / "Documentation/boot-image.md").read_text()
     words = shlex.split(re.search(r"--package nwipe secatactl audit (.*)", page)[1])

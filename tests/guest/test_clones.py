@@ -62,7 +62,7 @@ def small(security=0x21):
         "sg_vpd -p ai --long", "sg_vpd --all -HHHH", "sg_inq -p ai", "sg_inq -p ai --hex",
         *(f"sh -c 'sg_sat_identify --raw $0 | {tool}'" for tool in (
             "hexdump", "hexdump -C", "od -x", "od -Ax -tx1z", "busybox xxd", "busybox xxd -p")),
-    ], marks=pytest.mark.extended),
+    ], marks=[pytest.mark.extended, pytest.mark.uml]),
 ], ids=["common", "others"])
 def test_each_tools_dump_gives_the_drives_block(original, commands):
     for command in commands:

@@ -40,12 +40,14 @@ def test_hdparm_prints_the_same_of_the_block_that_is_made(changes):
 
 
 @pytest.mark.extended
+@pytest.mark.uml
 def test_every_revision_of_the_standard_is_read():
     for code in (*range(0x24), 0x27, 0x33, 0x42, 0x52, 0x107, 0x11B):
         assert_read_back(made.block({78: (0x48, 0x40, 0x7E, code)}))
 
 
 @pytest.mark.extended
+@pytest.mark.uml
 def test_words_chosen_by_chance_are_read():
     rng = random.Random(1)
     free = (1, 3, 6, 21, 22, 47, 50, 59, 63, 65, 66, 67, 68, 69, 75, 76, 78, 79, 85, 88, 89, 90,

@@ -20,6 +20,7 @@ BLKDISCARD, BLKZEROOUT = 0x1277, 0x127F
 
 @pytest.mark.series
 @pytest.mark.debug
+@pytest.mark.uml
 def test_unaligned_writes_leave_their_neighbours(drive):
     expected = bytearray(drive.size)
     for offset, length in [(512, 512), (3584, 1024), (MIB - 512, 2 * MIB + 1536),
@@ -46,6 +47,7 @@ def test_discard_and_write_zeroes_clear_just_their_range(drive, request_number, 
 
 @pytest.mark.series
 @pytest.mark.races
+@pytest.mark.uml
 @both_attachments
 def test_fio_verifies_what_it_wrote(make_drive):
     fio.write_and_verify(make_drive(size_mb=16).path, "--ioengine=libaio", "--iodepth=16",

@@ -6,7 +6,7 @@ import pytest
 from support.checkout import CHECKOUT
 from support.system import run
 
-pytestmark = pytest.mark.extended
+pytestmark = [pytest.mark.extended, pytest.mark.uml]
 
 
 def test_the_example_fails_a_script_that_wipes_nothing():

@@ -65,6 +65,7 @@ def test_an_option_that_the_module_refuses_leaves_no_drive():
 
 
 @pytest.mark.extended
+@pytest.mark.uml
 def test_the_manuals_examples_pass_with_the_fixtures_that_pytest_finds_by_itself(tmp_path):
     page = (CHECKOUT / "Documentation/python.md").read_text()
     examples = re.findall(r"```python\n(.*?)```", page, re.S)

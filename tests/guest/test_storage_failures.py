@@ -24,6 +24,7 @@ def logged_by(drive, lines):
     return [line.removeprefix(prefix) for line in lines if line.startswith(prefix)]
 
 
+@pytest.mark.uml
 def test_buffered_writes_past_the_ram_limit_leave_a_trace(kernel_log):
     with reloaded("size_mb=16", "ram_limit_mb=4") as (drive,):
         run("dd", "if=/dev/urandom", f"of={drive.path}", "bs=1M", "count=8")

@@ -17,7 +17,7 @@ from secata.audit.cases import Neighbours
 from support import services
 from support.checkout import CHECKOUT
 
-pytestmark = pytest.mark.extended
+pytestmark = [pytest.mark.extended, pytest.mark.uml]
 
 PAGE = (CHECKOUT / "Documentation/tools.md").read_text().partition("## Audits")[2]
 

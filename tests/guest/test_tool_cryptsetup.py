@@ -12,7 +12,7 @@ from support.marks import both_attachments
 from support.opal import PIN, PSID
 from support.system import KIB, MIB, fails, opened, run
 
-pytestmark = both_attachments
+pytestmark = [both_attachments, pytest.mark.uml]
 FAST = ("--pbkdf", "pbkdf2", "--pbkdf-force-iterations", 1000, "--offset", 4096)
 # Where the data starts.
 OFFSET = 2 * MIB

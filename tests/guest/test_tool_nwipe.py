@@ -9,7 +9,7 @@ from support import ata
 from support.marks import both_attachments
 from support.system import MIB, fails, run
 
-pytestmark = pytest.mark.extended
+pytestmark = [pytest.mark.extended, pytest.mark.uml]
 
 
 def nwipe(drive, method, check=True):

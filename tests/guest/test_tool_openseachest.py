@@ -12,7 +12,7 @@ from support import ata, services
 from support.system import MIB, modprobe, run, wait_for
 from support.wiping import assert_erased
 
-pytestmark = pytest.mark.extended
+pytestmark = [pytest.mark.extended, pytest.mark.uml]
 
 CONFIRM = ("--confirm", "this-will-erase-data")
 MTAB = Path("/etc/mtab")

@@ -43,6 +43,7 @@ def test_from_the_factory_to_a_pba_and_back(make_drive, tmp_path):
 
 @both_attachments
 @pytest.mark.extended
+@pytest.mark.uml
 def test_a_range_of_its_own_and_then_the_psid(make_drive):
     drive = make_drive("sed", psid=PSID, opal="unlocked")
     sedutil(drive, "setupLockingRange", 8, 2048, 4096, PIN)
@@ -62,6 +63,7 @@ def test_a_range_of_its_own_and_then_the_psid(make_drive):
 
 
 @pytest.mark.extended
+@pytest.mark.uml
 def test_a_pin_that_it_has_hashed(make_drive):
     drive = make_drive("sed", opal="unlocked")
     assert sedutil(drive, "revertTPer", PIN, hashed=True, check=False).returncode == 1
@@ -74,6 +76,7 @@ def test_a_pin_that_it_has_hashed(make_drive):
 
 @on_libata
 @pytest.mark.extended
+@pytest.mark.uml
 def test_a_read_that_waits_is_aborted_before_sd_would_reset_the_drive(make_drive):
     """Unlike the kernel, sedutil pauses while it waits for a reply, which lets the read in."""
     drive = make_drive("sed", size_mb=24, opal="unlocked", erase_rate="1M")

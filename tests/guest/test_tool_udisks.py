@@ -12,7 +12,7 @@ from support.marks import both_attachments
 from support.system import wait_for
 from support.wiping import assert_erased
 
-pytestmark = pytest.mark.extended
+pytestmark = [pytest.mark.extended, pytest.mark.uml]
 
 UDISKS = "org.freedesktop.UDisks2"
 

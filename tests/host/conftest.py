@@ -34,7 +34,21 @@ def secata_vm(image, plain_host):
     return [*plain_host, image / "secata-vm"]
 
 
-@pytest.fixture(params=["checkout", pytest.param("image", marks=pytest.mark.extended)])
-def vm(request):
-    """The words that start each runner in turn."""
-    return [VM] if request.param == "checkout" else request.getfixturevalue("secata_vm")
+def runner(request):
+    place, machine = request.param.split("-")
+    words = [VM] if place == "checkout" else request.getfixturevalue("secata_vm")
+    return words if machine == "qemu" else [*words, "--machine", machine]
+
+
+def extended(*names):
+    """`make test` builds neither the image nor UML's kernel."""
+    return [pytest.param(name, marks=pytest.mark.extended) for name in names]
+
+
+QEMU = ["checkout-qemu", *extended("image-qemu")]
+UML = extended("checkout-uml", "image-uml")
+
+# The words that start each runner in turn: with each machine, or with one of them.
+vm = pytest.fixture(runner, name="vm", params=QEMU + UML)
+qemu_vm = pytest.fixture(runner, name="qemu_vm", params=QEMU)
+uml_vm = pytest.fixture(runner, name="uml_vm", params=UML)

@@ -14,12 +14,12 @@ STOPPED_EARLY = 125  # scripts/vm's status, unless the kernel reported a fault f
 class Machine:
     """One boot that runs a script. `folder` is shared with the guest, and holds its disk."""
 
-    def __init__(self, folder, script, *arguments):
-        self._log, self._pid_file = folder / "boot.log", folder / "qemu.pid"
+    def __init__(self, folder, script, *arguments, machine="uml"):
+        self._log, self._pid_file = folder / "boot.log", folder / "pid"
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
-                [ROOT / "scripts/vm", "--disk", folder / "disk", "--share", folder, "--timeout",
-                 str(TIME_LIMIT), "--pid-file", self._pid_file,
+                [ROOT / "scripts/vm", "--machine", machine, "--disk", folder / "disk",
+                 "--share", folder, "--timeout", str(TIME_LIMIT), "--pid-file", self._pid_file,
                  Path(__file__).with_name(script), *map(str, arguments)],
                 stdin=subprocess.DEVNULL, stdout=log, stderr=subprocess.STDOUT)
 
@@ -38,7 +38,7 @@ class Machine:
         assert self._process.wait() == 0, self._log.read_text()
 
     def crash(self):
-        """SIGKILL this boot's QEMU, which loses all that the guest has not written to its disk."""
+        """SIGKILL the machine, which loses all that the guest has not written to its disk."""
         self.assert_running()
         os.kill(int(self._pid_file.read_text()), signal.SIGKILL)
         assert self._process.wait() == STOPPED_EARLY, self._log.read_text()

@@ -8,7 +8,7 @@ import pytest
 from support.checkout import CHECKOUT, run
 
 PROGRAM = Path("/usr/bin/true").read_bytes()
-ARM64 = (183).to_bytes(2, "little")
+I386, ARM64 = (3).to_bytes(2, "little"), (183).to_bytes(2, "little")
 
 
 def check(command):
@@ -56,3 +56,10 @@ def test_what_cannot_run_gets_one_line_with_the_cause(tmp_path, content, cause):
 def test_a_name_must_be_a_command():
     assert check("hdparm") == ""
     assert check("hdparn") == "the guest has no command 'hdparn'\n"
+
+
+def test_a_32_bit_program_is_refused_only_on_uml(tmp_path, monkeypatch):
+    (tmp_path / "file").write_bytes(PROGRAM[:18] + I386 + PROGRAM[20:])
+    assert check(tmp_path / "file") == ""
+    monkeypatch.setenv("SECATA_KERNEL", "uml")
+    assert "32-bit program, which UML cannot run" in check(tmp_path / "file")

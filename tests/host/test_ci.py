@@ -59,7 +59,8 @@ def test_the_readmes_step_builds_the_image_once_and_then_restores_it(project, tm
 def test_the_action_adds_packages_and_takes_options(project, tmp_path):
     make_deb(project, 1)
     job = Job(project, tmp_path / "cache")
-    status = job.run({"packages": "ed\nwiper.deb\n", "options": "--drives 2\n--append 'a=1 b=2'\n",
+    status = job.run({"packages": "ed\nwiper.deb\n",
+                      "options": "--machine uml --drives 2\n--append 'a=1 b=2'\n",
                       "run": "dpkg-query --show my-wiper tree ed >report\n"
                              "grep -o 'a=1 b=2' /proc/cmdline >>report\n"
                              "ls /sys/block >>report\n"
@@ -74,7 +75,7 @@ def test_the_action_adds_packages_and_takes_options(project, tmp_path):
 def test_the_action_takes_an_archive_unless_it_is_damaged(project, archive, tmp_path):
     for file in (archive, f"{archive}.sha256"):
         shutil.copy(file, project)
-    inputs = {"image": archive.name, "run": "./test.sh"}
+    inputs = {"image": archive.name, "options": "--machine uml", "run": "./test.sh"}
     job = Job(project, tmp_path / "cache")
     assert job.run(inputs) == 0 and reported(project), job.log
     assert not job.cache.exists()
@@ -86,7 +87,8 @@ def test_the_action_takes_an_archive_unless_it_is_damaged(project, archive, tmp_
 
 def test_the_action_names_a_script_that_cannot_run(project, image):
     write_script(project / "test.sh", TEST.replace("\n", "\r\n"))
-    result = run(CI / "run", image, "--timeout 300", "echo first\n./test.sh -v", cwd=project)
+    result = run(CI / "run", image, "--machine uml --timeout 300", "echo first\n./test.sh -v",
+                 cwd=project)
     assert (result.returncode, result.stdout) == (127, "first\n")
     assert "secata: ./test.sh has CR LF line ends" in result.stderr
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Kills QEMU at seeded moments while file-backed drives are busy, and checks them in the next boot.
+"""Kills a guest at seeded moments while drives in images are busy, and checks them in the next.
 
-One crash is one drive that had an operation under way when QEMU was killed. Several drives work in
+One crash is one drive that had an operation under way at the kill. Several drives work in
 each boot, so one kill gives several crashes; a drive that was between operations is checked too,
 but not counted. SECATA_CRASHES sets how many are wanted, and SECATA_SEED the seed. A quarter of
 that number must hit a drive that is being made from a state file of version 1. With Opal, an

@@ -2,6 +2,7 @@
 """What is in the image, and what its guest can do on a host that has only Debian 12's QEMU."""
 
 import csv
+import re
 import subprocess
 import tarfile
 from textwrap import dedent
@@ -27,7 +28,7 @@ def packages(image):
 
 
 def test_the_archive_is_small_and_matches_its_checksum(archive):
-    assert archive.stat().st_size <= 120 << 20
+    assert archive.stat().st_size < 100 << 20
     assert output("sha256sum", "--check", f"{archive}.sha256", cwd=archive.parent).endswith(": OK")
 
 
@@ -38,15 +39,16 @@ def test_the_plain_host_is_as_plain_as_it_claims(plain_host):
     assert output(*plain_host, "ls", "-A", CHECKOUT) == ""
 
 
-def test_the_hdparm_flow_runs(secata_vm, image):
-    result = run(*secata_vm, "--timeout", 300, image / "examples/demo")
+@pytest.mark.parametrize("machine", ["qemu", "uml"])
+def test_the_hdparm_flow_runs(secata_vm, image, machine):
+    result = run(*secata_vm, "--machine", machine, "--timeout", 300, image / "examples/demo")
     assert (result.returncode, result.stderr) == (0, ""), result.stdout
     assert "ok: every byte is zero" in result.stdout
 
 
 def test_the_worked_example_runs_from_the_read_only_folder(secata_vm, image):
-    shown = output(*secata_vm, "--timeout", 300, "--package", "jq", "--share", image,
-                   image / "examples/test-wipe")
+    shown = output(*secata_vm, "--machine", "uml", "--timeout", 300, "--package", "jq",
+                   "--share", image, image / "examples/test-wipe")
     assert shown.count("ok: ") == 3
 
 
@@ -60,6 +62,7 @@ def test_every_package_is_listed_with_its_version_licence_and_source(guest, pack
     assert packages["libc6"]["source"] == f"glibc={packages['libc6']['version']}"
     # A static program holds the C library's code, so that source is owed too.
     assert " glibc=" in packages["busybox-static"]["source"]
+    assert re.match("linux=.* glibc=", packages["linux-uml"]["source"])
     assert [name for name in packages if not (image / "licences" / name).is_file()] == ["secata"]
     assert [name for name, row in packages.items() if row["licences"] == "not stated"] == []
 
@@ -98,7 +101,7 @@ def test_a_disk_is_made_without_the_hosts_help_and_lasts(guest, tmp_path):
     guest("""
         disk=$(secatactl create --size 8M --backing-file /mnt/disk/drive --fill secret)
         hdparm --security-set-pass pw "$disk"
-    """, "--disk", disk)
+    """, "--disk", disk, "--machine", "uml")
     assert guest("""
         disk=$(secatactl create --backing-file /mnt/disk/drive)
         cat "/sys/class/secata/${disk##*/}/security/state"
@@ -113,7 +116,7 @@ def test_a_bare_guest_has_no_secata(guest):
         ls /sys/block
         type -P secatactl || echo no tool
         modprobe secata || echo no module
-    """, "--bare") == ["no tool", "no module"]
+    """, "--bare", "--machine", "uml") == ["no tool", "no module"]
 
 
 def test_eight_guests_run_at_once_and_each_has_its_own_drive(secata_vm, tmp_path):
@@ -127,7 +130,7 @@ def test_eight_guests_run_at_once_and_each_has_its_own_drive(secata_vm, tmp_path
         hdparm --security-unlock "pw$1" /dev/secata0 >/dev/null
         head -qn 1 /dev/secata0 /etc/mine
     """
-    guests = [subprocess.Popen([*secata_vm, "--timeout", "600", "--memory", "512M", "--share",
+    guests = [subprocess.Popen([*secata_vm, "--machine", "uml", "--timeout", "600", "--share",
                                 tmp_path, "bash", "-ec", script, "bash", str(number), tmp_path],
                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                                stderr=subprocess.PIPE, text=True)

@@ -52,6 +52,21 @@ def test_busybox_and_qemu_are_enough_and_a_link_may_start_it(plain_host, busybox
     assert list((tmp_path / "tmp").iterdir()) == []
 
 
+def test_uml_needs_only_busybox(plain_host, busybox, image, tmp_path):
+    (tmp_path / "tmp").mkdir()
+    shown = output(*plain_host, f"PATH={busybox}", f"TMPDIR={tmp_path}/tmp", busybox / "sh",
+                   image / "secata-vm", "--machine", "uml", "--timeout", 300,
+                   "--disk", tmp_path / "disk", "ls", "/sys/block")
+    assert (shown, list((tmp_path / "tmp").iterdir())) == ("secata0\nubda", [])
+    # Only a static program runs on a host with any C library.
+    assert "INTERP" not in output("readelf", "--segments", image / "boot/uml/vmlinuz")
+
+
+def test_uml_is_refused_on_another_kind_of_host(with_programs):
+    line = refusal(*with_programs({"uname": "echo Darwin arm64"}), "--machine", "uml", "true")
+    assert line == "--machine uml needs a host with Linux on x86-64"
+
+
 def test_no_output_is_lost_when_both_streams_go_to_one_file(with_programs, tmp_path):
     # A real guest writes too slowly to make sure that both streams are copied at once.
     qemu = f"""[ "$1" != --version ] || exec /usr/bin/{QEMU} --version
@@ -129,9 +144,10 @@ def test_a_run_ends_with_qemu_even_if_the_watchdog_misses_its_signal(with_progra
     assert refusal(*vm, "true") == "QEMU did not start: broken"
 
 
-def test_a_host_with_too_little_memory_is_named(plain_host, image):
+@pytest.mark.parametrize("machine", ["qemu", "uml"])
+def test_a_host_with_too_little_memory_is_named(plain_host, image, machine):
     line = refusal(*plain_host, "prlimit", f"--as={4 << 30}", image / "secata-vm", "--timeout", 300,
-                   "--memory", "8G", "true")
+                   "--machine", machine, "--memory", "8G", "true")
     assert line == "the host has too little memory for --memory 8G"
 
 
@@ -169,9 +185,9 @@ def cut_short(path):
 
 @pytest.mark.parametrize("file, damage, cause", [
     ("boot/root.erofs", flip_a_bit, "boot/root.erofs has changed"),
-    ("boot/vmlinuz", cut_short, "boot/vmlinuz has changed"),
-    ("boot/initramfs", os.remove, "boot/initramfs is missing"),
-    ("boot/initramfs", lambda path: path.chmod(0o600), "boot/initramfs cannot be read"),
+    ("boot/uml/vmlinuz", cut_short, "boot/uml/vmlinuz has changed"),
+    ("boot/qemu/initramfs", os.remove, "boot/qemu/initramfs is missing"),
+    ("boot/qemu/initramfs", lambda path: path.chmod(0o600), "boot/qemu/initramfs cannot be read"),
     ("lib/common.sh", cut_short, "lib/common.sh has changed"),
     ("lib/cksums", cut_short, "lib/cksums is cut short"),
     ("lib/cksums", os.remove, "lib/cksums is missing"),

@@ -13,6 +13,6 @@ pytestmark = pytest.mark.extended
 def test_a_password_set_in_one_boot_locks_the_drive_in_the_next(tmp_path):
     data = tmp_path / "data"
     data.write_bytes(noise(8 * MIB))
-    for boot in ("first", "second"):
-        with Machine(tmp_path, "reboot_guest.sh", boot, data) as machine:
-            machine.finish()
+    for boot, machine in ("first", "qemu"), ("second", "uml"):
+        with Machine(tmp_path, "reboot_guest.sh", boot, data, machine=machine) as guest:
+            guest.finish()

@@ -7,10 +7,12 @@ import re
 import signal
 import stat
 import subprocess
+import time
+from collections import Counter
 
 import pytest
 
-from support.checkout import VM, output, run
+from support.checkout import VM, output, refusal, run
 
 pytestmark = pytest.mark.extended
 
@@ -69,7 +71,7 @@ def test_what_a_script_wrote_is_there_at_the_next_boot(vm, tmp_path):
 
 
 def test_a_shutdown_that_hangs_is_given_up_and_is_no_success(tmp_path):
-    result = run(VM, "--cpus", 1, "--timeout", 300, "--disk", tmp_path / "disk", input="""
+    result = run(VM, "--machine", "uml", "--timeout", 300, "--disk", tmp_path / "disk", input="""
         secatactl create --backing-file /mnt/disk/image --size 1M; fsfreeze --freeze /mnt/disk""")
     assert result.returncode == 125 and "the shutdown has hung" in result.stderr
 
@@ -77,7 +79,7 @@ def test_a_shutdown_that_hangs_is_given_up_and_is_no_success(tmp_path):
 def test_a_share_takes_appends_and_a_writable_mapping_but_no_setuid_file_or_device(vm, tmp_path):
     for name in ("the host's", "rewritten"):
         (tmp_path / name).write_text("old")
-        os.chown(tmp_path / name, os.geteuid() if vm == [VM] else 65534, -1)
+        os.chown(tmp_path / name, os.geteuid() if VM in vm else 65534, -1)
         (tmp_path / name).chmod(0o4755)
     database = ("import sqlite3; d = sqlite3.connect('db'); d.execute('pragma journal_mode=wal');"
                 "d.execute('create table kept(a)'); d.close()")
@@ -85,9 +87,45 @@ def test_a_share_takes_appends_and_a_writable_mapping_but_no_setuid_file_or_devi
         cd {tmp_path}; python3 -c "{database}"
         for _ in 1 2; do for line in $(seq 200); do echo $line; done >>log & done; wait
         mkdir folder; install -m 6755 /bin/true folder/program; echo new >rewritten
+        touch given; chown 1234:1234 given
         touch -d 2001-01-01 folder/program rewritten; ! mknod device b 7 0""")
     assert result.returncode == 0 and "cleared the setuid" in result.stderr, result.stderr
     assert [stat.S_IMODE((tmp_path / name).stat().st_mode)
             for name in ("the host's", "rewritten", "folder/program")] == [0o4755, 0o755, 0o755]
     assert len((tmp_path / "log").read_text().split()) == 400
     assert b"CREATE TABLE kept" in (tmp_path / "db").read_bytes()
+
+
+def test_an_open_file_shows_what_the_host_does_to_it_and_no_append_is_lost(vm, tmp_path):
+    for name in ("grows", "changes", "replaced", "log"):
+        (tmp_path / name).write_text("old\n")
+    script = f"""cd {tmp_path}; exec 3<grows 4<changes 5<replaced 6>>log
+        cat <&3; cat changes replaced
+        until [[ -e done ]]; do echo guest >&6; echo; done >count
+        cat <&3; cat <&4; cat replaced; stat -Lc %s /dev/fd/3"""
+    with subprocess.Popen([*vm, "--timeout", "300", "--share", tmp_path, "bash", "-c", script],
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as guest:
+        assert [guest.stdout.readline() for _ in range(3)] == ["old\n"] * 3
+        with open(tmp_path / "log", "ab", buffering=0) as log:
+            for _ in range(200):
+                log.write(b"host\n")
+                time.sleep(0.002)
+        for name, mode in ("grows", "a"), ("changes", "r+"), ("new", "w"):
+            with open(tmp_path / name, mode) as file:
+                file.write("new\n")
+        (tmp_path / "new").rename(tmp_path / "replaced")
+        (tmp_path / "done").touch()
+        assert guest.stdout.read().split() == ["new", "new", "new", "8"]
+    assert Counter((tmp_path / "log").read_text().split()) == {
+        "old": 1, "host": 200, "guest": len((tmp_path / "count").read_text())}
+
+
+def test_a_disk_is_in_one_guest_at_a_time(vm, tmp_path):
+    guest = [*vm, "--timeout", "300", "--disk", tmp_path / "a disk, new:1"]
+    with subprocess.Popen([*guest, "--machine", "uml", "sh", "-c", "echo up; sleep 1000"],
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as holder:
+        try:
+            assert holder.stdout.readline() == b"up\n"
+            assert refusal(*guest, "true").endswith("a disk, new:1 is in use by another guest")
+        finally:
+            holder.terminate()

@@ -56,8 +56,8 @@ def test_a_cpu_goes_offline_without_waiting_for_the_erase_that_it_sent():
     """) == "running"
 
 
-def test_a_suspend_to_idle_that_is_begun_anyway_ends_the_run(vm):
-    result = run(*vm, "--timeout", 300, input="echo freeze >/sys/power/state")
+def test_a_suspend_to_idle_that_is_begun_anyway_ends_the_run(qemu_vm):
+    result = run(*qemu_vm, "--timeout", 300, input="echo freeze >/sys/power/state")
     assert result.returncode == 125 and "the guest suspended to idle" in result.stderr
 
 

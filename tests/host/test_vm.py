@@ -49,11 +49,11 @@ def test_a_script_gets_its_arguments_shares_and_streams_and_gives_its_status(vm,
 
 
 @pytest.mark.extended
-def test_a_shared_script_that_is_edited_during_the_boot_keeps_the_edit(vm, tmp_path):
+def test_a_shared_script_that_is_edited_during_the_boot_keeps_the_edit(qemu_vm, tmp_path):
     script, pid_file = tmp_path / "script", tmp_path / "pid"
     script.write_text("#!/bin/sh\necho old\n")
     script.chmod(0o755)
-    command = [*vm, "--timeout", "300", "--share", tmp_path, "--pid-file", pid_file, script]
+    command = [*qemu_vm, "--timeout", "300", "--share", tmp_path, "--pid-file", pid_file, script]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as runner:
         while not pid_file.exists() and runner.poll() is None:
             time.sleep(0.05)
@@ -63,22 +63,22 @@ def test_a_shared_script_that_is_edited_during_the_boot_keeps_the_edit(vm, tmp_p
 
 
 @pytest.mark.extended
-def test_a_shared_link_to_a_script_elsewhere_stays_a_link(vm, tmp_path):
+def test_a_shared_link_to_a_script_elsewhere_stays_a_link(uml_vm, tmp_path):
     script, link = tmp_path / "elsewhere/script", tmp_path / "share/link"
     for path in (script, link):
         path.parent.mkdir()
     script.write_text("#!/bin/sh\necho ran\n")
     script.chmod(0o755)
     link.symlink_to("../elsewhere/script")
-    assert output(*vm, "--timeout", 300, "--share", link.parent, link) == "ran"
+    assert output(*uml_vm, "--timeout", 300, "--share", link.parent, link) == "ran"
     assert link.is_symlink()
 
 
 @pytest.mark.extended
-def test_output_that_cannot_be_written_is_reported_unless_its_reader_left(vm):
+def test_output_that_cannot_be_written_is_reported_unless_its_reader_left(uml_vm):
     def outcome(redirection):
-        result = run("bash", "-c", f'trap "" PIPE; "$@" {redirection}; exit $PIPESTATUS', "sh", *vm,
-                     "--timeout", 300, "seq", 100000)
+        result = run("bash", "-c", f'trap "" PIPE; "$@" {redirection}; exit $PIPESTATUS', "sh",
+                     *uml_vm, "--timeout", 300, "seq", 100000)
         return result.returncode, result.stderr
 
     status, complaint = outcome(">/dev/full")
@@ -111,7 +111,7 @@ def test_a_kernel_warning_fails_a_script_that_succeeded(vm, tmp_path):
     assert "WARNING: made.c:1" in result.stderr and str(log) in result.stderr
 
 
-def test_time_runs_out_and_qemu_ends(vm, tmp_path):
+def test_time_runs_out_and_the_machine_ends(vm, tmp_path):
     pid_file = tmp_path / "pid"
     result = run(*vm, "--timeout", 1, "--pid-file", pid_file, "sleep", 1000)
     assert result.returncode == 124
@@ -122,23 +122,23 @@ def test_time_runs_out_and_qemu_ends(vm, tmp_path):
 
 @pytest.mark.extended
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
-def test_qemu_does_not_outlive_the_runner(vm, tmp_path, ending):
+def test_the_machine_does_not_outlive_the_runner(vm, tmp_path, ending):
     pid_file = tmp_path / "pid"
     command = [*vm, "--timeout", "300", "--pid-file", pid_file, "sleep", "1000"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as runner:
-        pid = wait_for(lambda: pid_file.exists() and pid_file.read_text(), "QEMU's id", 300)
-        qemu = Path(f"/proc/{int(pid)}/exe")
-        wait_for(lambda: "qemu" in qemu.readlink().name, "QEMU")
+        pid = wait_for(lambda: pid_file.exists() and pid_file.read_text(), "the machine's id", 300)
+        machine = Path(f"/proc/{int(pid)}/exe")
+        wait_for(lambda: re.match("qemu|vmlinuz", machine.readlink().name), "the machine")
         signalled = time.monotonic()
         runner.send_signal(ending)
         # The output ends only when all that the runner started has ended.
         assert runner.communicate() == (b"", None)
-    assert runner.returncode == -ending and not qemu.exists()
-    assert time.monotonic() - signalled < 200, "only the time limit ended QEMU"
+    assert runner.returncode == -ending and not machine.exists()
+    assert time.monotonic() - signalled < 200, "only the time limit ended the machine"
 
 
-def test_a_signal_ends_a_runner_that_has_not_come_to_boot(vm):
-    with subprocess.Popen([*vm, "--timeout", "300"], stdin=subprocess.PIPE) as runner:
+def test_a_signal_ends_a_runner_that_has_not_come_to_boot(qemu_vm):
+    with subprocess.Popen([*qemu_vm, "--timeout", "300"], stdin=subprocess.PIPE) as runner:
         # This is more than a pipe holds, so the runner is reading its commands when it returns.
         runner.stdin.write(b"#" * (2 << 20))
         runner.terminate()
@@ -160,27 +160,28 @@ def test_udev_names_the_drives_and_libata_is_loaded_when_needed(vm):
 
 
 @pytest.mark.extended
-def test_a_script_that_cannot_run_is_named(vm, tmp_path):
+def test_a_script_that_cannot_run_is_named(uml_vm, tmp_path):
     script = write_script(tmp_path / "script", "#!/usr/bin/ruby\n")
-    assert refusal(*vm, "--timeout", 300, script, status=127) == (
+    assert refusal(*uml_vm, "--timeout", 300, script, status=127) == (
         f"{script} needs the interpreter /usr/bin/ruby, which the guest does not have")
 
 
 @pytest.mark.extended
 @pytest.mark.parametrize("size", ["2", "64M", "80M", "84M"])
-def test_too_little_memory_is_named(vm, size):
-    line = refusal(*vm, "--timeout", 300, "--memory", size, "true")
+def test_too_little_memory_is_named(qemu_vm, size):
+    line = refusal(*qemu_vm, "--timeout", 300, "--memory", size, "true")
     assert line == f"the guest cannot start with as little as --memory {size}"
 
 
-def test_a_closed_standard_output_is_refused(vm):
-    assert "is closed" in refusal("sh", "-c", '"$@" >&-', "sh", *vm, "--timeout", 300, "true")
+def test_a_closed_standard_output_is_refused(qemu_vm):
+    line = refusal("sh", "-c", '"$@" >&-', "sh", *qemu_vm, "--timeout", 300, "true")
+    assert "is closed" in line
 
 
-def test_a_file_with_other_content_is_not_made_a_disk(vm, tmp_path):
+def test_a_file_with_other_content_is_not_made_a_disk(qemu_vm, tmp_path):
     file = tmp_path / "thesis"
     file.write_text("precious")
-    result = run(*vm, "--timeout", 300, "--disk", file, "true")
+    result = run(*qemu_vm, "--timeout", 300, "--disk", file, "true")
     assert result.returncode == 125
     assert "other than an ext4" in result.stderr
     assert file.read_text() == "precious"
@@ -188,6 +189,9 @@ def test_a_file_with_other_content_is_not_made_a_disk(vm, tmp_path):
 
 @pytest.mark.parametrize("arguments, cause", [
     (["--kernel", "newest"], "stock or debug"),
+    (["--machine", "xen"], "--machine takes qemu or uml"),
+    (["--machine", "uml", "--kunit"], "--kunit needs --machine qemu"),
+    (["--kernel", "stock", "--machine", "uml"], "--kernel needs --machine qemu"),
     (["--cpus", "0"], "--cpus takes a number of CPUs"),
     (["--memory=lots"], "--memory takes a size"),
     (["--timeout", "-1"], "--timeout takes a whole number of seconds"),
@@ -199,7 +203,7 @@ def test_a_file_with_other_content_is_not_made_a_disk(vm, tmp_path):
     (["--colour"], "unknown option"),
     (["./no-such-script"], "not an executable file"),
 ])
-def test_a_bad_argument_is_named(vm, arguments, cause):
-    result = run(*vm, *arguments)
+def test_a_bad_argument_is_named(qemu_vm, arguments, cause):
+    result = run(*qemu_vm, *arguments)
     assert (result.returncode, result.stdout) == (125, "")
     assert cause in result.stderr
