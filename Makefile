@@ -10,7 +10,7 @@ These set up their own toolchain, kernels and VM:
   make fuzz                 fuzz the model on the host, guided by coverage
   make soak                 fuzz and race the module, for 30 minutes and a million inputs
   make deb                  packages for Debian's stock kernel, in build/
-  make image [PACKAGES=...] a guest that needs only QEMU, for any CI, in build/; see Documentation/image.md
+  make image [PACKAGES=...] a guest for any CI, with QEMU or without, in build/; see Documentation/image.md
   make rust-analyzer        write rust-project.json, for your editor
 SECATA_SERIES=7.2 has them use that series of Linux.
 
