@@ -4,7 +4,7 @@
 
 # These make the kernel log what the patterns below look for, and stop at an oops.
 # shellcheck disable=SC2034 # for the machines
-KERNEL_WORDS='loglevel=5 printk.devkmsg=on oops=panic panic=-1'
+LOGGING_WORDS='loglevel=5 printk.devkmsg=on oops=panic panic=-1'
 
 KERNEL_REPORT='^(\[[^]]*\] ?)*(BUG[: ]|kernel BUG|WARNING:|Oops|Kernel panic|UBSAN:|ODEBUG: |'\
 '-+\[ cut here|general protection|watchdog: BUG|rust_kernel: panicked|'\

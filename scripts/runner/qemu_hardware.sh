@@ -12,7 +12,7 @@ property_path() { qemu_path "$1" | sed 's/,/,,/g'; }
 # basic_machine KERNEL INITRAMFS LOG WORDS: starts `qemu` with the console in LOG, and
 # `kernel_words` with WORDS at its end.
 basic_machine() {
-	kernel_words="console=ttyS0 $KERNEL_WORDS"
+	kernel_words="console=ttyS0 $LOGGING_WORDS"
 	# Emulated timers are too uneven for the kernel's checks, and mitigations only cost time here.
 	kernel_words="$kernel_words tsc=reliable no_timer_check mitigations=off"
 	# The kernel's checks of its own ciphers and of ftrace's table would take a seventh of a boot.

@@ -33,7 +33,7 @@ describe_machine() {
 		add_uml ubd0d=disk
 	fi
 	# UML looks for options of its own only at the start of an argument, so these all reach the kernel.
-	add_uml " $KERNEL_WORDS$3"
+	add_uml " $LOGGING_WORDS$3"
 }
 
 exec_uml() {

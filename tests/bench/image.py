@@ -15,9 +15,10 @@ JOBS = {"boot, and power off": "true", "the hdparm flow": "examples/demo"}
 TARGET_SECONDS = {"the hdparm flow, on QEMU": 10, "boot, and power off, on UML": 1}
 
 
-def seconds(image: Path, command: str) -> float:
+def seconds(image: Path, machine: str, command: str) -> float:
     """The clock runs on that host, because entering it is no part of a user's wait."""
-    timed = f"TIMEFORMAT=%R; time ./secata-vm --timeout 300 {command} >/dev/null"
+    runner = f"./secata-vm --machine {machine} --timeout 300"
+    timed = f"TIMEFORMAT=%R; time {runner} {command} >/dev/null"
     result = subprocess.run([PLAIN_HOST, image, "bash", "-c", timed],
                             stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     if result.returncode:
@@ -32,7 +33,7 @@ def start_to_finish(plan: Plan) -> Table:
         run("tar", "-xf", archive, "-C", folder, "--strip-components=1")
         image.chmod(0o755)
         samples = plan.measure({
-            f"{job}, on {machine}": partial(seconds, image, f"--machine {machine.lower()} {command}")
+            f"{job}, on {machine}": partial(seconds, image, machine.lower(), command)
             for machine in ("QEMU", "UML") for job, command in JOBS.items()
         }, 6)
     rows = [Row(name, times, "s", at_most=TARGET_SECONDS.get(name))

@@ -84,7 +84,7 @@ def test_no_process_of_the_guests_outlives_a_power_cut(tmp_path):
         children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
         os.kill(pid, signal.SIGKILL)
     assert runner.returncode == 125 and len(children) > 2
-    wait_for(lambda: not any(Path(f"/proc/{child}/exe").exists() for child in children), "their end")
+    wait_for(lambda: not any(Path(f"/proc/{it}/exe").exists() for it in children), "their end")
 
 
 @pytest.mark.parametrize("script, status, cause", [
