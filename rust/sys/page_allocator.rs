@@ -24,7 +24,7 @@ pub(crate) enum PageAllocator {}
 
 fn order_of(layout: Layout) -> Option<u32> {
     let size = layout.size();
-    let fits = size >= PAGE_SIZE && size.is_power_of_two() && layout.align() <= size;
+    let fits = size >= PAGE_SIZE && size.is_power_of_two() && layout.align() <= PAGE_SIZE;
     fits.then(|| (size / PAGE_SIZE).trailing_zeros())
 }
 

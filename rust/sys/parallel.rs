@@ -71,7 +71,8 @@ impl CpuWorkers {
         Ok(())
     }
 
-    /// Runs `task` `count` times at once, here and in work items, and returns when all have ended.
+    /// Runs `task` here and in work items, `count` times at once, and returns when all have ended.
+    /// An item that has not started by the time that it ends here is dropped, since its CPU is busy.
     pub(crate) fn run_in_parallel(&self, count: usize, task: &(dyn Fn() + Sync)) -> Result {
         struct Item<'a> {
             work: Opaque<bindings::work_struct>,
@@ -83,7 +84,7 @@ impl CpuWorkers {
         /// `work` must be the `work` field of an `Item` that outlives the call.
         unsafe extern "C" fn run(work: *mut bindings::work_struct) {
             // SAFETY: Only the work of an `Item` is given this function, and the items and their
-            // task are kept until each has been flushed.
+            // task are kept until each has ended or been cancelled.
             let item =
                 unsafe { &*container_of!(Opaque::cast_from(work).cast_mut(), Item<'_>, work) };
             (item.task)();
@@ -98,7 +99,7 @@ impl CpuWorkers {
         for item in &items {
             let work = item.work.get();
             cpu = next_online_cpu(cpu);
-            // SAFETY: The item is idle. It does not move, and it and `task` outlive the flush. The
+            // SAFETY: The item is idle. It does not move, and it and `task` outlive the wait. The
             // queue is live, and `cpu` has been online.
             unsafe {
                 init_work!(work, run);
@@ -109,7 +110,7 @@ impl CpuWorkers {
         task();
         for item in &items {
             // SAFETY: The first loop initialised every work, and `items` has not moved them.
-            unsafe { bindings::flush_work(item.work.get()) };
+            unsafe { bindings::cancel_work_sync(item.work.get()) };
         }
         Ok(())
     }

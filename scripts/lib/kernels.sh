@@ -75,7 +75,7 @@ kernel() {
 	root=$(root "${KERNEL_ROOT[$name]}")
 	inputs=$(echo "${source##*/}" && cat "$source/version" && versions_in "$root" rustc bindgen gcc-14 clang)
 	[[ $name == stock ]] || inputs+=$(settings_in "$CONFIG/$name.config" | LC_ALL=C sort)
-	[[ $name != uml ]] || inputs+=$(cat "$CHECKOUT"/scripts/uml/*)
+	[[ $name != uml ]] || inputs+=$(declare -f fill_uml && cat "$CHECKOUT"/scripts/uml/*)
 	folder=kernel-$name-$(key_of "$inputs")
 	cached "$folder" "building the $name kernel" "fill_$name" "$root" "$source"
 	echo "$SECATA_CACHE/$folder"

@@ -102,7 +102,7 @@ copy_input() {
 	report=$(LC_ALL=C dd bs=65536 conv=notrunc 2>&1 >&3) && return
 	# A reader that has gone away, as head does, wants no more. SIGPIPE may be ignored.
 	case $report in '' | *'Broken pipe'*) return 1 ;; esac
-	: >"$run/lost"
+	mkdir "$run/lost" 2>/dev/null
 	say "the rest of the guest's output is lost: $(echo_line "$report" | sed 1q)"
 	return 1
 } 3>&1

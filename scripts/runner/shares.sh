@@ -31,7 +31,8 @@ hold_lock() {
 		flock -n 9
 		case $? in 0) answer=0 ;; 1) answer=$LOCK_IS_TAKEN ;; esac
 	fi
-	echo "$answer" >"$1.answer"
+	# The guest may have left a link of that name.
+	(set -C && echo "$answer" >"$1.answer")
 	while [ -e "$1.wanted" ] && guest_lives; do sleep 0.1 9>&-; done
 	exec 9>&-
 	rm -f "$1.answer"

@@ -36,7 +36,8 @@ watchdog() {
 	# dash loses a signal that comes right after a fork, so the trap alone would not do.
 	while lives $$ && lives "$machine_pid"; do
 		if [ "$1" != 0 ] && [ "$seconds" = "$1" ]; then
-			: >"$run/timed-out"
+			# The guest may have left a link of that name, which mkdir does not follow.
+			mkdir "$run/timed-out"
 			break
 		fi
 		can_go_on "$seconds" || break
@@ -55,7 +56,7 @@ supervise() {
 	local seconds="$1" input="$2"
 	shift 2
 	clean_up_at_signals
-	rm -f "$run/timed-out"
+	rm -rf "$run/timed-out"
 	: >"$log"
 	"$@" <"$input" 2>"$run/machine.err" &
 	machine_pid=$!

@@ -46,7 +46,7 @@ relay_terminal() {
 	local settings
 	trap '' HUP INT TERM
 	settings=$(stty -g </dev/tty)
-	cat "$run/terminal"
+	cat "$run/terminal" || true
 	stty "$settings" </dev/tty
 }
 

@@ -15,6 +15,7 @@
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
+#include <linux/capability.h>
 #include <linux/landlock.h>
 #include <init.h>
 #include <os.h>
@@ -82,6 +83,23 @@ static void __init allow(int ruleset, __u64 rights, const struct export *export)
 	close(rule.parent_fd);
 }
 
+/*
+ * Landlock would let root load a module, and the host may have no Landlock to forbid device nodes.
+ * So root keeps only what lets the guest own the files of a share.
+ */
+static void __init drop_privileges(void)
+{
+	const __u32 kept = 1 << CAP_CHOWN | 1 << CAP_DAC_OVERRIDE | 1 << CAP_FOWNER | 1 << CAP_FSETID;
+	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
+	struct __user_cap_data_struct had[2], has[2] = {};
+
+	if (syscall(SYS_capget, &header, had))
+		refuse("capget");
+	has[0].effective = has[0].permitted = had[0].effective & kept;
+	if (syscall(SYS_capset, &header, has) || prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0))
+		refuse("capset");
+}
+
 /* This runs before UML has a second thread, so it binds them all. */
 static int __init confine(void)
 {
@@ -96,6 +114,7 @@ static int __init confine(void)
 	const struct export *export;
 	int ruleset;
 
+	drop_privileges();
 	/* Version 1 would forbid moving a file from one folder of a share to another. */
 	if (abi < 2)
 		return 0;
@@ -104,7 +123,7 @@ static int __init confine(void)
 		refuse("Landlock");
 	for (export = exports; export; export = export->next)
 		allow(ruleset, handled.handled_access_fs, export);
-	if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) || syscall(SYS_landlock_restrict_self, ruleset, 0))
+	if (syscall(SYS_landlock_restrict_self, ruleset, 0))
 		refuse("Landlock");
 	close(ruleset);
 	return 0;

@@ -3,7 +3,7 @@
  * Makes UML's hostfs behave as QEMU's shared folders do. It includes the kernel's file.
  *
  * By itself, hostfs mounts any path, caches what it has read, and appends wherever it last saw the
- * end. Here it mounts only an export, by its tag, and caches nothing of one that is writable.
+ * end. Here it mounts only an export, by its tag, and does not cache one that is writable.
  */
 
 #include <linux/fs.h>
@@ -17,17 +17,14 @@
 static int register_exports(struct file_system_type *type);
 static void finish_inode(struct inode *inode);
 static int set_attr_as_user(const char *path, struct hostfs_iattr *attrs, int fd);
-static int make_fifo_or_socket(const char *path, int mode, unsigned int major, unsigned int minor);
 
 #define register_filesystem register_exports
 #define unlock_new_inode finish_inode
 #define set_attr set_attr_as_user
-#define do_mknod make_fifo_or_socket
 #include KERNELS_OWN
 #undef register_filesystem
 #undef unlock_new_inode
 #undef set_attr
-#undef do_mknod
 
 /* The guest's root expects chown to work, though UML may run as any user. */
 static int set_attr_as_user(const char *path, struct hostfs_iattr *attrs, int fd)
@@ -41,20 +38,33 @@ static int set_attr_as_user(const char *path, struct hostfs_iattr *attrs, int fd
 	/* EINVAL is for an id that the user namespace lacks. */
 	if (error && error != -EPERM && error != -EINVAL)
 		return error;
+	/* hostfs would drop a plain touch. The VFS has put the time of day in both fields. */
+	if (attrs->ia_valid & HOSTFS_ATTR_ATIME)
+		attrs->ia_valid |= HOSTFS_ATTR_ATIME_SET;
+	if ((attrs->ia_valid & (HOSTFS_ATTR_MTIME | HOSTFS_ATTR_SIZE)) == HOSTFS_ATTR_MTIME)
+		attrs->ia_valid |= HOSTFS_ATTR_MTIME_SET;
 	return set_attr(path, attrs, fd);
 }
 
-/* A node that the guest left in a share would give one of the host's disks to its users. */
-static int make_fifo_or_socket(const char *path, int mode, unsigned int major, unsigned int minor)
+static bool is_writable_export(const struct super_block *super)
 {
-	return S_ISBLK(mode) || S_ISCHR(mode) ? -EPERM : do_mknod(path, mode, major, minor);
+	return super->s_d_flags & DCACHE_OP_REVALIDATE;
 }
 
 static void update(struct inode *inode, const struct hostfs_stat *status)
 {
-	guard(spinlock)(&inode->i_lock);
-	inode->i_mode = status->mode;
-	hostfs_inode_update(inode, status);
+	bool has_changed;
+
+	scoped_guard(spinlock, &inode->i_lock) {
+		has_changed = inode->i_size != status->size ||
+			      inode_get_mtime_sec(inode) != status->mtime.tv_sec ||
+			      inode_get_mtime_nsec(inode) != status->mtime.tv_nsec;
+		inode->i_mode = status->mode;
+		hostfs_inode_update(inode, status);
+	}
+	/* Only a mapping leaves pages in the cache. Those that it has written to stay. */
+	if (has_changed)
+		invalidate_inode_pages2(inode->i_mapping);
 }
 
 /* An inode that is not open was brought up to date by its lookup. */
@@ -90,14 +100,15 @@ static int move_piece(struct kiocb *request, struct iov_iter *iter, char *bounce
 
 static ssize_t move_uncached(struct kiocb *request, struct iov_iter *iter)
 {
-	size_t room = min_t(size_t, iov_iter_count(iter), SZ_32K);
+	/* An append is atomic for as long a piece as it is on 9p. Small room is quicker to get. */
+	size_t most = request->ki_flags & IOCB_APPEND ? SZ_512K : SZ_32K;
+	size_t room = min(iov_iter_count(iter), most);
 	ssize_t total = 0;
 	char *bounce;
 	int moved;
 
 	if (!room)
 		return 0;
-	/* Only a mapping leaves pages in the cache, and it may have written to them. */
 	moved = kiocb_write_and_wait(request, iov_iter_count(iter));
 	if (moved)
 		return moved;
@@ -122,9 +133,14 @@ static ssize_t write_uncached(struct kiocb *request, struct iov_iter *iter)
 	ssize_t written;
 	loff_t start;
 
-	inode_lock(inode);
 	if (request->ki_flags & IOCB_APPEND)
 		update_if_open(inode);
+	/* A mapping's dirty page would later undo the write. hostfs writes to both at once. */
+	if (mapping_writably_mapped(inode->i_mapping)) {
+		request->ki_flags &= ~IOCB_DIRECT;
+		return generic_file_write_iter(request, iter);
+	}
+	inode_lock(inode);
 	written = generic_write_checks(request, iter);
 	start = request->ki_pos;
 	if (written > 0)
@@ -136,6 +152,12 @@ static ssize_t write_uncached(struct kiocb *request, struct iov_iter *iter)
 	}
 	inode_unlock(inode);
 	return written > 0 ? generic_write_sync(request, written) : written;
+}
+
+static int open_uncached(struct inode *inode, struct file *file)
+{
+	file->f_mode |= FMODE_CAN_ODIRECT;
+	return hostfs_open(inode, file);
 }
 
 static loff_t seek_uncached(struct file *file, loff_t offset, int whence)
@@ -170,7 +192,10 @@ static int revalidate(struct inode *folder, const struct qstr *name, struct dent
 		return -ENOMEM;
 	error = stat_file(path, &status, -1);
 	__putname(path);
-	if (error || !hostfs_inode_test(d_inode(dentry), &status))
+	if (error)
+		return error == -ENOENT || error == -ENOTDIR ? 0 : error;
+	/* A folder is only its path to hostfs. On overlayfs it becomes another when first written to. */
+	if (d_is_dir(dentry) ? !S_ISDIR(status.mode) : !hostfs_inode_test(d_inode(dentry), &status))
 		return 0;
 	update(d_inode(dentry), &status);
 	return 1;
@@ -185,7 +210,7 @@ static struct fs_context_operations export_context_ops;
 
 static void finish_inode(struct inode *inode)
 {
-	if (S_ISREG(inode->i_mode) && !(inode->i_sb->s_flags & SB_RDONLY)) {
+	if (S_ISREG(inode->i_mode) && is_writable_export(inode->i_sb)) {
 		inode->i_op = &uncached_inode_ops;
 		inode->i_fop = &uncached_file_ops;
 	}
@@ -194,22 +219,20 @@ static void finish_inode(struct inode *inode)
 
 static int fill_export(struct super_block *super, struct fs_context *context)
 {
-	int error;
+	const struct export *export = context->fs_private;
+	int error = hostfs_fill_super(super, context);
 
-	if (!sb_rdonly(super))
+	if (export->writable)
 		set_default_d_op(super, &uncached_dentry_ops);
-	error = hostfs_fill_super(super, context);
-	if (sb_rdonly(super))
-		super->s_d_flags &= ~DCACHE_DONTCACHE;
 	else
-		super->s_d_flags |= DCACHE_OP_REVALIDATE;
+		super->s_d_flags &= ~DCACHE_DONTCACHE;
 	return error;
 }
 
 static int mount_export(struct fs_context *context)
 {
 	struct hostfs_fs_info *info = context->s_fs_info;
-	const struct export *export = exports;
+	struct export *export = exports;
 
 	while (export && strcmp(export->tag, context->source ?: ""))
 		export = export->next;
@@ -222,12 +245,13 @@ static int mount_export(struct fs_context *context)
 		return -ENOMEM;
 	if (!export->writable)
 		context->sb_flags |= SB_RDONLY;
+	context->fs_private = export;
 	return get_tree_nodev(context, fill_export);
 }
 
 static int stay_read_only(struct fs_context *context)
 {
-	return sb_rdonly(context->root->d_sb) && !(context->sb_flags & SB_RDONLY) ? -EROFS : 0;
+	return is_writable_export(context->root->d_sb) || context->sb_flags & SB_RDONLY ? 0 : -EROFS;
 }
 
 static int init_export_context(struct fs_context *context)
@@ -241,6 +265,7 @@ static int init_export_context(struct fs_context *context)
 static int register_exports(struct file_system_type *type)
 {
 	uncached_file_ops = hostfs_file_fops;
+	uncached_file_ops.open = open_uncached;
 	uncached_file_ops.read_iter = move_uncached;
 	uncached_file_ops.write_iter = write_uncached;
 	uncached_file_ops.splice_read = copy_splice_read;

@@ -10,6 +10,7 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
 #include <init.h>
@@ -37,10 +38,14 @@ int __init create_mem_file(unsigned long long len)
 	return fd;
 }
 
-static int __init set_limits(void)
+static int __init set_up_process(void)
 {
 	struct rlimit limit = {};
 
+	/* UML leaves the runner's process group, so a signal to that would miss it. */
+	os_set_pdeathsig();
+	/* The guest has applied its own. */
+	umask(0);
 	/* A panic ends in SIGABRT, and the core would hold all of the guest's RAM. */
 	setrlimit(RLIMIT_CORE, &limit);
 	/* hostfs keeps a file open for as long as the guest has it cached. */
@@ -49,7 +54,7 @@ static int __init set_limits(void)
 	setrlimit(RLIMIT_NOFILE, &limit);
 	return 0;
 }
-__uml_postsetup(set_limits);
+__uml_postsetup(set_up_process);
 
 /* The claim is the name of an abstract socket, which ends with the process and is in no folder. */
 static int __init claim_cpu(int cpu)

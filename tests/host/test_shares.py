@@ -88,11 +88,15 @@ def test_a_share_takes_appends_and_a_writable_mapping_but_no_setuid_file_or_devi
         for _ in 1 2; do for line in $(seq 200); do echo $line; done >>log & done; wait
         mkdir folder; install -m 6755 /bin/true folder/program; echo new >rewritten
         touch given; chown 1234:1234 given
+        touch -d 2001-01-01 touched; touch touched
+        (umask 0; dd if=/dev/zero of=direct count=1 oflag=direct status=none)
         touch -d 2001-01-01 folder/program rewritten; ! mknod device b 7 0""")
     assert result.returncode == 0 and "cleared the setuid" in result.stderr, result.stderr
     assert [stat.S_IMODE((tmp_path / name).stat().st_mode)
             for name in ("the host's", "rewritten", "folder/program")] == [0o4755, 0o755, 0o755]
     assert len((tmp_path / "log").read_text().split()) == 400
+    assert (tmp_path / "touched").stat().st_mtime > time.time() - 3600
+    assert stat.S_IMODE((tmp_path / "direct").stat().st_mode) == 0o666
     assert b"CREATE TABLE kept" in (tmp_path / "db").read_bytes()
 
 

@@ -101,3 +101,14 @@ def test_a_reboot_or_a_panic_ends_the_run_and_a_suspend_is_refused(script, statu
 def test_too_little_memory_is_named(size):
     line = refusal(*UML, "--memory", size, "true")
     assert line == f"the guest cannot start with as little as --memory {size}"
+
+
+def test_a_folder_of_a_container_stays_the_same_when_it_is_first_written_to(tmp_path):
+    """overlayfs then copies it, and the copy has a new time of birth."""
+    shown = output("unshare", "--mount", "sh", "-ec", f"""
+        mount -t tmpfs layers "$0"; cd "$0"; mkdir -p lower/folder upper work share
+        mount -t overlay -o lowerdir=lower,upperdir=upper,workdir=work layers share
+        sleep 0.1; "$@" --share share sh -c 'cd {tmp_path}/share/folder
+            touch new; ls "$PWD"; /bin/pwd -P'
+    """, tmp_path, *UML)
+    assert shown == f"new\n{tmp_path}/share/folder"

@@ -121,19 +121,24 @@ def test_time_runs_out_and_the_machine_ends(vm, tmp_path):
 
 
 @pytest.mark.extended
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
-def test_the_machine_does_not_outlive_the_runner(vm, tmp_path, ending):
+@pytest.mark.parametrize("ending, kill", [
+    (signal.SIGTERM, os.kill), (signal.SIGKILL, os.kill), (signal.SIGKILL, os.killpg)],
+    ids=["term", "kill", "kill the group"])
+def test_the_machine_does_not_outlive_the_runner(vm, tmp_path, ending, kill):
     pid_file = tmp_path / "pid"
     command = [*vm, "--timeout", "300", "--pid-file", pid_file, "sleep", "1000"]
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as runner:
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          process_group=0) as runner:
         pid = wait_for(lambda: pid_file.exists() and pid_file.read_text(), "the machine's id", 300)
         machine = Path(f"/proc/{int(pid)}/exe")
         wait_for(lambda: re.match("qemu|vmlinuz", machine.readlink().name), "the machine")
+        wait_for(lambda: len(os.listdir(machine.with_name("task"))) > 1, "its threads")
         signalled = time.monotonic()
-        runner.send_signal(ending)
+        kill(runner.pid, ending)
         # The output ends only when all that the runner started has ended.
         assert runner.communicate() == (b"", None)
-    assert runner.returncode == -ending and not machine.exists()
+    assert runner.returncode == -ending
+    wait_for(lambda: not machine.exists(), "the machine's end", 10)
     assert time.monotonic() - signalled < 200, "only the time limit ended the machine"
 
 
