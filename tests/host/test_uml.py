@@ -109,6 +109,6 @@ def test_a_folder_of_a_container_stays_the_same_when_it_is_first_written_to(tmp_
         mount -t tmpfs layers "$0"; cd "$0"; mkdir -p lower/folder upper work share
         mount -t overlay -o lowerdir=lower,upperdir=upper,workdir=work layers share
         sleep 0.1; "$@" --share share sh -c 'cd {tmp_path}/share/folder
-            touch new; ls "$PWD"; /bin/pwd -P'
+            touch new; ls "$PWD"; readlink /proc/self/cwd'
     """, tmp_path, *UML)
     assert shown == f"new\n{tmp_path}/share/folder"
