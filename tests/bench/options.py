@@ -9,7 +9,8 @@ from .rounds import BATCH, Load, Plan
 # The loads, by where they run.
 PLACES: dict[str, dict[str, Load]] = {
     "host": image.LOADS,
-    "guest": erase.LOADS | file_erase.LOADS | throughput.LOADS | memory.LOADS,
+    # The I/O comes first, because the erases scatter the free pages, which slows brd.
+    "guest": throughput.LOADS | erase.LOADS | file_erase.LOADS | memory.LOADS,
 }
 LOADS = PLACES["host"] | PLACES["guest"]
 GROUPS = {"erase": ["erase-in-order", "erase-random"]}
@@ -43,7 +44,8 @@ def arguments() -> argparse.Namespace:
         "--rounds", type=positive, help="each load has its own default; an interval needs 6"
     )
     parser.add_argument(
-        "--milliseconds", type=positive, help="of each turn of fio; default 25, or 50 on an image"
+        "--milliseconds", type=positive,
+        help="of each turn of fio; default 25, or 50 on an image and 100 through libata",
     )
     parser.add_argument(
         "--shrink", type=int, choices=(1, 2, 4, 8, 16), default=1,

@@ -49,6 +49,8 @@ class Medium(NamedTuple):
 
 
 RAM = Medium(size_mb=512, rounds=30, milliseconds=25)
+# libata takes one command at a time, so a batch lasts longer.
+LIBATA = Medium(size_mb=512, rounds=20, milliseconds=100)
 FILE = Medium(size_mb=128, rounds=20, milliseconds=50)
 
 
@@ -92,7 +94,7 @@ def in_ram(name: str, plan: Plan) -> Table:
 
 def through_libata(name: str, plan: Plan) -> Table:
     pattern = PATTERNS[name]
-    samples = measure(plan, pattern, RAM, {
+    samples = measure(plan, pattern, LIBATA, {
         "scsi_debug": devices.scsi_debug,
         "secata": devices.secata_libata,
         "secata's own disk": devices.secata,
