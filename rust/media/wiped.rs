@@ -2,8 +2,8 @@
 
 //! Memory that an erase has overwritten, and that only waits to be freed.
 //!
-//! For scattered pages the freeing takes longer than the overwriting, and all CPUs would do it under
-//! the allocator's locks. No data is left by then, so the command need not wait for it.
+//! The freeing takes about as long as the overwriting. No data is left by then, so the command need
+//! not wait for it.
 
 use super::tree::{self, ExtentSlot, Leaf, EXTENT, PAGE};
 use crate::sys::{

@@ -5,6 +5,9 @@
 //! Each may race with the others, as `memcpy` may. KASAN cannot see into assembly, so with it they
 //! are `memcpy`.
 
+#[cfg(secata_kunit)]
+mod tests;
+
 use kernel::bindings;
 
 /// Copies from a drive's RAM.
