@@ -61,7 +61,7 @@ prepare_disk() {
 		return
 	fi
 	# The file gets its name only once it is whole.
-	new=$(mktemp -d "$disk.XXXXXX" 2>/dev/null) || die "--disk: cannot make $disk"
+	new=$(mktemp -d "$disk.XXXXXX" 2>/dev/null) || die "--disk: cannot make $disk, since its folder is not writable"
 	if dd if=/dev/null "of=$new/disk" bs=1048576 "seek=$DISK_MIB" 2>/dev/null &&
 		make_ext4 "$new/disk" -q -t ext4 -m 0 -E assume_storage_prezeroed=1,nodiscard >&2; then
 		mv "$new/disk" "$disk"

@@ -4,6 +4,8 @@
 # The command line. The caller sets PROGRAM to its name.
 
 MOST_DRIVES=64
+# CONFIG_NR_CPUS in uml.config, which is the most that UML allows.
+MOST_UML_CPUS=64
 
 usage() {
 	cat <<-END
@@ -106,8 +108,9 @@ set_command() {
 # Sets the options whose defaults depend on the machine.
 set_defaults() {
 	if [ "$machine" = uml ]; then
-		[ -z "$kunit" ] || die "--kunit needs --machine qemu, since UML's kernel has no KUnit"
-		[ -z "$kernel_name" ] || die "--kernel needs --machine qemu, since UML is a kernel of its own"
+		[ -z "$kunit" ] || die "--kunit does not go with --machine uml, whose kernel has no KUnit"
+		[ -z "$kernel_name" ] || die "--kernel does not go with --machine uml, which is a kernel of its own"
+		[ "${cpus:-1}" -le "$MOST_UML_CPUS" ] || die "--machine uml has at most $MOST_UML_CPUS CPUs, not $cpus"
 		kernel_name=uml
 		# A second CPU makes each system call slower, and so most scripts.
 		[ -n "$parallel" ] || cpus=${cpus:-1}

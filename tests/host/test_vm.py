@@ -195,8 +195,9 @@ def test_a_file_with_other_content_is_not_made_a_disk(qemu_vm, tmp_path):
 @pytest.mark.parametrize("arguments, cause", [
     (["--kernel", "newest"], "stock or debug"),
     (["--machine", "xen"], "--machine takes qemu or uml"),
-    (["--machine", "uml", "--kunit"], "--kunit needs --machine qemu"),
-    (["--kernel", "stock", "--machine", "uml"], "--kernel needs --machine qemu"),
+    (["--machine", "uml", "--kunit"], "--kunit does not go with --machine uml"),
+    (["--kernel", "stock", "--machine", "uml"], "--kernel does not go with --machine uml"),
+    (["--machine", "uml", "--cpus", "65"], "at most 64 CPUs"),
     (["--cpus", "0"], "--cpus takes a number of CPUs"),
     (["--memory=lots"], "--memory takes a size"),
     (["--timeout", "-1"], "--timeout takes a whole number of seconds"),
