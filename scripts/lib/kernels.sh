@@ -32,7 +32,10 @@ check_config() {
 
 # build_kernel DIR ROOT SOURCE FILE [MAKE_ARG...]: every option that FILE does not name is off.
 build_kernel() {
-	local dir=$1 root=$2 source=$3 wanted=$4
+	local dir=$1 root=$2 source=$3 wanted=$1/${4##*/}
+	cp "$4" "$wanted"
+	# In Linux 7.2, SYSCTL is only selected by this option.
+	[[ $(<"$source/series") != 7.2 ]] || sed -i 's/^CONFIG_SYSCTL=y/CONFIG_PROC_SYSCTL=y/' "$wanted"
 	# Tests may be running beside it, and some of them measure time.
 	local make=(in_root "$root" -- nice make -C "$source/linux" "O=$dir/build" "-j$(nproc)" "${@:5}")
 	"${make[@]}" "KCONFIG_ALLCONFIG=$wanted" allnoconfig
