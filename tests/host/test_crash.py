@@ -26,16 +26,17 @@ SEED = int(os.environ.get("SECATA_SEED", 1))
 OPAL_STEPS = ("own", "lock", "revert", "noise")
 
 
-@pytest.mark.parametrize("guest, least", [
-    ("crash_guest.py", Counter(upgrade=CRASHES // 4)),
-    ("crash_opal_guest.py", Counter(dict.fromkeys(OPAL_STEPS, CRASHES // 8)))],
+# On UML, most of Opal's steps are over so soon that it would take dozens of kills to hit each.
+@pytest.mark.parametrize("guest, kind, least", [
+    ("crash_guest.py", "uml", Counter(upgrade=CRASHES // 4)),
+    ("crash_opal_guest.py", "qemu", Counter(dict.fromkeys(OPAL_STEPS, CRASHES // 8)))],
     ids=["ata", "opal"])
-def test_a_crash_leaves_the_old_state_or_the_new(tmp_path, capsys, guest, least):
+def test_a_crash_leaves_the_old_state_or_the_new(tmp_path, capsys, guest, kind, least):
     rng, crashes, kills = random.Random(SEED), Counter(), 0
     busy = tmp_path / "busy"
     while crashes.total() < CRASHES or not crashes >= least:
         busy.unlink(missing_ok=True)
-        with Machine(tmp_path, guest, tmp_path, rng.getrandbits(32)) as machine:
+        with Machine(tmp_path, guest, tmp_path, rng.getrandbits(32), machine=kind) as machine:
             wait_for(lambda: machine.assert_running() or busy.exists(), "the drives to be busy",
                      TIME_LIMIT, interval=0.1)
             time.sleep(rng.uniform(0.2, 3))
