@@ -69,7 +69,7 @@ explain_refusal() {
 	! log_has "$log" "Failed to lock 'disk'" || refuse_disk
 	complaint=$(sed 1q "$run/machine.err")
 	case $complaint in
-	*"cannot set up guest memory"* | *"Failed to map"*) refuse_host_memory ;;
+	*"cannot set up guest memory"* | *"setup_physmem - mapping"*) refuse_host_memory ;;
 	*"SMP is not supported"*) fail 125 "this host does not let UML use seccomp, without which it has only one CPU" ;;
 	?*) fail 125 "UML did not start: $complaint" ;;
 	esac

@@ -16,29 +16,19 @@
 
 static int register_exports(struct file_system_type *type);
 static void finish_inode(struct inode *inode);
-static int set_attr_as_user(const char *path, struct hostfs_iattr *attrs, int fd);
+static int set_attr_with_touch(const char *path, struct hostfs_iattr *attrs, int fd);
 
 #define register_filesystem register_exports
 #define unlock_new_inode finish_inode
-#define set_attr set_attr_as_user
+#define set_attr set_attr_with_touch
 #include KERNELS_OWN
 #undef register_filesystem
 #undef unlock_new_inode
 #undef set_attr
 
-/* The guest's root expects chown to work, though UML may run as any user. */
-static int set_attr_as_user(const char *path, struct hostfs_iattr *attrs, int fd)
+/* hostfs would drop a plain touch. The VFS has put the time of day in both fields. */
+static int set_attr_with_touch(const char *path, struct hostfs_iattr *attrs, int fd)
 {
-	struct hostfs_iattr owner = *attrs;
-	int error;
-
-	owner.ia_valid &= HOSTFS_ATTR_UID | HOSTFS_ATTR_GID;
-	attrs->ia_valid &= ~owner.ia_valid;
-	error = set_attr(path, &owner, fd);
-	/* EINVAL is for an id that the user namespace lacks. */
-	if (error && error != -EPERM && error != -EINVAL)
-		return error;
-	/* hostfs would drop a plain touch. The VFS has put the time of day in both fields. */
 	if (attrs->ia_valid & HOSTFS_ATTR_ATIME)
 		attrs->ia_valid |= HOSTFS_ATTR_ATIME_SET;
 	if ((attrs->ia_valid & (HOSTFS_ATTR_MTIME | HOSTFS_ATTR_SIZE)) == HOSTFS_ATTR_MTIME)

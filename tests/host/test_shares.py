@@ -87,7 +87,6 @@ def test_a_share_takes_appends_and_a_writable_mapping_but_no_setuid_file_or_devi
         cd {tmp_path}; python3 -c "{database}"
         for _ in 1 2; do for line in $(seq 200); do echo $line; done >>log & done; wait
         mkdir folder; install -m 6755 /bin/true folder/program; echo new >rewritten
-        touch given; chown 1234:1234 given
         touch -d 2001-01-01 touched; touch touched
         (umask 0; dd if=/dev/zero of=direct count=1 oflag=direct status=none)
         touch -d 2001-01-01 folder/program rewritten; ! mknod device b 7 0""")
