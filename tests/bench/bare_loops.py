@@ -19,9 +19,9 @@ PARAMETERS = Path("/sys/module/bare_loop/parameters")
 class BareLoops:
     size_mb: int
 
-    def speed(self, loop: str, cpus: int = CPUS) -> float:
+    def speed(self, loop: str) -> float:
         """In MiB per second."""
-        attributes.write(PARAMETERS / "run", f"{loop} {cpus}")
+        attributes.write(PARAMETERS / "run", f"{loop} {CPUS}")
         return self.size_mb * 1e9 / int(attributes.read(PARAMETERS / "nanoseconds"))
 
     def best(self) -> str:
