@@ -70,7 +70,7 @@ static int __init claim_cpu(int cpu)
 }
 
 /*
- * Each system call of the guest goes from one process of the host to another, and back. That is far
+ * Each system call of the guest goes from one process of the host to another, and back. That is
  * quicker if neither has to wake an idle CPU.
  */
 static int __init pin(char *value, int *add)
